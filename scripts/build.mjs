@@ -1,0 +1,26 @@
+// Bundles the workspaces into dist/. Third-party packages stay outside the bundle.
+import { readFileSync, rmSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const { dependencies } = JSON.parse(readFileSync(`${root}package.json`, 'utf8'));
+
+// Files are overwritten in place and never removed: an instance that runs from dist/ may start a compute process at
+// any moment. `--clean` drops the chunks of earlier builds.
+if (process.argv.includes('--clean')) rmSync(`${root}dist`, { recursive: true, force: true });
+
+await build({
+  absWorkingDir: root,
+  entryPoints: { alidade: 'packages/cli/src/main.ts', compute: 'packages/cli/src/compute.ts' },
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  sourcemap: 'linked',
+  sourcesContent: false,
+  external: Object.keys(dependencies),
+  logLevel: 'warning',
+});
