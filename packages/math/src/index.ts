@@ -1,0 +1,17 @@
+export * from './dense-output.ts';
+export * from './dop853.ts';
+export * from './interpolation.ts';
+export * from './least-squares.ts';
+export * from './linear-least-squares.ts';
+export * as mat3 from './mat3.ts';
+export type { Mat3 } from './mat3.ts';
+export * as matrix from './matrix.ts';
+export type { Matrix } from './matrix.ts';
+export * as quat from './quaternion.ts';
+export type { Quaternion } from './quaternion.ts';
+export * from './random.ts';
+export * from './roots.ts';
+export * from './statistics.ts';
+export * from './units.ts';
+export * as vec3 from './vec3.ts';
+export type { Vec3 } from './vec3.ts';
