@@ -1,0 +1,25 @@
+import type { Vec3 } from '@alidade/math';
+import { EARTH_FLATTENING, EARTH_RADIUS_M } from '../constants.ts';
+
+/** On WGS84, with angles in radians and longitude to the east. */
+export interface Geodetic {
+  readonly latitude: number;
+  readonly longitude: number;
+  readonly heightM: number;
+}
+
+/** The normal to the ellipsoid, in ITRF. */
+export function zenithOf({ latitude, longitude }: Geodetic): Vec3 {
+  return [Math.cos(latitude) * Math.cos(longitude), Math.cos(latitude) * Math.sin(longitude), Math.sin(latitude)];
+}
+
+export function geodeticToItrf(place: Geodetic): Vec3 {
+  const [x, y, z] = zenithOf(place);
+  const eccentricitySquared = EARTH_FLATTENING * (2 - EARTH_FLATTENING);
+  const radius = EARTH_RADIUS_M / Math.sqrt(1 - eccentricitySquared * z * z);
+  return [
+    (radius + place.heightM) * x,
+    (radius + place.heightM) * y,
+    (radius * (1 - eccentricitySquared) + place.heightM) * z,
+  ];
+}

@@ -1,0 +1,16 @@
+export * from './constants.ts';
+export * from './earth/earth-orientation.ts';
+export * from './earth/earth-rotation.ts';
+export * from './earth/finals.ts';
+export * from './earth/frames.ts';
+export * from './earth/geodesy.ts';
+export * from './ephemeris/bodies.ts';
+export * from './ephemeris/planetary-ephemeris.ts';
+export * from './sky.ts';
+export * from './time/calendar.ts';
+export { fractionalDay } from './time/daily.ts';
+export * from './time/instant.ts';
+export * from './time/leap-seconds.ts';
+export * from './time/scales.ts';
+export * from './time/timeline.ts';
+export * from './time/utc.ts';
