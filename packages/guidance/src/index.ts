@@ -1,0 +1,3 @@
+export * from './libration.ts';
+export * from './non-escape.ts';
+export * from './propellant.ts';

@@ -1,0 +1,63 @@
+// Linear motion about the collinear libration points of the Sun and the Earth-Moon system (Hechler and Yáñez 2006,
+// section 2).
+import { BODIES } from '@alidade/astro';
+import type { Instant, Sky } from '@alidade/astro';
+import { DAY, findRoot, mat3, TURN } from '@alidade/math';
+import type { Mat3, Vec3 } from '@alidade/math';
+import { localToGcrf } from '@alidade/trajectory';
+
+export type LibrationPoint = 'L1' | 'L2';
+
+const MASS_RATIO = (BODIES.earth.gm + BODIES.moon.gm) / (BODIES.sun.gm + BODIES.earth.gm + BODIES.moon.gm);
+const MEAN_MOTION = TURN / (365.25636 * DAY);
+
+export interface LinearTheory {
+  /** From the Earth, in units of the Sun's distance (eq. 2.3). */
+  readonly distance: number;
+  /** The stiffness K (eq. 2.5). */
+  readonly k: number;
+  /** Of the oscillation in the ecliptic, in rad/s (eq. 2.9). */
+  readonly inPlaneRate: number;
+  /** The rate at which an escape grows, per second (eq. 2.10). */
+  readonly escapeRate: number;
+  /** The unit vector in the rotating frame along which a burn changes the escaping term most (eq. 2.26). */
+  readonly escapeDirection: Vec3;
+}
+
+export function linearTheory(point: LibrationPoint): LinearTheory {
+  const side = point === 'L2' ? 1 : -1;
+  const fromSun = (x: number): number => 1 + side * x;
+  const imbalance = (x: number): number =>
+    fromSun(x) - MASS_RATIO - (1 - MASS_RATIO) / (fromSun(x) * fromSun(x)) - (side * MASS_RATIO) / (x * x);
+  const [near, far] = [0.005, 0.02].map((x) => ({ x, value: imbalance(x) }));
+  const distance = findRoot(imbalance, near, far, 1e-17);
+
+  const cube = (x: number): number => x * x * x;
+  const k = MASS_RATIO / cube(distance) + (1 - MASS_RATIO) / cube(fromSun(distance));
+  const root = Math.sqrt(9 * k * k - 8 * k);
+  const omega = Math.sqrt((2 - k + root) / 2);
+  const lambda = Math.sqrt((k - 2 + root) / 2);
+  const c1 = (lambda * lambda - 1 - 2 * k) / (2 * lambda);
+  const c2 = (omega * omega + 1 + 2 * k) / (2 * omega);
+  const [x, y] = [-c2 / (c1 * omega - c2 * lambda), 1 / (c1 * lambda + c2 * omega)];
+  const length = Math.hypot(x, y);
+  return {
+    distance,
+    k,
+    inPlaneRate: omega * MEAN_MOTION,
+    escapeRate: lambda * MEAN_MOTION,
+    escapeDirection: [x / length, y / length, 0],
+  };
+}
+
+/** The rotating frame has x from the Sun to the Earth-Moon barycentre, and z along the normal of that orbit. */
+export function rotatingToGcrf(instant: Instant, { ephemeris }: Sky): Mat3 {
+  const sun = ephemeris.geocentricState('sun', instant);
+  const fromSun = ephemeris.geocentricState('earth-moon-barycentre', instant).map((value, i) => value - sun[i]);
+  return localToGcrf('RTN', fromSun);
+}
+
+/** The point on whose side of the Earth a geocentric GCRF position lies. */
+export function nearerPoint(position: Vec3, instant: Instant, sky: Sky): LibrationPoint {
+  return mat3.apply(mat3.transpose(rotatingToGcrf(instant, sky)), position)[0] > 0 ? 'L2' : 'L1';
+}

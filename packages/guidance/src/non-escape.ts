@@ -1,0 +1,126 @@
+import { addSeconds } from '@alidade/astro';
+import type { Sky } from '@alidade/astro';
+import { AlidadeError, required } from '@alidade/errors';
+import { DAY, findRoot, KM, mat3, vec3 } from '@alidade/math';
+import type { Sample } from '@alidade/math';
+import { propagate } from '@alidade/trajectory';
+import type { Burn, InitialConditions } from '@alidade/trajectory';
+import { linearTheory, nearerPoint, rotatingToGcrf } from './libration.ts';
+import type { LibrationPoint } from './libration.ts';
+import { massChangeKg } from './propellant.ts';
+
+export interface NonEscapeGoal {
+  /** The orbit must stay between these distances from the Earth for `horizonS`. */
+  readonly minDistanceM: number;
+  readonly maxDistanceM: number;
+  readonly horizonS: number;
+  readonly maxDeltaVMps: number;
+  /** Without it the burn uses no mass. */
+  readonly ispS?: number;
+}
+
+export interface NonEscapeBurn {
+  readonly burn: Burn;
+  readonly point: LibrationPoint;
+  /** The extremes over the horizon, at the ends of the integration steps. */
+  readonly nearestM: number;
+  readonly farthestM: number;
+  readonly propagations: number;
+}
+
+const FIRST_TRIAL_MPS = 0.02;
+
+/**
+ * The burn along the linear theory's escape direction after which the orbit neither escapes nor falls back to the Earth
+ * (Hechler and Yáñez 2006, section 2.4, and method 5 of section 4.4.1).
+ *
+ * The report bisects on the side by which the orbit leaves. The time at which it leaves also tells how far off a trial
+ * was, as the error grows like exp(λt). This search uses both, and so reaches the same burn in fewer trials.
+ */
+export function nonEscapeBurn(
+  from: InitialConditions,
+  goal: NonEscapeGoal,
+  sky: Sky,
+  onProgress?: (fraction: number) => void,
+): NonEscapeBurn {
+  const { minDistanceM, maxDistanceM, horizonS, ispS } = goal;
+  const bounds = `${minDistanceM / KM} and ${maxDistanceM / KM} km from the Earth`;
+  const startDistance = vec3.norm(vec3.at(from.state));
+  if (startDistance <= minDistanceM || startDistance >= maxDistanceM) {
+    throw new AlidadeError(
+      'no-solution',
+      `at the epoch the spacecraft is ${Math.round(startDistance / KM)} km away, and station-keeping needs it between ${bounds}`,
+    );
+  }
+  if (!from.forceModel.thirdBodies.includes('sun')) {
+    throw new AlidadeError(
+      'no-solution',
+      'there is no libration point without the Sun: add "sun" to forceModel.thirdBodies',
+    );
+  }
+  const point = nearerPoint(vec3.at(from.state), from.epoch, sky);
+  const { escapeDirection, escapeRate } = linearTheory(point);
+  // Signed so that a positive burn pushes away from the Earth at either point.
+  const outward = vec3.scale(mat3.apply(rotatingToGcrf(from.epoch, sky), escapeDirection), point === 'L2' ? 1 : -1);
+
+  let found: NonEscapeBurn | undefined;
+  let [propagations, longestS] = [0, 0];
+  /** Positive if the orbit escapes, negative if it falls back, and zero if it stays. */
+  const miss = (size: number): number => {
+    const deltaMassKg =
+      ispS === undefined ? 0 : massChangeKg(required(from.vehicle.massKg, 'massKg', "a burn's propellant"), size, ispS);
+    const burn: Burn = { epoch: from.epoch, frame: 'GCRF', deltaVMps: vec3.scale(outward, size), deltaMassKg };
+    const { side, stayedS, ...extremes } = fly({ ...from, pending: [burn, ...from.pending] }, goal, sky);
+    propagations++;
+    longestS = Math.max(longestS, stayedS);
+    onProgress?.(longestS / horizonS);
+    if (side === 0) found = { burn, point, propagations, ...extremes };
+    return side * Math.exp(-escapeRate * stayedS);
+  };
+
+  let near: Sample = { x: 0, value: miss(0) };
+  for (let size = Math.min(FIRST_TRIAL_MPS, goal.maxDeltaVMps); !found; size = Math.min(5 * size, goal.maxDeltaVMps)) {
+    const x = -Math.sign(near.value) * size;
+    const far = { x, value: miss(x) };
+    if (Math.sign(far.value) !== Math.sign(near.value)) {
+      findRoot(miss, near, far, 1e-13);
+      break;
+    }
+    if (size === goal.maxDeltaVMps) {
+      throw new AlidadeError(
+        'no-solution',
+        `the orbit ${far.value > 0 ? 'escapes' : 'falls back to the Earth'} even after a burn of ${size} m/s`,
+      );
+    }
+    near = far;
+  }
+  if (found) return found;
+  throw new AlidadeError(
+    'no-solution',
+    `no burn keeps the orbit between ${bounds} for ${horizonS / DAY} days; the best stays for ${Math.floor(longestS / DAY)}`,
+  );
+}
+
+function fly(
+  from: InitialConditions,
+  goal: NonEscapeGoal,
+  sky: Sky,
+): { side: number; stayedS: number; nearestM: number; farthestM: number } {
+  let previous = { t: 0, distance: vec3.norm(vec3.at(from.state)) };
+  const flight = { side: 0, stayedS: goal.horizonS, nearestM: previous.distance, farthestM: previous.distance };
+  const onStep = (t: number, state: Float64Array): boolean => {
+    const distance = vec3.norm(vec3.at(state));
+    flight.nearestM = Math.min(flight.nearestM, distance);
+    flight.farthestM = Math.max(flight.farthestM, distance);
+    if (distance > goal.minDistanceM && distance < goal.maxDistanceM) {
+      previous = { t, distance };
+      return false;
+    }
+    flight.side = distance >= goal.maxDistanceM ? 1 : -1;
+    const bound = flight.side > 0 ? goal.maxDistanceM : goal.minDistanceM;
+    flight.stayedS = previous.t + ((t - previous.t) * (bound - previous.distance)) / (distance - previous.distance);
+    return true;
+  };
+  propagate(from, addSeconds(from.epoch, goal.horizonS), sky, { onStep });
+  return flight;
+}

@@ -1,0 +1,114 @@
+import { formatUtc, overlaps } from '@alidade/astro';
+import type { Sky, Span } from '@alidade/astro';
+import { AlidadeError, required } from '@alidade/errors';
+import { informationRoot, matrix, vec3 } from '@alidade/math';
+import type { Matrix } from '@alidade/math';
+import type { Anchor } from '../orbit/anchor.ts';
+import { indexOfParameter, STATE_NAMES } from '../parameters.ts';
+import type { Parameter } from '../parameters.ts';
+import type { InitialConditions } from '../propagate.ts';
+import type { MeasurementModel } from './measurement-model.ts';
+
+export interface SolveFor {
+  /** Whether Cr is estimated, if there is solar pressure, and its a priori sigma if it has one. */
+  readonly cr: boolean;
+  readonly crSigma?: number;
+  /** The a priori sigma of each component of a burn in the arc, as a fraction of its size. With 0, burns are taken as exact. */
+  readonly burnSigmaFraction: number;
+}
+
+/** The vector that a fit solves for: the state, then the parameters, the dynamic ones first. */
+export interface Unknowns {
+  readonly parameters: readonly Parameter[];
+  readonly names: readonly string[];
+  readonly guess: Float64Array;
+  readonly prior: { readonly mean: Float64Array; readonly weights: Matrix };
+  readonly usesAprioriCovariance: boolean;
+}
+
+function nameOf(parameter: Parameter, sky: Sky): string {
+  if (parameter.kind === 'burn') return `burn ${formatUtc(parameter.epoch, sky.leapSeconds)} ${'xyz'[parameter.axis]}`;
+  return parameter.kind === 'cr' ? 'cr' : `range bias ${parameter.station}`;
+}
+
+/** `apriori` must have its burns in GCRF. `measured` runs from the first to the last measurement of the fit. */
+export function chooseUnknowns(
+  apriori: Anchor,
+  models: readonly MeasurementModel[],
+  solveFor: SolveFor,
+  measured: Span,
+  sky: Sky,
+): Unknowns {
+  const parameters: Parameter[] = [];
+  const nominal: { value: number; sigma?: number }[] = [];
+  const add = (parameter: Parameter, value: number, sigma?: number): void => {
+    if (indexOfParameter(parameters, parameter) >= 0) return;
+    parameters.push(parameter);
+    nominal.push({ value, sigma });
+  };
+  if (solveFor.cr && apriori.forceModel.solarPressure)
+    add({ kind: 'cr' }, required(apriori.vehicle.cr, 'cr', 'solar pressure'), solveFor.crSigma);
+  for (const { epoch, deltaVMps } of apriori.pending) {
+    const sigma = solveFor.burnSigmaFraction * vec3.norm(deltaVMps);
+    if (epoch < measured.stop && sigma > 0)
+      deltaVMps.forEach((value, axis) => add({ kind: 'burn', epoch, axis }, value, sigma));
+  }
+  for (const model of models) for (const { parameter, sigma } of model.parameters) add(parameter, 0, sigma);
+
+  // A covariance that rests on any of this arc's measurements would count them twice. Otherwise it is taken whole, with
+  // the parameters that it shares with this fit, or their a priori would be counted twice in the same way.
+  const known = apriori.measured && overlaps(apriori.measured, measured) ? undefined : apriori.uncertainty;
+  const knownRows = parameters.map((parameter) => indexOfParameter(known?.parameters ?? [], parameter));
+  const guess = Float64Array.from([
+    ...apriori.state,
+    ...nominal.map(({ value }, k) => (known && knownRows[k] >= 0 ? known.values[knownRows[k]] : value)),
+  ]);
+
+  const equations: Map<number, number>[] = [];
+  if (known) {
+    const shared = [...knownRows.keys()].filter((k) => knownRows[k] >= 0);
+    const columns = [0, 1, 2, 3, 4, 5, ...shared.map((k) => 6 + k)];
+    const weights = informationRoot(
+      matrix.selectRows(known.root, [0, 1, 2, 3, 4, 5, ...shared.map((k) => 6 + knownRows[k])]),
+    );
+    if (!weights)
+      throw new AlidadeError(
+        'unobservable',
+        'the a priori covariance is singular: give every direction some uncertainty, or leave the covariance out',
+      );
+    equations.push(...matrix.toRows(weights).map((row) => new Map(row.map((weight, j) => [columns[j], weight]))));
+  }
+  nominal.forEach(({ sigma }, k) => {
+    if (sigma !== undefined && knownRows[k] < 0) equations.push(new Map([[6 + k, 1 / sigma]]));
+  });
+  return {
+    parameters,
+    names: [...STATE_NAMES, ...parameters.map((parameter) => nameOf(parameter, sky))],
+    guess,
+    prior: { mean: guess, weights: matrix.create(equations.length, guess.length, (i, j) => equations[i].get(j) ?? 0) },
+    usesAprioriCovariance: known !== undefined,
+  };
+}
+
+/** The initial conditions with the values of a vector of unknowns. */
+export function withUnknowns(
+  conditions: InitialConditions,
+  parameters: readonly Parameter[],
+  values: Float64Array,
+): InitialConditions {
+  const valueOf = (parameter: Parameter): number | undefined => {
+    const index = indexOfParameter(parameters, parameter);
+    return index < 0 ? undefined : values[6 + index];
+  };
+  return {
+    ...conditions,
+    state: values.slice(0, 6),
+    vehicle: { ...conditions.vehicle, cr: valueOf({ kind: 'cr' }) ?? conditions.vehicle.cr },
+    pending: conditions.pending.map((burn) => ({
+      ...burn,
+      deltaVMps: vec3.at(
+        burn.deltaVMps.map((value, axis) => valueOf({ kind: 'burn', epoch: burn.epoch, axis }) ?? value),
+      ),
+    })),
+  };
+}

@@ -1,0 +1,99 @@
+import { contains, secondsBetween } from '@alidade/astro';
+import type { Instant, Sky } from '@alidade/astro';
+import { evaluateDense, hermite, lagrangeWeights, lastAtOrBefore, matrix, vec3 } from '@alidade/math';
+import { indexOfParameter } from '../parameters.ts';
+import type { Parameter, Uncertainty } from '../parameters.ts';
+import type { Interpolation, Orbit, SampledSegment, Segment } from './orbit.ts';
+
+export interface OrbitPoint {
+  /** Earth-centred GCRF, in m and m/s. */
+  readonly state: Float64Array;
+  readonly uncertainty?: Uncertainty;
+  /** The samples are too far apart here, or a burn lies between them: see `DOUBTFUL_FRACTION`. */
+  readonly doubtful: boolean;
+}
+
+/** An interpolation is doubtful if one of lower order differs from it by this fraction of the distance from the Earth. */
+const DOUBTFUL_FRACTION = 1e-6;
+
+/** Undefined outside the span, and in a gap between segments. */
+export function segmentAt({ segments }: Orbit, instant: Instant): Segment | undefined {
+  return segments.findLast((segment) => contains(segment, instant));
+}
+
+export function evaluateSegment(segment: Segment, instant: Instant, sky: Sky): OrbitPoint {
+  if (segment.kind === 'sampled') return evaluateSamples(segment, instant, sky);
+  const { dense, dispersion } = segment;
+  const y = new Float64Array(dense.dimension);
+  evaluateDense(dense, secondsBetween(segment.epoch, instant), y, y.length);
+  const uncertainty = dispersion && mapUncertainty(dispersion.atEpoch, dispersion.sensitivities, y.subarray(6));
+  return { state: y.slice(0, 6), uncertainty, doubtful: false };
+}
+
+/** Carries an uncertainty along a propagation, given the partials at its end. */
+export function mapUncertainty(
+  from: Uncertainty,
+  sensitivities: readonly Parameter[],
+  partials: Float64Array,
+): Uncertainty {
+  const rows = [
+    0,
+    1,
+    2,
+    3,
+    4,
+    5,
+    ...sensitivities.map((parameter) => 6 + indexOfParameter(from.parameters, parameter)),
+  ];
+  const transition = matrix.create(6, rows.length, (i, j) => partials[6 * j + i]);
+  const values = from.root.values.slice();
+  values.set(matrix.multiply(transition, matrix.selectRows(from.root, rows)).values);
+  return { ...from, root: { ...from.root, values } };
+}
+
+function evaluateSamples(segment: SampledSegment, instant: Instant, sky: Sky): OrbitPoint {
+  const { times, interpolation, centre } = segment;
+  const before = lastAtOrBefore(times, instant);
+  const exact = times[before] === instant;
+  const own = exact
+    ? segment.states.slice(6 * before, 6 * before + 6)
+    : interpolate(segment, interpolation, before, instant);
+  const offset = centre === 'earth' ? undefined : sky.ephemeris.geocentricState(centre, instant);
+  const state = offset ? own.map((value, i) => value + offset[i]) : own;
+
+  let doubtful = false;
+  if (!exact) {
+    // With few points the check is a cubic through the two neighbours, and for that cubic itself, a straight line.
+    const points = Math.min(interpolation.points, times.length) - 2;
+    const isCubic = interpolation.method === 'hermite' && points === 0;
+    const other: Interpolation =
+      points >= 4
+        ? { ...interpolation, points }
+        : { method: isCubic && times.length === 2 ? 'lagrange' : 'hermite', points: isCubic ? 3 : 2 };
+    const error = vec3.distance(vec3.at(own), vec3.at(interpolate(segment, other, before, instant)));
+    doubtful = error > DOUBTFUL_FRACTION * vec3.norm(vec3.at(state));
+  }
+  const root = segment.covariances.find(({ epoch }) => epoch === instant)?.root;
+  return { state, doubtful, uncertainty: root && { parameters: [], values: [], root } };
+}
+
+function interpolate(
+  { times, states }: SampledSegment,
+  { method, points }: Interpolation,
+  before: number,
+  instant: Instant,
+): Float64Array {
+  const count = Math.min(points, times.length);
+  const first = Math.max(0, Math.min(before + 1 - (count >> 1), times.length - count));
+  const nodes = Array.from({ length: count }, (_, k) => secondsBetween(instant, times[first + k]));
+  const component = (i: number): number[] => nodes.map((_, k) => states[6 * (first + k) + i]);
+  const state = new Float64Array(6);
+  if (method === 'hermite') {
+    for (let i = 0; i < 3; i++) [state[i], state[3 + i]] = hermite(nodes, component(i), component(3 + i));
+  } else {
+    lagrangeWeights(nodes).forEach((weight, k) => {
+      for (let i = 0; i < 6; i++) state[i] += weight * states[6 * (first + k) + i];
+    });
+  }
+  return state;
+}
