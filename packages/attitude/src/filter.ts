@@ -1,0 +1,200 @@
+import { quat } from '@alidade/math';
+import type { Quaternion } from '@alidade/math';
+import { addGyroNoise, attitudeTransition, BIAS, CORE_STATES, transformCovariance } from './covariance.ts';
+import type { GyroRun, GyroTrack } from './gyro.ts';
+import type { AttitudeSensor, Observation } from './sensor.ts';
+
+/** A first fix gets this many times its own sigma as a prior, so that it counts once, as a measurement. */
+const DIFFUSE_SIGMAS = 1000;
+
+export interface FilterState {
+  attitude: Quaternion;
+  /** The estimates of all states; those of the attitude error are zero between updates. */
+  readonly values: Float64Array;
+  readonly covariance: Float64Array;
+}
+
+/** Hears what the filter does, in order. The arrays last only for the call. */
+export interface FilterLog {
+  transition(attitudeRows: Float64Array): void;
+  /** One scalar update, with dense partials. */
+  update(partials: Float64Array, gain: Float64Array, innovation: number, variance: number): void;
+}
+
+/**
+ * The multiplicative extended Kalman filter (Smith, Bae and Schutz, sections 3.2 and 3.3). Its states are the
+ * attitude error about the body axes, the gyro's bias in the body frame, and whatever each sensor adds.
+ */
+export class AttitudeFilter implements FilterState {
+  readonly size: number;
+  /** Where each sensor's states begin. */
+  readonly offsets: number[] = [];
+  attitude = quat.IDENTITY;
+  readonly values: Float64Array;
+  readonly covariance: Float64Array;
+  log: FilterLog | undefined;
+
+  private readonly bias: Float64Array;
+  private readonly ownValues: Float64Array[];
+  /** The states that each sensor's partials are for. */
+  private readonly columns: Int32Array[];
+  private readonly walkVariances: Float64Array;
+  /** The gyro's readout noise adds to every measurement's, as it does not accumulate. */
+  private readonly readoutVariance: number;
+  private readonly transition = new Float64Array(3 * CORE_STATES);
+  private readonly work: Record<'partials' | 'gain' | 'cross' | 'second' | 'correction', Float64Array>;
+
+  constructor(
+    private readonly sensors: readonly AttitudeSensor[],
+    private readonly track: GyroTrack | undefined,
+  ) {
+    const own = sensors.flatMap((sensor) => sensor.states);
+    const size = (this.size = CORE_STATES + own.length);
+    let offset = CORE_STATES;
+    for (const { states } of sensors) this.offsets.push((offset += states.length) - states.length);
+    const vector = (): Float64Array => new Float64Array(size);
+    this.values = vector();
+    this.covariance = new Float64Array(size * size);
+    this.bias = this.values.subarray(BIAS, CORE_STATES);
+    this.ownValues = sensors.map(({ states }, s) =>
+      this.values.subarray(this.offsets[s], this.offsets[s] + states.length),
+    );
+    this.columns = sensors.map(({ states }, s) =>
+      Int32Array.from([0, 1, 2, ...states.map((_, k) => this.offsets[s] + k)]),
+    );
+    this.walkVariances = Float64Array.from(own, ({ walk }) => walk * walk);
+    this.work = { partials: vector(), gain: vector(), cross: vector(), second: vector(), correction: vector() };
+    this.readoutVariance = track
+      ? track.gyro.readoutNoise *
+        track.gyro.readoutNoise *
+        Math.max(track.geometry[0], track.geometry[4], track.geometry[8])
+      : 0;
+    own.forEach(({ sigma }, k) => (this.covariance[(CORE_STATES + k) * (size + 1)] = sigma * sigma));
+    this.doubtBias();
+  }
+
+  save(): FilterState {
+    return { attitude: this.attitude, values: this.values.slice(), covariance: this.covariance.slice() };
+  }
+
+  restore(state: FilterState): void {
+    this.attitude = state.attitude;
+    this.values.set(state.values);
+    this.covariance.set(state.covariance);
+  }
+
+  /** Adds the bias's initial uncertainty to what it has now. */
+  doubtBias(): void {
+    if (!this.track) return;
+    const { gyro, geometry } = this.track;
+    for (let i = 0; i < 3; i++) {
+      for (let j = 0; j < 3; j++)
+        this.covariance[(BIAS + i) * this.size + BIAS + j] += gyro.biasSigma * gyro.biasSigma * geometry[3 * i + j];
+    }
+  }
+
+  /** Carries the attitude forward with the gyro. */
+  propagate(run: GyroRun, fromS: number, toS: number): void {
+    if (!this.track) return;
+    const rotation = this.track.rotation(run, fromS, toS, this.bias);
+    this.attitude = quat.normalise(quat.multiply(this.attitude, rotation));
+    attitudeTransition(rotation, toS - fromS, this.transition);
+    transformCovariance(this.covariance, this.size, this.transition);
+    this.addNoise(toS - fromS);
+    this.log?.transition(this.transition);
+  }
+
+  /** Forgets the attitude and takes it from one sample. All other states live on through the `dt` seconds that have passed. */
+  restart(sensor: number, sample: number, dt: number): void {
+    const { attitude, sigma } = this.sensors[sensor].fix(sample, this.ownValues[sensor]);
+    this.attitude = attitude;
+    this.addNoise(dt);
+    transformCovariance(this.covariance, this.size, this.transition.fill(0));
+    for (let i = 0; i < 3; i++) this.covariance[i * (this.size + 1)] = DIFFUSE_SIGMAS * DIFFUSE_SIGMAS * sigma * sigma;
+    this.log?.transition(this.transition);
+  }
+
+  observe(sensor: number, sample: number): Observation {
+    return this.sensors[sensor].observe(sample, this.attitude, this.ownValues[sensor]);
+  }
+
+  /** The squared length of the residuals in units of their predicted covariance. */
+  chiSquare(sensor: number, { residuals, variances, partials }: Observation): number {
+    const { covariance, size } = this;
+    const { cross } = this.work;
+    const columns = this.columns[sensor];
+    const [rows, width] = [residuals.length, columns.length];
+    // A Cholesky factor of H P Hᵀ + R, row by row, with the whitened residuals found on the way.
+    const factor: number[] = [];
+    const whitened: number[] = [];
+    let sum = 0;
+    for (let i = 0; i < rows; i++) {
+      for (let a = 0; a < width; a++) {
+        let product = 0;
+        for (let b = 0; b < width; b++) product += covariance[columns[a] * size + columns[b]] * partials[i * width + b];
+        cross[a] = product;
+      }
+      const row = factor.length;
+      let residual = residuals[i];
+      for (let j = 0; j <= i; j++) {
+        const other = (j * (j + 1)) / 2;
+        let entry = i === j ? variances[i] + this.readoutVariance : 0;
+        for (let a = 0; a < width; a++) entry += partials[j * width + a] * cross[a];
+        for (let k = 0; k < j; k++) entry -= factor[row + k] * factor[other + k];
+        factor.push(i === j ? Math.sqrt(entry) : entry / factor[other + j]);
+        if (j < i) residual -= factor[row + j] * whitened[j];
+      }
+      whitened.push(residual / factor[row + i]);
+      sum += whitened[i] * whitened[i];
+    }
+    return sum;
+  }
+
+  /** Takes the residuals one at a time, in Joseph's form, then moves the attitude error into the attitude. */
+  update(sensor: number, observation: Observation): void {
+    const { covariance: p, size: n, values } = this;
+    const { partials: h, gain, cross, second, correction } = this.work;
+    const columns = this.columns[sensor];
+    const width = columns.length;
+    correction.fill(0);
+    h.fill(0);
+    for (let row = 0; row < observation.residuals.length; row++) {
+      const noise = observation.variances[row] + this.readoutVariance;
+      let innovation = observation.residuals[row];
+      for (let a = 0; a < width; a++) {
+        h[columns[a]] = observation.partials[row * width + a];
+        innovation -= h[columns[a]] * correction[columns[a]];
+      }
+      for (let i = 0; i < n; i++) {
+        let sum = 0;
+        for (let a = 0; a < width; a++) sum += p[i * n + columns[a]] * h[columns[a]];
+        cross[i] = sum;
+      }
+      let variance = noise;
+      for (let a = 0; a < width; a++) variance += h[columns[a]] * cross[columns[a]];
+
+      // With A = (I − K h) P, the new covariance is A − (A hᵀ − K R) Kᵀ.
+      for (let i = 0; i < n; i++) {
+        gain[i] = cross[i] / variance;
+        correction[i] += gain[i] * innovation;
+        let sum = -gain[i] * noise;
+        for (let a = 0; a < width; a++) sum += (p[i * n + columns[a]] - gain[i] * cross[columns[a]]) * h[columns[a]];
+        second[i] = sum;
+      }
+      for (let i = 0; i < n; i++) {
+        const k = gain[i];
+        const s = second[i];
+        for (let j = 0; j <= i; j++) p[j * n + i] = p[i * n + j] = p[i * n + j] - k * cross[j] - s * gain[j];
+      }
+      this.log?.update(h, gain, innovation, variance);
+    }
+    this.attitude = quat.turn(this.attitude, [correction[0], correction[1], correction[2]]);
+    for (let i = BIAS; i < n; i++) values[i] += correction[i];
+  }
+
+  private addNoise(dt: number): void {
+    const { covariance, size, track, walkVariances } = this;
+    if (track) addGyroNoise(covariance, size, track.gyro, track.geometry, dt);
+    for (let k = 0; k < walkVariances.length; k++) covariance[(CORE_STATES + k) * (size + 1)] += walkVariances[k] * dt;
+  }
+}

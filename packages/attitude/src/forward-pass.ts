@@ -1,0 +1,104 @@
+import { chiSquareQuantile } from '@alidade/math';
+import type { AttitudeFilter } from './filter.ts';
+import type { Schedule } from './schedule.ts';
+import type { Observation } from './sensor.ts';
+
+/** How the filter comes to a node. */
+export const ARRIVAL = { carried: 0, fresh: 1, lost: 2 } as const;
+
+/** A measurement is rejected if it is as unlikely as a normal error of this many sigmas. */
+const GATE_SIGMAS = 5;
+/** The attitude counts as lost if nothing is accepted at this many measured nodes in a row, over this long. */
+const LOST_AFTER_NODES = 10;
+const LOST_AFTER_S = 10;
+
+/**
+ * Takes the filter through a schedule. The first visit to a node decides what to reject and where to start again; later
+ * visits repeat those decisions, so that the smoother can run any stretch again from a saved state.
+ */
+export class ForwardPass {
+  readonly arrivals: Uint8Array;
+  readonly accepted: Uint8Array;
+  /** Of each measurement's residuals, for each degree of freedom. */
+  readonly chiSquares: Float32Array;
+  private decided = 0;
+  /** Up to this node, rejections are known to be outliers and no sign of a lost filter. */
+  private trustedUntil = 0;
+
+  constructor(
+    readonly filter: AttitudeFilter,
+    readonly schedule: Schedule,
+  ) {
+    const { runs, sensor } = schedule;
+    this.arrivals = Uint8Array.from(runs, (run, node) =>
+      run && run === runs[node - 1] ? ARRIVAL.carried : ARRIVAL.fresh,
+    );
+    this.accepted = new Uint8Array(sensor.length);
+    this.chiSquares = new Float32Array(sensor.length);
+  }
+
+  /** Brings the filter from the node before to this one, up to its measurements. */
+  arrive(node: number): void {
+    const { filter } = this;
+    const { seconds, runs } = this.schedule;
+    const run = runs[node];
+    if (this.arrivals[node] === ARRIVAL.fresh || !run)
+      return this.restart(node, node > 0 ? seconds[node] - seconds[node - 1] : 0);
+    filter.propagate(run, seconds[node - 1], seconds[node]);
+    if (node >= this.decided && this.isLost(node)) this.arrivals[node] = ARRIVAL.lost;
+    if (this.arrivals[node] !== ARRIVAL.lost) return;
+    filter.doubtBias();
+    this.restart(node, 0);
+  }
+
+  measure(node: number): void {
+    const { filter } = this;
+    const { firstMeasurement, sensor, sample } = this.schedule;
+    for (let m = firstMeasurement[node]; m < firstMeasurement[node + 1]; m++) {
+      const observation = filter.observe(sensor[m], sample[m]);
+      if (node >= this.decided) this.accepted[m] = this.passes(m, observation) ? 1 : 0;
+      if (this.accepted[m]) filter.update(sensor[m], observation);
+    }
+    this.decided = Math.max(this.decided, node + 1);
+  }
+
+  private restart(node: number, dt: number): void {
+    const first = this.schedule.firstMeasurement[node];
+    this.filter.restart(this.schedule.sensor[first], this.schedule.sample[first], dt);
+  }
+
+  private passes(measurement: number, observation: Observation): boolean {
+    const rows = observation.residuals.length;
+    const chiSquare = this.filter.chiSquare(this.schedule.sensor[measurement], observation);
+    this.chiSquares[measurement] = chiSquare / rows;
+    return chiSquare <= chiSquareQuantile(rows, GATE_SIGMAS);
+  }
+
+  /** Undefined if the node has no measurements. */
+  private anyPasses(node: number): boolean | undefined {
+    const { firstMeasurement, sensor, sample } = this.schedule;
+    for (let m = firstMeasurement[node]; m < firstMeasurement[node + 1]; m++) {
+      if (this.passes(m, this.filter.observe(sensor[m], sample[m]))) return true;
+    }
+    return firstMeasurement[node] === firstMeasurement[node + 1] ? undefined : false;
+  }
+
+  /** Looks ahead on the gyro alone, to tell outliers from an attitude that has gone wrong. */
+  private isLost(node: number): boolean {
+    if (node < this.trustedUntil || this.anyPasses(node) !== false) return false;
+    const { seconds, runs } = this.schedule;
+    const saved = this.filter.save();
+    let [ahead, failures, recovers] = [node + 1, 1, false];
+    for (let run = runs[ahead]; run && run === runs[node]; run = runs[++ahead]) {
+      this.filter.propagate(run, seconds[ahead - 1], seconds[ahead]);
+      const passes = this.anyPasses(ahead);
+      recovers = passes === true;
+      if (passes === false) failures++;
+      if (recovers || (failures >= LOST_AFTER_NODES && seconds[ahead] - seconds[node] >= LOST_AFTER_S)) break;
+    }
+    this.filter.restore(saved);
+    const lost = !recovers && failures >= LOST_AFTER_NODES;
+    if (!lost) this.trustedUntil = ahead;
+    return lost;
+  }
+}

@@ -1,0 +1,147 @@
+// From the filter's nodes to a sample at every time that any sensor has.
+import type { Instant } from '@alidade/astro';
+import { lastAtOrBefore, quat, vec3 } from '@alidade/math';
+import type { Quaternion } from '@alidade/math';
+import { addGyroNoise, attitudeTransition, CORE_STATES, packAttitudeBlock, transformCovariance } from './covariance.ts';
+import { ATTITUDE_FLAGS } from './flags.ts';
+import type { GyroRun, GyroTrack } from './gyro.ts';
+import type { NodeEstimates } from './node-estimates.ts';
+import { UNKNOWN_COVARIANCE } from './samples.ts';
+import type { SampleWriter } from './samples.ts';
+import { SAME_TIME_S } from './schedule.ts';
+import type { Schedule } from './schedule.ts';
+
+export interface NodeSolution {
+  readonly schedule: Schedule;
+  readonly estimates: NodeEstimates;
+  readonly flags: Uint16Array;
+  readonly track: GyroTrack | undefined;
+  readonly gyroOnlyS: number;
+  /** The times of samples that could not be used, ascending. Those that the gyro does not carry keep an empty row. */
+  readonly unusable: BigInt64Array;
+}
+
+export class FullRateWriter {
+  private readonly covariance = new Float64Array(6);
+  private readonly readout = new Float64Array(6);
+  /** The next gyro sample, and the next unusable time, that have not been dealt with. */
+  private sample = 0;
+  private blank = 0;
+
+  constructor(
+    private readonly solution: NodeSolution,
+    private readonly writer: SampleWriter,
+  ) {
+    const { track } = solution;
+    if (track)
+      packAttitudeBlock(
+        Array.from(track.geometry, (g) => g * track.gyro.readoutNoise * track.gyro.readoutNoise),
+        3,
+        this.readout,
+        0,
+      );
+  }
+
+  writeAll(): void {
+    const { schedule, estimates, flags, track } = this.solution;
+    const { times, seconds, runs } = schedule;
+    for (let node = 0; node < times.length; node++) {
+      const run = runs[node];
+      let carried = run !== undefined && run === runs[node - 1];
+      if (track && run && carried) this.between(track, run, node);
+      else if (track && run) carried = this.leadIn(track, run, node);
+      else this.skipUnsolved(seconds[node] - SAME_TIME_S);
+      for (let i = 0; i < 6; i++) this.covariance[i] = estimates.covariances[6 * node + i];
+      this.add(times[node], quat.at(estimates.attitudes, 4 * node), flags[node], carried);
+      while (track && track.times[this.sample] <= seconds[node] + SAME_TIME_S) this.sample++;
+    }
+    this.skipUnsolved(Infinity);
+    this.blanksBefore(undefined, false);
+  }
+
+  private add(time: Instant, attitude: Quaternion | undefined, flags: number, carried: boolean): void {
+    this.blanksBefore(time, carried);
+    if (!(flags & ATTITUDE_FLAGS.noGyro)) for (let i = 0; i < 6; i++) this.covariance[i] += this.readout[i];
+    this.writer.add(time, attitude, flags & ATTITUDE_FLAGS.lost ? UNKNOWN_COVARIANCE : this.covariance, flags, carried);
+  }
+
+  /** An unusable sample between two solved ones that are continuous anyway needs no row. */
+  private blanksBefore(time: Instant | undefined, carried: boolean): void {
+    const { unusable } = this.solution;
+    for (; this.blank < unusable.length && (time === undefined || unusable[this.blank] < time); this.blank++) {
+      if (!carried && !(time !== undefined && this.writer.isContinuousWith(time)))
+        this.writer.add(unusable[this.blank], undefined, UNKNOWN_COVARIANCE, 0);
+    }
+  }
+
+  /** Gyro samples in runs that no measurement ties to the sky. */
+  private skipUnsolved(untilS: number): void {
+    const { track } = this.solution;
+    for (; track && track.times[this.sample] < untilS; this.sample++)
+      this.add(track.gyro.times[this.sample], undefined, 0, false);
+  }
+
+  /**
+   * Dead reckoning from the node before. What it misses the next smoothed node by is spread evenly over the step, as the
+   * gyro's random walk would have it.
+   */
+  private between(track: GyroTrack, run: GyroRun, node: number): void {
+    const { schedule, estimates, flags } = this.solution;
+    const [fromS, toS] = [schedule.seconds[node - 1], schedule.seconds[node]];
+    const bias = vec3.at(estimates.biases, 3 * (node - 1));
+    const lost = flags[node - 1] & ATTITUDE_FLAGS.lost;
+    let attitude = quat.at(estimates.attitudes, 4 * (node - 1));
+    const reckoned = quat.multiply(attitude, track.rotation(run, fromS, toS, bias, this.sample - 1));
+    const miss =
+      estimates.smoothed && !lost ? quat.difference(reckoned, quat.at(estimates.attitudes, 4 * node)) : vec3.ZERO;
+    const before = lost ? estimates.covariances : estimates.covariancesBefore;
+    const shared = lost | (flags[node - 1] & flags[node] & ATTITUDE_FLAGS.gyroOnly);
+
+    for (
+      let t = fromS;
+      this.sample <= run.last && track.times[this.sample] < toS - SAME_TIME_S;
+      t = track.times[this.sample++]
+    ) {
+      const fraction = (track.times[this.sample] - fromS) / (toS - fromS);
+      attitude = quat.multiply(attitude, track.rotation(run, t, track.times[this.sample], bias, this.sample - 1));
+      for (let i = 0; i < 6; i++)
+        this.covariance[i] =
+          (1 - fraction) * estimates.covariances[6 * (node - 1) + i] + fraction * before[6 * node + i];
+      this.add(track.gyro.times[this.sample], quat.turn(attitude, vec3.scale(miss, fraction)), shared, true);
+    }
+  }
+
+  /** Carries the run's first node back to the gyro samples before it. Returns whether there were any. */
+  private leadIn(track: GyroTrack, run: GyroRun, node: number): boolean {
+    const { schedule, estimates, flags, gyroOnlyS } = this.solution;
+    const nodeS = schedule.seconds[node];
+    this.skipUnsolved(Math.min(track.times[run.first], nodeS - SAME_TIME_S));
+    const bias = vec3.at(estimates.biases, 3 * node);
+    const core = Float64Array.from(estimates.runStarts.get(node) ?? []);
+    const transition = new Float64Array(3 * CORE_STATES);
+    const earlier: { attitude: Quaternion; covariance: Float64Array }[] = [];
+    let attitude = quat.at(estimates.attitudes, 4 * node);
+    const last = Math.min(run.last, lastAtOrBefore(track.times, nodeS - SAME_TIME_S));
+    for (let i = last, t = nodeS; i >= this.sample; t = track.times[i--]) {
+      const back = quat.conjugate(track.rotation(run, track.times[i], t, bias, i));
+      attitude = quat.multiply(attitude, back);
+      attitudeTransition(back, track.times[i] - t, transition);
+      transformCovariance(core, CORE_STATES, transition);
+      addGyroNoise(core, CORE_STATES, track.gyro, track.geometry, track.times[i] - t);
+      const covariance = new Float64Array(6);
+      packAttitudeBlock(core, CORE_STATES, covariance, 0);
+      earlier.push({ attitude, covariance });
+    }
+    earlier.reverse().forEach((estimate, k) => {
+      this.covariance.set(estimate.covariance);
+      const gyroOnly = nodeS - track.times[this.sample] > gyroOnlyS ? ATTITUDE_FLAGS.gyroOnly : 0;
+      this.add(
+        track.gyro.times[this.sample++],
+        estimate.attitude,
+        gyroOnly | (flags[node] & ATTITUDE_FLAGS.lost),
+        k > 0,
+      );
+    });
+    return earlier.length > 0;
+  }
+}

@@ -1,0 +1,142 @@
+import { secondsBetween } from '@alidade/astro';
+import type { Instant } from '@alidade/astro';
+import { lastAtOrBefore, median, quat } from '@alidade/math';
+import type { Quaternion } from '@alidade/math';
+import { ATTITUDE_FLAGS } from './flags.ts';
+
+/** What is known between a sample and the next. */
+export const LINK = { continuous: 0, bridged: 1, none: 2 } as const;
+
+/** An attitude history, in order of time. Plain data. */
+export interface AttitudeSamples {
+  readonly times: BigInt64Array;
+  /** Body to ICRF, four numbers each, with continuous signs. NaN where there is no solution. */
+  readonly quaternions: Float64Array;
+  /** About the body axes in rad², as xx, yy, zz, xy, xz, yz. NaN where it is unknown. */
+  readonly covariances: Float32Array;
+  readonly flags: Uint16Array;
+  readonly links: Uint8Array;
+}
+
+export interface AttitudePoint {
+  readonly quaternion?: Quaternion;
+  /** The variances about x, y and z; NaN if unknown. */
+  readonly variances: readonly number[];
+  readonly flags: number;
+}
+
+export const UNKNOWN_COVARIANCE: readonly number[] = [NaN, NaN, NaN, NaN, NaN, NaN];
+
+/** Samples further apart than this many usual intervals have a gap between them. One missing sample makes none. */
+export const GAP_INTERVALS = 2.5;
+
+/** The median time between samples; 0 if there are fewer than two. */
+export function usualIntervalS(times: BigInt64Array): number {
+  if (times.length < 2) return 0;
+  return median(new Float64Array(times.length - 1).map((_, i) => secondsBetween(times[i], times[i + 1])));
+}
+
+function allocate(count: number): AttitudeSamples {
+  return {
+    times: new BigInt64Array(count),
+    quaternions: new Float64Array(4 * count),
+    covariances: new Float32Array(6 * count),
+    flags: new Uint16Array(count),
+    links: new Uint8Array(count),
+  };
+}
+
+/** A view that shares its memory. */
+export function sliceSamples(samples: AttitudeSamples, from: number, to: number): AttitudeSamples {
+  return {
+    times: samples.times.subarray(from, to),
+    quaternions: samples.quaternions.subarray(4 * from, 4 * to),
+    covariances: samples.covariances.subarray(6 * from, 6 * to),
+    flags: samples.flags.subarray(from, to),
+    links: samples.links.subarray(from, to),
+  };
+}
+
+/** Builds a history sample by sample, and works out how each is linked to the next. */
+export class SampleWriter {
+  private samples = allocate(1024);
+  private count = 0;
+  private lastQuaternion: Quaternion | undefined;
+  private lastHasSolution = false;
+
+  /** Samples up to this far apart are continuous even without a gyro between them. */
+  continuityS = 0;
+
+  /** Longer gaps than `maxGapS` get no values. */
+  constructor(private readonly maxGapS: number) {}
+
+  /** `carried` says that a gyro links it to the sample before. A time that is not later than the last is ignored. */
+  add(
+    time: Instant,
+    quaternion: Quaternion | undefined,
+    covariance: ArrayLike<number>,
+    flags: number,
+    carried = false,
+  ): void {
+    const index = this.count;
+    if (index > 0 && time <= this.samples.times[index - 1]) return;
+    if (index === this.samples.times.length) this.grow();
+    const { times, quaternions, covariances, links } = this.samples;
+    if (quaternion && this.lastHasSolution) {
+      const apart = carried ? 0 : secondsBetween(times[index - 1], time);
+      links[index - 1] = apart <= this.continuityS ? LINK.continuous : apart <= this.maxGapS ? LINK.bridged : LINK.none;
+    }
+    const signed = quaternion && quat.withSignOf(quaternion, this.lastQuaternion ?? quaternion);
+    times[index] = time;
+    for (let i = 0; i < 4; i++) quaternions[4 * index + i] = signed ? signed[i] : NaN;
+    for (let i = 0; i < 6; i++) covariances[6 * index + i] = signed ? covariance[i] : NaN;
+    this.samples.flags[index] = signed ? flags : flags | ATTITUDE_FLAGS.noSolution;
+    links[index] = LINK.none;
+    this.lastQuaternion = signed ?? this.lastQuaternion;
+    this.lastHasSolution = signed !== undefined;
+    this.count++;
+  }
+
+  /** Whether a solution at this time would follow the last one without a gap. */
+  isContinuousWith(time: Instant): boolean {
+    return this.lastHasSolution && secondsBetween(this.samples.times[this.count - 1], time) <= this.continuityS;
+  }
+
+  finish(): AttitudeSamples {
+    return sliceSamples(this.samples, 0, this.count);
+  }
+
+  private grow(): void {
+    const { times, quaternions, covariances, flags, links } = this.samples;
+    this.samples = allocate(Math.ceil(1.5 * this.count));
+    this.samples.times.set(times);
+    this.samples.quaternions.set(quaternions);
+    this.samples.covariances.set(covariances);
+    this.samples.flags.set(flags);
+    this.samples.links.set(links);
+  }
+}
+
+/** The attitude at a time within the samples' span. */
+export function attitudeAt(
+  { times, quaternions, covariances, flags, links }: AttitudeSamples,
+  time: Instant,
+): AttitudePoint {
+  const index = lastAtOrBefore(times, time);
+  const variance = (sample: number, axis: number): number => covariances[6 * sample + axis];
+  const unknown = UNKNOWN_COVARIANCE.slice(0, 3);
+  if (times[index] === time) {
+    const quaternion = flags[index] & ATTITUDE_FLAGS.noSolution ? undefined : quat.at(quaternions, 4 * index);
+    return { quaternion, variances: [variance(index, 0), variance(index, 1), variance(index, 2)], flags: flags[index] };
+  }
+  if (links[index] === LINK.none) return { variances: unknown, flags: ATTITUDE_FLAGS.noSolution };
+
+  const fraction = Number(time - times[index]) / Number(times[index + 1] - times[index]);
+  const quaternion = quat.slerp(quat.at(quaternions, 4 * index), quat.at(quaternions, 4 * index + 4), fraction);
+  const inherited = flags[index] | flags[index + 1];
+  if (links[index] === LINK.bridged) return { quaternion, variances: unknown, flags: inherited | ATTITUDE_FLAGS.gap };
+  const variances = [0, 1, 2].map(
+    (axis) => (1 - fraction) * variance(index, axis) + fraction * variance(index + 1, axis),
+  );
+  return { quaternion, variances, flags: inherited };
+}
