@@ -1,0 +1,204 @@
+// The orbit ephemeris message (CCSDS 502.0-B-3, section 5).
+import { compareInstants, contains, earlier, later, parseTime } from '@alidade/astro';
+import type { Sky, Span, TimeScale } from '@alidade/astro';
+import { errorAtLine, locate, quote } from '@alidade/errors';
+import type { Matrix } from '@alidade/math';
+import { evaluateSegment } from '@alidade/trajectory';
+import type { Interpolation, SampledSegment } from '@alidade/trajectory';
+import { covarianceRoot, DEFAULT_INTERPOLATION, needsEarthOrientation, sampledSegment } from '../orbit-states.ts';
+import type { OrbitFile, StateRow } from '../orbit-states.ts';
+import { parseNumber } from '../text.ts';
+import { Block, checkVersion, Cursor } from './block.ts';
+import {
+  axesNamedIn,
+  axesOf,
+  centreOf,
+  COVARIANCE_KEYS,
+  covarianceFromKeys,
+  covarianceFromTriangle,
+  objectNames,
+  ORBIT_METADATA_KEYS,
+  STATE_KEYS,
+} from './orbit-metadata.ts';
+import { dataFields } from './records.ts';
+import type { Message, MessageRecord } from './records.ts';
+
+const METADATA_KEYS = [
+  ...ORBIT_METADATA_KEYS,
+  'START_TIME',
+  'USEABLE_START_TIME',
+  'USEABLE_STOP_TIME',
+  'STOP_TIME',
+  'INTERPOLATION',
+  'INTERPOLATION_DEGREE',
+];
+const MAX_DEGREE = 31;
+
+/** A segment whose syntax has been checked. Its centre and frame are judged once the whole file has been. */
+interface WrittenSegment {
+  readonly metadata: Block;
+  readonly scale: TimeScale;
+  readonly useable: Span;
+  readonly rows: readonly StateRow[];
+  readonly covariances: readonly { readonly block: Block; readonly covariance: Matrix }[];
+}
+
+export function readOem(message: Message, sky: Sky): OrbitFile {
+  const version = checkVersion(message, 3);
+  const cursor = new Cursor(message);
+  cursor.skipHeader();
+  const written: WrittenSegment[] = [];
+  do written.push(readSegment(cursor, version, sky));
+  while (cursor.peek());
+
+  const warnings = new Set<string>();
+  const parts = written.flatMap((each) => convertSegment(each, sky, warnings));
+  parts.sort((a, b) => compareInstants(a.segment.start, b.segment.start));
+  parts.forEach(({ segment, line }, i) => {
+    if (i === 0 || segment.start >= parts[i - 1].segment.stop) return;
+    throw errorAtLine(
+      line,
+      `this segment overlaps the one on line ${parts[i - 1].line}: say with USEABLE_START_TIME and USEABLE_STOP_TIME which holds when`,
+    );
+  });
+  return {
+    format: 'OEM',
+    orbit: { segments: parts.map(({ segment }) => segment), flown: [], pending: [], vehicle: {} },
+    objects: written.map(({ metadata }) => objectNames(metadata)),
+    usesEarthOrientation: parts.some((part) => part.usesEarthOrientation),
+    warnings: [...warnings],
+  };
+}
+
+function readSegment(cursor: Cursor, version: number, sky: Sky): WrittenSegment {
+  const metadata = cursor.metadata(METADATA_KEYS);
+  const scale = metadata.timeScale();
+  const limits = ['START_TIME', 'USEABLE_START_TIME', 'USEABLE_STOP_TIME', 'STOP_TIME'];
+  const keys = limits.filter((key) => !key.startsWith('USEABLE') || metadata.has(key));
+  const times = keys.map((key) => metadata.time(key, scale, sky));
+  times.forEach((time, i) => {
+    if (i > 0 && time < times[i - 1])
+      throw errorAtLine(metadata.lineOf(keys[i]), `${keys[i]} is before ${keys[i - 1]}`);
+  });
+  const useable = {
+    start: times[metadata.has(limits[1]) ? 1 : 0],
+    stop: times[times.length - (metadata.has(limits[2]) ? 2 : 1)],
+  };
+
+  const rows = Array.from(cursor.untilMarker(), (record) => readRow(record, scale, sky));
+  if (rows.length === 0) throw errorAtLine(metadata.line, 'this segment has no states');
+  const covariances = [];
+  while (cursor.peek()?.key === 'COVARIANCE_START') {
+    const { line } = cursor.expect('COVARIANCE_START');
+    if (version < 2) throw errorAtLine(line, 'version 1.0 of the OEM has no covariances');
+    while (cursor.peek() && cursor.peek()?.key !== 'COVARIANCE_STOP') covariances.push(readCovariance(cursor));
+    cursor.expect('COVARIANCE_STOP');
+  }
+  return { metadata, scale, useable, rows, covariances };
+}
+
+function readRow({ key, value, line }: MessageRecord, scale: TimeScale, sky: Sky): StateRow {
+  if (key !== '') throw errorAtLine(line, `the keyword ${quote(key)} cannot stand among the states`);
+  const [time, ...numbers] = dataFields(value);
+  if (numbers.length !== 6 && numbers.length !== 9) {
+    throw errorAtLine(
+      line,
+      `a state is a time and 6 or 9 numbers with spaces between them, but this line has ${numbers.length} after the first field`,
+    );
+  }
+  const state = numbers.map((text, i) => parseNumber(text, line, STATE_KEYS.at(i) ?? 'the acceleration')).slice(0, 6);
+  return { line, time: locate(line, () => parseTime(time, scale, sky)), state };
+}
+
+function readCovariance(cursor: Cursor): { block: Block; covariance: Matrix } {
+  const first = cursor.expect('EPOCH');
+  const block = new Block('this covariance', first.line, ['EPOCH', 'COV_REF_FRAME', ...COVARIANCE_KEYS]);
+  const isKeyword = ({ key }: MessageRecord): boolean => !['', 'EPOCH', 'COVARIANCE_STOP'].includes(key);
+  for (let record: MessageRecord | undefined = first; record; record = cursor.takeIf(isKeyword)) block.add(record);
+  if (COVARIANCE_KEYS.some(block.has)) return { block, covariance: covarianceFromKeys(block) };
+
+  const triangle = STATE_KEYS.flatMap((_, row) => {
+    const record = cursor.takeIf(({ key }) => key === '');
+    if (!record)
+      throw errorAtLine(cursor.peek()?.line ?? first.line, `expected row ${row + 1} of the covariance's six`);
+    const fields = record.value.split(/\s+/);
+    if (fields.length !== row + 1)
+      throw errorAtLine(
+        record.line,
+        `row ${row + 1} of a covariance has ${row + 1} numbers, but this one has ${fields.length}`,
+      );
+    return fields.map((text) => parseNumber(text, record.line, 'a covariance entry'));
+  });
+  return { block, covariance: covarianceFromTriangle(triangle) };
+}
+
+function interpolationOf(metadata: Block): Interpolation {
+  if (!metadata.has('INTERPOLATION')) return DEFAULT_INTERPOLATION;
+  const method = metadata.choice('INTERPOLATION', ['HERMITE', 'LAGRANGE', 'LINEAR'], 'unsupported');
+  if (method === 'LINEAR') return { method: 'lagrange', points: 2 };
+  const degree = metadata.has('INTERPOLATION_DEGREE') ? metadata.number('INTERPOLATION_DEGREE') : 7;
+  if (!Number.isInteger(degree) || degree < 1 || degree > MAX_DEGREE) {
+    throw errorAtLine(
+      metadata.lineOf('INTERPOLATION_DEGREE'),
+      `INTERPOLATION_DEGREE must be a whole number from 1 to ${MAX_DEGREE}`,
+    );
+  }
+  return method === 'LAGRANGE'
+    ? { method: 'lagrange', points: degree + 1 }
+    : { method: 'hermite', points: Math.max(2, Math.ceil((degree + 1) / 2)) };
+}
+
+/** Some producers mark a burn by giving its time twice. A line that is simply repeated is dropped. */
+function splitAtJumps(rows: readonly StateRow[]): StateRow[][] {
+  const stretches: StateRow[][] = [[rows[0]]];
+  for (let i = 1; i < rows.length; i++) {
+    if (rows[i].time !== rows[i - 1].time) stretches[stretches.length - 1].push(rows[i]);
+    else if (rows[i].state.some((value, k) => value !== rows[i - 1].state[k])) stretches.push([rows[i]]);
+  }
+  return stretches;
+}
+
+function convertSegment(
+  written: WrittenSegment,
+  sky: Sky,
+  warnings: Set<string>,
+): { segment: SampledSegment; line: number; usesEarthOrientation: boolean }[] {
+  const { metadata, scale, useable, rows } = written;
+  const centre = centreOf(metadata);
+  const axes = axesOf(metadata, centre, scale, sky);
+  const [first, last] = [rows[0], rows[rows.length - 1]];
+  const segments = splitAtJumps(rows)
+    .map((stretch) => sampledSegment(stretch, centre, axes, interpolationOf(metadata), sky))
+    .map((segment) => ({
+      ...segment,
+      start: later(segment.start, useable.start),
+      stop: earlier(segment.stop, useable.stop),
+    }))
+    .filter((segment) => segment.start <= segment.stop);
+  if (segments.length === 0)
+    throw errorAtLine(first.line, 'no state lies between the start and stop times of the metadata');
+  if (last.time < useable.stop)
+    warnings.add(`line ${last.line}: the states end before the segment's stop time; the file may have been cut short`);
+  if (last.time > metadata.time('STOP_TIME', scale, sky) || first.time < metadata.time('START_TIME', scale, sky)) {
+    warnings.add(
+      `line ${metadata.line}: the segment has states outside START_TIME and STOP_TIME, which serve for interpolation only`,
+    );
+  }
+
+  const roots = written.covariances.flatMap(({ block, covariance }) => {
+    const epoch = block.time('EPOCH', scale, sky);
+    const segment = segments.findLast((each) => contains(each, epoch));
+    const own = segment && evaluateSegment({ ...segment, centre: 'earth' }, epoch, sky).state;
+    const root = own && covarianceRoot(covariance, axesNamedIn(block, 'COV_REF_FRAME', axes), epoch, own, sky);
+    if (!root)
+      warnings.add(
+        `line ${block.line}: the covariance is ${segment ? 'not positive semidefinite' : 'outside the span of the states'}, and is not used`,
+      );
+    return root ? [{ epoch, root }] : [];
+  });
+  return segments.map((segment) => ({
+    segment: { ...segment, covariances: roots.filter(({ epoch }) => contains(segment, epoch)) },
+    line: metadata.line,
+    usesEarthOrientation: needsEarthOrientation(axes, scale),
+  }));
+}

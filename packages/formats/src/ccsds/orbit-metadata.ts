@@ -1,0 +1,114 @@
+import type { Centre, Frame, Instant, Sky, TimeScale } from '@alidade/astro';
+import { errorAtLine, quote } from '@alidade/errors';
+import { KM, matrix } from '@alidade/math';
+import type { Matrix } from '@alidade/math';
+import type { LocalFrame } from '@alidade/trajectory';
+import type { Axes } from '../orbit-states.ts';
+import type { Block } from './block.ts';
+
+export const ORBIT_METADATA_KEYS = [
+  'OBJECT_NAME',
+  'OBJECT_ID',
+  'CENTER_NAME',
+  'REF_FRAME',
+  'REF_FRAME_EPOCH',
+  'TIME_SYSTEM',
+];
+export const STATE_KEYS = ['X', 'Y', 'Z', 'X_DOT', 'Y_DOT', 'Z_DOT'];
+
+/** The lower triangle, by rows. */
+export const COVARIANCE_ENTRIES = STATE_KEYS.flatMap((rowKey, row) =>
+  STATE_KEYS.slice(0, row + 1).map((columnKey, column) => ({
+    key: `C${rowKey}_${columnKey}`,
+    row,
+    column,
+    unit: ['km**2', 'km**2/s', 'km**2/s**2'][Math.floor(row / 3) + Math.floor(column / 3)],
+  })),
+);
+export const COVARIANCE_KEYS = COVARIANCE_ENTRIES.map(({ key }) => key);
+
+/** From the 21 numbers of the lower triangle in km and s, to SI units. */
+export function covarianceFromTriangle(triangle: readonly number[]): Matrix {
+  const at = (row: number, column: number): number => triangle[(row * (row + 1)) / 2 + column];
+  return matrix.create(6, 6, (i, j) => KM * KM * at(Math.max(i, j), Math.min(i, j)));
+}
+
+export const covarianceFromKeys = (block: Block): Matrix =>
+  covarianceFromTriangle(COVARIANCE_ENTRIES.map(({ key, unit }) => block.number(key, unit)));
+
+const CENTRES = new Map<string, Centre>([
+  ['EARTH', 'earth'],
+  ['MOON', 'moon'],
+  ['SUN', 'sun'],
+  ['SSB', 'solar-system-barycentre'],
+  ['SOLAR SYSTEM BARYCENTER', 'solar-system-barycentre'],
+  ['EMB', 'earth-moon-barycentre'],
+  ['EARTH BARYCENTER', 'earth-moon-barycentre'],
+  ['EARTH MOON BARYCENTER', 'earth-moon-barycentre'],
+]);
+
+export function centreOf(metadata: Block): Centre {
+  const name = metadata.text('CENTER_NAME');
+  const centre = CENTRES.get(
+    name
+      .toUpperCase()
+      .replace(/[\s_-]+/g, ' ')
+      .replace('BARYCENTRE', 'BARYCENTER'),
+  );
+  if (centre) return centre;
+  const known = 'the Earth, the Moon, the Sun, and the Earth-Moon and solar-system barycentres';
+  throw errorAtLine(
+    metadata.lineOf('CENTER_NAME'),
+    `an orbit about ${quote(name)} is not supported; the centres are ${known}`,
+    'unsupported',
+  );
+}
+
+const FRAME_NAMES: readonly (readonly [RegExp, Frame | LocalFrame])[] = [
+  [/^(?:GCRF|ICRF[123]?)$/, 'GCRF'],
+  [/^(?:EME2000|J2000)$/, 'EME2000'],
+  [/^ECLIPJ2000$/, 'ECLIPJ2000'],
+  [/^MOD$/, 'MOD'],
+  [/^TOD$/, 'TOD'],
+  [/^TEME$/, 'TEME'],
+  // The realisations of the ITRF differ by centimetres, and are taken as one.
+  [/^ITRF[-_ ]?(?:\d\d|\d{4})?$/, 'ITRF'],
+  [/^(?:RTN|RSW|RIC|QSW)$/, 'RTN'],
+  [/^TNW$/, 'TNW'],
+];
+
+export function frameOf(block: Block, key: string): Frame | LocalFrame {
+  const name = block.text(key);
+  const frame = FRAME_NAMES.find(([pattern]) => pattern.test(name.toUpperCase()))?.[1];
+  if (frame) return frame;
+  const known = 'GCRF, ICRF, EME2000, ECLIPJ2000, MOD, TOD, TEME and ITRF, and RTN and TNW for burns and covariances';
+  throw errorAtLine(
+    block.lineOf(key),
+    `${key} ${quote(name)} is not supported; the frames are ${known}`,
+    'unsupported',
+  );
+}
+
+export const isLocal = (frame: Frame | LocalFrame): frame is LocalFrame => frame === 'RTN' || frame === 'TNW';
+
+export function axesOf(metadata: Block, centre: Centre, scale: TimeScale, sky: Sky): Axes {
+  const frame = frameOf(metadata, 'REF_FRAME');
+  const line = metadata.lineOf('REF_FRAME');
+  if (isLocal(frame)) throw errorAtLine(line, `${frame} follows the spacecraft, so a state cannot be given in it`);
+  if (frame === 'ITRF' && centre !== 'earth')
+    throw errorAtLine(line, 'ITRF is centred on the Earth, but CENTER_NAME is not EARTH');
+  const ofDate = ['MOD', 'TOD', 'TEME'].includes(frame) && metadata.has('REF_FRAME_EPOCH');
+  const frozenAt: Instant | undefined = ofDate ? metadata.time('REF_FRAME_EPOCH', scale, sky) : undefined;
+  return { frame, frozenAt };
+}
+
+/** The axes that a burn or a covariance names, or else the state's. */
+export function axesNamedIn(block: Block, key: string, state: Axes): Axes | LocalFrame {
+  if (!block.has(key)) return state;
+  const frame = frameOf(block, key);
+  if (isLocal(frame)) return frame;
+  return frame === state.frame ? state : { frame };
+}
+
+export const objectNames = (metadata: Block): string[] =>
+  ['OBJECT_NAME', 'OBJECT_ID'].filter(metadata.has).map((key) => metadata.text(key));

@@ -1,0 +1,144 @@
+// The tracking data message (CCSDS 503.0-B-2).
+import { parseTime } from '@alidade/astro';
+import type { Instant, Sky } from '@alidade/astro';
+import { errorAtLine, locate, quote } from '@alidade/errors';
+import { decodeText, parseNumber } from '../text.ts';
+import { checkVersion, Cursor } from './block.ts';
+import type { Block } from './block.ts';
+import { dataFields, readMessage } from './records.ts';
+import { checkTwoWay, isTwoWay } from './tdm-two-way.ts';
+
+/** Measurements of one type on one path, with the values and metadata of the file. */
+export interface TrackingSeries {
+  /** The TDM's keyword, such as `RANGE`. */
+  readonly type: string;
+  /** The participants in the order that the signal passes them, or as listed if the segment has no single path. */
+  readonly path: readonly string[];
+  /** The keywords that bear on what the values mean. Those for a participant are numbered by its first place in `path`. */
+  readonly metadata: Readonly<Partial<Record<string, string | number>>>;
+  readonly times: BigInt64Array;
+  readonly values: Float64Array;
+}
+
+const numbered = (...stems: string[]): string[] => stems.flatMap((stem) => [1, 2, 3, 4, 5].map((n) => `${stem}_${n}`));
+const prefixed = (prefix: string, names: string): string[] => names.split(' ').map((name) => `${prefix}${name}`);
+
+const DESCRIPTIVE_KEYS = [
+  ...prefixed('', 'TRACK_ID DATA_TYPES TIME_SYSTEM START_TIME STOP_TIME PATH DATA_QUALITY'),
+  ...numbered('PARTICIPANT', 'EPHEMERIS_NAME'),
+];
+const TEXT_KEYS = prefixed(
+  '',
+  'MODE PATH_1 PATH_2 TRANSMIT_BAND RECEIVE_BAND RANGE_MODE ANGLE_TYPE REFERENCE_FRAME INTERPOLATION DOPPLER_COUNT_ROLLOVER',
+);
+const CHOICES = {
+  TIMETAG_REF: ['RECEIVE', 'TRANSMIT'],
+  INTEGRATION_REF: ['START', 'MIDDLE', 'END'],
+  RANGE_UNITS: ['KM', 'S', 'RU'],
+  CORRECTIONS_APPLIED: ['YES', 'NO'],
+};
+const SECONDS_KEYS = ['INTEGRATION_INTERVAL', ...numbered('TRANSMIT_DELAY', 'RECEIVE_DELAY')];
+const NUMBER_KEYS = [
+  ...prefixed(
+    '',
+    'TURNAROUND_NUMERATOR TURNAROUND_DENOMINATOR FREQ_OFFSET RANGE_MODULUS INTERPOLATION_DEGREE DOPPLER_COUNT_BIAS DOPPLER_COUNT_SCALE',
+  ),
+  ...prefixed(
+    'CORRECTION_',
+    'ANGLE_1 ANGLE_2 DOPPLER MAG RANGE RCS RECEIVE TRANSMIT ABERRATION_YEARLY ABERRATION_DIURNAL',
+  ),
+];
+const METADATA_KEYS = [...DESCRIPTIVE_KEYS, ...TEXT_KEYS, ...Object.keys(CHOICES), ...SECONDS_KEYS, ...NUMBER_KEYS];
+
+const DATA_KEYS = new Set([
+  ...prefixed(
+    '',
+    'RANGE RECEIVE_FREQ CARRIER_POWER PC_N0 PR_N0 DOR VLBI_DELAY ANGLE_1 ANGLE_2 MAG RCS CLOCK_BIAS CLOCK_DRIFT',
+  ),
+  ...prefixed('', 'STEC TROPO_DRY TROPO_WET PRESSURE RHUMIDITY TEMPERATURE'),
+  ...prefixed('DOPPLER_', 'COUNT INSTANTANEOUS INTEGRATED'),
+  ...numbered('RECEIVE_FREQ', 'TRANSMIT_FREQ', 'TRANSMIT_FREQ_RATE', 'RECEIVE_PHASE_CT', 'TRANSMIT_PHASE_CT'),
+]);
+
+/** Segments that differ only in their times are joined into one series. */
+export function readTdm(bytes: Uint8Array, sky: Sky): { series: TrackingSeries[]; warnings: string[] } {
+  const message = readMessage(decodeText(bytes), 'a TDM');
+  if (message.type !== 'TDM') throw errorAtLine(message.line, `expected a TDM, but this is a CCSDS ${message.type}`);
+  checkVersion(message, 2);
+  const cursor = new Cursor(message);
+  cursor.skipHeader();
+
+  type Open = Pick<TrackingSeries, 'type' | 'path' | 'metadata'> & { times: Instant[]; values: number[]; block: Block };
+  const open = new Map<string, Open>();
+  do {
+    const block = cursor.metadata(METADATA_KEYS);
+    const scale = block.timeScale();
+    const order = participantOrder(block);
+    const path = order.map((n) => block.text(`PARTICIPANT_${n}`));
+    const metadata = readMetadata(block, order);
+    const segmentKey = JSON.stringify([path, metadata]);
+    cursor.expect('DATA_START');
+    for (const { key, value, line, unit } of cursor.untilMarker()) {
+      if (!DATA_KEYS.has(key))
+        throw errorAtLine(
+          line,
+          key === ''
+            ? `expected KEYWORD = time value, but found ${quote(value)}`
+            : `${quote(key)} is not a type of tracking data`,
+        );
+      const fields = dataFields(value);
+      if (fields.length !== 2)
+        throw errorAtLine(line, `${key} must be followed by a time and one number, but has ${fields.length} fields`);
+      const series = open.get(key + segmentKey) ?? { type: key, path, metadata, times: [], values: [], block };
+      open.set(key + segmentKey, series);
+      if (unit !== undefined && isTwoWay(series)) checkUnit(series, unit, line);
+      series.times.push(locate(line, () => parseTime(fields[0], scale, sky)));
+      series.values.push(parseNumber(fields[1], line, key));
+    }
+    cursor.expect('DATA_STOP');
+  } while (cursor.peek());
+  if (open.size === 0) throw errorAtLine(message.lastLine, 'the file ends without any measurement');
+
+  const warnings = new Set<string>();
+  const series = [...open.values()].map(({ block, times, values, ...rest }) => {
+    if (isTwoWay(rest)) checkTwoWay(rest, block, warnings);
+    return { ...rest, times: BigInt64Array.from(times), values: Float64Array.from(values) };
+  });
+  return { series, warnings: [...warnings] };
+}
+
+function checkUnit({ type, metadata }: Pick<TrackingSeries, 'type' | 'metadata'>, unit: string, line: number): void {
+  const standard = type === 'RANGE' ? String(metadata.RANGE_UNITS ?? 'KM') : 'KM/S';
+  if (unit.trim().toUpperCase() !== standard)
+    throw errorAtLine(line, `${type} must be in ${standard.toLowerCase()} here, but is in ${quote(unit)}`);
+}
+
+function participantOrder(block: Block): number[] {
+  block.text('PARTICIPANT_1');
+  const listed = [1, 2, 3, 4, 5].filter((n) => block.has(`PARTICIPANT_${n}`));
+  if (!block.has('PATH')) return listed;
+  const order = block.text('PATH').split(',').map(Number);
+  if (order.length >= 2 && order.every((n) => listed.includes(n))) return order;
+  throw errorAtLine(
+    block.lineOf('PATH'),
+    `PATH must list the numbers of given participants, as in 1,2,1, but is ${quote(block.text('PATH'))}`,
+  );
+}
+
+function readMetadata(block: Block, order: readonly number[]): TrackingSeries['metadata'] {
+  const metadata: Record<string, string | number> = {};
+  for (const key of TEXT_KEYS.filter(block.has)) metadata[key] = block.text(key).toUpperCase();
+  for (const [key, choices] of Object.entries(CHOICES)) if (block.has(key)) metadata[key] = block.choice(key, choices);
+  const rangeUnit = String(metadata.RANGE_UNITS ?? 'km');
+  const units: Partial<Record<string, string>> = {
+    RANGE_MODULUS: rangeUnit,
+    CORRECTION_RANGE: rangeUnit,
+    CORRECTION_DOPPLER: 'km/s',
+  };
+  for (const key of NUMBER_KEYS.filter(block.has))
+    metadata[key] = block.number(key, units[key] ?? block.records.get(key)?.unit);
+  for (const key of SECONDS_KEYS.filter(block.has)) {
+    metadata[key.replace(/\d$/, (n) => String(order.indexOf(Number(n)) + 1))] = block.number(key, 's');
+  }
+  return metadata;
+}

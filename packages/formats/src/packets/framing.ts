@@ -1,0 +1,65 @@
+// The framing of CCSDS space packets (CCSDS 133.0-B-2, section 4.1).
+
+export const HEADER_BYTES = 6;
+export const MAX_PACKET_BYTES = HEADER_BYTES + 65536;
+export const IDLE_APID = 2047;
+
+export const apidOf = (bytes: Uint8Array, packet: number): number => ((bytes[packet] & 7) << 8) | bytes[packet + 1];
+export const packetLength = (bytes: Uint8Array, packet: number): number =>
+  HEADER_BYTES + 1 + ((bytes[packet + 4] << 8) | bytes[packet + 5]);
+const hasVersionZero = (bytes: Uint8Array, packet: number): boolean => bytes[packet] >> 5 === 0;
+
+export interface Framing {
+  /** Where each complete packet starts. */
+  readonly packets: number[];
+  /** Zero bytes that stood between or after packets. */
+  readonly padding: number;
+  /** Where framing stopped: at the end, at an incomplete packet, or at bytes that are no packet header. */
+  readonly end: number;
+  readonly damaged: boolean;
+}
+
+/** Frames as much as it can. With `more`, further bytes will follow these, so an open run of zeros is left for later. */
+export function framePackets(bytes: Uint8Array, more = false): Framing {
+  const packets: number[] = [];
+  let [at, padding] = [0, 0];
+  while (at < bytes.length) {
+    if (!hasVersionZero(bytes, at)) return { packets, padding, end: at, damaged: true };
+    let zeros = 0;
+    while (bytes[at + zeros] === 0) zeros++;
+    if (zeros >= HEADER_BYTES || at + zeros === bytes.length) {
+      // Where padding ends can be told only with the next two packets in view.
+      const undecided = more && at + zeros + 2 * MAX_PACKET_BYTES > bytes.length;
+      const skip = undecided ? Math.max(0, zeros - 2 * HEADER_BYTES) : afterPadding(bytes, at + zeros) - at;
+      padding += skip;
+      at += skip;
+      if (undecided) break;
+      continue;
+    }
+    if (at + HEADER_BYTES > bytes.length || at + packetLength(bytes, at) > bytes.length) break;
+    packets.push(at);
+    at += packetLength(bytes, at);
+  }
+  return { packets, padding, end: at, damaged: false };
+}
+
+/** A packet without a secondary header may itself begin with zeros, so the start that makes a chain of packets wins. */
+function afterPadding(bytes: Uint8Array, firstNonZero: number): number {
+  const isPlausible = (start: number): boolean => {
+    const next = start + packetLength(bytes, start);
+    const unsegmented = bytes[start + 2] >> 6 === 3;
+    return (
+      hasVersionZero(bytes, start) &&
+      unsegmented &&
+      (next === bytes.length || (next < bytes.length && hasVersionZero(bytes, next)))
+    );
+  };
+  return [0, 1, 2].map((back) => firstNonZero - back).find(isPlausible) ?? firstNonZero;
+}
+
+/** Where each packet starts in bytes that hold whole packets and nothing else. */
+export function packetStarts(bytes: Uint8Array): number[] {
+  const starts = [];
+  for (let at = 0; at < bytes.length; at += packetLength(bytes, at)) starts.push(at);
+  return starts;
+}

@@ -1,0 +1,62 @@
+import { errorAtLine } from '@alidade/errors';
+import { SaxesParser } from 'saxes';
+
+/** Names have lost their namespace prefixes. */
+export interface XmlElement {
+  readonly name: string;
+  readonly line: number;
+  readonly attributes: Readonly<Partial<Record<string, string>>>;
+  readonly children: XmlElement[];
+  text: string;
+}
+
+const MAX_DEPTH = 64;
+
+export const looksLikeXml = (text: string): boolean => /^\s*</.test(text);
+
+/** Entities that a document declares are refused, never expanded. */
+export function parseXml(text: string): XmlElement {
+  const document: XmlElement = { name: '', line: 1, attributes: {}, children: [], text: '' };
+  const open = [document];
+  // A declaration must come first, but pasting often puts blank lines before it.
+  const body = text.trimStart();
+  const skippedLines = text.slice(0, text.length - body.length).split('\n').length - 1;
+  const parser = new SaxesParser();
+  let tagLine = 1;
+  parser.on('error', (error) => {
+    throw errorAtLine(
+      parser.line + skippedLines,
+      `the XML is not well formed: ${error.message.replace(/^\d+:\d+: /, '').slice(0, 200)}`,
+    );
+  });
+  parser.on('opentagstart', () => (tagLine = parser.line + skippedLines));
+  parser.on('opentag', ({ name, attributes }) => {
+    if (open.length > MAX_DEPTH) throw errorAtLine(tagLine, `elements are nested more than ${MAX_DEPTH} deep`);
+    const element = { name: name.slice(name.indexOf(':') + 1), line: tagLine, attributes, children: [], text: '' };
+    open[open.length - 1].children.push(element);
+    open.push(element);
+  });
+  const addText = (part: string): void => {
+    open[open.length - 1].text += part;
+  };
+  parser.on('text', addText);
+  parser.on('cdata', addText);
+  parser.on('closetag', () => {
+    const element = open[open.length - 1];
+    element.text = element.text.trim();
+    open.pop();
+  });
+  parser.write(body).close();
+  return document.children[0];
+}
+
+export const child = (element: XmlElement | undefined, name: string): XmlElement | undefined =>
+  element?.children.find((each) => each.name === name);
+export const children = (element: XmlElement | undefined, name: string): XmlElement[] =>
+  element?.children.filter((each) => each.name === name) ?? [];
+
+export function attribute(element: XmlElement, name: string): string {
+  const value = element.attributes[name];
+  if (value === undefined) throw errorAtLine(element.line, `<${element.name}> needs the attribute ${name}`);
+  return value.trim();
+}
