@@ -1,0 +1,46 @@
+import Type from 'typebox';
+import type { Static } from 'typebox';
+import { Choice, Id, Name, Nullable, optional, Problem, Strict, Timestamp } from '../common.ts';
+import { stationKeeping } from './manoeuvre.ts';
+import { orbitDetermine, orbitPropagate } from './orbit.ts';
+import { pointingReconstruct } from './pointing.ts';
+import type { JobSpec } from './spec.ts';
+
+export const JOB_SPECS: readonly JobSpec[] = [orbitPropagate, orbitDetermine, stationKeeping, pointingReconstruct];
+
+export const JobType = Choice(JOB_SPECS.map((spec) => spec.type));
+export const JobState = Choice(['queued', 'running', 'succeeded', 'failed', 'cancelled']);
+
+export const JobSubmission = Type.Unsafe<{ type: string; spacecraft: string; input?: Record<string, unknown> }>({
+  type: 'object',
+  required: ['type'],
+  discriminator: { propertyName: 'type' },
+  oneOf: JOB_SPECS.map(({ type, summary, input, example }) => {
+    const needsInput = ((input.required as string[] | undefined) ?? []).length > 0;
+    const examples = [{ type, spacecraft: 'l2sat', input: example }];
+    return Strict(
+      { type: Type.Literal(type), spacecraft: Name, input: needsInput ? input : optional(input) },
+      { title: type, description: summary, examples },
+    );
+  }),
+});
+
+export const Job = Strict({
+  id: Id,
+  type: JobType,
+  spacecraft: Name,
+  state: JobState,
+  progress: Type.Number({ description: 'From 0 to 1' }),
+  input: Type.Unknown({ description: 'With its defaults filled in' }),
+  result: Type.Unsafe<unknown>({
+    anyOf: [...JOB_SPECS.map(({ type, result }) => ({ ...result, title: type })), { type: 'null' }],
+  }),
+  error: Nullable(Problem),
+  attempts: Type.Integer(),
+  requestId: Type.String(),
+  createdBy: Type.String(),
+  createdAt: Timestamp,
+  startedAt: Nullable(Timestamp),
+  endedAt: Nullable(Timestamp),
+});
+export type Job = Static<typeof Job>;

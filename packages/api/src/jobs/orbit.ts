@@ -1,0 +1,91 @@
+import Type from 'typebox';
+import { Choice, Id, optional, positive, Reference, Strict, Time, Utc, Vector, Warnings } from '../common.ts';
+import { EarthOrientationStatus, Estimate, Manoeuvre, ResidualStatistics } from '../products.ts';
+import { ForceModel } from '../spacecraft.ts';
+import { EXAMPLE_ID, jobSpec } from './spec.ts';
+
+const ORBIT_RESULT = {
+  orbit: Id,
+  start: Utc,
+  stop: Utc,
+  manoeuvres: Type.Array(Manoeuvre, { description: 'The burns within the span, each once' }),
+  earthOrientation: EarthOrientationStatus,
+  warnings: Warnings,
+};
+
+export const orbitPropagate = jobSpec({
+  type: 'orbit.propagate',
+  service: 'orbit',
+  summary: 'Predicts an orbit, with its burns and its covariance',
+  input: Strict({
+    orbit: Reference('orbit', 'The orbit to start from'),
+    stop: Time(),
+    start: optional(
+      Time(
+        'Where the integration and the result begin. By default the result holds the given orbit, and goes on from its end',
+      ),
+    ),
+    forceModel: optional(ForceModel),
+    manoeuvres: optional(
+      Type.Array(
+        Strict({
+          epoch: Time(),
+          deltaVMps: Vector('In GCRF', { minimum: -1e5, maximum: 1e5 }),
+          deltaMassKg: optional(Type.Number({ minimum: -1e12, maximum: 0 })),
+        }),
+        { maxItems: 1000, description: 'Impulses to apply besides those that the orbit carries' },
+      ),
+    ),
+    plans: optional(
+      Type.Array(Reference('plan', 'A plan whose burn is applied'), { maxItems: 1000, uniqueItems: true }),
+    ),
+  }),
+  defaults: {},
+  runsBackwards: true,
+  result: Strict(ORBIT_RESULT),
+  example: { orbit: EXAMPLE_ID, stop: '2011-06-01T00:00:00Z' },
+});
+
+export const orbitDetermine = jobSpec({
+  type: 'orbit.determine',
+  service: 'orbit',
+  summary: "Fits an orbit to the stored tracking, or to another orbit's positions",
+  input: Strict({
+    apriori: Reference('orbit', 'The first guess'),
+    start: optional(
+      Time("By default the a priori's epoch if it is a single state, and else estimation.arcDays before the end"),
+    ),
+    stop: optional(Time("By default the newest measurement's time tag")),
+    method: optional(Choice(['batch'])),
+    ephemeris: optional(Reference('orbit', "Fit this orbit's positions, in place of the tracking")),
+    forceModel: optional(ForceModel),
+    solveCr: optional(Type.Boolean({ description: 'It applies only with solar pressure' })),
+    editing: optional(
+      Type.Boolean({ description: 'Whether outliers are rejected: by default for tracking, and not for an ephemeris' }),
+    ),
+    rejectSigmas: optional(
+      Type.Number({
+        minimum: 2,
+        maximum: 1e6,
+        description: "The limit for editing, in sigmas or in the residuals' own scatter if that is larger",
+      }),
+    ),
+    maxIterations: optional(Type.Integer({ minimum: 1, maximum: 200 })),
+    maxNormalisedRms: positive('A fit to tracking fails if its residuals end above this many sigmas RMS'),
+  }),
+  defaults: { method: 'batch', solveCr: true, rejectSigmas: 4, maxIterations: 30, maxNormalisedRms: 10 },
+  result: Strict({
+    ...ORBIT_RESULT,
+    fit: Id,
+    used: Type.Integer({ description: 'Measurements; a position counts as one' }),
+    rejected: Type.Integer(),
+    iterations: Type.Integer(),
+    normalisedRms: Type.Number(),
+    positionRmsKm: optional(
+      Type.Number({ description: 'In three dimensions, over all positions of the ephemeris in the arc' }),
+    ),
+    estimates: Type.Array(Estimate),
+    residuals: Type.Array(ResidualStatistics),
+  }),
+  example: { apriori: EXAMPLE_ID },
+});

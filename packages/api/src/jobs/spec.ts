@@ -1,0 +1,36 @@
+import type { Static, TObject } from 'typebox';
+import type { ServiceName } from '../common.ts';
+
+export interface JobSpec<
+  Input extends TObject = TObject,
+  Result extends TObject = TObject,
+  Defaults extends object = object,
+> {
+  readonly type: string;
+  readonly service: ServiceName;
+  readonly summary: string;
+  readonly input: Input;
+  /** Filled in on submission, so that the job's row keeps them even if a later release changes them. */
+  readonly defaults: Defaults;
+  readonly result: Result;
+  /** Whether its `stop` may be before its `start`. */
+  readonly runsBackwards?: boolean;
+  readonly example: object;
+}
+
+export type JobInput<S extends JobSpec> = Static<S['input']> &
+  Required<Pick<Static<S['input']>, keyof S['defaults'] & keyof Static<S['input']>>>;
+export type JobResult<S extends JobSpec> = Static<S['result']>;
+
+export function jobSpec<Input extends TObject, Result extends TObject, const Defaults extends Partial<Static<Input>>>(
+  spec: JobSpec<Input, Result, Defaults> & { readonly example: Static<Input> },
+): JobSpec<Input, Result, Defaults> {
+  // The document shows each default beside its field.
+  const defaults: Record<string, unknown> = spec.defaults;
+  const properties = Object.entries(spec.input.properties).map(
+    ([name, schema]) => [name, name in defaults ? { ...schema, default: defaults[name] } : schema] as const,
+  );
+  return { ...spec, input: { ...spec.input, properties: Object.fromEntries(properties) } };
+}
+
+export const EXAMPLE_ID = '3f2b8c1e-7a54-4c0d-9e16-5b8a2d7c4f90';

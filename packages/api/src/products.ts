@@ -1,0 +1,168 @@
+import { EOP_STATUSES } from '@alidade/astro';
+import Type from 'typebox';
+import type { Static, TObject, TProperties } from 'typebox';
+import { Choice, Id, Name, Nullable, optional, Problem, Strict, Timestamp, Utc, Vector, Warnings } from './common.ts';
+import { ForceModel } from './spacecraft.ts';
+
+export const EarthOrientationStatus = Choice(EOP_STATUSES, {
+  description: 'The worst that the Earth-orientation data is over the span',
+});
+
+export const AuxiliaryVersions = Strict(
+  { leapSeconds: Nullable(Id), earthOrientation: Type.Array(Id), planetaryEphemeris: Nullable(Id) },
+  { description: "The uploads that were in force. Without one, the release's bundled data was" },
+);
+export type AuxiliaryVersions = Static<typeof AuxiliaryVersions>;
+
+export const Provenance = Strict({
+  software: Type.String(),
+  node: Type.String(),
+  createdBy: Type.String(),
+  requestId: Type.String(),
+  job: optional(
+    Strict({ id: Id, type: Type.String(), input: Type.Unknown(), seed: Type.Integer(), asOfEvent: Type.Integer() }),
+  ),
+  configuration: Type.Array(Strict({ kind: Type.String(), name: Name, version: Type.Integer() })),
+  uploads: Type.Array(Id),
+  products: Type.Array(Id),
+  auxiliary: AuxiliaryVersions,
+});
+export type Provenance = Static<typeof Provenance>;
+
+const PRODUCT = {
+  id: Id,
+  spacecraft: Name,
+  start: Utc,
+  stop: Utc,
+  createdAt: Timestamp,
+  withdrawn: Type.Boolean(),
+  provenance: Provenance,
+};
+export const ProductOf = <P extends TProperties>(summary: TObject<P>): TObject<typeof PRODUCT & P> =>
+  Strict({ ...PRODUCT, ...summary.properties });
+
+export const Manoeuvre = Strict({
+  epoch: Utc,
+  deltaVMps: Vector(),
+  frame: Choice(['GCRF', 'RTN', 'TNW'], { description: 'GCRF for every burn that has been applied' }),
+  deltaMassKg: Type.Number(),
+});
+export type Manoeuvre = Static<typeof Manoeuvre>;
+
+const VEHICLE = { massKg: optional(Type.Number()), solarAreaM2: optional(Type.Number()), cr: optional(Type.Number()) };
+
+export const OrbitSummary = Strict({
+  source: Choice(['OPM', 'OEM', 'Horizons', 'prediction', 'solution']),
+  forceModel: optional(ForceModel),
+  ...VEHICLE,
+  hasCovariance: Type.Boolean(),
+  manoeuvres: Type.Array(Manoeuvre, { description: 'The burns within the span' }),
+  pendingManoeuvres: Type.Array(Manoeuvre, {
+    description: 'The burns that a propagation from the end of the span will apply',
+  }),
+  earthOrientation: EarthOrientationStatus,
+  planetaryEphemeris: Type.String(),
+  warnings: Warnings,
+});
+export type OrbitSummary = Static<typeof OrbitSummary>;
+
+export const OrbitState = Strict({
+  epoch: Utc,
+  positionKm: Vector(),
+  velocityKmS: Vector(),
+  covariance: Nullable(Type.Array(Type.Array(Type.Number()), { description: '6×6, in km and km/s' })),
+  ...VEHICLE,
+  warnings: Warnings,
+});
+export type OrbitState = Static<typeof OrbitState>;
+
+export const Estimate = Strict({
+  name: Type.String(),
+  unit: Type.String(),
+  apriori: Type.Number(),
+  value: Type.Number(),
+  sigma: Nullable(Type.Number()),
+});
+
+export const ResidualStatistics = Strict({
+  type: Type.String(),
+  station: Nullable(Type.String()),
+  unit: Type.String(),
+  used: Type.Integer(),
+  rejected: Type.Integer(),
+  mean: Nullable(Type.Number()),
+  rms: Nullable(Type.Number()),
+  normalisedRms: Nullable(Type.Number()),
+});
+
+export const FitSummary = Strict({
+  converged: Type.Boolean(),
+  failure: optional(Problem),
+  used: Type.Integer(),
+  rejected: Type.Integer(),
+  normalisedRms: Nullable(Type.Number({ description: 'Of the residuals in use, in sigmas' })),
+  sigmaScale: Nullable(
+    Type.Number({
+      description: 'What the formal sigmas were multiplied by, because the residuals exceed the stated noise',
+    }),
+  ),
+  aprioriCovarianceUsed: Type.Boolean(),
+  iterations: Type.Array(
+    Strict({
+      iteration: Type.Integer(),
+      normalisedRms: Type.Number(),
+      used: Type.Integer(),
+      rejected: Type.Integer(),
+      correctionSigmas: Type.Number(),
+    }),
+  ),
+  estimates: Type.Array(Estimate, { description: 'At the start of the arc: the GCRF state, then the parameters' }),
+  covariance: Nullable(
+    Type.Array(Type.Array(Type.Number()), { description: 'Of the estimates, in their order and units' }),
+  ),
+  residuals: Type.Array(ResidualStatistics),
+  warnings: Warnings,
+});
+export type FitSummary = Static<typeof FitSummary>;
+
+export const PlanSummary = Strict({
+  method: Type.String(),
+  epoch: Utc,
+  deltaVMps: Vector('In GCRF'),
+  magnitudeMps: Type.Number(),
+  deltaMassKg: Type.Number(),
+  thruster: Nullable(Name),
+  librationPoint: Choice(['L1', 'L2']),
+  boundedDays: Type.Number({ description: 'How long the orbit was followed after the burn' }),
+  nearestKm: Type.Number(),
+  farthestKm: Type.Number(),
+  forceModel: ForceModel,
+  earthOrientation: EarthOrientationStatus,
+  planetaryEphemeris: Type.String(),
+  warnings: Warnings,
+});
+export type PlanSummary = Static<typeof PlanSummary>;
+
+export const SensorSummary = Strict({
+  name: Name,
+  type: Type.String(),
+  samples: Type.Integer(),
+  invalid: Type.Integer({ description: 'Samples that failed a validity condition, or held no usable value' }),
+  rejected: optional(Type.Integer({ description: 'Valid samples that the filter found too unlikely' })),
+  normalisedRms: optional(Type.Number({ description: 'Of the innovations: near 1 if the stated noise is right' })),
+  alignmentArcsec: optional(Vector('From the nominal alignment, about the sensor axes, at the end')),
+  alignmentSigmaArcsec: optional(Vector()),
+  biasArcsecPerS: optional(Vector('In the body frame, at the end')),
+  biasSigmaArcsecPerS: optional(Vector()),
+});
+export type SensorSummary = Static<typeof SensorSummary>;
+
+export const PointingSummary = Strict({
+  method: Type.String(),
+  samples: Type.Integer(),
+  flagged: Type.Record(Type.String(), Type.Integer(), { description: 'How many samples carry each flag' }),
+  gaps: Type.Integer({ description: 'Breaks between samples that have a solution' }),
+  sensors: Type.Array(SensorSummary, { description: 'Once for each version of the sensors that the span meets' }),
+  warnings: Warnings,
+});
+export type PointingSummary = Static<typeof PointingSummary>;

@@ -1,0 +1,198 @@
+import Type from 'typebox';
+import {
+  Choice,
+  Id,
+  Limit,
+  Name,
+  Nullable,
+  optional,
+  PageOf,
+  PAGING,
+  ROLES,
+  Strict,
+  Text,
+  Timestamp,
+} from '../common.ts';
+import { Job, JobState, JobSubmission, JobType } from '../jobs/index.ts';
+import { ById } from './route.ts';
+import type { Route } from './route.ts';
+
+const TOKEN = { id: Id, name: Name, role: Choice(ROLES), createdAt: Timestamp, revokedAt: Nullable(Timestamp) };
+const UploadKind = Choice([
+  'orbit',
+  'tracking',
+  'telemetry',
+  'leap-seconds',
+  'earth-orientation',
+  'planetary-ephemeris',
+]);
+
+const Upload = Strict({
+  id: Id,
+  kind: UploadKind,
+  spacecraft: Nullable(Name),
+  bytes: Type.Integer({ description: 'After any gzip was undone, like the hash' }),
+  sha256: Type.String(),
+  summary: Type.Unknown({ description: 'What the sender was told' }),
+  withdrawn: Type.Boolean(),
+  createdBy: Type.String(),
+  createdAt: Timestamp,
+});
+
+const Event = Strict({
+  seq: Type.Integer(),
+  at: Timestamp,
+  type: Type.String(),
+  actor: Type.String(),
+  requestId: Nullable(Type.String()),
+  spacecraft: Nullable(Name),
+  subject: Type.String(),
+  data: Type.Unknown(),
+});
+
+const tokens = { service: 'mission', role: 'admin', tag: 'Tokens' } as const;
+const jobs = { service: 'mission', tag: 'Jobs' } as const;
+const uploads = { service: 'mission', tag: 'Uploads' } as const;
+const mark = {
+  ...uploads,
+  method: 'POST',
+  role: 'operator',
+  params: ById,
+  query: Strict({ reason: optional(Text('Kept in the event', 1000)) }),
+  response: Upload,
+} as const;
+
+export const administrationRoutes = {
+  createToken: {
+    ...tokens,
+    method: 'POST',
+    url: '/v1/tokens',
+    summary: 'Make a token',
+    description: 'The secret is shown once. Only its hash is kept.',
+    body: Strict({ name: Name, role: Choice(ROLES) }),
+    statuses: [201],
+    response: Strict({ ...TOKEN, token: Type.String() }),
+  },
+  listTokens: {
+    ...tokens,
+    method: 'GET',
+    url: '/v1/tokens',
+    summary: 'List the tokens',
+    query: Strict(PAGING),
+    response: PageOf(Strict(TOKEN)),
+  },
+  revokeToken: {
+    ...tokens,
+    method: 'DELETE',
+    url: '/v1/tokens/:id',
+    summary: 'Revoke a token',
+    params: ById,
+    response: Strict(TOKEN),
+  },
+
+  submitJob: {
+    ...jobs,
+    method: 'POST',
+    url: '/v1/jobs',
+    role: 'operator',
+    summary: 'Submit a job',
+    headers: Type.Object({
+      'idempotency-key': optional(
+        Text('Sending the same request with the same key and token again gives the same job', 255),
+      ),
+    }),
+    body: JobSubmission,
+    statuses: [202],
+    response: Job,
+  },
+  getJob: {
+    ...jobs,
+    method: 'GET',
+    url: '/v1/jobs/:id',
+    role: 'reader',
+    summary: 'Get a job, or wait for its end',
+    params: ById,
+    query: Strict({
+      wait: optional(
+        Type.Number({
+          minimum: 0,
+          maximum: 3600,
+          description: 'Hold the answer for up to this many seconds, until the job ends',
+        }),
+      ),
+    }),
+    response: Job,
+  },
+  listJobs: {
+    ...jobs,
+    method: 'GET',
+    url: '/v1/jobs',
+    role: 'reader',
+    summary: 'List the jobs, newest first',
+    query: Strict({ ...PAGING, spacecraft: optional(Name), type: optional(JobType), state: optional(JobState) }),
+    response: PageOf(Job),
+  },
+  cancelJob: {
+    ...jobs,
+    method: 'POST',
+    url: '/v1/jobs/:id/cancel',
+    role: 'operator',
+    summary: 'Cancel a job',
+    params: ById,
+    response: Job,
+  },
+
+  listUploads: {
+    ...uploads,
+    method: 'GET',
+    url: '/v1/uploads',
+    role: 'reader',
+    summary: 'List the uploads, newest first',
+    query: Strict({ ...PAGING, spacecraft: optional(Name), kind: optional(UploadKind) }),
+    response: PageOf(Upload),
+  },
+  getUpload: {
+    ...uploads,
+    method: 'GET',
+    url: '/v1/uploads/:id',
+    role: 'reader',
+    summary: 'Get an upload',
+    params: ById,
+    response: Upload,
+  },
+  getUploadContent: {
+    ...uploads,
+    method: 'GET',
+    url: '/v1/uploads/:id/content',
+    role: 'reader',
+    summary: 'Get the file as it was sent, for all but telemetry',
+    params: ById,
+    downloads: ['application/octet-stream'],
+  },
+  withdrawUpload: {
+    ...mark,
+    url: '/v1/uploads/:id/withdraw',
+    summary: 'Hide an upload from jobs that are submitted from now on',
+  },
+  restoreUpload: { ...mark, url: '/v1/uploads/:id/restore', summary: 'Undo a withdrawal' },
+
+  listEvents: {
+    method: 'GET',
+    url: '/v1/events',
+    service: 'mission',
+    role: 'reader',
+    tag: 'Events',
+    summary: 'List every change, oldest first',
+    query: Strict({
+      after: optional(
+        Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, description: 'The last `seq` that was seen' }),
+      ),
+      limit: Limit,
+      spacecraft: optional(Name),
+    }),
+    response: Strict({
+      items: Type.Array(Event),
+      last: Type.Integer({ description: 'The `after` of the next request' }),
+    }),
+  },
+} as const satisfies Record<string, Route>;

@@ -1,0 +1,16 @@
+import { administrationRoutes } from './administration.ts';
+import { configurationRoutes } from './configuration.ts';
+import { productRoutes } from './products.ts';
+import { skyRoutes } from './sky.ts';
+import { telemetryRoutes } from './telemetry.ts';
+
+export { SkyCoverage } from './sky.ts';
+
+/** By operation id. */
+export const routes = {
+  ...configurationRoutes,
+  ...administrationRoutes,
+  ...skyRoutes,
+  ...productRoutes,
+  ...telemetryRoutes,
+};

@@ -1,0 +1,148 @@
+import { FRAMES } from '@alidade/astro';
+import Type from 'typebox';
+import { Choice, Id, optional, PageOf, PAGING, Strict, Time, Utc, Warnings } from '../common.ts';
+import { FitSummary, OrbitState, OrbitSummary, PlanSummary, PointingSummary, ProductOf } from '../products.ts';
+import { ById, BySpacecraft, ROWS } from './route.ts';
+import type { Route } from './route.ts';
+
+const read = { method: 'GET', role: 'reader' } as const;
+const list = { ...read, params: BySpacecraft, query: Strict(PAGING) } as const;
+const upload = { method: 'POST', role: 'operator', params: BySpacecraft, statuses: [201] } as const;
+const orbit = { service: 'orbit', tag: 'Orbits' } as const;
+const manoeuvre = { service: 'manoeuvre', tag: 'Plans' } as const;
+const pointing = { service: 'pointing', tag: 'Pointing' } as const;
+const JsonOrOpm = optional(Choice(['json', 'opm'], { default: 'json' }));
+
+export const productRoutes = {
+  uploadOrbit: {
+    ...orbit,
+    ...upload,
+    url: '/v1/spacecraft/:sc/orbits',
+    summary: 'Upload an orbit',
+    file: 'An OPM or an OEM in KVN or XML, or a JPL Horizons vector table',
+    response: Strict({ id: Id, source: Type.String(), start: Utc, stop: Utc, warnings: Warnings }),
+  },
+  uploadTracking: {
+    ...orbit,
+    ...upload,
+    url: '/v1/spacecraft/:sc/tracking',
+    summary: 'Upload tracking data',
+    file: 'A TDM in KVN or XML',
+    response: Strict({
+      id: Id,
+      measurements: Type.Integer({ description: 'Those that are new, or have a new value' }),
+      duplicates: Type.Integer(),
+      superseded: Type.Integer({ description: 'Of the measurements, those that replace an earlier value' }),
+      start: Utc,
+      stop: Utc,
+      warnings: Warnings,
+    }),
+  },
+  listOrbits: {
+    ...orbit,
+    ...list,
+    url: '/v1/spacecraft/:sc/orbits',
+    summary: "List a spacecraft's orbits, newest first",
+    response: PageOf(ProductOf(OrbitSummary)),
+  },
+  getOrbit: {
+    ...orbit,
+    ...read,
+    url: '/v1/orbits/:id',
+    summary: 'Describe an orbit',
+    params: ById,
+    response: ProductOf(OrbitSummary),
+  },
+  getEphemeris: {
+    ...orbit,
+    ...read,
+    url: '/v1/orbits/:id/ephemeris',
+    summary: 'Get the states of an orbit, about the Earth',
+    params: ById,
+    query: Strict({
+      ...ROWS,
+      format: optional(Choice(['csv', 'oem'], { default: 'csv' })),
+      frame: optional(Choice(FRAMES, { default: 'GCRF' })),
+    }),
+    downloads: ['text/csv', 'text/plain'],
+  },
+  getOrbitState: {
+    ...orbit,
+    ...read,
+    url: '/v1/orbits/:id/state',
+    summary: 'Get one state with its covariance, in Earth-centred GCRF',
+    params: ById,
+    query: Strict({ time: optional(Time('By default the end of the span')), format: JsonOrOpm }),
+    response: OrbitState,
+    downloads: ['text/plain'],
+  },
+  listFits: {
+    ...orbit,
+    ...list,
+    url: '/v1/spacecraft/:sc/fits',
+    summary: "List a spacecraft's fits, failed ones included",
+    response: PageOf(ProductOf(FitSummary)),
+  },
+  getFit: {
+    ...orbit,
+    ...read,
+    url: '/v1/fits/:id',
+    summary: "Get a fit's iterations, estimates and covariance",
+    description: "A fit has its job's id.",
+    params: ById,
+    response: ProductOf(FitSummary),
+  },
+  getResiduals: {
+    ...orbit,
+    ...read,
+    url: '/v1/fits/:id/residuals',
+    summary: "Get a fit's residuals",
+    params: ById,
+    query: Strict({ format: optional(Choice(['csv'])) }),
+    downloads: ['text/csv'],
+  },
+
+  listPlans: {
+    ...manoeuvre,
+    ...list,
+    url: '/v1/spacecraft/:sc/plans',
+    summary: "List a spacecraft's plans, newest first",
+    response: PageOf(ProductOf(PlanSummary)),
+  },
+  getPlan: {
+    ...manoeuvre,
+    ...read,
+    url: '/v1/plans/:id',
+    summary: 'Get a plan',
+    description: 'The OPM holds the state just before the burn, and the burn.',
+    params: ById,
+    query: Strict({ format: JsonOrOpm }),
+    response: ProductOf(PlanSummary),
+    downloads: ['text/plain'],
+  },
+
+  listPointing: {
+    ...pointing,
+    ...list,
+    url: '/v1/spacecraft/:sc/pointing',
+    summary: "List a spacecraft's pointing products, newest first",
+    response: PageOf(ProductOf(PointingSummary)),
+  },
+  getPointing: {
+    ...pointing,
+    ...read,
+    url: '/v1/pointing/:id',
+    summary: 'Describe a pointing product',
+    params: ById,
+    response: ProductOf(PointingSummary),
+  },
+  getAttitude: {
+    ...pointing,
+    ...read,
+    url: '/v1/pointing/:id/attitude',
+    summary: 'Get the attitude, with its sigmas and flags',
+    params: ById,
+    query: Strict({ ...ROWS, format: optional(Choice(['csv', 'aem'], { default: 'csv' })) }),
+    downloads: ['text/csv', 'text/plain'],
+  },
+} as const satisfies Record<string, Route>;

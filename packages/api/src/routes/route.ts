@@ -1,0 +1,68 @@
+import Type from 'typebox';
+import type { TObject, TSchema } from 'typebox';
+import { Id, Name, optional, Strict, Time } from '../common.ts';
+import type { Role, ServiceName } from '../common.ts';
+
+/** A route's whole description. Validation, the OpenAPI document and the proxy's table all follow from it. */
+export interface Route {
+  readonly method: 'GET' | 'PUT' | 'POST' | 'DELETE';
+  /** With `:name` for each parameter, or `*` for the rest of the path. */
+  readonly url: string;
+  readonly service: ServiceName;
+  /** The least role that may call it. */
+  readonly role: Role;
+  readonly tag: string;
+  readonly summary: string;
+  readonly description?: string;
+  readonly params?: TObject;
+  readonly query?: TObject;
+  readonly headers?: TObject;
+  /** A JSON body. */
+  readonly body?: TSchema;
+  /** Or a file, recognised by its content; this describes it. */
+  readonly file?: string;
+  /** The statuses of success, the usual one first; 200 by default. */
+  readonly statuses?: readonly number[];
+  /** A JSON answer. */
+  readonly response?: TSchema;
+  /** The media types of other answers. */
+  readonly downloads?: readonly string[];
+}
+
+export const BySpacecraft = Strict({ sc: Name });
+export const ById = Strict({ id: Id });
+
+export const VersionQuery = Strict({
+  version: optional(Type.Integer({ minimum: 1, maximum: 1e9, description: 'By default the newest' })),
+});
+
+/** What every PUT of a versioned configuration has. */
+export const VERSIONED_PUT = {
+  method: 'PUT',
+  role: 'operator',
+  query: Strict({
+    validFrom: optional(Time('From when the version holds for data. By default for all times, past ones included')),
+  }),
+  headers: Type.Object({
+    'if-match': optional(Type.String({ description: 'The ETag of the version that this one replaces' })),
+  }),
+  statuses: [200, 201],
+} as const;
+
+export const VERSION = {
+  name: Name,
+  version: Type.Integer(),
+  validFrom: Type.Unsafe<string | null>({ type: ['string', 'null'] }),
+};
+
+export const ROWS = {
+  start: optional(Time("By default the start of the product's span")),
+  stop: optional(Time('Included. By default the end of the span')),
+  step: optional(
+    Type.Number({
+      minimum: 1e-6,
+      maximum: 1e10,
+      description: "In elapsed SI seconds. By default rows fall at the product's own samples",
+    }),
+  ),
+};

@@ -1,0 +1,65 @@
+import Type from 'typebox';
+import { Choice, Id, Name, Nullable, optional, Strict, Text, Warnings } from '../common.ts';
+import { BySpacecraft, ROWS, VERSION, VERSIONED_PUT, VersionQuery } from './route.ts';
+import type { Route } from './route.ts';
+
+const telemetry = { service: 'telemetry', tag: 'Telemetry', params: BySpacecraft } as const;
+const read = { ...telemetry, method: 'GET', role: 'reader' } as const;
+
+export const telemetryRoutes = {
+  putPacketDefinition: {
+    ...telemetry,
+    ...VERSIONED_PUT,
+    url: '/v1/spacecraft/:sc/packet-definition',
+    summary: 'Store a version of the packet definition',
+    file: 'XTCE',
+    response: Strict({ ...VERSION, containers: Type.Integer(), parameters: Type.Integer(), warnings: Warnings }),
+  },
+  getPacketDefinition: {
+    ...read,
+    url: '/v1/spacecraft/:sc/packet-definition',
+    summary: 'Get the packet definition as it was sent',
+    query: VersionQuery,
+    downloads: ['application/octet-stream'],
+  },
+  uploadTelemetry: {
+    ...telemetry,
+    method: 'POST',
+    url: '/v1/spacecraft/:sc/telemetry',
+    role: 'operator',
+    summary: 'Upload telemetry',
+    file: 'Concatenated CCSDS space packets',
+    statuses: [201],
+    response: Strict({
+      id: Id,
+      packets: Type.Integer({ description: 'New packets that the definition knows' }),
+      duplicates: Type.Integer({ description: 'Packets that are byte for byte the same as an earlier one' }),
+      idle: Type.Integer(),
+      unknownApid: Type.Integer({ description: 'New packets that the definition does not know. They are stored too' }),
+      tooShort: Type.Integer({
+        description: 'New packets that are shorter than their definition. They are stored too',
+      }),
+      truncatedBytes: Type.Integer({ description: 'At the end, and not part of a whole packet' }),
+      paddingBytes: Type.Integer({ description: 'Zeros between packets' }),
+      warnings: Warnings,
+    }),
+  },
+  listParameters: {
+    ...read,
+    url: '/v1/spacecraft/:sc/parameters',
+    summary: 'List the parameters of the newest packet definition',
+    response: Strict({
+      items: Type.Array(Strict({ name: Type.String(), path: Type.String(), unit: Nullable(Type.String()) })),
+    }),
+  },
+  getParameter: {
+    ...read,
+    url: '/v1/spacecraft/:sc/parameters/*',
+    summary: "Get a parameter's calibrated values, in order of time",
+    description:
+      'With `step`, each row holds the latest value at its time, and `sample_utc` says when that value was taken.',
+    params: Strict({ sc: Name, '*': Text("The parameter's name, or its qualified path", 1000) }),
+    query: Strict({ ...ROWS, format: optional(Choice(['csv'])) }),
+    downloads: ['text/csv'],
+  },
+} as const satisfies Record<string, Route>;

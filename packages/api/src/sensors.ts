@@ -1,0 +1,123 @@
+import Type from 'typebox';
+import type { Static } from 'typebox';
+import { Choice, Name, nonNegative, optional, positive, Strict, Tagged, Text, Vector } from './common.ts';
+
+const Parameter = Text(
+  "An XTCE parameter's name or qualified path. In a sensor, {k} stands for the sample's number in the packet, from 0",
+  500,
+);
+
+export const Clock = Strict(
+  {
+    scale: Choice(['TAI', 'UTC', 'GPS', 'TT']),
+    epoch: Type.String({ maxLength: 64, description: 'What the fields count from: ISO 8601, in that scale' }),
+    fields: Type.Array(
+      Strict({
+        parameter: Parameter,
+        unit: optional(Choice(['day', 's', 'ms', 'us', 'ns'])),
+        countsPerSecond: positive('In place of a unit, such as 65536 for a binary fraction', { maximum: 1e20 }),
+      }),
+      { minItems: 1, maxItems: 8 },
+    ),
+  },
+  { description: 'A time that is the sum of some fields of a packet' },
+);
+
+const Condition = Strict(
+  {
+    parameter: Parameter,
+    operator: optional(Choice(['==', '!=', '<', '<=', '>', '>='], { default: '==' })),
+    value: Type.Unsafe<number | string>({
+      type: ['number', 'string'],
+      description: "A calibrated value, or an enumeration's label",
+    }),
+    maxAgeS: positive('For a parameter of another packet: how old its latest value may be'),
+  },
+  {
+    description:
+      "A parameter in the sensor's own packet is read there. Any other counts with its latest value at the sample's time",
+  },
+);
+
+const SAMPLING = {
+  name: Name,
+  samplesPerPacket: optional(Type.Integer({ minimum: 1, maximum: 1000, default: 1 })),
+  sampleIntervalS: positive('Between the samples of one packet', { maximum: 3600 }),
+  timeOffsetS: optional(
+    Type.Number({
+      minimum: -3600,
+      maximum: 3600,
+      default: 0,
+      description: "From the packet's time to its first sample",
+    }),
+  ),
+  time: optional(Clock),
+  validWhen: optional(
+    Type.Array(Condition, { maxItems: 32, description: 'A sample is used only if all of these hold' }),
+  ),
+};
+
+const QUATERNION_SOURCE = {
+  quaternion: Strict(
+    { x: Parameter, y: Parameter, z: Parameter, w: Parameter },
+    { description: 'Hamilton, with the scalar w' },
+  ),
+  frame: Choice(['GCRF', 'EME2000'], {
+    description: 'The inertial frame of the quaternion. GCRF has the axes of ICRF',
+  }),
+  direction: Choice(['to-inertial', 'from-inertial'], {
+    description: 'Whether the quaternion takes vectors into the inertial frame, or out of it',
+  }),
+};
+const NoiseArcsec = optional(Vector('1 sigma of one sample, about each axis', { minimum: 1e-6, maximum: 1e5 }));
+
+const StarTracker = Strict({
+  type: Type.Literal('star-tracker'),
+  ...SAMPLING,
+  ...QUATERNION_SOURCE,
+  sensorToBody: Type.Unsafe<readonly [number, number, number, number]>({
+    type: 'array',
+    items: { type: 'number' },
+    minItems: 4,
+    maxItems: 4,
+    description: 'The nominal alignment: x, y, z, w',
+  }),
+  noiseArcsec: NoiseArcsec,
+  alignmentSigmaArcsec: nonNegative(
+    'Of the true alignment about the nominal one, on each axis; 0 for the tracker that defines the body frame',
+    { maximum: 1e4 },
+  ),
+  alignmentWalkArcsecPerRootS: nonNegative('How fast the alignment wanders', { default: 0, maximum: 1e3 }),
+});
+
+const Gyro = Strict({
+  type: Type.Literal('gyro'),
+  ...SAMPLING,
+  axes: Type.Array(Strict({ angle: Parameter, direction: Vector('The sense axis in the body frame') }), {
+    minItems: 3,
+    maxItems: 32,
+  }),
+  arcsecPerUnit: Type.Number({
+    exclusiveMinimum: 0,
+    maximum: 1e7,
+    description: "What one unit of an accumulated angle's calibrated value is worth",
+  }),
+  wrapArcsec: positive('The angle after which the counters start again; leave it out if they do not'),
+  resolutionArcsec: nonNegative('One count, for the rounding error', { default: 0 }),
+  angleNoiseRad: nonNegative('White noise on each reading', { default: 0 }),
+  angleRandomWalkRadPerRootS: nonNegative('On each sense axis', { maximum: 1 }),
+  rateRandomWalkRadPerS1p5: nonNegative('On each sense axis, in rad/s^1.5', { maximum: 1 }),
+  biasSigmaArcsecPerS: nonNegative('Of the bias at the start, on each sense axis', { maximum: 1e5 }),
+});
+
+const OnboardAttitude = Strict({
+  type: Type.Literal('onboard-attitude'),
+  ...SAMPLING,
+  ...QUATERNION_SOURCE,
+  noiseArcsec: NoiseArcsec,
+});
+
+export const Sensor = Tagged([StarTracker, Gyro, OnboardAttitude]);
+export type Sensor = Static<typeof Sensor>;
+export type SensorOfType<T extends Sensor['type']> = Extract<Sensor, { type: T }>;
+export type ValidityCondition = Static<typeof Condition>;

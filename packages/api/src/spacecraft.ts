@@ -1,0 +1,73 @@
+import { THIRD_BODIES } from '@alidade/astro';
+import Type from 'typebox';
+import type { Static } from 'typebox';
+import { Aliases, Choice, Name, nonNegative, optional, positive, Strict, Text } from './common.ts';
+import { Clock, Sensor } from './sensors.ts';
+
+export const ForceModel = Strict(
+  {
+    gravity: optional(Strict({ model: Choice(['point-mass', 'j2']) }, { description: "The Earth's; j2 by default" })),
+    thirdBodies: optional(
+      Type.Unsafe<readonly (typeof THIRD_BODIES)[number][]>(
+        Type.Array(Choice(THIRD_BODIES), { uniqueItems: true, description: 'The Sun and the Moon by default' }),
+      ),
+    ),
+    solarPressure: optional(Type.Boolean({ description: "On a sphere, with the Earth's shadow; off by default" })),
+    tolerance: optional(
+      Type.Number({
+        minimum: 1e-15,
+        maximum: 1e-6,
+        description: "The integrator's error in one step, relative to the distance; 1e-13 by default",
+      }),
+    ),
+  },
+  { description: 'A field that is given replaces that field of the model that would hold otherwise' },
+);
+
+export const Spacecraft = Strict(
+  {
+    description: optional(Text('Free text', 2000)),
+    objectId: optional(Text('The international designator, written as OBJECT_ID')),
+    aliases: Aliases,
+    massKg: positive('An OPM may override it, like the area and Cr'),
+    solarAreaM2: nonNegative('The cross-section for solar pressure'),
+    cr: nonNegative('The coefficient of solar pressure'),
+    forceModel: optional(ForceModel),
+    tracking: optional(
+      Strict({
+        rangeSigmaM: positive('Of one two-way range, for half the round trip', { minimum: 1e-9 }),
+        dopplerSigmaMps: positive('Of one two-way integrated Doppler count, for half the round trip', {
+          minimum: 1e-12,
+        }),
+        rangeBiasSigmaM: nonNegative("The a priori of each station's range bias. Without it, no bias is estimated"),
+        positionSigmaM: positive('Of each coordinate, when an ephemeris is fitted', { minimum: 1e-9 }),
+        twoWayRange: optional(
+          Choice(['half-round-trip', 'round-trip'], {
+            default: 'half-round-trip',
+            description: "What a TDM's two-way RANGE stands for",
+          }),
+        ),
+      }),
+    ),
+    estimation: optional(
+      Strict({
+        arcDays: positive('The length of an arc for which no start is given', { maximum: 3660 }),
+        crSigma: positive('The a priori of Cr. Without it, Cr has none', { minimum: 1e-9 }),
+        burnSigmaFraction: nonNegative(
+          "The a priori of each component of a burn in the arc, as a fraction of the burn's size; with 0, burns are exact",
+          { default: 1 },
+        ),
+      }),
+    ),
+    thrusters: optional(
+      Type.Array(
+        Strict({ name: Name, ispS: Type.Number({ minimum: 1, maximum: 1e5, description: 'Specific impulse' }) }),
+        { maxItems: 100 },
+      ),
+    ),
+    telemetry: optional(Strict({ time: optional(Clock) })),
+    sensors: optional(Type.Array(Sensor, { maxItems: 32 })),
+  },
+  { description: 'Nominal values. Every field is optional; a job that needs one that is missing fails, and names it' },
+);
+export type Spacecraft = Static<typeof Spacecraft>;

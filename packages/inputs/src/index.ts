@@ -1,0 +1,7 @@
+// What several services load and store in the same way.
+export * from './names.ts';
+export * from './orbits.ts';
+export * from './packet-chunks.ts';
+export * from './packet-definitions.ts';
+export * from './plans.ts';
+export * from './telemetry-archive.ts';

@@ -1,0 +1,112 @@
+import type { Manoeuvre, OrbitSummary, Spacecraft } from '@alidade/api';
+import { clipTimeline, contains, formatUtc, mergeTimeline } from '@alidade/astro';
+import type { Instant, Sky, Span } from '@alidade/astro';
+import { packedFormat } from '@alidade/formats';
+import { describeSky, productBlob, shortList } from '@alidade/platform/compute';
+import type { JobContext, ProductDraft, TaskContext } from '@alidade/platform/compute';
+import { DEFAULT_FORCE_MODEL, hasCovariance, orbitCaveats, orbitSpan } from '@alidade/trajectory';
+import type { Burn, ForceModel, ModelledOrbit, Orbit, Vehicle } from '@alidade/trajectory';
+
+export const STORED_ORBIT = packedFormat<Orbit>('orbit', 1);
+
+export const parsedOrbit = (blobId: string, context: TaskContext): Orbit =>
+  context.parsed(blobId, (bytes) => STORED_ORBIT.unpack(bytes));
+
+export interface StoredOrbit extends Span {
+  readonly blobId: string;
+  readonly summary: OrbitSummary;
+}
+
+/** Finds one of the job's spacecraft's orbits, and attaches it for `compute`. */
+export async function attachOrbit(
+  { snapshot, spacecraft, attach }: JobContext<unknown>,
+  id: string,
+): Promise<StoredOrbit> {
+  const { start, stop, summary } = await snapshot.product<OrbitSummary>('orbit', id, spacecraft);
+  return { start, stop, summary, blobId: attach(productBlob(snapshot.db, id)) };
+}
+
+/** An orbit with the force model and vehicle that a job will fly it with. */
+export interface OrbitInput {
+  readonly blobId: string;
+  readonly forceModel: ForceModel;
+  readonly vehicle: Vehicle;
+  readonly warnings: readonly string[];
+}
+
+function dynamicsOf(
+  orbit: OrbitSummary,
+  spacecraft: Spacecraft,
+  override?: Partial<ForceModel>,
+): Pick<OrbitInput, 'forceModel' | 'vehicle'> {
+  return {
+    forceModel: { ...DEFAULT_FORCE_MODEL, ...(orbit.forceModel ?? spacecraft.forceModel), ...override },
+    vehicle: {
+      massKg: orbit.massKg ?? spacecraft.massKg,
+      solarAreaM2: orbit.solarAreaM2 ?? spacecraft.solarAreaM2,
+      cr: orbit.cr ?? spacecraft.cr,
+    },
+  };
+}
+
+/**
+ * The job's input comes first, then what the orbit carries, then the version of the spacecraft that holds where the
+ * integration begins. That version is returned too.
+ */
+export async function modelOrbit(
+  job: JobContext<{ readonly forceModel?: Partial<ForceModel> }>,
+  orbit: StoredOrbit,
+  from: Instant,
+  to: Instant,
+): Promise<{ input: OrbitInput; spacecraft: Spacecraft }> {
+  const { snapshot } = job;
+  const timeline = await snapshot.timeline<Spacecraft>('spacecraft', job.spacecraft);
+  const { document: spacecraft, version } = snapshot.versionAt(timeline, from);
+  const dynamics = (document: Spacecraft): ReturnType<typeof dynamicsOf> =>
+    dynamicsOf(orbit.summary, document, job.input.forceModel);
+  const flown = clipTimeline(timeline, from < to ? { start: from, stop: to } : { start: to, stop: from });
+  const changes = mergeTimeline(
+    flown,
+    (a, b) => JSON.stringify(dynamics(a.document)) === JSON.stringify(dynamics(b.document)),
+  ).slice(1);
+  const warnings = changes.map(
+    ({ start }) =>
+      `the spacecraft's mass, area, Cr or force model changes at ${snapshot.utc(start)}, but version ${version} is used throughout`,
+  );
+  return { input: { blobId: orbit.blobId, ...dynamics(spacecraft), warnings }, spacecraft };
+}
+
+export function openOrbit(
+  { blobId, forceModel, vehicle, warnings }: OrbitInput,
+  context: TaskContext,
+): { orbit: ModelledOrbit; warnings: string[] } {
+  const orbit = { ...parsedOrbit(blobId, context), forceModel, vehicle };
+  return { orbit, warnings: [...warnings, ...orbitCaveats(orbit, context.sky)] };
+}
+
+export const usesEarthOrientation = (forceModel: ForceModel): boolean => forceModel.gravity.model !== 'point-mass';
+
+export function describeBurn({ epoch, deltaVMps, frame, deltaMassKg }: Burn, sky: Sky): Manoeuvre {
+  return { epoch: formatUtc(epoch, sky.leapSeconds), deltaVMps, frame, deltaMassKg };
+}
+
+export function orbitDraft(
+  orbit: Orbit,
+  source: OrbitSummary['source'],
+  notes: { warnings: readonly string[]; usesEarthOrientation: boolean },
+  sky: Sky,
+): ProductDraft<OrbitSummary> {
+  const span = orbitSpan(orbit);
+  const skyUse = describeSky(sky, span, notes.usesEarthOrientation);
+  const summary = {
+    source,
+    forceModel: orbit.forceModel,
+    ...orbit.vehicle,
+    hasCovariance: hasCovariance(orbit),
+    manoeuvres: orbit.flown.filter((burn) => contains(span, burn.epoch)).map((burn) => describeBurn(burn, sky)),
+    pendingManoeuvres: orbit.pending.map((burn) => describeBurn(burn, sky)),
+    ...skyUse,
+    warnings: shortList([...notes.warnings, ...skyUse.warnings]),
+  };
+  return { span, summary, content: STORED_ORBIT.pack(orbit) };
+}

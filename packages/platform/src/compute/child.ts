@@ -1,0 +1,40 @@
+import { AlidadeError } from '@alidade/errors';
+import { BlobCache, skyOf } from './sky.ts';
+import type { ReplyMessage, Task, TaskMessage } from './task.ts';
+
+const PROGRESS_STEP = 0.01;
+
+/** The main loop of a computing process. */
+export function serveTasks(tasks: readonly Task<never, unknown>[]): void {
+  const byName = new Map(tasks.map((task) => [task.name, task]));
+  const reply = (message: ReplyMessage): void => void process.send?.(message);
+  let cache = new BlobCache();
+
+  // Ctrl-C reaches the whole process group. The parent decides when this process ends, and its own end does too.
+  process.on('SIGINT', () => undefined).on('SIGTERM', () => undefined);
+  process.on('disconnect', () => process.exit());
+  process.on('error', () => process.exit());
+  process.on('message', ({ name, input, auxiliary, forget, blobs }: TaskMessage) => {
+    if (forget) cache = new BlobCache();
+    for (const [id, bytes] of blobs) cache.add(id, bytes);
+    let reported = 0;
+    const progress = (fraction: number): void => {
+      if (fraction >= reported + PROGRESS_STEP) reply({ progress: (reported = Math.min(1, fraction)) });
+    };
+    try {
+      const task = byName.get(name);
+      if (!task) throw new Error(`no task is called ${name}`);
+      reply({
+        output: task.run(input as never, {
+          sky: skyOf(auxiliary, cache),
+          progress,
+          parsed: (id, parse) => cache.parsed(id, parse),
+        }),
+      });
+    } catch (error) {
+      if (error instanceof AlidadeError)
+        reply({ failure: { code: error.code, message: error.message, extras: error.extras } });
+      else reply({ fault: error instanceof Error ? (error.stack ?? error.message) : String(error) });
+    }
+  });
+}

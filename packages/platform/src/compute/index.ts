@@ -1,0 +1,8 @@
+// The part of the platform that computing processes load too. It leaves out the HTTP server and the queue.
+export * from '../jobs/definition.ts';
+export * from '../package.ts';
+export * from '../problem.ts';
+export * from '../snapshot.ts';
+export * from './child.ts';
+export * from './sky.ts';
+export * from './task.ts';

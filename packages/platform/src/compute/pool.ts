@@ -1,0 +1,133 @@
+import { fork } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
+import { AlidadeError } from '@alidade/errors';
+import { packagePath } from '../package.ts';
+import type { ReplyMessage, RunOptions, Task, TaskMessage, TaskRunner } from './task.ts';
+
+/** Once a process has been sent this much in blobs, it drops them all and starts afresh. */
+const BLOB_BUDGET_BYTES = 64 << 20;
+
+class Child {
+  readonly process: ChildProcess;
+  readonly ended: Promise<string>;
+  alive = true;
+  private readonly blobSizes = new Map<string, number>();
+
+  constructor() {
+    this.process = fork(packagePath('dist', 'compute.js'), {
+      serialization: 'advanced',
+      execArgv: [],
+      stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+    });
+    this.ended = new Promise<string>((resolve) => {
+      this.process
+        .on('exit', (code, signal) => resolve(signal ?? `exit code ${code ?? 0}`))
+        .on('error', (error) => resolve(error.message));
+    }).finally(() => this.kill());
+  }
+
+  kill(): void {
+    this.alive = false;
+    this.process.kill('SIGKILL');
+  }
+
+  async run(name: string, input: unknown, { auxiliary, blobs, signal, onProgress }: RunOptions): Promise<unknown> {
+    const needed = new Set(blobs.map(({ id }) => id));
+    const forget =
+      [...this.blobSizes].reduce((sum, [id, size]) => sum + (needed.has(id) ? 0 : size), 0) > BLOB_BUDGET_BYTES;
+    const missing = new Map<string, Uint8Array>();
+    for (const blob of blobs) if (forget || !this.blobSizes.has(blob.id)) missing.set(blob.id, await blob.load());
+    signal?.throwIfAborted();
+    if (forget) this.blobSizes.clear();
+    for (const [id, bytes] of missing) this.blobSizes.set(id, bytes.length);
+
+    const kill = (): void => this.kill();
+    signal?.addEventListener('abort', kill);
+    const reply = await this.exchange({ name, input, auxiliary, forget, blobs: missing }, onProgress).finally(() =>
+      signal?.removeEventListener('abort', kill),
+    );
+    signal?.throwIfAborted();
+    if (!reply)
+      throw new AlidadeError(
+        'worker-crashed',
+        `the computing process ended with ${await this.ended}; it may have run out of memory`,
+      );
+    if ('failure' in reply) throw new AlidadeError(reply.failure.code, reply.failure.message, reply.failure.extras);
+    if ('fault' in reply) throw new Error(`in the computing process: ${reply.fault}`);
+    return reply.output;
+  }
+
+  /** Undefined if the process ends first. */
+  private exchange(
+    message: TaskMessage,
+    onProgress: RunOptions['onProgress'],
+  ): Promise<Exclude<ReplyMessage, { progress: number }> | undefined> {
+    return new Promise((resolve) => {
+      const finish = (reply?: Exclude<ReplyMessage, { progress: number }>): void => {
+        this.process.off('message', onMessage).off('exit', onEnd);
+        resolve(reply);
+      };
+      const onMessage = (reply: ReplyMessage): void =>
+        'progress' in reply ? onProgress?.(reply.progress) : finish(reply);
+      const onEnd = (): void => finish();
+      this.process.on('message', onMessage).on('exit', onEnd);
+      this.process.send(message, (error) => {
+        if (!error) return;
+        this.kill();
+        finish();
+      });
+    });
+  }
+}
+
+/**
+ * Long-lived computing processes, started as they are needed. They are processes because a thread that runs out of heap
+ * takes its whole process with it.
+ */
+export class ComputePool implements TaskRunner {
+  private readonly children = new Set<Child>();
+  private readonly idle: Child[] = [];
+  private readonly waiting: (() => void)[] = [];
+  private busy = 0;
+  private closed = false;
+
+  constructor(private readonly size: number) {}
+
+  async run<Input, Output>(task: Task<Input, Output>, input: Input, options: RunOptions): Promise<Output> {
+    // A place that is given up passes straight to the first in line.
+    if (this.busy < this.size) this.busy++;
+    else await new Promise<void>((resolve) => this.waiting.push(resolve));
+    let child: Child | undefined;
+    try {
+      options.signal?.throwIfAborted();
+      child = this.take();
+      return (await child.run(task.name, input, options)) as Output;
+    } finally {
+      if (child?.alive) this.idle.push(child);
+      const next = this.waiting.shift();
+      if (next) next();
+      else this.busy--;
+    }
+  }
+
+  /** Starts one process now, so that the first task need not wait for it. */
+  warm(): void {
+    this.idle.push(this.take());
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    for (const child of this.children) child.kill();
+    await Promise.all([...this.children].map((child) => child.ended));
+  }
+
+  /** The process that was used last, as its code is compiled and its tables are filled. */
+  private take(): Child {
+    if (this.closed) throw new AlidadeError('unavailable', 'the service is stopping');
+    for (let child = this.idle.pop(); child; child = this.idle.pop()) if (child.alive) return child;
+    const child = new Child();
+    this.children.add(child);
+    void child.ended.then(() => this.children.delete(child));
+    return child;
+  }
+}

@@ -1,0 +1,103 @@
+import { randomUUID } from 'node:crypto';
+import { JOB_SPECS } from '@alidade/api';
+import { AlidadeError, quote } from '@alidade/errors';
+import swagger from '@fastify/swagger';
+import swaggerUi from '@fastify/swagger-ui';
+import Fastify, { LogController } from 'fastify';
+import type { FastifyBaseLogger, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { Platform, Service } from '../platform.ts';
+import { asAlidadeError, toProblem } from '../problem.ts';
+import { openApiDocument } from './openapi.ts';
+import { createRouter } from './router.ts';
+
+/** A client's own id is kept if it is safe in a header and a log. */
+const REQUEST_ID = /^[\w.:-]{1,128}$/;
+
+function sendProblem(thrown: unknown, request: FastifyRequest, reply: FastifyReply): void {
+  const { statusCode = 500, message = '' } = thrown instanceof Error ? (thrown as Error & { statusCode?: number }) : {};
+  // Fastify's own refusals, such as of a malformed URL, carry a status.
+  const error = statusCode < 500 ? new AlidadeError('invalid-input', message) : asAlidadeError(thrown);
+  if (error.code === 'internal') request.log.error({ err: thrown }, 'request failed');
+  if (error.code === 'unauthenticated') reply.header('www-authenticate', 'Bearer');
+  if (error.retryable) reply.header('retry-after', '2');
+  // What is left of a refused body is read and dropped, so that the client gets to see the answer.
+  request.raw.removeAllListeners('readable').resume();
+  const problem = toProblem(error, request.id);
+  void reply.code(problem.status).type('application/problem+json').send(problem);
+}
+
+export async function buildApp(platform: Platform, services: readonly Service[]): Promise<FastifyInstance> {
+  const app = Fastify({
+    loggerInstance: platform.log as FastifyBaseLogger,
+    logController: new LogController({ requestIdLogLabel: 'requestId' }),
+    genReqId: ({ headers: { 'x-request-id': given } }) =>
+      typeof given === 'string' && REQUEST_ID.test(given) ? given : randomUUID(),
+    routerOptions: { maxParamLength: 1000 },
+    frameworkErrors: sendProblem,
+    return503OnClosing: false,
+  });
+  app.setErrorHandler(sendProblem);
+  app.setNotFoundHandler((request) => {
+    throw new AlidadeError(
+      'not-found',
+      `there is no route ${request.method} ${quote(request.url.split('?')[0])}; /docs lists them`,
+    );
+  });
+  // Bodies are known by their content, and read by the routes themselves once the token has been checked.
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', (_request, _payload, done) => done(null));
+  app.addHook('onRequest', (request, reply, done) => {
+    if (request.headers['content-type'] !== undefined) request.headers['content-type'] = 'application/octet-stream';
+    reply.header('x-request-id', request.id).header('x-content-type-options', 'nosniff');
+    done();
+  });
+
+  const isFront = services.some(({ name }) => name === 'mission');
+  addHealthRoutes(
+    app,
+    platform,
+    isFront
+      ? JOB_SPECS.map(({ service }) => service)
+      : services.filter(({ jobs }) => jobs.length > 0).map(({ name }) => name),
+  );
+  if (isFront) await addDocumentation(app);
+  for (const service of services) {
+    await app.register((plugin, _options, done) => {
+      service.routes(createRouter(plugin, platform), platform);
+      done();
+    });
+  }
+  return app;
+}
+
+/** The mission service stands for the whole system behind a proxy, so it is ready only when every queue has a worker. */
+function addHealthRoutes(
+  app: FastifyInstance,
+  { db, queues, stopping }: Platform,
+  queueNames: readonly string[],
+): void {
+  app.get('/health/live', { logLevel: 'warn' }, () => ({ status: 'live' }));
+  app.get('/health/ready', { logLevel: 'warn' }, async () => {
+    if (stopping.aborted) throw new AlidadeError('unavailable', 'the service is stopping');
+    await db.query('SELECT 1');
+    if (!queues.isConnected) throw new AlidadeError('unavailable', 'Redis is not available');
+    for (const name of new Set(queueNames)) {
+      if (!(await queues.hasWorker(name).catch(() => false)))
+        throw new AlidadeError('unavailable', `no worker of the ${name} service is running`);
+    }
+    return { status: 'ready' };
+  });
+}
+
+async function addDocumentation(app: FastifyInstance): Promise<void> {
+  const document = await openApiDocument();
+  await app.register(swagger, { mode: 'static', specification: { document } });
+  await app.register(swaggerUi, {
+    routePrefix: '/docs',
+    theme: { title: 'Alidade' },
+    uiConfig: { layout: 'BaseLayout', docExpansion: 'list' },
+    logLevel: 'warn',
+  });
+  app.get('/openapi.json', () => document);
+  app.get('/', (_request, reply) => reply.redirect('/docs'));
+}

@@ -1,0 +1,111 @@
+import { createHash } from 'node:crypto';
+import { mkdtemp, open, rm } from 'node:fs/promises';
+import type { FileHandle } from 'node:fs/promises';
+import type { IncomingMessage } from 'node:http';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pipeline, Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { AlidadeError, errorAtByte, errorAtLine, quote } from '@alidade/errors';
+import { decodeText } from '@alidade/formats';
+
+const MB = 1 << 20;
+/** After any gzip is undone. */
+export const LIMITS = { json: 1 * MB, file: 200 * MB, telemetry: 16384 * MB };
+const GZIP_MAGIC = Buffer.from([0x1f, 0x8b, 0x08]);
+
+/** The body as it arrives, with gzip undone, whether a header announced it or not. */
+async function* plainChunks(request: IncomingMessage, limit: number): AsyncGenerator<Buffer> {
+  const encoding = request.headers['content-encoding']?.toLowerCase() ?? 'identity';
+  if (!['identity', 'gzip', 'x-gzip'].includes(encoding))
+    throw new AlidadeError('invalid-input', `Content-Encoding ${quote(encoding)} is not supported; gzip is`);
+  const tooLarge = new AlidadeError('too-large', `the body is larger than the ${limit / MB} MB that this route takes`);
+  if (Number(request.headers['content-length']) > limit) throw tooLarge;
+
+  // The request must outlive a refusal, or there would be no connection to send the refusal on.
+  const source = request.iterator({ destroyOnReturn: false }) as AsyncIterableIterator<Buffer>;
+  let head = Buffer.alloc(0);
+  let total = 0;
+  try {
+    while (head.length < GZIP_MAGIC.length) {
+      const next = await source.next();
+      if (next.done) break;
+      head = Buffer.concat([head, next.value]);
+    }
+    const whole = (async function* () {
+      yield head;
+      yield* source;
+    })();
+    const isGzip = encoding !== 'identity' || head.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC);
+    for await (const chunk of (isGzip
+      ? pipeline(Readable.from(whole), createGunzip({ chunkSize: MB }), () => undefined)
+      : whole) as AsyncIterable<Buffer>) {
+      if ((total += chunk.length) > limit) throw tooLarge;
+      yield chunk;
+    }
+  } catch (error) {
+    if (error instanceof AlidadeError) throw error;
+    const { code, message } = error as NodeJS.ErrnoException;
+    throw errorAtByte(
+      total,
+      code?.startsWith('Z_')
+        ? `the gzip data is damaged or cut short (${message})`
+        : 'the connection was lost before the body ended',
+    );
+  }
+}
+
+async function readAll(request: IncomingMessage, limit: number): Promise<Buffer> {
+  const chunks = [];
+  for await (const chunk of plainChunks(request, limit)) chunks.push(chunk);
+  return Buffer.concat(chunks);
+}
+
+export interface Digest {
+  readonly bytes: number;
+  readonly sha256: string;
+}
+
+export async function readFileBody(request: IncomingMessage): Promise<Digest & { readonly content: Buffer }> {
+  const content = await readAll(request, LIMITS.file);
+  return { content, bytes: content.length, sha256: createHash('sha256').update(content).digest('hex') };
+}
+
+/** Stages a body of any size on disk, so that a slow sender holds no database connection and little memory. */
+export async function withStagedBody<T>(
+  request: IncomingMessage,
+  use: (file: FileHandle, digest: Digest) => Promise<T>,
+): Promise<T> {
+  const folder = await mkdtemp(join(tmpdir(), 'alidade-upload-'));
+  // The name goes at once, so that not even a crash leaves the file behind.
+  const file = await open(join(folder, 'body'), 'w+').finally(() => rm(folder, { recursive: true }));
+  try {
+    const hash = createHash('sha256');
+    let bytes = 0;
+    for await (const chunk of plainChunks(request, LIMITS.telemetry)) {
+      hash.update(chunk);
+      bytes += chunk.length;
+      await file.appendFile(chunk);
+    }
+    return await use(file, { bytes, sha256: hash.digest('hex') });
+  } finally {
+    await file.close();
+  }
+}
+
+/** Whatever the content type says, since `curl -d` calls JSON a form. */
+export async function readJsonBody(request: IncomingMessage): Promise<unknown> {
+  const bytes = await readAll(request, LIMITS.json);
+  if (bytes.length === 0) throw new AlidadeError('invalid-input', 'the request needs a JSON body');
+  const text = decodeText(bytes);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const { message } = error as SyntaxError;
+    const position = /position (\d+)/.exec(message)?.[1];
+    const reason = `the body is not valid JSON: ${message.slice(0, 200)}`;
+    throw position
+      ? errorAtLine(text.slice(0, Number(position)).split('\n').length, reason, 'invalid-input')
+      : new AlidadeError('invalid-input', reason);
+  }
+}

@@ -1,0 +1,70 @@
+// Which rows a table has: the `start`, `stop` and `step` that every download shares.
+import { contains, formatSpan, intersection, nanoseconds } from '@alidade/astro';
+import type { Instant, Span } from '@alidade/astro';
+import { errorInField } from '@alidade/errors';
+import type { Snapshot } from '../snapshot.ts';
+
+const MAX_ROWS = 50_000_000n;
+/** How many rows one task writes. */
+export const PAGE_ROWS = 10_000;
+
+export interface RowRequest extends Span {
+  /** In nanoseconds. Without it, rows fall at the product's own samples. */
+  readonly step?: bigint;
+}
+
+/** Reads a time from a query, and refuses one outside the product's span. */
+export function timeInSpan(
+  text: string | undefined,
+  field: string,
+  span: Span,
+  snapshot: Snapshot,
+): Instant | undefined {
+  const time = snapshot.time(text, field);
+  if (time === undefined || contains(span, time)) return time;
+  throw errorInField(
+    field,
+    `${snapshot.utc(time)} is outside the span, ${formatSpan(span, snapshot.leapSeconds)}`,
+    'outside-span',
+  );
+}
+
+/** A request for one instant gets a row at that instant. */
+export function resolveRows(
+  query: { start?: string; stop?: string; step?: number },
+  span: Span,
+  snapshot: Snapshot,
+): RowRequest {
+  const [start, stop] = (['start', 'stop'] as const).map(
+    (field) => timeInSpan(query[field], field, span, snapshot) ?? span[field],
+  );
+  if (stop < start) throw errorInField('stop', 'it is before start');
+  const step = query.step === undefined ? (start === stop ? 1n : undefined) : nanoseconds(query.step);
+  if (step && (stop - start) / step >= MAX_ROWS) {
+    throw errorInField(
+      'step',
+      `this asks for ${(stop - start) / step + 1n} rows, and one request gives at most ${MAX_ROWS}`,
+      'too-large',
+    );
+  }
+  return { start, stop, step };
+}
+
+/** The first of the times `start + k × step` that lie in a span, and how many do. */
+export function gridIn(request: Span, step: bigint, span: Span): { first: Instant; count: number } {
+  const { start, stop } = intersection(request, span);
+  const first = request.start + ((start - request.start + step - 1n) / step) * step;
+  return { first, count: first > stop ? 0 : Number((stop - first) / step) + 1 };
+}
+
+/** Those times, a page at a time. */
+export function* gridPages(request: Span, step: bigint, span: Span = request): Generator<BigInt64Array> {
+  const { first, count } = gridIn(request, step, span);
+  for (let done = 0; done < count; done += PAGE_ROWS) {
+    yield new BigInt64Array(Math.min(PAGE_ROWS, count - done)).map((_, k) => first + BigInt(done + k) * step);
+  }
+}
+
+export function* pagesOf(times: BigInt64Array): Generator<BigInt64Array> {
+  for (let done = 0; done < times.length; done += PAGE_ROWS) yield times.slice(done, done + PAGE_ROWS);
+}

@@ -1,0 +1,63 @@
+import { errorInField, quote } from '@alidade/errors';
+import type { AlidadeError } from '@alidade/errors';
+import { Ajv } from 'ajv';
+import type { ErrorObject, SchemaObject } from 'ajv';
+
+const options = { strict: false, strictNumbers: true, discriminator: true, verbose: true };
+// A path or a query is all text, so its numbers are converted. In JSON, "5" is no number, and null is no 0.
+const forJson = new Ajv(options);
+const forText = new Ajv({ ...options, coerceTypes: true });
+
+export type Part = 'body' | 'query' | 'path' | 'header';
+
+/** Makes a function that checks a value and returns it, or throws an error that names the field. */
+export function validator(schema: object | undefined, part: Part): (value: unknown) => unknown {
+  const validate = (part === 'body' ? forJson : forText).compile(
+    schema ?? { type: 'object', additionalProperties: part !== 'query', properties: {} },
+  );
+  return (value) => {
+    if (validate(value)) return value;
+    throw explain((validate.errors ?? [])[0], part);
+  };
+}
+
+function explain(
+  { instancePath, keyword, params, message, parentSchema, data }: ErrorObject,
+  part: Part,
+): AlidadeError {
+  const path = instancePath
+    .replace(/\/(\d+)(?=\/|$)/g, '[$1]')
+    .replaceAll('/', '.')
+    .slice(1);
+  const within = (name: unknown): string => [path, String(name).slice(0, 100)].filter((each) => each !== '').join('.');
+  const schema = (parentSchema ?? {}) as { properties?: object; description?: string; oneOf?: SchemaObject[] };
+  const field = path || part;
+  const found = typeof data === 'string' ? quote(data) : typeof data === 'number' ? String(data) : undefined;
+  const but = found === undefined ? '' : `, but is ${found}`;
+  switch (keyword) {
+    case 'additionalProperties': {
+      const known = Object.keys(schema.properties ?? {}).join(', ') || 'none';
+      return errorInField(
+        within(params.additionalProperty),
+        `there is no such ${part === 'body' ? 'field' : 'parameter'}; those known here are: ${known}`,
+      );
+    }
+    case 'required':
+      return errorInField(within(params.missingProperty), 'it is required');
+    case 'enum':
+      return errorInField(field, `it must be one of ${(params.allowedValues as string[]).join(', ')}${but}`);
+    case 'discriminator': {
+      const types = (schema.oneOf ?? []).map(
+        (variant) => (variant.properties as { type: { const: string } }).type.const,
+      );
+      return errorInField(within('type'), `it must be one of ${types.join(', ')}`);
+    }
+    case 'pattern':
+      return errorInField(
+        field,
+        `${found ?? 'it'} is not valid here (${schema.description ?? 'see the documentation'})`,
+      );
+    default:
+      return errorInField(field, `it ${message ?? 'is not valid'}${but}`);
+  }
+}

@@ -1,0 +1,94 @@
+import { setMaxListeners } from 'node:events';
+import type { ServiceName } from '@alidade/api';
+import { events, Notifications, openDatabase } from '@alidade/store';
+import type { Database } from '@alidade/store';
+import type { FastifyInstance } from 'fastify';
+import type { Logger } from 'pino';
+import { ComputePool } from './compute/pool.ts';
+import { buildApp } from './http/app.ts';
+import type { Router } from './http/router.ts';
+import type { JobDefinition } from './jobs/definition.ts';
+import { JobQueues } from './jobs/queues.ts';
+import { startWorker } from './jobs/worker.ts';
+
+/** What the services of one process share. */
+export interface Platform {
+  readonly db: Database;
+  readonly notifications: Notifications;
+  readonly queues: JobQueues;
+  readonly jobPool: ComputePool;
+  /** Parses uploads and writes downloads. It is apart from the jobs' pool, so that no request waits behind a long job. */
+  readonly requestPool: ComputePool;
+  readonly workers: number;
+  readonly log: Logger;
+  /** Aborted when the process begins to stop. */
+  readonly stopping: AbortSignal;
+}
+
+export interface Service {
+  readonly name: ServiceName;
+  readonly jobs: readonly JobDefinition[];
+  routes(router: Router, platform: Platform): void;
+}
+
+export interface RunningServices {
+  /** Not yet listening. */
+  readonly app: FastifyInstance;
+  close(): Promise<void>;
+}
+
+const REQUEST_PROCESSES = 2;
+/** How long requests that are under way get to finish. */
+const DRAIN_MS = 5000;
+
+/** Starts the services' workers and builds their HTTP application. The database must have been migrated. */
+export async function startServices(
+  services: readonly Service[],
+  settings: { databaseUrl: string; redisUrl: string; workers: number },
+  log: Logger,
+): Promise<RunningServices> {
+  const db = openDatabase(settings.databaseUrl, (error) =>
+    log.warn({ reason: error.message }, 'a connection to Postgres was lost'),
+  );
+  const installation = await events.installation(db).catch(async (error: unknown) => {
+    await db.close();
+    throw error;
+  });
+  const stop = new AbortController();
+  setMaxListeners(0, stop.signal);
+  const platform: Platform = {
+    db,
+    log,
+    notifications: new Notifications(settings.databaseUrl),
+    queues: new JobQueues(settings.redisUrl, installation.id, log),
+    jobPool: new ComputePool(settings.workers),
+    requestPool: new ComputePool(REQUEST_PROCESSES),
+    workers: settings.workers,
+    stopping: stop.signal,
+  };
+  const app = await buildApp(platform, services);
+  const workers = services
+    .filter(({ jobs }) => jobs.length > 0)
+    .map(({ name, jobs }) => startWorker(platform, name, jobs));
+  platform.requestPool.warm();
+  if (workers.length > 0) platform.jobPool.warm();
+
+  return {
+    app,
+    async close() {
+      stop.abort();
+      const cutOff = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
+      const reaper = setInterval(() => app.server.closeIdleConnections(), 50);
+      await Promise.all([app.close(), ...workers.map((worker) => worker.close())]);
+      clearTimeout(cutOff);
+      clearInterval(reaper);
+      await Promise.all([
+        platform.jobPool.close(),
+        platform.requestPool.close(),
+        platform.notifications.close(),
+        platform.queues.close(),
+      ]);
+      await db.close();
+    },
+  };
+}

@@ -1,0 +1,52 @@
+import { availableParallelism, homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { errorInField, quote } from '@alidade/errors';
+
+export interface Settings {
+  readonly host: string;
+  readonly port: number;
+  readonly dataFolder: string;
+  readonly adminToken?: string;
+  readonly databaseUrl?: string;
+  readonly redisUrl?: string;
+  readonly logLevel?: string;
+  /** How many jobs one process computes at once. */
+  readonly workers: number;
+}
+
+export const isRoot = (): boolean => process.getuid?.() === 0;
+
+function defaultDataFolder(env: NodeJS.ProcessEnv): string {
+  if (isRoot()) return '/var/lib/alidade';
+  if (process.platform === 'darwin') return join(homedir(), 'Library', 'Application Support', 'alidade');
+  return join(env.XDG_DATA_HOME || join(homedir(), '.local', 'share'), 'alidade');
+}
+
+/** A variable that is empty counts as not set. */
+export function readSettings(env: NodeJS.ProcessEnv): Settings {
+  const text = (name: string, pattern = /^/, expected = ''): string | undefined => {
+    const value = env[name]?.trim() || undefined;
+    if (value !== undefined && !pattern.test(value)) throw errorInField(name, `it must be ${expected}`);
+    return value;
+  };
+  const integer = (name: string, least: number, most: number): number | undefined => {
+    const value = text(name);
+    if (value === undefined) return undefined;
+    if (/^\d+$/.test(value) && Number(value) >= least && Number(value) <= most) return Number(value);
+    throw errorInField(name, `it must be a whole number from ${least} to ${most}, but is ${quote(value)}`);
+  };
+  return {
+    host: text('ALIDADE_HOST') ?? '127.0.0.1',
+    port: integer('ALIDADE_PORT', 0, 65535) ?? 8080,
+    dataFolder: resolve(text('ALIDADE_DATA') ?? defaultDataFolder(env)),
+    adminToken: text('ALIDADE_ADMIN_TOKEN', /^[\x21-\x7e]+$/, 'printable ASCII without spaces'),
+    databaseUrl: text('DATABASE_URL', /^(?:postgres(?:ql)?|socket):/, 'a postgres:// URL'),
+    redisUrl: text('REDIS_URL', /^(?:rediss?:\/\/|\/)/, 'a redis:// or rediss:// URL, or the path of a socket'),
+    logLevel: text(
+      'ALIDADE_LOG_LEVEL',
+      /^(?:silent|fatal|error|warn|info|debug|trace)$/,
+      'silent, fatal, error, warn, info, debug or trace',
+    ),
+    workers: integer('ALIDADE_WORKERS', 1, 256) ?? availableParallelism(),
+  };
+}

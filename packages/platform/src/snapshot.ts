@@ -1,0 +1,150 @@
+import type { AuxiliaryVersions, Provenance } from '@alidade/api';
+import { clipTimeline, formatUtc, parseUtc, timelineOf, valueAt } from '@alidade/astro';
+import type { Instant, LeapSeconds, Span, Timeline } from '@alidade/astro';
+import { AlidadeError, locate, quote } from '@alidade/errors';
+import { configurations, events, products, uploads } from '@alidade/store';
+import type { Actor, ConfigurationKind, ConfigurationRow, ProductKind, ProductRow, Queryable } from '@alidade/store';
+import { bundledSky, readLeapSeconds } from './compute/sky.ts';
+import type { Blob, RunOptions, Task, TaskRunner } from './compute/task.ts';
+import { VERSION } from './package.ts';
+
+const leapSecondTables = new Map<string, LeapSeconds>();
+
+export const notFound = (kind: string, name: string): AlidadeError =>
+  new AlidadeError('not-found', `there is no ${kind} ${quote(name)}`);
+
+/**
+ * The configuration, uploads and auxiliary data as they stood at one event. A job sees the one that it was pinned to,
+ * and a request the newest. It notes what is used through it, which becomes the product's provenance.
+ */
+export class Snapshot {
+  private readonly used = {
+    configuration: new Map<string, Provenance['configuration'][number]>(),
+    uploads: new Set<string>(),
+    products: new Set<string>(),
+  };
+
+  private constructor(
+    readonly db: Queryable,
+    private readonly runner: TaskRunner,
+    readonly asOf: bigint,
+    readonly auxiliary: AuxiliaryVersions,
+    readonly leapSeconds: LeapSeconds,
+  ) {}
+
+  /** Without `asOf`, at the newest event. */
+  static async open(db: Queryable, runner: TaskRunner, asOf?: bigint): Promise<Snapshot> {
+    const at = asOf ?? (await events.installation(db)).lastEvent;
+    const inForce = await uploads.auxiliary(db, at);
+    const ids = (kind: string): string[] => inForce.filter((upload) => upload.kind === kind).map(({ id }) => id);
+    const auxiliary = {
+      leapSeconds: ids('leap-seconds').at(-1) ?? null,
+      earthOrientation: ids('earth-orientation'),
+      planetaryEphemeris: ids('planetary-ephemeris').at(-1) ?? null,
+    };
+    let table = bundledSky().leapSeconds;
+    if (auxiliary.leapSeconds) {
+      table =
+        leapSecondTables.get(auxiliary.leapSeconds) ??
+        readLeapSeconds(await uploadBlob(db, auxiliary.leapSeconds).load());
+      leapSecondTables.set(auxiliary.leapSeconds, table);
+    }
+    return new Snapshot(db, runner, at, auxiliary, table);
+  }
+
+  /** Reads a time that the user gave in the named field. */
+  time(text: string, field: string): Instant;
+  time(text: string | undefined, field: string): Instant | undefined;
+  time(text: string | undefined, field: string): Instant | undefined {
+    return text === undefined ? undefined : locate(field, () => parseUtc(text, this.leapSeconds));
+  }
+
+  utc = (instant: Instant): string => formatUtc(instant, this.leapSeconds);
+
+  /** Runs a task off the event loop, with this snapshot's auxiliary data unless the options name other versions. */
+  compute<Input, Output>(
+    task: Task<Input, Output>,
+    input: Input,
+    options: Partial<RunOptions> = {},
+    runner = this.runner,
+  ): Promise<Output> {
+    const auxiliary = options.auxiliary ?? this.auxiliary;
+    const own = options.blobs ?? [];
+    const ids = [auxiliary.leapSeconds, auxiliary.planetaryEphemeris, ...auxiliary.earthOrientation].filter(
+      (id) => id !== null,
+    );
+    const stored = ids.filter((id) => !own.some((blob) => blob.id === id)).map((id) => uploadBlob(this.db, id));
+    return runner.run(task, input, { ...options, auxiliary, blobs: [...own, ...stored] });
+  }
+
+  /** Empty if there is no version. */
+  async timeline<T>(kind: ConfigurationKind, name: string): Promise<Timeline<ConfigurationRow<T>>> {
+    return timelineOf(await configurations.versions<T>(this.db, kind, name, this.asOf));
+  }
+
+  /** The version that holds at a time, which is noted as used. */
+  versionAt<T>(timeline: Timeline<ConfigurationRow<T>>, instant: Instant): ConfigurationRow<T> {
+    const version = valueAt(timeline, instant);
+    if (version) return this.useVersion(version);
+    const [{ start, value }] = timeline;
+    throw new AlidadeError(
+      'missing-configuration',
+      `no version of the ${value.kind} ${quote(value.name)} holds at ${this.utc(instant)}: the first is valid from ${this.utc(start)}`,
+    );
+  }
+
+  /** The versions that hold within a span, which are noted as used. */
+  versionsIn<T>(timeline: Timeline<ConfigurationRow<T>>, span: Span): Timeline<ConfigurationRow<T>> {
+    const eras = clipTimeline(timeline, span);
+    for (const { value } of eras) this.useVersion(value);
+    return eras;
+  }
+
+  /** Refuses one that is a withdrawn upload, or that belongs to another spacecraft than the one named. */
+  async product<Summary>(kind: ProductKind, id: string, spacecraft?: string): Promise<ProductRow<Summary, Provenance>> {
+    const row = await products.find<Summary, Provenance>(this.db, kind, id, this.asOf);
+    if (!row) throw notFound(kind, id);
+    if (spacecraft !== undefined && row.spacecraft !== spacecraft) {
+      throw new AlidadeError(
+        'invalid-input',
+        `the ${kind} ${id} belongs to ${quote(row.spacecraft)}, not to ${quote(spacecraft)}`,
+      );
+    }
+    if (row.withdrawn)
+      throw new AlidadeError('withdrawn', `the ${kind} ${id} has been withdrawn; restore the upload to use it`);
+    this.used.products.add(id);
+    if (row.uploadId) this.useUpload(row.uploadId);
+    return row;
+  }
+
+  useVersion<T>(row: ConfigurationRow<T>): ConfigurationRow<T> {
+    const { kind, name, version } = row;
+    this.used.configuration.set(`${kind}/${name}/${version}`, { kind, name, version });
+    return row;
+  }
+
+  useUpload(id: string): void {
+    this.used.uploads.add(id);
+  }
+
+  provenance(actor: Actor, job?: Provenance['job']): Provenance {
+    const { used } = this;
+    return {
+      software: `alidade ${VERSION}`,
+      node: process.version,
+      createdBy: actor.name,
+      requestId: actor.requestId ?? '',
+      job,
+      configuration: [...used.configuration.values()],
+      uploads: [...used.uploads],
+      products: [...used.products],
+      auxiliary: this.auxiliary,
+    };
+  }
+}
+
+function uploadBlob(db: Queryable, id: string): Blob {
+  return { id, load: async () => (await uploads.content(db, id)) ?? new Uint8Array() };
+}
+
+export const productBlob = (db: Queryable, id: string): Blob => ({ id, load: () => products.data(db, id) });

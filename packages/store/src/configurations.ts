@@ -1,0 +1,74 @@
+import { NOW } from './database.ts';
+import type { Queryable, Transaction } from './database.ts';
+import { DEFAULT_PAGE_SIZE, toPage } from './paging.ts';
+import type { Page, PageRequest } from './paging.ts';
+
+export type ConfigurationKind = 'station' | 'spacecraft' | 'packet-definition';
+
+export interface ConfigurationRow<T = unknown> {
+  readonly kind: ConfigurationKind;
+  readonly name: string;
+  /** Counts from 1. */
+  readonly version: number;
+  readonly validFrom?: bigint;
+  readonly document: T;
+  readonly createdBy: string;
+  readonly createdAt: Date;
+}
+
+const COLUMNS = 'kind, name, version, valid_from_ns AS valid_from, document, created_by, created_at';
+
+/** Oldest first, as they stood at an event. Without a name, those of every name. */
+export function versions<T>(
+  db: Queryable,
+  kind: ConfigurationKind,
+  name: string | undefined,
+  asOf = NOW,
+): Promise<ConfigurationRow<T>[]> {
+  return db.query(
+    `SELECT ${COLUMNS} FROM configurations WHERE kind = $1 AND ($2::text IS NULL OR name = $2) AND event_seq <= $3 ORDER BY name, version`,
+    [kind, name, asOf],
+  );
+}
+
+/** The given version, or else the newest. */
+export async function find<T>(
+  db: Queryable,
+  kind: ConfigurationKind,
+  name: string,
+  version?: number,
+): Promise<ConfigurationRow<T> | undefined> {
+  const sql = `SELECT ${COLUMNS} FROM configurations WHERE kind = $1 AND name = $2 AND ($3::integer IS NULL OR version = $3) ORDER BY version DESC LIMIT 1`;
+  return (await db.query<ConfigurationRow<T>>(sql, [kind, name, version])).at(0);
+}
+
+export async function content(db: Queryable, { kind, name, version }: ConfigurationRow): Promise<Buffer> {
+  const [row] = await db.query<{ content: Buffer }>(
+    'SELECT content FROM configurations WHERE kind = $1 AND name = $2 AND version = $3',
+    [kind, name, version],
+  );
+  return row.content;
+}
+
+/** The newest version of each, by name. */
+export async function list<T>(
+  db: Queryable,
+  kind: ConfigurationKind,
+  { limit = DEFAULT_PAGE_SIZE, cursor }: PageRequest,
+): Promise<Page<ConfigurationRow<T>>> {
+  const sql = `SELECT DISTINCT ON (name) ${COLUMNS} FROM configurations WHERE kind = $1 AND name > $2 ORDER BY name, version DESC LIMIT $3`;
+  return toPage(await db.query<ConfigurationRow<T>>(sql, [kind, cursor ?? '', limit + 1]), limit, (row) => row.name);
+}
+
+/** The caller holds a lock that covers the name, and has counted the version. */
+export function add(tx: Transaction, row: Omit<ConfigurationRow, 'createdBy' | 'createdAt'>, file?: Uint8Array): void {
+  const { kind, name, version, validFrom, document } = row;
+  tx.emit(
+    { type: `${kind}.configured`, subject: name, spacecraft: kind === 'station' ? undefined : name, data: { version } },
+    (seq) =>
+      tx.query(
+        'INSERT INTO configurations (kind, name, version, valid_from_ns, document, content, created_by, event_seq) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)',
+        [kind, name, version, validFrom, JSON.stringify(document), file, tx.actor.name, seq],
+      ),
+  );
+}

@@ -1,0 +1,97 @@
+import { AlidadeError } from '@alidade/errors';
+import pg from 'pg';
+import { appendEvent } from './events.ts';
+import type { Actor, NewEvent } from './events.ts';
+
+export type { Actor };
+
+export interface Queryable {
+  /** Column names come back in camel case, `bigint` as bigint, and NULL as undefined. */
+  query<Row>(sql: string, values?: readonly unknown[]): Promise<Row[]>;
+}
+
+export interface Transaction extends Queryable {
+  readonly actor: Actor;
+  /** Queues an event for the end of the transaction. `withNumber` then stores whatever needs the event's number. */
+  emit(event: NewEvent, withNumber?: (seq: bigint) => Promise<unknown>): void;
+  /** Holds back every other transaction that asks for the same name, until this one ends. */
+  lock(name: string): Promise<void>;
+}
+
+export interface Database extends Queryable {
+  transaction<T>(actor: Actor, work: (tx: Transaction) => Promise<T>): Promise<T>;
+  close(): Promise<void>;
+}
+
+/** As the `asOf` of a query: after every event. */
+export const NOW = 2n ** 63n - 1n;
+
+const POOL_SIZE = 8;
+
+const types = new pg.TypeOverrides();
+types.setTypeParser(pg.types.builtins.INT8, BigInt);
+
+/** The classes of SQLSTATE that mean "not now": connection, transaction rollback, resources, and shutdown. */
+const PASSING = /^(?:08|40|53|57)/;
+
+function translate(error: unknown): unknown {
+  if (error instanceof pg.DatabaseError ? !PASSING.test(error.code ?? '') : error instanceof TypeError) return error;
+  return new AlidadeError(
+    'unavailable',
+    `Postgres is not available: ${error instanceof Error ? error.message : String(error)}`,
+  );
+}
+
+async function run<Row>(client: pg.Pool | pg.PoolClient, sql: string, values: readonly unknown[] = []): Promise<Row[]> {
+  const result = await client
+    .query<unknown[]>({ text: sql, values: [...values], rowMode: 'array' })
+    .catch((error: unknown) => {
+      throw translate(error);
+    });
+  const names = result.fields.map(({ name }) => name.replace(/_(\w)/g, (_, letter: string) => letter.toUpperCase()));
+  return result.rows.map((row) => Object.fromEntries(names.map((name, i) => [name, row[i] ?? undefined])) as Row);
+}
+
+export function openDatabase(url: string, onError: (error: Error) => void): Database {
+  // Transactions can wait for each other's locks, so they have a pool of their own and never hold up a plain read.
+  const [reads, transactions] = [0, 1].map(() =>
+    new pg.Pool({ connectionString: url, types, max: POOL_SIZE, connectionTimeoutMillis: 60_000 })
+      .on('error', onError)
+      // A connection that is lent out has no listener otherwise, and its loss would end the process. Its query fails anyway.
+      .on('connect', (client) => client.on('error', () => undefined)),
+  );
+
+  return {
+    query: (sql, values) => run(reads, sql, values),
+    close: async () => void (await Promise.all([reads.end(), transactions.end()])),
+
+    async transaction(actor, work) {
+      const client = await transactions.connect().catch((error: unknown) => {
+        throw translate(error);
+      });
+      const queued: Parameters<Transaction['emit']>[] = [];
+      const tx: Transaction = {
+        actor,
+        query: (sql, values) => run(client, sql, values),
+        emit: (...emitted) => void queued.push(emitted),
+        lock: async (name) => void (await run(client, 'SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [name])),
+      };
+      let broken = false;
+      try {
+        await run(client, 'BEGIN');
+        const result = await work(tx);
+        for (const [event, withNumber] of queued) {
+          const seq = await appendEvent(tx, actor, event);
+          await withNumber?.(seq);
+        }
+        await run(client, 'COMMIT');
+        return result;
+      } catch (error) {
+        await client.query('ROLLBACK').catch(() => (broken = true));
+        throw error;
+      } finally {
+        client.release(broken);
+      }
+    },
+  };
+}

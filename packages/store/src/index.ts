@@ -1,0 +1,17 @@
+export * as configurations from './configurations.ts';
+export type { ConfigurationKind, ConfigurationRow } from './configurations.ts';
+export * from './database.ts';
+export * as events from './events.ts';
+export * as jobs from './jobs.ts';
+export type { JobRow } from './jobs.ts';
+export * from './migrate.ts';
+export * from './notifications.ts';
+export * as packets from './packets.ts';
+export { DEFAULT_PAGE_SIZE } from './paging.ts';
+export type { Page, PageRequest } from './paging.ts';
+export * as products from './products.ts';
+export type { ProductKind, ProductRow } from './products.ts';
+export * as tokens from './tokens.ts';
+export * as tracking from './tracking.ts';
+export * as uploads from './uploads.ts';
+export type { UploadRow } from './uploads.ts';

@@ -1,0 +1,103 @@
+import type { Span } from '@alidade/astro';
+import { NOW } from './database.ts';
+import type { Queryable, Transaction } from './database.ts';
+import { newestFirst } from './paging.ts';
+import type { Page, PageRequest } from './paging.ts';
+
+export type ProductKind = 'orbit' | 'fit' | 'plan' | 'pointing';
+
+/** It comes from either a job or an upload. */
+export interface NewProduct<Summary = unknown, Provenance = unknown> extends Span {
+  readonly id: string;
+  readonly kind: ProductKind;
+  readonly spacecraft: string;
+  readonly jobId?: string;
+  readonly uploadId?: string;
+  readonly summary: Summary;
+  readonly provenance: Provenance;
+}
+
+export interface ProductRow<Summary = unknown, Provenance = unknown> extends NewProduct<Summary, Provenance> {
+  readonly position: bigint;
+  readonly createdAt: Date;
+  /** Whether it is itself an upload that has been withdrawn. */
+  readonly withdrawn: boolean;
+}
+
+export interface ProductChunk extends Span {
+  readonly data: Uint8Array;
+}
+
+const select = (
+  asOf: string,
+): string => `SELECT id, position, kind, spacecraft, job_id, upload_id, start_ns AS start, stop_ns AS stop, summary,
+  provenance, created_at, upload_id IS NOT NULL AND NOT upload_is_visible(upload_id, ${asOf}) AS withdrawn FROM products`;
+
+/** A short product has one packed value, and a long one a list of chunks in order of time. */
+export async function add(
+  tx: Transaction,
+  product: NewProduct,
+  content: Uint8Array | readonly ProductChunk[],
+): Promise<void> {
+  const { id, kind, spacecraft, jobId, uploadId, start, stop } = product;
+  const isWhole = content instanceof Uint8Array;
+  await tx.query(
+    `INSERT INTO products (id, kind, spacecraft, job_id, upload_id, start_ns, stop_ns, summary, provenance, data)
+     VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)`,
+    [
+      id,
+      kind,
+      spacecraft,
+      jobId,
+      uploadId,
+      start,
+      stop,
+      JSON.stringify(product.summary),
+      JSON.stringify(product.provenance),
+      isWhole ? content : undefined,
+    ],
+  );
+  for (const chunk of isWhole ? [] : content) {
+    await tx.query(
+      `WITH chunk AS (INSERT INTO chunks (data) VALUES ($4) RETURNING id)
+       INSERT INTO product_chunks (product_id, start_ns, stop_ns, chunk_id) SELECT $1, $2, $3, id FROM chunk`,
+      [id, chunk.start, chunk.stop, chunk.data],
+    );
+  }
+  tx.emit({ type: `${kind}.created`, subject: id, spacecraft, data: { job: jobId, upload: uploadId } });
+}
+
+export async function find<S, P>(
+  db: Queryable,
+  kind: ProductKind,
+  id: string,
+  asOf = NOW,
+): Promise<ProductRow<S, P> | undefined> {
+  return (await db.query<ProductRow<S, P>>(`${select('$3')} WHERE kind = $1 AND id = $2`, [kind, id, asOf])).at(0);
+}
+
+export async function data(db: Queryable, id: string): Promise<Buffer> {
+  const [row] = await db.query<{ data: Buffer }>('SELECT data FROM products WHERE id = $1', [id]);
+  return row.data;
+}
+
+export function chunksIn(db: Queryable, id: string, { start, stop }: Span): Promise<(Span & { chunkId: bigint })[]> {
+  return db.query(
+    'SELECT chunk_id, start_ns AS start, stop_ns AS stop FROM product_chunks WHERE product_id = $1 AND stop_ns >= $2 AND start_ns <= $3 ORDER BY start_ns',
+    [id, start, stop],
+  );
+}
+
+export async function chunkData(db: Queryable, chunkId: bigint): Promise<Buffer> {
+  const [row] = await db.query<{ data: Buffer }>('SELECT data FROM chunks WHERE id = $1', [chunkId]);
+  return row.data;
+}
+
+export function list<S, P>(
+  db: Queryable,
+  kind: ProductKind,
+  spacecraft: string,
+  page: PageRequest,
+): Promise<Page<ProductRow<S, P>>> {
+  return newestFirst(db, select(`${NOW}`), { kind, spacecraft }, page);
+}

@@ -1,0 +1,67 @@
+import { createHash, randomUUID } from 'node:crypto';
+import type { Queryable, Transaction } from './database.ts';
+import { newestFirst } from './paging.ts';
+import type { Page, PageRequest } from './paging.ts';
+
+export interface TokenRow {
+  readonly id: string;
+  readonly position: bigint;
+  readonly name: string;
+  readonly role: 'reader' | 'operator' | 'admin';
+  readonly createdAt: Date;
+  readonly revokedAt?: Date;
+}
+
+const COLUMNS = 'id, position, name, role, created_at, revoked_at';
+
+/** A fast hash is enough for secrets that are long and random, as ours are. */
+const digest = (secret: string): Buffer => createHash('sha256').update(secret).digest();
+
+export async function findBySecret(db: Queryable, secret: string): Promise<TokenRow | undefined> {
+  return (
+    await db.query<TokenRow>(`SELECT ${COLUMNS} FROM tokens WHERE sha256 = $1 AND revoked_at IS NULL`, [digest(secret)])
+  ).at(0);
+}
+
+export async function add(
+  tx: Transaction,
+  name: string,
+  role: TokenRow['role'],
+  secret: string,
+  isFirst = false,
+): Promise<TokenRow> {
+  const [row] = await tx.query<TokenRow>(
+    `INSERT INTO tokens (id, name, role, sha256, is_first) VALUES ($1, $2, $3, $4, $5) RETURNING ${COLUMNS}`,
+    [randomUUID(), name, role, digest(secret), isFirst],
+  );
+  tx.emit({ type: 'token.created', subject: row.id, data: { name, role } });
+  return row;
+}
+
+/** Undefined if there is no such token. Revoking twice changes nothing. */
+export async function revoke(tx: Transaction, id: string): Promise<TokenRow | undefined> {
+  const changed = await tx.query(
+    'UPDATE tokens SET revoked_at = now() WHERE id = $1 AND revoked_at IS NULL RETURNING id',
+    [id],
+  );
+  if (changed.length > 0) tx.emit({ type: 'token.revoked', subject: id });
+  return (await tx.query<TokenRow>(`SELECT ${COLUMNS} FROM tokens WHERE id = $1`, [id])).at(0);
+}
+
+/**
+ * Makes a new secret the launcher's admin token, in place of the one before. A secret that has been seen before is left
+ * as it is, so that a revoked one stays revoked. Returns whether the secret works.
+ */
+export async function setFirst(tx: Transaction, secret: string): Promise<boolean> {
+  await tx.lock('first token');
+  const known = (
+    await tx.query<{ revokedAt?: Date }>('SELECT revoked_at FROM tokens WHERE sha256 = $1', [digest(secret)])
+  ).at(0);
+  if (known) return known.revokedAt === undefined;
+  for (const { id } of await tx.query<{ id: string }>('SELECT id FROM tokens WHERE is_first')) await revoke(tx, id);
+  await add(tx, 'admin', 'admin', secret, true);
+  return true;
+}
+
+export const list = (db: Queryable, page: PageRequest): Promise<Page<TokenRow>> =>
+  newestFirst(db, `SELECT ${COLUMNS} FROM tokens`, {}, page);

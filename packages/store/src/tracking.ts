@@ -1,0 +1,44 @@
+import type { Span } from '@alidade/astro';
+import type { Queryable } from './database.ts';
+
+export async function add(
+  tx: Queryable,
+  uploadId: string,
+  spacecraft: string,
+  series: readonly (Span & { data: Uint8Array })[],
+): Promise<void> {
+  for (const { start, stop, data } of series) {
+    await tx.query(
+      'INSERT INTO tracking_series (upload_id, spacecraft, first_ns, last_ns, data) VALUES ($1, $2, $3, $4, $5)',
+      [uploadId, spacecraft, start, stop, data],
+    );
+  }
+}
+
+export interface SeriesRow extends Span {
+  readonly uploadId: string;
+  readonly data: Buffer;
+}
+
+/** The packed series that meet a span and could be seen at an event, in the order in which they came. */
+export function overlapping(
+  db: Queryable,
+  spacecraft: string,
+  { start, stop }: Span,
+  asOf: bigint,
+): Promise<SeriesRow[]> {
+  return db.query(
+    `SELECT upload_id, first_ns AS start, last_ns AS stop, data FROM tracking_series
+     WHERE spacecraft = $1 AND last_ns >= $2 AND first_ns <= $3 AND upload_is_visible(upload_id, $4) ORDER BY id`,
+    [spacecraft, start, stop, asOf],
+  );
+}
+
+/** The series with the latest ends, a page at a time. */
+export function latest(db: Queryable, spacecraft: string, asOf: bigint, offset: number): Promise<SeriesRow[]> {
+  return db.query(
+    `SELECT upload_id, first_ns AS start, last_ns AS stop, data FROM tracking_series
+     WHERE spacecraft = $1 AND upload_is_visible(upload_id, $2) ORDER BY last_ns DESC, id OFFSET $3 LIMIT 16`,
+    [spacecraft, asOf, offset],
+  );
+}

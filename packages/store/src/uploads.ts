@@ -1,0 +1,85 @@
+import { NOW } from './database.ts';
+import type { Queryable, Transaction } from './database.ts';
+import { newestFirst } from './paging.ts';
+import type { Page, PageRequest } from './paging.ts';
+
+export type UploadKind =
+  'orbit' | 'tracking' | 'telemetry' | 'leap-seconds' | 'earth-orientation' | 'planetary-ephemeris';
+
+export interface NewUpload {
+  readonly id: string;
+  readonly kind: UploadKind;
+  readonly spacecraft?: string;
+  readonly bytes: number;
+  readonly sha256: string;
+  readonly content?: Uint8Array;
+  /** What the sender was told. */
+  readonly summary: object;
+}
+
+export interface UploadRow extends Omit<NewUpload, 'content'> {
+  readonly position: bigint;
+  readonly withdrawn: boolean;
+  readonly createdBy: string;
+  readonly createdAt: Date;
+}
+
+const SELECT = `SELECT id, position, kind, spacecraft, bytes::float8, sha256, summary, created_by, created_at, NOT upload_is_visible(id, ${NOW}) AS withdrawn FROM uploads`;
+
+function mark(
+  tx: Transaction,
+  type: string,
+  { id, kind, spacecraft }: Omit<NewUpload, 'content'>,
+  withdrawn: boolean,
+  reason?: string,
+): void {
+  tx.emit({ type, subject: id, spacecraft, data: { kind, reason } }, (seq) =>
+    tx.query('INSERT INTO upload_marks (upload_id, event_seq, withdrawn) VALUES ($1, $2, $3)', [id, seq, withdrawn]),
+  );
+}
+
+export async function add(tx: Transaction, upload: NewUpload): Promise<void> {
+  const { id, kind, spacecraft, bytes, sha256, content, summary } = upload;
+  await tx.query(
+    'INSERT INTO uploads (id, kind, spacecraft, bytes, sha256, content, summary, created_by) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)',
+    [id, kind, spacecraft, bytes, sha256, content, JSON.stringify(summary), tx.actor.name],
+  );
+  mark(tx, 'upload.published', upload, false);
+}
+
+export async function find(db: Queryable, id: string): Promise<UploadRow | undefined> {
+  return (await db.query<UploadRow>(`${SELECT} WHERE id = $1`, [id])).at(0);
+}
+
+/** Undefined if there is no such upload. Asking for the state that it has already changes nothing. */
+export async function setWithdrawn(
+  tx: Transaction,
+  id: string,
+  withdrawn: boolean,
+  reason?: string,
+): Promise<UploadRow | undefined> {
+  await tx.lock(`upload ${id}`);
+  const upload = await find(tx, id);
+  if (upload && upload.withdrawn !== withdrawn)
+    mark(tx, withdrawn ? 'upload.withdrawn' : 'upload.restored', upload, withdrawn, reason);
+  return upload && { ...upload, withdrawn };
+}
+
+export async function content(db: Queryable, id: string): Promise<Buffer | undefined> {
+  return (await db.query<{ content?: Buffer }>('SELECT content FROM uploads WHERE id = $1', [id])).at(0)?.content;
+}
+
+/** The auxiliary data that could be seen at an event, oldest first. */
+export function auxiliary(db: Queryable, asOf: bigint): Promise<{ id: string; kind: UploadKind }[]> {
+  return db.query(
+    'SELECT id, kind FROM uploads WHERE spacecraft IS NULL AND upload_is_visible(id, $1) ORDER BY position',
+    [asOf],
+  );
+}
+
+export function list(
+  db: Queryable,
+  filter: PageRequest & { spacecraft?: string; kind?: string },
+): Promise<Page<UploadRow>> {
+  return newestFirst(db, SELECT, { spacecraft: filter.spacecraft, kind: filter.kind }, filter);
+}
