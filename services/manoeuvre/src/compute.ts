@@ -1,0 +1,3 @@
+import { planStationKeeping } from './station-keeping-job.ts';
+
+export const manoeuvreTasks = [planStationKeeping.task];

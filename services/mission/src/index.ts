@@ -1,0 +1,18 @@
+import type { Service } from '@alidade/platform';
+import { configurationRoutes } from './configuration-routes.ts';
+import { eventRoutes } from './event-routes.ts';
+import { jobRoutes } from './job-routes.ts';
+import { skyRoutes } from './sky-routes.ts';
+import { tokenRoutes } from './token-routes.ts';
+import { uploadRoutes } from './upload-routes.ts';
+
+export { newSecret } from './token-routes.ts';
+
+export const missionService: Service = {
+  name: 'mission',
+  jobs: [],
+  routes(router, platform) {
+    for (const add of [configurationRoutes, eventRoutes, jobRoutes, skyRoutes, tokenRoutes, uploadRoutes])
+      add(router, platform);
+  },
+};

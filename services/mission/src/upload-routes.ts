@@ -1,0 +1,55 @@
+import { routes } from '@alidade/api';
+import { AlidadeError } from '@alidade/errors';
+import { notFound, storedFile } from '@alidade/platform';
+import type { Answer, Platform, Router } from '@alidade/platform';
+import { uploads } from '@alidade/store';
+import type { UploadRow } from '@alidade/store';
+
+type View = Answer<typeof routes.getUpload>;
+
+function view({ id, kind, spacecraft, bytes, sha256, summary, withdrawn, createdBy, createdAt }: UploadRow): View {
+  return {
+    id,
+    kind,
+    spacecraft: spacecraft ?? null,
+    bytes,
+    sha256,
+    summary,
+    withdrawn,
+    createdBy,
+    createdAt: createdAt.toISOString(),
+  };
+}
+
+function found(row: UploadRow | undefined, id: string): View {
+  if (!row) throw notFound('upload', id);
+  return view(row);
+}
+
+export function uploadRoutes(router: Router, { db }: Platform): void {
+  router.on(routes.listUploads, async ({ query }) => {
+    const { items, next } = await uploads.list(db, query);
+    return { items: items.map(view), next };
+  });
+
+  router.on(routes.getUpload, async ({ params: { id } }) => found(await uploads.find(db, id), id));
+
+  router.on(routes.getUploadContent, async ({ params: { id } }) => {
+    found(await uploads.find(db, id), id);
+    const content = await uploads.content(db, id);
+    if (!content)
+      throw new AlidadeError('not-found', 'telemetry is kept as packets, not as the file that brought them');
+    return storedFile(content);
+  });
+
+  for (const route of [routes.withdrawUpload, routes.restoreUpload]) {
+    router.on(route, async ({ params: { id }, query, actor }) =>
+      found(
+        await db.transaction(actor, (tx) =>
+          uploads.setWithdrawn(tx, id, route === routes.withdrawUpload, query.reason),
+        ),
+        id,
+      ),
+    );
+  }
+}

@@ -1,0 +1,18 @@
+import { determineOrbit } from './determine/job.ts';
+import { residualRows } from './determine/residual-table.ts';
+import { ephemerisRows, planEphemeris } from './ephemeris-tasks.ts';
+import { orbitState, parseOrbit } from './orbit-tasks.ts';
+import { propagateOrbit } from './propagate-job.ts';
+import { countTracking, parseTracking } from './tracking/tasks.ts';
+
+export const orbitTasks = [
+  propagateOrbit.task,
+  determineOrbit.task,
+  parseOrbit,
+  orbitState,
+  planEphemeris,
+  ephemerisRows,
+  parseTracking,
+  countTracking,
+  residualRows,
+];

@@ -1,0 +1,138 @@
+import { orbitDetermine } from '@alidade/api';
+import type { FitSummary, JobInput, Spacecraft } from '@alidade/api';
+import { addSeconds, contains, formatSpan, valueAt } from '@alidade/astro';
+import type { Instant, Span } from '@alidade/astro';
+import { AlidadeError, required } from '@alidade/errors';
+import { attachOrbit, modelOrbit, openOrbit, orbitDraft, parsedOrbit, usesEarthOrientation } from '@alidade/inputs';
+import type { StoredOrbit } from '@alidade/inputs';
+import { DAY, KM } from '@alidade/math';
+import type { Iteration } from '@alidade/math';
+import { defineJob, toProblem } from '@alidade/platform/compute';
+import type { JobContext, ProductDraft, TaskContext } from '@alidade/platform/compute';
+import { anchorAt, batchLeastSquares, orbitCaveats, positionModels } from '@alidade/trajectory';
+import type { MeasurementModel } from '@alidade/trajectory';
+import { saveOrbit } from '../propagate-job.ts';
+import { loadStations } from '../tracking/series.ts';
+import { positionRmsM, reportFit } from './report.ts';
+import { STORED_RESIDUALS } from './residual-table.ts';
+import { loadTrackingArc, newestMeasurement, noTracking, trackingModels } from './tracking-arc.ts';
+import type { TrackingArc } from './tracking-arc.ts';
+
+type Job = JobContext<JobInput<typeof orbitDetermine>>;
+type Observations = { readonly tracking: TrackingArc } | { readonly ephemerisBlobId: string; readonly sigmaM: number };
+
+async function arcEndingAt(stop: Instant, { input, snapshot, spacecraft }: Job, apriori: StoredOrbit): Promise<Span> {
+  let start = snapshot.time(input.start, 'start') ?? (apriori.start === apriori.stop ? apriori.start : undefined);
+  if (start === undefined) {
+    const estimation = valueAt(await snapshot.timeline<Spacecraft>('spacecraft', spacecraft), stop)?.document
+      .estimation;
+    start = addSeconds(stop, -DAY * required(estimation?.arcDays, 'estimation.arcDays', 'a fit with no start'));
+  }
+  if (start < stop) return { start, stop };
+  throw new AlidadeError(
+    'no-data',
+    `the arc would start at ${snapshot.utc(start)}, and there is nothing after that: it ends at ${snapshot.utc(stop)}`,
+  );
+}
+
+function modelsOf(
+  observations: Observations,
+  arc: Span,
+  context: TaskContext,
+): { models: MeasurementModel[]; warnings: string[] } {
+  const where = `from ${formatSpan(arc, context.sky.leapSeconds)}`;
+  if ('tracking' in observations) {
+    const found = trackingModels(observations.tracking);
+    if (found.models.length === 0) throw noTracking(where, found.warnings);
+    return found;
+  }
+  const ephemeris = parsedOrbit(observations.ephemerisBlobId, context);
+  const models = positionModels(ephemeris, arc, observations.sigmaM, context.sky);
+  if (models.length === 0) throw new AlidadeError('no-data', `the ephemeris has no sample ${where}`);
+  return { models, warnings: orbitCaveats(ephemeris, context.sky) };
+}
+
+export const determineOrbit = defineJob(orbitDetermine, {
+  async load(job) {
+    const { input, snapshot } = job;
+    const apriori = await attachOrbit(job, input.apriori);
+    const ephemeris = input.ephemeris === undefined ? undefined : await attachOrbit(job, input.ephemeris);
+    const stations = await loadStations(snapshot);
+    const arc = await arcEndingAt(
+      snapshot.time(input.stop, 'stop') ?? ephemeris?.stop ?? (await newestMeasurement(job, stations)),
+      job,
+      apriori,
+    );
+    const { input: source, spacecraft } = await modelOrbit(job, apriori, arc.start, arc.stop);
+    const observations: Observations = ephemeris
+      ? {
+          ephemerisBlobId: ephemeris.blobId,
+          sigmaM: required(spacecraft.tracking?.positionSigmaM, 'tracking.positionSigmaM', 'a fit to an ephemeris'),
+        }
+      : { tracking: await loadTrackingArc(job, arc, stations) };
+    const { crSigma, burnSigmaFraction = 1 } = spacecraft.estimation ?? {};
+    const overhangs = ephemeris && !(contains(ephemeris, arc.start) && contains(ephemeris, arc.stop));
+    return {
+      source,
+      arc,
+      observations,
+      solveFor: { cr: input.solveCr, crSigma, burnSigmaFraction },
+      options: {
+        maxIterations: input.maxIterations,
+        rejectSigmas: (input.editing ?? !ephemeris) ? input.rejectSigmas : undefined,
+        // How well a model fits an ephemeris is the question that is being asked, so no answer to it is a failure.
+        maxNormalisedRms: ephemeris ? undefined : input.maxNormalisedRms,
+      },
+      notes: overhangs
+        ? [`the arc reaches beyond the ephemeris, which spans ${formatSpan(ephemeris, snapshot.leapSeconds)}`]
+        : [],
+    };
+  },
+
+  compute({ source, arc, observations, solveFor, options, notes }, context) {
+    const { sky } = context;
+    const { orbit, warnings: sourceWarnings } = openOrbit(source, context);
+    const { models, warnings: dataWarnings } = modelsOf(observations, arc, context);
+    const apriori = anchorAt(orbit, arc.start, sky);
+    // Nobody knows how many iterations it will take; most fits need a handful.
+    const onIteration = ({ iteration }: Iteration): void => context.progress(iteration / (iteration + 2));
+    const fit = batchLeastSquares({ apriori, stop: arc.stop, models, solveFor }, { ...options, onIteration }, sky);
+
+    const summary = reportFit(fit, [...sourceWarnings, ...dataWarnings, ...notes], sky);
+    const report: ProductDraft<FitSummary> = { span: arc, summary, content: STORED_RESIDUALS.pack(fit.residuals) };
+    if ('failure' in fit.outcome)
+      throw new AlidadeError(fit.outcome.failure.code, fit.outcome.failure.message, { partial: report });
+    const usage = {
+      warnings: summary.warnings,
+      usesEarthOrientation: 'tracking' in observations || usesEarthOrientation(orbit.forceModel),
+    };
+    return { report, solution: orbitDraft(fit.outcome.orbit, 'solution', usage, sky), positionRmsM: positionRmsM(fit) };
+  },
+
+  async save(job, { report, solution, positionRmsM: rmsM }) {
+    const { used, rejected, iterations, estimates, residuals } = report.summary;
+    return {
+      ...(await saveOrbit(job, solution)),
+      fit: await job.addProduct('fit', report, job.id),
+      ...{
+        used,
+        rejected,
+        iterations: iterations.length,
+        normalisedRms: iterations[iterations.length - 1].normalisedRms,
+      },
+      positionRmsKm: rmsM === undefined ? undefined : rmsM / KM,
+      estimates,
+      residuals,
+    };
+  },
+
+  async saveFailure(job, partial, error) {
+    const report = partial as ProductDraft<FitSummary>;
+    const fit = await job.addProduct(
+      'fit',
+      { ...report, summary: { ...report.summary, failure: toProblem(error) } },
+      job.id,
+    );
+    return { fit, iterations: report.summary.iterations, residuals: `/v1/fits/${fit}/residuals` };
+  },
+});

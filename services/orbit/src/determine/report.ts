@@ -1,0 +1,132 @@
+import type { FitSummary } from '@alidade/api';
+import { formatUtc } from '@alidade/astro';
+import type { Sky } from '@alidade/astro';
+import { KM, matrix, rms } from '@alidade/math';
+import { indexOfParameter } from '@alidade/trajectory';
+import type { BatchFit, Parameter, Residuals } from '@alidade/trajectory';
+import { unitOf } from './residual-table.ts';
+
+const PARAMETER_UNITS: Record<Parameter['kind'], string> = { cr: '', burn: 'm/s', 'range-bias': 'm' };
+/** More rejections than this are no longer outliers: a share of all measurements, and a run at the arc's end. */
+const MANY_REJECTED = 0.1;
+const REJECTED_AT_END = 8;
+
+const finite = (value: number): number | null => (Number.isFinite(value) ? value : null);
+const isPosition = ({ type }: Residuals): boolean => type.startsWith('position');
+
+/** In three dimensions, over all positions. Undefined for a fit to tracking. */
+export function positionRmsM({ residuals }: BatchFit): number | undefined {
+  return residuals.every(isPosition) ? Math.hypot(...residuals.map((set) => rms(set.residuals))) : undefined;
+}
+
+/** A position counts as one measurement, and as rejected if any coordinate is. */
+function countMeasurements(sets: readonly Residuals[]): { used: number; rejected: number } {
+  const flags = sets.every(isPosition)
+    ? [sets[0].used.map((_, i) => Math.min(...sets.map((set) => set.used[i])))]
+    : sets.map((set) => set.used);
+  const used = flags.reduce((sum, each) => each.reduce((inner, flag) => inner + flag, sum), 0);
+  return { used, rejected: flags.reduce((sum, each) => sum + each.length, 0) - used };
+}
+
+function statistics(sets: readonly Residuals[]): FitSummary['residuals'] {
+  const groups = new Map<string, Residuals[]>();
+  for (const set of sets)
+    groups.set(`${set.type} ${set.station}`, [...(groups.get(`${set.type} ${set.station}`) ?? []), set]);
+  return [...groups.keys()].sort().map((key) => {
+    const group = groups.get(key) ?? [];
+    let [used, total, sum, squares, normalised] = [0, 0, 0, 0, 0];
+    for (const set of group) {
+      total += set.used.length;
+      set.residuals.forEach((residual, i) => {
+        if (!set.used[i]) return;
+        used++;
+        sum += residual;
+        squares += residual * residual;
+        normalised += (residual * residual) / (set.sigma * set.sigma);
+      });
+    }
+    const [{ type, station }] = group;
+    const moments = {
+      mean: finite(sum / used),
+      rms: finite(Math.sqrt(squares / used)),
+      normalisedRms: finite(Math.sqrt(normalised / used)),
+    };
+    return { type, station: station || null, unit: unitOf(type), used, rejected: total - used, ...moments };
+  });
+}
+
+/** Editing can hide a burn near the end of the arc, by throwing out whatever follows it. */
+function rejectedTailWarnings(sets: readonly Residuals[], sky: Sky): string[] {
+  return [...new Set(sets.map(({ type }) => type))].flatMap((type) => {
+    const ofType = sets.filter((set) => set.type === type);
+    let lastUsed: bigint | undefined;
+    for (const { times, used } of ofType)
+      times.forEach((time, i) => (lastUsed = used[i] && (lastUsed === undefined || time > lastUsed) ? time : lastUsed));
+    const since = lastUsed;
+    const after =
+      since === undefined ? 0 : ofType.reduce((sum, { times }) => sum + times.filter((time) => time > since).length, 0);
+    if (since === undefined || after < REJECTED_AT_END) return [];
+    return [
+      `all ${after} ${type} measurements after ${formatUtc(since, sky.leapSeconds)} were rejected: if a burn or a force is missing, the end of the solution is wrong`,
+    ];
+  });
+}
+
+function fitWarnings(
+  { unknowns, values, outcome, residuals }: BatchFit,
+  counts: { used: number; rejected: number },
+  sky: Sky,
+): string[] {
+  if ('failure' in outcome) return [];
+  const warnings = rejectedTailWarnings(residuals, sky);
+  const total = counts.used + counts.rejected;
+  if (counts.rejected > MANY_REJECTED * total)
+    warnings.push(
+      `${counts.rejected} of ${total} measurements were rejected, which is too many for outliers: look at the residuals`,
+    );
+  if (outcome.sigmaScale > 1)
+    warnings.push(
+      `the residuals are larger than the stated noise, so all sigmas were multiplied by ${outcome.sigmaScale.toPrecision(3)}; a missing force can make the true error larger still`,
+    );
+  const cr = indexOfParameter(unknowns.parameters, { kind: 'cr' });
+  if (cr >= 0 && values[6 + cr] < 0)
+    warnings.push(`Cr came out as ${values[6 + cr].toPrecision(3)}, which is not physical`);
+  return warnings;
+}
+
+export function reportFit(fit: BatchFit, otherWarnings: readonly string[], sky: Sky): FitSummary {
+  const { unknowns, values, iterations, outcome } = fit;
+  const units = [
+    'km',
+    'km',
+    'km',
+    'km/s',
+    'km/s',
+    'km/s',
+    ...unknowns.parameters.map(({ kind }) => PARAMETER_UNITS[kind]),
+  ];
+  const inUnit = (value: number, row: number): number => (row < 6 ? value / KM : value);
+  const solution = 'failure' in outcome ? undefined : outcome;
+  const root =
+    solution &&
+    matrix.create(units.length, units.length, (i, j) => inUnit(matrix.get(solution.uncertainty.root, i, j), i));
+  const counts = countMeasurements(fit.residuals);
+  return {
+    converged: solution !== undefined,
+    ...counts,
+    normalisedRms: iterations.at(-1)?.normalisedRms ?? null,
+    sigmaScale: solution?.sigmaScale ?? null,
+    aprioriCovarianceUsed: unknowns.usesAprioriCovariance,
+    iterations: [...iterations],
+    estimates: unknowns.names.map((name, i) => ({
+      name,
+      unit: units[i],
+      apriori: inUnit(unknowns.guess[i], i),
+      value: inUnit(values[i], i),
+      sigma: root ? matrix.rowNorm(root, i) : null,
+    })),
+    covariance: root ? matrix.toRows(matrix.square(root)) : null,
+    residuals: statistics(fit.residuals),
+    warnings: [...new Set([...otherWarnings, ...fitWarnings(fit, counts, sky)])],
+  };
+}

@@ -1,0 +1,37 @@
+import { compareInstants } from '@alidade/astro';
+import { csvRow, csvText, packedFormat } from '@alidade/formats';
+import { defineTask } from '@alidade/platform/compute';
+import type { MeasurementType, Residuals } from '@alidade/trajectory';
+
+export const STORED_RESIDUALS = packedFormat<readonly Residuals[]>('residuals', 1);
+export const RESIDUAL_HEADER = 'utc,type,station,unit,observed,residual,sigma,used,tai_ns\n';
+
+export const unitOf = (type: MeasurementType): string => (type === 'doppler' ? 'm/s' : 'm');
+
+/** Every measurement of a fit, in order of time. */
+export function inTimeOrder(sets: readonly Residuals[]): { set: Residuals; index: number }[] {
+  return sets
+    .flatMap((set) => Array.from(set.times, (_, index) => ({ set, index })))
+    .sort((a, b) => compareInstants(a.set.times[a.index], b.set.times[b.index]));
+}
+
+export const residualRows = defineTask(
+  'orbit.residual-rows',
+  (input: { blobId: string; from: number; count: number }, context): string =>
+    context
+      .parsed(input.blobId, (bytes) => inTimeOrder(STORED_RESIDUALS.unpack(bytes)))
+      .slice(input.from, input.from + input.count)
+      .map(({ set, index }) => {
+        const cells = [
+          set.type,
+          csvText(set.station),
+          unitOf(set.type),
+          set.observed[index],
+          set.residuals[index],
+          set.sigma,
+          set.used[index],
+        ];
+        return csvRow(set.times[index], context.sky.leapSeconds, cells.join());
+      })
+      .join(''),
+);

@@ -1,0 +1,132 @@
+// From stored tracking to the measurement models of one arc.
+import type { Spacecraft, Station } from '@alidade/api';
+import { contains, geodeticToItrf, intersection, mapTimeline, overlaps } from '@alidade/astro';
+import type { Instant, Span, Timeline } from '@alidade/astro';
+import { AlidadeError, quote, required } from '@alidade/errors';
+import { isTwoWay, twoWayValues } from '@alidade/formats';
+import type { TrackingSeries } from '@alidade/formats';
+import { nameKey } from '@alidade/inputs';
+import { DEGREE } from '@alidade/math';
+import type { JobContext } from '@alidade/platform/compute';
+import { tracking } from '@alidade/store';
+import type { ConfigurationRow } from '@alidade/store';
+import { dopplerModel, rangeModel } from '@alidade/trajectory';
+import type { MeasurementModel } from '@alidade/trajectory';
+import { mergeSeries, STORED_SERIES } from '../tracking/series.ts';
+import type { StationDirectory } from '../tracking/series.ts';
+
+type Noise = NonNullable<Spacecraft['tracking']>;
+
+export interface TrackingArc {
+  readonly span: Span;
+  /** Two-way series of known stations, in the order in which they came. */
+  readonly series: readonly TrackingSeries[];
+  readonly stations: StationDirectory;
+  readonly noise: Timeline<Noise>;
+  /** Why other series of the arc are left out. */
+  readonly leftOut: readonly string[];
+}
+
+function reasonUnusable(series: TrackingSeries, stations: StationDirectory): string | undefined {
+  if (!isTwoWay(series))
+    return `${series.type} on the path ${series.path.map(quote).join(', ')} is not used: only two-way RANGE and DOPPLER_INTEGRATED are`;
+  return stations.has(nameKey(series.path[0]))
+    ? undefined
+    : `the measurements of ${quote(series.path[0])} are not used: no station has that name or alias`;
+}
+
+export function noTracking(where: string, reasons: Iterable<string>): AlidadeError {
+  return new AlidadeError(
+    'no-data',
+    [`there is no usable tracking ${where}`, ...[...new Set(reasons)].slice(0, 5)].join('; '),
+  );
+}
+
+/** The time tag of the newest measurement that a fit can use. */
+export async function newestMeasurement(
+  { snapshot, spacecraft }: JobContext<unknown>,
+  stations: StationDirectory,
+): Promise<Instant> {
+  const reasons = [];
+  for (;;) {
+    const rows = await tracking.latest(snapshot.db, spacecraft, snapshot.asOf, reasons.length);
+    if (rows.length === 0) throw noTracking(`for ${quote(spacecraft)}`, reasons);
+    for (const { data, stop } of rows) {
+      const reason = reasonUnusable(STORED_SERIES.unpack(data), stations);
+      if (reason === undefined) return stop;
+      reasons.push(reason);
+    }
+  }
+}
+
+export async function loadTrackingArc(
+  { snapshot, spacecraft }: JobContext<unknown>,
+  span: Span,
+  stations: StationDirectory,
+): Promise<TrackingArc> {
+  const [series, leftOut]: [TrackingSeries[], string[]] = [[], []];
+  for (const { uploadId, data } of await tracking.overlapping(snapshot.db, spacecraft, span, snapshot.asOf)) {
+    const each = STORED_SERIES.unpack(data);
+    const reason = reasonUnusable(each, stations);
+    if (reason !== undefined) leftOut.push(reason);
+    else if (each.times.some((time) => contains(span, time))) {
+      series.push(each);
+      snapshot.useUpload(uploadId);
+      snapshot.versionsIn(stations.get(nameKey(each.path[0])) ?? [], span);
+    }
+  }
+  const versions = snapshot.versionsIn(await snapshot.timeline<Spacecraft>('spacecraft', spacecraft), span);
+  return { span, series, stations, leftOut, noise: mapTimeline(versions, ({ document }) => document.tracking ?? {}) };
+}
+
+function within(series: TrackingSeries, counts: Uint8Array, span: Span): TrackingSeries {
+  const keep = (_: unknown, i: number): boolean => counts[i] === 1 && contains(span, series.times[i]);
+  return { ...series, times: series.times.filter(keep), values: series.values.filter(keep) };
+}
+
+function modelOf(
+  series: TrackingSeries,
+  { name, document }: ConfigurationRow<Station>,
+  noise: Noise,
+): MeasurementModel {
+  const { count, modulusM, ...values } = twoWayValues(series, noise.twoWayRange === 'round-trip');
+  const stationItrf = geodeticToItrf({
+    latitude: document.latitudeDeg * DEGREE,
+    longitude: document.longitudeDeg * DEGREE,
+    heightM: document.heightM,
+  });
+  const link = { ...values, station: name, stationItrf };
+  if (count)
+    return dopplerModel(
+      { ...link, sigma: required(noise.dopplerSigmaMps, 'tracking.dopplerSigmaMps', 'a fit to Doppler') },
+      count,
+    );
+  return rangeModel(
+    { ...link, sigma: required(noise.rangeSigmaM, 'tracking.rangeSigmaM', 'a fit to range') },
+    { modulusM, biasSigmaM: noise.rangeBiasSigmaM },
+  );
+}
+
+/** Each measurement counts once, with the station and the noise that held at its own time. */
+export function trackingModels({ span, series, stations, noise, leftOut }: TrackingArc): {
+  models: MeasurementModel[];
+  warnings: string[];
+} {
+  const warnings = [...leftOut];
+  const models = mergeSeries(series, stations, []).flatMap(({ counts }, s) => {
+    const versions = stations.get(nameKey(series[s].path[0])) ?? [];
+    const early = within(series[s], counts, { start: span.start, stop: versions[0].start - 1n }).times.length;
+    if (early > 0)
+      warnings.push(
+        `${early} measurements of ${quote(versions[0].value.name)} are not used: they are older than the station's first validFrom`,
+      );
+    return versions.flatMap((station) =>
+      noise
+        .filter((era) => overlaps(era, station))
+        .map((era) => ({ part: within(series[s], counts, intersection(era, station)), era }))
+        .filter(({ part }) => part.times.length > 0)
+        .map(({ part, era }) => modelOf(part, station.value, era.value)),
+    );
+  });
+  return { models, warnings };
+}

@@ -1,0 +1,14 @@
+import type { Service } from '@alidade/platform';
+import { determineOrbit } from './determine/job.ts';
+import { fitRoutes } from './fit-routes.ts';
+import { orbitRoutes } from './orbit-routes.ts';
+import { propagateOrbit } from './propagate-job.ts';
+import { trackingRoutes } from './tracking/routes.ts';
+
+export const orbitService: Service = {
+  name: 'orbit',
+  jobs: [propagateOrbit, determineOrbit],
+  routes(router, platform) {
+    for (const add of [orbitRoutes, trackingRoutes, fitRoutes]) add(router, platform);
+  },
+};

@@ -1,0 +1,53 @@
+import type { OrbitState, Spacecraft } from '@alidade/api';
+import { formatUtc } from '@alidade/astro';
+import type { Instant } from '@alidade/astro';
+import { readOrbitFile, writeOpm } from '@alidade/formats';
+import type { MessageIdentity } from '@alidade/formats';
+import { orbitDraft, otherObjectWarnings, parsedOrbit } from '@alidade/inputs';
+import { KM, matrix, vec3 } from '@alidade/math';
+import { defineTask } from '@alidade/platform/compute';
+import { anchorAt, DEFAULT_FORCE_MODEL, evaluateSegment, orbitCaveats } from '@alidade/trajectory';
+
+export const parseOrbit = defineTask(
+  'orbit.parse',
+  (input: { file: Uint8Array; name: string; spacecraft: Spacecraft }, { sky }) => {
+    const { format, orbit, objects, usesEarthOrientation, warnings } = readOrbitFile(input.file, sky);
+    const all = [
+      ...otherObjectWarnings(objects, input.name, input.spacecraft),
+      ...warnings,
+      ...orbitCaveats(orbit, sky),
+    ];
+    // States about another centre are of no use beyond the planetary ephemeris, so that is refused now.
+    for (const segment of orbit.segments)
+      for (const time of [segment.start, segment.stop]) evaluateSegment(segment, time, sky);
+    return orbitDraft(orbit, format, { warnings: all, usesEarthOrientation }, sky);
+  },
+);
+
+/** The time must be within the orbit's span. */
+export const orbitState = defineTask(
+  'orbit.state',
+  (input: { blobId: string; time: Instant; identity: MessageIdentity }, context): { json: OrbitState; opm: string } => {
+    const { sky } = context;
+    const orbit = parsedOrbit(input.blobId, context);
+    const anchor = anchorAt({ forceModel: DEFAULT_FORCE_MODEL, ...orbit }, input.time, sky);
+    const covariance =
+      anchor.uncertainty && matrix.square(matrix.selectRows(anchor.uncertainty.root, [0, 1, 2, 3, 4, 5]));
+    const inKm = anchor.state.map((value) => value / KM);
+    return {
+      json: {
+        epoch: formatUtc(input.time, sky.leapSeconds),
+        positionKm: vec3.at(inKm),
+        velocityKmS: vec3.at(inKm, 3),
+        covariance: covariance ? matrix.toRows(matrix.scale(covariance, 1 / (KM * KM))) : null,
+        ...anchor.vehicle,
+        warnings: [...anchor.warnings, ...orbitCaveats(orbit, sky)],
+      },
+      opm: writeOpm(
+        { ...input.identity, comments: [...input.identity.comments, ...anchor.warnings] },
+        { ...anchor, covariance },
+        sky.leapSeconds,
+      ),
+    };
+  },
+);

@@ -1,0 +1,84 @@
+import { orbitPropagate } from '@alidade/api';
+import type { JobInput, OrbitSummary } from '@alidade/api';
+import { contains, earlier } from '@alidade/astro';
+import { errorInField } from '@alidade/errors';
+import { attachOrbit, modelOrbit, openOrbit, orbitDraft, STORED_PLAN, usesEarthOrientation } from '@alidade/inputs';
+import { defineJob } from '@alidade/platform/compute';
+import type { JobContext, ProductDraft, SaveContext } from '@alidade/platform/compute';
+import { products } from '@alidade/store';
+import { predict } from '@alidade/trajectory';
+import type { Burn } from '@alidade/trajectory';
+
+async function addedBurns({
+  input,
+  snapshot,
+  spacecraft,
+}: JobContext<JobInput<typeof orbitPropagate>>): Promise<Burn[]> {
+  const burns = (input.manoeuvres ?? []).map(({ epoch, deltaVMps, deltaMassKg = 0 }): Burn => ({
+    epoch: snapshot.time(epoch, 'epoch'),
+    frame: 'GCRF',
+    deltaVMps,
+    deltaMassKg,
+  }));
+  for (const id of input.plans ?? []) {
+    await snapshot.product('plan', id, spacecraft);
+    burns.push({ ...STORED_PLAN.unpack(await products.data(snapshot.db, id)).burn, plan: id });
+  }
+  return burns;
+}
+
+/** Stores an orbit, and returns what every job that makes one says about it. */
+export async function saveOrbit(
+  job: SaveContext<unknown>,
+  draft: ProductDraft<OrbitSummary>,
+): Promise<
+  Pick<OrbitSummary, 'manoeuvres' | 'earthOrientation' | 'warnings'> & { orbit: string; start: string; stop: string }
+> {
+  const { manoeuvres, earthOrientation, warnings } = draft.summary;
+  const orbit = await job.addProduct('orbit', draft);
+  return {
+    orbit,
+    start: job.snapshot.utc(draft.span.start),
+    stop: job.snapshot.utc(draft.span.stop),
+    manoeuvres,
+    earthOrientation,
+    warnings,
+  };
+}
+
+export const propagateOrbit = defineJob(orbitPropagate, {
+  async load(job) {
+    const { input, snapshot } = job;
+    const stored = await attachOrbit(job, input.orbit);
+    const request = {
+      start: snapshot.time(input.start, 'start'),
+      stop: snapshot.time(input.stop, 'stop'),
+      addedBurns: await addedBurns(job),
+    };
+    if (
+      input.forceModel &&
+      request.start === undefined &&
+      request.addedBurns.length === 0 &&
+      contains(stored, request.stop)
+    ) {
+      throw errorInField(
+        'start',
+        'the orbit reaches stop already, so the force model would change nothing: say where the integration should begin',
+      );
+    }
+    const from = request.start ?? (request.stop < stored.start ? stored.start : earlier(stored.stop, request.stop));
+    return { source: (await modelOrbit(job, stored, from, request.stop)).input, request };
+  },
+
+  compute({ source, request }, context) {
+    const { orbit, warnings } = openOrbit(source, context);
+    const prediction = predict(orbit, request, context.sky, context.progress);
+    const notes = {
+      warnings: [...warnings, ...prediction.warnings],
+      usesEarthOrientation: usesEarthOrientation(orbit.forceModel),
+    };
+    return orbitDraft(prediction.orbit, 'prediction', notes, context.sky);
+  },
+
+  save: saveOrbit,
+});

@@ -1,0 +1,36 @@
+import { randomUUID } from 'node:crypto';
+import { routes } from '@alidade/api';
+import type { Spacecraft } from '@alidade/api';
+import { hull } from '@alidade/astro';
+import type { Span } from '@alidade/astro';
+import { getVersion, readFileBody, shortList } from '@alidade/platform';
+import type { Platform, Router } from '@alidade/platform';
+import { NOW, tracking, uploads } from '@alidade/store';
+import { loadStations } from './series.ts';
+import { countTracking, parseTracking } from './tasks.ts';
+
+export function trackingRoutes(router: Router, { db }: Platform): void {
+  router.on(routes.uploadTracking, async ({ params: { sc }, stream, actor, snapshot: open }) => {
+    const { document } = await getVersion<Spacecraft>(db, 'spacecraft', sc);
+    const file = await readFileBody(stream);
+    const [id, snapshot] = [randomUUID(), await open()];
+    const names = { name: sc, spacecraft: document, stations: await loadStations(snapshot) };
+    const { series, warnings } = await snapshot.compute(parseTracking, { ...names, file: file.content });
+    const span = series.reduce<Span>(hull, series[0]);
+    const times = { start: snapshot.utc(span.start), stop: snapshot.utc(span.stop) };
+
+    return db.transaction(actor, async (tx) => {
+      await tx.lock(`tracking ${sc}`);
+      const stored = (await tracking.overlapping(tx, sc, span, NOW)).map(({ data }) => data);
+      const counts = await snapshot.compute(countTracking, { ...names, stored, added: series.map(({ data }) => data) });
+      if (counts.superseded > 0)
+        warnings.unshift(
+          `${counts.superseded} of the measurements supersede earlier ones that had another value or other metadata`,
+        );
+      const summary = { ...counts, ...times, warnings: shortList(warnings) };
+      await uploads.add(tx, { id, kind: 'tracking', spacecraft: sc, ...file, summary });
+      await tracking.add(tx, id, sc, series);
+      return { id, ...summary };
+    });
+  });
+}

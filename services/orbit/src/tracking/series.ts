@@ -1,0 +1,81 @@
+import type { Station } from '@alidade/api';
+import { timelineOf } from '@alidade/astro';
+import type { Timeline } from '@alidade/astro';
+import { isRoundTrip, packedFormat } from '@alidade/formats';
+import type { TrackingSeries } from '@alidade/formats';
+import { nameKey, namesOf } from '@alidade/inputs';
+import type { Snapshot } from '@alidade/platform/compute';
+import { configurations } from '@alidade/store';
+import type { ConfigurationRow } from '@alidade/store';
+
+export const STORED_SERIES = packedFormat<TrackingSeries>('tracking-series', 1);
+
+/** Each station's versions, under the key of each of its newest names. */
+export type StationDirectory = ReadonlyMap<string, Timeline<ConfigurationRow<Station>>>;
+
+export async function loadStations({ db, asOf }: Snapshot): Promise<StationDirectory> {
+  const byName = new Map<string, ConfigurationRow<Station>[]>();
+  for (const row of await configurations.versions<Station>(db, 'station', undefined, asOf))
+    byName.set(row.name, [...(byName.get(row.name) ?? []), row]);
+  return new Map(
+    [...byName].flatMap(([name, versions]) =>
+      namesOf(name, versions[versions.length - 1].document).map(
+        (alias) => [nameKey(alias), timelineOf(versions)] as const,
+      ),
+    ),
+  );
+}
+
+export const stationName = (stations: StationDirectory, participant: string): string | undefined =>
+  stations.get(nameKey(participant))?.[0].value.name;
+
+/** What makes two measurements the same one, besides their instant. The route's spacecraft is the middle of any round trip. */
+function identity({ type, path }: TrackingSeries, stations: StationDirectory, ownNames: readonly string[]): string {
+  const participants = path.map((participant, i) => {
+    const isOurs = (isRoundTrip(path) && i === 1) || ownNames.some((name) => nameKey(name) === nameKey(participant));
+    return isOurs ? '' : nameKey(stationName(stations, participant) ?? participant);
+  });
+  return JSON.stringify([type, participants]);
+}
+
+export interface Merged {
+  /** 1 for each measurement of the series that no later one repeats or supersedes. */
+  readonly counts: Uint8Array;
+  /** Its measurements that had come before: with the same value and metadata, and with others. */
+  readonly duplicates: number;
+  readonly superseding: number;
+}
+
+/** Takes series in the order in which they came. Of measurements with one identity, the last counts. */
+export function mergeSeries(
+  all: readonly TrackingSeries[],
+  stations: StationDirectory,
+  ownNames: readonly string[],
+): Merged[] {
+  type Source = { series: TrackingSeries; metadata: string; counts: Uint8Array };
+  const seen = new Map<string, Map<bigint, { source: Source; index: number }>>();
+  return all.map((series) => {
+    const key = identity(series, stations, ownNames);
+    const byTime = seen.get(key) ?? new Map<bigint, { source: Source; index: number }>();
+    seen.set(key, byTime);
+    const source = {
+      series,
+      metadata: JSON.stringify(series.metadata),
+      counts: new Uint8Array(series.times.length).fill(1),
+    };
+    let [duplicates, superseding] = [0, 0];
+    series.times.forEach((time, index) => {
+      const earlier = byTime.get(time);
+      byTime.set(time, { source, index });
+      if (!earlier) return;
+      earlier.source.counts[earlier.index] = 0;
+      if (
+        earlier.source.series.values[earlier.index] === series.values[index] &&
+        earlier.source.metadata === source.metadata
+      )
+        duplicates++;
+      else superseding++;
+    });
+    return { counts: source.counts, duplicates, superseding };
+  });
+}

@@ -1,0 +1,89 @@
+import { contains } from '@alidade/astro';
+import type { Span } from '@alidade/astro';
+import { ATTITUDE_FLAGS, attitudeAt, LINK } from '@alidade/attitude';
+import type { AttitudeSamples } from '@alidade/attitude';
+import { aemLine, csvRow, csvSigma, quaternionCells } from '@alidade/formats';
+import { ARCSEC } from '@alidade/math';
+import { defineTask } from '@alidade/platform/compute';
+import type { TaskContext } from '@alidade/platform/compute';
+import { STORED_SAMPLES } from './product.ts';
+
+export const ATTITUDE_HEADER = 'utc,qx,qy,qz,qw,sigma_x_arcsec,sigma_y_arcsec,sigma_z_arcsec,flags,tai_ns\n';
+
+const chunkOf = (blobId: string, context: TaskContext): AttitudeSamples =>
+  context.parsed(blobId, (bytes) => STORED_SAMPLES.unpack(bytes));
+
+/** Rows at the given times, or at the chunk's own samples in a span. */
+export const attitudeRows = defineTask(
+  'pointing.attitude-rows',
+  (input: { blobId: string; at: BigInt64Array | Span; format: 'csv' | 'aem' }, context): string => {
+    const { at, format } = input;
+    const { leapSeconds } = context.sky;
+    const samples = chunkOf(input.blobId, context);
+    let text = '';
+    for (const time of at instanceof BigInt64Array ? at : samples.times.filter((each) => contains(at, each))) {
+      const { quaternion, variances, flags } = attitudeAt(samples, time);
+      if (format === 'aem') text += quaternion ? aemLine(time, quaternion, leapSeconds) : '';
+      else {
+        const sigmas = variances.map((variance) => csvSigma(Math.sqrt(variance) / ARCSEC));
+        text += csvRow(
+          time,
+          leapSeconds,
+          `${quaternion ? quaternionCells(quaternion).join() : ',,,'},${sigmas.join()},${flags}`,
+        );
+      }
+    }
+    return text;
+  },
+);
+
+/** Samples without a gap between them, and of one quality. Where only the quality changes, two stretches share a sample. */
+export interface Stretch extends Span {
+  /** The flags that last for a while, as they hold all through it. */
+  readonly quality: number;
+  /** All the flags of its samples. */
+  readonly flags: number;
+  /** About x, y and z; NaN if any is unknown. */
+  readonly largestVariances: readonly number[];
+  /** Its first and last sample within the span that was asked about, if it has any there. */
+  readonly samples?: Span;
+}
+
+const LASTING_FLAGS = ATTITUDE_FLAGS.noGyro | ATTITUDE_FLAGS.gyroOnly | ATTITUDE_FLAGS.lost;
+
+export const attitudeStretches = defineTask(
+  'pointing.attitude-stretches',
+  ({ blobId, span }: { blobId: string; span: Span }, context): Stretch[] => {
+    const { times, flags, links, covariances } = chunkOf(blobId, context);
+    const qualityAfter = (i: number): number | undefined =>
+      i + 1 < times.length && links[i] === LINK.continuous ? (flags[i] | flags[i + 1]) & LASTING_FLAGS : undefined;
+    const stretches: Stretch[] = [];
+    for (
+      let first = 0, last = 0;
+      first < times.length;
+      first = last = last > first && qualityAfter(last) !== undefined ? last : last + 1
+    ) {
+      if (flags[first] & ATTITUDE_FLAGS.noSolution) continue;
+      const quality = qualityAfter(first);
+      while (quality !== undefined && qualityAfter(last) === quality) last++;
+      const largestVariances = [0, 0, 0];
+      let union = 0;
+      for (let i = first; i <= last; i++) {
+        union |= flags[i];
+        for (let axis = 0; axis < 3; axis++)
+          largestVariances[axis] = Math.max(largestVariances[axis], covariances[6 * i + axis]);
+      }
+      const inside = times.subarray(first, last + 1).filter((time) => contains(span, time));
+      const samples = inside.length > 0 ? { start: inside[0], stop: inside[inside.length - 1] } : undefined;
+      stretches.push({
+        start: times[first],
+        stop: times[last],
+        quality: quality ?? flags[first] & LASTING_FLAGS,
+        flags: union,
+        largestVariances,
+        samples,
+      });
+    }
+    return stretches;
+  },
+);

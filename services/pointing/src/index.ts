@@ -1,0 +1,24 @@
+import { routes } from '@alidade/api';
+import type { PointingSummary } from '@alidade/api';
+import { describeProduct, listProducts, resolveRows } from '@alidade/platform';
+import type { Service } from '@alidade/platform';
+import { attitudeDownload } from './attitude-download.ts';
+import { reconstructPointing } from './reconstruct-job.ts';
+
+export const pointingService: Service = {
+  name: 'pointing',
+  jobs: [reconstructPointing],
+  routes(router) {
+    router.on(routes.listPointing, async ({ params, query, snapshot }) =>
+      listProducts<PointingSummary>(await snapshot(), 'pointing', params.sc, query),
+    );
+    router.on(routes.getPointing, async ({ params, snapshot }) =>
+      describeProduct<PointingSummary>(await snapshot(), 'pointing', params.id),
+    );
+    router.on(routes.getAttitude, async ({ params, query, snapshot: open }) => {
+      const snapshot = await open();
+      const product = await snapshot.product<PointingSummary>('pointing', params.id);
+      return attitudeDownload(snapshot, product, resolveRows(query, product, snapshot), query.format ?? 'csv');
+    });
+  },
+};

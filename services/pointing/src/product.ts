@@ -1,0 +1,32 @@
+import type { PointingSummary } from '@alidade/api';
+import { ATTITUDE_FLAGS, LINK, sliceSamples } from '@alidade/attitude';
+import type { AttitudeSamples } from '@alidade/attitude';
+import { packedFormat } from '@alidade/formats';
+import type { products } from '@alidade/store';
+
+export const STORED_SAMPLES = packedFormat<AttitudeSamples>('attitude-samples', 1);
+
+const CHUNK_SAMPLES = 10_000;
+
+/** Neighbouring chunks share a sample, so that any time can be interpolated within one chunk. */
+export function toChunks(samples: AttitudeSamples): products.ProductChunk[] {
+  const chunks = [];
+  for (let from = 0; from === 0 || from < samples.times.length - 1; from += CHUNK_SAMPLES) {
+    const part = sliceSamples(samples, from, from + CHUNK_SAMPLES + 1);
+    chunks.push({ start: part.times[0], stop: part.times[part.times.length - 1], data: STORED_SAMPLES.pack(part) });
+  }
+  return chunks;
+}
+
+export function qualityOf({ flags, links }: AttitudeSamples): Pick<PointingSummary, 'samples' | 'flagged' | 'gaps'> {
+  const counts = Object.entries(ATTITUDE_FLAGS).map(
+    ([name, bit]) => [name, flags.reduce((sum, each) => sum + (each & bit ? 1 : 0), 0)] as const,
+  );
+  const isSolved = (each: number): boolean => !(each & ATTITUDE_FLAGS.noSolution);
+  const lastSolved = flags.findLastIndex(isSolved);
+  const gaps = links.reduce(
+    (sum, link, i) => sum + (i < lastSolved && link !== LINK.continuous && isSolved(flags[i]) ? 1 : 0),
+    0,
+  );
+  return { samples: flags.length, flagged: Object.fromEntries(counts.filter(([, count]) => count > 0)), gaps };
+}

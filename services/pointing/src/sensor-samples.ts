@@ -1,0 +1,125 @@
+// From packets to a sensor's samples, in order of time, each judged valid or not.
+import type { Sensor, ValidityCondition } from '@alidade/api';
+import { contains, nanoseconds, secondsBetween, timeOrder } from '@alidade/astro';
+import type { Instant, Sky, Span } from '@alidade/astro';
+import { compare, NO_TIME } from '@alidade/formats';
+import type { PacketTable } from '@alidade/formats';
+import { lastAtOrBefore } from '@alidade/math';
+
+export interface SensorSamples {
+  /** Ascending, each time once. */
+  readonly times: BigInt64Array;
+  /** For each sample, the values of the sensor's parameters in their order. */
+  readonly values: Float64Array;
+  readonly valid: Uint8Array;
+  readonly untimedPackets: number;
+  readonly repeatedTimes: number;
+}
+
+const forSample = (template: string, k: number): string => template.replaceAll('{k}', String(k));
+const sampleNumbers = (sensor: Sensor): number[] => [...Array(sensor.samplesPerPacket ?? 1).keys()];
+
+function templatesOf(sensor: Sensor): string[] {
+  if (sensor.type === 'gyro') return sensor.axes.map(({ angle }) => angle);
+  const { x, y, z, w } = sensor.quaternion;
+  return [x, y, z, w];
+}
+
+/** The parameters that hold the sensor's values, which one packet must carry together. */
+export const valueParameters = (sensor: Sensor): string[] =>
+  sampleNumbers(sensor).flatMap((k) => templatesOf(sensor).map((template) => forSample(template, k)));
+
+export function conditionParameters(sensor: Sensor): string[] {
+  return [
+    ...new Set(
+      sampleNumbers(sensor).flatMap((k) => (sensor.validWhen ?? []).map(({ parameter }) => forSample(parameter, k))),
+    ),
+  ];
+}
+
+/** Makes the test of one condition for sample k of each of the sensor's packets. A value that is not known fails it. */
+function conditionTest(
+  condition: ValidityCondition,
+  k: number,
+  own: PacketTable,
+  all: PacketTable,
+): (packet: number, time: Instant) => boolean {
+  const { operator = '==', value: wanted, maxAgeS = Infinity } = condition;
+  const name = forSample(condition.parameter, k);
+  const column = (table: PacketTable): ArrayLike<unknown> =>
+    typeof wanted === 'string' ? table.values(name) : table.numbers(name);
+  const holds = (value: unknown): boolean =>
+    !Number.isNaN(value) && compare(typeof wanted === 'string' ? String(value) : Number(value), operator, wanted);
+  if (own.having([name]).length === own.length) {
+    const values = column(own);
+    return (packet) => holds(values[packet]);
+  }
+  const others = all.having([name], (time) => time !== NO_TIME);
+  const values = column(others);
+  return (_, time) => {
+    const latest = lastAtOrBefore(others.times, time);
+    return latest >= 0 && secondsBetween(others.times[latest], time) <= maxAgeS && holds(values[latest]);
+  };
+}
+
+export function readSamples(sensor: Sensor, packets: PacketTable, span: Span, sky: Sky): SensorSamples {
+  const own = packets.having(valueParameters(sensor));
+  const packetTimes = sensor.time ? own.timesBy(sensor.time, sky) : own.times;
+  const templates = templatesOf(sensor);
+  const [width, perPacket] = [templates.length, sensor.samplesPerPacket ?? 1];
+  const times = new BigInt64Array(own.length * perPacket);
+  const values = new Float64Array(times.length * width);
+  const valid = new Uint8Array(times.length);
+
+  for (const k of sampleNumbers(sensor)) {
+    const offset = nanoseconds(sensor.timeOffsetS ?? 0) + nanoseconds(k * (sensor.sampleIntervalS ?? 0));
+    const columns = templates.map((template) => own.numbers(forSample(template, k)));
+    const tests = (sensor.validWhen ?? []).map((condition) => conditionTest(condition, k, own, packets));
+    packetTimes.forEach((packetTime, packet) => {
+      const at = packet * perPacket + k;
+      const time = (times[at] = packetTime === NO_TIME ? NO_TIME : packetTime + offset);
+      let isValid = true;
+      for (let i = 0; i < width; i++)
+        isValid = Number.isFinite((values[at * width + i] = columns[i][packet])) && isValid;
+      for (const test of tests) isValid &&= test(packet, time);
+      valid[at] = isValid ? 1 : 0;
+    });
+  }
+
+  // Of samples with one time, the first valid one counts.
+  const kept: number[] = [];
+  let repeatedTimes = 0;
+  for (const at of timeOrder(times)) {
+    if (!contains(span, times[at])) continue;
+    const last = kept.length - 1;
+    if (last < 0 || times[kept[last]] !== times[at]) kept.push(at);
+    else {
+      repeatedTimes++;
+      if (!valid[kept[last]]) kept[last] = at;
+    }
+  }
+  const all = {
+    times,
+    values,
+    valid,
+    repeatedTimes,
+    untimedPackets: packetTimes.filter((time) => time === NO_TIME).length,
+  };
+  return selectSamples(all, kept);
+}
+
+export function selectSamples(samples: SensorSamples, indices: readonly number[]): SensorSamples {
+  const width = samples.values.length / Math.max(1, samples.times.length);
+  const selected = {
+    ...samples,
+    times: new BigInt64Array(indices.length),
+    values: new Float64Array(indices.length * width),
+    valid: new Uint8Array(indices.length),
+  };
+  indices.forEach((from, to) => {
+    selected.times[to] = samples.times[from];
+    selected.valid[to] = samples.valid[from];
+    for (let i = 0; i < width; i++) selected.values[to * width + i] = samples.values[from * width + i];
+  });
+  return selected;
+}

@@ -1,0 +1,83 @@
+import type { FileHandle } from 'node:fs/promises';
+import { errorAtByte } from '@alidade/errors';
+import { framePackets, MAX_PACKET_BYTES } from '@alidade/formats';
+import { storeBatch } from './packet-batch.ts';
+import type { Destination, Tally } from './packet-batch.ts';
+
+/** Framing and hashing a batch holds the event loop for a few milliseconds, and bounds the memory. */
+const BATCH_BYTES = 4 << 20;
+/** Any bytes frame into a packet or two by chance. This many in a row, or one that the definition knows, are no accident. */
+const CONVINCING_PACKETS = 8;
+
+export interface IngestSummary extends Omit<Tally, 'unknownApids' | 'framed'> {
+  readonly truncatedBytes: number;
+  readonly paddingBytes: number;
+  readonly warnings: string[];
+}
+
+/** Frames a staged file and stores its new packets, within the caller's transaction. A damaged tail is counted; other damage is refused. */
+export async function ingest(destination: Destination, file: FileHandle, size: number): Promise<IngestSummary> {
+  if (size === 0) throw errorAtByte(0, 'the file is empty');
+  const tally: Tally = {
+    packets: 0,
+    duplicates: 0,
+    idle: 0,
+    unknownApid: 0,
+    tooShort: 0,
+    framed: 0,
+    unknownApids: new Set(),
+  };
+  const buffer = new Uint8Array(Math.min(size, BATCH_BYTES));
+  let [position, paddingBytes, damaged] = [0, 0, false];
+  for (let more = true; more && !damaged;) {
+    const bytes = buffer.subarray(0, (await file.read(buffer, 0, buffer.length, position)).bytesRead);
+    more = position + bytes.length < size;
+    const framing = framePackets(bytes, more);
+    ({ damaged } = framing);
+    position += framing.end;
+    paddingBytes += framing.padding;
+    if (damaged && size - position > MAX_PACKET_BYTES) {
+      throw errorAtByte(
+        position,
+        `no space packet starts here (its version is not 0), and ${size - position} bytes follow: the file is damaged, or its packets are wrapped in another format`,
+      );
+    }
+    await storeBatch(destination, bytes, framing.packets, tally);
+  }
+
+  const { framed, unknownApids, ...counts } = tally;
+  const truncatedBytes = size - position;
+  const convincing = counts.packets + counts.duplicates > 0 || framed >= CONVINCING_PACKETS;
+  if (framed === 0 || (truncatedBytes > 0 && !convincing)) {
+    const reason = damaged
+      ? 'no space packet starts here (its version is not 0)'
+      : truncatedBytes > 0
+        ? 'the packet that starts here runs past the end of the file'
+        : 'there is nothing but zeros up to here';
+    throw errorAtByte(
+      position,
+      `${reason}, and no known packet comes before: this is not a file of CCSDS space packets`,
+    );
+  }
+
+  const warnings = [];
+  if (truncatedBytes > 0)
+    warnings.push(
+      `byte ${position}: the last ${truncatedBytes} bytes are ${damaged ? 'not a packet' : 'an incomplete packet'}, and were not stored`,
+    );
+  if (destination.definitions.length === 0)
+    warnings.push(
+      'the spacecraft has no packet definition yet; the packets are stored, and will be decoded once it has',
+    );
+  else if (unknownApids.size > 0) {
+    warnings.push(
+      `the definition does not describe some packets of APID ${[...unknownApids]
+        .sort((a, b) => a - b)
+        .slice(0, 50)
+        .join(', ')}; they are stored all the same`,
+    );
+  }
+  if (counts.tooShort > 0)
+    warnings.push(`${counts.tooShort} packets are shorter than their definition; they are stored, but give no values`);
+  return { ...counts, truncatedBytes, paddingBytes, warnings };
+}

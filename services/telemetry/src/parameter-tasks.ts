@@ -1,0 +1,44 @@
+import { formatUtc } from '@alidade/astro';
+import type { Timeline } from '@alidade/astro';
+import { csvRow, csvText, NO_TIME, PacketTable } from '@alidade/formats';
+import type { Decoding, PacketChunk } from '@alidade/formats';
+import { defineTask } from '@alidade/platform/compute';
+
+export interface Series {
+  readonly times: BigInt64Array;
+  /** As they stand in CSV. */
+  readonly cells: readonly string[];
+}
+
+function cell(value: number | bigint | string): string {
+  if (typeof value === 'string') return csvText(value);
+  return typeof value === 'bigint' || Number.isFinite(value) ? value.toString() : '';
+}
+
+/** The values in packets that have a time, or else in those that have none. */
+export const decodeParameter = defineTask(
+  'telemetry.decode-parameter',
+  (input: { chunks: PacketChunk[]; decodings: Timeline<Decoding>; name: string; timed: boolean }, { sky }): Series => {
+    const table = PacketTable.of(input.chunks, input.decodings, sky).having(
+      [input.name],
+      (time) => (time !== NO_TIME) === input.timed,
+    );
+    return { times: table.times, cells: table.values(input.name).map(cell) };
+  },
+);
+
+/** With `takenAt`, the rows are on a grid, and that is when each held value was taken. */
+export const parameterRows = defineTask(
+  'telemetry.parameter-rows',
+  ({ times, cells, takenAt }: Series & { takenAt?: BigInt64Array }, { sky }): string =>
+    cells
+      .map((value, i) =>
+        csvRow(
+          times[i] === NO_TIME ? undefined : times[i],
+          sky.leapSeconds,
+          value,
+          takenAt && formatUtc(takenAt[i], sky.leapSeconds),
+        ),
+      )
+      .join(''),
+);

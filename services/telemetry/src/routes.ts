@@ -1,0 +1,59 @@
+import { randomUUID } from 'node:crypto';
+import { routes } from '@alidade/api';
+import { concreteContainers, packetParameters } from '@alidade/formats';
+import { definitionOf, parseDefinition, TelemetryArchive } from '@alidade/inputs';
+import { getVersion, putVersion, readFileBody, shortList, storedFile, withStagedBody } from '@alidade/platform';
+import type { Platform, Router } from '@alidade/platform';
+import { configurations, uploads } from '@alidade/store';
+import { ingest } from './ingest.ts';
+import { parameterDownload } from './parameter-download.ts';
+
+export function telemetryRoutes(router: Router, { db }: Platform): void {
+  router.on(routes.putPacketDefinition, async (call) => {
+    const name = call.params.sc;
+    await getVersion(db, 'spacecraft', name);
+    const { content } = await readFileBody(call.stream);
+    const snapshot = await call.snapshot();
+    const { definition, warnings } = await snapshot.compute(parseDefinition, content);
+    const document = {
+      containers: concreteContainers(definition).length,
+      parameters: packetParameters(definition).length,
+      warnings: shortList(warnings),
+    };
+    return {
+      ...(await putVersion(db, snapshot, call, { kind: 'packet-definition', name, document, file: content })),
+      ...document,
+    };
+  });
+
+  router.on(routes.getPacketDefinition, async ({ params, query, reply }) =>
+    storedFile(
+      await configurations.content(db, await getVersion(db, 'packet-definition', params.sc, query.version, reply)),
+    ),
+  );
+
+  router.on(routes.listParameters, async ({ params, snapshot }) => {
+    const definition = await definitionOf(await snapshot(), await getVersion(db, 'packet-definition', params.sc));
+    return { items: packetParameters(definition).map(({ name, path, unit }) => ({ name, path, unit: unit ?? null })) };
+  });
+
+  router.on(routes.getParameter, async ({ params, query, snapshot: open }) => {
+    const snapshot = await open();
+    return parameterDownload(snapshot, await TelemetryArchive.open(snapshot, params.sc), params['*'], query);
+  });
+
+  router.on(routes.uploadTelemetry, async ({ params: { sc }, stream, actor, snapshot: open }) => {
+    await getVersion(db, 'spacecraft', sc);
+    return withStagedBody(stream, async (file, digest) => {
+      const [id, snapshot] = [randomUUID(), await open()];
+      const versions = await snapshot.timeline('packet-definition', sc);
+      const definitions = await Promise.all(versions.toReversed().map(({ value }) => definitionOf(snapshot, value)));
+      return db.transaction(actor, async (tx) => {
+        await tx.lock(`telemetry ${sc}`);
+        const summary = await ingest({ tx, uploadId: id, spacecraft: sc, definitions }, file, digest.bytes);
+        await uploads.add(tx, { id, kind: 'telemetry', spacecraft: sc, ...digest, summary });
+        return { id, ...summary };
+      });
+    });
+  });
+}
