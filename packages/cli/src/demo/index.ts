@@ -1,0 +1,13 @@
+import type { Instance } from '../launch.ts';
+import { DemoClient } from './client.ts';
+import { runOrbitChain } from './orbit-chain.ts';
+import { runPointingChain } from './pointing-chain.ts';
+
+export async function runDemo({ url, token, tokenSource }: Instance): Promise<void> {
+  const client = new DemoClient(url, token);
+  const downloads = [...(await runOrbitChain(client, console.log)), ...(await runPointingChain(client, console.log))];
+  console.log('Fetch the products');
+  console.log(`  TOKEN=${tokenSource}`);
+  for (const path of downloads) console.log(`  curl -H "Authorization: Bearer $TOKEN" '${url}${path}'`);
+  console.log(`\nBrowse the API at ${url}/docs\n`);
+}

@@ -1,0 +1,131 @@
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import type { ServiceName } from '@alidade/api';
+import { errorInField } from '@alidade/errors';
+import { manoeuvreService } from '@alidade/manoeuvre';
+import { missionService, newSecret } from '@alidade/mission';
+import { orbitService } from '@alidade/orbit';
+import { packagePath, startServices } from '@alidade/platform';
+import type { Service, Settings } from '@alidade/platform';
+import { pointingService } from '@alidade/pointing';
+import { checkMigrated, migrate, openDatabase, tokens } from '@alidade/store';
+import { telemetryService } from '@alidade/telemetry';
+import { pino } from 'pino';
+import type { Logger } from 'pino';
+import { keptSecret, startPrivateServers } from './servers/index.ts';
+
+const ALL_SERVICES = [missionService, orbitService, manoeuvreService, telemetryService, pointingService];
+
+export interface Instance {
+  readonly url: string;
+  readonly token: string;
+  /** A shell expression for the token, which does not give it away. */
+  readonly tokenSource: string;
+}
+
+type Connected = Settings & { readonly databaseUrl: string; readonly redisUrl: string };
+
+/** Logs go to standard output as JSON. What a person should read goes to standard error. */
+const say = (message: string): void => console.error(message);
+const createLog = ({ logLevel = 'info' }: Settings): Logger =>
+  pino({ level: logLevel, timestamp: pino.stdTimeFunctions.isoTime });
+
+/**
+ * Runs `work` until SIGINT or SIGTERM, then its clean-ups from last to first. A signal during start-up takes effect
+ * once the step that is under way has ended.
+ */
+async function untilSignal(
+  work: (onExit: (cleanUp: () => Promise<void>) => void, signal: AbortSignal) => Promise<void>,
+): Promise<void> {
+  const stop = new AbortController();
+  const stopped = new Promise((resolve) => stop.signal.addEventListener('abort', resolve));
+  // npm passes on the Ctrl-C that the terminal has sent already, so a second signal must not mean "at once".
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stop.abort());
+  const cleanUps: (() => Promise<void>)[] = [];
+  try {
+    await work((cleanUp) => cleanUps.unshift(cleanUp), stop.signal);
+    await stopped;
+  } catch (error) {
+    if (!stop.signal.aborted) throw error;
+  } finally {
+    for (const cleanUp of cleanUps) await cleanUp();
+  }
+  process.exit(0);
+}
+
+async function installAdminToken(databaseUrl: string, secret: string, log: Logger): Promise<void> {
+  const db = openDatabase(databaseUrl, () => undefined);
+  const works = await db
+    .transaction({ name: 'launcher' }, (tx) => tokens.setFirst(tx, secret))
+    .finally(() => db.close());
+  if (!works)
+    log.warn('the admin token that was given has been revoked or replaced; set ALIDADE_ADMIN_TOKEN to a new one');
+}
+
+async function listen(
+  services: readonly Service[],
+  settings: Connected,
+  log: Logger,
+  onExit: (cleanUp: () => Promise<void>) => void,
+): Promise<string> {
+  const running = await startServices(services, settings, log);
+  onExit(() => running.close());
+  await running.app.listen({ host: settings.host, port: settings.port }).catch((error: unknown) => {
+    if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
+    throw errorInField('ALIDADE_PORT', `the port ${settings.port} is in use; choose another`);
+  });
+  const host = settings.host === '0.0.0.0' ? '127.0.0.1' : settings.host === '::' ? '::1' : settings.host;
+  return `http://${host.includes(':') ? `[${host}]` : host}:${(running.app.server.address() as AddressInfo).port}`;
+}
+
+export function up(settings: Settings, onReady?: (instance: Instance) => Promise<void>): Promise<void> {
+  return untilSignal(async (onExit, signal) => {
+    const log = createLog(settings);
+    const servers = await startPrivateServers(settings, { say, signal });
+    onExit(() => servers.stop());
+    await migrate(servers.databaseUrl, packagePath('migrations'));
+
+    const tokenFile = join(settings.dataFolder, 'admin-token');
+    const token = settings.adminToken ?? keptSecret(tokenFile, newSecret);
+    const tokenSource = settings.adminToken ? '$ALIDADE_ADMIN_TOKEN' : `$(cat '${tokenFile.replaceAll("'", `'\\''`)}')`;
+    await installAdminToken(servers.databaseUrl, token, log);
+
+    const url = await listen(ALL_SERVICES, { ...settings, ...servers }, log, onExit);
+    await onReady?.({ url, token, tokenSource });
+    say(
+      `Alidade is listening on ${url}\n  API documentation: ${url}/docs\n  Admin token: ${tokenSource}\n  Stop it with Ctrl-C.`,
+    );
+  });
+}
+
+function needed(value: string | undefined, variable: string): string {
+  if (value === undefined)
+    throw errorInField(variable, 'this command needs it; `alidade up` runs private servers instead');
+  return value;
+}
+
+export function serve(name: ServiceName, settings: Settings): Promise<void> {
+  return untilSignal(async (onExit) => {
+    const log = createLog(settings).child({ service: name });
+    const connected = {
+      ...settings,
+      databaseUrl: needed(settings.databaseUrl, 'DATABASE_URL'),
+      redisUrl: needed(settings.redisUrl, 'REDIS_URL'),
+    };
+    await checkMigrated(connected.databaseUrl, packagePath('migrations'));
+    if (name === 'mission' && settings.adminToken)
+      await installAdminToken(connected.databaseUrl, settings.adminToken, log);
+    const url = await listen(
+      ALL_SERVICES.filter((service) => service.name === name),
+      connected,
+      log,
+      onExit,
+    );
+    say(`The ${name} service is listening on ${url}`);
+  });
+}
+
+export async function migrateOnly(settings: Settings): Promise<void> {
+  const applied = await migrate(needed(settings.databaseUrl, 'DATABASE_URL'), packagePath('migrations'));
+  say(applied.length > 0 ? `Applied ${applied.join(', ')}` : 'The database is up to date');
+}

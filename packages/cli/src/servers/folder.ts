@@ -1,0 +1,79 @@
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { connect, createServer } from 'node:net';
+import { dirname, join } from 'node:path';
+import { errorInField } from '@alidade/errors';
+
+export interface ServerFolder {
+  readonly path: string;
+  /** The same folder by a name that is short enough for the sockets in it. */
+  readonly shortPath: string;
+  stop(): Promise<void>;
+}
+
+/** A socket's path has at most 104 bytes, of which the names inside the folder take up to 30. */
+const LONGEST_PATH_BYTES = 70;
+
+export const randomPassword = (): string => randomBytes(24).toString('hex');
+
+/** Reads a secret from a file that only this user can read, and makes it the first time. */
+export function keptSecret(file: string, make: () => string): string {
+  if (!existsSync(file)) {
+    mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+    writeFileSync(`${file}.new`, `${make()}\n`, { mode: 0o600, flush: true });
+    renameSync(`${file}.new`, file);
+  }
+  return readFileSync(file, 'utf8').trim();
+}
+
+async function answers(socket: string): Promise<boolean> {
+  const client = connect(socket);
+  return once(client, 'connect')
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => client.destroy());
+}
+
+/** Takes the folder for this process. The lock is a listening socket, so it ends with the process however that ends. */
+export async function claimFolder(path: string): Promise<ServerFolder> {
+  chmodSync(path, 0o700);
+  const alias =
+    Buffer.byteLength(path) > LONGEST_PATH_BYTES || /[^\w./-]/.test(path) ? mkdtempSync('/tmp/alidade-') : undefined;
+  const shortPath = alias ? join(alias, 's') : path;
+  if (alias) symlinkSync(path, shortPath);
+  const dropAlias = (): void => void (alias && rmSync(alias, { recursive: true, force: true }));
+
+  const socket = join(shortPath, 'lock');
+  if (await answers(socket)) {
+    dropAlias();
+    throw errorInField(
+      'ALIDADE_DATA',
+      `another instance is using ${dirname(path)}; stop it, or choose another folder`,
+      'conflict',
+    );
+  }
+  rmSync(socket, { force: true });
+  const lock = createServer((client) => client.destroy()).listen(socket);
+  await once(lock, 'listening');
+  return {
+    path,
+    shortPath,
+    async stop() {
+      await once(lock.close(), 'close');
+      dropAlias();
+    },
+  };
+}

@@ -1,0 +1,4 @@
+export * from './attitude-packets.ts';
+export * from './attitude-truth.ts';
+export * from './libration-orbit.ts';
+export * from './tracking.ts';
