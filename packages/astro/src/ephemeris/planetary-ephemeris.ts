@@ -14,7 +14,7 @@ type Link = readonly SpkSegment[];
 
 const dateOf = (tdbSeconds: number): string => formatDate(Math.floor(J2000_DAY + tdbSeconds / DAY));
 
-/** The Sun, Moon and planets from one SPK file. Files are never mixed, as their barycentres differ by up to 100 km. */
+/** The Sun, Moon and planets from one SPK file. Files are never mixed, as their barycentres differ by over 100 km. */
 export class PlanetaryEphemeris {
   /** Such as `DE421`, if the file says so. */
   readonly name: string;

@@ -1,9 +1,6 @@
-import { formatUtc } from '@alidade/astro';
+import { barycentreShift, formatUtc } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
 import type { Orbit } from './orbit.ts';
-
-/** DE441 is DE440 over a longer span, as DE431 is DE430. */
-const family = (name: string): string => name.replace(/^(DE4[34])1$/, (_, stem: string) => `${stem}0`);
 
 /** What whoever uses this orbit with this sky should know. */
 export function orbitCaveats({ segments, pending }: Orbit, sky: Sky): string[] {
@@ -11,8 +8,7 @@ export function orbitCaveats({ segments, pending }: Orbit, sky: Sky): string[] {
   for (const segment of segments) {
     if (segment.kind !== 'sampled' || segment.centre !== 'solar-system-barycentre') continue;
     const { producerEphemeris = 'an unnamed ephemeris' } = segment;
-    if (segment.producerEphemeris && family(producerEphemeris) === family(sky.ephemeris.name)) continue;
-    // The barycentre moved when DE440 added the Kuiper belt.
+    if (barycentreShift(segment.producerEphemeris, sky.ephemeris.name, segment.start)) continue;
     caveats.add(
       `the states are about the solar-system barycentre of ${producerEphemeris}, and are moved to the Earth with ${sky.ephemeris.name}: ` +
         'barycentres differ by up to 120 km between ephemerides, so upload the matching one if that matters',

@@ -1,4 +1,4 @@
-import { contains, secondsBetween } from '@alidade/astro';
+import { barycentreShift, contains, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { evaluateDense, hermite, lagrangeWeights, lastAtOrBefore, matrix, vec3 } from '@alidade/math';
 import { indexOfParameter } from '../parameters.ts';
@@ -52,14 +52,13 @@ export function mapUncertainty(
 }
 
 function evaluateSamples(segment: SampledSegment, instant: Instant, sky: Sky): OrbitPoint {
-  const { times, interpolation, centre } = segment;
+  const { times, interpolation } = segment;
   const before = lastAtOrBefore(times, instant);
   const exact = times[before] === instant;
   const own = exact
     ? segment.states.slice(6 * before, 6 * before + 6)
     : interpolate(segment, interpolation, before, instant);
-  const offset = centre === 'earth' ? undefined : sky.ephemeris.geocentricState(centre, instant);
-  const state = offset ? own.map((value, i) => value + offset[i]) : own;
+  const state = aboutEarth(own, segment, instant, sky);
 
   let doubtful = false;
   if (!exact) {
@@ -75,6 +74,19 @@ function evaluateSamples(segment: SampledSegment, instant: Instant, sky: Sky): O
   }
   const root = segment.covariances.find(({ epoch }) => epoch === instant)?.root;
   return { state, doubtful, uncertainty: root && { parameters: [], values: [], root } };
+}
+
+function aboutEarth(
+  state: Float64Array,
+  { centre, producerEphemeris }: SampledSegment,
+  instant: Instant,
+  sky: Sky,
+): Float64Array {
+  if (centre === 'earth') return state;
+  const offset = sky.ephemeris.geocentricState(centre, instant);
+  const shift =
+    centre === 'solar-system-barycentre' ? barycentreShift(producerEphemeris, sky.ephemeris.name, instant) : undefined;
+  return state.map((value, i) => value + offset[i] + (shift?.[i] ?? 0));
 }
 
 function interpolate(
