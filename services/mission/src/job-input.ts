@@ -31,7 +31,7 @@ export async function checkJobInput(
     if (schema.items)
       for (const [i, item] of (value as unknown[]).entries()) await visit(schema.items, item, `${field}[${i}]`);
   };
-  await visit(spec.input as Annotated, input, 'input');
+  await visit(spec.input, input, 'input');
 
   const [start, stop] = ['start', 'stop'].map((name) =>
     snapshot.time(input[name] as string | undefined, `input.${name}`),

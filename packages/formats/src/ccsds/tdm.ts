@@ -89,7 +89,7 @@ export function readTdm(bytes: Uint8Array, sky: Sky): { series: TrackingSeries[]
       const fields = dataFields(value);
       if (fields.length !== 2)
         throw errorAtLine(line, `${key} must be followed by a time and one number, but has ${fields.length} fields`);
-      const series = open.get(key + segmentKey) ?? { type: key, path, metadata, times: [], values: [], block };
+      const series: Open = open.get(key + segmentKey) ?? { type: key, path, metadata, times: [], values: [], block };
       open.set(key + segmentKey, series);
       if (unit !== undefined && isTwoWay(series)) checkUnit(series, unit, line);
       series.times.push(locate(line, () => parseTime(fields[0], scale, sky)));
@@ -126,7 +126,7 @@ function participantOrder(block: Block): number[] {
 }
 
 function readMetadata(block: Block, order: readonly number[]): TrackingSeries['metadata'] {
-  const metadata: Record<string, string | number> = {};
+  const metadata: Partial<Record<string, string | number>> = {};
   for (const key of TEXT_KEYS.filter(block.has)) metadata[key] = block.text(key).toUpperCase();
   for (const [key, choices] of Object.entries(CHOICES)) if (block.has(key)) metadata[key] = block.choice(key, choices);
   const rangeUnit = String(metadata.RANGE_UNITS ?? 'km');

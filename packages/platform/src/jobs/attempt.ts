@@ -13,6 +13,7 @@ import type { JobContext, JobDefinition, SaveContext } from './definition.ts';
 const MAX_TRIES = 4;
 const FIRST_BACKOFF_MS = 500;
 const HEARTBEAT_MS = 250;
+const NO_LONGER_OURS = 'job cancelled, or taken over';
 
 type Context = JobContext<Record<string, unknown>>;
 
@@ -81,12 +82,12 @@ export class Attempt {
       onProgress: (fraction) => (this.progress = fraction),
     });
     const held = await this.end(async (tx) => ({ result: await definition.save(this.saving(tx, context), output) }));
-    if (held) this.log.info('job succeeded');
+    this.log.info(held ? 'job succeeded' : NO_LONGER_OURS);
   }
 
   private async fail(thrown: unknown): Promise<void> {
     const { job, platform, definition, context } = this;
-    if (this.over.signal.aborted && !platform.stopping.aborted) return this.log.info('job cancelled, or taken over');
+    if (this.over.signal.aborted && !platform.stopping.aborted) return this.log.info(NO_LONGER_OURS);
     const error = asAlidadeError(thrown);
     if (platform.stopping.aborted || (error.retryable && this.tries < MAX_TRIES)) {
       this.log.warn(

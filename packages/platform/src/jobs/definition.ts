@@ -55,5 +55,5 @@ export function defineJob<Spec extends JobSpec, Loaded, Output>(
 ): JobDefinition {
   const task = defineTask(spec.type, (loaded: Loaded, context) => parts.compute(loaded, context));
   // The runner hands each part only what the part before it made, so the types can be forgotten here.
-  return { ...parts, spec, task } as unknown as JobDefinition;
+  return { ...parts, spec, task };
 }

@@ -1,0 +1,186 @@
+import { readFileSync } from 'node:fs';
+import { Redis } from 'ioredis';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { eventually, freshStores, instanceForTest, sql, useInstance } from '../support/instance.ts';
+import { LOW_ORBIT, submitLongJob } from '../support/scenarios.ts';
+
+const shared = useInstance();
+const { api } = shared;
+let request;
+
+beforeAll(async () => {
+  await api.put('/v1/spacecraft/sat', {});
+  request = {
+    type: 'orbit.propagate',
+    spacecraft: 'sat',
+    input: { orbit: await api.uploadOrbit('sat', LOW_ORBIT), stop: '2020-01-02' },
+  };
+});
+
+const underWay = (client, id) =>
+  eventually(async () => expect((await client.get(`/v1/jobs/${id}`)).progress).toBeGreaterThan(0));
+const childrenOf = ({ child: { pid } }) =>
+  readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').trim().split(' ').filter(Boolean).map(Number);
+const productsOf = async (stores, id) =>
+  (await sql(stores.DATABASE_URL, 'SELECT id FROM products WHERE job_id = $1', [id])).length;
+
+test('a request id follows its job into the logs, the events and the provenance', async () => {
+  const { status, json, headers } = await api.send('POST', '/v1/jobs', request, { 'x-request-id': 'pass-4711' });
+  expect([status, json.state, headers.get('x-request-id')]).toEqual([202, 'queued', 'pass-4711']);
+  const job = await api.ended(json.id);
+  expect(job).toMatchObject({ state: 'succeeded', progress: 1, error: null });
+  await eventually(() =>
+    expect(
+      shared.instance
+        .logs()
+        .filter((entry) => entry.job === job.id && entry.requestId === 'pass-4711')
+        .map(({ msg }) => msg)
+        .sort(),
+    ).toEqual(['job started', 'job submitted', 'job succeeded']),
+  );
+  const events = (await api.get('/v1/events?spacecraft=sat')).items.filter(
+    ({ requestId }) => requestId === 'pass-4711',
+  );
+  expect(events.map(({ type }) => type)).toEqual(['job.queued', 'job.running', 'orbit.created', 'job.succeeded']);
+  expect((await api.get(`/v1/orbits/${job.result.orbit}`)).provenance).toMatchObject({
+    node: process.version,
+    requestId: 'pass-4711',
+    job: { id: job.id, input: request.input },
+    configuration: [{ kind: 'spacecraft', name: 'sat', version: 1 }],
+    uploads: [request.input.orbit],
+  });
+});
+
+test.each([
+  [{ type: 'orbit.guess' }, 'type'],
+  [{ input: { stop: '2020-01-02' } }, 'input.orbit'],
+  [{ input: { orbit: 'nothing', stop: '2020-01-02' } }, 'input.orbit'],
+  [{ change: { stop: 'tomorrow' } }, 'input.stop'],
+  [{ change: { stpo: 1 } }, 'input.stpo'],
+  [{ change: { manoeuvres: [{ epoch: '2020-02-30', deltaVMps: [0, 0, 0] }] } }, 'input.manoeuvres[0].epoch'],
+])('invalid input gets 400 at once (%j)', async ({ change, ...more }, field) => {
+  expect(
+    await api.refusal('POST', '/v1/jobs', { ...request, input: { ...request.input, ...change }, ...more }),
+  ).toMatchObject({ status: 400, field });
+});
+
+test("another spacecraft's orbit is refused", async () => {
+  await api.put('/v1/spacecraft/other', {});
+  expect((await api.refusal('POST', '/v1/jobs', { ...request, spacecraft: 'other' })).detail).toContain(
+    'belongs to "sat"',
+  );
+});
+
+test('an Idempotency-Key gives one job, even to racing requests, and only to the same request', async () => {
+  const key = { 'idempotency-key': 'once' };
+  const reordered = { input: request.input, spacecraft: request.spacecraft, type: request.type };
+  const answers = await Promise.all(
+    [request, reordered, request, request].map((body) => api.ok('POST', '/v1/jobs', body, key)),
+  );
+  expect(new Set(answers.map(({ id }) => id)).size).toBe(1);
+  expect(
+    (await api.refusal('POST', '/v1/jobs', { ...request, input: { ...request.input, stop: '2020-01-03' } }, key)).code,
+  ).toBe('idempotency-key-reused');
+});
+
+test('lists are paged, newest first, and filtered', async () => {
+  await api.put('/v1/spacecraft/listed', {});
+  const ids = [];
+  for (let i = 0; i < 5; i++) ids.unshift(await api.submit('pointing.reconstruct', 'listed'));
+  await Promise.all(ids.map(api.ended));
+  const first = await api.get('/v1/jobs?spacecraft=listed&state=failed&limit=3');
+  const second = await api.get(`/v1/jobs?spacecraft=listed&state=failed&limit=3&cursor=${first.next}`);
+  expect([...first.items, ...second.items].map(({ id }) => id)).toEqual(ids);
+  expect(second.next).toBeNull();
+});
+
+test('a job sees its inputs as they stood when it was submitted, and cancelling frees its process', async () => {
+  const blockers = [await submitLongJob(api), await submitLongJob(api)];
+  for (const id of blockers) await underWay(api, id);
+  expect((await api.get(`/v1/jobs/${blockers[0]}?wait=0.1`)).state).toBe('running');
+
+  await api.put('/v1/spacecraft/pinned', { forceModel: { thirdBodies: [] } });
+  const orbit = await api.uploadOrbit('pinned', LOW_ORBIT);
+  const [id, unwanted] = [
+    await api.submit('orbit.propagate', 'pinned', { orbit, stop: '2020-01-02' }),
+    await api.submit('orbit.propagate', 'pinned', { orbit, stop: '2020-01-03' }),
+  ];
+  await api.put('/v1/spacecraft/pinned', { forceModel: { thirdBodies: ['moon'] } });
+  await api.post(`/v1/uploads/${orbit}/withdraw`);
+  expect((await api.get(`/v1/jobs/${id}`)).state).toBe('queued');
+
+  for (const each of [unwanted, ...blockers])
+    expect((await api.post(`/v1/jobs/${each}/cancel`)).state).toBe('cancelled');
+  const { result } = await api.ended(id);
+  expect((await api.get(`/v1/orbits/${result.orbit}`)).forceModel.thirdBodies).toEqual([]);
+  expect(await api.get(`/v1/jobs/${unwanted}`)).toMatchObject({ state: 'cancelled', attempts: 0 });
+  for (const each of blockers) {
+    await eventually(() =>
+      expect(shared.instance.logs().some((entry) => entry.job === each && entry.msg.startsWith('job cancelled'))).toBe(
+        true,
+      ),
+    );
+    expect(await productsOf(shared.stores, each)).toBe(0);
+  }
+  expect((await api.refusal('POST', `/v1/jobs/${id}/cancel`)).code).toBe('conflict');
+  expect(
+    (
+      await api.refusal('POST', '/v1/jobs', {
+        type: 'orbit.propagate',
+        spacecraft: 'pinned',
+        input: { orbit, stop: '2020-01-02' },
+      })
+    ).code,
+  ).toBe('withdrawn');
+});
+
+test('a job whose process is killed is tried again, and gives up after four tries', async () => {
+  const id = await submitLongJob(api);
+  for (let attempt = 1; attempt <= 4; attempt++) {
+    await eventually(async () =>
+      expect(await api.get(`/v1/jobs/${id}`)).toMatchObject({ attempts: attempt, state: 'running' }),
+    );
+    await underWay(api, id);
+    for (const pid of childrenOf(shared.instance)) process.kill(pid, 'SIGKILL');
+  }
+  expect(await api.ended(id)).toMatchObject({
+    state: 'failed',
+    attempts: 4,
+    error: { type: 'urn:alidade:problem:worker-crashed' },
+  });
+  await api.run(request.type, 'sat', request.input);
+});
+
+test('jobs outlive their worker and all that Redis held, and each has one product', async () => {
+  const stores = await freshStores();
+  const first = await instanceForTest({ ...stores, ALIDADE_WORKERS: '1' });
+  const ids = [await submitLongJob(first.api, '2020-07-01'), await submitLongJob(first.api, '2020-01-02')];
+  await underWay(first.api, ids[0]);
+  await first.stop('SIGKILL');
+
+  const redis = new Redis(stores.REDIS_URL);
+  onTestFinished(() => redis.disconnect());
+  const [installation] = await sql(stores.DATABASE_URL, 'SELECT id FROM installation');
+  expect(await redis.del(await redis.keys(`alidade:${installation.id}:*`))).toBeGreaterThan(0);
+
+  const second = await instanceForTest(stores);
+  expect(await Promise.all(ids.map(second.api.ended))).toMatchObject([
+    { state: 'succeeded', attempts: 2 },
+    { state: 'succeeded', attempts: 1 },
+  ]);
+  for (const id of ids) expect(await productsOf(stores, id)).toBe(1);
+});
+
+test('a frozen worker that wakes after its job was taken over stores nothing', async () => {
+  const stores = await freshStores();
+  const frozen = await instanceForTest(stores);
+  const id = await submitLongJob(frozen.api, '2020-07-01');
+  await underWay(frozen.api, id);
+  frozen.child.kill('SIGSTOP');
+  onTestFinished(() => frozen.child.kill('SIGCONT'));
+  const other = await instanceForTest(stores);
+  expect(await other.api.ended(id)).toMatchObject({ state: 'succeeded', attempts: 2 });
+  frozen.child.kill('SIGCONT');
+  await eventually(() => expect(frozen.logs().map(({ msg }) => msg)).toContain('job cancelled, or taken over'));
+  expect(await productsOf(stores, id)).toBe(1);
+});

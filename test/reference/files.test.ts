@@ -1,0 +1,82 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { barycentreShift, parseUtc, PlanetaryEphemeris } from '@alidade/astro';
+import { vec3 } from '@alidade/math';
+import { bundledSky } from '@alidade/platform/compute';
+import { beforeAll, expect, test } from 'vitest';
+import { useInstance } from '../support/instance.ts';
+import { dataLines, positionOf } from '../support/orbits.ts';
+import { DATA, dataFile, dataText } from '../support/reference-data.ts';
+
+const { api } = useInstance();
+beforeAll(() => api.put('/v1/spacecraft/any', {}));
+
+const filesIn = (folder) => readdirSync(join(DATA, 'orbit-real', folder)).map((name) => `orbit-real/${folder}/${name}`);
+const routeFor = (path) => `/v1/spacecraft/any/${/tdm/i.test(path) ? 'tracking' : 'orbits'}`;
+
+/** Why a valid file may be refused. docs/formats.md lists each of these. */
+const UNSUPPORTED =
+  /an orbit about "MARS|TIME_SYSTEM is "(MRT|GMST|TCB)"|RANGE_UNITS is RU|outside the planetary ephemeris/;
+
+test.each(['ccsds/opm', 'ccsds/oem', 'ccsds/tdm', 'tracking/doppler'].flatMap(filesIn))(
+  '%s is read, or refused for a named feature',
+  async (path) => {
+    const { status, json } = await api.send('POST', routeFor(path), dataFile(path));
+    if (/nasa_|esoc_|doppler/.test(path) || status < 300) expect(status, json.detail).toBe(201);
+    else expect(json).toMatchObject({ status: 422, detail: expect.stringMatching(UNSUPPORTED) });
+  },
+);
+
+test.each(filesIn('ccsds/invalid').filter((path) => !/A[EP]M/.test(path)))(
+  '%s is refused with its line',
+  async (path) => {
+    const { status, detail, line } = await api.refusal('POST', routeFor(path), dataFile(path));
+    expect(status).toBeLessThan(500);
+    expect(line).toBeGreaterThan(1);
+    // Most of these are about Mars, which must not be what they are refused for.
+    expect(detail).not.toMatch(/orbit about/);
+  },
+);
+
+test.each([
+  ['LEO_60s', 'LEO_10s', 10],
+  ['GEO_60s', 'GEO_20s', 20],
+])('interpolating %s gives %s', async (coarse, fine, step) => {
+  const id = await api.uploadOrbit('any', dataFile(`orbit-real/ccsds/oem/pyoem_${coarse}.oem`));
+  const rows = await api.table(`/v1/orbits/${id}/ephemeris?step=${step}`);
+  const truth = dataLines(dataText(`orbit-real/ccsds/oem/pyoem_${fine}.oem`));
+  expect(rows).toHaveLength(truth.length);
+  expect(1000 * Math.max(...rows.map((row, i) => vec3.distance(positionOf(row), truth[i].values)))).toBeLessThan(0.1);
+});
+
+test("the shift between DE421's and DE440's barycentres is known to about 0.1 km", () => {
+  const [de421, de440] = [
+    bundledSky().ephemeris,
+    new PlanetaryEphemeris(dataFile('orbit-real/aux/planets/de440s_2000_2030.bsp')),
+  ];
+  for (let year = 2001; year <= 2030; year++) {
+    const time = parseUtc(`${year}-05-17`, bundledSky().leapSeconds);
+    const sunOf = (ephemeris) =>
+      vec3.sub(ephemeris.geocentricState('sun', time), ephemeris.geocentricState('solar-system-barycentre', time));
+    expect(vec3.distance(vec3.add(sunOf(de440), barycentreShift('DE441', 'DE421', time)), sunOf(de421))).toBeLessThan(
+      110,
+    );
+  }
+});
+
+test('the IERS files load, and agree with the bundled ones', async () => {
+  const path = '/v1/frames/rotation?from=ITRF&to=GCRF&time=2016-12-31T23:59:60.5';
+  const bundled = await api.get(path);
+  expect(
+    (await api.post('/v1/auxiliary/leap-seconds', dataFile('orbit-real/aux/time/Leap_Second.dat'))).leapSeconds
+      .taiMinusUtcS,
+  ).toBe(37);
+  await api.post('/v1/auxiliary/earth-orientation', dataFile('orbit-real/aux/eop/finals2000A_from2009.txt.gz'));
+  expect(await api.get(path)).toEqual(bundled);
+  const problem = await api.refusal(
+    'POST',
+    '/v1/auxiliary/planetary-ephemeris',
+    dataFile('orbit-real/l2-ephemerides/gaia_2014-01-22.bsp'),
+  );
+  expect(problem).toMatchObject({ code: 'invalid-file', detail: expect.stringContaining('cannot place sun') });
+});

@@ -1,0 +1,41 @@
+import { vec3 } from '@alidade/math';
+
+const numbers = (row, names) => names.map((name) => Number(row[name]));
+
+export const positionOf = (row) => numbers(row, ['x_km', 'y_km', 'z_km']);
+export const velocityOf = (row) => numbers(row, ['vx_km_s', 'vy_km_s', 'vz_km_s']);
+export const sigmasOf = (row) => numbers(row, ['sigma_x_km', 'sigma_y_km', 'sigma_z_km']);
+export const distanceKm = (row) => vec3.norm(positionOf(row));
+export const quaternionOf = (row) => numbers(row, ['qx', 'qy', 'qz', 'qw']);
+export const attitudeSigmasOf = (row) => numbers(row, ['sigma_x_arcsec', 'sigma_y_arcsec', 'sigma_z_arcsec']);
+
+/** For spans without a leap second. */
+export const plusDays = (utc, days) =>
+  new Date(Date.parse(utc.endsWith('Z') ? utc : `${utc}Z`) + days * 86400e3).toISOString();
+
+/** The data lines of an OEM or an AEM in KVN, read without our own parser. */
+export const dataLines = (text) =>
+  text
+    .split('\n')
+    .filter((line) => /^\d{4}-/.test(line))
+    .map((line) => line.trim().split(/\s+/))
+    .map(([time, ...rest]) => ({ time, values: rest.map(Number) }));
+
+/** An OPM in KVN, with the state in km and km/s. */
+export function opm({ epoch, state, name = 'TEST', centre = 'EARTH', frame = 'GCRF', scale = 'UTC', extra = '' }) {
+  const lines = ['X', 'Y', 'Z', 'X_DOT', 'Y_DOT', 'Z_DOT'].map((key, i) => `${key} = ${state[i]}`);
+  return `CCSDS_OPM_VERS = 2.0
+CREATION_DATE = 2026-01-01T00:00:00
+ORIGINATOR = TEST
+OBJECT_NAME = ${name}
+OBJECT_ID = ${name}
+CENTER_NAME = ${centre}
+REF_FRAME = ${frame}
+TIME_SYSTEM = ${scale}
+EPOCH = ${epoch}
+${lines.join('\n')}
+${extra}`;
+}
+
+export const burnKeywords = (epoch, deltaVKmS, { frame = 'GCRF', durationS = 0, deltaMassKg = 0 } = {}) =>
+  `MAN_EPOCH_IGNITION = ${epoch}\nMAN_DURATION = ${durationS}\nMAN_DELTA_MASS = ${deltaMassKg}\nMAN_REF_FRAME = ${frame}\n${deltaVKmS.map((value, i) => `MAN_DV_${i + 1} = ${value}\n`).join('')}`;
