@@ -8,3 +8,5 @@ export const EARTH_RADIUS_M = 6378137;
 export const EARTH_FLATTENING = 1 / 298.257223563;
 /** EGM96, unnormalised. */
 export const EARTH_J2 = 0.00108262668;
+/** The mean radius. */
+export const MOON_RADIUS_M = 1737400;

@@ -30,22 +30,57 @@ export function findRoot(f: (x: number) => number, first: Sample, second: Sample
   }
 }
 
+export interface CrossingSearch {
+  /** |f'| stays under this. */
+  readonly rateBound: number;
+  /** Only a pair of roots closer than this can be missed. */
+  readonly resolution: number;
+  readonly tolerance: number;
+}
+
 /**
- * The first change of sign of f between two samples, which may be in either order. As |f'| stays under `rateBound`, a
- * stretch whose ends are far enough from zero holds no root and is not looked into. Only a pair of roots closer than
- * `resolution` can be missed.
+ * The changes of sign of f from one sample to another, which may be in either order; `rising` says that f becomes
+ * positive on that way. A stretch whose ends are too far from zero for the rate bound holds no root, and is not looked into.
  */
+export function* crossings(
+  f: (x: number) => number,
+  from: Sample,
+  to: Sample,
+  search: CrossingSearch,
+): Generator<{ x: number; rising: boolean }, undefined> {
+  const width = Math.abs(to.x - from.x);
+  const changesSign = from.value > 0 !== to.value > 0;
+  if (width <= search.resolution) {
+    if (changesSign) yield { x: findRoot(f, from, to, search.tolerance), rising: to.value > 0 };
+  } else if (changesSign || Math.abs(from.value + to.value) <= search.rateBound * width) {
+    const x = (from.x + to.x) / 2;
+    const middle = { x, value: f(x) };
+    yield* crossings(f, from, middle, search);
+    yield* crossings(f, middle, to, search);
+  }
+}
+
 export function firstCrossing(
   f: (x: number) => number,
   from: Sample,
   to: Sample,
-  search: { readonly rateBound: number; readonly resolution: number; readonly tolerance: number },
+  search: CrossingSearch,
 ): number | undefined {
-  const width = Math.abs(to.x - from.x);
-  if (from.value > 0 !== to.value > 0) {
-    if (width <= search.resolution) return findRoot(f, from, to, search.tolerance);
-  } else if (width <= search.resolution || Math.abs(from.value + to.value) > search.rateBound * width) return undefined;
-  const x = (from.x + to.x) / 2;
-  const middle = { x, value: f(x) };
-  return firstCrossing(f, from, middle, search) ?? firstCrossing(f, middle, to, search);
+  return crossings(f, from, to, search).next().value?.x;
+}
+
+/** The lowest point of f between two limits: the best of an even grid, then narrowed down between its neighbours. */
+export function findMinimum(f: (x: number) => number, from: number, to: number, tolerance: number): Sample {
+  const points = 8;
+  for (let [low, high] = [from, to]; ;) {
+    const step = (high - low) / points;
+    let best = { x: low, value: Infinity };
+    for (let k = 0; k <= points; k++) {
+      const x = k === points ? high : low + k * step;
+      const value = f(x);
+      if (value < best.value) best = { x, value };
+    }
+    if (step <= tolerance) return best;
+    [low, high] = [Math.max(from, best.x - step), Math.min(to, best.x + step)];
+  }
 }

@@ -6,7 +6,6 @@ export * from './http/downloads.ts';
 export * from './http/openapi.ts';
 export * from './http/products.ts';
 export * from './http/router.ts';
-export * from './http/rows.ts';
 export * from './http/versions.ts';
 export * from './platform.ts';
 export * from './settings.ts';

@@ -4,6 +4,7 @@ export * from './estimation/batch.ts';
 export * from './estimation/measurement-model.ts';
 export * from './estimation/position-model.ts';
 export * from './estimation/two-way-model.ts';
+export * from './events/index.ts';
 export * from './orbit/anchor.ts';
 export * from './orbit/caveats.ts';
 export * from './orbit/evaluate.ts';

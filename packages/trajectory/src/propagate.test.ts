@@ -149,14 +149,14 @@ test.each([
   [2, 1.6],
   [0.6, 0.2],
   [3, 2.1],
-])('the lit share of the Sun is the counted one, for an Earth of radius %f at %f', (earthRadius, separation) => {
+])('the lit share of the Sun is the counted one, for an Earth of radius %f at %f', (bodyRadius, separation) => {
   let [inSun, lit] = [0, 0];
   for (let x = -0.999; x < 1; x += 0.002) {
     for (let y = -0.999; y < 1; y += 0.002) {
       if (Math.hypot(x, y) > 1) continue;
       inSun++;
-      if (Math.hypot(x - separation, y) > earthRadius) lit++;
+      if (Math.hypot(x - separation, y) > bodyRadius) lit++;
     }
   }
-  expect(litFraction({ sunRadius: 1, earthRadius, separation })).toBeCloseTo(lit / inSun, 3);
+  expect(litFraction({ sunRadius: 1, bodyRadius, separation })).toBeCloseTo(lit / inSun, 3);
 });

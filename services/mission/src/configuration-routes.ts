@@ -1,6 +1,6 @@
 import { routes } from '@alidade/api';
 import type { Spacecraft, Station } from '@alidade/api';
-import { AlidadeError, quote } from '@alidade/errors';
+import { AlidadeError, errorInField, quote } from '@alidade/errors';
 import { nameKey, namesOf } from '@alidade/inputs';
 import { describeVersion, getVersion, putVersion } from '@alidade/platform';
 import type { Platform, Router, Snapshot } from '@alidade/platform';
@@ -46,6 +46,9 @@ async function checkStationNames(db: Queryable, name: string, station: Station):
 export function configurationRoutes(router: Router, { db }: Platform): void {
   router.on(routes.putStation, async (call) => {
     const { name } = call.params;
+    const unordered =
+      call.body.mask?.findIndex(({ azimuthDeg }, i, mask) => i > 0 && azimuthDeg <= mask[i - 1].azimuthDeg) ?? -1;
+    if (unordered >= 0) throw errorInField(`mask[${unordered}].azimuthDeg`, 'it must be larger than the one before');
     return putVersion(db, await call.snapshot(), call, {
       kind: 'station',
       name,

@@ -1,6 +1,7 @@
 import { determineOrbit } from './determine/job.ts';
 import { residualRows } from './determine/residual-table.ts';
 import { ephemerisRows, planEphemeris } from './ephemeris-tasks.ts';
+import { findOrbitEvents } from './events-job.ts';
 import { orbitState, parseOrbit } from './orbit-tasks.ts';
 import { propagateOrbit } from './propagate-job.ts';
 import { countTracking, parseTracking } from './tracking/tasks.ts';
@@ -8,6 +9,7 @@ import { countTracking, parseTracking } from './tracking/tasks.ts';
 export const orbitTasks = [
   propagateOrbit.task,
   determineOrbit.task,
+  findOrbitEvents.task,
   parseOrbit,
   orbitState,
   planEphemeris,

@@ -1,5 +1,6 @@
 import type { Service } from '@alidade/platform';
 import { determineOrbit } from './determine/job.ts';
+import { findOrbitEvents } from './events-job.ts';
 import { fitRoutes } from './fit-routes.ts';
 import { orbitRoutes } from './orbit-routes.ts';
 import { propagateOrbit } from './propagate-job.ts';
@@ -7,7 +8,7 @@ import { trackingRoutes } from './tracking/routes.ts';
 
 export const orbitService: Service = {
   name: 'orbit',
-  jobs: [propagateOrbit, determineOrbit],
+  jobs: [propagateOrbit, determineOrbit, findOrbitEvents],
   routes(router, platform) {
     for (const add of [orbitRoutes, trackingRoutes, fitRoutes]) add(router, platform);
   },

@@ -2,11 +2,17 @@ import Type from 'typebox';
 import type { Static } from 'typebox';
 import { Choice, Id, Name, Nullable, optional, Problem, Strict, Timestamp } from '../common.ts';
 import { stationKeeping } from './manoeuvre.ts';
-import { orbitDetermine, orbitPropagate } from './orbit.ts';
+import { orbitDetermine, orbitEvents, orbitPropagate } from './orbit.ts';
 import { pointingReconstruct } from './pointing.ts';
 import type { JobSpec } from './spec.ts';
 
-export const JOB_SPECS: readonly JobSpec[] = [orbitPropagate, orbitDetermine, stationKeeping, pointingReconstruct];
+export const JOB_SPECS: readonly JobSpec[] = [
+  orbitPropagate,
+  orbitDetermine,
+  orbitEvents,
+  stationKeeping,
+  pointingReconstruct,
+];
 
 export const JobType = Choice(JOB_SPECS.map((spec) => spec.type));
 export const JobState = Choice(['queued', 'running', 'succeeded', 'failed', 'cancelled']);

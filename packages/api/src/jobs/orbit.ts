@@ -1,6 +1,6 @@
 import Type from 'typebox';
-import { Choice, Id, optional, positive, Reference, Strict, Time, Utc, Vector, Warnings } from '../common.ts';
-import { EarthOrientationStatus, Estimate, Manoeuvre, ResidualStatistics } from '../products.ts';
+import { Choice, Id, Name, optional, positive, Reference, Strict, Time, Utc, Vector, Warnings } from '../common.ts';
+import { EarthOrientationStatus, Estimate, Manoeuvre, Provenance, ResidualStatistics } from '../products.ts';
 import { ForceModel } from '../spacecraft.ts';
 import { EXAMPLE_ID, jobSpec } from './spec.ts';
 
@@ -88,4 +88,60 @@ export const orbitDetermine = jobSpec({
     residuals: Type.Array(ResidualStatistics),
   }),
   example: { apriori: EXAMPLE_ID },
+});
+
+const EVENT_KINDS = ['visibility', 'earth-shadow', 'moon-shadow', 'moon-occultation', 'apsides'] as const;
+const SHADOW_EVENTS = ['penumbra-entry', 'umbra-entry', 'umbra-exit', 'penumbra-exit'];
+
+export const orbitEvents = jobSpec({
+  type: 'orbit.events',
+  service: 'orbit',
+  summary: 'Finds passes over stations, eclipses, occultations and apsides',
+  input: Strict({
+    orbit: Reference('orbit', 'The orbit to search'),
+    start: optional(Time("By default the start of the orbit's span")),
+    stop: optional(Time("By default the end of the orbit's span")),
+    stations: optional(Type.Array(Name, { maxItems: 1000, uniqueItems: true, description: 'By default all' })),
+    kinds: optional(
+      Type.Unsafe<readonly (typeof EVENT_KINDS)[number][]>(
+        Type.Array(Choice(EVENT_KINDS), { minItems: 1, uniqueItems: true }),
+      ),
+    ),
+  }),
+  defaults: { kinds: ['visibility', 'earth-shadow', 'moon-shadow'] },
+  result: Strict({
+    start: Utc,
+    stop: Utc,
+    events: Type.Array(
+      Strict({
+        type: Choice([
+          'rise',
+          'set',
+          ...SHADOW_EVENTS,
+          ...SHADOW_EVENTS.map((type) => `moon-${type}`),
+          'moon-occultation-entry',
+          'moon-occultation-exit',
+          'perigee',
+          'apogee',
+        ]),
+        time: Utc,
+        station: optional(Name),
+        depth: optional(
+          Type.Number({
+            description:
+              "With a penumbra's entry and exit: the largest share of the Sun's disc that is hidden between them",
+          }),
+        ),
+        distanceKm: optional(Type.Number({ description: "With an apsis: from the Earth's centre" })),
+      }),
+      {
+        description:
+          'In order of time. Only crossings are listed, so what is under way at either end lacks one of its events',
+      },
+    ),
+    earthOrientation: EarthOrientationStatus,
+    warnings: Warnings,
+    provenance: Provenance,
+  }),
+  example: { orbit: EXAMPLE_ID },
 });

@@ -1,4 +1,5 @@
 // The part of the platform that computing processes load too. It leaves out the HTTP server and the queue.
+export * from '../http/rows.ts';
 export * from '../jobs/definition.ts';
 export * from '../package.ts';
 export * from '../problem.ts';

@@ -4,7 +4,7 @@ import { AlidadeError, quote } from '@alidade/errors';
 import swagger from '@fastify/swagger';
 import swaggerUi from '@fastify/swagger-ui';
 import Fastify, { LogController } from 'fastify';
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyBaseLogger, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Platform, Service } from '../platform.ts';
 import { asAlidadeError, toProblem } from '../problem.ts';
 import { openApiDocument } from './openapi.ts';
@@ -27,8 +27,9 @@ function sendProblem(thrown: unknown, request: FastifyRequest, reply: FastifyRep
 }
 
 export async function buildApp(platform: Platform, services: readonly Service[]): Promise<FastifyInstance> {
+  const loggerInstance: FastifyBaseLogger = platform.log;
   const app = Fastify({
-    loggerInstance: platform.log,
+    loggerInstance,
     logController: new LogController({ requestIdLogLabel: 'requestId' }),
     genReqId: ({ headers: { 'x-request-id': given } }) =>
       typeof given === 'string' && REQUEST_ID.test(given) ? given : randomUUID(),

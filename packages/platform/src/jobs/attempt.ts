@@ -124,13 +124,14 @@ export class Attempt {
 
   private saving(tx: Transaction, context: Context): SaveContext<Context['input']> {
     const { id: jobId, type, input, seed, asOf, spacecraft, createdBy, requestId } = this.job;
+    const provenance = context.snapshot.provenance(
+      { name: createdBy, requestId },
+      { id: jobId, type, input, seed, asOfEvent: Number(asOf) },
+    );
     return {
       ...context,
+      provenance,
       addProduct: async (kind, { span, summary, content }, id = randomUUID()) => {
-        const provenance = context.snapshot.provenance(
-          { name: createdBy, requestId },
-          { id: jobId, type, input, seed, asOfEvent: Number(asOf) },
-        );
         await products.add(
           tx,
           { id, kind, spacecraft, jobId, start: span.start, stop: span.stop, summary, provenance },

@@ -1,4 +1,4 @@
-import type { JobInput, JobResult, JobSpec } from '@alidade/api';
+import type { JobInput, JobResult, JobSpec, Provenance } from '@alidade/api';
 import type { Span } from '@alidade/astro';
 import type { AlidadeError } from '@alidade/errors';
 import type { products, ProductKind } from '@alidade/store';
@@ -25,6 +25,7 @@ export interface ProductDraft<Summary = unknown> {
 }
 
 export interface SaveContext<Input> extends JobContext<Input> {
+  readonly provenance: Provenance;
   /** Stores a product with the job's provenance, and returns its id. */
   readonly addProduct: (kind: ProductKind, draft: ProductDraft, id?: string) => Promise<string>;
 }

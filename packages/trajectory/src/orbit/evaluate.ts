@@ -30,6 +30,21 @@ export function evaluateSegment(segment: Segment, instant: Instant, sky: Sky): O
   return { state: y.slice(0, 6), uncertainty, doubtful: false };
 }
 
+/** Like `evaluateSegment`, for those who need the state alone. */
+export function segmentState(segment: Segment, instant: Instant, sky: Sky): Float64Array {
+  if (segment.kind === 'sampled') {
+    return aboutEarth(
+      interpolate(segment, segment.interpolation, lastAtOrBefore(segment.times, instant), instant),
+      segment,
+      instant,
+      sky,
+    );
+  }
+  const state = new Float64Array(6);
+  evaluateDense(segment.dense, secondsBetween(segment.epoch, instant), state, 6);
+  return state;
+}
+
 /** Carries an uncertainty along a propagation, given the partials at its end. */
 export function mapUncertainty(
   from: Uncertainty,

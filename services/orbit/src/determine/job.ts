@@ -12,7 +12,7 @@ import type { JobContext, ProductDraft, TaskContext } from '@alidade/platform/co
 import { anchorAt, batchLeastSquares, orbitCaveats, positionModels } from '@alidade/trajectory';
 import type { MeasurementModel } from '@alidade/trajectory';
 import { saveOrbit } from '../propagate-job.ts';
-import { loadStations } from '../tracking/series.ts';
+import { loadStations } from '../stations.ts';
 import { positionRmsM, reportFit } from './report.ts';
 import { STORED_RESIDUALS } from './residual-table.ts';
 import { loadTrackingArc, newestMeasurement, noTracking, trackingModels } from './tracking-arc.ts';

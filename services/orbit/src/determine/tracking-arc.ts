@@ -6,14 +6,14 @@ import { AlidadeError, quote, required } from '@alidade/errors';
 import { isTwoWay, twoWayValues } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
 import { nameKey } from '@alidade/inputs';
-import { DEGREE } from '@alidade/math';
 import type { JobContext } from '@alidade/platform/compute';
 import { tracking } from '@alidade/store';
 import type { ConfigurationRow } from '@alidade/store';
 import { dopplerModel, rangeModel } from '@alidade/trajectory';
 import type { MeasurementModel } from '@alidade/trajectory';
+import { placeOf } from '../stations.ts';
+import type { StationDirectory } from '../stations.ts';
 import { mergeSeries, STORED_SERIES } from '../tracking/series.ts';
-import type { StationDirectory } from '../tracking/series.ts';
 
 type Noise = NonNullable<Spacecraft['tracking']>;
 
@@ -90,11 +90,7 @@ function modelOf(
   noise: Noise,
 ): MeasurementModel {
   const { count, modulusM, ...values } = twoWayValues(series, noise.twoWayRange === 'round-trip');
-  const stationItrf = geodeticToItrf({
-    latitude: document.latitudeDeg * DEGREE,
-    longitude: document.longitudeDeg * DEGREE,
-    heightM: document.heightM,
-  });
+  const stationItrf = geodeticToItrf(placeOf(document));
   const link = { ...values, station: name, stationItrf };
   if (count)
     return dopplerModel(

@@ -6,7 +6,7 @@ import type { Span } from '@alidade/astro';
 import { getVersion, readFileBody, shortList } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
 import { NOW, tracking, uploads } from '@alidade/store';
-import { loadStations } from './series.ts';
+import { loadStations } from '../stations.ts';
 import { countTracking, parseTracking } from './tasks.ts';
 
 export function trackingRoutes(router: Router, { db }: Platform): void {

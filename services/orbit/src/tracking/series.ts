@@ -1,33 +1,10 @@
-import type { Station } from '@alidade/api';
-import { timelineOf } from '@alidade/astro';
-import type { Timeline } from '@alidade/astro';
 import { isRoundTrip, packedFormat } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
-import { nameKey, namesOf } from '@alidade/inputs';
-import type { Snapshot } from '@alidade/platform/compute';
-import { configurations } from '@alidade/store';
-import type { ConfigurationRow } from '@alidade/store';
+import { nameKey } from '@alidade/inputs';
+import { stationName } from '../stations.ts';
+import type { StationDirectory } from '../stations.ts';
 
 export const STORED_SERIES = packedFormat<TrackingSeries>('tracking-series', 1);
-
-/** Each station's versions, under the key of each of its newest names. */
-export type StationDirectory = ReadonlyMap<string, Timeline<ConfigurationRow<Station>>>;
-
-export async function loadStations({ db, asOf }: Snapshot): Promise<StationDirectory> {
-  const byName = new Map<string, ConfigurationRow<Station>[]>();
-  for (const row of await configurations.versions<Station>(db, 'station', undefined, asOf))
-    byName.set(row.name, [...(byName.get(row.name) ?? []), row]);
-  return new Map(
-    [...byName].flatMap(([name, versions]) =>
-      namesOf(name, versions[versions.length - 1].document).map(
-        (alias) => [nameKey(alias), timelineOf(versions)] as const,
-      ),
-    ),
-  );
-}
-
-export const stationName = (stations: StationDirectory, participant: string): string | undefined =>
-  stations.get(nameKey(participant))?.[0].value.name;
 
 /** What makes two measurements the same one, besides their instant. The route's spacecraft is the middle of any round trip. */
 function identity({ type, path }: TrackingSeries, stations: StationDirectory, ownNames: readonly string[]): string {

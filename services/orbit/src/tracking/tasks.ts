@@ -5,8 +5,9 @@ import { isRoundTrip, isTwoWay, readTdm } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
 import { nameKey, namesOf, otherObjectWarnings } from '@alidade/inputs';
 import { defineTask } from '@alidade/platform/compute';
-import { mergeSeries, stationName, STORED_SERIES } from './series.ts';
-import type { StationDirectory } from './series.ts';
+import { stationName } from '../stations.ts';
+import type { StationDirectory } from '../stations.ts';
+import { mergeSeries, STORED_SERIES } from './series.ts';
 
 interface Names {
   readonly name: string;

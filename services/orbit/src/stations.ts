@@ -1,0 +1,33 @@
+import type { Station } from '@alidade/api';
+import { timelineOf } from '@alidade/astro';
+import type { Geodetic, Timeline } from '@alidade/astro';
+import { nameKey, namesOf } from '@alidade/inputs';
+import { DEGREE } from '@alidade/math';
+import type { Snapshot } from '@alidade/platform/compute';
+import { configurations } from '@alidade/store';
+import type { ConfigurationRow } from '@alidade/store';
+
+/** Each station's versions, under the key of each of its newest names. */
+export type StationDirectory = ReadonlyMap<string, Timeline<ConfigurationRow<Station>>>;
+
+export async function loadStations({ db, asOf }: Snapshot): Promise<StationDirectory> {
+  const byName = new Map<string, ConfigurationRow<Station>[]>();
+  for (const row of await configurations.versions<Station>(db, 'station', undefined, asOf))
+    byName.set(row.name, [...(byName.get(row.name) ?? []), row]);
+  return new Map(
+    [...byName].flatMap(([name, versions]) =>
+      namesOf(name, versions[versions.length - 1].document).map(
+        (alias) => [nameKey(alias), timelineOf(versions)] as const,
+      ),
+    ),
+  );
+}
+
+export const stationName = (stations: StationDirectory, participant: string): string | undefined =>
+  stations.get(nameKey(participant))?.[0].value.name;
+
+export const placeOf = ({ latitudeDeg, longitudeDeg, heightM }: Station): Geodetic => ({
+  latitude: latitudeDeg * DEGREE,
+  longitude: longitudeDeg * DEGREE,
+  heightM,
+});
