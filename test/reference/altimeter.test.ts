@@ -10,8 +10,8 @@ const folder = 'attitude-sim/altimeter';
 const truth = dataTable(`${folder}/truth-attitude.csv.gz`);
 const AXES = [0, 1, 2];
 
-async function reconstruct(name, file) {
-  await api.put(`/v1/spacecraft/${name}`, example('altimeter'));
+async function reconstruct(name, file, spacecraft = example('altimeter')) {
+  await api.put(`/v1/spacecraft/${name}`, spacecraft);
   await api.put(`/v1/spacecraft/${name}/packet-definition`, dataFile(`${folder}/packets.xtce.xml`));
   const counts = await api.post(`/v1/spacecraft/${name}/telemetry`, dataFile(`${folder}/${file}`));
   const result = await api.run('pointing.reconstruct', name, {
@@ -81,4 +81,26 @@ test('the dirty stream gives the counts of its README, and the filter recovers a
   const times = (await api.table('/v1/spacecraft/dirty/parameters/GYRO_A_0')).map((row) => BigInt(row.tai_ns));
   expect(times).toHaveLength(8900);
   expect(times.every((time, i) => i === 0 || time > times[i - 1])).toBe(true);
+});
+
+test('a gyro whose time tags are 7 ms late is found out if that is allowed for, and warned of if it is not', async () => {
+  const spacecraft = JSON.parse(example('altimeter'));
+  const withGyro = (more) => ({
+    ...spacecraft,
+    sensors: [...spacecraft.sensors.slice(0, 2), { ...spacecraft.sensors[2], timeOffsetS: 0.007, ...more }],
+  });
+  const { result, points } = await reconstruct(
+    'late',
+    'packets.bin',
+    withGyro({ timeSigmaS: 0.01, axisSigmaArcsec: 30, scaleSigmaPpm: 100 }),
+  );
+  const { lateS, lateSigmaS } = result.sensors[2];
+  expect(Math.abs(lateS - 0.007)).toBeLessThan(4 * lateSigmaS);
+  figure('altimeter with a late gyro, lateness and its sigma, ms', [1000 * lateS, 1000 * lateSigmaS]);
+  expect(
+    points.every(({ row, error }) => AXES.every((axis) => Math.abs(error[axis]) < 3.5 * attitudeSigmasOf(row)[axis])),
+  ).toBe(true);
+  expect((await reconstruct('later', 'packets.bin', withGyro({ timeOffsetS: 0.02 }))).result.warnings.join()).toContain(
+    "the gyro's axes and time tags",
+  );
 });

@@ -154,6 +154,8 @@ export const SensorSummary = Strict({
   alignmentSigmaArcsec: optional(Vector()),
   biasArcsecPerS: optional(Vector('In the body frame, at the end')),
   biasSigmaArcsecPerS: optional(Vector()),
+  lateS: optional(Type.Number({ description: "How late the gyro's time tags are" })),
+  lateSigmaS: optional(Type.Number()),
 });
 export type SensorSummary = Static<typeof SensorSummary>;
 

@@ -107,6 +107,11 @@ const Gyro = Strict({
   angleNoiseRad: nonNegative('White noise on each reading', { default: 0 }),
   angleRandomWalkRadPerRootS: nonNegative('On each sense axis', { maximum: 1 }),
   rateRandomWalkRadPerS1p5: nonNegative('On each sense axis, in rad/s^1.5', { maximum: 1 }),
+  axisSigmaArcsec: nonNegative("Of each sense axis's direction; 0 if it is exact", { maximum: 1e4 }),
+  scaleSigmaPpm: nonNegative("Of each sense axis's scale; 0 if it is exact", { maximum: 1e5 }),
+  timeSigmaS: nonNegative("Of a constant error in its time tags, against the trackers'; 0 if they are exact", {
+    maximum: 1,
+  }),
   biasSigmaArcsecPerS: nonNegative('Of the bias at the start, on each sense axis', { maximum: 1e5 }),
 });
 

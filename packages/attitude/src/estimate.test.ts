@@ -12,6 +12,7 @@ const AXES = [
   [-0.8, 0, 0.6],
   [0, -0.8, 0.6],
 ];
+const EXACT = { axisSigma: 0, scaleSigma: 0, timeSigma: 0 };
 const NOISE = [ARCSEC, ARCSEC, 6 * ARCSEC];
 
 /** Two trackers at 2 Hz and a wrapping gyro at 20 Hz. */
@@ -24,6 +25,7 @@ function simulate(
     keepGyro = () => true,
     trackerFault,
     gyroFault,
+    calibration = EXACT,
   } = {},
 ) {
   const random = seededRandom(seed);
@@ -63,15 +65,22 @@ function simulate(
     rateRandomWalk: 1e-8,
     readoutNoise: 1e-7,
     biasSigma: ARCSEC,
+    ...calibration,
   };
-  const units = AXES.map(() => ({ angle: 0, bias: gyro.biasSigma * random.normal() }));
+  const late = calibration.timeSigma * random.normal();
+  const actualAxis = (axis) =>
+    vec3.add(
+      vec3.scale(axis, 1 + calibration.scaleSigma * random.normal()),
+      vec3.cross(random.normal3(calibration.axisSigma), axis),
+    );
+  const units = AXES.map((axis) => ({ axis: actualAxis(axis), angle: 0, bias: gyro.biasSigma * random.normal() }));
   const samples = grid(0.013, durationS + 0.013, 0.05)
     .map((t) => {
-      const turned = quat.difference(truth(t - 0.05), truth(t));
+      const turned = quat.difference(truth(t - late - 0.05), truth(t - late));
       const angles = units.map((unit, i) => {
         unit.bias += gyro.rateRandomWalk * Math.sqrt(0.05) * random.normal();
         unit.angle +=
-          vec3.dot(AXES[i], turned) + unit.bias * 0.05 + gyro.angleRandomWalk * Math.sqrt(0.05) * random.normal();
+          vec3.dot(unit.axis, turned) + unit.bias * 0.05 + gyro.angleRandomWalk * Math.sqrt(0.05) * random.normal();
         const reading = unit.angle + gyro.readoutNoise * random.normal() + (gyroFault?.(i, t) ?? 0);
         return reading - gyro.wrap * Math.floor(reading / gyro.wrap);
       });
@@ -102,7 +111,7 @@ function simulate(
       normalised: error?.map((value, axis) => value / Math.sqrt(variances[axis])),
     };
   };
-  return { report, point, misalignment };
+  return { report, point, misalignment, late };
 }
 
 const isHonest = ({ normalised }) => normalised.every((value) => Math.abs(value) < 4.5);
@@ -110,6 +119,11 @@ const isHonest = ({ normalised }) => normalised.every((value) => Math.abs(value)
 describe('the sigmas match the errors', () => {
   test.each([
     ['of the smoother', {}, grid(0.2, 99, 3.1)],
+    [
+      'with errors in the axes, scales and time tags of the gyro',
+      { calibration: { axisSigma: 200 * ARCSEC, scaleSigma: 2e-3, timeSigma: 0.05 }, trackerTimes: grid(10, 90, 0.5) },
+      grid(1, 97, 3),
+    ],
     ['of the filter', { smooth: false }, grid(0.2, 99, 3.1)],
     [
       'before, between and after the measurements',
@@ -149,6 +163,7 @@ test("the filter settles at Farrenkopf's steady state for ICESat-2's sensors", (
     rateRandomWalk: 2.4241e-11,
     readoutNoise: 0,
     biasSigma: 1e-8,
+    ...EXACT,
   };
   const writer = new SampleWriter(60);
   estimateAttitude({ sensors: [tracker], gyro, smooth: false, unusable: new BigInt64Array(0) }, writer);
@@ -173,25 +188,53 @@ describe('faults', () => {
     expect(isHonest(point(50))).toBe(true);
   });
 
-  test.each([
-    ['a bad first fix', { trackerFault: (i, t) => (i === 0 && t === 0 ? [0.5, 0, 0] : undefined) }, 0],
-    ['a gyro counter that jumps', { gyroFault: (i, t) => (i === 1 && t > 50.2 ? 0.004 : 0) }, 50.3],
-  ])('after %s the filter starts again, and claims no sigma where it was wrong', (_, options, wrongAt) => {
-    const { point, report } = simulate(1, options);
+  test('after a gyro error that builds up too slowly to be a jump, the filter starts again, and claims no sigma where it was wrong', () => {
+    const { point, report } = simulate(1, {
+      gyroFault: (i, t) => (i === 1 ? 0.004 * Math.min(1, Math.max(0, (t - 50) / 0.4)) : 0),
+    });
     expect(report.timesLost).toBe(1);
-    expect(point(wrongAt).flags & ATTITUDE_FLAGS.lost).toBeTruthy();
-    expect(point(wrongAt).sigmas).toEqual([NaN, NaN, NaN]);
+    expect(point(50.3).flags & ATTITUDE_FLAGS.lost).toBeTruthy();
+    expect(point(50.3).sigmas).toEqual([NaN, NaN, NaN]);
     expect(
       grid(0, 100, 0.1)
-        .filter((t) => Math.abs(t - wrongAt) > 0.6)
+        .filter((t) => Math.abs(t - 50.3) > 0.6)
         .map(point)
         .every(isHonest),
     ).toBe(true);
   });
 
+  test.each([
+    ['one bad reading', (t) => Math.abs(t - 50.213) < 0.01],
+    ['a counter that jumps', (t) => t > 50.2],
+    ['a jump after the last measurement', (t) => t > 95.2],
+  ])('%s of the gyro gives no wrong attitude', (_, isWrong) => {
+    const { point, report } = simulate(1, {
+      trackerTimes: grid(0, 90, 0.5),
+      gyroFault: (i, t) => (i === 1 && isWrong(t) ? 0.004 : 0),
+    });
+    expect(report).toMatchObject({ gyroJumps: 1, timesLost: 0 });
+    const solved = grid(0.013, 100.013, 0.05)
+      .map(point)
+      .filter(({ error }) => error);
+    expect(solved.length).toBeGreaterThan(1900);
+    expect(solved.every(isHonest)).toBe(true);
+  });
+
+  test.each([
+    [0, 0.5],
+    [0, 40 * ARCSEC],
+    [1, 15 * ARCSEC],
+  ])("an outlier in tracker %i's first sample, of %f rad, does not lock out the good ones", (tracker, size) => {
+    const { point, report } = simulate(1, {
+      trackerFault: (i, t) => (i === tracker && t === 0 ? [size, 0, 0] : undefined),
+    });
+    expect(Math.max(...report.sensors.map(({ rejected }) => rejected))).toBeLessThanOrEqual(1);
+    expect(grid(0.6, 100, 0.1).map(point).every(isHonest)).toBe(true);
+  });
+
   test('without the gyro the trackers carry on, however often its counters wrap meanwhile', () => {
     const { point, report } = simulate(1, { keepGyro: (t) => t < 30 || t > 70 });
-    expect(report).toMatchObject({ gyroGaps: 1, timesLost: 0 });
+    expect(report).toMatchObject({ gyroJumps: 0, timesLost: 0 });
     expect([20, 50, 80].map((t) => point(t).flags)).toEqual([0, ATTITUDE_FLAGS.noGyro, 0]);
     expect(grid(0, 100, 0.5).map(point).every(isHonest)).toBe(true);
     expect(point(50).sigmas[0]).toBeGreaterThan(2 * point(20).sigmas[0]);

@@ -1,8 +1,10 @@
+import { contains } from '@alidade/astro';
+import { badStarts } from './bad-start.ts';
 import { BIAS } from './covariance.ts';
 import { AttitudeFilter } from './filter.ts';
 import { ARRIVAL, ForwardPass } from './forward-pass.ts';
 import { FullRateWriter } from './full-rate.ts';
-import { GyroTrack } from './gyro.ts';
+import { GyroTrack, LATENESS } from './gyro.ts';
 import type { Gyro } from './gyro.ts';
 import { estimateNodes } from './node-estimates.ts';
 import { flagNodes } from './node-flags.ts';
@@ -37,7 +39,9 @@ export interface AttitudeReport {
   readonly sensors: readonly SensorReport[];
   /** In the body frame, in rad/s. */
   readonly gyroBias?: StateEstimates;
-  readonly gyroGaps: number;
+  /** How late the gyro's time tags are, in seconds, if that is a state. */
+  readonly gyroLateness?: StateEstimates;
+  readonly gyroJumps: number;
   readonly timesLost: number;
 }
 
@@ -50,10 +54,13 @@ export function estimateAttitude(
   writer: SampleWriter,
   onProgress?: (fraction: number) => void,
 ): AttitudeReport {
-  const { sensors, gyro, unusable } = problem;
+  const { sensors, gyro } = problem;
   const epoch = [gyro, ...sensors].find((source) => source?.times.length)?.times[0] ?? 0n;
   const track = gyro && new GyroTrack(gyro, epoch);
-  const schedule = makeSchedule(sensors, track, epoch);
+  const shunned = badStarts(sensors, track, epoch);
+  const leftOut = sensors.map(({ times }) => times.filter((time) => shunned.some((span) => contains(span, time))));
+  const unusable = BigInt64Array.from([problem.unusable, ...leftOut].flatMap((times) => [...times])).sort();
+  const schedule = makeSchedule(sensors, track, epoch, shunned);
   const filter = new AttitudeFilter(sensors, track);
   const pass = new ForwardPass(filter, schedule);
   const estimates = estimateNodes(pass, problem.smooth, onProgress);
@@ -74,11 +81,12 @@ export function estimateAttitude(
   });
   return {
     sensors: sensors.map((sensor, s) => ({
-      ...innovationsOf(pass, s),
+      ...innovationsOf(pass, s, leftOut[s].length),
       states: statesFrom(filter.offsets[s], sensor.states.length),
     })),
     gyroBias: gyro && statesFrom(BIAS, 3),
-    gyroGaps: Math.max(0, (track?.runs.length ?? 0) - 1),
+    gyroLateness: filter.core > BIAS + LATENESS ? statesFrom(BIAS + LATENESS, 1) : undefined,
+    gyroJumps: track?.jumps ?? 0,
     timesLost: pass.arrivals.filter((arrival) => arrival === ARRIVAL.lost).length,
   };
 }
@@ -86,8 +94,9 @@ export function estimateAttitude(
 function innovationsOf(
   { schedule, arrivals, accepted, chiSquares }: ForwardPass,
   sensor: number,
+  leftOut: number,
 ): Omit<SensorReport, 'states'> {
-  let [used, rejected, predicted, sum] = [0, 0, 0, 0];
+  let [used, rejected, predicted, sum] = [0, leftOut, 0, 0];
   arrivals.forEach((arrival, node) => {
     for (let m = schedule.firstMeasurement[node]; m < schedule.firstMeasurement[node + 1]; m++) {
       if (schedule.sensor[m] !== sensor) continue;

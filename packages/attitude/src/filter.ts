@@ -1,6 +1,7 @@
 import { quat } from '@alidade/math';
 import type { Quaternion } from '@alidade/math';
-import { addGyroNoise, attitudeTransition, BIAS, CORE_STATES, transformCovariance } from './covariance.ts';
+import { BIAS, transformCovariance } from './covariance.ts';
+import { addBiasPrior, addCalibrationPrior, addGyroNoise, attitudeTransition } from './gyro-errors.ts';
 import type { GyroRun, GyroTrack } from './gyro.ts';
 import type { AttitudeSensor, Observation } from './sensor.ts';
 
@@ -23,10 +24,12 @@ export interface FilterLog {
 
 /**
  * The multiplicative extended Kalman filter (Smith, Bae and Schutz, sections 3.2 and 3.3). Its states are the
- * attitude error about the body axes, the gyro's bias in the body frame, and whatever each sensor adds.
+ * attitude error about the body axes, the gyro's errors, and whatever each sensor adds.
  */
 export class AttitudeFilter implements FilterState {
   readonly size: number;
+  /** How many states the attitude and the gyro have together. */
+  readonly core: number;
   /** Where each sensor's states begin. */
   readonly offsets: number[] = [];
   attitude = quat.IDENTITY;
@@ -34,28 +37,30 @@ export class AttitudeFilter implements FilterState {
   readonly covariance: Float64Array;
   log: FilterLog | undefined;
 
-  private readonly bias: Float64Array;
+  private readonly gyroErrors: Float64Array;
   private readonly ownValues: Float64Array[];
   /** The states that each sensor's partials are for. */
   private readonly columns: Int32Array[];
   private readonly walkVariances: Float64Array;
   /** The gyro's readout noise adds to every measurement's, as it does not accumulate. */
   private readonly readoutVariance: number;
-  private readonly transition = new Float64Array(3 * CORE_STATES);
+  private readonly transition: Float64Array;
   private readonly work: Record<'partials' | 'gain' | 'cross' | 'second' | 'correction', Float64Array>;
 
   constructor(
     private readonly sensors: readonly AttitudeSensor[],
     private readonly track: GyroTrack | undefined,
   ) {
+    const core = (this.core = BIAS + (track?.errorCount ?? 0));
+    this.transition = new Float64Array(3 * core);
     const own = sensors.flatMap((sensor) => sensor.states);
-    const size = (this.size = CORE_STATES + own.length);
-    let offset = CORE_STATES;
+    const size = (this.size = core + own.length);
+    let offset = core;
     for (const { states } of sensors) this.offsets.push((offset += states.length) - states.length);
     const vector = (): Float64Array => new Float64Array(size);
     this.values = vector();
     this.covariance = new Float64Array(size * size);
-    this.bias = this.values.subarray(BIAS, CORE_STATES);
+    this.gyroErrors = this.values.subarray(BIAS, core);
     this.ownValues = sensors.map(({ states }, s) =>
       this.values.subarray(this.offsets[s], this.offsets[s] + states.length),
     );
@@ -69,8 +74,9 @@ export class AttitudeFilter implements FilterState {
         track.gyro.readoutNoise *
         Math.max(track.geometry[0], track.geometry[4], track.geometry[8])
       : 0;
-    own.forEach(({ sigma }, k) => (this.covariance[(CORE_STATES + k) * (size + 1)] = sigma * sigma));
+    own.forEach(({ sigma }, k) => (this.covariance[(core + k) * (size + 1)] = sigma * sigma));
     this.doubtBias();
+    if (track) addCalibrationPrior(this.covariance, size, track);
   }
 
   save(): FilterState {
@@ -85,20 +91,15 @@ export class AttitudeFilter implements FilterState {
 
   /** Adds the bias's initial uncertainty to what it has now. */
   doubtBias(): void {
-    if (!this.track) return;
-    const { gyro, geometry } = this.track;
-    for (let i = 0; i < 3; i++) {
-      for (let j = 0; j < 3; j++)
-        this.covariance[(BIAS + i) * this.size + BIAS + j] += gyro.biasSigma * gyro.biasSigma * geometry[3 * i + j];
-    }
+    if (this.track) addBiasPrior(this.covariance, this.size, this.track);
   }
 
   /** Carries the attitude forward with the gyro. */
   propagate(run: GyroRun, fromS: number, toS: number): void {
     if (!this.track) return;
-    const rotation = this.track.rotation(run, fromS, toS, this.bias);
+    const rotation = this.track.rotation(run, fromS, toS, this.gyroErrors);
     this.attitude = quat.normalise(quat.multiply(this.attitude, rotation));
-    attitudeTransition(rotation, toS - fromS, this.transition);
+    attitudeTransition(this.track, run, fromS, toS, rotation, this.transition);
     transformCovariance(this.covariance, this.size, this.transition);
     this.addNoise(toS - fromS);
     this.log?.transition(this.transition);
@@ -194,7 +195,7 @@ export class AttitudeFilter implements FilterState {
 
   private addNoise(dt: number): void {
     const { covariance, size, track, walkVariances } = this;
-    if (track) addGyroNoise(covariance, size, track.gyro, track.geometry, dt);
-    for (let k = 0; k < walkVariances.length; k++) covariance[(CORE_STATES + k) * (size + 1)] += walkVariances[k] * dt;
+    if (track) addGyroNoise(covariance, size, track, dt);
+    for (let k = 0; k < walkVariances.length; k++) covariance[(this.core + k) * (size + 1)] += walkVariances[k] * dt;
   }
 }

@@ -2,8 +2,9 @@
 import type { Instant } from '@alidade/astro';
 import { lastAtOrBefore, quat, vec3 } from '@alidade/math';
 import type { Quaternion } from '@alidade/math';
-import { addGyroNoise, attitudeTransition, CORE_STATES, packAttitudeBlock, transformCovariance } from './covariance.ts';
+import { BIAS, packAttitudeBlock, transformCovariance } from './covariance.ts';
 import { ATTITUDE_FLAGS } from './flags.ts';
+import { addGyroNoise, attitudeTransition } from './gyro-errors.ts';
 import type { GyroRun, GyroTrack } from './gyro.ts';
 import type { NodeEstimates } from './node-estimates.ts';
 import { UNKNOWN_COVARIANCE } from './samples.ts';
@@ -88,10 +89,10 @@ export class FullRateWriter {
   private between(track: GyroTrack, run: GyroRun, node: number): void {
     const { schedule, estimates, flags } = this.solution;
     const [fromS, toS] = [schedule.seconds[node - 1], schedule.seconds[node]];
-    const bias = vec3.at(estimates.biases, 3 * (node - 1));
+    const errors = estimates.gyroErrors.subarray(track.errorCount * (node - 1), track.errorCount * node);
     const lost = flags[node - 1] & ATTITUDE_FLAGS.lost;
     let attitude = quat.at(estimates.attitudes, 4 * (node - 1));
-    const reckoned = quat.multiply(attitude, track.rotation(run, fromS, toS, bias, this.sample - 1));
+    const reckoned = quat.multiply(attitude, track.rotation(run, fromS, toS, errors));
     const miss =
       estimates.smoothed && !lost ? quat.difference(reckoned, quat.at(estimates.attitudes, 4 * node)) : vec3.ZERO;
     const before = lost ? estimates.covariances : estimates.covariancesBefore;
@@ -103,7 +104,7 @@ export class FullRateWriter {
       t = track.times[this.sample++]
     ) {
       const fraction = (track.times[this.sample] - fromS) / (toS - fromS);
-      attitude = quat.multiply(attitude, track.rotation(run, t, track.times[this.sample], bias, this.sample - 1));
+      attitude = quat.multiply(attitude, track.rotation(run, t, track.times[this.sample], errors));
       for (let i = 0; i < 6; i++)
         this.covariance[i] =
           (1 - fraction) * estimates.covariances[6 * (node - 1) + i] + fraction * before[6 * node + i];
@@ -116,20 +117,21 @@ export class FullRateWriter {
     const { schedule, estimates, flags, gyroOnlyS } = this.solution;
     const nodeS = schedule.seconds[node];
     this.skipUnsolved(Math.min(track.times[run.first], nodeS - SAME_TIME_S));
-    const bias = vec3.at(estimates.biases, 3 * node);
+    const errors = estimates.gyroErrors.subarray(track.errorCount * node, track.errorCount * (node + 1));
+    const size = BIAS + track.errorCount;
     const core = Float64Array.from(estimates.runStarts.get(node) ?? []);
-    const transition = new Float64Array(3 * CORE_STATES);
+    const transition = new Float64Array(3 * size);
     const earlier: { attitude: Quaternion; covariance: Float64Array }[] = [];
     let attitude = quat.at(estimates.attitudes, 4 * node);
     const last = Math.min(run.last, lastAtOrBefore(track.times, nodeS - SAME_TIME_S));
     for (let i = last, t = nodeS; i >= this.sample; t = track.times[i--]) {
-      const back = quat.conjugate(track.rotation(run, track.times[i], t, bias, i));
+      const back = quat.conjugate(track.rotation(run, track.times[i], t, errors));
       attitude = quat.multiply(attitude, back);
-      attitudeTransition(back, track.times[i] - t, transition);
-      transformCovariance(core, CORE_STATES, transition);
-      addGyroNoise(core, CORE_STATES, track.gyro, track.geometry, track.times[i] - t);
+      attitudeTransition(track, run, t, track.times[i], back, transition);
+      transformCovariance(core, size, transition);
+      addGyroNoise(core, size, track, track.times[i] - t);
       const covariance = new Float64Array(6);
-      packAttitudeBlock(core, CORE_STATES, covariance, 0);
+      packAttitudeBlock(core, size, covariance, 0);
       earlier.push({ attitude, covariance });
     }
     earlier.reverse().forEach((estimate, k) => {

@@ -1,7 +1,7 @@
 import { secondsBetween } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
-import { lastAtOrBefore, matrix, pseudoInverse, quat, wrapSigned } from '@alidade/math';
+import { lastAtOrBefore, matrix, median, pseudoInverse, quat, vec3, wrapSigned } from '@alidade/math';
 import type { Mat3, Quaternion, Vec3 } from '@alidade/math';
 import { GAP_INTERVALS, usualIntervalS } from './samples.ts';
 
@@ -23,6 +23,10 @@ export interface Gyro {
   readonly readoutNoise: number;
   /** In rad/s. */
   readonly biasSigma: number;
+  /** Of each axis's direction, of its scale as a fraction, and of the time tags in seconds. */
+  readonly axisSigma: number;
+  readonly scaleSigma: number;
+  readonly timeSigma: number;
 }
 
 /** Samples `first` to `last`, with no gap between them. It serves from one interval before to one after. */
@@ -40,67 +44,117 @@ export function gyroCombination(axes: readonly Vec3[]): matrix.Matrix {
   throw new AlidadeError('invalid-input', "the gyro's axes lie in one plane, so they cannot sense every rotation");
 }
 
+/** Places among the gyro's errors, which gyro-errors.ts describes. The bias comes first. */
+export const [MATRIX, LATENESS] = [3, 12];
+
+/** A reading has jumped if its rate differs from its neighbours' by this many times the noise, and by as many times their own changes. */
+const JUMP_FACTOR = 20;
+const JUMP_NEIGHBOURS = 4;
+
 /**
- * A gyro's readings as body rates. Across a gap, a counter may have wrapped any number of times, so no rate is formed
- * there: the readings fall into runs, and the filter finds the attitude anew in each.
+ * A gyro's readings as body rates. Across a gap a counter may have wrapped any number of times, and across a jump it is
+ * wrong, so no rate is formed there: the readings fall into runs, and the filter finds the attitude anew in each.
  */
 export class GyroTrack {
   /** Seconds from the epoch. */
   readonly times: Float64Array;
   readonly runs: GyroRun[] = [];
+  readonly jumps: number;
+  readonly combination: matrix.Matrix;
   /** Scales a sense axis's variance into a covariance in the body frame. */
   readonly geometry: Mat3;
-  /** The mean rate from each sample to the next. */
+  readonly errorCount: number;
+  /** The mean rate from each sample to the next; NaN across a gap. */
   private readonly rates: Float64Array;
 
   constructor(
     readonly gyro: Gyro,
     epoch: Instant,
   ) {
-    const { angles, axes, wrap } = gyro;
-    const combination = gyroCombination(axes);
-    this.geometry = matrix.square(combination).values;
+    this.combination = gyroCombination(gyro.axes);
+    this.geometry = matrix.square(this.combination).values;
+    this.errorCount = gyro.axisSigma + gyro.scaleSigma + gyro.timeSigma > 0 ? LATENESS + 1 : MATRIX;
     const times = (this.times = new Float64Array(gyro.times.length).map((_, i) =>
       secondsBetween(epoch, gyro.times[i]),
     ));
-    this.rates = new Float64Array(3 * times.length);
     const intervalS = usualIntervalS(gyro.times);
+    this.rates = this.formRates(intervalS);
 
+    const noise = Math.hypot((2 * gyro.readoutNoise) / intervalS, gyro.angleRandomWalk / Math.sqrt(intervalS));
+    let jumps = 0;
     for (let i = 0, first = 0; i < times.length; i++) {
-      const duration = times[i + 1] - times[i];
-      if (!(duration <= GAP_INTERVALS * intervalS)) {
-        if (i > first) this.runs.push({ first, last: i, fromS: times[first] - intervalS, toS: times[i] + intervalS });
-        first = i + 1;
-        continue;
-      }
-      for (let axis = 0; axis < axes.length; axis++) {
-        const change = angles[(i + 1) * axes.length + axis] - angles[i * axes.length + axis];
-        const rate = (wrap === undefined ? change : wrapSigned(change, wrap)) / duration;
-        for (let k = 0; k < 3; k++) this.rates[3 * i + k] += combination.values[k * axes.length + axis] * rate;
-      }
+      const isGap = Number.isNaN(this.rates[3 * i]);
+      if (!isGap && !this.hasJumped(i, noise)) continue;
+      if (i > first) this.runs.push({ first, last: i, fromS: times[first] - intervalS, toS: times[i] + intervalS });
+      if (i > first && !isGap) jumps++;
+      first = i + 1;
     }
+    this.jumps = jumps;
+  }
+
+  /** As measured. */
+  rateAt(run: GyroRun, seconds: number): Vec3 {
+    return vec3.at(this.rates, 3 * this.intervalAt(run, seconds));
   }
 
   /** How the body turns from one time to a later one within a run: attitude(to) = attitude(from) × the result. */
-  rotation(
-    run: GyroRun,
-    fromS: number,
-    toS: number,
-    bias: ArrayLike<number>,
-    hint = lastAtOrBefore(this.times, fromS),
-  ): Quaternion {
+  rotation(run: GyroRun, fromS: number, toS: number, errors: Float64Array): Quaternion {
     const { times, rates } = this;
+    const isCalibrated = this.errorCount === MATRIX;
+    const late = isCalibrated ? 0 : errors[LATENESS];
     let rotation = quat.IDENTITY;
-    for (let i = Math.max(run.first, Math.min(hint, run.last - 1)), t = fromS; t < toS; i++) {
-      const end = i === run.last - 1 ? toS : Math.min(toS, times[i + 1]);
-      const dt = end - t;
-      rotation = quat.turn(rotation, [
-        (rates[3 * i] - bias[0]) * dt,
-        (rates[3 * i + 1] - bias[1]) * dt,
-        (rates[3 * i + 2] - bias[2]) * dt,
-      ]);
+    for (let t = fromS + late, i = this.intervalAt(run, t); t < toS + late; i++) {
+      const end = i === run.last - 1 ? toS + late : Math.min(toS + late, times[i + 1]);
+      const turned: [number, number, number] = [0, 0, 0];
+      for (let k = 0; k < 3; k++) {
+        const at = MATRIX + 3 * k;
+        const distortion = isCalibrated
+          ? 0
+          : errors[at] * rates[3 * i] + errors[at + 1] * rates[3 * i + 1] + errors[at + 2] * rates[3 * i + 2];
+        turned[k] = (rates[3 * i + k] - errors[k] - distortion) * (end - t);
+      }
+      rotation = quat.turn(rotation, turned);
       t = end;
     }
     return rotation;
+  }
+
+  private intervalAt(run: GyroRun, seconds: number): number {
+    return Math.max(run.first, Math.min(lastAtOrBefore(this.times, seconds), run.last - 1));
+  }
+
+  private formRates(intervalS: number): Float64Array {
+    const { times, combination } = this;
+    const { angles, axes, wrap } = this.gyro;
+    const rates = new Float64Array(3 * times.length);
+    for (let i = 0; i < times.length; i++) {
+      const duration = times[i + 1] - times[i] <= GAP_INTERVALS * intervalS ? times[i + 1] - times[i] : NaN;
+      for (let axis = 0; axis < axes.length; axis++) {
+        const change = angles[(i + 1) * axes.length + axis] - angles[i * axes.length + axis];
+        const rate = (wrap === undefined ? change : wrapSigned(change, wrap)) / duration;
+        for (let k = 0; k < 3; k++) rates[3 * i + k] += combination.values[k * axes.length + axis] * rate;
+      }
+    }
+    return rates;
+  }
+
+  /** A real change of rate lasts, so each rate lies between those on either side of it. That of a bad reading sticks out. */
+  private hasJumped(interval: number, noise: number): boolean {
+    const { rates } = this;
+    const change = (a: number, b: number): number => {
+      const [x, y, z] = [
+        rates[3 * a] - rates[3 * b],
+        rates[3 * a + 1] - rates[3 * b + 1],
+        rates[3 * a + 2] - rates[3 * b + 2],
+      ];
+      return Math.sqrt(x * x + y * y + z * z);
+    };
+    const [before, after] = [change(interval, interval - 1), change(interval, interval + 1)];
+    const least = Number.isNaN(before) ? after : Number.isNaN(after) ? before : Math.min(before, after);
+    if (!(least > JUMP_FACTOR * noise) || Math.hypot(before, after) < change(interval - 1, interval + 1)) return false;
+    const changes = new Float64Array(2 * JUMP_NEIGHBOURS + 2)
+      .map((_, k) => change(interval - JUMP_NEIGHBOURS + k, interval - JUMP_NEIGHBOURS + k - 1))
+      .filter(Number.isFinite);
+    return least > JUMP_FACTOR * median(changes);
   }
 }

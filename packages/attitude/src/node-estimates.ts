@@ -1,5 +1,5 @@
 import type { Quaternion } from '@alidade/math';
-import { BIAS, CORE_STATES, packAttitudeBlock } from './covariance.ts';
+import { BIAS, packAttitudeBlock } from './covariance.ts';
 import type { FilterState } from './filter.ts';
 import { ARRIVAL } from './forward-pass.ts';
 import type { ForwardPass } from './forward-pass.ts';
@@ -8,11 +8,11 @@ import { Smoother } from './smoother.ts';
 export interface NodeEstimates {
   readonly smoothed: boolean;
   readonly attitudes: Float64Array;
-  readonly biases: Float64Array;
+  readonly gyroErrors: Float64Array;
   /** Packed as in AttitudeSamples: after each node's measurements, and just before them. Smoothing makes the two one. */
   readonly covariances: Float64Array;
   readonly covariancesBefore: Float64Array;
-  /** The 6×6 covariance of attitude and bias at the first node of each gyro run. */
+  /** The covariance of the core states at the first node of each gyro run. */
   readonly runStarts: Map<number, Float64Array>;
   /** After the last measurement. */
   readonly last: FilterState;
@@ -31,7 +31,8 @@ export function estimateNodes(
 ): NodeEstimates {
   const { filter, schedule, arrivals } = pass;
   const count = schedule.times.length;
-  const [attitudes, biases, covariances] = [4, 3, 6].map((width) => new Float64Array(width * count));
+  const { core } = filter;
+  const [attitudes, gyroErrors, covariances] = [4, core - BIAS, 6].map((width) => new Float64Array(width * count));
   const covariancesBefore = smoothed ? covariances : new Float64Array(6 * count);
   const runStarts = new Map<number, Float64Array>();
   const startsRun = (node: number): boolean => arrivals[node] === ARRIVAL.fresh && schedule.runs[node] !== undefined;
@@ -43,14 +44,12 @@ export function estimateNodes(
     size: number,
   ): void => {
     for (let i = 0; i < 4; i++) attitudes[4 * node + i] = attitude[i];
-    for (let i = 0; i < 3; i++) biases[3 * node + i] = values[BIAS + i];
+    for (let i = 0; i < core - BIAS; i++) gyroErrors[(core - BIAS) * node + i] = values[BIAS + i];
     packAttitudeBlock(covariance, size, covariances, 6 * node);
     if (!startsRun(node)) return;
     runStarts.set(
       node,
-      new Float64Array(CORE_STATES * CORE_STATES).map(
-        (_, k) => covariance[Math.floor(k / CORE_STATES) * size + (k % CORE_STATES)],
-      ),
+      new Float64Array(core * core).map((_, k) => covariance[Math.floor(k / core) * size + (k % core)]),
     );
   };
 
@@ -68,17 +67,17 @@ export function estimateNodes(
   }
   const last = filter.save();
 
-  const smoother = (filter.log = new Smoother(filter.size));
+  const smoother = (filter.log = new Smoother(filter.size, core));
   for (let block = smoothed ? saved.length - 1 : -1; block >= 0; block--) {
     filter.restore(saved[block]);
     let node = block * BLOCK_NODES;
     for (const end = Math.min(count, node + BLOCK_NODES); node < end; node++) {
       pass.arrive(node);
       pass.measure(node);
-      smoother.node(filter, startsRun(node) ? CORE_STATES : 3);
+      smoother.node(filter, startsRun(node) ? core : 3);
     }
-    smoother.rewind((attitude, values, covariance) => keep(--node, attitude, values, covariance, CORE_STATES));
+    smoother.rewind((attitude, values, covariance) => keep(--node, attitude, values, covariance, core));
     onProgress?.(1 - ((1 - forwardShare) * block) / saved.length);
   }
-  return { smoothed, attitudes, biases, covariances, covariancesBefore, runStarts, last };
+  return { smoothed, attitudes, gyroErrors, covariances, covariancesBefore, runStarts, last };
 }

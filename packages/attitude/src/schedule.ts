@@ -1,5 +1,5 @@
-import { secondsBetween, timeOrder } from '@alidade/astro';
-import type { Instant } from '@alidade/astro';
+import { contains, secondsBetween, timeOrder } from '@alidade/astro';
+import type { Instant, Span } from '@alidade/astro';
 import type { GyroRun, GyroTrack } from './gyro.ts';
 import type { AttitudeSensor } from './sensor.ts';
 
@@ -21,10 +21,12 @@ export interface Schedule {
   readonly sample: Uint32Array;
 }
 
+/** Measurements within the `shunned` spans are left out. */
 export function makeSchedule(
   sensors: readonly AttitudeSensor[],
   track: GyroTrack | undefined,
   epoch: Instant,
+  shunned: readonly Span[],
 ): Schedule {
   const total = sensors.reduce((sum, { times }) => sum + times.length, 0);
   const [allTimes, owners, samples] = [new BigInt64Array(total), new Uint16Array(total), new Uint32Array(total)];
@@ -33,14 +35,14 @@ export function makeSchedule(
     allTimes.set(times, filled);
     for (let i = 0; i < times.length; i++, filled++) [owners[filled], samples[filled]] = [owner, i];
   });
-  const order = timeOrder(allTimes);
+  const order = timeOrder(allTimes).filter((i) => !shunned.some((span) => contains(span, allTimes[i])));
   const schedule: Schedule = {
     times: [],
     seconds: [],
     runs: [],
     firstMeasurement: [],
-    sensor: owners.map((_, i) => owners[order[i]]),
-    sample: samples.map((_, i) => samples[order[i]]),
+    sensor: Uint16Array.from(order, (i) => owners[i]),
+    sample: order.map((i) => samples[i]),
   };
   const addNode = (time: Instant, seconds: number, run: GyroRun | undefined, measurement: number): void => {
     schedule.times.push(time);
@@ -76,7 +78,7 @@ export function makeSchedule(
     const run = runs.at(runIndex);
     addNode(allTimes[source], seconds, run && run.fromS <= seconds ? run : undefined, measurement);
   });
-  fillUntil(Infinity, total);
-  schedule.firstMeasurement.push(total);
+  fillUntil(Infinity, order.length);
+  schedule.firstMeasurement.push(order.length);
   return schedule;
 }

@@ -1,11 +1,11 @@
 import { quat } from '@alidade/math';
 import type { Quaternion } from '@alidade/math';
-import { CORE_STATES, mixTransposed } from './covariance.ts';
+import { mixTransposed } from './covariance.ts';
 import type { FilterLog, FilterState } from './filter.ts';
 
 const [TRANSITION, UPDATE, NODE] = [0, 1, 2];
 
-/** A node's estimate: the core states' values, and their 6×6 covariance as far as it was asked for. */
+/** A node's estimate: the core states' values, and their covariance as far as it was asked for. */
 export type SmoothedNode = (attitude: Quaternion, values: Float64Array, covariance: Float64Array) => void;
 
 /**
@@ -21,11 +21,17 @@ export class Smoother implements FilterLog {
   private readonly lambda: Float64Array;
   private readonly information: Float64Array;
   private readonly work: Float64Array;
-  private readonly rows = new Float64Array(3 * CORE_STATES);
-  private readonly values = new Float64Array(CORE_STATES);
-  private readonly covariance = new Float64Array(CORE_STATES * CORE_STATES);
+  private readonly rows: Float64Array;
+  private readonly values: Float64Array;
+  private readonly covariance: Float64Array;
 
-  constructor(private readonly size: number) {
+  constructor(
+    private readonly size: number,
+    private readonly core: number,
+  ) {
+    this.rows = new Float64Array(3 * core);
+    this.values = new Float64Array(core);
+    this.covariance = new Float64Array(core * core);
     this.lambda = new Float64Array(size);
     this.information = new Float64Array(size * size);
     this.work = new Float64Array(size);
@@ -45,8 +51,8 @@ export class Smoother implements FilterLog {
   /** Logs the state after a node's measurements. The covariance of its first `wanted` states will be smoothed. */
   node({ attitude, values, covariance }: FilterState, wanted: number): void {
     this.write(attitude, 4);
-    this.write(values, CORE_STATES);
-    this.write(covariance, CORE_STATES * this.size);
+    this.write(values, this.core);
+    this.write(covariance, this.core * this.size);
     this.write([wanted, NODE], 2);
   }
 
@@ -108,11 +114,11 @@ export class Smoother implements FilterLog {
   }
 
   private smoothNode(report: SmoothedNode): void {
-    const { size: n, tape, lambda, information, work, values, covariance } = this;
+    const { size: n, core, tape, lambda, information, work, values, covariance } = this;
     const wanted = tape[--this.top];
-    const at = (this.top -= 4 + CORE_STATES + CORE_STATES * n);
-    const p = at + 4 + CORE_STATES;
-    for (let i = 0; i < CORE_STATES; i++) {
+    const at = (this.top -= 4 + core + core * n);
+    const p = at + 4 + core;
+    for (let i = 0; i < core; i++) {
       let sum = tape[at + 4 + i];
       for (let j = 0; j < n; j++) sum += tape[p + i * n + j] * lambda[j];
       values[i] = sum;
@@ -126,7 +132,7 @@ export class Smoother implements FilterLog {
       for (let j = 0; j <= i; j++) {
         let sum = tape[p + i * n + j];
         for (let a = 0; a < n; a++) sum -= tape[p + j * n + a] * work[a];
-        covariance[i * CORE_STATES + j] = covariance[j * CORE_STATES + i] = sum;
+        covariance[i * core + j] = covariance[j * core + i] = sum;
       }
     }
     report(quat.turn(quat.at(tape, at), [values[0], values[1], values[2]]), values, covariance);

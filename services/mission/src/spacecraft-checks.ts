@@ -44,6 +44,10 @@ function checkUnitLength(vector: readonly number[], field: string): void {
 
 function checkSensor(sensor: Sensor, field: string): void {
   checkClock(sensor.time, `${field}.time`);
+  sensor.validWhen?.forEach(({ operator = '==', value }, i) => {
+    if (typeof value === 'string' && operator !== '==' && operator !== '!=')
+      throw errorInField(`${field}.validWhen[${i}].value`, `${operator} needs a number, written without quotes`);
+  });
   const parameters = sensor.type === 'gyro' ? sensor.axes.map(({ angle }) => angle) : Object.values(sensor.quaternion);
   if (new Set(parameters).size < parameters.length)
     throw errorInField(field, 'it reads one parameter for two different things');

@@ -1,4 +1,6 @@
 import type { PointingSummary } from '@alidade/api';
+import { formatSpan, NS_PER_DAY } from '@alidade/astro';
+import type { LeapSeconds } from '@alidade/astro';
 import { ATTITUDE_FLAGS, LINK, sliceSamples } from '@alidade/attitude';
 import type { AttitudeSamples } from '@alidade/attitude';
 import { packedFormat } from '@alidade/formats';
@@ -29,4 +31,16 @@ export function qualityOf({ flags, links }: AttitudeSamples): Pick<PointingSumma
     0,
   );
   return { samples: flags.length, flagged: Object.fromEntries(counts.filter(([, count]) => count > 0)), gaps };
+}
+
+/** One packet with a damaged time can stretch a product over years. */
+export function strayTimeWarnings({ times }: AttitudeSamples, leapSeconds: LeapSeconds): string[] {
+  const whole = times[times.length - 1] - times[0];
+  const before = times.findIndex(
+    (time, i) => i + 1 < times.length && times[i + 1] - time > NS_PER_DAY && 100n * (times[i + 1] - time) > 99n * whole,
+  );
+  if (before < 0) return [];
+  return [
+    `nearly all of the span is one gap, from ${formatSpan({ start: times[before], stop: times[before + 1] }, leapSeconds)}: if a packet's time is damaged, give start and stop`,
+  ];
 }

@@ -22,7 +22,7 @@ import { TelemetryArchive, timedEntries } from '@alidade/inputs';
 import type { ChunkEntry } from '@alidade/inputs';
 import { lastAtOrBefore } from '@alidade/math';
 import { defineJob, shortList } from '@alidade/platform/compute';
-import { qualityOf, toChunks } from './product.ts';
+import { qualityOf, strayTimeWarnings, toChunks } from './product.ts';
 import { reconstruct, usesSensor } from './reconstruct.ts';
 import type { Method, SensorData } from './reconstruct.ts';
 import { toIcrf } from './sensor-models.ts';
@@ -169,7 +169,10 @@ export const reconstructPointing = defineJob(pointingReconstruct, {
       method,
       ...qualityOf(samples),
       sensors: reports.flatMap((report) => report.sensors),
-      warnings: shortList(reports.flatMap((report) => report.warnings)),
+      warnings: shortList([
+        ...strayTimeWarnings(samples, sky.leapSeconds),
+        ...reports.flatMap((report) => report.warnings),
+      ]),
     };
     return { span: intersection(spanOf(samples.times), span), summary, content: toChunks(samples) };
   },

@@ -1,4 +1,5 @@
 import type { Sensor, SensorSummary } from '@alidade/api';
+import { secondsBetween } from '@alidade/astro';
 import { copyOnboardAttitude, estimateAttitude } from '@alidade/attitude';
 import type { SampleWriter, StateEstimates } from '@alidade/attitude';
 import { ARCSEC, vec3 } from '@alidade/math';
@@ -21,6 +22,7 @@ export interface SensorData {
 /** Beyond these, a sensor is not behaving as it is configured. */
 const MANY_REJECTED = 0.05;
 const NOISY = 1.5;
+const UNLIKELY_SIGMAS = 4;
 
 const inArcsec = (values: readonly number[]): Vec3 => vec3.scale(vec3.at(values), 1 / ARCSEC);
 
@@ -79,12 +81,31 @@ function runFilter(
     report.timesLost > 0
       ? [`the filter lost the attitude and started again ${report.timesLost} time(s); those stretches are flagged`]
       : [];
+  if (report.gyroJumps > 0)
+    warnings.push(`the gyro's readings jump ${report.gyroJumps} time(s); it is not used across those jumps`);
   const sensors = data.map((each): SensorSummary => {
     const { name } = each.sensor;
     const tracker = report.sensors.at(trackers.findIndex((model) => model.name === name));
     if (each.sensor.type === 'gyro' || !tracker)
-      return { ...counts(each), ...estimates(report.gyroBias, 'biasArcsecPerS', 'biasSigmaArcsecPerS') };
+      return {
+        ...counts(each),
+        ...estimates(report.gyroBias, 'biasArcsecPerS', 'biasSigmaArcsecPerS'),
+        lateS: report.gyroLateness?.values[0],
+        lateSigmaS: report.gyroLateness?.sigmas[0],
+      };
     const { used, rejected, normalisedRms, states } = tracker;
+    const { times, states: priors } = trackers[trackers.findIndex((model) => model.name === name)];
+    const walkedS = times.length > 0 ? secondsBetween(times[0], times[times.length - 1]) : 0;
+    if (
+      priors.some(
+        ({ sigma, walk }, k) =>
+          Math.abs(states.values[k]) > UNLIKELY_SIGMAS * Math.hypot(sigma, walk * Math.sqrt(walkedS)),
+      )
+    ) {
+      warnings.push(
+        `the alignment of ${name} came out more than ${UNLIKELY_SIGMAS} of its sigmas from the nominal one: check it, and the gyro's axes and time tags, before trusting this product`,
+      );
+    }
     if (rejected > MANY_REJECTED * (used + rejected))
       warnings.push(
         `${rejected} of the ${used + rejected} valid samples of ${name} were rejected: check its alignment, its noise and its time`,

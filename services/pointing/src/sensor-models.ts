@@ -54,8 +54,15 @@ export function trackerModel(
 
 export function gyroModel(sensor: SensorOfType<'gyro'>, field: string, samples: SensorSamples): Gyro {
   const { times, values } = validOnly(samples);
-  const need = (name: 'angleRandomWalkRadPerRootS' | 'rateRandomWalkRadPerS1p5' | 'biasSigmaArcsecPerS'): number =>
-    required(sensor[name], `${field}.${name}`, `the filter, for ${sensor.name},`);
+  const need = (
+    name:
+      | 'angleRandomWalkRadPerRootS'
+      | 'rateRandomWalkRadPerS1p5'
+      | 'biasSigmaArcsecPerS'
+      | 'axisSigmaArcsec'
+      | 'scaleSigmaPpm'
+      | 'timeSigmaS',
+  ): number => required(sensor[name], `${field}.${name}`, `the filter, for ${sensor.name},`);
   return {
     times,
     angles: values.map((value) => value * sensor.arcsecPerUnit * ARCSEC),
@@ -65,5 +72,8 @@ export function gyroModel(sensor: SensorOfType<'gyro'>, field: string, samples: 
     rateRandomWalk: need('rateRandomWalkRadPerS1p5'),
     readoutNoise: Math.hypot(sensor.angleNoiseRad ?? 0, ((sensor.resolutionArcsec ?? 0) * ARCSEC) / Math.sqrt(12)),
     biasSigma: need('biasSigmaArcsecPerS') * ARCSEC,
+    axisSigma: need('axisSigmaArcsec') * ARCSEC,
+    scaleSigma: need('scaleSigmaPpm') * 1e-6,
+    timeSigma: need('timeSigmaS'),
   };
 }
