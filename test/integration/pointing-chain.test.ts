@@ -82,7 +82,20 @@ describe('packets', () => {
         Buffer.concat([head, Buffer.from('junk'), ...packets]),
       ),
     ).toMatchObject({ status: 400, byte: head.length });
+    expect(
+      (
+        await api.refusal(
+          'POST',
+          '/v1/spacecraft/damaged/telemetry',
+          Buffer.concat([head, Buffer.from('junk'), ...during(10, 11)]),
+        )
+      ).byte,
+    ).toBe(head.length);
     expect(await parameter('damaged', 'ST1_QX')).toEqual([]);
+    await create('padded');
+    expect((await send('padded', [head, packets[152].subarray(0, 20), Buffer.alloc(500)])).warnings).toEqual([
+      expect.stringMatching(`^byte ${head.length}: .*cut short`),
+    ]);
     expect(await send('damaged', [head, Buffer.from('junk')])).toMatchObject({ packets: 150, truncatedBytes: 4 });
   });
 

@@ -1,6 +1,6 @@
 import type { FileHandle } from 'node:fs/promises';
 import { errorAtByte } from '@alidade/errors';
-import { framePackets, MAX_PACKET_BYTES } from '@alidade/formats';
+import { apidOf, framePackets, MAX_PACKET_BYTES, packetsEndingInPadding, resumesLater } from '@alidade/formats';
 import { storeBatch } from './packet-batch.ts';
 import type { Destination, Tally } from './packet-batch.ts';
 
@@ -29,11 +29,17 @@ export async function ingest(destination: Destination, file: FileHandle, size: n
   };
   const buffer = new Uint8Array(Math.min(size, BATCH_BYTES));
   let [position, paddingBytes, damaged] = [0, 0, false];
+  const apids = new Set<number>();
+  let firstPadded: number | undefined;
   for (let more = true; more && !damaged;) {
     const bytes = buffer.subarray(0, (await file.read(buffer, 0, buffer.length, position)).bytesRead);
     more = position + bytes.length < size;
     const framing = framePackets(bytes, more);
     ({ damaged } = framing);
+    for (const start of framing.packets) apids.add(apidOf(bytes, start));
+    firstPadded ??= packetsEndingInPadding(bytes, framing)
+      .map((start) => position + start)
+      .at(0);
     position += framing.end;
     paddingBytes += framing.padding;
     if (damaged && size - position > MAX_PACKET_BYTES) {
@@ -60,7 +66,19 @@ export async function ingest(destination: Destination, file: FileHandle, size: n
     );
   }
 
+  const tail = buffer.subarray(0, (await file.read(buffer, 0, truncatedBytes, position)).bytesRead);
+  if (resumesLater(tail, apids)) {
+    throw errorAtByte(
+      position,
+      'the packet that should start here is damaged, and further packets follow it: mend the file, or send the parts on either side apart',
+    );
+  }
+
   const warnings = [];
+  if (firstPadded !== undefined)
+    warnings.push(
+      `byte ${firstPadded}: this packet ends in zeros that run on as padding; if it was cut short, its last values are false`,
+    );
   if (truncatedBytes > 0)
     warnings.push(
       `byte ${position}: the last ${truncatedBytes} bytes are ${damaged ? 'not a packet' : 'an incomplete packet'}, and were not stored`,

@@ -63,3 +63,25 @@ export function packetStarts(bytes: Uint8Array): number[] {
   for (let at = 0; at < bytes.length; at += packetLength(bytes, at)) starts.push(at);
   return starts;
 }
+
+/** Whether packets of these APIDs can be found again after the first byte: two in a row, or one that ends with the bytes. */
+export function resumesLater(bytes: Uint8Array, apids: ReadonlySet<number>): boolean {
+  const endOf = (start: number): number =>
+    start + HEADER_BYTES < bytes.length &&
+    hasVersionZero(bytes, start) &&
+    apids.has(apidOf(bytes, start)) &&
+    bytes[start + 2] >> 6 === 3
+      ? start + packetLength(bytes, start)
+      : Infinity;
+  for (let start = 1; start < bytes.length; start++)
+    if (endOf(start) === bytes.length || endOf(endOf(start)) <= bytes.length) return true;
+  return false;
+}
+
+/** The packets that end in zeros which run on as padding. One that was cut short and then padded looks like this. */
+export function packetsEndingInPadding(bytes: Uint8Array, { packets, padding, end }: Framing): number[] {
+  return (padding > 0 ? packets : []).filter((start, i) => {
+    const stop = start + packetLength(bytes, start);
+    return stop < (packets.at(i + 1) ?? end) && bytes[stop - 1] === 0 && bytes[stop - 2] === 0;
+  });
+}
