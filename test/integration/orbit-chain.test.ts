@@ -262,3 +262,91 @@ test("an OPM's mass and area switch on no force, a job's input does, and a missi
     field: 'massKg',
   });
 });
+
+describe('a burn', () => {
+  const KICK = [0.3, 0.2, -0.1];
+  const endOf = async ({ orbit }) => (await api.get(`/v1/orbits/${orbit}/state`)).positionKm;
+  const announced = (scenario, name, shares = [1.03]) =>
+    api.uploadOrbit(
+      name,
+      scenario.apriori(
+        undefined,
+        shares.map((share) => burnKeywords('2024-05-06T00:00:00', vec3.scale(KICK, share / 1000))).join(''),
+      ),
+    );
+
+  test('is applied once, wherever a prediction is cut and however it is passed on', async () => {
+    await api.put('/v1/spacecraft/cut', {});
+    const fly = (orbit, stop, more) => api.run('orbit.propagate', 'cut', { orbit, stop, ...more });
+    const [burnAt, stop] = ['2020-01-01T01:00:00', '2020-01-01T05:00:00'];
+    const whole = await fly(
+      await api.uploadOrbit('cut', `${LOW_ORBIT}MASS = 9\n${burnKeywords(burnAt, [0.01, 0, 0], { deltaMassKg: -1 })}`),
+      stop,
+    );
+    const asOem = await api.uploadOrbit('cut', await api.get(`/v1/orbits/${whole.orbit}/ephemeris?format=oem`));
+    const cuts = [
+      await fly(whole.orbit, burnAt),
+      await fly(whole.orbit, '2020-01-01T00:10:00', { start: burnAt }),
+      await fly(asOem, '2020-01-01T00:30:00'),
+    ];
+    for (const cut of cuts) expect(cut.manoeuvres).toEqual([]);
+    for (const again of [
+      await fly(cuts[0].orbit, stop),
+      await fly(cuts[1].orbit, stop),
+      await fly(cuts[2].orbit, stop),
+      await fly(asOem, stop, { start: '2020-01-01T00:30:00' }),
+    ]) {
+      expect(again.manoeuvres).toHaveLength(1);
+      expect(vec3.distance(await endOf(again), await endOf(whole))).toBeLessThan(1e-4);
+    }
+    expect((await api.get(`/v1/orbits/${cuts[0].orbit}`)).massKg).toBe(9);
+  });
+
+  test('that is not yet measured widens the covariance, or the product says that it does not', async () => {
+    const scenario = await load('wide', KICK);
+    const apriori = await announced(scenario, 'wide');
+    const before = await scenario.fit({ apriori, stop: '2024-05-05T23:00:00' });
+    const predict = ({ orbit }) => api.run('orbit.propagate', 'wide', { orbit, stop: scenario.stop });
+    for (const fit of [before, await scenario.fit({ apriori, stop: '2024-05-06T00:00:01' })]) {
+      const last = (await api.table(`/v1/orbits/${(await predict(fit)).orbit}/ephemeris`)).at(-1);
+      positionOf(last).forEach((value, i) =>
+        expect(Math.abs(value - scenario.finalKm[i])).toBeLessThan(3 * sigmasOf(last)[i]),
+      );
+    }
+    const chain = { apriori: before.orbit, start: '2024-05-07' };
+    await expectNearTruth(await scenario.fit(chain), scenario);
+
+    await api.put('/v1/spacecraft/wide', { ...scenario.spacecraft, burnErrors: undefined });
+    const prediction = await predict(before);
+    expect(prediction.warnings).toEqual([expect.stringContaining('burnErrors')]);
+    expect(
+      (await api.run('manoeuvre.station-keeping', 'wide', { orbit: prediction.orbit, epoch: scenario.stop })).warnings,
+    ).toEqual([expect.stringMatching(/rests on.*burnErrors/)]);
+    expect((await scenario.fit(chain)).warnings).toEqual([expect.stringContaining('only as a first guess')]);
+  });
+
+  test('in two parts at one epoch is estimated as one', async () => {
+    const scenario = await load('parts', KICK);
+    const { manoeuvres } = await scenario.fit({ apriori: await announced(scenario, 'parts', [0.9, 0.15]) });
+    expect(manoeuvres).toHaveLength(1);
+    expect(vec3.distance(manoeuvres[0].deltaVMps, KICK)).toBeLessThan(0.005);
+  });
+});
+
+test('our own OPMs come back without their measurements or their plan counting twice', async () => {
+  const scenario = await load('back');
+  const first = await scenario.fit();
+  const state = await api.uploadOrbit(
+    'back',
+    await api.get(`/v1/orbits/${first.orbit}/state?time=${first.start}&format=opm`),
+  );
+  expect((await scenario.fit({ apriori: state })).estimates[2].sigma / first.estimates[2].sigma).toBeCloseTo(1, 2);
+
+  const { plan } = await api.run('manoeuvre.station-keeping', 'back', { orbit: first.orbit, epoch: '2024-05-04' });
+  const fit = await scenario.fit({
+    apriori: await api.uploadOrbit('back', await api.get(`/v1/plans/${plan}?format=opm`)),
+  });
+  expect(
+    (await api.run('orbit.propagate', 'back', { orbit: fit.orbit, stop: '2024-06-01', plans: [plan] })).manoeuvres,
+  ).toEqual(fit.manoeuvres);
+});

@@ -65,6 +65,22 @@ export const Spacecraft = Strict(
         { maxItems: 100 },
       ),
     ),
+    burnErrors: optional(
+      Strict(
+        {
+          magnitudeFraction: Type.Number({ minimum: 0, maximum: 1 }),
+          directionDeg: Type.Number({
+            minimum: 0,
+            maximum: 90,
+            description: 'About each of the two axes across the burn',
+          }),
+        },
+        {
+          description:
+            'How well burns are executed, at 1 sigma. A covariance that is carried across a burn grows by these',
+        },
+      ),
+    ),
     telemetry: optional(Strict({ time: optional(Clock) })),
     sensors: optional(Type.Array(Sensor, { maxItems: 32 })),
   },

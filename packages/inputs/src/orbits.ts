@@ -2,19 +2,24 @@ import type { Manoeuvre, OrbitSummary, Spacecraft } from '@alidade/api';
 import { clipTimeline, contains, formatUtc, mergeTimeline } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { packedFormat } from '@alidade/formats';
+import { DEGREE } from '@alidade/math';
 import { describeSky, productBlob, shortList } from '@alidade/platform/compute';
 import type { JobContext, ProductDraft, TaskContext } from '@alidade/platform/compute';
 import { DEFAULT_FORCE_MODEL, hasCovariance, orbitCaveats, orbitSpan } from '@alidade/trajectory';
-import type { Burn, ForceModel, ModelledOrbit, Orbit, Vehicle } from '@alidade/trajectory';
+import type { Burn, BurnErrors, ForceModel, ModelledOrbit, Orbit, Vehicle } from '@alidade/trajectory';
 
 export const STORED_ORBIT = packedFormat<Orbit>('orbit', 1);
 
 export const parsedOrbit = (blobId: string, context: TaskContext): Orbit =>
   context.parsed(blobId, (bytes) => STORED_ORBIT.unpack(bytes));
 
+const INHERITED = 'in an orbit that this rests on, ';
+
 export interface StoredOrbit extends Span {
   readonly blobId: string;
   readonly summary: OrbitSummary;
+  /** What was doubtful about a job's orbit is doubtful about whatever is made from it. */
+  readonly inheritedWarnings: readonly string[];
 }
 
 /** Finds one of the job's spacecraft's orbits, and attaches it for `compute`. */
@@ -22,8 +27,11 @@ export async function attachOrbit(
   { snapshot, spacecraft, attach }: JobContext<unknown>,
   id: string,
 ): Promise<StoredOrbit> {
-  const { start, stop, summary } = await snapshot.product<OrbitSummary>('orbit', id, spacecraft);
-  return { start, stop, summary, blobId: attach(productBlob(snapshot.db, id)) };
+  const { start, stop, summary, jobId } = await snapshot.product<OrbitSummary>('orbit', id, spacecraft);
+  const inheritedWarnings = (jobId ? summary.warnings : []).map((warning) =>
+    warning.startsWith(INHERITED) ? warning : INHERITED + warning,
+  );
+  return { start, stop, summary, inheritedWarnings, blobId: attach(productBlob(snapshot.db, id)) };
 }
 
 /** An orbit with the force model and vehicle that a job will fly it with. */
@@ -31,6 +39,7 @@ export interface OrbitInput {
   readonly blobId: string;
   readonly forceModel: ForceModel;
   readonly vehicle: Vehicle;
+  readonly burnErrors?: BurnErrors;
   readonly warnings: readonly string[];
 }
 
@@ -73,14 +82,16 @@ export async function modelOrbit(
     ({ start }) =>
       `the spacecraft's mass, area, Cr or force model changes at ${snapshot.utc(start)}, but version ${version} is used throughout`,
   );
-  return { input: { blobId: orbit.blobId, ...dynamics(spacecraft), warnings }, spacecraft };
+  const errors = spacecraft.burnErrors;
+  const burnErrors = errors && { magnitudeFraction: errors.magnitudeFraction, direction: errors.directionDeg * DEGREE };
+  return { input: { blobId: orbit.blobId, ...dynamics(spacecraft), burnErrors, warnings }, spacecraft };
 }
 
 export function openOrbit(
-  { blobId, forceModel, vehicle, warnings }: OrbitInput,
+  { blobId, warnings, ...dynamics }: OrbitInput,
   context: TaskContext,
 ): { orbit: ModelledOrbit; warnings: string[] } {
-  const orbit = { ...parsedOrbit(blobId, context), forceModel, vehicle };
+  const orbit = { ...parsedOrbit(blobId, context), ...dynamics };
   return { orbit, warnings: [...warnings, ...orbitCaveats(orbit, context.sky)] };
 }
 

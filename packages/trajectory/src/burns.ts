@@ -15,9 +15,14 @@ export interface Burn {
   readonly deltaMassKg: number;
   /** Of the real burn, if it has one. `epoch` is its middle. */
   readonly durationS?: number;
-  /** The plan that it comes from, if any. */
-  readonly plan?: string;
+  /** If its time has been estimated: the epoch under which its parameters go. */
+  readonly nominalEpoch?: Instant;
+  /** The plans that it comes from, if any. */
+  readonly plans?: readonly string[];
 }
+
+/** The epoch by which a burn's parameters are known. */
+export const keyOf = (burn: Burn): Instant => burn.nominalEpoch ?? burn.epoch;
 
 export function localToGcrf(frame: LocalFrame, state: ArrayLike<number>): Mat3 {
   const [position, velocity] = [vec3.at(state), vec3.at(state, 3)];
@@ -64,3 +69,18 @@ export function crossBurn(burn: Burn, y: Float64Array, direction: number): Burn 
 
 export const totalMassChange = (burns: readonly Burn[]): number =>
   burns.reduce((sum, burn) => sum + burn.deltaMassKg, 0);
+
+/** One burn for each epoch. They must be in GCRF. */
+export function mergeSimultaneous(burns: readonly Burn[]): Burn[] {
+  const byEpoch = new Map<Instant, Burn>();
+  for (const burn of burns) {
+    const other = byEpoch.get(burn.epoch);
+    const sum = other && {
+      deltaVMps: vec3.add(other.deltaVMps, burn.deltaVMps),
+      deltaMassKg: other.deltaMassKg + burn.deltaMassKg,
+      plans: [...(other.plans ?? []), ...(burn.plans ?? [])],
+    };
+    byEpoch.set(burn.epoch, { ...burn, ...sum });
+  }
+  return [...byEpoch.values()];
+}

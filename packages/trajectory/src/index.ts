@@ -7,6 +7,7 @@ export * from './estimation/two-way-model.ts';
 export * from './events/index.ts';
 export * from './orbit/anchor.ts';
 export * from './orbit/caveats.ts';
+export * from './orbit/dispersion.ts';
 export * from './orbit/evaluate.ts';
 export * from './orbit/orbit.ts';
 export * from './orbit/own-samples.ts';

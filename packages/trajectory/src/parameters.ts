@@ -35,4 +35,6 @@ export interface Uncertainty {
   readonly values: readonly number[];
   /** A square root of the covariance: six rows for the GCRF state, then one for each parameter. */
   readonly root: Matrix;
+  /** It has been carried across a burn whose execution errors are not known, and so is too small. */
+  readonly omitsBurnErrors?: boolean;
 }

@@ -137,6 +137,8 @@ describe('the propagator', () => {
   test('fails with the reason when it cannot go on', () => {
     const failure = (from, seconds) => () => propagate(from, after(seconds), sky);
     expect(failure(conditions([7000e3, 0, 0, 0, 5000, 0]), DAY)).toThrow(/below the Earth's surface/);
+    const nearMoon = sky.ephemeris.geocentricState('moon', epoch).map((value, i) => value + [5e6, 0, 0, 0, 300, 0][i]);
+    expect(failure(conditions(nearMoon), DAY)).toThrow(/below the Moon's surface/);
     expect(failure({ ...full, vehicle: { cr: 1, massKg: 1 } }, 60)).toThrow(
       expect.objectContaining({ code: 'missing-configuration', message: expect.stringContaining('solarAreaM2') }),
     );

@@ -4,13 +4,14 @@ import {
   compareInstants,
   EARTH_FLATTENING,
   EARTH_RADIUS_M,
+  MOON_RADIUS_M,
   formatUtc,
   secondsBetween,
 } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { DenseRecorder, Dop853, vec3 } from '@alidade/math';
-import { crossBurn, totalMassChange } from './burns.ts';
+import { crossBurn, keyOf, totalMassChange } from './burns.ts';
 import type { Burn } from './burns.ts';
 import type { ForceModel, Vehicle } from './dynamics.ts';
 import { EquationsOfMotion } from './equations.ts';
@@ -53,6 +54,7 @@ export interface Propagation {
 }
 
 const POLAR_RADIUS_M = EARTH_RADIUS_M * (1 - EARTH_FLATTENING);
+const [MOON_NEAREST_M, MOON_FARTHEST_M] = [3.5e8, 4.1e8];
 /** Keeps a mistyped year from filling the memory: at the default tolerance this is years of a low orbit. */
 const MAX_STEPS = 1_000_000;
 
@@ -89,7 +91,7 @@ export function propagate(
 
     crossed.push(crossBurn(burn, y, direction));
     for (let axis = 0; axis < 3; axis++) {
-      const index = indexOfParameter(options.sensitivities ?? [], { kind: 'burn', epoch: burn.epoch, axis });
+      const index = indexOfParameter(options.sensitivities ?? [], { kind: 'burn', epoch: keyOf(burn), axis });
       if (index >= 0) y[6 * (7 + index) + 3 + axis] = direction;
     }
     equations.state.massKg += direction * burn.deltaMassKg;
@@ -127,9 +129,13 @@ function coaster(
   const fail = (t: number, reason: string): never => {
     throw new AlidadeError('propagation-failed', `at ${formatUtc(addSeconds(epoch, t), sky.leapSeconds)} ${reason}`);
   };
+  const moon = forceModel.thirdBodies.includes('moon') ? sky.ephemeris.track(['moon'], epoch) : undefined;
   const checkHeight = (t: number, y: Float64Array): void => {
-    if (!(y[0] * y[0] + y[1] * y[1] + y[2] * y[2] > POLAR_RADIUS_M * POLAR_RADIUS_M))
-      fail(t, "the orbit is below the Earth's surface");
+    const distance = vec3.norm(vec3.at(y));
+    if (!(distance > POLAR_RADIUS_M)) fail(t, "the orbit is below the Earth's surface");
+    const mayMeetMoon = moon && distance > MOON_NEAREST_M && distance < MOON_FARTHEST_M;
+    if (mayMeetMoon && vec3.distance(vec3.at(y), vec3.at(moon.positions(t))) < MOON_RADIUS_M)
+      fail(t, "the orbit is below the Moon's surface");
   };
   checkHeight(0, state);
   const distance = vec3.norm(vec3.at(state));

@@ -20,6 +20,8 @@ export function planRoutes(router: Router): void {
       `Force model: ${JSON.stringify(before.forceModel)}`,
       `Earth orientation: ${product.summary.earthOrientation}`,
     ]);
-    return plainText([writeOpm(identity, { ...before, pending: [burn, ...before.pending] }, snapshot.leapSeconds)]);
+    return plainText([
+      writeOpm(identity, { ...before, pending: [{ ...burn, plans: [id] }, ...before.pending] }, snapshot.leapSeconds),
+    ]);
   });
 }

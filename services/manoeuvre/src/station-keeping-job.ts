@@ -6,19 +6,15 @@ import { nonEscapeBurn } from '@alidade/guidance';
 import { attachOrbit, modelOrbit, openOrbit, STORED_PLAN, usesEarthOrientation } from '@alidade/inputs';
 import { DAY, KM, vec3 } from '@alidade/math';
 import { defineJob, describeSky } from '@alidade/platform/compute';
-import { anchorAt } from '@alidade/trajectory';
+import { anchorAt, breakWarnings } from '@alidade/trajectory';
 
 export const planStationKeeping = defineJob(stationKeeping, {
   async load(job) {
     const { input, snapshot } = job;
     const epoch = snapshot.time(input.epoch, 'epoch');
     const horizonS = input.horizonDays * DAY;
-    const { input: source, spacecraft } = await modelOrbit(
-      job,
-      await attachOrbit(job, input.orbit),
-      epoch,
-      addSeconds(epoch, horizonS),
-    );
+    const stored = await attachOrbit(job, input.orbit);
+    const { input: source, spacecraft } = await modelOrbit(job, stored, epoch, addSeconds(epoch, horizonS));
     const thruster = spacecraft.thrusters?.find(({ name }) => name === (input.thruster ?? name));
     if (!thruster && input.thruster !== undefined)
       throw errorInField(
@@ -33,10 +29,10 @@ export const planStationKeeping = defineJob(stationKeeping, {
       maxDeltaVMps: input.maxDeltaVMps,
       ispS: thruster?.ispS,
     };
-    return { source, epoch, goal, method: input.method, thruster: thruster?.name };
+    return { source, inherited: stored.inheritedWarnings, epoch, goal, method: input.method, thruster: thruster?.name };
   },
 
-  compute({ source, epoch, goal, method, thruster }, context) {
+  compute({ source, inherited, epoch, goal, method, thruster }, context) {
     const { sky } = context;
     const { orbit, warnings } = openOrbit(source, context);
     const { state, vehicle, forceModel, flown, pending, ...anchor } = anchorAt(orbit, epoch, sky);
@@ -45,7 +41,12 @@ export const planStationKeeping = defineJob(stationKeeping, {
 
     // Only the way to the burn is judged. Beyond it the Earth's orientation is no more than a trace in the forces.
     const skyUse = describeSky(sky, { start: epoch, stop: epoch }, usesEarthOrientation(forceModel));
-    warnings.push(...anchor.warnings, ...skyUse.warnings);
+    warnings.push(
+      ...anchor.warnings,
+      ...breakWarnings(orbit, epoch, addSeconds(epoch, goal.horizonS), sky),
+      ...skyUse.warnings,
+      ...inherited,
+    );
     if (thruster === undefined) warnings.push('the spacecraft has no thrusters configured, so the burn uses no mass');
     if (pending.length > 0)
       warnings.push(

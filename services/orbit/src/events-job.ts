@@ -61,13 +61,14 @@ export const findOrbitEvents = defineJob(orbitEvents, {
     const needsSites = input.kinds.includes('visibility') || input.kinds.includes('moon-occultation');
     return {
       blobId: orbit.blobId,
+      inherited: orbit.inheritedWarnings,
       span: { start, stop },
       kinds: input.kinds,
       sites: needsSites ? await loadSites(snapshot, { start, stop }, input.stations) : [],
     };
   },
 
-  compute({ blobId, span, kinds, sites }, context) {
+  compute({ blobId, inherited, span, kinds, sites }, context) {
     const { sky } = context;
     const orbit = parsedOrbit(blobId, context);
     const segments = clipSegments(orbit.segments, span);
@@ -111,7 +112,7 @@ export const findOrbitEvents = defineJob(orbitEvents, {
       stop: utc(span.stop),
       events,
       earthOrientation,
-      warnings: [...orbitCaveats({ ...orbit, pending: [] }, sky), ...warnings],
+      warnings: [...orbitCaveats({ ...orbit, pending: [] }, sky), ...warnings, ...inherited],
     };
   },
 

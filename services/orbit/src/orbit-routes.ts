@@ -70,6 +70,7 @@ export function orbitRoutes(router: Router, { db }: Platform): void {
       blobId: orbit.id,
       time: timeInSpan(query.time, 'time', orbit, snapshot) ?? orbit.stop,
       identity: await messageIdentity(snapshot, orbit),
+      warnings: orbit.summary.warnings,
     };
     const { json, opm } = await snapshot.compute(orbitState, input, orbitRunOptions(snapshot, orbit));
     return query.format === 'opm' ? plainText([opm]) : json;

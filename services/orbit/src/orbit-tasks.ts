@@ -27,7 +27,10 @@ export const parseOrbit = defineTask(
 /** The time must be within the orbit's span. */
 export const orbitState = defineTask(
   'orbit.state',
-  (input: { blobId: string; time: Instant; identity: MessageIdentity }, context): { json: OrbitState; opm: string } => {
+  (
+    input: { blobId: string; time: Instant; identity: MessageIdentity; warnings: string[] },
+    context,
+  ): { json: OrbitState; opm: string } => {
     const { sky } = context;
     const orbit = parsedOrbit(input.blobId, context);
     const anchor = anchorAt({ forceModel: DEFAULT_FORCE_MODEL, ...orbit }, input.time, sky);
@@ -41,7 +44,7 @@ export const orbitState = defineTask(
         velocityKmS: vec3.at(inKm, 3),
         covariance: covariance ? matrix.toRows(matrix.scale(covariance, 1 / (KM * KM))) : null,
         ...anchor.vehicle,
-        warnings: [...anchor.warnings, ...orbitCaveats(orbit, sky)],
+        warnings: [...input.warnings, ...anchor.warnings],
       },
       opm: writeOpm(
         { ...input.identity, comments: [...input.identity.comments, ...anchor.warnings] },

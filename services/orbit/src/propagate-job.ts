@@ -22,7 +22,7 @@ async function addedBurns({
   }));
   for (const id of input.plans ?? []) {
     await snapshot.product('plan', id, spacecraft);
-    burns.push({ ...STORED_PLAN.unpack(await products.data(snapshot.db, id)).burn, plan: id });
+    burns.push({ ...STORED_PLAN.unpack(await products.data(snapshot.db, id)).burn, plans: [id] });
   }
   return burns;
 }
@@ -67,14 +67,18 @@ export const propagateOrbit = defineJob(orbitPropagate, {
       );
     }
     const from = request.start ?? (request.stop < stored.start ? stored.start : earlier(stored.stop, request.stop));
-    return { source: (await modelOrbit(job, stored, from, request.stop)).input, request };
+    return {
+      source: (await modelOrbit(job, stored, from, request.stop)).input,
+      request,
+      inherited: stored.inheritedWarnings,
+    };
   },
 
-  compute({ source, request }, context) {
+  compute({ source, request, inherited }, context) {
     const { orbit, warnings } = openOrbit(source, context);
     const prediction = predict(orbit, request, context.sky, context.progress);
     const notes = {
-      warnings: [...warnings, ...prediction.warnings],
+      warnings: [...warnings, ...prediction.warnings, ...inherited],
       usesEarthOrientation: usesEarthOrientation(orbit.forceModel),
     };
     return orbitDraft(prediction.orbit, 'prediction', notes, context.sky);

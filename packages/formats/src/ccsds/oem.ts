@@ -2,9 +2,10 @@
 import { compareInstants, contains, earlier, later, parseTime } from '@alidade/astro';
 import type { Sky, Span, TimeScale } from '@alidade/astro';
 import { errorAtLine, locate, quote } from '@alidade/errors';
+import { vec3 } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
-import { evaluateSegment } from '@alidade/trajectory';
-import type { Interpolation, SampledSegment } from '@alidade/trajectory';
+import { evaluateSegment, segmentState } from '@alidade/trajectory';
+import type { Burn, Interpolation, SampledSegment } from '@alidade/trajectory';
 import { covarianceRoot, DEFAULT_INTERPOLATION, needsEarthOrientation, sampledSegment } from '../orbit-states.ts';
 import type { OrbitFile, StateRow } from '../orbit-states.ts';
 import { parseNumber } from '../text.ts';
@@ -33,6 +34,8 @@ const METADATA_KEYS = [
   'INTERPOLATION_DEGREE',
 ];
 const MAX_DEGREE = 31;
+const SAME_PLACE_M = 0.01;
+const SMALLEST_BURN_MPS = 1e-6;
 
 /** A segment whose syntax has been checked. Its centre and frame are judged once the whole file has been. */
 interface WrittenSegment {
@@ -61,13 +64,27 @@ export function readOem(message: Message, sky: Sky): OrbitFile {
       `this segment overlaps the one on line ${parts[i - 1].line}: say with USEABLE_START_TIME and USEABLE_STOP_TIME which holds when`,
     );
   });
+  const segments = parts.map(({ segment }) => segment);
   return {
     format: 'OEM',
-    orbit: { segments: parts.map(({ segment }) => segment), flown: [], pending: [], vehicle: {} },
+    orbit: { segments, flown: burnsBetween(segments, sky), pending: [], vehicle: {} },
     objects: written.map(({ metadata }) => objectNames(metadata)),
     usesEarthOrientation: parts.some((part) => part.usesEarthOrientation),
     warnings: [...warnings],
   };
+}
+
+/** Two segments that meet at one place with two velocities. Where two solutions meet, the position jumps too. */
+function burnsBetween(segments: readonly SampledSegment[], sky: Sky): Burn[] {
+  return segments.slice(1).flatMap((segment, i): Burn[] => {
+    const { start: epoch } = segment;
+    if (segments[i].stop !== epoch || segment.stop === epoch) return [];
+    const [before, after] = [segments[i], segment].map((each) => segmentState(each, epoch, sky));
+    const deltaVMps = vec3.sub(vec3.at(after, 3), vec3.at(before, 3));
+    const isBurn =
+      vec3.distance(vec3.at(before), vec3.at(after)) < SAME_PLACE_M && vec3.norm(deltaVMps) > SMALLEST_BURN_MPS;
+    return isBurn ? [{ epoch, frame: 'GCRF', deltaVMps, deltaMassKg: 0 }] : [];
+  });
 }
 
 function readSegment(cursor: Cursor, version: number, sky: Sky): WrittenSegment {

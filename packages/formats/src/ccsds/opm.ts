@@ -13,7 +13,9 @@ import {
   centreOf,
   COVARIANCE_KEYS,
   covarianceFromKeys,
+  MEASURED_KEYS,
   objectNames,
+  plansKey,
   ORBIT_METADATA_KEYS,
   STATE_KEYS,
 } from './orbit-metadata.ts';
@@ -39,6 +41,7 @@ const BODY_KEYS = [
   ...Object.keys(KEPLERIAN_UNITS),
   ...VEHICLE_KEYS,
   'COV_REF_FRAME',
+  ...Object.values(MEASURED_KEYS),
   ...COVARIANCE_KEYS,
 ];
 const BURN_KEYS = [
@@ -56,7 +59,12 @@ export function readOpm(message: Message, sky: Sky): OrbitFile {
   const body = new Block('the OPM', message.lastLine, BODY_KEYS);
   const burnBlocks: Block[] = [];
   for (const record of message.records) {
-    if (record.key.startsWith('USER_DEFINED_') || record.key === 'META_START' || record.key === 'META_STOP') continue;
+    if (
+      (record.key.startsWith('USER_DEFINED_') && !body.accepts(record)) ||
+      record.key === 'META_START' ||
+      record.key === 'META_STOP'
+    )
+      continue;
     if (!BURN_KEYS.includes(record.key)) body.add(record);
     else {
       if (record.key === BURN_KEYS[0] || burnBlocks.length === 0)
@@ -93,7 +101,7 @@ export function readOpm(message: Message, sky: Sky): OrbitFile {
     else warnings.push(`line ${body.lineOf('CX_X')}: the covariance is not positive semidefinite, and is not used`);
   }
 
-  const burns = burnBlocks.map((block) => {
+  const burns = burnBlocks.map((block, index) => {
     const burn = readBurn(block, epoch, scale, axes, sky, warnings);
     if (burn.frame !== 'GCRF' && centre !== 'earth') {
       throw errorAtLine(
@@ -102,7 +110,7 @@ export function readOpm(message: Message, sky: Sky): OrbitFile {
         'unsupported',
       );
     }
-    return burn;
+    return { ...burn, plans: message.records.find(({ key }) => key === plansKey(index))?.value.split(',') };
   });
   burns.sort((a, b) => compareInstants(a.epoch, b.epoch));
   return {
@@ -110,6 +118,9 @@ export function readOpm(message: Message, sky: Sky): OrbitFile {
     orbit: {
       segments: [{ ...segment, covariances }],
       vehicle,
+      measured: body.has(MEASURED_KEYS.start)
+        ? { start: body.time(MEASURED_KEYS.start, 'UTC', sky), stop: body.time(MEASURED_KEYS.stop, 'UTC', sky) }
+        : undefined,
       flown: burns.filter((burn) => burn.epoch < epoch),
       pending: burns.filter((burn) => burn.epoch >= epoch),
     },

@@ -112,3 +112,10 @@ export function axesNamedIn(block: Block, key: string, state: Axes): Axes | Loca
 
 export const objectNames = (metadata: Block): string[] =>
   ['OBJECT_NAME', 'OBJECT_ID'].filter(metadata.has).map((key) => metadata.text(key));
+
+// Our OPMs say which measurements and plans they hold, so that neither counts twice if the file comes back.
+export const MEASURED_KEYS = {
+  start: 'USER_DEFINED_ALIDADE_FIRST_MEASUREMENT',
+  stop: 'USER_DEFINED_ALIDADE_LAST_MEASUREMENT',
+};
+export const plansKey = (burnIndex: number): string => `USER_DEFINED_ALIDADE_PLANS_OF_BURN_${burnIndex + 1}`;

@@ -129,6 +129,8 @@ function readMetadata(block: Block, order: readonly number[]): TrackingSeries['m
   const metadata: Partial<Record<string, string | number>> = {};
   for (const key of TEXT_KEYS.filter(block.has)) metadata[key] = block.text(key).toUpperCase();
   for (const [key, choices] of Object.entries(CHOICES)) if (block.has(key)) metadata[key] = block.choice(key, choices);
+  if (block.has('DATA_QUALITY') && block.text('DATA_QUALITY').toUpperCase() === 'DEGRADED')
+    metadata.DATA_QUALITY = 'DEGRADED';
   const rangeUnit = String(metadata.RANGE_UNITS ?? 'km');
   const units: Partial<Record<string, string>> = {
     RANGE_MODULUS: rangeUnit,

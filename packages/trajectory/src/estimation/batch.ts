@@ -3,7 +3,7 @@ import type { Instant, Sky, Span } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { chiSquareQuantile, leastSquares, matrix, vec3 } from '@alidade/math';
 import type { Iteration, LeastSquaresOptions, Linearisation } from '@alidade/math';
-import { totalMassChange } from '../burns.ts';
+import { mergeSimultaneous, totalMassChange } from '../burns.ts';
 import type { Burn } from '../burns.ts';
 import type { Anchor } from '../orbit/anchor.ts';
 import { clipSegments, integratedSegments } from '../orbit/orbit.ts';
@@ -70,7 +70,7 @@ export function batchLeastSquares(problem: BatchProblem, options: BatchOptions, 
   const apriori = { ...problem.apriori, pending: burnsInGcrf(problem.apriori, problem.stop, sky) };
   if (models.length === 0) throw new AlidadeError('no-data', 'there are no measurements to fit');
   const measured = models.map((model) => spanOf(model.measurements.times)).reduce(hull);
-  const unknowns = chooseUnknowns(apriori, models, problem.solveFor, measured, sky);
+  const unknowns = chooseUnknowns({ ...problem, apriori }, measured, sky);
 
   const firstRows = [0];
   for (const { measurements } of models) firstRows.push(firstRows[firstRows.length - 1] + measurements.times.length);
@@ -115,9 +115,9 @@ export function batchLeastSquares(problem: BatchProblem, options: BatchOptions, 
 
 /** The pending burns, with those in the arc turned into GCRF along the first guess, so that they can be estimated. */
 function burnsInGcrf(apriori: Anchor, stop: Instant, sky: Sky): readonly Burn[] {
-  if (!apriori.pending.some((burn) => burn.frame !== 'GCRF' && burn.epoch < stop)) return apriori.pending;
-  const { crossed, end } = propagate(apriori, stop, sky);
-  return [...crossed, ...end.pending];
+  const inArc = apriori.pending.filter((burn) => burn.epoch < stop);
+  const inGcrf = inArc.some((burn) => burn.frame !== 'GCRF') ? propagate(apriori, stop, sky).crossed : inArc;
+  return [...mergeSimultaneous(inGcrf), ...apriori.pending.filter((burn) => burn.epoch >= stop)];
 }
 
 /** The arc, and the light times and Doppler counts that reach past its ends. */

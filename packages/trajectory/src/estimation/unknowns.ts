@@ -1,5 +1,5 @@
 import { formatUtc, overlaps } from '@alidade/astro';
-import type { Sky, Span } from '@alidade/astro';
+import type { Instant, Sky, Span } from '@alidade/astro';
 import { AlidadeError, required } from '@alidade/errors';
 import { informationRoot, matrix, vec3 } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
@@ -31,11 +31,14 @@ function nameOf(parameter: Parameter, sky: Sky): string {
   return parameter.kind === 'cr' ? 'cr' : `range bias ${parameter.station}`;
 }
 
-/** `apriori` must have its burns in GCRF. `measured` runs from the first to the last measurement of the fit. */
+/** The burns before `stop` must be in GCRF, one to an epoch. `measured` runs from the first to the last measurement of the fit. */
 export function chooseUnknowns(
-  apriori: Anchor,
-  models: readonly MeasurementModel[],
-  solveFor: SolveFor,
+  {
+    apriori,
+    models,
+    solveFor,
+    stop,
+  }: { apriori: Anchor; models: readonly MeasurementModel[]; solveFor: SolveFor; stop: Instant },
   measured: Span,
   sky: Sky,
 ): Unknowns {
@@ -50,14 +53,14 @@ export function chooseUnknowns(
     add({ kind: 'cr' }, required(apriori.vehicle.cr, 'cr', 'solar pressure'), solveFor.crSigma);
   for (const { epoch, deltaVMps } of apriori.pending) {
     const sigma = solveFor.burnSigmaFraction * vec3.norm(deltaVMps);
-    if (epoch < measured.stop && sigma > 0)
-      deltaVMps.forEach((value, axis) => add({ kind: 'burn', epoch, axis }, value, sigma));
+    if (epoch < stop && sigma > 0) deltaVMps.forEach((value, axis) => add({ kind: 'burn', epoch, axis }, value, sigma));
   }
   for (const model of models) for (const { parameter, sigma } of model.parameters) add(parameter, 0, sigma);
 
   // A covariance that rests on any of this arc's measurements would count them twice. Otherwise it is taken whole, with
   // the parameters that it shares with this fit, or their a priori would be counted twice in the same way.
-  const known = apriori.measured && overlaps(apriori.measured, measured) ? undefined : apriori.uncertainty;
+  const isUnfit = (apriori.measured && overlaps(apriori.measured, measured)) || apriori.uncertainty?.omitsBurnErrors;
+  const known = isUnfit ? undefined : apriori.uncertainty;
   const knownRows = parameters.map((parameter) => indexOfParameter(known?.parameters ?? [], parameter));
   const guess = Float64Array.from([
     ...apriori.state,

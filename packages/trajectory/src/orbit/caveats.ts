@@ -1,5 +1,5 @@
 import { barycentreShift, formatUtc } from '@alidade/astro';
-import type { Sky } from '@alidade/astro';
+import type { Instant, Sky } from '@alidade/astro';
 import type { Orbit } from './orbit.ts';
 
 /** What whoever uses this orbit with this sky should know. */
@@ -21,4 +21,18 @@ export function orbitCaveats({ segments, pending }: Orbit, sky: Sky): string[] {
       );
   }
   return [...caveats];
+}
+
+/** For an integration that runs alongside an uploaded ephemeris: its breaks, at which it may hold burns that it does not name. */
+export function breakWarnings({ segments, flown }: Orbit, from: Instant, to: Instant, sky: Sky): string[] {
+  const breaks = segments.filter(
+    ({ kind, start }, i) =>
+      i > 0 && kind === 'sampled' && start > from !== start > to && !flown.some(({ epoch }) => epoch === start),
+  );
+  return breaks
+    .slice(0, 1)
+    .map(
+      ({ start }) =>
+        `the given ephemeris has a break at ${formatUtc(start, sky.leapSeconds)}: if it holds a burn there, the integration leaves that out`,
+    );
 }

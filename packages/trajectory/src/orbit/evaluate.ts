@@ -2,8 +2,8 @@ import { barycentreShift, contains, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { evaluateDense, hermite, lagrangeWeights, lastAtOrBefore, matrix, vec3 } from '@alidade/math';
 import { indexOfParameter } from '../parameters.ts';
-import type { Parameter, Uncertainty } from '../parameters.ts';
-import type { Interpolation, Orbit, SampledSegment, Segment } from './orbit.ts';
+import type { Uncertainty } from '../parameters.ts';
+import type { Dispersion, Interpolation, Orbit, SampledSegment, Segment } from './orbit.ts';
 
 export interface OrbitPoint {
   /** Earth-centred GCRF, in m and m/s. */
@@ -26,7 +26,7 @@ export function evaluateSegment(segment: Segment, instant: Instant, sky: Sky): O
   const { dense, dispersion } = segment;
   const y = new Float64Array(dense.dimension);
   evaluateDense(dense, secondsBetween(segment.epoch, instant), y, y.length);
-  const uncertainty = dispersion && mapUncertainty(dispersion.atEpoch, dispersion.sensitivities, y.subarray(6));
+  const uncertainty = dispersion && mapUncertainty(dispersion, y.subarray(6));
   return { state: y.slice(0, 6), uncertainty, doubtful: false };
 }
 
@@ -46,11 +46,7 @@ export function segmentState(segment: Segment, instant: Instant, sky: Sky): Floa
 }
 
 /** Carries an uncertainty along a propagation, given the partials at its end. */
-export function mapUncertainty(
-  from: Uncertainty,
-  sensitivities: readonly Parameter[],
-  partials: Float64Array,
-): Uncertainty {
+export function mapUncertainty({ atEpoch: from, sensitivities }: Dispersion, partials: Float64Array): Uncertainty {
   const rows = [
     0,
     1,

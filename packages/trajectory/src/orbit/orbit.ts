@@ -26,12 +26,17 @@ export interface SampledSegment extends Span {
   readonly covariances: readonly { readonly epoch: Instant; readonly root: Matrix }[];
 }
 
+/** The uncertainty at a trajectory's epoch, and the parameters whose partials its dense output holds. */
+export interface Dispersion {
+  readonly atEpoch: Uncertainty;
+  readonly sensitivities: readonly Parameter[];
+}
+
 /** A stretch of our own integration, without a burn. */
 export interface IntegratedSegment extends Arc {
   readonly kind: 'integrated';
   readonly epoch: Instant;
-  /** The uncertainty at `epoch`, and the parameters whose partials the dense output holds. */
-  readonly dispersion?: { readonly atEpoch: Uncertainty; readonly sensitivities: readonly Parameter[] };
+  readonly dispersion?: Dispersion;
 }
 
 export type Segment = SampledSegment | IntegratedSegment;
@@ -55,10 +60,7 @@ export function orbitSpan({ segments }: Orbit): Span {
   return { start: segments[0].start, stop: segments[segments.length - 1].stop };
 }
 
-export function integratedSegments(
-  { epoch, arcs }: Trajectory,
-  dispersion?: IntegratedSegment['dispersion'],
-): IntegratedSegment[] {
+export function integratedSegments({ epoch, arcs }: Trajectory, dispersion?: Dispersion): IntegratedSegment[] {
   return arcs.map((arc) => ({ kind: 'integrated', epoch, ...arc, dispersion }));
 }
 

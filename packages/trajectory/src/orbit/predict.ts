@@ -2,10 +2,14 @@ import { earlier, formatSpan, formatUtc, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
 import { vec3 } from '@alidade/math';
+import { totalMassChange } from '../burns.ts';
 import type { Burn } from '../burns.ts';
 import { propagate } from '../propagate.ts';
-import { anchorAt, sensitivitiesFor } from './anchor.ts';
+import type { InitialConditions } from '../propagate.ts';
+import { anchorAt } from './anchor.ts';
 import type { ModelledOrbit } from './anchor.ts';
+import { BURN_ERRORS_OMITTED, dispersionTo } from './dispersion.ts';
+import { breakWarnings } from './caveats.ts';
 import { clipSegments, integratedSegments, orbitSpan } from './orbit.ts';
 import type { Orbit } from './orbit.ts';
 
@@ -26,9 +30,9 @@ export interface Prediction {
 
 /** An orbit may carry a burn already, by way of its plan or that plan's OPM. It is then not applied a second time. */
 function isSameBurn(a: Burn, b: Burn): boolean {
-  if (a.plan === undefined) return false;
+  if (!a.plans) return false;
   return (
-    a.plan === b.plan ||
+    a.plans.some((plan) => b.plans?.includes(plan)) ||
     (a.epoch === b.epoch &&
       b.frame === 'GCRF' &&
       vec3.distance(a.deltaVMps, b.deltaVMps) <= 1e-9 * vec3.norm(a.deltaVMps))
@@ -58,36 +62,44 @@ export function predict(
   const from =
     request.start ??
     (stop < start ? start : addedBurns.map((burn) => burn.epoch).reduce(earlier, earlier(span.stop, stop)));
-  const anchor = anchorAt(source, from, sky);
-  const dispersion = anchor.uncertainty && {
-    atEpoch: anchor.uncertainty,
-    sensitivities: sensitivitiesFor(anchor.uncertainty),
-  };
+  const known = anchorAt(source, from, sky);
+  const anchor = { ...known, pending: [...known.pending, ...addedBurns] };
+  const dispersion = dispersionTo(anchor, stop, sky);
   const duration = secondsBetween(from, stop);
-  const { end, trajectory, crossed } = propagate(
-    { ...anchor, pending: [...anchor.pending, ...addedBurns] },
-    stop,
-    sky,
-    {
-      dense: true,
-      sensitivities: dispersion?.sensitivities,
-      onStep: (t) => {
-        onProgress?.(t / duration);
-        return false;
-      },
+  const { end, trajectory } = propagate(anchor, stop, sky, {
+    dense: true,
+    sensitivities: dispersion?.sensitivities,
+    onStep: (t) => {
+      onProgress?.(t / duration);
+      return false;
     },
-  );
+  });
 
-  const { vehicle, flown, pending } = stop < from ? anchor : end;
+  const { vehicle, flown, pending } = beforeBurnsAtEpoch(stop < from ? anchor : end);
   const segments = [
     ...clipSegments(source.segments, { start, stop: from }).filter(() => start < from),
     ...integratedSegments(trajectory, dispersion),
   ];
-  const warnings = [...anchor.warnings];
-  if (dispersion && crossed.length > 0)
-    warnings.push('the covariance holds no execution errors for the burns that were applied');
+  const warnings = [...anchor.warnings, ...breakWarnings(source, from, stop, sky)];
+  if (dispersion?.atEpoch.omitsBurnErrors) warnings.push(BURN_ERRORS_OMITTED);
   return {
     orbit: { segments, vehicle, flown, pending, forceModel: source.forceModel, measured: source.measured },
     warnings,
+  };
+}
+
+/** An orbit's last segment ends before any burn at that instant, so such a burn is still to come. */
+function beforeBurnsAtEpoch({
+  epoch,
+  vehicle,
+  flown,
+  pending,
+}: InitialConditions): Pick<Orbit, 'vehicle' | 'flown' | 'pending'> {
+  const atEnd = flown.filter((burn) => burn.epoch === epoch);
+  const massKg = vehicle.massKg === undefined ? undefined : vehicle.massKg - totalMassChange(atEnd);
+  return {
+    vehicle: { ...vehicle, massKg },
+    flown: flown.filter((burn) => burn.epoch !== epoch),
+    pending: [...atEnd, ...pending],
   };
 }

@@ -111,6 +111,11 @@ export function trackingModels({ span, series, stations, noise, leftOut }: Track
   const warnings = [...leftOut];
   const models = mergeSeries(series, stations, []).flatMap(({ counts }, s) => {
     const versions = stations.get(nameKey(series[s].path[0])) ?? [];
+    if (series[s].metadata.DATA_QUALITY === 'DEGRADED' && counts.includes(1)) {
+      warnings.push(
+        `some ${series[s].type} of ${quote(versions[0].value.name)} is marked DEGRADED, and is used at full weight`,
+      );
+    }
     const early = within(series[s], counts, { start: span.start, stop: versions[0].start - 1n }).times.length;
     if (early > 0)
       warnings.push(

@@ -22,10 +22,16 @@ export function trackingRoutes(router: Router, { db }: Platform): void {
     return db.transaction(actor, async (tx) => {
       await tx.lock(`tracking ${sc}`);
       const stored = (await tracking.overlapping(tx, sc, span, NOW)).map(({ data }) => data);
-      const counts = await snapshot.compute(countTracking, { ...names, stored, added: series.map(({ data }) => data) });
+      const { redescribed, ...counts } = await snapshot.compute(countTracking, {
+        ...names,
+        stored,
+        added: series.map(({ data }) => data),
+      });
       if (counts.superseded > 0)
+        warnings.unshift(`${counts.superseded} of the measurements supersede earlier ones that had another value`);
+      if (redescribed > 0)
         warnings.unshift(
-          `${counts.superseded} of the measurements supersede earlier ones that had another value or other metadata`,
+          `${redescribed} of the duplicates come with other metadata than before; the new metadata counts`,
         );
       const summary = { ...counts, ...times, warnings: shortList(warnings) };
       await uploads.add(tx, { id, kind: 'tracking', spacecraft: sc, ...file, summary });

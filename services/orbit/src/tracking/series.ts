@@ -18,9 +18,11 @@ function identity({ type, path }: TrackingSeries, stations: StationDirectory, ow
 export interface Merged {
   /** 1 for each measurement of the series that no later one repeats or supersedes. */
   readonly counts: Uint8Array;
-  /** Its measurements that had come before: with the same value and metadata, and with others. */
+  /** Its measurements that had come before: with the same value, and with another. */
   readonly duplicates: number;
   readonly superseding: number;
+  /** The duplicates whose metadata has changed. */
+  readonly redescribed: number;
 }
 
 /** Takes series in the order in which they came. Of measurements with one identity, the last counts. */
@@ -40,19 +42,16 @@ export function mergeSeries(
       metadata: JSON.stringify(series.metadata),
       counts: new Uint8Array(series.times.length).fill(1),
     };
-    let [duplicates, superseding] = [0, 0];
+    let [duplicates, superseding, redescribed] = [0, 0, 0];
     series.times.forEach((time, index) => {
       const earlier = byTime.get(time);
       byTime.set(time, { source, index });
       if (!earlier) return;
       earlier.source.counts[earlier.index] = 0;
-      if (
-        earlier.source.series.values[earlier.index] === series.values[index] &&
-        earlier.source.metadata === source.metadata
-      )
-        duplicates++;
-      else superseding++;
+      if (earlier.source.series.values[earlier.index] !== series.values[index]) return void superseding++;
+      duplicates++;
+      if (earlier.source.metadata !== source.metadata) redescribed++;
     });
-    return { counts: source.counts, duplicates, superseding };
+    return { counts: source.counts, duplicates, superseding, redescribed };
   });
 }

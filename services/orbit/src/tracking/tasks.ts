@@ -49,13 +49,14 @@ export const countTracking = defineTask(
   'orbit.count-tracking',
   (input: Names & { stored: Uint8Array[]; added: Uint8Array[] }) => {
     const all = [...input.stored, ...input.added].map((data) => STORED_SERIES.unpack(data));
-    const counts = { measurements: 0, duplicates: 0, superseded: 0 };
+    const counts = { measurements: 0, duplicates: 0, superseded: 0, redescribed: 0 };
     for (const merged of mergeSeries(all, input.stations, namesOf(input.name, input.spacecraft)).slice(
       input.stored.length,
     )) {
       counts.measurements += merged.counts.length - merged.duplicates;
       counts.duplicates += merged.duplicates;
       counts.superseded += merged.superseding;
+      counts.redescribed += merged.redescribed;
     }
     return counts;
   },

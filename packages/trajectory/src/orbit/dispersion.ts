@@ -1,0 +1,69 @@
+import type { Instant, Sky } from '@alidade/astro';
+import { matrix, vec3 } from '@alidade/math';
+import { keyOf } from '../burns.ts';
+import type { Burn } from '../burns.ts';
+import { indexOfParameter } from '../parameters.ts';
+import type { Parameter, Uncertainty } from '../parameters.ts';
+import { propagate } from '../propagate.ts';
+import type { InitialConditions } from '../propagate.ts';
+import type { Dispersion } from './orbit.ts';
+
+/** How well a burn is executed, at 1 sigma. */
+export interface BurnErrors {
+  readonly magnitudeFraction: number;
+  /** In radians, about each of the two axes across the burn. */
+  readonly direction: number;
+}
+
+export const BURN_ERRORS_OMITTED =
+  "the covariance leaves out the execution errors of a burn, as the spacecraft's burnErrors are not configured";
+
+/**
+ * What a propagation to `stop` needs in order to carry an uncertainty along. Each burn on the way that has not been
+ * estimated joins the parameters, with its execution errors.
+ */
+export function dispersionTo(
+  from: InitialConditions & { uncertainty?: Uncertainty; burnErrors?: BurnErrors },
+  stop: Instant,
+  sky: Sky,
+): Dispersion | undefined {
+  const { uncertainty, burnErrors } = from;
+  if (!uncertainty) return undefined;
+  let onTheWay: readonly Burn[] =
+    stop < from.epoch
+      ? from.flown.filter(({ epoch }) => epoch > stop)
+      : from.pending.filter(({ epoch }) => epoch < stop);
+  if (burnErrors && onTheWay.some(({ frame }) => frame !== 'GCRF')) onTheWay = propagate(from, stop, sky).crossed;
+
+  let atEpoch = uncertainty;
+  for (const burn of onTheWay) {
+    if (
+      vec3.norm(burn.deltaVMps) === 0 ||
+      indexOfParameter(uncertainty.parameters, { kind: 'burn', epoch: keyOf(burn), axis: 0 }) >= 0
+    )
+      continue;
+    atEpoch = burnErrors ? withErrorsOf(burn, burnErrors, atEpoch) : { ...atEpoch, omitsBurnErrors: true };
+  }
+  const acts = (parameter: Parameter): boolean =>
+    'epoch' in parameter ? onTheWay.some((burn) => keyOf(burn) === parameter.epoch) : parameter.kind === 'cr';
+  return { atEpoch, sensitivities: atEpoch.parameters.filter(acts) };
+}
+
+/** Burns at one epoch share their three parameters, and each adds its own errors to them. */
+function withErrorsOf(burn: Burn, { magnitudeFraction, direction }: BurnErrors, uncertainty: Uncertainty): Uncertainty {
+  const { root } = uncertainty;
+  const own = burn.deltaVMps.map((_, axis): Parameter => ({ kind: 'burn', epoch: keyOf(burn), axis }));
+  const isNew = indexOfParameter(uncertainty.parameters, own[0]) < 0;
+  const parameters = isNew ? [...uncertainty.parameters, ...own] : uncertainty.parameters;
+  const firstRow = 6 + indexOfParameter(parameters, own[0]);
+  const [size, along] = [vec3.norm(burn.deltaVMps), vec3.unit(burn.deltaVMps)];
+  const entry = (row: number, column: number): number => {
+    if (column < root.columns) return row < root.rows ? matrix.get(root, row, column) : 0;
+    const [i, j] = [row - firstRow, column - root.columns];
+    return i < 0 || i > 2
+      ? 0
+      : size * ((i === j ? direction : 0) + (magnitudeFraction - direction) * along[i] * along[j]);
+  };
+  const values = isNew ? [...uncertainty.values, ...burn.deltaVMps] : uncertainty.values;
+  return { ...uncertainty, parameters, values, root: matrix.create(6 + parameters.length, root.columns + 3, entry) };
+}
