@@ -21,12 +21,12 @@ export const Choice = <const T extends readonly string[]>(
   options: TSchemaOptions = {},
 ): TUnsafe<T[number]> => Type.Unsafe<T[number]>({ type: 'string', enum: [...values], ...options });
 
-/** One of several objects, told apart by their `type`. */
-export const Tagged = <const T extends readonly TObject[]>(variants: T): TUnsafe<Static<T[number]>> =>
+/** One of several objects, told apart by one field. */
+export const Tagged = <const T extends readonly TObject[]>(variants: T, tag = 'type'): TUnsafe<Static<T[number]>> =>
   Type.Unsafe<Static<T[number]>>({
     type: 'object',
-    required: ['type'],
-    discriminator: { propertyName: 'type' },
+    required: [tag],
+    discriminator: { propertyName: tag },
     oneOf: variants,
   });
 

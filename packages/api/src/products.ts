@@ -46,6 +46,9 @@ export const Manoeuvre = Strict({
   deltaVMps: Vector(),
   frame: Choice(['GCRF', 'RTN', 'TNW'], { description: 'GCRF for every burn that has been applied' }),
   deltaMassKg: Type.Number(),
+  unannounced: optional(
+    Type.Boolean({ description: 'Set if a fit found it. Its mass is then not known, and is taken as zero' }),
+  ),
 });
 export type Manoeuvre = Static<typeof Manoeuvre>;
 

@@ -1,18 +1,38 @@
 import { THIRD_BODIES } from '@alidade/astro';
 import Type from 'typebox';
 import type { Static } from 'typebox';
-import { Aliases, Choice, Name, nonNegative, optional, positive, Strict, Text } from './common.ts';
+import { Aliases, Choice, Id, Name, nonNegative, optional, positive, Strict, Tagged, Text } from './common.ts';
 import { Clock, Sensor } from './sensors.ts';
 
 export const ForceModel = Strict(
   {
-    gravity: optional(Strict({ model: Choice(['point-mass', 'j2']) }, { description: "The Earth's; j2 by default" })),
+    gravity: optional(
+      Tagged(
+        [
+          Strict({ model: Type.Literal('point-mass') }),
+          Strict({ model: Type.Literal('j2') }, { description: 'The default' }),
+          Strict({
+            model: Type.Literal('harmonics'),
+            degree: Type.Integer({ minimum: 2, maximum: 150 }),
+            order: optional(Type.Integer({ minimum: 0, maximum: 150, description: 'By default the degree' })),
+            field: optional(
+              Type.String({
+                ...Id,
+                description: 'An uploaded gravity field; by default EGM96, which goes to degree 70',
+              }),
+            ),
+          }),
+        ],
+        'model',
+      ),
+    ),
     thirdBodies: optional(
       Type.Unsafe<readonly (typeof THIRD_BODIES)[number][]>(
         Type.Array(Choice(THIRD_BODIES), { uniqueItems: true, description: 'The Sun and the Moon by default' }),
       ),
     ),
     solarPressure: optional(Type.Boolean({ description: "On a sphere, with the Earth's shadow; off by default" })),
+    relativity: optional(Type.Boolean({ description: "The Earth's Schwarzschild term; off by default" })),
     tolerance: optional(
       Type.Number({
         minimum: 1e-15,

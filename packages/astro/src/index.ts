@@ -4,6 +4,7 @@ export * from './earth/earth-rotation.ts';
 export * from './earth/finals.ts';
 export * from './earth/frames.ts';
 export * from './earth/geodesy.ts';
+export * from './earth/gravity-field.ts';
 export * from './ephemeris/barycentre.ts';
 export * from './ephemeris/bodies.ts';
 export * from './ephemeris/planetary-ephemeris.ts';

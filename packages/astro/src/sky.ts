@@ -1,4 +1,5 @@
 import type { EarthOrientation } from './earth/earth-orientation.ts';
+import type { GravityField } from './earth/gravity-field.ts';
 import type { PlanetaryEphemeris } from './ephemeris/planetary-ephemeris.ts';
 import type { LeapSeconds } from './time/leap-seconds.ts';
 
@@ -7,4 +8,6 @@ export interface Sky {
   readonly leapSeconds: LeapSeconds;
   readonly earthOrientation: EarthOrientation;
   readonly ephemeris: PlanetaryEphemeris;
+  /** An uploaded field by its id, or else EGM96. */
+  gravityField(id?: string): GravityField;
 }

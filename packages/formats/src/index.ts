@@ -5,6 +5,7 @@ export * from './ccsds/tdm.ts';
 export * from './ccsds/tdm-two-way.ts';
 export * from './ccsds/writing.ts';
 export * from './csv.ts';
+export * from './icgem.ts';
 export * from './orbit-file.ts';
 export type { OrbitFile } from './orbit-states.ts';
 export * from './packed.ts';

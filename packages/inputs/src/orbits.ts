@@ -82,6 +82,8 @@ export async function modelOrbit(
     ({ start }) =>
       `the spacecraft's mass, area, Cr or force model changes at ${snapshot.utc(start)}, but version ${version} is used throughout`,
   );
+  const { gravity } = dynamics(spacecraft).forceModel;
+  if (gravity.model === 'harmonics' && gravity.field) job.attach(await snapshot.gravityField(gravity.field));
   const errors = spacecraft.burnErrors;
   const burnErrors = errors && { magnitudeFraction: errors.magnitudeFraction, direction: errors.directionDeg * DEGREE };
   return { input: { blobId: orbit.blobId, ...dynamics(spacecraft), burnErrors, warnings }, spacecraft };
@@ -97,8 +99,14 @@ export function openOrbit(
 
 export const usesEarthOrientation = (forceModel: ForceModel): boolean => forceModel.gravity.model !== 'point-mass';
 
-export function describeBurn({ epoch, deltaVMps, frame, deltaMassKg }: Burn, sky: Sky): Manoeuvre {
-  return { epoch: formatUtc(epoch, sky.leapSeconds), deltaVMps, frame, deltaMassKg };
+export function describeBurn({ epoch, deltaVMps, frame, deltaMassKg, nominalEpoch }: Burn, sky: Sky): Manoeuvre {
+  return {
+    epoch: formatUtc(epoch, sky.leapSeconds),
+    deltaVMps,
+    frame,
+    deltaMassKg,
+    unannounced: nominalEpoch === undefined ? undefined : true,
+  };
 }
 
 export function orbitDraft(

@@ -46,6 +46,12 @@ export class SquareRootInformation {
     return matrix.create(this.size, this.size, (i, j) => this.triangle[i * (this.size + 1) + j]);
   }
 
+  /** [R z]: as many equations as unknowns, which say all that the added ones do. */
+  equations(): Matrix {
+    this.fold();
+    return { rows: this.size, columns: this.size + 1, values: this.triangle.slice() };
+  }
+
   /** The solution, and its length in units of its own standard deviation. */
   solve(): { solution: Float64Array; sigmas: number } {
     this.fold();

@@ -1,7 +1,7 @@
 import type { AuxiliaryVersions, Provenance } from '@alidade/api';
 import { clipTimeline, formatUtc, parseUtc, timelineOf, valueAt } from '@alidade/astro';
 import type { Instant, LeapSeconds, Span, Timeline } from '@alidade/astro';
-import { AlidadeError, locate, quote } from '@alidade/errors';
+import { AlidadeError, errorInField, locate, quote } from '@alidade/errors';
 import { configurations, events, products, uploads } from '@alidade/store';
 import type { Actor, ConfigurationKind, ConfigurationRow, ProductKind, ProductRow, Queryable } from '@alidade/store';
 import { bundledSky, readLeapSeconds } from './compute/sky.ts';
@@ -115,6 +115,23 @@ export class Snapshot {
     this.used.products.add(id);
     if (row.uploadId) this.useUpload(row.uploadId);
     return row;
+  }
+
+  /** An uploaded gravity field, which is noted as used. */
+  async gravityField(id: string): Promise<Blob> {
+    if (
+      !(await uploads.auxiliary(this.db, this.asOf)).some(
+        (upload) => upload.id === id && upload.kind === 'gravity-field',
+      )
+    ) {
+      throw errorInField(
+        'forceModel.gravity.field',
+        `${id} is not an uploaded gravity field, or has been withdrawn`,
+        'missing-configuration',
+      );
+    }
+    this.useUpload(id);
+    return uploadBlob(this.db, id);
   }
 
   useVersion<T>(row: ConfigurationRow<T>): ConfigurationRow<T> {

@@ -4,7 +4,7 @@ import { newestFirst } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
 
 export type UploadKind =
-  'orbit' | 'tracking' | 'telemetry' | 'leap-seconds' | 'earth-orientation' | 'planetary-ephemeris';
+  'orbit' | 'tracking' | 'telemetry' | 'leap-seconds' | 'earth-orientation' | 'planetary-ephemeris' | 'gravity-field';
 
 export interface NewUpload {
   readonly id: string;

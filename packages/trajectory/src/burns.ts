@@ -15,7 +15,7 @@ export interface Burn {
   readonly deltaMassKg: number;
   /** Of the real burn, if it has one. `epoch` is its middle. */
   readonly durationS?: number;
-  /** If its time has been estimated: the epoch under which its parameters go. */
+  /** For a burn that nobody announced, whose time is estimated: the epoch under which its parameters go. */
   readonly nominalEpoch?: Instant;
   /** The plans that it comes from, if any. */
   readonly plans?: readonly string[];

@@ -1,9 +1,16 @@
 import type { ThirdBody } from '@alidade/astro';
 
+/** The order is the degree by default, and the field is EGM96 unless an upload is named. */
+export type Gravity =
+  | { readonly model: 'point-mass' }
+  | { readonly model: 'j2' }
+  | { readonly model: 'harmonics'; readonly degree: number; readonly order?: number; readonly field?: string };
+
 export interface ForceModel {
-  readonly gravity: { readonly model: 'point-mass' | 'j2' };
+  readonly gravity: Gravity;
   readonly thirdBodies: readonly ThirdBody[];
   readonly solarPressure: boolean;
+  readonly relativity: boolean;
   /** The position error that one integration step may make, as a fraction of the distance from the Earth. */
   readonly tolerance: number;
 }
@@ -12,6 +19,7 @@ export const DEFAULT_FORCE_MODEL: ForceModel = {
   gravity: { model: 'j2' },
   thirdBodies: ['sun', 'moon'],
   solarPressure: false,
+  relativity: false,
   tolerance: 1e-13,
 };
 

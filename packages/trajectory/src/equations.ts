@@ -1,15 +1,37 @@
-import { BODIES, EarthRotation } from '@alidade/astro';
+import { BODIES, EarthRotation, fractionalDay, harmonicsOn } from '@alidade/astro';
 import type { BodyTrack, Instant, Sky, ThirdBody } from '@alidade/astro';
 import { required } from '@alidade/errors';
 import type { OdeSystem } from '@alidade/math';
-import type { ForceModel, Vehicle } from './dynamics.ts';
+import type { ForceModel, Gravity, Vehicle } from './dynamics.ts';
 import { ForceState } from './forces/force.ts';
 import type { Force } from './forces/force.ts';
+import { HarmonicGravity } from './forces/harmonics.ts';
 import { Oblateness } from './forces/oblateness.ts';
 import { PointMasses } from './forces/point-masses.ts';
+import { Relativity } from './forces/relativity.ts';
 import { SolarPressure } from './forces/solar-pressure.ts';
 import { indexOfParameter } from './parameters.ts';
 import type { Parameter } from './parameters.ts';
+
+/** A field comes with its own central term. Terms that vary are held at their values on the first day. */
+function earthGravity(gravity: Gravity, epoch: Instant, sky: Sky): { gm: number; forces: Force[] } {
+  if (gravity.model === 'point-mass') return { gm: BODIES.earth.gm, forces: [] };
+  const earth = new EarthRotation(sky.earthOrientation, epoch);
+  if (gravity.model === 'j2') return { gm: BODIES.earth.gm, forces: [new Oblateness(earth)] };
+  const field = sky.gravityField(gravity.field);
+  const { degree, order = degree } = gravity;
+  return {
+    gm: field.gm,
+    forces: [
+      new HarmonicGravity(
+        earth,
+        harmonicsOn(field, Math.floor(fractionalDay(epoch)), degree, order),
+        field.gm,
+        field.radiusM,
+      ),
+    ],
+  };
+}
 
 /**
  * The equations of motion in GCRF and TT, with their variational equations if `sensitivities` is given. The state is
@@ -30,8 +52,15 @@ export class EquationsOfMotion implements OdeSystem {
     this.tolerance = model.tolerance;
 
     const bodies: ThirdBody[] = [...model.thirdBodies];
-    this.forces = [new PointMasses(Float64Array.from(bodies, (body) => BODIES[body].gm))];
-    if (model.gravity.model === 'j2') this.forces.push(new Oblateness(new EarthRotation(sky.earthOrientation, epoch)));
+    const { gm, forces } = earthGravity(model.gravity, epoch, sky);
+    this.forces = [
+      new PointMasses(
+        gm,
+        Float64Array.from(bodies, (body) => BODIES[body].gm),
+      ),
+      ...forces,
+    ];
+    if (model.relativity) this.forces.push(new Relativity(gm));
     if (model.solarPressure) {
       if (!bodies.includes('sun')) bodies.push('sun');
       const need = (field: keyof Vehicle): number => required(vehicle[field], field, 'solar pressure');

@@ -1,6 +1,7 @@
 export * from './burns.ts';
 export * from './dynamics.ts';
 export * from './estimation/batch.ts';
+export * from './estimation/find-burns.ts';
 export * from './estimation/measurement-model.ts';
 export * from './estimation/position-model.ts';
 export * from './estimation/two-way-model.ts';

@@ -5,6 +5,8 @@ import type { Matrix } from '@alidade/math';
 export type Parameter =
   | { readonly kind: 'cr' }
   | { readonly kind: 'burn'; readonly epoch: Instant; readonly axis: number }
+  /** How much later than its nominal epoch a burn came. */
+  | { readonly kind: 'burn-delay'; readonly epoch: Instant }
   | { readonly kind: 'range-bias'; readonly station: string };
 
 export const STATE_NAMES = ['x', 'y', 'z', 'vx', 'vy', 'vz'];
@@ -15,6 +17,8 @@ function identity(parameter: Parameter): string {
       return 'cr';
     case 'burn':
       return `burn ${parameter.epoch} ${parameter.axis}`;
+    case 'burn-delay':
+      return `burn-delay ${parameter.epoch}`;
     case 'range-bias':
       return `range-bias ${parameter.station}`;
   }

@@ -90,7 +90,9 @@ export function propagate(
     if (!burn || reached === stop || reached !== target) break;
 
     crossed.push(crossBurn(burn, y, direction));
+    const delay = indexOfParameter(options.sensitivities ?? [], { kind: 'burn-delay', epoch: keyOf(burn) });
     for (let axis = 0; axis < 3; axis++) {
+      if (delay >= 0) y[6 * (7 + delay) + axis] = -direction * burn.deltaVMps[axis];
       const index = indexOfParameter(options.sensitivities ?? [], { kind: 'burn', epoch: keyOf(burn), axis });
       if (index >= 0) y[6 * (7 + index) + 3 + axis] = direction;
     }

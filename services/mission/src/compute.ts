@@ -1,3 +1,3 @@
-import { bodyState, convertTime, frameRotation, skyCoverage } from './sky-tasks.ts';
+import { bodyState, convertTime, describeGravityField, frameRotation, skyCoverage } from './sky-tasks.ts';
 
-export const missionTasks = [bodyState, convertTime, frameRotation, skyCoverage];
+export const missionTasks = [bodyState, convertTime, describeGravityField, frameRotation, skyCoverage];

@@ -4,7 +4,7 @@ import type { AuxiliaryVersions } from '@alidade/api';
 import { readFileBody } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
 import { uploads } from '@alidade/store';
-import { bodyState, convertTime, frameRotation, skyCoverage } from './sky-tasks.ts';
+import { bodyState, convertTime, describeGravityField, frameRotation, skyCoverage } from './sky-tasks.ts';
 
 const AUXILIARY_UPLOADS = [
   { route: routes.uploadLeapSeconds, kind: 'leap-seconds', adding: (id: string) => ({ leapSeconds: id }) },
@@ -30,6 +30,13 @@ export function skyRoutes(router: Router, { db }: Platform): void {
   router.on(routes.getAuxiliary, async (call) => {
     const snapshot = await call.snapshot();
     return { ...(await snapshot.compute(skyCoverage, {})), uploads: snapshot.auxiliary };
+  });
+
+  router.on(routes.uploadGravityField, async (call) => {
+    const [id, file] = [randomUUID(), await readFileBody(call.stream)];
+    const summary = await (await call.snapshot()).compute(describeGravityField, file.content);
+    await db.transaction(call.actor, (tx) => uploads.add(tx, { id, kind: 'gravity-field', ...file, summary }));
+    return { id, ...summary };
   });
 
   for (const { route, kind, adding } of AUXILIARY_UPLOADS) {

@@ -9,6 +9,7 @@ import {
 } from '@alidade/astro';
 import type { Frame, Instant, LeapSeconds, Sky, ThirdBody, TimeScale } from '@alidade/astro';
 import { AlidadeError, locate } from '@alidade/errors';
+import { readIcgem } from '@alidade/formats';
 import { KM, matrix, vec3 } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
 
@@ -84,4 +85,9 @@ export const bodyState = defineTask('mission.body-state', (input: At & { body: T
     velocityKmS: vec3.at(state, 3),
     planetaryEphemeris: sky.ephemeris.name,
   };
+});
+
+export const describeGravityField = defineTask('mission.describe-gravity-field', (file: Uint8Array) => {
+  const { name, degree, varying } = readIcgem(file);
+  return { name, degree, variesInTime: varying.length > 0 };
 });

@@ -1,5 +1,18 @@
 import Type from 'typebox';
-import { Choice, Id, Name, optional, positive, Reference, Strict, Time, Utc, Vector, Warnings } from '../common.ts';
+import {
+  Choice,
+  Id,
+  Name,
+  nonNegative,
+  optional,
+  positive,
+  Reference,
+  Strict,
+  Time,
+  Utc,
+  Vector,
+  Warnings,
+} from '../common.ts';
 import { EarthOrientationStatus, Estimate, Manoeuvre, Provenance, ResidualStatistics } from '../products.ts';
 import { ForceModel } from '../spacecraft.ts';
 import { EXAMPLE_ID, jobSpec } from './spec.ts';
@@ -59,6 +72,10 @@ export const orbitDetermine = jobSpec({
     method: optional(Choice(['batch'])),
     ephemeris: optional(Reference('orbit', "Fit this orbit's positions, in place of the tracking")),
     forceModel: optional(ForceModel),
+    findManoeuvres: optional(Type.Boolean({ description: 'Whether burns that nobody announced are sought' })),
+    minManoeuvreMps: nonNegative(
+      'Smaller ones are not believed. By default, what an error of 10% in solar pressure builds up over the arc',
+    ),
     solveCr: optional(Type.Boolean({ description: 'It applies only with solar pressure' })),
     editing: optional(
       Type.Boolean({ description: 'Whether outliers are rejected: by default for tracking, and not for an ephemeris' }),
@@ -73,7 +90,14 @@ export const orbitDetermine = jobSpec({
     maxIterations: optional(Type.Integer({ minimum: 1, maximum: 200 })),
     maxNormalisedRms: positive('A fit to tracking fails if its residuals end above this many sigmas RMS'),
   }),
-  defaults: { method: 'batch', solveCr: true, rejectSigmas: 4, maxIterations: 30, maxNormalisedRms: 10 },
+  defaults: {
+    method: 'batch',
+    findManoeuvres: false,
+    solveCr: true,
+    rejectSigmas: 4,
+    maxIterations: 30,
+    maxNormalisedRms: 10,
+  },
   result: Strict({
     ...ORBIT_RESULT,
     fit: Id,

@@ -25,6 +25,7 @@ const UploadKind = Choice([
   'leap-seconds',
   'earth-orientation',
   'planetary-ephemeris',
+  'gravity-field',
 ]);
 
 const Upload = Strict({

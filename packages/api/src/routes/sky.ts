@@ -48,6 +48,18 @@ export const skyRoutes = {
     summary: 'Replace the planetary ephemeris',
     file: 'A binary SPK file, such as de440s.bsp',
   },
+  uploadGravityField: {
+    ...upload,
+    url: '/v1/auxiliary/gravity-fields',
+    summary: 'Add a gravity field, which a force model can then name by its id',
+    file: 'An ICGEM file (.gfc), fully normalised',
+    response: Strict({
+      id: Id,
+      name: Type.String(),
+      degree: Type.Integer({ description: 'Terms beyond 150 are not used' }),
+      variesInTime: Type.Boolean(),
+    }),
+  },
   convertTime: {
     ...read,
     url: '/v1/time',

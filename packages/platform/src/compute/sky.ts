@@ -10,7 +10,7 @@ import {
   PlanetaryEphemeris,
 } from '@alidade/astro';
 import type { EopRecord, EopStatus, LeapSeconds, Sky, Span } from '@alidade/astro';
-import { decodeText } from '@alidade/formats';
+import { decodeText, readIcgem } from '@alidade/formats';
 import { packagePath } from '../package.ts';
 
 const BUNDLED: AuxiliaryVersions = { leapSeconds: null, earthOrientation: [], planetaryEphemeris: null };
@@ -68,6 +68,7 @@ export function skyOf(versions: AuxiliaryVersions, cache: BlobCache): Sky {
         ]);
       });
     },
+    gravityField: (id) => (id ? cache.parsed(id, readIcgem) : bundled('egm96.gfc', readIcgem)),
     get ephemeris() {
       const parse = (bytes: Uint8Array): PlanetaryEphemeris => new PlanetaryEphemeris(bytes);
       return versions.planetaryEphemeris

@@ -48,9 +48,9 @@ function explain(
       return errorInField(field, `it must be one of ${(params.allowedValues as string[]).join(', ')}${but}`);
     case 'discriminator': {
       const types = (schema.oneOf ?? []).map(
-        (variant) => (variant.properties as { type: { const: string } }).type.const,
+        (variant) => (variant.properties as Record<string, { const: string }>)[params.tag as string].const,
       );
-      return errorInField(within('type'), `it must be one of ${types.join(', ')}`);
+      return errorInField(within(params.tag), `it must be one of ${types.join(', ')}`);
     }
     case 'pattern':
       return errorInField(

@@ -1,4 +1,4 @@
-import { addSeconds, hull, secondsBetween, spanOf, SPEED_OF_LIGHT_MPS } from '@alidade/astro';
+import { addSeconds, compareInstants, hull, secondsBetween, spanOf, SPEED_OF_LIGHT_MPS } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { chiSquareQuantile, leastSquares, matrix, vec3 } from '@alidade/math';
@@ -56,6 +56,8 @@ export interface BatchFit {
   readonly values: Float64Array;
   readonly iterations: readonly Iteration[];
   readonly residuals: readonly Residuals[];
+  /** At `values`, with its rows in the order of `residuals`. */
+  readonly linearisation: Model;
   readonly outcome: Solution | { readonly failure: AlidadeError };
 }
 
@@ -86,12 +88,12 @@ export function batchLeastSquares(problem: BatchProblem, options: BatchOptions, 
     residuals: fit.model.residuals.slice(firstRows[m], firstRows[m + 1]).map((residual) => residual * sigma),
     used: fit.used.slice(firstRows[m], firstRows[m + 1]),
   }));
-  const tried = { unknowns, values: fit.parameters, iterations: fit.iterations, residuals };
+  const tried = { unknowns, values: fit.parameters, iterations: fit.iterations, residuals, linearisation: fit.model };
   if ('failure' in fit.outcome) return { ...tried, outcome: fit.outcome };
 
   const { normalisedRms, used } = fit.iterations[fit.iterations.length - 1];
   if (normalisedRms > (options.maxNormalisedRms ?? Infinity)) {
-    const message = `the residuals stand at ${normalisedRms.toPrecision(3)} sigma RMS: look in them for an unannounced burn, a wrong force model or noise, or another spacecraft's data`;
+    const message = `the residuals stand at ${normalisedRms.toPrecision(3)} sigma RMS: look in them for an unannounced burn (findManoeuvres seeks those), a wrong force model or noise, or another spacecraft's data`;
     return { ...tried, outcome: { failure: new AlidadeError('poor-fit', message) } };
   }
   const freedom = used + unknowns.prior.weights.rows - unknowns.guess.length;
@@ -178,7 +180,7 @@ function lineariser(
 
 function solvedOrbit(solved: InitialConditions, trajectory: Trajectory, atEpoch: Uncertainty, stop: Instant): Orbit {
   const dispersion = { atEpoch, sensitivities: atEpoch.parameters.filter(isDynamic) };
-  const inArc = solved.pending.filter((burn) => burn.epoch < stop);
+  const inArc = solved.pending.filter((burn) => burn.epoch < stop).sort((a, b) => compareInstants(a.epoch, b.epoch));
   const { massKg } = solved.vehicle;
   return {
     segments: clipSegments(integratedSegments(trajectory, dispersion), { start: solved.epoch, stop }),

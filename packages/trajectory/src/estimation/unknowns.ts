@@ -1,8 +1,9 @@
-import { formatUtc, overlaps } from '@alidade/astro';
+import { addSeconds, formatUtc, overlaps, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { AlidadeError, required } from '@alidade/errors';
 import { informationRoot, matrix, vec3 } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
+import { keyOf } from '../burns.ts';
 import type { Anchor } from '../orbit/anchor.ts';
 import { indexOfParameter, STATE_NAMES } from '../parameters.ts';
 import type { Parameter } from '../parameters.ts';
@@ -26,8 +27,12 @@ export interface Unknowns {
   readonly usesAprioriCovariance: boolean;
 }
 
+/** A burn that nobody announced has next to no a priori: these shares of its size, and of the arc's length. */
+const [FOUND_BURN_FRACTION, FOUND_DELAY_FRACTION] = [10, 0.2];
+
 function nameOf(parameter: Parameter, sky: Sky): string {
   if (parameter.kind === 'burn') return `burn ${formatUtc(parameter.epoch, sky.leapSeconds)} ${'xyz'[parameter.axis]}`;
+  if (parameter.kind === 'burn-delay') return `burn ${formatUtc(parameter.epoch, sky.leapSeconds)} delay`;
   return parameter.kind === 'cr' ? 'cr' : `range bias ${parameter.station}`;
 }
 
@@ -51,9 +56,16 @@ export function chooseUnknowns(
   };
   if (solveFor.cr && apriori.forceModel.solarPressure)
     add({ kind: 'cr' }, required(apriori.vehicle.cr, 'cr', 'solar pressure'), solveFor.crSigma);
-  for (const { epoch, deltaVMps } of apriori.pending) {
-    const sigma = solveFor.burnSigmaFraction * vec3.norm(deltaVMps);
-    if (epoch < stop && sigma > 0) deltaVMps.forEach((value, axis) => add({ kind: 'burn', epoch, axis }, value, sigma));
+  for (const burn of apriori.pending.filter(({ epoch }) => epoch < stop)) {
+    const [epoch, isFound] = [keyOf(burn), burn.nominalEpoch !== undefined];
+    const sigma = (isFound ? FOUND_BURN_FRACTION : solveFor.burnSigmaFraction) * vec3.norm(burn.deltaVMps);
+    if (sigma > 0) burn.deltaVMps.forEach((value, axis) => add({ kind: 'burn', epoch, axis }, value, sigma));
+    if (isFound)
+      add(
+        { kind: 'burn-delay', epoch },
+        secondsBetween(epoch, burn.epoch),
+        FOUND_DELAY_FRACTION * secondsBetween(apriori.epoch, stop),
+      );
   }
   for (const model of models) for (const { parameter, sigma } of model.parameters) add(parameter, 0, sigma);
 
@@ -107,11 +119,18 @@ export function withUnknowns(
     ...conditions,
     state: values.slice(0, 6),
     vehicle: { ...conditions.vehicle, cr: valueOf({ kind: 'cr' }) ?? conditions.vehicle.cr },
-    pending: conditions.pending.map((burn) => ({
-      ...burn,
-      deltaVMps: vec3.at(
-        burn.deltaVMps.map((value, axis) => valueOf({ kind: 'burn', epoch: burn.epoch, axis }) ?? value),
-      ),
-    })),
+    pending: conditions.pending.map((burn) => {
+      const delayS = valueOf({ kind: 'burn-delay', epoch: keyOf(burn) });
+      const epoch = delayS === undefined ? burn.epoch : addSeconds(keyOf(burn), delayS);
+      if (epoch < conditions.epoch)
+        throw new AlidadeError('no-convergence', "a burn's estimated time has left the arc");
+      return {
+        ...burn,
+        epoch,
+        deltaVMps: vec3.at(
+          burn.deltaVMps.map((value, axis) => valueOf({ kind: 'burn', epoch: keyOf(burn), axis }) ?? value),
+        ),
+      };
+    }),
   };
 }

@@ -1,12 +1,12 @@
-import { BODIES } from '@alidade/astro';
 import { addCentralGradient } from './force.ts';
 import type { Force, ForceState } from './force.ts';
 
 /** The Earth, and the tidal pull of third bodies, whose positions lead `ForceState.bodies`. */
 export class PointMasses implements Force {
-  private readonly earthGm = BODIES.earth.gm;
-
-  constructor(private readonly thirdBodyGms: Float64Array) {}
+  constructor(
+    private readonly earthGm: number,
+    private readonly thirdBodyGms: Float64Array,
+  ) {}
 
   add({ y, bodies, acceleration, gradient, wantsPartials }: ForceState): void {
     const { thirdBodyGms } = this;

@@ -3,7 +3,7 @@ import { addCentralGradient } from './force.ts';
 import type { Force, ForceState } from './force.ts';
 import { discsSeenFrom, litFraction } from './shadow.ts';
 
-const PRESSURE_AT_1_AU = 4.56e-6;
+export const PRESSURE_AT_1_AU = 4.56e-6;
 /** More than the tangent of the penumbra's half-angle. */
 const PENUMBRA_SLOPE = 0.005;
 

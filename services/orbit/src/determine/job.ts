@@ -9,7 +9,14 @@ import { DAY, KM } from '@alidade/math';
 import type { Iteration } from '@alidade/math';
 import { defineJob, toProblem } from '@alidade/platform/compute';
 import type { JobContext, ProductDraft, TaskContext } from '@alidade/platform/compute';
-import { anchorAt, batchLeastSquares, BURN_ERRORS_OMITTED, orbitCaveats, positionModels } from '@alidade/trajectory';
+import {
+  anchorAt,
+  batchLeastSquares,
+  BURN_ERRORS_OMITTED,
+  fitWithUnannouncedBurns,
+  orbitCaveats,
+  positionModels,
+} from '@alidade/trajectory';
 import type { MeasurementModel } from '@alidade/trajectory';
 import { saveOrbit } from '../propagate-job.ts';
 import { loadStations } from '../stations.ts';
@@ -83,6 +90,7 @@ export const determineOrbit = defineJob(orbitDetermine, {
         // How well a model fits an ephemeris is the question that is being asked, so no answer to it is a failure.
         maxNormalisedRms: ephemeris ? undefined : input.maxNormalisedRms,
       },
+      search: input.findManoeuvres ? { smallestMps: input.minManoeuvreMps } : undefined,
       priorNotes: apriori.inheritedWarnings,
       notes: overhangs
         ? [`the arc reaches beyond the ephemeris, which spans ${formatSpan(ephemeris, snapshot.leapSeconds)}`]
@@ -90,20 +98,30 @@ export const determineOrbit = defineJob(orbitDetermine, {
     };
   },
 
-  compute({ source, arc, observations, solveFor, options, notes, priorNotes }, context) {
+  compute({ source, arc, observations, solveFor, options, search, notes, priorNotes }, context) {
     const { sky } = context;
     const { orbit, warnings: sourceWarnings } = openOrbit(source, context);
     const { models, warnings: dataWarnings } = modelsOf(observations, arc, context);
     const apriori = anchorAt(orbit, arc.start, sky);
     // Nobody knows how many iterations it will take; most fits need a handful.
     const onIteration = ({ iteration }: Iteration): void => context.progress(iteration / (iteration + 2));
-    const fit = batchLeastSquares({ apriori, stop: arc.stop, models, solveFor }, { ...options, onIteration }, sky);
+    const [problem, limits] = [
+      { apriori, stop: arc.stop, models, solveFor },
+      { ...options, onIteration },
+    ];
+    const { fit, warnings: searchWarnings } = search
+      ? fitWithUnannouncedBurns(problem, limits, search.smallestMps, sky)
+      : { fit: batchLeastSquares(problem, limits, sky), warnings: [] };
 
     // A first guess leaves no trace in the solution, but an a priori covariance does.
     const aboutPrior = fit.unknowns.usesAprioriCovariance ? [...apriori.warnings, ...priorNotes] : [];
     if (apriori.uncertainty?.omitsBurnErrors)
       aboutPrior.push(`the a priori serves only as a first guess: ${BURN_ERRORS_OMITTED}`);
-    const summary = reportFit(fit, [...sourceWarnings, ...dataWarnings, ...notes, ...aboutPrior], sky);
+    const summary = reportFit(
+      fit,
+      [...sourceWarnings, ...dataWarnings, ...notes, ...searchWarnings, ...aboutPrior],
+      sky,
+    );
     const report: ProductDraft<FitSummary> = { span: arc, summary, content: STORED_RESIDUALS.pack(fit.residuals) };
     if ('failure' in fit.outcome)
       throw new AlidadeError(fit.outcome.failure.code, fit.outcome.failure.message, { partial: report });

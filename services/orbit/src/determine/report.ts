@@ -6,7 +6,12 @@ import { indexOfParameter } from '@alidade/trajectory';
 import type { BatchFit, Parameter, Residuals } from '@alidade/trajectory';
 import { unitOf } from './residual-table.ts';
 
-const PARAMETER_UNITS: Record<Parameter['kind'], string> = { cr: '', burn: 'm/s', 'range-bias': 'm' };
+const PARAMETER_UNITS: Record<Parameter['kind'], string> = {
+  cr: '',
+  burn: 'm/s',
+  'burn-delay': 's',
+  'range-bias': 'm',
+};
 /** More rejections than this are no longer outliers: a share of all measurements, and a run at the arc's end. */
 const MANY_REJECTED = 0.1;
 const REJECTED_AT_END = 8;
