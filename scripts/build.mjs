@@ -12,7 +12,9 @@ if (process.argv.includes('--clean')) rmSync(`${root}dist`, { recursive: true, f
 
 await build({
   absWorkingDir: root,
-  entryPoints: { alidade: 'packages/cli/src/main.ts', compute: 'packages/cli/src/compute.ts' },
+  entryPoints: process.argv.includes('--bench')
+    ? { bench: 'bench/src/main.ts' }
+    : { alidade: 'packages/cli/src/main.ts', compute: 'packages/cli/src/compute.ts' },
   outdir: 'dist',
   bundle: true,
   splitting: true,

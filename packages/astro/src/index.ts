@@ -8,6 +8,7 @@ export * from './earth/gravity-field.ts';
 export * from './ephemeris/barycentre.ts';
 export * from './ephemeris/bodies.ts';
 export * from './ephemeris/planetary-ephemeris.ts';
+export { readSpk } from './ephemeris/spk.ts';
 export * from './sky.ts';
 export * from './time/calendar.ts';
 export { fractionalDay } from './time/daily.ts';

@@ -1,0 +1,56 @@
+// The two reference cases, read with the product's own readers.
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Station } from '@alidade/api';
+import { geodeticToItrf, hull, spanOf } from '@alidade/astro';
+import { readOrbitFile, readTdm, twoWayValues } from '@alidade/formats';
+import { DEGREE } from '@alidade/math';
+import { packagePath } from '@alidade/platform';
+import { bundledSky } from '@alidade/platform/compute';
+import { anchorAt, DEFAULT_FORCE_MODEL, dopplerModel, orbitSpan, rangeModel } from '@alidade/trajectory';
+import type { Anchor, BatchProblem, ForceModel } from '@alidade/trajectory';
+
+export const sky = bundledSky();
+export const ORACLE = resolve(packagePath(), process.env.ALIDADE_REFERENCE_DATA ?? '../shared/data', 'orbit-oracle');
+export const oracleFile = (path: string): Buffer => readFileSync(resolve(ORACLE, path));
+
+const FORCES: ForceModel = {
+  ...DEFAULT_FORCE_MODEL,
+  thirdBodies: ['sun', 'moon', 'venus', 'mars', 'jupiter'],
+  solarPressure: true,
+};
+
+/** The first or the last state of an orbit file. */
+export function stateIn(path: string, end: 'start' | 'stop'): Anchor {
+  const { orbit } = readOrbitFile(oracleFile(path), sky);
+  return anchorAt({ ...orbit, forceModel: FORCES }, orbitSpan(orbit)[end], sky);
+}
+
+export const STATIONS = (
+  JSON.parse(oracleFile('od-l2/stations.json').toString()) as (Station & { name: string })[]
+).map(({ name, ...document }) => ({
+  name,
+  document,
+  latitude: document.latitudeDeg * DEGREE,
+  longitude: document.longitudeDeg * DEGREE,
+  heightM: document.heightM,
+}));
+
+/** Returns what builds the fit from the parsed files. That work is timed with the fit, and the parsing is not. */
+export function fitCase(): () => BatchProblem {
+  const { series } = readTdm(oracleFile('od-l2/tracking.tdm'), sky);
+  const apriori = stateIn('od-l2/apriori.opm', 'start');
+  return () => ({
+    apriori,
+    stop: series.map(({ times }) => spanOf(times)).reduce(hull).stop,
+    solveFor: { cr: true, burnSigmaFraction: 1 },
+    models: series.map((each) => {
+      const [place] = STATIONS.filter(({ name }) => name === each.path[0]);
+      const { count, ...values } = twoWayValues(each, false);
+      const link = { ...values, station: place.name, stationItrf: geodeticToItrf(place) };
+      return count
+        ? dopplerModel({ ...link, sigma: 1e-4 }, count)
+        : rangeModel({ ...link, sigma: 2 }, { biasSigmaM: 20 });
+    }),
+  });
+}

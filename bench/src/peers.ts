@@ -1,0 +1,65 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { addSeconds, BODIES, EarthRotation, secondsBetween } from '@alidade/astro';
+import { DAY } from '@alidade/math';
+import { packagePath } from '@alidade/platform';
+import { trueEnd } from './alidade.ts';
+import { ORACLE, sky, stateIn, STATIONS } from './cases.ts';
+import { writeOrekitData } from './orekit-data.ts';
+import { LIMIT_M, SECONDS } from './timing.ts';
+import type { Timings } from './timing.ts';
+
+const PREFIX = process.env.ALIDADE_BENCH_PEERS ?? join(homedir(), '.cache', 'alidade', 'bench-peers');
+const PYTHON = join(PREFIX, 'bin', 'python');
+
+export function installPeers(): void {
+  if (existsSync(PYTHON)) return;
+  console.error(`Installing Orekit and heyoka from conda-forge into ${PREFIX}, with micromamba`);
+  const options = ['--yes', '--quiet', '--prefix', PREFIX, '--override-channels', '--channel', 'conda-forge'];
+  execFileSync('micromamba', ['create', ...options, 'orekit_jpype=13.1', 'heyoka.py=7', 'numpy'], { stdio: 'inherit' });
+}
+
+const output = (program: string, args: string[]): string =>
+  execFileSync(program, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }).trim();
+
+/** Plain Java, so that no call crosses from Python. */
+export function timeOrekit(folder: string): Timings {
+  writeOrekitData(folder);
+  const jars = output(PYTHON, ['-c', 'import orekit_jpype; print(orekit_jpype.__path__[0])']);
+  const settings = {
+    data: folder,
+    oracle: ORACLE,
+    seconds: SECONDS,
+    limitM: LIMIT_M,
+    trueEnd: trueEnd().join(),
+    ...Object.fromEntries(STATIONS.map((s) => [s.name, [s.latitude, s.longitude, s.heightM].join()])),
+  };
+  const args = [
+    ...Object.entries(settings).map(([name, value]) => `-D${name}=${value}`),
+    ...['--class-path', join(jars, 'jars', '*'), packagePath('bench', 'peers', 'OrekitPeer.java')],
+  ];
+  return JSON.parse(output(join(PREFIX, 'bin', 'java'), args)) as Timings;
+}
+
+/** heyoka cannot read DE421, so it gets samples of it, to which it fits polynomials before the clock starts. */
+export function timeHeyoka(folder: string): Timings {
+  const [from, truth] = [stateIn('propagate-l2/initial.opm', 'start'), stateIn('propagate-l2/truth.oem', 'stop')];
+  const spanS = secondsBetween(from.epoch, truth.epoch);
+  const times = Array.from({ length: (16 * spanS) / DAY + 1 }, (_, i) => (i * DAY) / 16);
+  const earth = new EarthRotation(sky.earthOrientation, from.epoch);
+  const problem = {
+    ...{ seconds: SECONDS, limitM: LIMIT_M, times, vehicle: from.vehicle, earthGm: BODIES.earth.gm },
+    ...{ start: [...from.state], end: [...truth.state] },
+    pole: [...earth.itrfToGcrf(spanS / 4)].filter((_, i) => i % 3 === 2),
+    bodies: from.forceModel.thirdBodies.map((name) => ({
+      name,
+      gm: BODIES[name].gm,
+      positions: times.map((t) => [...sky.ephemeris.geocentricState(name, addSeconds(from.epoch, t)).subarray(0, 3)]),
+    })),
+  };
+  const file = join(folder, 'heyoka.json');
+  writeFileSync(file, JSON.stringify(problem));
+  return JSON.parse(output(PYTHON, [packagePath('bench', 'peers', 'heyoka_peer.py'), file])) as Timings;
+}

@@ -1,0 +1,99 @@
+// Whole jobs, from submission to result, on an instance of the benchmark's own.
+import { execFileSync, spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { existsSync, readFileSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import { orbitDetermine } from '@alidade/api';
+import { addSeconds } from '@alidade/astro';
+import { DemoClient, exampleFile } from '@alidade/cli/client';
+import { DAY, seededRandom } from '@alidade/math';
+import { packagePath } from '@alidade/platform';
+import { simulateTdm } from '@alidade/simulator';
+import { propagate } from '@alidade/trajectory';
+import { oracleFile, sky, stateIn, STATIONS } from './cases.ts';
+
+export interface JobTiming {
+  readonly measurements: number;
+  readonly ms: number;
+  /** The most that the computing process has held so far. Only Linux tells. */
+  readonly peakMb?: number;
+}
+
+/** A pass of three hours at each station on each of 30 days. */
+function denseTracking(measurements: number): string {
+  const from = stateIn('od-l2/truth.oem', 'start');
+  const { vehicle } = stateIn('od-l2/apriori.opm', 'start');
+  const { trajectory } = propagate({ ...from, vehicle }, addSeconds(from.epoch, 30 * DAY), sky, { dense: true });
+  const campaign = {
+    spacecraft: 'L2SAT',
+    stations: STATIONS.map((station) => ({ ...station, minElevation: 0.2, rangeBiasM: 0 })),
+    intervalS: (2 * STATIONS.length * 30 * 10_800) / measurements,
+    dailyS: 10_800,
+    rangeSigmaM: 2,
+    dopplerSigmaMps: 1e-4,
+  };
+  return simulateTdm(trajectory, campaign, seededRandom(1), sky);
+}
+
+function peakOfCompute(launcher: number): number | undefined {
+  if (!existsSync('/proc/self/status')) return undefined;
+  const pids = execFileSync('pgrep', ['-P', `${launcher}`, '-f', 'compute\\.js'], { encoding: 'utf8' })
+    .trim()
+    .split('\n');
+  return Math.max(
+    ...pids.map((pid) => Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) * 1.024e-3),
+  );
+}
+
+async function timeJob(client: DemoClient, tdm: string | Uint8Array, repeats: number): Promise<JobTiming> {
+  const name = `l2sat-${tdm.length}`;
+  const spacecraft = `/v1/spacecraft/${name}`;
+  await client.text('PUT', spacecraft, exampleFile('l2sat', 'spacecraft.json'));
+  await client.text('POST', `${spacecraft}/tracking`, tdm);
+  const { id } = await client.json<{ id: string }>('POST', `${spacecraft}/orbits`, oracleFile('od-l2/apriori.opm'));
+  let best = { measurements: 0, ms: Infinity };
+  for (let i = 0; i < repeats; i++) {
+    const start = performance.now();
+    const { used, rejected } = await client.run(orbitDetermine, name, { apriori: id });
+    best = { measurements: used + rejected, ms: Math.min(best.ms, performance.now() - start) };
+  }
+  return best;
+}
+
+/** The reference fit, and then simulated ones of 10,000 and 100,000 measurements. */
+export async function timeJobs(folder: string): Promise<JobTiming[]> {
+  const token = randomUUID();
+  const inherited = Object.entries(process.env).filter(([name]) => !/^(ALIDADE_|DATABASE_URL|REDIS_URL)/.test(name));
+  const settings = { ALIDADE_PORT: '0', ALIDADE_DATA: folder, ALIDADE_ADMIN_TOKEN: token, ALIDADE_WORKERS: '1' };
+  const child = spawn(process.execPath, [packagePath('dist', 'alidade.js'), 'up'], {
+    env: { ...Object.fromEntries(inherited), ...settings },
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
+  const exited = once(child, 'exit');
+  try {
+    const url = await new Promise<string>((resolve, reject) => {
+      const said: string[] = [];
+      createInterface(child.stderr).on('line', (line) => {
+        said.push(line);
+        const found = /listening on (\S+)/.exec(line);
+        if (found) resolve(found[1]);
+      });
+      child.once('close', () => reject(new Error(`Alidade did not start: ${said.join('\n')}`)));
+    });
+    const client = new DemoClient(url, token);
+    for (const { name, document } of STATIONS)
+      await client.text('PUT', `/v1/stations/${name}`, JSON.stringify(document));
+    const timings = [];
+    for (const [tdm, repeats] of [
+      [oracleFile('od-l2/tracking.tdm'), 40],
+      [denseTracking(1e4), 15],
+      [denseTracking(1e5), 8],
+    ] as const)
+      timings.push({ ...(await timeJob(client, tdm, repeats)), peakMb: peakOfCompute(child.pid ?? 0) });
+    return timings;
+  } finally {
+    child.kill();
+    await exited;
+  }
+}

@@ -1,0 +1,31 @@
+/** How long each piece of work is repeated. */
+export const SECONDS = 8;
+/** How near the reference's last position a propagation must end. */
+export const LIMIT_M = 100;
+
+export interface Timing {
+  readonly ms: number;
+  /** From the reference's last position. */
+  readonly errorM: number;
+}
+
+/** A fit's error is its distance from the truth at the last measurement. */
+export type Timings = Readonly<Partial<Record<'state' | 'matrix' | 'handWritten' | 'fit', Timing>>>;
+
+/** The least time of one warm call. Whatever else the machine does can only add to it. */
+export function fastestMs(work: () => unknown): number {
+  let best = Infinity;
+  for (const end = performance.now() + 1000 * SECONDS; performance.now() < end;) {
+    const start = performance.now();
+    work();
+    best = Math.min(best, performance.now() - start);
+  }
+  return best;
+}
+
+/** Loosens a tolerance by half-decades, and keeps the last one before the first that misses the limit. */
+export function loosest(tightest: number, errorM: (tolerance: number) => number): number {
+  let tolerance = tightest;
+  while (errorM(tolerance * Math.sqrt(10)) <= LIMIT_M) tolerance *= Math.sqrt(10);
+  return tolerance;
+}
