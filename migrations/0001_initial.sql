@@ -37,7 +37,7 @@ CREATE TABLE tokens (
 );
 
 CREATE TABLE configurations (
-  kind text NOT NULL CHECK (kind IN ('station', 'spacecraft', 'packet-definition')),
+  kind text NOT NULL CHECK (kind IN ('station', 'spacecraft', 'packet-definition', 'current-orbit')),
   name text NOT NULL,
   version integer NOT NULL,
   valid_from_ns bigint,

@@ -68,7 +68,11 @@ export const Time = (description = 'ISO 8601; UTC unless it has a zone'): Type.T
   Type.String({ maxLength: 64, description, 'x-time': true });
 /** In a job's input, a field of this kind must name one of the spacecraft's products. */
 export const Reference = (kind: 'orbit' | 'plan', description: string): Type.TString =>
-  Type.String({ ...Id, description, 'x-product': kind });
+  Type.String({
+    ...Id,
+    description: kind === 'orbit' ? `${description} (an id, or "current")` : description,
+    'x-product': kind,
+  });
 
 export const Utc = Type.String({ description: 'UTC, with nine decimals and Z' });
 export const Timestamp = Type.String({ description: "When it happened, by the server's clock" });

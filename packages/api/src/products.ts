@@ -55,7 +55,10 @@ export type Manoeuvre = Static<typeof Manoeuvre>;
 const VEHICLE = { massKg: optional(Type.Number()), solarAreaM2: optional(Type.Number()), cr: optional(Type.Number()) };
 
 export const OrbitSummary = Strict({
-  source: Choice(['OPM', 'OEM', 'Horizons', 'prediction', 'solution']),
+  source: Choice(['OPM', 'OEM', 'Horizons', 'prediction', 'solution', 'joined']),
+  pieces: optional(
+    Type.Array(Strict({ orbit: Id, start: Utc, stop: Utc }), { description: 'What a joined orbit is made of' }),
+  ),
   forceModel: optional(ForceModel),
   ...VEHICLE,
   hasCovariance: Type.Boolean(),
@@ -68,6 +71,15 @@ export const OrbitSummary = Strict({
   warnings: Warnings,
 });
 export type OrbitSummary = Static<typeof OrbitSummary>;
+
+/** It stands for a spacecraft's current orbit wherever an orbit's id is asked for. */
+export const CURRENT = 'current';
+
+export const CurrentOrbit = Strict({
+  orbit: Id,
+  restores: optional(Type.Integer({ description: 'After a roll-back, the version that it went back to' })),
+});
+export type CurrentOrbit = Static<typeof CurrentOrbit>;
 
 export const OrbitState = Strict({
   epoch: Utc,

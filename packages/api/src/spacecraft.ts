@@ -79,6 +79,11 @@ export const Spacecraft = Strict(
         ),
       }),
     ),
+    predictionDays: positive('How far the current orbit reaches past the newest accepted solution', {
+      minimum: 1e-3,
+      maximum: 3660,
+      default: 7,
+    }),
     thrusters: optional(
       Type.Array(
         Strict({ name: Name, ispS: Type.Number({ minimum: 1, maximum: 1e5, description: 'Specific impulse' }) }),

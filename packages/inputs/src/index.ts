@@ -1,4 +1,5 @@
 // What several services load and store in the same way.
+export * from './joined-orbits.ts';
 export * from './names.ts';
 export * from './orbits.ts';
 export * from './packet-chunks.ts';

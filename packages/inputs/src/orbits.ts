@@ -3,15 +3,16 @@ import { clipTimeline, contains, formatUtc, mergeTimeline } from '@alidade/astro
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { packedFormat } from '@alidade/formats';
 import { DEGREE } from '@alidade/math';
-import { describeSky, productBlob, shortList } from '@alidade/platform/compute';
+import { describeSky, shortList } from '@alidade/platform/compute';
 import type { JobContext, ProductDraft, TaskContext } from '@alidade/platform/compute';
 import { DEFAULT_FORCE_MODEL, hasCovariance, orbitCaveats, orbitSpan } from '@alidade/trajectory';
 import type { Burn, BurnErrors, ForceModel, ModelledOrbit, Orbit, Vehicle } from '@alidade/trajectory';
+import { orbitBlob, unpackOrbitBlob } from './joined-orbits.ts';
 
 export const STORED_ORBIT = packedFormat<Orbit>('orbit', 1);
 
 export const parsedOrbit = (blobId: string, context: TaskContext): Orbit =>
-  context.parsed(blobId, (bytes) => STORED_ORBIT.unpack(bytes));
+  context.parsed(blobId, (bytes) => unpackOrbitBlob(blobId, bytes, (plain) => STORED_ORBIT.unpack(plain)));
 
 const INHERITED = 'in an orbit that this rests on, ';
 
@@ -27,11 +28,12 @@ export async function attachOrbit(
   { snapshot, spacecraft, attach }: JobContext<unknown>,
   id: string,
 ): Promise<StoredOrbit> {
-  const { start, stop, summary, jobId } = await snapshot.product<OrbitSummary>('orbit', id, spacecraft);
+  const row = await snapshot.product<OrbitSummary>('orbit', id, spacecraft);
+  const { start, stop, summary, jobId } = row;
   const inheritedWarnings = (jobId ? summary.warnings : []).map((warning) =>
     warning.startsWith(INHERITED) ? warning : INHERITED + warning,
   );
-  return { start, stop, summary, inheritedWarnings, blobId: attach(productBlob(snapshot.db, id)) };
+  return { start, stop, summary, inheritedWarnings, blobId: attach(orbitBlob(snapshot.db, row)) };
 }
 
 /** An orbit with the force model and vehicle that a job will fly it with. */
@@ -63,7 +65,7 @@ function dynamicsOf(
  * integration begins. That version is returned too.
  */
 export async function modelOrbit(
-  job: JobContext<{ readonly forceModel?: Partial<ForceModel> }>,
+  job: JobContext<object & { readonly forceModel?: Partial<ForceModel> }>,
   orbit: StoredOrbit,
   from: Instant,
   to: Instant,
@@ -114,6 +116,7 @@ export function orbitDraft(
   source: OrbitSummary['source'],
   notes: { warnings: readonly string[]; usesEarthOrientation: boolean },
   sky: Sky,
+  content = STORED_ORBIT.pack(orbit),
 ): ProductDraft<OrbitSummary> {
   const span = orbitSpan(orbit);
   const skyUse = describeSky(sky, span, notes.usesEarthOrientation);
@@ -127,5 +130,5 @@ export function orbitDraft(
     ...skyUse,
     warnings: shortList([...notes.warnings, ...skyUse.warnings]),
   };
-  return { span, summary, content: STORED_ORBIT.pack(orbit) };
+  return { span, summary, content };
 }

@@ -1,4 +1,5 @@
-import type { AuxiliaryVersions, Provenance } from '@alidade/api';
+import { CURRENT } from '@alidade/api';
+import type { AuxiliaryVersions, CurrentOrbit, Provenance } from '@alidade/api';
 import { clipTimeline, formatUtc, parseUtc, timelineOf, valueAt } from '@alidade/astro';
 import type { Instant, LeapSeconds, Span, Timeline } from '@alidade/astro';
 import { AlidadeError, errorInField, locate, quote } from '@alidade/errors';
@@ -100,8 +101,28 @@ export class Snapshot {
     return eras;
   }
 
+  /** The version of the spacecraft's current orbit, which is noted as used. */
+  async currentOrbit(spacecraft: string): Promise<ConfigurationRow<CurrentOrbit> | undefined> {
+    const row = await configurations.find<CurrentOrbit>(this.db, 'current-orbit', spacecraft, undefined, this.asOf);
+    return row && this.useVersion(row);
+  }
+
+  /** Puts an id in the place of `current`. */
+  async orbitId(name: string, spacecraft?: string): Promise<string> {
+    if (name !== CURRENT) return name;
+    if (spacecraft === undefined) throw errorInField('spacecraft', 'say whose current orbit is meant');
+    const current = await this.currentOrbit(spacecraft);
+    if (current) return current.document.orbit;
+    throw new AlidadeError('not-found', `${quote(spacecraft)} has no current orbit: accept a solution, or set one`);
+  }
+
   /** Refuses one that is a withdrawn upload, or that belongs to another spacecraft than the one named. */
-  async product<Summary>(kind: ProductKind, id: string, spacecraft?: string): Promise<ProductRow<Summary, Provenance>> {
+  async product<Summary>(
+    kind: ProductKind,
+    name: string,
+    spacecraft?: string,
+  ): Promise<ProductRow<Summary, Provenance>> {
+    const id = kind === 'orbit' ? await this.orbitId(name, spacecraft) : name;
     const row = await products.find<Summary, Provenance>(this.db, kind, id, this.asOf);
     if (!row) throw notFound(kind, id);
     if (spacecraft !== undefined && row.spacecraft !== spacecraft) {

@@ -3,7 +3,7 @@ import type { Queryable, Transaction } from './database.ts';
 import { DEFAULT_PAGE_SIZE, toPage } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
 
-export type ConfigurationKind = 'station' | 'spacecraft' | 'packet-definition';
+export type ConfigurationKind = 'station' | 'spacecraft' | 'packet-definition' | 'current-orbit';
 
 export interface ConfigurationRow<T = unknown> {
   readonly kind: ConfigurationKind;
@@ -37,9 +37,16 @@ export async function find<T>(
   kind: ConfigurationKind,
   name: string,
   version?: number,
+  asOf = NOW,
 ): Promise<ConfigurationRow<T> | undefined> {
-  const sql = `SELECT ${COLUMNS} FROM configurations WHERE kind = $1 AND name = $2 AND ($3::integer IS NULL OR version = $3) ORDER BY version DESC LIMIT 1`;
-  return (await db.query<ConfigurationRow<T>>(sql, [kind, name, version])).at(0);
+  const sql = `SELECT ${COLUMNS} FROM configurations WHERE kind = $1 AND name = $2 AND ($3::integer IS NULL OR version = $3) AND event_seq <= $4 ORDER BY version DESC LIMIT 1`;
+  return (await db.query<ConfigurationRow<T>>(sql, [kind, name, version, asOf])).at(0);
+}
+
+/** Keeps every other version of this kind from being stored until the transaction ends. Returns the newest number, or 0. */
+export async function lockNewest(tx: Transaction, kind: ConfigurationKind, name: string): Promise<number> {
+  await tx.lock(`configuration ${kind}`);
+  return (await find(tx, kind, name))?.version ?? 0;
 }
 
 export async function content(db: Queryable, { kind, name, version }: ConfigurationRow): Promise<Buffer> {
@@ -60,7 +67,7 @@ export async function list<T>(
   return toPage(await db.query<ConfigurationRow<T>>(sql, [kind, cursor ?? '', limit + 1]), limit, (row) => row.name);
 }
 
-/** The caller holds a lock that covers the name, and has counted the version. */
+/** The caller has counted the version with `lockNewest`. */
 export function add(tx: Transaction, row: Omit<ConfigurationRow, 'createdBy' | 'createdAt'>, file?: Uint8Array): void {
   const { kind, name, version, validFrom, document } = row;
   tx.emit(

@@ -10,6 +10,7 @@ export * from './orbit/anchor.ts';
 export * from './orbit/caveats.ts';
 export * from './orbit/dispersion.ts';
 export * from './orbit/evaluate.ts';
+export * from './orbit/join.ts';
 export * from './orbit/orbit.ts';
 export * from './orbit/own-samples.ts';
 export * from './orbit/predict.ts';

@@ -1,3 +1,4 @@
+import { acceptOrbit } from './current/accept-job.ts';
 import { determineOrbit } from './determine/job.ts';
 import { residualRows } from './determine/residual-table.ts';
 import { ephemerisRows, planEphemeris } from './ephemeris-tasks.ts';
@@ -9,6 +10,7 @@ import { countTracking, parseTracking } from './tracking/tasks.ts';
 export const orbitTasks = [
   propagateOrbit.task,
   determineOrbit.task,
+  acceptOrbit.task,
   findOrbitEvents.task,
   parseOrbit,
   orbitState,

@@ -2,7 +2,8 @@ import type { OrbitSummary, Provenance } from '@alidade/api';
 import type { Frame } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { oemHeader, oemSegmentHeader } from '@alidade/formats';
-import { csv, gridIn, gridPages, messageIdentity, pagesOf, plainText, productBlob } from '@alidade/platform';
+import { orbitBlob } from '@alidade/inputs';
+import { csv, gridIn, gridPages, messageIdentity, pagesOf, plainText } from '@alidade/platform';
 import type { Download, RowRequest, RunOptions, Snapshot } from '@alidade/platform';
 import type { ProductRow } from '@alidade/store';
 import { ephemerisHeader, ephemerisRows, planEphemeris } from './ephemeris-tasks.ts';
@@ -16,7 +17,7 @@ type OrbitRow = ProductRow<OrbitSummary, Provenance>;
  */
 export function orbitRunOptions(snapshot: Snapshot, orbit: OrbitRow): RunOptions {
   const { planetaryEphemeris } = orbit.uploadId ? snapshot.auxiliary : orbit.provenance.auxiliary;
-  return { blobs: [productBlob(snapshot.db, orbit.id)], auxiliary: { ...snapshot.auxiliary, planetaryEphemeris } };
+  return { blobs: [orbitBlob(snapshot.db, orbit)], auxiliary: { ...snapshot.auxiliary, planetaryEphemeris } };
 }
 
 export async function ephemerisDownload(
@@ -27,16 +28,16 @@ export async function ephemerisDownload(
   frame: Frame,
 ): Promise<Download> {
   const { step } = request;
-  const options = orbitRunOptions(snapshot, orbit);
+  const [options, blobId] = [orbitRunOptions(snapshot, orbit), orbitBlob(snapshot.db, orbit).id];
   const { stretches, earthOrientation } = await snapshot.compute(
     planEphemeris,
-    { blobId: orbit.id, span: request, withOwnTimes: !step, frame },
+    { blobId, span: request, withOwnTimes: !step, frame },
     options,
   );
   const rows = (times: BigInt64Array, oem?: Stretch): Promise<string> =>
     snapshot.compute(
       ephemerisRows,
-      { blobId: orbit.id, times, frame, oem: oem && { first: oem.first, last: oem.last } },
+      { blobId, times, frame, oem: oem && { first: oem.first, last: oem.last } },
       options,
     );
 

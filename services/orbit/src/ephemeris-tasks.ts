@@ -30,6 +30,7 @@ function isSmoothJoin(orbit: Orbit, before: Segment, after: Segment): boolean {
     before.kind === 'integrated' &&
     after.kind === 'integrated' &&
     before.stop === after.start &&
+    !after.jumps &&
     !orbit.flown.some((burn) => burn.epoch === after.start)
   );
 }

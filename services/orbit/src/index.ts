@@ -1,4 +1,6 @@
 import type { Service } from '@alidade/platform';
+import { acceptOrbit } from './current/accept-job.ts';
+import { currentOrbitRoutes } from './current/routes.ts';
 import { determineOrbit } from './determine/job.ts';
 import { findOrbitEvents } from './events-job.ts';
 import { fitRoutes } from './fit-routes.ts';
@@ -8,8 +10,8 @@ import { trackingRoutes } from './tracking/routes.ts';
 
 export const orbitService: Service = {
   name: 'orbit',
-  jobs: [propagateOrbit, determineOrbit, findOrbitEvents],
+  jobs: [propagateOrbit, determineOrbit, acceptOrbit, findOrbitEvents],
   routes(router, platform) {
-    for (const add of [orbitRoutes, trackingRoutes, fitRoutes]) add(router, platform);
+    for (const add of [orbitRoutes, currentOrbitRoutes, trackingRoutes, fitRoutes]) add(router, platform);
   },
 };

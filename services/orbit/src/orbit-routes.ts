@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { routes } from '@alidade/api';
 import type { OrbitSummary, Spacecraft } from '@alidade/api';
+import { orbitBlob } from '@alidade/inputs';
 import {
   describeProduct,
   getVersion,
@@ -47,13 +48,14 @@ export function orbitRoutes(router: Router, { db }: Platform): void {
   router.on(routes.listOrbits, async ({ params, query, snapshot }) =>
     listProducts<OrbitSummary>(await snapshot(), 'orbit', params.sc, query),
   );
-  router.on(routes.getOrbit, async ({ params, snapshot }) =>
-    describeProduct<OrbitSummary>(await snapshot(), 'orbit', params.id),
-  );
+  router.on(routes.getOrbit, async ({ params, query, snapshot: open }) => {
+    const snapshot = await open();
+    return describeProduct<OrbitSummary>(snapshot, 'orbit', await snapshot.orbitId(params.id, query.spacecraft));
+  });
 
   router.on(routes.getEphemeris, async ({ params, query, snapshot: open }) => {
     const snapshot = await open();
-    const orbit = await snapshot.product<OrbitSummary>('orbit', params.id);
+    const orbit = await snapshot.product<OrbitSummary>('orbit', params.id, query.spacecraft);
     return ephemerisDownload(
       snapshot,
       orbit,
@@ -65,9 +67,9 @@ export function orbitRoutes(router: Router, { db }: Platform): void {
 
   router.on(routes.getOrbitState, async ({ params, query, snapshot: open }) => {
     const snapshot = await open();
-    const orbit = await snapshot.product<OrbitSummary>('orbit', params.id);
+    const orbit = await snapshot.product<OrbitSummary>('orbit', params.id, query.spacecraft);
     const input = {
-      blobId: orbit.id,
+      blobId: orbitBlob(db, orbit).id,
       time: timeInSpan(query.time, 'time', orbit, snapshot) ?? orbit.stop,
       identity: await messageIdentity(snapshot, orbit),
       warnings: orbit.summary.warnings,

@@ -2,13 +2,14 @@ import Type from 'typebox';
 import type { Static } from 'typebox';
 import { Choice, Id, Name, Nullable, optional, Problem, Strict, Timestamp } from '../common.ts';
 import { stationKeeping } from './manoeuvre.ts';
-import { orbitDetermine, orbitEvents, orbitPropagate } from './orbit.ts';
+import { orbitAccept, orbitDetermine, orbitEvents, orbitPropagate } from './orbit.ts';
 import { pointingReconstruct } from './pointing.ts';
 import type { JobSpec } from './spec.ts';
 
 export const JOB_SPECS: readonly JobSpec[] = [
   orbitPropagate,
   orbitDetermine,
+  orbitAccept,
   orbitEvents,
   stationKeeping,
   pointingReconstruct,

@@ -4,6 +4,7 @@ import {
   Id,
   Name,
   nonNegative,
+  Nullable,
   optional,
   positive,
   Reference,
@@ -116,6 +117,28 @@ export const orbitDetermine = jobSpec({
 
 const EVENT_KINDS = ['visibility', 'earth-shadow', 'moon-shadow', 'moon-occultation', 'apsides'] as const;
 const SHADOW_EVENTS = ['penumbra-entry', 'umbra-entry', 'umbra-exit', 'penumbra-exit'];
+
+const Distance = Nullable(Type.Number());
+
+export const orbitAccept = jobSpec({
+  type: 'orbit.accept',
+  service: 'orbit',
+  summary: 'Joins a solution and its prediction to the current orbit',
+  input: Strict({
+    orbit: Type.String({ ...Reference('orbit', ''), description: 'The solution' }),
+    predictionDays: positive("By default the spacecraft's", { minimum: 1e-3, maximum: 3660 }),
+  }),
+  defaults: {},
+  result: Strict({
+    ...ORBIT_RESULT,
+    version: Type.Integer({ description: 'Of the current orbit' }),
+    changeKm: Strict(
+      { atStart: Distance, atStop: Distance },
+      { description: 'How far the ends of the solution are from the orbit that was current' },
+    ),
+  }),
+  example: { orbit: EXAMPLE_ID },
+});
 
 export const orbitEvents = jobSpec({
   type: 'orbit.events',

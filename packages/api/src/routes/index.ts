@@ -1,5 +1,6 @@
 import { administrationRoutes } from './administration.ts';
 import { configurationRoutes } from './configuration.ts';
+import { currentOrbitRoutes } from './current-orbit.ts';
 import { productRoutes } from './products.ts';
 import { skyRoutes } from './sky.ts';
 import { telemetryRoutes } from './telemetry.ts';
@@ -12,5 +13,6 @@ export const routes = {
   ...administrationRoutes,
   ...skyRoutes,
   ...productRoutes,
+  ...currentOrbitRoutes,
   ...telemetryRoutes,
 };

@@ -1,6 +1,6 @@
 import { FRAMES } from '@alidade/astro';
 import Type from 'typebox';
-import { Choice, Id, optional, PageOf, PAGING, Strict, Time, Utc, Warnings } from '../common.ts';
+import { Choice, Id, Name, optional, PageOf, PAGING, Strict, Time, Utc, Warnings } from '../common.ts';
 import { FitSummary, OrbitState, OrbitSummary, PlanSummary, PointingSummary, ProductOf } from '../products.ts';
 import { ById, BySpacecraft, ROWS } from './route.ts';
 import type { Route } from './route.ts';
@@ -11,6 +11,7 @@ const upload = { method: 'POST', role: 'operator', params: BySpacecraft, statuse
 const orbit = { service: 'orbit', tag: 'Orbits' } as const;
 const manoeuvre = { service: 'manoeuvre', tag: 'Plans' } as const;
 const pointing = { service: 'pointing', tag: 'Pointing' } as const;
+const WHOSE = { spacecraft: optional(Type.String({ ...Name, description: 'Needed if the id is "current"' })) };
 const JsonOrOpm = optional(Choice(['json', 'opm'], { default: 'json' }));
 
 export const productRoutes = {
@@ -51,6 +52,7 @@ export const productRoutes = {
     url: '/v1/orbits/:id',
     summary: 'Describe an orbit',
     params: ById,
+    query: Strict(WHOSE),
     response: ProductOf(OrbitSummary),
   },
   getEphemeris: {
@@ -60,6 +62,7 @@ export const productRoutes = {
     summary: 'Get the states of an orbit, about the Earth',
     params: ById,
     query: Strict({
+      ...WHOSE,
       ...ROWS,
       format: optional(Choice(['csv', 'oem'], { default: 'csv' })),
       frame: optional(Choice(FRAMES, { default: 'GCRF' })),
@@ -72,7 +75,7 @@ export const productRoutes = {
     url: '/v1/orbits/:id/state',
     summary: 'Get one state with its covariance, in Earth-centred GCRF',
     params: ById,
-    query: Strict({ time: optional(Time('By default the end of the span')), format: JsonOrOpm }),
+    query: Strict({ ...WHOSE, time: optional(Time('By default the end of the span')), format: JsonOrOpm }),
     response: OrbitState,
     downloads: ['text/plain'],
   },

@@ -40,8 +40,7 @@ export async function putVersion(
 ): Promise<ReturnType<typeof describeVersion>> {
   const validFrom = snapshot.time(call.query.validFrom, 'validFrom');
   const version = await db.transaction(call.actor, async (tx) => {
-    await tx.lock(`configuration ${kind}`);
-    const newest = (await configurations.find(tx, kind, name))?.version ?? 0;
+    const newest = await configurations.lockNewest(tx, kind, name);
     const expected = call.headers['if-match']?.split(',').map((tag) => tag.trim().replace(/^W\/|"/g, ''));
     if (expected && !(newest > 0 && (expected.includes('*') || expected.includes(String(newest))))) {
       const state = newest > 0 ? `its newest version has the ETag ${etag(newest)}` : 'it has no version yet';

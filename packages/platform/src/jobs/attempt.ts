@@ -130,6 +130,7 @@ export class Attempt {
     );
     return {
       ...context,
+      tx,
       provenance,
       addProduct: async (kind, { span, summary, content }, id = randomUUID()) => {
         await products.add(

@@ -1,7 +1,7 @@
 import type { JobInput, JobResult, JobSpec, Provenance } from '@alidade/api';
 import type { Span } from '@alidade/astro';
 import type { AlidadeError } from '@alidade/errors';
-import type { products, ProductKind } from '@alidade/store';
+import type { products, ProductKind, Transaction } from '@alidade/store';
 import { defineTask } from '../compute/task.ts';
 import type { Blob, Task, TaskContext } from '../compute/task.ts';
 import type { Snapshot } from '../snapshot.ts';
@@ -25,6 +25,8 @@ export interface ProductDraft<Summary = unknown> {
 }
 
 export interface SaveContext<Input> extends JobContext<Input> {
+  /** The one that ends the job. */
+  readonly tx: Transaction;
   readonly provenance: Provenance;
   /** Stores a product with the job's provenance, and returns its id. */
   readonly addProduct: (kind: ProductKind, draft: ProductDraft, id?: string) => Promise<string>;

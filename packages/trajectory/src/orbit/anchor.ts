@@ -47,7 +47,11 @@ function anchorWithin(orbit: ModelledOrbit, epoch: Instant, sky: Sky): Anchor {
     burnErrors: orbit.burnErrors,
     measured: orbit.measured,
     forceModel: orbit.forceModel,
-    vehicle: { ...orbit.vehicle, massKg: massKg === undefined ? undefined : massKg - totalMassChange(toCome) },
+    vehicle: {
+      ...orbit.vehicle,
+      cr: segment.cr ?? orbit.vehicle.cr,
+      massKg: massKg === undefined ? undefined : massKg - totalMassChange(toCome),
+    },
     flown: orbit.flown.filter((burn) => burn.epoch <= epoch),
     pending: [...toCome, ...orbit.pending],
     warnings: doubtful

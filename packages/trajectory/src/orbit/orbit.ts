@@ -39,7 +39,15 @@ export interface IntegratedSegment extends Arc {
   readonly dispersion?: Dispersion;
 }
 
-export type Segment = SampledSegment | IntegratedSegment;
+/** What a segment keeps when it is joined to those of other orbits. */
+interface Joined {
+  /** The one that it was flown with. */
+  readonly cr?: number;
+  /** Whether the state jumps at its start. */
+  readonly jumps?: boolean;
+}
+
+export type Segment = (SampledSegment | IntegratedSegment) & Joined;
 
 /** Any orbit: an uploaded state or ephemeris, a solution, or a prediction. Plain data. */
 export interface Orbit {

@@ -1,0 +1,178 @@
+import { randomUUID } from 'node:crypto';
+import { orbitAccept } from '@alidade/api';
+import type { CurrentOrbit, OrbitSummary } from '@alidade/api';
+import { addSeconds, formatSpan, formatUtc } from '@alidade/astro';
+import type { Instant, Sky, Span } from '@alidade/astro';
+import { AlidadeError, errorInField } from '@alidade/errors';
+import {
+  attachOrbit,
+  joinPieces,
+  modelOrbit,
+  openOrbit,
+  orbitDraft,
+  parsedOrbit,
+  STORED_PIECES,
+  storedPieces,
+  usesEarthOrientation,
+} from '@alidade/inputs';
+import type { StoredOrbit, StoredPiece } from '@alidade/inputs';
+import { DAY, KM, vec3 } from '@alidade/math';
+import { defineJob } from '@alidade/platform/compute';
+import type { JobContext } from '@alidade/platform/compute';
+import { configurations, products } from '@alidade/store';
+import { predict, segmentAt, segmentState } from '@alidade/trajectory';
+import type { Orbit } from '@alidade/trajectory';
+import { saveOrbit } from '../propagate-job.ts';
+
+const DEFAULT_PREDICTION_DAYS = 7;
+
+/** An upload can be withdrawn, so it never becomes a piece. */
+async function currentPieces({
+  snapshot,
+  spacecraft,
+}: JobContext<unknown>): Promise<{ version: number; pieces: readonly StoredPiece[]; notes: string[] }> {
+  const current = await snapshot.currentOrbit(spacecraft);
+  const row = current && (await products.find<OrbitSummary, unknown>(snapshot.db, 'orbit', current.document.orbit));
+  if (!current || !row) return { version: 0, pieces: [], notes: [] };
+  const { id, start, stop, summary, uploadId } = row;
+  if (uploadId)
+    return {
+      version: current.version,
+      pieces: [],
+      notes: [`the upload ${id}, which was current, is not a part of the new current orbit`],
+    };
+  const pieces =
+    summary.source === 'joined'
+      ? await storedPieces(snapshot.db, id)
+      : [{ id, start, stop, isSolution: summary.source === 'solution' }];
+  return { version: current.version, pieces, notes: [] };
+}
+
+/** The solution replaces what there was in its span. Unless a later solution exists, its prediction replaces all that follows. */
+function overlay(old: readonly StoredPiece[], solution: StoredPiece, prediction: StoredPiece): StoredPiece[] {
+  const before = old
+    .filter(({ start }) => start < solution.start)
+    .map((piece) => (piece.stop > solution.start ? { ...piece, stop: solution.start } : piece));
+  const after = old
+    .filter(({ stop }) => stop > solution.stop)
+    .map((piece) => (piece.start < solution.stop ? { ...piece, start: solution.stop } : piece));
+  return [...before, solution, ...(after.some(({ isSolution }) => isSolution) ? after : [prediction])];
+}
+
+function distanceAt(time: Instant, orbits: readonly Orbit[], sky: Sky): number | null {
+  const positions = orbits
+    .flatMap((orbit) => segmentAt(orbit, time) ?? [])
+    .map((segment) => vec3.at(segmentState(segment, time, sky)));
+  return positions.length === 2 ? vec3.distance(positions[0], positions[1]) / KM : null;
+}
+
+function gapWarnings(pieces: readonly Span[], sky: Sky): string[] {
+  return pieces
+    .slice(1)
+    .flatMap(({ start }, i) =>
+      start > pieces[i].stop
+        ? [`nothing covers ${formatSpan({ start: pieces[i].stop, stop: start }, sky.leapSeconds)}`]
+        : [],
+    );
+}
+
+/** Burns that the orbit until now had after the solution's end, and that the new one lacks. */
+function droppedBurnWarnings(old: Orbit, joined: Orbit, from: Instant, sky: Sky): string[] {
+  const kept = new Set([...joined.flown, ...joined.pending].map(({ epoch }) => epoch));
+  return [...old.flown, ...old.pending]
+    .filter(({ epoch }) => epoch >= from && !kept.has(epoch))
+    .map(
+      ({ epoch }) =>
+        `the burn at ${formatUtc(epoch, sky.leapSeconds)} is no longer in the current orbit, since the solution does not carry it`,
+    );
+}
+
+export const acceptOrbit = defineJob(orbitAccept, {
+  async load(job) {
+    const { input } = job;
+    const solutionId = await job.snapshot.orbitId(input.orbit, job.spacecraft);
+    const solution = await attachOrbit(job, solutionId);
+    if (solution.summary.source !== 'solution')
+      throw errorInField(
+        'orbit',
+        'only a solution can be accepted; PUT /v1/spacecraft/{sc}/current-orbit makes any other orbit current',
+      );
+    const { spacecraft } = await modelOrbit(job, solution, solution.stop, solution.stop);
+    const stop = addSeconds(
+      solution.stop,
+      DAY * (input.predictionDays ?? spacecraft.predictionDays ?? DEFAULT_PREDICTION_DAYS),
+    );
+    const { input: source } = await modelOrbit(job, solution, solution.stop, stop);
+
+    const { version, pieces: old, notes } = await currentPieces(job);
+    const stored: Record<string, StoredOrbit> = { [solutionId]: solution };
+    for (const { id } of old) stored[id] ??= await attachOrbit(job, id);
+    const added = { id: solutionId, start: solution.start, stop: solution.stop, isSolution: true };
+    const next = { id: randomUUID(), start: solution.stop, stop, isSolution: false, follows: solutionId };
+    return { source, version, notes, stored, old, added, next, pieces: overlay(old, added, next) };
+  },
+
+  compute({ source, version, notes, stored, old, added, next, pieces }, context) {
+    const { sky } = context;
+    const { orbit: solution, warnings } = openOrbit(source, context);
+    const usage = { usesEarthOrientation: usesEarthOrientation(solution.forceModel) };
+    const predicted = pieces.some(({ id }) => id === next.id)
+      ? predict(solution, { ...next, addedBurns: [] }, sky, context.progress)
+      : undefined;
+    const prediction =
+      predicted &&
+      orbitDraft(
+        predicted.orbit,
+        'prediction',
+        { ...usage, warnings: [...warnings, ...predicted.warnings, ...stored[added.id].inheritedWarnings] },
+        sky,
+      );
+
+    const orbitOf = (id: string): Orbit =>
+      id === next.id && predicted ? predicted.orbit : parsedOrbit(stored[id].blobId, context);
+    const joined = joinPieces(pieces, orbitOf);
+    const previous = old.length > 0 ? [joinPieces(old, orbitOf)] : [];
+    const inherited = pieces
+      .toReversed()
+      .flatMap(({ id }) => (id === next.id ? (prediction?.summary.warnings ?? []) : stored[id].inheritedWarnings));
+    const draft = orbitDraft(
+      joined,
+      'joined',
+      { ...usage, warnings: [...gapWarnings(pieces, sky), ...inherited] },
+      sky,
+      STORED_PIECES.pack(pieces),
+    );
+    const utc = (time: Instant): string => formatUtc(time, sky.leapSeconds);
+    return {
+      version,
+      prediction: prediction && { id: next.id, draft: prediction },
+      draft: {
+        ...draft,
+        summary: {
+          ...draft.summary,
+          pieces: pieces.map(({ id, start, stop }) => ({ orbit: id, start: utc(start), stop: utc(stop) })),
+        },
+      },
+      changeKm: {
+        atStart: distanceAt(added.start, [...previous, solution], sky),
+        atStop: distanceAt(added.stop, [...previous, solution], sky),
+      },
+      notes: [...notes, ...previous.flatMap((orbit) => droppedBurnWarnings(orbit, joined, added.stop, sky))],
+    };
+  },
+
+  async save(job, { version, prediction, draft, changeKm, notes }) {
+    const { tx, spacecraft: name } = job;
+    if ((await configurations.lockNewest(tx, 'current-orbit', name)) !== version)
+      throw new AlidadeError('conflict', 'the current orbit has changed since this job was submitted: submit it again');
+    if (prediction) await job.addProduct('orbit', prediction.draft, prediction.id);
+    const result = await saveOrbit(job, draft);
+    configurations.add(tx, {
+      kind: 'current-orbit',
+      name,
+      version: version + 1,
+      document: { orbit: result.orbit } satisfies CurrentOrbit,
+    });
+    return { ...result, version: version + 1, changeKm, warnings: [...notes, ...result.warnings] };
+  },
+});
