@@ -350,3 +350,60 @@ test('our own OPMs come back without their measurements or their plan counting t
     (await api.run('orbit.propagate', 'back', { orbit: fit.orbit, stop: '2024-06-01', plans: [plan] })).manoeuvres,
   ).toEqual(fit.manoeuvres);
 });
+
+describe('views', () => {
+  const elementsOf = async (state, extra) => {
+    await api.put('/v1/spacecraft/views', {});
+    const orbit = await api.uploadOrbit('views', opm({ epoch: '2020-01-01T00:00:00', state, extra }));
+    return Object.values((await api.table(`/v1/orbits/${orbit}/ephemeris?view=keplerian`))[0])
+      .slice(1, 8)
+      .map(Number);
+  };
+
+  test.each([
+    [
+      "Vallado's example 2-5",
+      [6524.834, 6862.875, 6448.296, 4.901327, 5.533756, -1.976341],
+      [36127.34, 0.832853, 87.87, 227.898, 53.38, 92.335],
+    ],
+    [
+      'a retrograde hyperbola in the equator',
+      [0, 7000, 0, Math.sqrt((3 * 398600.436233) / 7000), 0, 0],
+      [-7000, 2, 180, 0, 270, 0],
+    ],
+  ])('give the Keplerian elements of %s', async (_, state, expected) => {
+    const elements = await elementsOf(state);
+    expected.forEach((value, i) => expect(elements[i]).toBeCloseTo(value, i === 1 ? 5 : 2));
+  });
+
+  test('give the sigma of the semi-major axis that finite differences do', async () => {
+    const [state, sigmas] = [
+      [7000, 900, -300, 0.3, 5.3, 5.4],
+      [0.02, 0.05, 0.01, 1e-5, 3e-5, 2e-5],
+    ];
+    const names = ['X', 'Y', 'Z', 'X_DOT', 'Y_DOT', 'Z_DOT'];
+    const covariance = names.flatMap((row, i) =>
+      names.slice(0, i + 1).map((column, j) => `C${row}_${column} = ${i === j ? sigmas[i] ** 2 : 0}`),
+    );
+    const [a, , , , , , sigma] = await elementsOf(state, covariance.join('\n'));
+    const shifts = [];
+    for (const j of sigmas.keys()) shifts.push((await elementsOf(state.with(j, state[j] + sigmas[j])))[0] - a);
+    expect(sigma / Math.hypot(...shifts)).toBeCloseTo(1, 3);
+  });
+
+  test('show an orbit about L2 behind the Earth in the rotating frame, with the rates of its positions', async () => {
+    const { input } = await load('rotating');
+    const { orbit } = await api.run('orbit.propagate', 'rotating', { orbit: input.apriori, stop: '2024-07-15' });
+    const url = `/v1/orbits/${orbit}/ephemeris?view=sun-earth-rotating`;
+    for (const [x, y] of (await api.table(`${url}&step=864000`)).map(positionOf)) {
+      expect(Math.abs(x - 1.5e6)).toBeLessThan(2e5);
+      expect(Math.abs(y)).toBeLessThan(4e5);
+    }
+    const [before, now, after] = await api.table(`${url}&start=2024-06-01&stop=2024-06-01T00:00:20&step=10`);
+    expect(
+      vec3.distance(vec3.scale(vec3.sub(positionOf(after), positionOf(before)), 1 / 20), velocityOf(now)),
+    ).toBeLessThan(1e-8);
+    expect((await api.refusal('GET', `${url}&format=oem`)).field).toBe('view');
+    expect((await api.refusal('GET', `${url}&frame=ITRF`)).field).toBe('frame');
+  });
+});

@@ -81,6 +81,12 @@ export const CurrentOrbit = Strict({
 });
 export type CurrentOrbit = Static<typeof CurrentOrbit>;
 
+export const EphemerisView = Choice(['cartesian', 'keplerian', 'sun-earth-rotating'], {
+  default: 'cartesian',
+  description: 'An OEM is always Cartesian',
+});
+export type EphemerisView = Static<typeof EphemerisView>;
+
 export const OrbitState = Strict({
   epoch: Utc,
   positionKm: Vector(),

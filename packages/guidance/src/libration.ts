@@ -1,9 +1,9 @@
 // Linear motion about the collinear libration points of the Sun and the Earth-Moon system (Hechler and Yáñez 2006,
 // section 2).
-import { BODIES } from '@alidade/astro';
+import { addSeconds, BODIES, stateRotation } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { DAY, findRoot, mat3, TURN } from '@alidade/math';
-import type { Mat3, Vec3 } from '@alidade/math';
+import type { Mat3, Matrix, Vec3 } from '@alidade/math';
 import { localToGcrf } from '@alidade/trajectory';
 
 export type LibrationPoint = 'L1' | 'L2';
@@ -55,6 +55,18 @@ export function rotatingToGcrf(instant: Instant, { ephemeris }: Sky): Mat3 {
   const sun = ephemeris.geocentricState('sun', instant);
   const fromSun = ephemeris.geocentricState('earth-moon-barycentre', instant).map((value, i) => value - sun[i]);
   return localToGcrf('RTN', fromSun);
+}
+
+/** The 6×6 matrix that takes a GCRF state into the rotating frame, with the velocity as it is seen from that frame. */
+export function stateToRotating(instant: Instant, sky: Sky): Matrix {
+  const stepS = 60;
+  const [before, now, after] = [-stepS, 0, stepS].map((offsetS) =>
+    mat3.transpose(rotatingToGcrf(addSeconds(instant, offsetS), sky)),
+  );
+  return stateRotation(
+    now,
+    Array.from(now, (_, i) => (after[i] - before[i]) / (2 * stepS)),
+  );
 }
 
 /** The point on whose side of the Earth a geocentric GCRF position lies. */

@@ -1,5 +1,6 @@
 export * from './burns.ts';
 export * from './dynamics.ts';
+export * from './elements.ts';
 export * from './estimation/batch.ts';
 export * from './estimation/find-burns.ts';
 export * from './estimation/measurement-model.ts';

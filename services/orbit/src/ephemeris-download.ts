@@ -1,13 +1,14 @@
-import type { OrbitSummary, Provenance } from '@alidade/api';
+import type { EphemerisView, OrbitSummary, Provenance } from '@alidade/api';
 import type { Frame } from '@alidade/astro';
-import { AlidadeError } from '@alidade/errors';
+import { AlidadeError, errorInField } from '@alidade/errors';
 import { oemHeader, oemSegmentHeader } from '@alidade/formats';
 import { orbitBlob } from '@alidade/inputs';
 import { csv, gridIn, gridPages, messageIdentity, pagesOf, plainText } from '@alidade/platform';
 import type { Download, RowRequest, RunOptions, Snapshot } from '@alidade/platform';
 import type { ProductRow } from '@alidade/store';
-import { ephemerisHeader, ephemerisRows, planEphemeris } from './ephemeris-tasks.ts';
+import { ephemerisRows, planEphemeris } from './ephemeris-tasks.ts';
 import type { Stretch } from './ephemeris-tasks.ts';
+import { ephemerisHeader } from './ephemeris-views.ts';
 
 type OrbitRow = ProductRow<OrbitSummary, Provenance>;
 
@@ -24,9 +25,15 @@ export async function ephemerisDownload(
   snapshot: Snapshot,
   orbit: OrbitRow,
   request: RowRequest,
-  format: 'csv' | 'oem',
-  frame: Frame,
+  {
+    format = 'csv',
+    frame = 'GCRF',
+    view = 'cartesian',
+  }: { format?: 'csv' | 'oem'; frame?: Frame; view?: EphemerisView },
 ): Promise<Download> {
+  if (format === 'oem' && view !== 'cartesian') throw errorInField('view', 'an OEM is always Cartesian: ask for CSV');
+  if (view === 'keplerian' ? frame === 'ITRF' : view !== 'cartesian' && frame !== 'GCRF')
+    throw errorInField('frame', `the view ${view} cannot be given in ${frame}`);
   const { step } = request;
   const [options, blobId] = [orbitRunOptions(snapshot, orbit), orbitBlob(snapshot.db, orbit).id];
   const { stretches, earthOrientation } = await snapshot.compute(
@@ -37,7 +44,7 @@ export async function ephemerisDownload(
   const rows = (times: BigInt64Array, oem?: Stretch): Promise<string> =>
     snapshot.compute(
       ephemerisRows,
-      { blobId, times, frame, oem: oem && { first: oem.first, last: oem.last } },
+      { blobId, times, frame, view, oem: oem && { first: oem.first, last: oem.last } },
       options,
     );
 
@@ -46,7 +53,7 @@ export async function ephemerisDownload(
     const own = stretches.flatMap(({ ownTimes }, i) => [
       ...pagesOf(ownTimes.filter((time) => time !== stretches.at(i + 1)?.ownTimes[0])),
     ]);
-    let header = ephemerisHeader(orbit.summary.hasCovariance);
+    let header = ephemerisHeader(view, orbit.summary.hasCovariance);
     for (const times of step ? gridPages(request, step) : own) {
       yield header + (await rows(times));
       header = '';

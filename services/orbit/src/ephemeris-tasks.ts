@@ -1,20 +1,19 @@
+import type { EphemerisView } from '@alidade/api';
 import { intersection, overlaps, stateFromGcrf, transformState } from '@alidade/astro';
 import type { Frame, Instant, Sky, Span } from '@alidade/astro';
-import { csvRow, csvSigma, oemLine, stateCells } from '@alidade/formats';
+import { csvRow, oemLine } from '@alidade/formats';
+import { stateToRotating } from '@alidade/guidance';
 import { parsedOrbit } from '@alidade/inputs';
-import { KM, matrix } from '@alidade/math';
+import { matrix } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
 import { evaluateSegment, hasCovariance, ownSamples, segmentAt } from '@alidade/trajectory';
 import type { Orbit, Segment } from '@alidade/trajectory';
+import { ephemerisCells } from './ephemeris-views.ts';
 
 /** The bits of an ephemeris's `flags`. They are fixed; 0 is good. */
 const FLAGS = { noSolution: 1, doubtful: 2, manoeuvre: 4, earthOrientationExtrapolated: 8 };
 
-const needsEarthOrientation = (frame: Frame): boolean => frame === 'ITRF';
-
-export function ephemerisHeader(withSigmas: boolean): string {
-  return `utc,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s${withSigmas ? ',sigma_x_km,sigma_y_km,sigma_z_km' : ''},tai_ns,flags\n`;
-}
+const needsEarthOrientation = (frame: string): boolean => frame === 'ITRF';
 
 /** A part of the requested span across which a reader may interpolate: segments `first` to `last` of the orbit. */
 export interface Stretch extends Span {
@@ -69,32 +68,29 @@ interface RowsInput {
   readonly blobId: string;
   readonly times: BigInt64Array;
   readonly frame: Frame;
+  readonly view: EphemerisView;
   /** For OEM lines, the stretch that they are of. Without it, the rows are CSV. */
   readonly oem?: Pick<Stretch, 'first' | 'last'>;
 }
 
 export const ephemerisRows = defineTask(
   'orbit.ephemeris-rows',
-  ({ blobId, times, frame, oem }: RowsInput, context): string => {
+  ({ blobId, times, frame, view, oem }: RowsInput, context): string => {
     const { sky } = context;
     const whole = parsedOrbit(blobId, context);
     const orbit = oem ? { ...whole, segments: whole.segments.slice(oem.first, oem.last + 1) } : whole;
     const withSigmas = hasCovariance(orbit);
     let text = '';
     for (const time of times) {
-      const point = pointAt(orbit, time, frame, sky);
+      const point = pointAt(orbit, time, view === 'sun-earth-rotating' ? view : frame, sky);
       if (oem) text += point ? oemLine(time, point.state, sky.leapSeconds) : '';
-      else {
-        const sigmas = withSigmas
-          ? [0, 1, 2].map((axis) => (point?.root ? csvSigma(matrix.rowNorm(point.root, axis) / KM) : ''))
-          : [];
+      else
         text += csvRow(
           time,
           sky.leapSeconds,
-          [...(point ? stateCells(point.state) : Array<string>(6).fill('')), ...sigmas].join(),
+          ephemerisCells(view, withSigmas, point),
           `${point?.flags ?? FLAGS.noSolution}`,
         );
-      }
     }
     return text;
   },
@@ -103,7 +99,7 @@ export const ephemerisRows = defineTask(
 function pointAt(
   orbit: Orbit,
   time: Instant,
-  frame: Frame,
+  frame: Frame | 'sun-earth-rotating',
   sky: Sky,
 ): { state: Float64Array; root?: matrix.Matrix; flags: number } | undefined {
   const segment = segmentAt(orbit, time);
@@ -114,7 +110,7 @@ function pointAt(
 
   if (needsEarthOrientation(frame) && sky.earthOrientation.statusOver({ start: time, stop: time }) === 'extrapolated')
     flags |= FLAGS.earthOrientationExtrapolated;
-  const toFrame = stateFromGcrf(frame, time, sky);
+  const toFrame = frame === 'sun-earth-rotating' ? stateToRotating(time, sky) : stateFromGcrf(frame, time, sky);
   return {
     state: transformState(toFrame, state),
     root: uncertainty && matrix.multiply(toFrame, matrix.selectRows(uncertainty.root, [0, 1, 2, 3, 4, 5])),

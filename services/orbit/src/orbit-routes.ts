@@ -56,13 +56,7 @@ export function orbitRoutes(router: Router, { db }: Platform): void {
   router.on(routes.getEphemeris, async ({ params, query, snapshot: open }) => {
     const snapshot = await open();
     const orbit = await snapshot.product<OrbitSummary>('orbit', params.id, query.spacecraft);
-    return ephemerisDownload(
-      snapshot,
-      orbit,
-      resolveRows(query, orbit, snapshot),
-      query.format ?? 'csv',
-      query.frame ?? 'GCRF',
-    );
+    return ephemerisDownload(snapshot, orbit, resolveRows(query, orbit, snapshot), query);
   });
 
   router.on(routes.getOrbitState, async ({ params, query, snapshot: open }) => {

@@ -1,7 +1,15 @@
 import { FRAMES } from '@alidade/astro';
 import Type from 'typebox';
 import { Choice, Id, Name, optional, PageOf, PAGING, Strict, Time, Utc, Warnings } from '../common.ts';
-import { FitSummary, OrbitState, OrbitSummary, PlanSummary, PointingSummary, ProductOf } from '../products.ts';
+import {
+  EphemerisView,
+  FitSummary,
+  OrbitState,
+  OrbitSummary,
+  PlanSummary,
+  PointingSummary,
+  ProductOf,
+} from '../products.ts';
 import { ById, BySpacecraft, ROWS } from './route.ts';
 import type { Route } from './route.ts';
 
@@ -66,6 +74,7 @@ export const productRoutes = {
       ...ROWS,
       format: optional(Choice(['csv', 'oem'], { default: 'csv' })),
       frame: optional(Choice(FRAMES, { default: 'GCRF' })),
+      view: optional(EphemerisView),
     }),
     downloads: ['text/csv', 'text/plain'],
   },
