@@ -116,6 +116,20 @@ export const ResidualStatistics = Strict({
   normalisedRms: Nullable(Type.Number()),
 });
 
+export const FinalSigmas = Strict(
+  {
+    epoch: Utc,
+    gcrfM: Vector(),
+    gcrfMps: Vector(),
+    rtnM: Vector('Radial, transverse and normal to the orbit'),
+    rtnMps: Vector(),
+    skyM: Vector("From the Earth's centre: along the line of sight, then east and north in the plane of the sky"),
+    skyMps: Vector(),
+  },
+  { description: 'Of position and inertial velocity, at the end of the arc' },
+);
+export type FinalSigmas = Static<typeof FinalSigmas>;
+
 export const FitSummary = Strict({
   converged: Type.Boolean(),
   failure: optional(Problem),
@@ -141,6 +155,8 @@ export const FitSummary = Strict({
   covariance: Nullable(
     Type.Array(Type.Array(Type.Number()), { description: 'Of the estimates, in their order and units' }),
   ),
+  correlations: Nullable(Type.Array(Type.Array(Type.Number()), { description: 'Of the estimates, in their order' })),
+  finalSigmas: optional(FinalSigmas),
   residuals: Type.Array(ResidualStatistics),
   warnings: Warnings,
 });

@@ -2,6 +2,7 @@ export * from './burns.ts';
 export * from './dynamics.ts';
 export * from './elements.ts';
 export * from './estimation/batch.ts';
+export * from './estimation/covariance-analysis.ts';
 export * from './estimation/find-burns.ts';
 export * from './estimation/measurement-model.ts';
 export * from './estimation/position-model.ts';

@@ -1,3 +1,4 @@
+import { analyseCovariance } from './covariance-job.ts';
 import { acceptOrbit } from './current/accept-job.ts';
 import { determineOrbit } from './determine/job.ts';
 import { residualRows } from './determine/residual-table.ts';
@@ -11,6 +12,7 @@ export const orbitTasks = [
   propagateOrbit.task,
   determineOrbit.task,
   acceptOrbit.task,
+  analyseCovariance.task,
   findOrbitEvents.task,
   parseOrbit,
   orbitState,

@@ -1,10 +1,9 @@
 import { orbitEvents } from '@alidade/api';
-import type { Station } from '@alidade/api';
 import { formatUtc, mapTimeline } from '@alidade/astro';
 import type { Span, Timeline } from '@alidade/astro';
 import { AlidadeError, errorInField, quote } from '@alidade/errors';
 import { attachOrbit, nameKey, parsedOrbit } from '@alidade/inputs';
-import { DEGREE, KM } from '@alidade/math';
+import { KM } from '@alidade/math';
 import { defineJob, describeSky, timeInSpan } from '@alidade/platform/compute';
 import type { Snapshot } from '@alidade/platform/compute';
 import {
@@ -17,21 +16,7 @@ import {
   visibilityEvents,
 } from '@alidade/trajectory';
 import type { OrbitEvent, Site } from '@alidade/trajectory';
-import { loadStations, placeOf } from './stations.ts';
-
-function siteOf(name: string, station: Station): Site {
-  const mask = (station.mask ?? []).map(({ azimuthDeg, elevationDeg }) => ({
-    azimuth: azimuthDeg * DEGREE,
-    elevation: elevationDeg * DEGREE,
-  }));
-  // A mask may reach below the horizontal plane, as on a mountain.
-  return {
-    name,
-    ...placeOf(station),
-    mask,
-    minElevation: (station.minElevationDeg ?? (station.mask ? -90 : 0)) * DEGREE,
-  };
-}
+import { loadStations, siteOf } from './stations.ts';
 
 /** Each version of each station, with the part of the span in which it holds. */
 async function loadSites(

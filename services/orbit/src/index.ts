@@ -1,4 +1,5 @@
 import type { Service } from '@alidade/platform';
+import { analyseCovariance } from './covariance-job.ts';
 import { acceptOrbit } from './current/accept-job.ts';
 import { currentOrbitRoutes } from './current/routes.ts';
 import { determineOrbit } from './determine/job.ts';
@@ -10,7 +11,7 @@ import { trackingRoutes } from './tracking/routes.ts';
 
 export const orbitService: Service = {
   name: 'orbit',
-  jobs: [propagateOrbit, determineOrbit, acceptOrbit, findOrbitEvents],
+  jobs: [propagateOrbit, determineOrbit, acceptOrbit, analyseCovariance, findOrbitEvents],
   routes(router, platform) {
     for (const add of [orbitRoutes, currentOrbitRoutes, trackingRoutes, fitRoutes]) add(router, platform);
   },

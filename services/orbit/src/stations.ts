@@ -6,6 +6,7 @@ import { DEGREE } from '@alidade/math';
 import type { Snapshot } from '@alidade/platform/compute';
 import { configurations } from '@alidade/store';
 import type { ConfigurationRow } from '@alidade/store';
+import type { Site } from '@alidade/trajectory';
 
 /** Each station's versions, under the key of each of its newest names. */
 export type StationDirectory = ReadonlyMap<string, Timeline<ConfigurationRow<Station>>>;
@@ -26,8 +27,22 @@ export async function loadStations({ db, asOf }: Snapshot): Promise<StationDirec
 export const stationName = (stations: StationDirectory, participant: string): string | undefined =>
   stations.get(nameKey(participant))?.[0].value.name;
 
-export const placeOf = ({ latitudeDeg, longitudeDeg, heightM }: Station): Geodetic => ({
+const placeOf = ({ latitudeDeg, longitudeDeg, heightM }: Station): Geodetic => ({
   latitude: latitudeDeg * DEGREE,
   longitude: longitudeDeg * DEGREE,
   heightM,
 });
+
+export function siteOf(name: string, station: Station): Site {
+  const mask = (station.mask ?? []).map(({ azimuthDeg, elevationDeg }) => ({
+    azimuth: azimuthDeg * DEGREE,
+    elevation: elevationDeg * DEGREE,
+  }));
+  // A mask may reach below the horizontal plane, as on a mountain.
+  return {
+    name,
+    ...placeOf(station),
+    mask,
+    minElevation: (station.minElevationDeg ?? (station.mask ? -90 : 0)) * DEGREE,
+  };
+}

@@ -2,7 +2,7 @@ import Type from 'typebox';
 import type { Static } from 'typebox';
 import { Choice, Id, Name, Nullable, optional, Problem, Strict, Timestamp } from '../common.ts';
 import { stationKeeping } from './manoeuvre.ts';
-import { orbitAccept, orbitDetermine, orbitEvents, orbitPropagate } from './orbit.ts';
+import { orbitAccept, orbitCovariance, orbitDetermine, orbitEvents, orbitPropagate } from './orbit.ts';
 import { pointingReconstruct } from './pointing.ts';
 import type { JobSpec } from './spec.ts';
 
@@ -10,6 +10,7 @@ export const JOB_SPECS: readonly JobSpec[] = [
   orbitPropagate,
   orbitDetermine,
   orbitAccept,
+  orbitCovariance,
   orbitEvents,
   stationKeeping,
   pointingReconstruct,

@@ -14,7 +14,15 @@ import {
   Vector,
   Warnings,
 } from '../common.ts';
-import { EarthOrientationStatus, Estimate, Manoeuvre, Provenance, ResidualStatistics } from '../products.ts';
+import {
+  EarthOrientationStatus,
+  Estimate,
+  FinalSigmas,
+  FitSummary,
+  Manoeuvre,
+  Provenance,
+  ResidualStatistics,
+} from '../products.ts';
 import { ForceModel } from '../spacecraft.ts';
 import { EXAMPLE_ID, jobSpec } from './spec.ts';
 
@@ -110,13 +118,59 @@ export const orbitDetermine = jobSpec({
       Type.Number({ description: 'In three dimensions, over all positions of the ephemeris in the arc' }),
     ),
     estimates: Type.Array(Estimate),
+    finalSigmas: optional(FinalSigmas),
     residuals: Type.Array(ResidualStatistics),
   }),
   example: { apriori: EXAMPLE_ID },
 });
 
-const EVENT_KINDS = ['visibility', 'earth-shadow', 'moon-shadow', 'moon-occultation', 'apsides'] as const;
-const SHADOW_EVENTS = ['penumbra-entry', 'umbra-entry', 'umbra-exit', 'penumbra-exit'];
+export const orbitCovariance = jobSpec({
+  type: 'orbit.covariance',
+  service: 'orbit',
+  summary: 'Says how well a tracking schedule would determine an orbit',
+  input: Strict({
+    orbit: Reference('orbit', "The nominal orbit. Its covariance serves as a fit's a priori would"),
+    start: optional(Time("By default the orbit's epoch if it is a single state, and else the start of the first pass")),
+    stop: optional(Time('By default the end of the last pass. A later one gives the sigmas of a prediction')),
+    passes: Type.Array(
+      Strict({
+        station: Name,
+        start: Time('The first time tag, at reception'),
+        stop: Time('Included'),
+        intervalS: Type.Number({
+          minimum: 0.001,
+          maximum: 86400,
+          description: 'Between measurements, and the length of a Doppler count',
+        }),
+        types: optional(
+          Type.Array(Choice(['range', 'doppler']), {
+            minItems: 1,
+            uniqueItems: true,
+            description: 'Two-way; both by default',
+          }),
+        ),
+      }),
+      { minItems: 1, maxItems: 2000 },
+    ),
+    forceModel: optional(ForceModel),
+    solveCr: optional(Type.Boolean({ description: 'It applies only with solar pressure' })),
+  }),
+  defaults: { solveCr: true },
+  result: Strict({
+    measurements: Type.Integer(),
+    aprioriCovarianceUsed: Type.Boolean(),
+    estimates: FitSummary.properties.estimates,
+    covariance: FitSummary.properties.covariance,
+    correlations: FitSummary.properties.correlations,
+    finalSigmas: FinalSigmas,
+    warnings: Warnings,
+    provenance: Provenance,
+  }),
+  example: {
+    orbit: EXAMPLE_ID,
+    passes: [{ station: 'CEBREROS', start: '2011-03-01T01:45:00Z', stop: '2011-03-01T04:35:00Z', intervalS: 600 }],
+  },
+});
 
 const Distance = Nullable(Type.Number());
 
@@ -139,6 +193,9 @@ export const orbitAccept = jobSpec({
   }),
   example: { orbit: EXAMPLE_ID },
 });
+
+const EVENT_KINDS = ['visibility', 'earth-shadow', 'moon-shadow', 'moon-occultation', 'apsides'] as const;
+const SHADOW_EVENTS = ['penumbra-entry', 'umbra-entry', 'umbra-exit', 'penumbra-exit'];
 
 export const orbitEvents = jobSpec({
   type: 'orbit.events',

@@ -1,4 +1,5 @@
-import type { Vec3 } from '@alidade/math';
+import { mat3, vec3 } from '@alidade/math';
+import type { Mat3, Vec3 } from '@alidade/math';
 import { EARTH_FLATTENING, EARTH_RADIUS_M } from '../constants.ts';
 
 /** On WGS84, with angles in radians and longitude to the east. */
@@ -11,6 +12,12 @@ export interface Geodetic {
 /** The normal to the ellipsoid, in ITRF. */
 export function zenithOf({ latitude, longitude }: Geodetic): Vec3 {
   return [Math.cos(latitude) * Math.cos(longitude), Math.cos(latitude) * Math.sin(longitude), Math.sin(latitude)];
+}
+
+/** Its rows point east, north and up. */
+export function itrfToHorizon(place: Geodetic): Mat3 {
+  const east: Vec3 = [-Math.sin(place.longitude), Math.cos(place.longitude), 0];
+  return mat3.fromRows(east, vec3.cross(zenithOf(place), east), zenithOf(place));
 }
 
 export function geodeticToItrf(place: Geodetic): Vec3 {

@@ -2,9 +2,9 @@ import {
   EARTH_ROTATION_RATE,
   EarthRotation,
   geodeticToItrf,
+  itrfToHorizon,
   MOON_RADIUS_M,
   secondsBetween,
-  zenithOf,
 } from '@alidade/astro';
 import type { Geodetic, Instant, Sky } from '@alidade/astro';
 import { DEGREE, lastAtOrBefore, mat3, TURN, vec3 } from '@alidade/math';
@@ -57,20 +57,21 @@ function sightRate(state: Float64Array, siteItrf: Vec3): number {
   );
 }
 
-/** Elevation is geometric and instantaneous, from the plane normal to the ellipsoid. */
-export function visibilityEvents(segments: readonly Segment[], site: Site, sky: Sky): OrbitEvent[] {
-  const epoch = segments[0].start;
+/** How far a state is above the site's horizon. Elevation is geometric and instantaneous, from the plane normal to the ellipsoid. */
+export function horizonClearance(site: Site, epoch: Instant, sky: Sky): (state: Float64Array, time: Instant) => number {
   const earth = new EarthRotation(sky.earthOrientation, epoch);
-  const [position, up] = [geodeticToItrf(site), zenithOf(site)];
-  const east: Vec3 = [-Math.sin(site.longitude), Math.cos(site.longitude), 0];
-  const toLocal = mat3.fromRows(east, vec3.cross(up, east), up);
-  const { clearance, steepness } = horizonOf(site);
+  const [position, toLocal, { clearance }] = [geodeticToItrf(site), itrfToHorizon(site), horizonOf(site)];
+  return (state, time) => {
+    const fixed = mat3.apply(mat3.transpose(earth.itrfToGcrf(secondsBetween(epoch, time))), vec3.at(state));
+    const [e, n, u] = mat3.apply(toLocal, vec3.sub(fixed, position));
+    return clearance((Math.atan2(e, n) + TURN) % TURN, Math.atan2(u, Math.sqrt(e * e + n * n)));
+  };
+}
+
+export function visibilityEvents(segments: readonly Segment[], site: Site, sky: Sky): OrbitEvent[] {
+  const [position, { steepness }] = [geodeticToItrf(site), horizonOf(site)];
   const aboveHorizon: Switch = {
-    value(state, time) {
-      const fixed = mat3.apply(mat3.transpose(earth.itrfToGcrf(secondsBetween(epoch, time))), vec3.at(state));
-      const [e, n, u] = mat3.apply(toLocal, vec3.sub(fixed, position));
-      return clearance((Math.atan2(e, n) + TURN) % TURN, Math.atan2(u, Math.sqrt(e * e + n * n)));
-    },
+    value: horizonClearance(site, segments[0].start, sky),
     rateBound: (state) => steepness * sightRate(state, position),
   };
   return findCrossings(segments, aboveHorizon, sky).map(({ time, rising }) => ({

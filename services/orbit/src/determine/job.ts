@@ -133,7 +133,7 @@ export const determineOrbit = defineJob(orbitDetermine, {
   },
 
   async save(job, { report, solution, positionRmsM: rmsM }) {
-    const { used, rejected, iterations, estimates, residuals } = report.summary;
+    const { used, rejected, iterations, estimates, finalSigmas, residuals } = report.summary;
     return {
       ...(await saveOrbit(job, solution)),
       fit: await job.addProduct('fit', report, job.id),
@@ -145,6 +145,7 @@ export const determineOrbit = defineJob(orbitDetermine, {
       },
       positionRmsKm: rmsM === undefined ? undefined : rmsM / KM,
       estimates,
+      finalSigmas,
       residuals,
     };
   },

@@ -4,6 +4,7 @@ import type { Sky } from '@alidade/astro';
 import { KM, matrix, rms } from '@alidade/math';
 import { indexOfParameter } from '@alidade/trajectory';
 import type { BatchFit, Parameter, Residuals } from '@alidade/trajectory';
+import { finalSigmas } from './final-sigmas.ts';
 import { unitOf } from './residual-table.ts';
 
 const PARAMETER_UNITS: Record<Parameter['kind'], string> = {
@@ -115,6 +116,7 @@ export function reportFit(fit: BatchFit, otherWarnings: readonly string[], sky: 
   const root =
     solution &&
     matrix.create(units.length, units.length, (i, j) => inUnit(matrix.get(solution.uncertainty.root, i, j), i));
+  const covariance = root ? matrix.toRows(matrix.square(root)) : null;
   const counts = countMeasurements(fit.residuals);
   return {
     converged: solution !== undefined,
@@ -130,7 +132,10 @@ export function reportFit(fit: BatchFit, otherWarnings: readonly string[], sky: 
       value: inUnit(values[i], i),
       sigma: root ? matrix.rowNorm(root, i) : null,
     })),
-    covariance: root ? matrix.toRows(matrix.square(root)) : null,
+    covariance,
+    correlations:
+      covariance?.map((row, i) => row.map((value, j) => value / Math.sqrt(row[i] * covariance[j][j]))) ?? null,
+    finalSigmas: solution && finalSigmas(solution, sky),
     residuals: statistics(fit.residuals),
     warnings: [...new Set([...otherWarnings, ...fitWarnings(fit, counts, sky)])],
   };

@@ -1,21 +1,20 @@
 // From stored tracking to the measurement models of one arc.
 import type { Spacecraft, Station } from '@alidade/api';
-import { contains, geodeticToItrf, intersection, mapTimeline, overlaps } from '@alidade/astro';
+import { contains, intersection, mapTimeline, overlaps } from '@alidade/astro';
 import type { Instant, Span, Timeline } from '@alidade/astro';
-import { AlidadeError, quote, required } from '@alidade/errors';
+import { AlidadeError, quote } from '@alidade/errors';
 import { isTwoWay, twoWayValues } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
 import { nameKey } from '@alidade/inputs';
 import type { JobContext } from '@alidade/platform/compute';
 import { tracking } from '@alidade/store';
 import type { ConfigurationRow } from '@alidade/store';
-import { dopplerModel, rangeModel } from '@alidade/trajectory';
 import type { MeasurementModel } from '@alidade/trajectory';
-import { placeOf } from '../stations.ts';
+import { siteOf } from '../stations.ts';
 import type { StationDirectory } from '../stations.ts';
 import { mergeSeries, STORED_SERIES } from '../tracking/series.ts';
-
-type Noise = NonNullable<Spacecraft['tracking']>;
+import { twoWayModel } from './models.ts';
+import type { Noise } from './models.ts';
 
 export interface TrackingArc {
   readonly span: Span;
@@ -84,24 +83,12 @@ function within(series: TrackingSeries, counts: Uint8Array, span: Span): Trackin
   return { ...series, times: series.times.filter(keep), values: series.values.filter(keep) };
 }
 
-function modelOf(
+const modelOf = (
   series: TrackingSeries,
   { name, document }: ConfigurationRow<Station>,
   noise: Noise,
-): MeasurementModel {
-  const { count, modulusM, ...values } = twoWayValues(series, noise.twoWayRange === 'round-trip');
-  const stationItrf = geodeticToItrf(placeOf(document));
-  const link = { ...values, station: name, stationItrf };
-  if (count)
-    return dopplerModel(
-      { ...link, sigma: required(noise.dopplerSigmaMps, 'tracking.dopplerSigmaMps', 'a fit to Doppler') },
-      count,
-    );
-  return rangeModel(
-    { ...link, sigma: required(noise.rangeSigmaM, 'tracking.rangeSigmaM', 'a fit to range') },
-    { modulusM, biasSigmaM: noise.rangeBiasSigmaM },
-  );
-}
+): MeasurementModel =>
+  twoWayModel(twoWayValues(series, noise.twoWayRange === 'round-trip'), siteOf(name, document), noise);
 
 /** Each measurement counts once, with the station and the noise that held at its own time. */
 export function trackingModels({ span, series, stations, noise, leftOut }: TrackingArc): {
