@@ -407,3 +407,20 @@ describe('views', () => {
     expect((await api.refusal('GET', `${url}&frame=ITRF`)).field).toBe('frame');
   });
 });
+
+test('angles count once under any path, and what would change them unseen is refused', async () => {
+  await api.put('/v1/spacecraft/angles', {});
+  const tdm = (metadata, value = '10') =>
+    `CCSDS_TDM_VERS = 2.0\nMETA_START\nTIME_SYSTEM = UTC\nPARTICIPANT_1 = NORTH\nPARTICIPANT_2 = angles\nANGLE_TYPE = AZEL\n${metadata}\nMETA_STOP\nDATA_START\nANGLE_1 = 2024-05-01T00:00:00 ${value}\nDATA_STOP`;
+  const url = '/v1/spacecraft/angles/tracking';
+  expect(await api.post(url, tdm('PATH = 2,1'))).toMatchObject({ measurements: 1, warnings: [] });
+  expect(await api.post(url, tdm('PATH = 1,2,1'))).toMatchObject({ measurements: 0, duplicates: 1 });
+  for (const [file, cause] of [
+    [tdm(''), 'PATH'],
+    [tdm('PATH = 2,1\nTIMETAG_REF = TRANSMIT'), 'TIMETAG_REF'],
+    [tdm('PATH = 2,1\nCORRECTION_ANGLE_1 = 0.1'), 'CORRECTIONS_APPLIED'],
+    [tdm('PATH = 2,1\nCORRECTION_ABERRATION_YEARLY = 0.1'), 'CORRECTION_ABERRATION_YEARLY'],
+    [tdm('PATH = 2,1', '0.1 [rad]'), 'must be in deg'],
+  ])
+    expect((await api.refusal('POST', url, file)).detail).toContain(cause);
+});

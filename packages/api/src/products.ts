@@ -52,7 +52,13 @@ export const Manoeuvre = Strict({
 });
 export type Manoeuvre = Static<typeof Manoeuvre>;
 
-const VEHICLE = { massKg: optional(Type.Number()), solarAreaM2: optional(Type.Number()), cr: optional(Type.Number()) };
+const VEHICLE = {
+  massKg: optional(Type.Number()),
+  solarAreaM2: optional(Type.Number()),
+  cr: optional(Type.Number()),
+  dragAreaM2: optional(Type.Number()),
+  cd: optional(Type.Number()),
+};
 
 export const OrbitSummary = Strict({
   source: Choice(['OPM', 'OEM', 'Horizons', 'prediction', 'solution', 'joined']),

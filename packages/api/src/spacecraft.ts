@@ -1,7 +1,20 @@
 import { THIRD_BODIES } from '@alidade/astro';
 import Type from 'typebox';
 import type { Static } from 'typebox';
-import { Aliases, Choice, Id, Name, nonNegative, optional, positive, Strict, Tagged, Text } from './common.ts';
+import {
+  Aliases,
+  Choice,
+  Id,
+  Name,
+  nonNegative,
+  optional,
+  positive,
+  Strict,
+  Tagged,
+  Text,
+  Time,
+  Vector,
+} from './common.ts';
 import { Clock, Sensor } from './sensors.ts';
 
 export const ForceModel = Strict(
@@ -33,6 +46,32 @@ export const ForceModel = Strict(
     ),
     solarPressure: optional(Type.Boolean({ description: "On a sphere, with the Earth's shadow; off by default" })),
     relativity: optional(Type.Boolean({ description: "The Earth's Schwarzschild term; off by default" })),
+    drag: optional(
+      Tagged(
+        [
+          Strict({ model: Type.Literal('none') }, { description: 'The default' }),
+          Strict({
+            model: Type.Literal('jacchia-1971'),
+            f107: Type.Number({ minimum: 50, maximum: 400, description: 'The solar flux, held constant' }),
+            ap: Type.Number({ minimum: 0, maximum: 400, description: 'The geomagnetic index, held constant' }),
+          }),
+        ],
+        'model',
+      ),
+    ),
+    empirical: optional(
+      Strict(
+        {
+          frame: Choice(['GCRF', 'RTN']),
+          accelerationMps2: optional(Vector('At the epoch; zero by default', { minimum: -1, maximum: 1 })),
+          rateMps3: optional(Vector('Zero by default', { minimum: -1e-3, maximum: 1e-3 })),
+          epoch: optional(Time('Of the rate. By default the start of the arc that first estimates it')),
+          sigmaMps2: nonNegative('The a priori of each component. With it, fits estimate the acceleration'),
+          rateSigmaMps3: nonNegative('Likewise for the rate'),
+        },
+        { description: 'An acceleration that is linear in time', dependencies: { rateMps3: ['epoch'] } },
+      ),
+    ),
     tolerance: optional(
       Type.Number({
         minimum: 1e-15,
@@ -52,6 +91,8 @@ export const Spacecraft = Strict(
     massKg: positive('An OPM may override it, like the area and Cr'),
     solarAreaM2: nonNegative('The cross-section for solar pressure'),
     cr: nonNegative('The coefficient of solar pressure'),
+    dragAreaM2: nonNegative('The cross-section for drag'),
+    cd: nonNegative('The coefficient of drag'),
     forceModel: optional(ForceModel),
     tracking: optional(
       Strict({
@@ -60,6 +101,16 @@ export const Spacecraft = Strict(
           minimum: 1e-12,
         }),
         rangeBiasSigmaM: nonNegative("The a priori of each station's range bias. Without it, no bias is estimated"),
+        angleSigmaDeg: positive('Of one azimuth or elevation', { minimum: 1e-9 }),
+        angleBiasSigmaDeg: nonNegative(
+          "The a priori of each station's two angle biases. Without it, none is estimated",
+        ),
+        troposphere: optional(
+          Type.Boolean({
+            default: false,
+            description: 'Whether the measurements still hold its delay and refraction, which are then modelled',
+          }),
+        ),
         positionSigmaM: positive('Of each coordinate, when an ephemeris is fitted', { minimum: 1e-9 }),
         twoWayRange: optional(
           Choice(['half-round-trip', 'round-trip'], {
@@ -73,6 +124,7 @@ export const Spacecraft = Strict(
       Strict({
         arcDays: positive('The length of an arc for which no start is given', { maximum: 3660 }),
         crSigma: positive('The a priori of Cr. Without it, Cr has none', { minimum: 1e-9 }),
+        cdSigma: positive('Likewise for Cd', { minimum: 1e-9 }),
         burnSigmaFraction: nonNegative(
           "The a priori of each component of a burn in the arc, as a fraction of the burn's size; with 0, burns are exact",
           { default: 1 },

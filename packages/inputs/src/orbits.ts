@@ -5,7 +5,7 @@ import { packedFormat } from '@alidade/formats';
 import { DEGREE } from '@alidade/math';
 import { describeSky, shortList } from '@alidade/platform/compute';
 import type { JobContext, ProductDraft, TaskContext } from '@alidade/platform/compute';
-import { DEFAULT_FORCE_MODEL, hasCovariance, orbitCaveats, orbitSpan } from '@alidade/trajectory';
+import { DEFAULT_FORCE_MODEL, hasCovariance, hasDrag, orbitCaveats, orbitSpan } from '@alidade/trajectory';
 import type { Burn, BurnErrors, ForceModel, ModelledOrbit, Orbit, Vehicle } from '@alidade/trajectory';
 import { orbitBlob, unpackOrbitBlob } from './joined-orbits.ts';
 
@@ -56,6 +56,8 @@ function dynamicsOf(
       massKg: orbit.massKg ?? spacecraft.massKg,
       solarAreaM2: orbit.solarAreaM2 ?? spacecraft.solarAreaM2,
       cr: orbit.cr ?? spacecraft.cr,
+      dragAreaM2: orbit.dragAreaM2 ?? spacecraft.dragAreaM2,
+      cd: orbit.cd ?? spacecraft.cd,
     },
   };
 }
@@ -82,7 +84,7 @@ export async function modelOrbit(
   ).slice(1);
   const warnings = changes.map(
     ({ start }) =>
-      `the spacecraft's mass, area, Cr or force model changes at ${snapshot.utc(start)}, but version ${version} is used throughout`,
+      `the spacecraft's mass, areas, coefficients or force model changes at ${snapshot.utc(start)}, but version ${version} is used throughout`,
   );
   const { gravity } = dynamics(spacecraft).forceModel;
   if (gravity.model === 'harmonics' && gravity.field) job.attach(await snapshot.gravityField(gravity.field));
@@ -99,7 +101,8 @@ export function openOrbit(
   return { orbit, warnings: [...warnings, ...orbitCaveats(orbit, context.sky)] };
 }
 
-export const usesEarthOrientation = (forceModel: ForceModel): boolean => forceModel.gravity.model !== 'point-mass';
+export const usesEarthOrientation = (forceModel: ForceModel): boolean =>
+  forceModel.gravity.model !== 'point-mass' || hasDrag(forceModel);
 
 export function describeBurn({ epoch, deltaVMps, frame, deltaMassKg, nominalEpoch }: Burn, sky: Sky): Manoeuvre {
   return {

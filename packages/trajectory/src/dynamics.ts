@@ -1,4 +1,6 @@
 import type { ThirdBody } from '@alidade/astro';
+import type { SolarActivity } from './forces/atmosphere.ts';
+import type { Empirical } from './forces/empirical.ts';
 
 /** The order is the degree by default, and the field is EGM96 unless an upload is named. */
 export type Gravity =
@@ -11,6 +13,8 @@ export interface ForceModel {
   readonly thirdBodies: readonly ThirdBody[];
   readonly solarPressure: boolean;
   readonly relativity: boolean;
+  readonly drag?: { readonly model: 'none' } | ({ readonly model: 'jacchia-1971' } & SolarActivity);
+  readonly empirical?: Empirical;
   /** The position error that one integration step may make, as a fraction of the distance from the Earth. */
   readonly tolerance: number;
 }
@@ -28,4 +32,8 @@ export interface Vehicle {
   readonly massKg?: number;
   readonly solarAreaM2?: number;
   readonly cr?: number;
+  readonly dragAreaM2?: number;
+  readonly cd?: number;
 }
+
+export const hasDrag = ({ drag }: ForceModel): boolean => drag?.model === 'jacchia-1971';

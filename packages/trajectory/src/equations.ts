@@ -1,8 +1,10 @@
-import { BODIES, EarthRotation, fractionalDay, harmonicsOn } from '@alidade/astro';
+import { BODIES, EarthRotation, fractionalDay, harmonicsOn, parseUtc, secondsBetween } from '@alidade/astro';
 import type { BodyTrack, Instant, Sky, ThirdBody } from '@alidade/astro';
-import { required } from '@alidade/errors';
+import { locate, required } from '@alidade/errors';
 import type { OdeSystem } from '@alidade/math';
 import type { ForceModel, Gravity, Vehicle } from './dynamics.ts';
+import { Drag } from './forces/drag.ts';
+import { EmpiricalAcceleration } from './forces/empirical.ts';
 import { ForceState } from './forces/force.ts';
 import type { Force } from './forces/force.ts';
 import { HarmonicGravity } from './forces/harmonics.ts';
@@ -73,6 +75,31 @@ export class EquationsOfMotion implements OdeSystem {
           indexOfParameter(parameters, { kind: 'cr' }),
         ),
       );
+    }
+    if (model.drag?.model === 'jacchia-1971') {
+      if (!bodies.includes('sun')) bodies.push('sun');
+      const need = (field: keyof Vehicle): number => required(vehicle[field], field, 'drag');
+      this.state.massKg = need('massKg');
+      const places = { sunAt: 3 * bodies.indexOf('sun'), cdIndex: indexOfParameter(parameters, { kind: 'cd' }) };
+      const settings = {
+        activity: model.drag,
+        areaM2: need('dragAreaM2'),
+        cd: need('cd'),
+        day: fractionalDay(epoch),
+        ...places,
+      };
+      this.forces.push(new Drag(new EarthRotation(sky.earthOrientation, epoch), settings));
+    }
+    if (model.empirical) {
+      const since = model.empirical.epoch;
+      const offsetS =
+        since === undefined
+          ? 0
+          : secondsBetween(
+              locate('forceModel.empirical.epoch', () => parseUtc(since, sky.leapSeconds)),
+              epoch,
+            );
+      this.forces.push(new EmpiricalAcceleration(model.empirical, offsetS, parameters));
     }
     this.bodies = sky.ephemeris.track(bodies, epoch);
   }

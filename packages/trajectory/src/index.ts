@@ -1,12 +1,14 @@
 export * from './burns.ts';
 export * from './dynamics.ts';
 export * from './elements.ts';
+export * from './estimation/angle-model.ts';
 export * from './estimation/batch.ts';
 export * from './estimation/covariance-analysis.ts';
 export * from './estimation/find-burns.ts';
 export * from './estimation/measurement-model.ts';
 export * from './estimation/position-model.ts';
 export * from './estimation/two-way-model.ts';
+export type { SolveFor } from './estimation/unknowns.ts';
 export * from './events/index.ts';
 export * from './orbit/anchor.ts';
 export * from './orbit/caveats.ts';

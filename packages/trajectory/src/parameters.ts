@@ -4,17 +4,32 @@ import type { Matrix } from '@alidade/math';
 /** Something besides the state that can be estimated. Values are in SI units. */
 export type Parameter =
   | { readonly kind: 'cr' }
+  | { readonly kind: 'cd' }
+  /** A component of an empirical acceleration (order 0) or of its rate (order 1). */
+  | {
+      readonly kind: 'acceleration';
+      readonly order: number;
+      readonly axis: number;
+      readonly frame: string;
+      readonly since?: string;
+    }
   | { readonly kind: 'burn'; readonly epoch: Instant; readonly axis: number }
   /** How much later than its nominal epoch a burn came. */
   | { readonly kind: 'burn-delay'; readonly epoch: Instant }
-  | { readonly kind: 'range-bias'; readonly station: string };
+  | { readonly kind: 'range-bias'; readonly station: string }
+  | { readonly kind: 'angle-bias'; readonly station: string; readonly angle: 'azimuth' | 'elevation' };
 
 export const STATE_NAMES = ['x', 'y', 'z', 'vx', 'vy', 'vz'];
 
 function identity(parameter: Parameter): string {
   switch (parameter.kind) {
     case 'cr':
-      return 'cr';
+    case 'cd':
+      return parameter.kind;
+    case 'acceleration':
+      return `acceleration ${parameter.order} ${parameter.axis} ${parameter.frame} ${parameter.since ?? ''}`;
+    case 'angle-bias':
+      return `${parameter.angle}-bias ${parameter.station}`;
     case 'burn':
       return `burn ${parameter.epoch} ${parameter.axis}`;
     case 'burn-delay':
@@ -31,7 +46,7 @@ export function indexOfParameter(list: readonly Parameter[], wanted: Parameter):
 }
 
 /** Whether it moves the spacecraft, as opposed to changing what is measured. */
-export const isDynamic = (parameter: Parameter): boolean => parameter.kind !== 'range-bias';
+export const isDynamic = (parameter: Parameter): boolean => !('station' in parameter);
 
 /** The joint uncertainty of a state and the parameters that were estimated with it. */
 export interface Uncertainty {

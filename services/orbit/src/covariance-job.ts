@@ -9,7 +9,7 @@ import type { JobContext } from '@alidade/platform/compute';
 import { anchorAt, covarianceAnalysis, horizonClearance, predict, stateIn } from '@alidade/trajectory';
 import type { Site } from '@alidade/trajectory';
 import { finalSigmas } from './determine/final-sigmas.ts';
-import { twoWayModel } from './determine/models.ts';
+import { solveForOf, twoWayModel } from './determine/models.ts';
 import { reportFit } from './determine/report.ts';
 import { loadStations, siteOf } from './stations.ts';
 
@@ -67,8 +67,7 @@ export const analyseCovariance = defineJob(orbitCovariance, {
         `they must lie within an arc of some length, which is ${formatSpan(arc, snapshot.leapSeconds)}`,
       );
     const { input: source, spacecraft } = await modelOrbit(job, stored, arc.start, arc.stop);
-    const { crSigma, burnSigmaFraction = 1 } = spacecraft.estimation ?? {};
-    const solveFor = { cr: input.solveCr, crSigma, burnSigmaFraction };
+    const solveFor = solveForOf(spacecraft, input);
     return { source, arc, passes, solveFor, noise: spacecraft.tracking ?? {}, inherited: stored.inheritedWarnings };
   },
 

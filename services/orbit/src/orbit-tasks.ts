@@ -47,7 +47,14 @@ export const orbitState = defineTask(
         warnings: [...input.warnings, ...anchor.warnings],
       },
       opm: writeOpm(
-        { ...input.identity, comments: [...input.identity.comments, ...anchor.warnings] },
+        {
+          ...input.identity,
+          comments: [
+            ...input.identity.comments,
+            ...anchor.warnings,
+            ...(anchor.forceModel.empirical ? ["Warning: an OPM cannot hold this orbit's empirical acceleration"] : []),
+          ],
+        },
         { ...anchor, covariance },
         sky.leapSeconds,
       ),

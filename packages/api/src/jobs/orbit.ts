@@ -86,6 +86,7 @@ export const orbitDetermine = jobSpec({
       'Smaller ones are not believed. By default, what an error of 10% in solar pressure builds up over the arc',
     ),
     solveCr: optional(Type.Boolean({ description: 'It applies only with solar pressure' })),
+    solveCd: optional(Type.Boolean({ description: 'It applies only with drag' })),
     editing: optional(
       Type.Boolean({ description: 'Whether outliers are rejected: by default for tracking, and not for an ephemeris' }),
     ),
@@ -103,6 +104,7 @@ export const orbitDetermine = jobSpec({
     method: 'batch',
     findManoeuvres: false,
     solveCr: true,
+    solveCd: true,
     rejectSigmas: 4,
     maxIterations: 30,
     maxNormalisedRms: 10,
@@ -154,8 +156,9 @@ export const orbitCovariance = jobSpec({
     ),
     forceModel: optional(ForceModel),
     solveCr: optional(Type.Boolean({ description: 'It applies only with solar pressure' })),
+    solveCd: optional(Type.Boolean({ description: 'It applies only with drag' })),
   }),
-  defaults: { solveCr: true },
+  defaults: { solveCr: true, solveCd: true },
   result: Strict({
     measurements: Type.Integer(),
     aprioriCovarianceUsed: Type.Boolean(),

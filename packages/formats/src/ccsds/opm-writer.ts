@@ -38,6 +38,8 @@ export function writeOpm(
       ...given('MASS', vehicle.massKg, 'kg'),
       ...given('SOLAR_RAD_AREA', vehicle.solarAreaM2, 'm**2'),
       ...given('SOLAR_RAD_COEFF', vehicle.cr),
+      ...given('DRAG_AREA', vehicle.dragAreaM2, 'm**2'),
+      ...given('DRAG_COEFF', vehicle.cd),
     },
   ];
   if (covariance) {

@@ -137,9 +137,13 @@ function readVehicle(body: Block): Vehicle {
     if (value < 0 || (value === 0 && key === 'MASS')) throw errorAtLine(body.lineOf(key), `${key} cannot be ${value}`);
     return value;
   };
-  read('DRAG_AREA', 'm**2');
-  read('DRAG_COEFF');
-  return { massKg: read('MASS', 'kg'), solarAreaM2: read('SOLAR_RAD_AREA', 'm**2'), cr: read('SOLAR_RAD_COEFF') };
+  return {
+    massKg: read('MASS', 'kg'),
+    solarAreaM2: read('SOLAR_RAD_AREA', 'm**2'),
+    cr: read('SOLAR_RAD_COEFF'),
+    dragAreaM2: read('DRAG_AREA', 'm**2'),
+    cd: read('DRAG_COEFF'),
+  };
 }
 
 function readBurn(

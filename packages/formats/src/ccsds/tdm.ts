@@ -6,6 +6,7 @@ import { decodeText, parseNumber } from '../text.ts';
 import { checkVersion, Cursor } from './block.ts';
 import type { Block } from './block.ts';
 import { dataFields, readMessage } from './records.ts';
+import { checkAngles, isAzimuthOrElevation } from './tdm-angles.ts';
 import { checkTwoWay, isTwoWay } from './tdm-two-way.ts';
 
 /** Measurements of one type on one path, with the values and metadata of the file. */
@@ -91,7 +92,7 @@ export function readTdm(bytes: Uint8Array, sky: Sky): { series: TrackingSeries[]
         throw errorAtLine(line, `${key} must be followed by a time and one number, but has ${fields.length} fields`);
       const series: Open = open.get(key + segmentKey) ?? { type: key, path, metadata, times: [], values: [], block };
       open.set(key + segmentKey, series);
-      if (unit !== undefined && isTwoWay(series)) checkUnit(series, unit, line);
+      if (unit !== undefined && (isTwoWay(series) || isAzimuthOrElevation(series))) checkUnit(series, unit, line);
       series.times.push(locate(line, () => parseTime(fields[0], scale, sky)));
       series.values.push(parseNumber(fields[1], line, key));
     }
@@ -102,13 +103,14 @@ export function readTdm(bytes: Uint8Array, sky: Sky): { series: TrackingSeries[]
   const warnings = new Set<string>();
   const series = [...open.values()].map(({ block, times, values, ...rest }) => {
     if (isTwoWay(rest)) checkTwoWay(rest, block, warnings);
+    if (isAzimuthOrElevation(rest)) checkAngles(rest, block);
     return { ...rest, times: BigInt64Array.from(times), values: Float64Array.from(values) };
   });
   return { series, warnings: [...warnings] };
 }
 
 function checkUnit({ type, metadata }: Pick<TrackingSeries, 'type' | 'metadata'>, unit: string, line: number): void {
-  const standard = type === 'RANGE' ? String(metadata.RANGE_UNITS ?? 'KM') : 'KM/S';
+  const standard = type === 'RANGE' ? String(metadata.RANGE_UNITS ?? 'KM') : type.startsWith('ANGLE') ? 'DEG' : 'KM/S';
   if (unit.trim().toUpperCase() !== standard)
     throw errorAtLine(line, `${type} must be in ${standard.toLowerCase()} here, but is in ${quote(unit)}`);
 }
@@ -136,6 +138,8 @@ function readMetadata(block: Block, order: readonly number[]): TrackingSeries['m
     RANGE_MODULUS: rangeUnit,
     CORRECTION_RANGE: rangeUnit,
     CORRECTION_DOPPLER: 'km/s',
+    CORRECTION_ANGLE_1: 'deg',
+    CORRECTION_ANGLE_2: 'deg',
   };
   for (const key of NUMBER_KEYS.filter(block.has))
     metadata[key] = block.number(key, units[key] ?? block.records.get(key)?.unit);

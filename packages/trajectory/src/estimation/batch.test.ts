@@ -10,6 +10,7 @@ import { chiSquareQuantile, DAY, informationRoot, mat3, matrix, seededRandom, ve
 import { bundledSky } from '@alidade/platform/compute';
 import { describe, expect, test } from 'vitest';
 import {
+  angleModel,
   batchLeastSquares,
   DEFAULT_FORCE_MODEL,
   dopplerModel,
@@ -30,10 +31,8 @@ const truth = {
   pending: [],
 };
 const fly = (from, sensitivities) => propagate(from, stop, sky, { dense: true, sensitivities }).trajectory;
-const sites = [
-  geodeticToItrf({ latitude: -0.54, longitude: 2.03, heightM: 250 }),
-  geodeticToItrf({ latitude: 0.7, longitude: -0.08, heightM: 800 }),
-];
+const PLACE = { latitude: -0.54, longitude: 2.03, heightM: 250 };
+const sites = [geodeticToItrf(PLACE), geodeticToItrf({ latitude: 0.7, longitude: -0.08, heightM: 800 })];
 const times = BigInt64Array.from({ length: 40 }, (_, i) => addSeconds(epoch, 3000 + i * 12_345));
 const link = (site, more) => ({
   station: `S${site}`,
@@ -54,7 +53,19 @@ function computed(model, trajectory, columns = 0) {
   });
 }
 
-describe('two-way measurements', () => {
+describe('measurements', () => {
+  test('are delayed by the troposphere: 2.3 m at the zenith, and about as the secant below it', () => {
+    const trajectory = fly(truth);
+    const [dry, wet, elevations] = [
+      rangeModel(link(0)),
+      rangeModel(link(0, { troposphere: PLACE })),
+      angleModel({ ...link(0), type: 'elevation', place: PLACE }),
+    ].map((model) => computed(model, trajectory));
+    const visible = [...elevations.keys()].filter((i) => elevations[i].value > 0.3);
+    expect(visible.length).toBeGreaterThan(5);
+    for (const i of visible) expect((wet[i].value - dry[i].value) * Math.sin(elevations[i].value)).toBeCloseTo(2.3, 1);
+  });
+
   test.each([
     ['receive', -1],
     ['transmit', 1],
@@ -76,6 +87,8 @@ describe('two-way measurements', () => {
   test.each([
     ['range', rangeModel(link(0))],
     ['Doppler', dopplerModel(link(0), COUNT)],
+    ['azimuth', angleModel({ ...link(0), type: 'azimuth', place: PLACE })],
+    ['elevation', angleModel({ ...link(0), type: 'elevation', place: PLACE }, { refracts: true })],
   ])('have %s partials that match finite differences', (_, model) => {
     const analytic = computed(model, fly(truth, []), 6);
     for (let j = 0; j < 6; j++) {

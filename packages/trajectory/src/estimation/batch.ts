@@ -1,10 +1,19 @@
-import { addSeconds, compareInstants, hull, secondsBetween, spanOf, SPEED_OF_LIGHT_MPS } from '@alidade/astro';
+import {
+  addSeconds,
+  compareInstants,
+  formatUtc,
+  hull,
+  secondsBetween,
+  spanOf,
+  SPEED_OF_LIGHT_MPS,
+} from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { chiSquareQuantile, leastSquares, matrix, vec3 } from '@alidade/math';
 import type { Iteration, LeastSquaresOptions, Linearisation } from '@alidade/math';
 import { mergeSimultaneous, totalMassChange } from '../burns.ts';
 import type { Burn } from '../burns.ts';
+import type { ForceModel } from '../dynamics.ts';
 import type { Anchor } from '../orbit/anchor.ts';
 import { clipSegments, integratedSegments } from '../orbit/orbit.ts';
 import type { Orbit } from '../orbit/orbit.ts';
@@ -69,7 +78,11 @@ const CHI_SQUARE_SIGMAS = 4;
 /** Batch least squares over one arc. Throws if there is nothing to fit; a fit that was tried is returned even if it failed. */
 export function batchLeastSquares(problem: BatchProblem, options: BatchOptions, sky: Sky): BatchFit {
   const { models } = problem;
-  const apriori = { ...problem.apriori, pending: burnsInGcrf(problem.apriori, problem.stop, sky) };
+  const apriori = {
+    ...problem.apriori,
+    forceModel: withRateEpoch(problem.apriori, sky),
+    pending: burnsInGcrf(problem.apriori, problem.stop, sky),
+  };
   if (models.length === 0) throw new AlidadeError('no-data', 'there are no measurements to fit');
   const measured = models.map((model) => spanOf(model.measurements.times)).reduce(hull);
   const unknowns = chooseUnknowns({ ...problem, apriori }, measured, sky);
@@ -113,6 +126,13 @@ export function batchLeastSquares(problem: BatchProblem, options: BatchOptions, 
     measured: hull(measured, inherited ?? measured),
   };
   return { ...tried, outcome: { orbit, uncertainty, sigmaScale } };
+}
+
+/** An empirical acceleration's rate that is estimated for the first time counts from the start of the arc. */
+function withRateEpoch({ forceModel, epoch }: Anchor, sky: Sky): ForceModel {
+  const { empirical } = forceModel;
+  if (!empirical?.rateSigmaMps3 || empirical.epoch !== undefined) return forceModel;
+  return { ...forceModel, empirical: { ...empirical, epoch: formatUtc(epoch, sky.leapSeconds) } };
 }
 
 /** The pending burns, with those in the arc turned into GCRF along the first guess, so that they can be estimated. */

@@ -1,8 +1,10 @@
-import { SPEED_OF_LIGHT_MPS } from '@alidade/astro';
-import type { EarthRotation } from '@alidade/astro';
+import { SPEED_OF_LIGHT_MPS, zenithOf } from '@alidade/astro';
+import type { EarthRotation, Geodetic } from '@alidade/astro';
+import { mat3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import { readTrajectory } from '../trajectory.ts';
 import type { Trajectory } from '../trajectory.ts';
+import { slantFactor, zenithDelayM } from './troposphere.ts';
 
 /** A light time that moves by less than this needs no new look at the orbit: a straight line is good to a nanometre. */
 const LINEAR_S = 1e-5;
@@ -19,6 +21,9 @@ export class RoundTrips {
   private readonly otherTimes: Float64Array;
   private readonly lightTimes: Float64Array;
   private readonly direction = new Float64Array(3);
+  /** The zenith at each tagged time, if there is a troposphere. */
+  private readonly zeniths = new Float64Array(0);
+  private readonly zenithDelayM: number = 0;
 
   constructor(
     private readonly earth: EarthRotation,
@@ -26,12 +31,17 @@ export class RoundTrips {
     private readonly times: Float64Array,
     /** −1 if the times are those of reception, and 1 if of transmission. */
     private readonly sense: number,
+    troposphere?: Geodetic,
   ) {
     this.tagged = new Float64Array(6 * times.length);
     this.other = new Float64Array(6 * times.length);
     this.otherTimes = new Float64Array(times.length).fill(NaN);
     this.lightTimes = new Float64Array(times.length);
     times.forEach((t, i) => earth.stateOf(stationItrf, t, this.tagged, 6 * i));
+    if (!troposphere) return;
+    this.zenithDelayM = zenithDelayM(troposphere);
+    this.zeniths = new Float64Array(3 * times.length);
+    times.forEach((t, i) => this.zeniths.set(mat3.apply(earth.itrfToGcrf(t), zenithOf(troposphere)), 3 * i));
   }
 
   /**
@@ -81,7 +91,12 @@ export class RoundTrips {
     const uy = (weight * (firstY + direction[1])) / 2;
     const uz = (weight * (firstZ + direction[2])) / 2;
     for (let j = 0, k = 6; k < y.length; j++, k += 6) row[j] += ux * y[k] + uy * y[k + 1] + uz * y[k + 2];
-    return (firstLeg + secondLeg) / 2;
+    if (this.zenithDelayM === 0) return (firstLeg + secondLeg) / 2;
+    // Both legs take the elevation at the tagged time.
+    const { zeniths } = this;
+    const sinElevation =
+      firstX * zeniths[3 * index] + firstY * zeniths[3 * index + 1] + firstZ * zeniths[3 * index + 2];
+    return (firstLeg + secondLeg) / 2 + this.zenithDelayM * slantFactor(sinElevation);
   }
 
   /** Returns a vector's length, and leaves its unit vector in `direction`. */

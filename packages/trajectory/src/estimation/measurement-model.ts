@@ -2,7 +2,15 @@ import type { Instant, Sky } from '@alidade/astro';
 import type { Parameter } from '../parameters.ts';
 import type { Trajectory } from '../trajectory.ts';
 
-export const MEASUREMENT_TYPES = ['range', 'doppler', 'position-x', 'position-y', 'position-z'] as const;
+export const MEASUREMENT_TYPES = [
+  'range',
+  'doppler',
+  'position-x',
+  'position-y',
+  'position-z',
+  'azimuth',
+  'elevation',
+] as const;
 export type MeasurementType = (typeof MEASUREMENT_TYPES)[number];
 
 /** Scalar measurements of one type from one source, in SI units. */

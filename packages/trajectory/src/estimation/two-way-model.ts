@@ -1,5 +1,5 @@
 import { EarthRotation, secondsBetween } from '@alidade/astro';
-import type { Instant, Sky } from '@alidade/astro';
+import type { Geodetic, Instant, Sky } from '@alidade/astro';
 import { wrapSigned } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import { RoundTrips } from './light-time.ts';
@@ -9,6 +9,8 @@ import type { MeasurementModel, Measurements } from './measurement-model.ts';
 export interface TwoWayLink extends Omit<Measurements, 'type'> {
   readonly stationItrf: Vec3;
   readonly taggedAt: 'receive' | 'transmit';
+  /** The station's place, if the troposphere above it delays the signal. */
+  readonly troposphere?: Geodetic;
 }
 
 function roundTrips(link: TwoWayLink, offsetS: number, epoch: Instant, sky: Sky): RoundTrips {
@@ -18,6 +20,7 @@ function roundTrips(link: TwoWayLink, offsetS: number, epoch: Instant, sky: Sky)
     link.stationItrf,
     times,
     link.taggedAt === 'receive' ? -1 : 1,
+    link.troposphere,
   );
 }
 

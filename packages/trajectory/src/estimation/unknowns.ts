@@ -2,8 +2,10 @@ import { addSeconds, formatUtc, overlaps, secondsBetween } from '@alidade/astro'
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { AlidadeError, required } from '@alidade/errors';
 import { informationRoot, matrix, vec3 } from '@alidade/math';
-import type { Matrix } from '@alidade/math';
+import type { Matrix, Vec3 } from '@alidade/math';
 import { keyOf } from '../burns.ts';
+import { hasDrag } from '../dynamics.ts';
+import { empiricalParameters } from '../forces/empirical.ts';
 import type { Anchor } from '../orbit/anchor.ts';
 import { indexOfParameter, STATE_NAMES } from '../parameters.ts';
 import type { Parameter } from '../parameters.ts';
@@ -14,6 +16,9 @@ export interface SolveFor {
   /** Whether Cr is estimated, if there is solar pressure, and its a priori sigma if it has one. */
   readonly cr: boolean;
   readonly crSigma?: number;
+  /** Likewise for Cd, if there is drag. */
+  readonly cd?: boolean;
+  readonly cdSigma?: number;
   /** The a priori sigma of each component of a burn in the arc, as a fraction of its size. With 0, burns are taken as exact. */
   readonly burnSigmaFraction: number;
 }
@@ -33,7 +38,11 @@ const [FOUND_BURN_FRACTION, FOUND_DELAY_FRACTION] = [10, 0.2];
 function nameOf(parameter: Parameter, sky: Sky): string {
   if (parameter.kind === 'burn') return `burn ${formatUtc(parameter.epoch, sky.leapSeconds)} ${'xyz'[parameter.axis]}`;
   if (parameter.kind === 'burn-delay') return `burn ${formatUtc(parameter.epoch, sky.leapSeconds)} delay`;
-  return parameter.kind === 'cr' ? 'cr' : `range bias ${parameter.station}`;
+  if (parameter.kind === 'acceleration')
+    return `acceleration${parameter.order ? ' rate' : ''} ${(parameter.frame === 'RTN' ? 'rtn' : 'xyz')[parameter.axis]}`;
+  return 'station' in parameter
+    ? `${'angle' in parameter ? parameter.angle : 'range'} bias ${parameter.station}`
+    : parameter.kind;
 }
 
 /** The burns before `stop` must be in GCRF, one to an epoch. `measured` runs from the first to the last measurement of the fit. */
@@ -56,6 +65,17 @@ export function chooseUnknowns(
   };
   if (solveFor.cr && apriori.forceModel.solarPressure)
     add({ kind: 'cr' }, required(apriori.vehicle.cr, 'cr', 'solar pressure'), solveFor.crSigma);
+  if (solveFor.cd && hasDrag(apriori.forceModel))
+    add({ kind: 'cd' }, required(apriori.vehicle.cd, 'cd', 'drag'), solveFor.cdSigma);
+  const { empirical } = apriori.forceModel;
+  if (empirical?.sigmaMps2)
+    empiricalParameters(empirical, 0).forEach((each, axis) =>
+      add(each, empirical.accelerationMps2?.[axis] ?? 0, empirical.sigmaMps2),
+    );
+  if (empirical?.rateSigmaMps3)
+    empiricalParameters(empirical, 1).forEach((each, axis) =>
+      add(each, empirical.rateMps3?.[axis] ?? 0, empirical.rateSigmaMps3),
+    );
   for (const burn of apriori.pending.filter(({ epoch }) => epoch < stop)) {
     const [epoch, isFound] = [keyOf(burn), burn.nominalEpoch !== undefined];
     const sigma = (isFound ? FOUND_BURN_FRACTION : solveFor.burnSigmaFraction) * vec3.norm(burn.deltaVMps);
@@ -115,10 +135,24 @@ export function withUnknowns(
     const index = indexOfParameter(parameters, parameter);
     return index < 0 ? undefined : values[6 + index];
   };
+  const { vehicle, forceModel } = conditions;
+  const { empirical } = forceModel;
+  const term = (order: 0 | 1): Vec3 | undefined => {
+    const components = empirical ? empiricalParameters(empirical, order).flatMap((each) => valueOf(each) ?? []) : [];
+    return components.length > 0 ? vec3.at(components) : undefined;
+  };
   return {
     ...conditions,
     state: values.slice(0, 6),
-    vehicle: { ...conditions.vehicle, cr: valueOf({ kind: 'cr' }) ?? conditions.vehicle.cr },
+    vehicle: { ...vehicle, cr: valueOf({ kind: 'cr' }) ?? vehicle.cr, cd: valueOf({ kind: 'cd' }) ?? vehicle.cd },
+    forceModel: {
+      ...forceModel,
+      empirical: empirical && {
+        ...empirical,
+        accelerationMps2: term(0) ?? empirical.accelerationMps2,
+        rateMps3: term(1) ?? empirical.rateMps3,
+      },
+    },
     pending: conditions.pending.map((burn) => {
       const delayS = valueOf({ kind: 'burn-delay', epoch: keyOf(burn) });
       const epoch = delayS === undefined ? burn.epoch : addSeconds(keyOf(burn), delayS);

@@ -50,6 +50,7 @@ function anchorWithin(orbit: ModelledOrbit, epoch: Instant, sky: Sky): Anchor {
     vehicle: {
       ...orbit.vehicle,
       cr: segment.cr ?? orbit.vehicle.cr,
+      cd: segment.cd ?? orbit.vehicle.cd,
       massKg: massKg === undefined ? undefined : massKg - totalMassChange(toCome),
     },
     flown: orbit.flown.filter((burn) => burn.epoch <= epoch),

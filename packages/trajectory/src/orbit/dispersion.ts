@@ -2,7 +2,7 @@ import type { Instant, Sky } from '@alidade/astro';
 import { matrix, vec3 } from '@alidade/math';
 import { keyOf } from '../burns.ts';
 import type { Burn } from '../burns.ts';
-import { indexOfParameter } from '../parameters.ts';
+import { indexOfParameter, isDynamic } from '../parameters.ts';
 import type { Parameter, Uncertainty } from '../parameters.ts';
 import { propagate } from '../propagate.ts';
 import type { InitialConditions } from '../propagate.ts';
@@ -45,7 +45,7 @@ export function dispersionTo(
     atEpoch = burnErrors ? withErrorsOf(burn, burnErrors, atEpoch) : { ...atEpoch, omitsBurnErrors: true };
   }
   const acts = (parameter: Parameter): boolean =>
-    'epoch' in parameter ? onTheWay.some((burn) => keyOf(burn) === parameter.epoch) : parameter.kind === 'cr';
+    'epoch' in parameter ? onTheWay.some((burn) => keyOf(burn) === parameter.epoch) : isDynamic(parameter);
   return { atEpoch, sensitivities: atEpoch.parameters.filter(acts) };
 }
 

@@ -17,6 +17,7 @@ export function joinOrbits(pieces: readonly OrbitPiece[]): Orbit {
     segments: pieces.flatMap((piece, i) =>
       clipSegments(piece.orbit.segments, piece).map((segment, k) => ({
         cr: piece.orbit.vehicle.cr,
+        cd: piece.orbit.vehicle.cd,
         ...segment,
         ...(i > 0 && k === 0 && !piece.continues && { jumps: true }),
       })),

@@ -41,8 +41,9 @@ export interface IntegratedSegment extends Arc {
 
 /** What a segment keeps when it is joined to those of other orbits. */
 interface Joined {
-  /** The one that it was flown with. */
+  /** Those that it was flown with. */
   readonly cr?: number;
+  readonly cd?: number;
   /** Whether the state jumps at its start. */
   readonly jumps?: boolean;
 }

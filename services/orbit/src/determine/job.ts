@@ -20,6 +20,7 @@ import {
 import type { MeasurementModel } from '@alidade/trajectory';
 import { saveOrbit } from '../propagate-job.ts';
 import { loadStations } from '../stations.ts';
+import { solveForOf } from './models.ts';
 import { positionRmsM, reportFit } from './report.ts';
 import { STORED_RESIDUALS } from './residual-table.ts';
 import { loadTrackingArc, newestMeasurement, noTracking, trackingModels } from './tracking-arc.ts';
@@ -77,13 +78,12 @@ export const determineOrbit = defineJob(orbitDetermine, {
           sigmaM: required(spacecraft.tracking?.positionSigmaM, 'tracking.positionSigmaM', 'a fit to an ephemeris'),
         }
       : { tracking: await loadTrackingArc(job, arc, stations) };
-    const { crSigma, burnSigmaFraction = 1 } = spacecraft.estimation ?? {};
     const overhangs = ephemeris && !(contains(ephemeris, arc.start) && contains(ephemeris, arc.stop));
     return {
       source,
       arc,
       observations,
-      solveFor: { cr: input.solveCr, crSigma, burnSigmaFraction },
+      solveFor: solveForOf(spacecraft, input),
       options: {
         maxIterations: input.maxIterations,
         rejectSigmas: (input.editing ?? !ephemeris) ? input.rejectSigmas : undefined,

@@ -1,7 +1,7 @@
 import type { FitSummary } from '@alidade/api';
 import { formatUtc } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
-import { KM, matrix, rms } from '@alidade/math';
+import { DEGREE, KM, matrix, rms } from '@alidade/math';
 import { indexOfParameter } from '@alidade/trajectory';
 import type { BatchFit, Parameter, Residuals } from '@alidade/trajectory';
 import { finalSigmas } from './final-sigmas.ts';
@@ -9,9 +9,12 @@ import { unitOf } from './residual-table.ts';
 
 const PARAMETER_UNITS: Record<Parameter['kind'], string> = {
   cr: '',
+  cd: '',
+  acceleration: 'm/s²',
   burn: 'm/s',
   'burn-delay': 's',
   'range-bias': 'm',
+  'angle-bias': 'deg',
 };
 /** More rejections than this are no longer outliers: a share of all measurements, and a run at the arc's end. */
 const MANY_REJECTED = 0.1;
@@ -52,12 +55,13 @@ function statistics(sets: readonly Residuals[]): FitSummary['residuals'] {
       });
     }
     const [{ type, station }] = group;
+    const { unit, size } = unitOf(type);
     const moments = {
-      mean: finite(sum / used),
-      rms: finite(Math.sqrt(squares / used)),
+      mean: finite(sum / used / size),
+      rms: finite(Math.sqrt(squares / used) / size),
       normalisedRms: finite(Math.sqrt(normalised / used)),
     };
-    return { type, station: station || null, unit: unitOf(type), used, rejected: total - used, ...moments };
+    return { type, station: station || null, unit, used, rejected: total - used, ...moments };
   });
 }
 
@@ -94,9 +98,14 @@ function fitWarnings(
     warnings.push(
       `the residuals are larger than the stated noise, so all sigmas were multiplied by ${outcome.sigmaScale.toPrecision(3)}; a missing force can make the true error larger still`,
     );
-  const cr = indexOfParameter(unknowns.parameters, { kind: 'cr' });
-  if (cr >= 0 && values[6 + cr] < 0)
-    warnings.push(`Cr came out as ${values[6 + cr].toPrecision(3)}, which is not physical`);
+  for (const [kind, name] of [
+    ['cr', 'Cr'],
+    ['cd', 'Cd'],
+  ] as const) {
+    const index = indexOfParameter(unknowns.parameters, { kind });
+    if (index >= 0 && values[6 + index] < 0)
+      warnings.push(`${name} came out as ${values[6 + index].toPrecision(3)}, which is not physical`);
+  }
   return warnings;
 }
 
@@ -109,9 +118,11 @@ export function reportFit(fit: BatchFit, otherWarnings: readonly string[], sky: 
     'km/s',
     'km/s',
     'km/s',
-    ...unknowns.parameters.map(({ kind }) => PARAMETER_UNITS[kind]),
+    ...unknowns.parameters.map((each) =>
+      each.kind === 'acceleration' && each.order === 1 ? 'm/s³' : PARAMETER_UNITS[each.kind],
+    ),
   ];
-  const inUnit = (value: number, row: number): number => (row < 6 ? value / KM : value);
+  const inUnit = (value: number, row: number): number => value / (row < 6 ? KM : units[row] === 'deg' ? DEGREE : 1);
   const solution = 'failure' in outcome ? undefined : outcome;
   const root =
     solution &&

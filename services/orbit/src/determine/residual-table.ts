@@ -1,12 +1,17 @@
 import { compareInstants } from '@alidade/astro';
 import { csvRow, csvText, packedFormat } from '@alidade/formats';
+import { DEGREE } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
 import type { MeasurementType, Residuals } from '@alidade/trajectory';
 
 export const STORED_RESIDUALS = packedFormat<readonly Residuals[]>('residuals', 1);
 export const RESIDUAL_HEADER = 'utc,type,station,unit,observed,residual,sigma,used,tai_ns\n';
 
-export const unitOf = (type: MeasurementType): string => (type === 'doppler' ? 'm/s' : 'm');
+/** The unit in which a type is reported, and its size in SI. */
+export function unitOf(type: MeasurementType): { unit: string; size: number } {
+  if (type === 'azimuth' || type === 'elevation') return { unit: 'deg', size: DEGREE };
+  return { unit: type === 'doppler' ? 'm/s' : 'm', size: 1 };
+}
 
 /** Every measurement of a fit, in order of time. */
 export function inTimeOrder(sets: readonly Residuals[]): { set: Residuals; index: number }[] {
@@ -22,13 +27,12 @@ export const residualRows = defineTask(
       .parsed(input.blobId, (bytes) => inTimeOrder(STORED_RESIDUALS.unpack(bytes)))
       .slice(input.from, input.from + input.count)
       .map(({ set, index }) => {
+        const { unit, size } = unitOf(set.type);
         const cells = [
           set.type,
           csvText(set.station),
-          unitOf(set.type),
-          set.observed[index],
-          set.residuals[index],
-          set.sigma,
+          unit,
+          ...[set.observed[index], set.residuals[index], set.sigma].map((value) => value / size),
           set.used[index],
         ];
         return csvRow(set.times[index], context.sky.leapSeconds, cells.join());

@@ -1,24 +1,22 @@
 // From stored tracking to the measurement models of one arc.
-import type { Spacecraft, Station } from '@alidade/api';
+import type { Spacecraft } from '@alidade/api';
 import { contains, intersection, mapTimeline, overlaps } from '@alidade/astro';
 import type { Instant, Span, Timeline } from '@alidade/astro';
 import { AlidadeError, quote } from '@alidade/errors';
-import { isTwoWay, twoWayValues } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
 import { nameKey } from '@alidade/inputs';
 import type { JobContext } from '@alidade/platform/compute';
 import { tracking } from '@alidade/store';
-import type { ConfigurationRow } from '@alidade/store';
 import type { MeasurementModel } from '@alidade/trajectory';
 import { siteOf } from '../stations.ts';
 import type { StationDirectory } from '../stations.ts';
-import { mergeSeries, STORED_SERIES } from '../tracking/series.ts';
-import { twoWayModel } from './models.ts';
+import { mergeSeries, stationOf, USED_TYPES, STORED_SERIES } from '../tracking/series.ts';
+import { modelOf } from './models.ts';
 import type { Noise } from './models.ts';
 
 export interface TrackingArc {
   readonly span: Span;
-  /** Two-way series of known stations, in the order in which they came. */
+  /** Usable series of known stations, in the order in which they came. */
   readonly series: readonly TrackingSeries[];
   readonly stations: StationDirectory;
   readonly noise: Timeline<Noise>;
@@ -27,11 +25,12 @@ export interface TrackingArc {
 }
 
 function reasonUnusable(series: TrackingSeries, stations: StationDirectory): string | undefined {
-  if (!isTwoWay(series))
-    return `${series.type} on the path ${series.path.map(quote).join(', ')} is not used: only two-way RANGE and DOPPLER_INTEGRATED are`;
-  return stations.has(nameKey(series.path[0]))
+  const station = stationOf(series);
+  if (station === undefined)
+    return `${series.type} on the path ${series.path.map(quote).join(', ')} is not used: only ${USED_TYPES} are`;
+  return stations.has(nameKey(station))
     ? undefined
-    : `the measurements of ${quote(series.path[0])} are not used: no station has that name or alias`;
+    : `the measurements of ${quote(station)} are not used: no station has that name or alias`;
 }
 
 export function noTracking(where: string, reasons: Iterable<string>): AlidadeError {
@@ -71,7 +70,7 @@ export async function loadTrackingArc(
     else if (each.times.some((time) => contains(span, time))) {
       series.push(each);
       snapshot.useUpload(uploadId);
-      snapshot.versionsIn(stations.get(nameKey(each.path[0])) ?? [], span);
+      snapshot.versionsIn(stations.get(nameKey(stationOf(each) ?? '')) ?? [], span);
     }
   }
   const versions = snapshot.versionsIn(await snapshot.timeline<Spacecraft>('spacecraft', spacecraft), span);
@@ -83,13 +82,6 @@ function within(series: TrackingSeries, counts: Uint8Array, span: Span): Trackin
   return { ...series, times: series.times.filter(keep), values: series.values.filter(keep) };
 }
 
-const modelOf = (
-  series: TrackingSeries,
-  { name, document }: ConfigurationRow<Station>,
-  noise: Noise,
-): MeasurementModel =>
-  twoWayModel(twoWayValues(series, noise.twoWayRange === 'round-trip'), siteOf(name, document), noise);
-
 /** Each measurement counts once, with the station and the noise that held at its own time. */
 export function trackingModels({ span, series, stations, noise, leftOut }: TrackingArc): {
   models: MeasurementModel[];
@@ -97,7 +89,7 @@ export function trackingModels({ span, series, stations, noise, leftOut }: Track
 } {
   const warnings = [...leftOut];
   const models = mergeSeries(series, stations, []).flatMap(({ counts }, s) => {
-    const versions = stations.get(nameKey(series[s].path[0])) ?? [];
+    const versions = stations.get(nameKey(stationOf(series[s]) ?? '')) ?? [];
     if (series[s].metadata.DATA_QUALITY === 'DEGRADED' && counts.includes(1)) {
       warnings.push(
         `some ${series[s].type} of ${quote(versions[0].value.name)} is marked DEGRADED, and is used at full weight`,
@@ -113,7 +105,7 @@ export function trackingModels({ span, series, stations, noise, leftOut }: Track
         .filter((era) => overlaps(era, station))
         .map((era) => ({ part: within(series[s], counts, intersection(era, station)), era }))
         .filter(({ part }) => part.times.length > 0)
-        .map(({ part, era }) => modelOf(part, station.value, era.value)),
+        .map(({ part, era }) => modelOf(part, siteOf(station.value.name, station.value.document), era.value)),
     );
   });
   return { models, warnings };

@@ -1,13 +1,13 @@
 import type { Spacecraft } from '@alidade/api';
 import { spanOf } from '@alidade/astro';
 import { quote } from '@alidade/errors';
-import { isRoundTrip, isTwoWay, readTdm } from '@alidade/formats';
+import { isRoundTrip, readTdm } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
 import { nameKey, namesOf, otherObjectWarnings } from '@alidade/inputs';
 import { defineTask } from '@alidade/platform/compute';
 import { stationName } from '../stations.ts';
 import type { StationDirectory } from '../stations.ts';
-import { mergeSeries, STORED_SERIES } from './series.ts';
+import { mergeSeries, stationOf, STORED_SERIES, USED_TYPES } from './series.ts';
 
 interface Names {
   readonly name: string;
@@ -17,11 +17,9 @@ interface Names {
 
 function participantWarnings(series: TrackingSeries, { name, spacecraft, stations }: Names): string[] {
   const { path, type } = series;
-  const warnings = isTwoWay(series)
+  const warnings = stationOf(series)
     ? []
-    : [
-        `${type} on the path ${path.map(quote).join(', ')} is stored, but orbit determination uses only two-way RANGE and DOPPLER_INTEGRATED`,
-      ];
+    : [`${type} on the path ${path.map(quote).join(', ')} is stored, but orbit determination uses only ${USED_TYPES}`];
   const isOurs = (participant: string): boolean =>
     namesOf(name, spacecraft).some((own) => nameKey(own) === nameKey(participant));
   const strangers = (isRoundTrip(path) ? [path[0]] : path).filter(
