@@ -1,5 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
+import { example } from '../support/client.ts';
 import { useInstance } from '../support/instance.ts';
+import { plusDays } from '../support/orbits.ts';
 import { dataFile, dataTable, figure } from '../support/reference-data.ts';
 
 const { api } = useInstance();
@@ -55,4 +57,26 @@ test.each([
   );
   await api.post(`/v1/uploads/${id}/withdraw`);
   expect((await api.failure('orbit.propagate', 'noaa', input)).field).toBe('forceModel.gravity.field');
+});
+
+test("NOAA-20's fixes come from its packets, with the example's configuration alone", async () => {
+  const folder = 'attitude-real/packets-jpss1';
+  await api.put('/v1/spacecraft/jpss1', example('jpss1'));
+  await api.put('/v1/spacecraft/jpss1/packet-definition', dataFile(`${folder}/jpss1_geolocation_xtce_v1.xml`));
+  const packets = await api.post(
+    '/v1/spacecraft/jpss1/telemetry',
+    dataFile(`${folder}/J01_G011_LZ_2021-04-09T00-00-00Z_V01.DAT1`),
+  );
+  const { start } = await api.get(`/v1/orbits/${fixes}`);
+  const apriori = await api.uploadOrbit('jpss1', await api.get(`/v1/orbits/${fixes}/state?time=${start}&format=opm`));
+
+  const fit = await api.run('orbit.determine', 'jpss1', { apriori, stop: plusDays(start, 0.0705) });
+  expect(fit).toMatchObject({ used: 6092, rejected: 0 });
+  expect(figure('NOAA-20 from its packets, m RMS', 1000 * fit.positionRmsKm)).toBeLessThan(12);
+  expect(fit.warnings).toContainEqual(expect.stringContaining('not independent'));
+  const all = await api.run('orbit.determine', 'jpss1', { apriori });
+  expect(all.used + all.rejected).toBe(7200);
+
+  await api.post(`/v1/uploads/${packets.id}/withdraw`);
+  expect((await api.failure('orbit.determine', 'jpss1', { apriori })).code).toBe('no-data');
 });

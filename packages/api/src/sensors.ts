@@ -122,6 +122,18 @@ const OnboardAttitude = Strict({
   noiseArcsec: NoiseArcsec,
 });
 
+export const GnssReceiver = Strict(
+  {
+    ...SAMPLING,
+    position: Strict({ x: Parameter, y: Parameter, z: Parameter }),
+    unit: Choice(['m', 'km']),
+    frame: Choice(['ITRF', 'GCRF', 'EME2000'], { description: 'WGS84 counts as ITRF' }),
+    sigmaM: Type.Number({ minimum: 1e-6, maximum: 1e7, description: 'Of each coordinate of one fix' }),
+  },
+  { description: 'Position fixes in the telemetry, which fits use beside any tracking' },
+);
+export type GnssReceiver = Static<typeof GnssReceiver>;
+
 export const Sensor = Tagged([StarTracker, Gyro, OnboardAttitude]);
 export type Sensor = Static<typeof Sensor>;
 export type SensorOfType<T extends Sensor['type']> = Extract<Sensor, { type: T }>;

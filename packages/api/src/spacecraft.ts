@@ -15,7 +15,7 @@ import {
   Time,
   Vector,
 } from './common.ts';
-import { Clock, Sensor } from './sensors.ts';
+import { Clock, GnssReceiver, Sensor } from './sensors.ts';
 
 export const ForceModel = Strict(
   {
@@ -159,6 +159,7 @@ export const Spacecraft = Strict(
       ),
     ),
     telemetry: optional(Strict({ time: optional(Clock) })),
+    gnss: optional(GnssReceiver),
     sensors: optional(Type.Array(Sensor, { maxItems: 32 })),
   },
   { description: 'Nominal values. Every field is optional; a job that needs one that is missing fails, and names it' },

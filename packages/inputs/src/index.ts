@@ -5,4 +5,6 @@ export * from './orbits.ts';
 export * from './packet-chunks.ts';
 export * from './packet-definitions.ts';
 export * from './plans.ts';
+export * from './sensor-chunks.ts';
+export * from './sensor-samples.ts';
 export * from './telemetry-archive.ts';

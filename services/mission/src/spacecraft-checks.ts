@@ -4,11 +4,13 @@ import { DAY_NANOS, parseCalendar } from '@alidade/astro';
 import { gyroCombination } from '@alidade/attitude';
 import { errorInField, locate, quote } from '@alidade/errors';
 import type { Clock } from '@alidade/formats';
+import { templatesOf } from '@alidade/inputs';
+import type { SampleSource } from '@alidade/inputs';
 
 /** Enough for a unit vector that was typed with four decimals. */
 const UNIT_TOLERANCE = 1e-3;
 
-export function checkSpacecraft({ telemetry, sensors = [], thrusters = [] }: Spacecraft): void {
+export function checkSpacecraft({ telemetry, gnss, sensors = [], thrusters = [] }: Spacecraft): void {
   checkClock(telemetry?.time, 'telemetry.time');
   checkDistinct(thrusters, 'thrusters');
   checkDistinct(sensors, 'sensors');
@@ -17,6 +19,7 @@ export function checkSpacecraft({ telemetry, sensors = [], thrusters = [] }: Spa
       throw errorInField('sensors', `there can be only one of the type ${type}`);
   }
   sensors.forEach((sensor, i) => checkSensor(sensor, `sensors[${i}]`));
+  if (gnss) checkSampling(gnss, 'gnss');
 }
 
 function checkDistinct(items: readonly { name: string }[], field: string): void {
@@ -42,13 +45,13 @@ function checkUnitLength(vector: readonly number[], field: string): void {
     throw errorInField(field, `its length must be 1, but is ${length.toPrecision(6)}`);
 }
 
-function checkSensor(sensor: Sensor, field: string): void {
+function checkSampling(sensor: SampleSource, field: string): void {
   checkClock(sensor.time, `${field}.time`);
   sensor.validWhen?.forEach(({ operator = '==', value }, i) => {
     if (typeof value === 'string' && operator !== '==' && operator !== '!=')
       throw errorInField(`${field}.validWhen[${i}].value`, `${operator} needs a number, written without quotes`);
   });
-  const parameters = sensor.type === 'gyro' ? sensor.axes.map(({ angle }) => angle) : Object.values(sensor.quaternion);
+  const parameters = templatesOf(sensor);
   if (new Set(parameters).size < parameters.length)
     throw errorInField(field, 'it reads one parameter for two different things');
   if ((sensor.samplesPerPacket ?? 1) > 1) {
@@ -61,6 +64,10 @@ function checkSensor(sensor: Sensor, field: string): void {
         `with several samples in a packet, ${quote(same)} needs {k} where the sample's number goes`,
       );
   }
+}
+
+function checkSensor(sensor: Sensor, field: string): void {
+  checkSampling(sensor, field);
   if (sensor.type === 'star-tracker') checkUnitLength(sensor.sensorToBody, `${field}.sensorToBody`);
   if (sensor.type !== 'gyro') return;
   sensor.axes.forEach(({ direction }, i) => checkUnitLength(direction, `${field}.axes[${i}].direction`));

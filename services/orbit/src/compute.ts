@@ -1,5 +1,6 @@
 import { analyseCovariance } from './covariance-job.ts';
 import { acceptOrbit } from './current/accept-job.ts';
+import { readFixes } from './determine/gnss.ts';
 import { determineOrbit } from './determine/job.ts';
 import { residualRows } from './determine/residual-table.ts';
 import { ephemerisRows, planEphemeris } from './ephemeris-tasks.ts';
@@ -20,5 +21,6 @@ export const orbitTasks = [
   ephemerisRows,
   parseTracking,
   countTracking,
+  readFixes,
   residualRows,
 ];

@@ -1,44 +1,33 @@
 import { pointingReconstruct } from '@alidade/api';
 import type { PointingSummary, Sensor, Spacecraft } from '@alidade/api';
 import {
-  addSeconds,
   ALL_TIME,
   clipTimeline,
-  compareInstants,
   contains,
   formatUtc,
   hull,
   intersection,
   mapTimeline,
   mergeTimeline,
-  overlaps,
   spanOf,
+  widen,
 } from '@alidade/astro';
 import type { Sky, Span, Timeline } from '@alidade/astro';
 import { ATTITUDE_FLAGS, SampleWriter, sliceSamples } from '@alidade/attitude';
 import { AlidadeError, errorInField, required } from '@alidade/errors';
 import { PacketTable } from '@alidade/formats';
-import { TelemetryArchive, timedEntries } from '@alidade/inputs';
-import type { ChunkEntry } from '@alidade/inputs';
+import { chooseChunks, readSamples, TelemetryArchive, timedEntries } from '@alidade/inputs';
 import { lastAtOrBefore } from '@alidade/math';
 import { defineJob, shortList } from '@alidade/platform/compute';
 import { qualityOf, strayTimeWarnings, toChunks } from './product.ts';
 import { reconstruct, usesSensor } from './reconstruct.ts';
 import type { Method, SensorData } from './reconstruct.ts';
 import { toIcrf } from './sensor-models.ts';
-import { conditionParameters, readSamples, valueParameters } from './sensor-samples.ts';
 
 /** Samples this far outside the requested span are used too, so that the product reaches its ends. */
 const SAMPLE_MARGIN_S = 60;
-/** How far a sample's time may lie from its packet's. */
-const PACKET_MARGIN_S = 7200;
 
 type Sensors = Timeline<readonly { readonly sensor: Sensor; readonly field: string }[]>;
-
-const widen = ({ start, stop }: Span, seconds: number): Span => ({
-  start: addSeconds(start, -seconds),
-  stop: addSeconds(stop, seconds),
-});
 
 function chooseSensors(
   timeline: Timeline<readonly Sensor[]>,
@@ -63,29 +52,6 @@ function chooseSensors(
       ({ value }) => value.length > 0,
     ),
   };
-}
-
-/** The chunks near the span, and for each container the last one before it, which a validity condition may rest on. */
-async function chooseChunks(archive: TelemetryArchive, sensors: Sensors, span: Span): Promise<ChunkEntry[]> {
-  const containers = new Set<string>();
-  for (const { sensor, field } of sensors.flatMap(({ value }) => value)) {
-    try {
-      const names = [...valueParameters(sensor), ...conditionParameters(sensor)];
-      for (const name of names) for (const container of archive.containersOf(name)) containers.add(container);
-      for (const { parameter } of sensor.time?.fields ?? []) archive.containersOf(parameter);
-    } catch (error) {
-      throw error instanceof AlidadeError ? errorInField(field, error.message, 'missing-configuration') : error;
-    }
-  }
-  const entries = await archive.entries([...containers]);
-  const near = widen(span, PACKET_MARGIN_S);
-  const timed = timedEntries(entries);
-  const before = timed.filter((entry) => entry.stop < near.start).sort((a, b) => compareInstants(a.stop, b.stop));
-  const chosen = new Set<ChunkEntry | undefined>([
-    ...timed.filter((entry) => overlaps(entry, near)),
-    ...[...containers].map((name) => before.findLast((entry) => entry.containers.includes(name))),
-  ]);
-  return entries.filter((entry) => entry.hasUntimed || chosen.has(entry));
 }
 
 function noData(span: Span, data: readonly SensorData[], hasClock: boolean, sky: Sky): AlidadeError {
@@ -119,7 +85,11 @@ export const reconstructPointing = defineJob(pointingReconstruct, {
       input.method,
     );
     const archive = await TelemetryArchive.open(snapshot, spacecraft);
-    const entries = await chooseChunks(archive, sensors, span);
+    const entries = await chooseChunks(
+      archive,
+      sensors.flatMap(({ value }) => value),
+      span,
+    );
 
     const timed = timedEntries(entries);
     const covered =

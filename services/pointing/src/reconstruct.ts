@@ -2,10 +2,10 @@ import type { Sensor, SensorSummary } from '@alidade/api';
 import { secondsBetween } from '@alidade/astro';
 import { copyOnboardAttitude, estimateAttitude } from '@alidade/attitude';
 import type { SampleWriter, StateEstimates } from '@alidade/attitude';
+import type { SensorSamples } from '@alidade/inputs';
 import { ARCSEC, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import { gyroModel, trackerModel } from './sensor-models.ts';
-import type { SensorSamples } from './sensor-samples.ts';
 
 export type Method = 'smoother' | 'filter' | 'onboard';
 

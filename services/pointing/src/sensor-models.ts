@@ -4,9 +4,9 @@ import { EME2000_TO_GCRF } from '@alidade/astro';
 import { quaternionTracker } from '@alidade/attitude';
 import type { AttitudeSensor, Gyro } from '@alidade/attitude';
 import { required } from '@alidade/errors';
+import { selectSamples } from '@alidade/inputs';
+import type { SensorSamples } from '@alidade/inputs';
 import { ARCSEC, quat, vec3 } from '@alidade/math';
-import { selectSamples } from './sensor-samples.ts';
-import type { SensorSamples } from './sensor-samples.ts';
 
 /** A quaternion further than this from unit length is a fill value or garbage, not a rounded rotation. */
 const NORM_TOLERANCE = 0.01;

@@ -117,7 +117,7 @@ export const orbitDetermine = jobSpec({
     iterations: Type.Integer(),
     normalisedRms: Type.Number(),
     positionRmsKm: optional(
-      Type.Number({ description: 'In three dimensions, over all positions of the ephemeris in the arc' }),
+      Type.Number({ description: 'In three dimensions, over all positions or fixes in the arc' }),
     ),
     estimates: Type.Array(Estimate),
     finalSigmas: optional(FinalSigmas),

@@ -30,6 +30,10 @@ export const intersection = (a: Span, b: Span): Span => ({
   start: later(a.start, b.start),
   stop: earlier(a.stop, b.stop),
 });
+export const widen = ({ start, stop }: Span, seconds: number): Span => ({
+  start: addSeconds(start, -seconds),
+  stop: addSeconds(stop, seconds),
+});
 
 /** From the earliest to the latest of some times, which need not be in order. There must be at least one. */
 export function spanOf(times: ArrayLike<Instant>): Span {

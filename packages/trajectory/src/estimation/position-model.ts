@@ -1,24 +1,40 @@
 import { secondsBetween } from '@alidade/astro';
 import type { Sky, Span } from '@alidade/astro';
+import { vec3 } from '@alidade/math';
+import type { Vec3 } from '@alidade/math';
 import { evaluateSegment, segmentAt } from '../orbit/evaluate.ts';
 import type { Orbit } from '../orbit/orbit.ts';
 import { ownSamples } from '../orbit/own-samples.ts';
 import { readTrajectory } from '../trajectory.ts';
 import type { MeasurementModel } from './measurement-model.ts';
 
-/** An ephemeris's own samples in a span, as measurements of the three Earth-centred GCRF coordinates. */
-export function positionModels(ephemeris: Orbit, span: Span, sigmaM: number, sky: Sky): MeasurementModel[] {
+/** Earth-centred, in GCRF and metres. */
+export interface Positions {
+  /** A receiver's name, or empty for an ephemeris. */
+  readonly source: string;
+  readonly times: BigInt64Array;
+  readonly positions: readonly Vec3[];
+  readonly sigmaM: number;
+}
+
+/** An ephemeris's own samples in a span. */
+export function ephemerisPositions(ephemeris: Orbit, span: Span, sigmaM: number, sky: Sky): Positions {
   const samples = ephemeris.segments.flatMap((segment) =>
     ownSamples(segment, span)
       .filter((time) => time !== segment.stop || segmentAt(ephemeris, time) === segment)
       .map((time) => ({ time, state: evaluateSegment(segment, time, sky).state })),
   );
-  if (samples.length === 0) return [];
   const times = BigInt64Array.from(samples, ({ time }) => time);
+  return { source: '', times, positions: samples.map(({ state }) => vec3.at(state)), sigmaM };
+}
+
+/** One model for each of the three coordinates, or none if there is no position. */
+export function positionModels({ source, times, positions, sigmaM }: Positions): MeasurementModel[] {
+  if (times.length === 0) return [];
   return (['position-x', 'position-y', 'position-z'] as const).map((type, axis) => {
-    const values = Float64Array.from(samples, ({ state }) => state[axis]);
+    const values = Float64Array.from(positions, (position) => position[axis]);
     return {
-      measurements: { type, station: '', times, values, sigma: sigmaM },
+      measurements: { type, station: source, times, values, sigma: sigmaM },
       parameters: [],
       reach: () => ({ before: 0, after: 0 }),
       prepare:

@@ -13,6 +13,7 @@ import {
   anchorAt,
   batchLeastSquares,
   BURN_ERRORS_OMITTED,
+  ephemerisPositions,
   fitWithUnannouncedBurns,
   orbitCaveats,
   positionModels,
@@ -20,6 +21,8 @@ import {
 import type { MeasurementModel } from '@alidade/trajectory';
 import { saveOrbit } from '../propagate-job.ts';
 import { loadStations } from '../stations.ts';
+import { loadFixes, newestFix } from './gnss.ts';
+import type { Fixes } from './gnss.ts';
 import { solveForOf } from './models.ts';
 import { positionRmsM, reportFit } from './report.ts';
 import { STORED_RESIDUALS } from './residual-table.ts';
@@ -27,7 +30,9 @@ import { loadTrackingArc, newestMeasurement, noTracking, trackingModels } from '
 import type { TrackingArc } from './tracking-arc.ts';
 
 type Job = JobContext<JobInput<typeof orbitDetermine>>;
-type Observations = { readonly tracking: TrackingArc } | { readonly ephemerisBlobId: string; readonly sigmaM: number };
+type Observations =
+  | { readonly tracking: TrackingArc; readonly fixes: Fixes }
+  | { readonly ephemerisBlobId: string; readonly sigmaM: number };
 
 async function arcEndingAt(stop: Instant, { input, snapshot, spacecraft }: Job, apriori: StoredOrbit): Promise<Span> {
   let start = snapshot.time(input.start, 'start') ?? (apriori.start === apriori.stop ? apriori.start : undefined);
@@ -50,12 +55,16 @@ function modelsOf(
 ): { models: MeasurementModel[]; warnings: string[] } {
   const where = `from ${formatSpan(arc, context.sky.leapSeconds)}`;
   if ('tracking' in observations) {
-    const found = trackingModels(observations.tracking);
+    const [tracked, { sets, warnings }] = [trackingModels(observations.tracking), observations.fixes];
+    const found = {
+      models: [...tracked.models, ...sets.flatMap(positionModels)],
+      warnings: [...tracked.warnings, ...warnings],
+    };
     if (found.models.length === 0) throw noTracking(where, found.warnings);
     return found;
   }
   const ephemeris = parsedOrbit(observations.ephemerisBlobId, context);
-  const models = positionModels(ephemeris, arc, observations.sigmaM, context.sky);
+  const models = positionModels(ephemerisPositions(ephemeris, arc, observations.sigmaM, context.sky));
   if (models.length === 0) throw new AlidadeError('no-data', `the ephemeris has no sample ${where}`);
   return { models, warnings: orbitCaveats(ephemeris, context.sky) };
 }
@@ -67,7 +76,9 @@ export const determineOrbit = defineJob(orbitDetermine, {
     const ephemeris = input.ephemeris === undefined ? undefined : await attachOrbit(job, input.ephemeris);
     const stations = await loadStations(snapshot);
     const arc = await arcEndingAt(
-      snapshot.time(input.stop, 'stop') ?? ephemeris?.stop ?? (await newestMeasurement(job, stations)),
+      snapshot.time(input.stop, 'stop') ??
+        ephemeris?.stop ??
+        (await newestMeasurement(job, stations, await newestFix(job))),
       job,
       apriori,
     );
@@ -77,7 +88,7 @@ export const determineOrbit = defineJob(orbitDetermine, {
           ephemerisBlobId: ephemeris.blobId,
           sigmaM: required(spacecraft.tracking?.positionSigmaM, 'tracking.positionSigmaM', 'a fit to an ephemeris'),
         }
-      : { tracking: await loadTrackingArc(job, arc, stations) };
+      : { tracking: await loadTrackingArc(job, arc, stations), fixes: await loadFixes(job, arc) };
     const overhangs = ephemeris && !(contains(ephemeris, arc.start) && contains(ephemeris, arc.stop));
     return {
       source,

@@ -19,20 +19,26 @@ const PARAMETER_UNITS: Record<Parameter['kind'], string> = {
 /** More rejections than this are no longer outliers: a share of all measurements, and a run at the arc's end. */
 const MANY_REJECTED = 0.1;
 const REJECTED_AT_END = 8;
+/** Of a residual with the one before it. */
+const CORRELATED = 0.5;
 
 const finite = (value: number): number | null => (Number.isFinite(value) ? value : null);
 const isPosition = ({ type }: Residuals): boolean => type.startsWith('position');
 
-/** In three dimensions, over all positions. Undefined for a fit to tracking. */
+/** In three dimensions, over all positions. Undefined for a fit that has none. */
 export function positionRmsM({ residuals }: BatchFit): number | undefined {
-  return residuals.every(isPosition) ? Math.hypot(...residuals.map((set) => rms(set.residuals))) : undefined;
+  const all = residuals.filter(isPosition).flatMap((set) => [...set.residuals]);
+  return all.length > 0 ? Math.sqrt(3) * rms(all) : undefined;
 }
 
 /** A position counts as one measurement, and as rejected if any coordinate is. */
 function countMeasurements(sets: readonly Residuals[]): { used: number; rejected: number } {
-  const flags = sets.every(isPosition)
-    ? [sets[0].used.map((_, i) => Math.min(...sets.map((set) => set.used[i])))]
-    : sets.map((set) => set.used);
+  const flags = sets.flatMap((set, k) => {
+    if (!isPosition(set)) return [set.used];
+    return set.type === 'position-x'
+      ? [set.used.map((flag, i) => flag & sets[k + 1].used[i] & sets[k + 2].used[i])]
+      : [];
+  });
   const used = flags.reduce((sum, each) => each.reduce((inner, flag) => inner + flag, sum), 0);
   return { used, rejected: flags.reduce((sum, each) => sum + each.length, 0) - used };
 }
@@ -82,13 +88,27 @@ function rejectedTailWarnings(sets: readonly Residuals[], sky: Sky): string[] {
   });
 }
 
+/** A receiver's errors, and those of the forces, drift slowly. The fit takes each fix as independent, and averages them away. */
+function correlatedFixWarnings(sets: readonly Residuals[]): string[] {
+  return sets.flatMap((set) => {
+    if (!isPosition(set) || set.station === '') return [];
+    const series = set.residuals.filter((_, i) => set.used[i]);
+    const lagged = series.reduce((sum, value, i) => sum + (i > 0 ? value * series[i - 1] : 0), 0) / series.length;
+    return lagged > CORRELATED * rms(series) * rms(series)
+      ? [
+          `the residuals of ${set.station} are not independent from fix to fix, so the sigmas are too small: take the residuals' RMS as the orbit's error`,
+        ]
+      : [];
+  });
+}
+
 function fitWarnings(
   { unknowns, values, outcome, residuals }: BatchFit,
   counts: { used: number; rejected: number },
   sky: Sky,
 ): string[] {
   if ('failure' in outcome) return [];
-  const warnings = rejectedTailWarnings(residuals, sky);
+  const warnings = [...rejectedTailWarnings(residuals, sky), ...correlatedFixWarnings(residuals)];
   const total = counts.used + counts.rejected;
   if (counts.rejected > MANY_REJECTED * total)
     warnings.push(

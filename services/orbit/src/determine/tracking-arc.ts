@@ -1,6 +1,6 @@
 // From stored tracking to the measurement models of one arc.
 import type { Spacecraft } from '@alidade/api';
-import { contains, intersection, mapTimeline, overlaps } from '@alidade/astro';
+import { contains, intersection, later, mapTimeline, overlaps } from '@alidade/astro';
 import type { Instant, Span, Timeline } from '@alidade/astro';
 import { AlidadeError, quote } from '@alidade/errors';
 import type { TrackingSeries } from '@alidade/formats';
@@ -44,14 +44,16 @@ export function noTracking(where: string, reasons: Iterable<string>): AlidadeErr
 export async function newestMeasurement(
   { snapshot, spacecraft }: JobContext<unknown>,
   stations: StationDirectory,
+  newestFix?: Instant,
 ): Promise<Instant> {
   const reasons = [];
   for (;;) {
     const rows = await tracking.latest(snapshot.db, spacecraft, snapshot.asOf, reasons.length);
+    if (rows.length === 0 && newestFix !== undefined) return newestFix;
     if (rows.length === 0) throw noTracking(`for ${quote(spacecraft)}`, reasons);
     for (const { data, stop } of rows) {
       const reason = reasonUnusable(STORED_SERIES.unpack(data), stations);
-      if (reason === undefined) return stop;
+      if (reason === undefined) return later(stop, newestFix ?? stop);
       reasons.push(reason);
     }
   }

@@ -1,10 +1,12 @@
 // From packets to a sensor's samples, in order of time, each judged valid or not.
-import type { Sensor, ValidityCondition } from '@alidade/api';
+import type { GnssReceiver, Sensor, ValidityCondition } from '@alidade/api';
 import { contains, nanoseconds, secondsBetween, timeOrder } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { compare, NO_TIME } from '@alidade/formats';
 import type { PacketTable } from '@alidade/formats';
 import { lastAtOrBefore } from '@alidade/math';
+
+export type SampleSource = Sensor | GnssReceiver;
 
 export interface SensorSamples {
   /** Ascending, each time once. */
@@ -17,19 +19,20 @@ export interface SensorSamples {
 }
 
 const forSample = (template: string, k: number): string => template.replaceAll('{k}', String(k));
-const sampleNumbers = (sensor: Sensor): number[] => [...Array(sensor.samplesPerPacket ?? 1).keys()];
+const sampleNumbers = (sensor: SampleSource): number[] => [...Array(sensor.samplesPerPacket ?? 1).keys()];
 
-function templatesOf(sensor: Sensor): string[] {
+export function templatesOf(sensor: SampleSource): string[] {
+  if ('position' in sensor) return [sensor.position.x, sensor.position.y, sensor.position.z];
   if (sensor.type === 'gyro') return sensor.axes.map(({ angle }) => angle);
   const { x, y, z, w } = sensor.quaternion;
   return [x, y, z, w];
 }
 
 /** The parameters that hold the sensor's values, which one packet must carry together. */
-export const valueParameters = (sensor: Sensor): string[] =>
+export const valueParameters = (sensor: SampleSource): string[] =>
   sampleNumbers(sensor).flatMap((k) => templatesOf(sensor).map((template) => forSample(template, k)));
 
-export function conditionParameters(sensor: Sensor): string[] {
+export function conditionParameters(sensor: SampleSource): string[] {
   return [
     ...new Set(
       sampleNumbers(sensor).flatMap((k) => (sensor.validWhen ?? []).map(({ parameter }) => forSample(parameter, k))),
@@ -62,7 +65,7 @@ function conditionTest(
   };
 }
 
-export function readSamples(sensor: Sensor, packets: PacketTable, span: Span, sky: Sky): SensorSamples {
+export function readSamples(sensor: SampleSource, packets: PacketTable, span: Span, sky: Sky): SensorSamples {
   const own = packets.having(valueParameters(sensor));
   const packetTimes = sensor.time ? own.timesBy(sensor.time, sky) : own.times;
   const templates = templatesOf(sensor);
