@@ -424,3 +424,36 @@ test('angles count once under any path, and what would change them unseen is ref
   ])
     expect((await api.refusal('POST', url, file)).detail).toContain(cause);
 });
+
+test('an exclusion lasts when the data comes again, until it is withdrawn', async () => {
+  const { tdm, tracking, fit, input } = await load('excluding');
+  const url = '/v1/spacecraft/excluding/exclusions';
+  const days = { start: '2024-05-03', stop: '2024-05-04T23:59:59' };
+  const expected = tdm
+    .split('META_START')
+    .find((segment) => segment.includes('= SOUTH'))
+    .match(/^RANGE = 2024-05-0[34]/gm).length;
+  const { id } = await api.post(url, { ...days, station: 'south-1', type: 'range', reason: 'a bad calibration' });
+  await api.post('/v1/spacecraft/excluding/tracking', tdm);
+  const without = await fit();
+  expect(without).toMatchObject({ excluded: expected, used: tracking.measurements - expected });
+  expect((await api.get(`/v1/orbits/${without.orbit}`)).provenance.uploads).toContain(id);
+  await api.post(`/v1/uploads/${id}/withdraw`);
+  expect(await fit()).toMatchObject({ excluded: 0, used: tracking.measurements });
+
+  expect((await api.refusal('POST', url, { ...days, station: 'WEST' })).field).toBe('station');
+  await api.post(url, { start: '2024-01-01', stop: '2025-01-01' });
+  expect((await api.failure('orbit.determine', 'excluding', input)).detail).toContain(
+    `${tracking.measurements} measurements are excluded`,
+  );
+});
+
+test('a bias that is only considered stays at zero, and widens the sigmas', async () => {
+  const scenario = await load('considering');
+  const [solved, considered] = [await scenario.fit(), await scenario.fit({ consider: ['range-bias'] })];
+  expect(considered.estimates.at(-1)).toMatchObject({ value: 0, sigma: expect.closeTo(20), considered: true });
+  expect(vec3.norm(considered.finalSigmas.gcrfM)).toBeGreaterThan(2 * vec3.norm(solved.finalSigmas.gcrfM));
+  expect((await api.failure('orbit.determine', 'considering', { ...scenario.input, consider: ['cd'] })).field).toBe(
+    'consider',
+  );
+});

@@ -110,13 +110,15 @@ test("a day of NASA's ISS ephemeris, fitted with drag, predicts the next far bet
     );
     return [fit.positionRmsKm, vec3.distance(ours.positionKm, theirs.positionKm), ours.cd];
   };
-  const [, errorKm, cd] = figure(
+  const [fitKm, errorKm, cd] = figure(
     'ISS: fit, km RMS; error after a day, km; Cd',
     await predict({ model: 'jacchia-1971', f107: 160, ap: 10 }),
   );
   expect(figure('ISS without drag, error after a day, km', (await predict({ model: 'none' }))[1])).toBeGreaterThan(
     10 * errorKm,
   );
+  // NASA's field ends at degree 36: one degree more or less leaves metres.
+  expect(fitKm).toBeLessThan(0.001);
   // NASA's own Cd is 2.1, with another density model and its own forecast of the Sun.
   expect(Math.abs(Math.log(cd / 2.1))).toBeLessThan(Math.log(1.5));
 });

@@ -1,4 +1,5 @@
 export * from './common.ts';
+export * from './exclusion.ts';
 export * from './jobs/index.ts';
 export * from './jobs/manoeuvre.ts';
 export * from './jobs/orbit.ts';

@@ -109,6 +109,7 @@ export const Estimate = Strict({
   apriori: Type.Number(),
   value: Type.Number(),
   sigma: Nullable(Type.Number()),
+  considered: optional(Type.Boolean({ description: 'Set if it was held at its a priori' })),
 });
 
 export const ResidualStatistics = Strict({
@@ -141,6 +142,7 @@ export const FitSummary = Strict({
   failure: optional(Problem),
   used: Type.Integer(),
   rejected: Type.Integer(),
+  excluded: Type.Integer({ description: 'Measurements in the arc that an operator has ruled out' }),
   normalisedRms: Nullable(Type.Number({ description: 'Of the residuals in use, in sigmas' })),
   sigmaScale: Nullable(
     Type.Number({

@@ -4,7 +4,14 @@ import { newestFirst } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
 
 export type UploadKind =
-  'orbit' | 'tracking' | 'telemetry' | 'leap-seconds' | 'earth-orientation' | 'planetary-ephemeris' | 'gravity-field';
+  | 'orbit'
+  | 'tracking'
+  | 'exclusion'
+  | 'telemetry'
+  | 'leap-seconds'
+  | 'earth-orientation'
+  | 'planetary-ephemeris'
+  | 'gravity-field';
 
 export interface NewUpload {
   readonly id: string;
@@ -74,6 +81,19 @@ export function auxiliary(db: Queryable, asOf: bigint): Promise<{ id: string; ki
   return db.query(
     'SELECT id, kind FROM uploads WHERE spacecraft IS NULL AND upload_is_visible(id, $1) ORDER BY position',
     [asOf],
+  );
+}
+
+/** A spacecraft's uploads of one kind that could be seen at an event, oldest first. */
+export function summaries<T>(
+  db: Queryable,
+  spacecraft: string,
+  kind: UploadKind,
+  asOf: bigint,
+): Promise<{ id: string; summary: T }[]> {
+  return db.query(
+    'SELECT id, summary FROM uploads WHERE spacecraft = $1 AND kind = $2 AND upload_is_visible(id, $3) ORDER BY position',
+    [spacecraft, kind, asOf],
   );
 }
 

@@ -7,12 +7,14 @@ import { findOrbitEvents } from './events-job.ts';
 import { fitRoutes } from './fit-routes.ts';
 import { orbitRoutes } from './orbit-routes.ts';
 import { propagateOrbit } from './propagate-job.ts';
+import { exclusionRoutes } from './tracking/exclusions.ts';
 import { trackingRoutes } from './tracking/routes.ts';
 
 export const orbitService: Service = {
   name: 'orbit',
   jobs: [propagateOrbit, determineOrbit, acceptOrbit, analyseCovariance, findOrbitEvents],
   routes(router, platform) {
-    for (const add of [orbitRoutes, currentOrbitRoutes, trackingRoutes, fitRoutes]) add(router, platform);
+    for (const add of [orbitRoutes, currentOrbitRoutes, trackingRoutes, exclusionRoutes, fitRoutes])
+      add(router, platform);
   },
 };

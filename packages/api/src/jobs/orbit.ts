@@ -35,6 +35,13 @@ const ORBIT_RESULT = {
   warnings: Warnings,
 };
 
+const Consider = optional(
+  Type.Array(Choice(['cr', 'cd', 'acceleration', 'range-bias', 'angle-bias']), {
+    uniqueItems: true,
+    description: 'These are not estimated, but their a priori sigmas widen the covariance',
+  }),
+);
+
 export const orbitPropagate = jobSpec({
   type: 'orbit.propagate',
   service: 'orbit',
@@ -87,6 +94,7 @@ export const orbitDetermine = jobSpec({
     ),
     solveCr: optional(Type.Boolean({ description: 'It applies only with solar pressure' })),
     solveCd: optional(Type.Boolean({ description: 'It applies only with drag' })),
+    consider: Consider,
     editing: optional(
       Type.Boolean({ description: 'Whether outliers are rejected: by default for tracking, and not for an ephemeris' }),
     ),
@@ -114,6 +122,7 @@ export const orbitDetermine = jobSpec({
     fit: Id,
     used: Type.Integer({ description: 'Measurements; a position counts as one' }),
     rejected: Type.Integer(),
+    excluded: FitSummary.properties.excluded,
     iterations: Type.Integer(),
     normalisedRms: Type.Number(),
     positionRmsKm: optional(
@@ -157,6 +166,7 @@ export const orbitCovariance = jobSpec({
     forceModel: optional(ForceModel),
     solveCr: optional(Type.Boolean({ description: 'It applies only with solar pressure' })),
     solveCd: optional(Type.Boolean({ description: 'It applies only with drag' })),
+    consider: Consider,
   }),
   defaults: { solveCr: true, solveCd: true },
   result: Strict({

@@ -21,6 +21,7 @@ const TOKEN = { id: Id, name: Name, role: Choice(ROLES), createdAt: Timestamp, r
 const UploadKind = Choice([
   'orbit',
   'tracking',
+  'exclusion',
   'telemetry',
   'leap-seconds',
   'earth-orientation',

@@ -1,6 +1,7 @@
 import { FRAMES } from '@alidade/astro';
 import Type from 'typebox';
 import { Choice, Id, Name, optional, PageOf, PAGING, Strict, Time, Utc, Warnings } from '../common.ts';
+import { Exclusion } from '../exclusion.ts';
 import {
   EphemerisView,
   FitSummary,
@@ -46,6 +47,15 @@ export const productRoutes = {
       stop: Utc,
       warnings: Warnings,
     }),
+  },
+  addExclusion: {
+    ...orbit,
+    ...upload,
+    url: '/v1/spacecraft/:sc/exclusions',
+    summary: 'Keep some measurements out of all later fits',
+    description: 'It is listed and withdrawn like an upload, of the kind exclusion.',
+    body: Exclusion,
+    response: Strict({ id: Id, ...Exclusion.properties }),
   },
   listOrbits: {
     ...orbit,

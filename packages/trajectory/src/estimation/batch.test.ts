@@ -172,3 +172,22 @@ describe('batch least squares', () => {
     expect(failed.residuals.flatMap((set) => [...set.residuals])).toHaveLength(160);
   });
 });
+
+test('a considered parameter that is one sigma off moves the solution by its column of the covariance', () => {
+  const flown = fly({ ...truth, vehicle: { ...truth.vehicle, cr: truth.vehicle.cr - 0.001 } });
+  const models = [0, 1].map((site) => {
+    const values = Float64Array.from(computed(rangeModel(link(site)), flown), ({ value }) => value);
+    return rangeModel(link(site, { values, sigma: 0.1 }));
+  });
+  const solveFor = { cr: false, crSigma: 0.001, consider: ['cr'], burnSigmaFraction: 0 };
+  const { values, outcome } = batchLeastSquares(
+    { apriori: { ...truth, warnings: [] }, stop, models, solveFor },
+    { maxIterations: 9 },
+    sky,
+  );
+  expect(values[6]).toBe(truth.vehicle.cr);
+  expect(matrix.rowNorm(outcome.uncertainty.root, 6)).toBeCloseTo(0.001, 12);
+  truth.state.forEach((value, i) =>
+    expect((values[i] - value) / matrix.get(outcome.uncertainty.root, i, 6)).toBeCloseTo(1, 2),
+  );
+});

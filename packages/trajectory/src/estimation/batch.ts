@@ -22,6 +22,7 @@ import type { Uncertainty } from '../parameters.ts';
 import { propagate } from '../propagate.ts';
 import type { InitialConditions } from '../propagate.ts';
 import type { Trajectory } from '../trajectory.ts';
+import { takeColumns, withConsidered } from './consider.ts';
 import { MEASUREMENT_TYPES } from './measurement-model.ts';
 import type { MeasurementModel, MeasurementType } from './measurement-model.ts';
 import { chooseUnknowns, withUnknowns } from './unknowns.ts';
@@ -70,7 +71,7 @@ export interface BatchFit {
   readonly outcome: Solution | { readonly failure: AlidadeError };
 }
 
-type Model = Linearisation & { readonly trajectory: Trajectory };
+type Model = Linearisation & { readonly trajectory: Trajectory; readonly taken: readonly Float64Array[] };
 
 /** Residuals count as too large for the stated noise when chance would give them once in 30,000 fits. */
 const CHI_SQUARE_SIGMAS = 4;
@@ -117,7 +118,7 @@ export function batchLeastSquares(problem: BatchProblem, options: BatchOptions, 
   const uncertainty = {
     parameters,
     values: [...fit.parameters.subarray(6)],
-    root: matrix.scale(fit.outcome.covarianceRoot, sigmaScale),
+    root: withConsidered(matrix.scale(fit.outcome.covarianceRoot, sigmaScale), unknowns, fit.model, fit.used),
   };
   const solved = withUnknowns(apriori, parameters, fit.parameters);
   const inherited = unknowns.usesAprioriCovariance ? apriori.measured : undefined;
@@ -159,11 +160,12 @@ function spanToIntegrate({ apriori, stop, models }: BatchProblem): Span {
 
 function lineariser(
   problem: BatchProblem,
-  { parameters, guess }: Unknowns,
+  unknowns: Unknowns,
   rowCount: number,
   sky: Sky,
 ): (values: Float64Array) => Model {
   const { apriori, models } = problem;
+  const { parameters, guess } = unknowns;
   const span = spanToIntegrate(problem);
   const sensitivities = parameters.filter(isDynamic);
   const prepared = models.map((model) => model.prepare(apriori.epoch, sky));
@@ -194,7 +196,7 @@ function lineariser(
         }
       }
     });
-    return { residuals, jacobian, trajectory };
+    return { residuals, jacobian, trajectory, taken: takeColumns(jacobian, unknowns) };
   };
 }
 

@@ -1,6 +1,6 @@
 import { addSeconds, formatUtc, overlaps, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
-import { AlidadeError, required } from '@alidade/errors';
+import { AlidadeError, errorInField, required } from '@alidade/errors';
 import { informationRoot, matrix, vec3 } from '@alidade/math';
 import type { Matrix, Vec3 } from '@alidade/math';
 import { keyOf } from '../burns.ts';
@@ -19,6 +19,8 @@ export interface SolveFor {
   /** Likewise for Cd, if there is drag. */
   readonly cd?: boolean;
   readonly cdSigma?: number;
+  /** Parameters of these kinds are not estimated, but their a priori sigmas widen the covariance. */
+  readonly consider?: readonly Parameter['kind'][];
   /** The a priori sigma of each component of a burn in the arc, as a fraction of its size. With 0, burns are taken as exact. */
   readonly burnSigmaFraction: number;
 }
@@ -30,6 +32,8 @@ export interface Unknowns {
   readonly guess: Float64Array;
   readonly prior: { readonly mean: Float64Array; readonly weights: Matrix };
   readonly usesAprioriCovariance: boolean;
+  /** The places in the vector of those that are only considered. */
+  readonly considered: readonly number[];
 }
 
 /** A burn that nobody announced has next to no a priori: these shares of its size, and of the arc's length. */
@@ -63,9 +67,10 @@ export function chooseUnknowns(
     parameters.push(parameter);
     nominal.push({ value, sigma });
   };
-  if (solveFor.cr && apriori.forceModel.solarPressure)
+  const { consider = [] } = solveFor;
+  if ((solveFor.cr || consider.includes('cr')) && apriori.forceModel.solarPressure)
     add({ kind: 'cr' }, required(apriori.vehicle.cr, 'cr', 'solar pressure'), solveFor.crSigma);
-  if (solveFor.cd && hasDrag(apriori.forceModel))
+  if ((solveFor.cd || consider.includes('cd')) && hasDrag(apriori.forceModel))
     add({ kind: 'cd' }, required(apriori.vehicle.cd, 'cd', 'drag'), solveFor.cdSigma);
   const { empirical } = apriori.forceModel;
   if (empirical?.sigmaMps2)
@@ -99,6 +104,19 @@ export function chooseUnknowns(
     ...nominal.map(({ value }, k) => (known && knownRows[k] >= 0 ? known.values[knownRows[k]] : value)),
   ]);
 
+  const considered = [...parameters.keys()].filter((k) => consider.includes(parameters[k].kind));
+  for (const kind of consider) {
+    const own = considered.filter((k) => parameters[k].kind === kind);
+    if (own.length === 0 || own.some((k) => nominal[k].sigma === undefined))
+      throw errorInField('consider', `the fit has no ${kind} with an a priori sigma`, 'missing-configuration');
+    if (own.some((k) => knownRows[k] >= 0))
+      throw errorInField(
+        'consider',
+        `the a priori's covariance is correlated with its ${kind}, which can therefore only be solved for`,
+        'unsupported',
+      );
+  }
+
   const equations: Map<number, number>[] = [];
   if (known) {
     const shared = [...knownRows.keys()].filter((k) => knownRows[k] >= 0);
@@ -122,6 +140,7 @@ export function chooseUnknowns(
     guess,
     prior: { mean: guess, weights: matrix.create(equations.length, guess.length, (i, j) => equations[i].get(j) ?? 0) },
     usesAprioriCovariance: known !== undefined,
+    considered: considered.map((k) => 6 + k),
   };
 }
 

@@ -21,6 +21,8 @@ import {
 import type { MeasurementModel } from '@alidade/trajectory';
 import { saveOrbit } from '../propagate-job.ts';
 import { loadStations } from '../stations.ts';
+import { excludes, loadExclusions } from './excluded.ts';
+import type { Excluded } from './excluded.ts';
 import { loadFixes, newestFix } from './gnss.ts';
 import type { Fixes } from './gnss.ts';
 import { solveForOf } from './models.ts';
@@ -31,7 +33,7 @@ import type { TrackingArc } from './tracking-arc.ts';
 
 type Job = JobContext<JobInput<typeof orbitDetermine>>;
 type Observations =
-  | { readonly tracking: TrackingArc; readonly fixes: Fixes }
+  | { readonly tracking: TrackingArc; readonly fixes: Fixes; readonly exclusions: readonly Excluded[] }
   | { readonly ephemerisBlobId: string; readonly sigmaM: number };
 
 async function arcEndingAt(stop: Instant, { input, snapshot, spacecraft }: Job, apriori: StoredOrbit): Promise<Span> {
@@ -52,21 +54,28 @@ function modelsOf(
   observations: Observations,
   arc: Span,
   context: TaskContext,
-): { models: MeasurementModel[]; warnings: string[] } {
+): { models: MeasurementModel[]; excluded: number; warnings: string[] } {
   const where = `from ${formatSpan(arc, context.sky.leapSeconds)}`;
   if ('tracking' in observations) {
-    const [tracked, { sets, warnings }] = [trackingModels(observations.tracking), observations.fixes];
-    const found = {
-      models: [...tracked.models, ...sets.flatMap(positionModels)],
-      warnings: [...tracked.warnings, ...warnings],
-    };
-    if (found.models.length === 0) throw noTracking(where, found.warnings);
-    return found;
+    const { fixes, exclusions } = observations;
+    const { models, warnings, ...counts } = trackingModels(observations.tracking, exclusions);
+    const isExcluded = excludes(exclusions, 'gnss');
+    for (const { times, positions, ...set } of fixes.sets) {
+      const keep = (_: unknown, i: number): boolean => !isExcluded(times[i]);
+      models.push(...positionModels({ ...set, times: times.filter(keep), positions: positions.filter(keep) }));
+      counts.excluded += times.filter(isExcluded).length;
+    }
+    warnings.push(...fixes.warnings);
+    if (models.length > 0) return { models, warnings, ...counts };
+    throw noTracking(
+      where,
+      counts.excluded > 0 ? [`${counts.excluded} measurements are excluded`, ...warnings] : warnings,
+    );
   }
   const ephemeris = parsedOrbit(observations.ephemerisBlobId, context);
   const models = positionModels(ephemerisPositions(ephemeris, arc, observations.sigmaM, context.sky));
   if (models.length === 0) throw new AlidadeError('no-data', `the ephemeris has no sample ${where}`);
-  return { models, warnings: orbitCaveats(ephemeris, context.sky) };
+  return { models, excluded: 0, warnings: orbitCaveats(ephemeris, context.sky) };
 }
 
 export const determineOrbit = defineJob(orbitDetermine, {
@@ -88,7 +97,11 @@ export const determineOrbit = defineJob(orbitDetermine, {
           ephemerisBlobId: ephemeris.blobId,
           sigmaM: required(spacecraft.tracking?.positionSigmaM, 'tracking.positionSigmaM', 'a fit to an ephemeris'),
         }
-      : { tracking: await loadTrackingArc(job, arc, stations), fixes: await loadFixes(job, arc) };
+      : {
+          tracking: await loadTrackingArc(job, arc, stations),
+          fixes: await loadFixes(job, arc),
+          exclusions: await loadExclusions(job, arc),
+        };
     const overhangs = ephemeris && !(contains(ephemeris, arc.start) && contains(ephemeris, arc.stop));
     return {
       source,
@@ -112,7 +125,7 @@ export const determineOrbit = defineJob(orbitDetermine, {
   compute({ source, arc, observations, solveFor, options, search, notes, priorNotes }, context) {
     const { sky } = context;
     const { orbit, warnings: sourceWarnings } = openOrbit(source, context);
-    const { models, warnings: dataWarnings } = modelsOf(observations, arc, context);
+    const { models, excluded, warnings: dataWarnings } = modelsOf(observations, arc, context);
     const apriori = anchorAt(orbit, arc.start, sky);
     // Nobody knows how many iterations it will take; most fits need a handful.
     const onIteration = ({ iteration }: Iteration): void => context.progress(iteration / (iteration + 2));
@@ -133,7 +146,11 @@ export const determineOrbit = defineJob(orbitDetermine, {
       [...sourceWarnings, ...dataWarnings, ...notes, ...searchWarnings, ...aboutPrior],
       sky,
     );
-    const report: ProductDraft<FitSummary> = { span: arc, summary, content: STORED_RESIDUALS.pack(fit.residuals) };
+    const report: ProductDraft<FitSummary> = {
+      span: arc,
+      summary: { ...summary, excluded },
+      content: STORED_RESIDUALS.pack(fit.residuals),
+    };
     if ('failure' in fit.outcome)
       throw new AlidadeError(fit.outcome.failure.code, fit.outcome.failure.message, { partial: report });
     const usage = {
@@ -144,13 +161,14 @@ export const determineOrbit = defineJob(orbitDetermine, {
   },
 
   async save(job, { report, solution, positionRmsM: rmsM }) {
-    const { used, rejected, iterations, estimates, finalSigmas, residuals } = report.summary;
+    const { used, rejected, excluded, iterations, estimates, finalSigmas, residuals } = report.summary;
     return {
       ...(await saveOrbit(job, solution)),
       fit: await job.addProduct('fit', report, job.id),
       ...{
         used,
         rejected,
+        excluded,
         iterations: iterations.length,
         normalisedRms: iterations[iterations.length - 1].normalisedRms,
       },

@@ -38,7 +38,10 @@ export function modelOf(series: TrackingSeries, site: Site, noise: Noise): Measu
   );
 }
 
-export function solveForOf({ estimation }: Spacecraft, input: { solveCr: boolean; solveCd: boolean }): SolveFor {
+export function solveForOf(
+  { estimation }: Spacecraft,
+  input: { solveCr: boolean; solveCd: boolean; consider?: SolveFor['consider'] },
+): SolveFor {
   const { crSigma, cdSigma, burnSigmaFraction = 1 } = estimation ?? {};
-  return { cr: input.solveCr, crSigma, cd: input.solveCd, cdSigma, burnSigmaFraction };
+  return { cr: input.solveCr, crSigma, cd: input.solveCd, cdSigma, burnSigmaFraction, consider: input.consider };
 }

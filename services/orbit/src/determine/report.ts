@@ -129,7 +129,7 @@ function fitWarnings(
   return warnings;
 }
 
-export function reportFit(fit: BatchFit, otherWarnings: readonly string[], sky: Sky): FitSummary {
+export function reportFit(fit: BatchFit, otherWarnings: readonly string[], sky: Sky): Omit<FitSummary, 'excluded'> {
   const { unknowns, values, iterations, outcome } = fit;
   const units = [
     'km',
@@ -162,6 +162,7 @@ export function reportFit(fit: BatchFit, otherWarnings: readonly string[], sky: 
       apriori: inUnit(unknowns.guess[i], i),
       value: inUnit(values[i], i),
       sigma: root ? matrix.rowNorm(root, i) : null,
+      considered: unknowns.considered.includes(i) || undefined,
     })),
     covariance,
     correlations:

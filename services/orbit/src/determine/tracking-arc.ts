@@ -11,6 +11,8 @@ import type { MeasurementModel } from '@alidade/trajectory';
 import { siteOf } from '../stations.ts';
 import type { StationDirectory } from '../stations.ts';
 import { mergeSeries, stationOf, USED_TYPES, STORED_SERIES } from '../tracking/series.ts';
+import { excludes } from './excluded.ts';
+import type { Excluded } from './excluded.ts';
 import { modelOf } from './models.ts';
 import type { Noise } from './models.ts';
 
@@ -85,13 +87,29 @@ function within(series: TrackingSeries, counts: Uint8Array, span: Span): Trackin
 }
 
 /** Each measurement counts once, with the station and the noise that held at its own time. */
-export function trackingModels({ span, series, stations, noise, leftOut }: TrackingArc): {
+export function trackingModels(
+  { span, series, stations, noise, leftOut }: TrackingArc,
+  exclusions: readonly Excluded[],
+): {
   models: MeasurementModel[];
+  excluded: number;
   warnings: string[];
 } {
   const warnings = [...leftOut];
+  let excluded = 0;
   const models = mergeSeries(series, stations, []).flatMap(({ counts }, s) => {
     const versions = stations.get(nameKey(stationOf(series[s]) ?? '')) ?? [];
+    const { type, times } = series[s];
+    const isExcluded = excludes(
+      exclusions,
+      type === 'RANGE' ? 'range' : type.startsWith('ANGLE') ? 'angles' : 'doppler',
+      versions[0].value.name,
+    );
+    times.forEach((time, i) => {
+      if (!counts[i] || !isExcluded(time)) return;
+      counts[i] = 0;
+      if (contains(span, time)) excluded++;
+    });
     if (series[s].metadata.DATA_QUALITY === 'DEGRADED' && counts.includes(1)) {
       warnings.push(
         `some ${series[s].type} of ${quote(versions[0].value.name)} is marked DEGRADED, and is used at full weight`,
@@ -110,5 +128,5 @@ export function trackingModels({ span, series, stations, noise, leftOut }: Track
         .map(({ part, era }) => modelOf(part, siteOf(station.value.name, station.value.document), era.value)),
     );
   });
-  return { models, warnings };
+  return { models, excluded, warnings };
 }
