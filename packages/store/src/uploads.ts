@@ -85,12 +85,12 @@ export function auxiliary(db: Queryable, asOf: bigint): Promise<{ id: string; ki
 }
 
 /** A spacecraft's uploads of one kind that could be seen at an event, oldest first. */
-export function summaries<T>(
+export function summaries(
   db: Queryable,
   spacecraft: string,
   kind: UploadKind,
   asOf: bigint,
-): Promise<{ id: string; summary: T }[]> {
+): Promise<{ id: string; summary: object }[]> {
   return db.query(
     'SELECT id, summary FROM uploads WHERE spacecraft = $1 AND kind = $2 AND upload_is_visible(id, $3) ORDER BY position',
     [spacecraft, kind, asOf],

@@ -8,8 +8,9 @@ export type Excluded = Pick<Exclusion, 'station' | 'type'> & Span;
 
 /** The exclusions that reach into the arc, which are noted as used. */
 export async function loadExclusions({ snapshot, spacecraft }: JobContext<unknown>, arc: Span): Promise<Excluded[]> {
-  const rows = await uploads.summaries<Exclusion>(snapshot.db, spacecraft, 'exclusion', snapshot.asOf);
-  return rows.flatMap(({ id, summary }) => {
+  const rows = await uploads.summaries(snapshot.db, spacecraft, 'exclusion', snapshot.asOf);
+  return rows.flatMap(({ id, summary: stored }) => {
+    const summary = stored as Exclusion;
     const each = {
       ...summary,
       start: snapshot.time(summary.start, 'start'),
