@@ -457,3 +457,11 @@ test('a bias that is only considered stays at zero, and widens the sigmas', asyn
     'consider',
   );
 });
+
+test.each([
+  [{ forceModel: { empirical: { frame: 'RTN', epoch: 'soon' } } }, 'forceModel.empirical.epoch'],
+  [{ forceModel: { empirical: { frame: 'RTN', rateMps3: [0, 1e-12, 0] } } }, 'forceModel.empirical'],
+  [{ gnss: { name: 'gps', position: { x: 'X', y: 'X', z: 'Z' }, unit: 'm', frame: 'ITRF', sigmaM: 5 } }, 'gnss'],
+])('a spacecraft with %j is refused at once', async (document, field) => {
+  expect((await api.refusal('PUT', '/v1/spacecraft/faulty', document)).field).toBe(field);
+});

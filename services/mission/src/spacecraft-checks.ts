@@ -10,7 +10,9 @@ import type { SampleSource } from '@alidade/inputs';
 /** Enough for a unit vector that was typed with four decimals. */
 const UNIT_TOLERANCE = 1e-3;
 
-export function checkSpacecraft({ telemetry, gnss, sensors = [], thrusters = [] }: Spacecraft): void {
+export function checkSpacecraft({ forceModel, telemetry, gnss, sensors = [], thrusters = [] }: Spacecraft): void {
+  const epoch = forceModel?.empirical?.epoch;
+  if (epoch !== undefined) locate('forceModel.empirical.epoch', () => parseCalendar(epoch, true));
   checkClock(telemetry?.time, 'telemetry.time');
   checkDistinct(thrusters, 'thrusters');
   checkDistinct(sensors, 'sensors');

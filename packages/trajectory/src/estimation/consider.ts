@@ -14,7 +14,7 @@ export function takeColumns(jacobian: Float64Array, { considered, guess }: Unkno
   );
 }
 
-/** Widens a square root of the fit's covariance by the error that one sigma of each causes (Tapley et al. 2004, section 6.3). */
+/** Widens a square root of the fit's covariance by the error that one sigma of each causes. */
 export function withConsidered(
   root: Matrix,
   { considered, prior }: Unknowns,
