@@ -1,7 +1,16 @@
 import { vec3 } from '@alidade/math';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { useInstance } from '../support/instance.ts';
-import { burnKeywords, dataLines, distanceKm, opm, positionOf, sigmasOf, velocityOf } from '../support/orbits.ts';
+import {
+  burnKeywords,
+  covarianceKeywords,
+  dataLines,
+  distanceKm,
+  opm,
+  positionOf,
+  sigmasOf,
+  velocityOf,
+} from '../support/orbits.ts';
 import { l2Scenario, LOW_ORBIT, STATIONS } from '../support/scenarios.ts';
 
 const { api } = useInstance();
@@ -381,11 +390,7 @@ describe('views', () => {
       [7000, 900, -300, 0.3, 5.3, 5.4],
       [0.02, 0.05, 0.01, 1e-5, 3e-5, 2e-5],
     ];
-    const names = ['X', 'Y', 'Z', 'X_DOT', 'Y_DOT', 'Z_DOT'];
-    const covariance = names.flatMap((row, i) =>
-      names.slice(0, i + 1).map((column, j) => `C${row}_${column} = ${i === j ? sigmas[i] ** 2 : 0}`),
-    );
-    const [a, , , , , , sigma] = await elementsOf(state, covariance.join('\n'));
+    const [a, , , , , , sigma] = await elementsOf(state, covarianceKeywords(sigmas));
     const shifts = [];
     for (const j of sigmas.keys()) shifts.push((await elementsOf(state.with(j, state[j] + sigmas[j])))[0] - a);
     expect(sigma / Math.hypot(...shifts)).toBeCloseTo(1, 3);

@@ -1,7 +1,7 @@
 import { vec3 } from '@alidade/math';
 import { expect, test } from 'vitest';
 import { useInstance } from '../support/instance.ts';
-import { opm, plusDays } from '../support/orbits.ts';
+import { covarianceKeywords, opm, plusDays } from '../support/orbits.ts';
 import { dataFile, dataText, figure } from '../support/reference-data.ts';
 
 const { api } = useInstance();
@@ -121,4 +121,49 @@ test("a day of NASA's ISS ephemeris, fitted with drag, predicts the next far bet
   expect(fitKm).toBeLessThan(0.001);
   // NASA's own Cd is 2.1, with another density model and its own forecast of the Sun.
   expect(Math.abs(Math.log(cd / 2.1))).toBeLessThan(Math.log(1.5));
+});
+
+test("Orion's real one-way Doppler fits NASA's ephemeris, and gives its transmitter's frequency", async () => {
+  const tracking = {
+    frequencySigmaHz: 1,
+    transmitFrequencyHz: 2_216_500_000,
+    transmitFrequencySigmaHz: 1e4,
+    troposphere: true,
+  };
+  await api.put('/v1/spacecraft/orion', { tracking });
+  await api.put('/v1/stations/DWINGELOO RADIO TELESCOPE', {
+    latitudeDeg: 52.8121435724,
+    longitudeDeg: 6.3963051769,
+    heightM: 25,
+  });
+  await api.post(
+    '/v1/spacecraft/orion/tracking',
+    dataFile('orbit-real/tracking/doppler/camras_orion_2022-11-30.tdm.gz'),
+  );
+  const nasa = await api.uploadOrbit('orion', dataFile('orbit-real/ccsds/oem/nasa_artemis1_asflown.oem.gz'));
+
+  // A covariance of 1 mm and 1 µm/s holds the fit to NASA's orbit: the one after 16:30, when their ephemeris jumps by 1.8 km.
+  const epoch = '2022-11-30T17:00:00';
+  const { positionKm, velocityKmS } = await api.get(`/v1/orbits/${nasa}/state?time=${epoch}`);
+  const extra = covarianceKeywords([1e-6, 1e-6, 1e-6, 1e-9, 1e-9, 1e-9]);
+  const apriori = await api.uploadOrbit('orion', opm({ epoch, state: [...positionKm, ...velocityKmS], extra }));
+  const fit = await api.run('orbit.determine', 'orion', { apriori, start: '2022-11-30T15:39:00', editing: false });
+  expect(fit.used).toBe(20832);
+  const [ours, theirs] = await Promise.all(
+    [fit.orbit, nasa].map((id) => api.get(`/v1/orbits/${id}/state?time=${fit.stop}`)),
+  );
+  expect(
+    figure("Orion, from NASA's orbit at the end, km", vec3.distance(ours.positionKm, theirs.positionKm)),
+  ).toBeLessThan(0.1);
+  expect(figure('Orion, Hz RMS', fit.residuals[0].rms)).toBeLessThan(1);
+  // The independent value leaves out relativity, which is worth 1.5 Hz here.
+  const independentHz = 2_216_499_173.2 - 1.5;
+  expect(
+    Math.abs(
+      figure(
+        "Orion's frequency, from an independent value, Hz",
+        tracking.transmitFrequencyHz + fit.estimates[6].value - independentHz,
+      ),
+    ),
+  ).toBeLessThan(0.7);
 });

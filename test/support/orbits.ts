@@ -39,3 +39,13 @@ ${extra}`;
 
 export const burnKeywords = (epoch, deltaVKmS, { frame = 'GCRF', durationS = 0, deltaMassKg = 0 } = {}) =>
   `MAN_EPOCH_IGNITION = ${epoch}\nMAN_DURATION = ${durationS}\nMAN_DELTA_MASS = ${deltaMassKg}\nMAN_REF_FRAME = ${frame}\n${deltaVKmS.map((value, i) => `MAN_DV_${i + 1} = ${value}\n`).join('')}`;
+
+/** A diagonal covariance for an OPM, from sigmas in km and km/s. */
+export function covarianceKeywords(sigmas) {
+  const names = ['X', 'Y', 'Z', 'X_DOT', 'Y_DOT', 'Z_DOT'];
+  return names
+    .flatMap((row, i) =>
+      names.slice(0, i + 1).map((column, j) => `C${row}_${column} = ${i === j ? sigmas[i] ** 2 : 0}`),
+    )
+    .join('\n');
+}

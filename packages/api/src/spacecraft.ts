@@ -105,6 +105,12 @@ export const Spacecraft = Strict(
         angleBiasSigmaDeg: nonNegative(
           "The a priori of each station's two angle biases. Without it, none is estimated",
         ),
+        frequencySigmaHz: positive('Of one one-way received frequency', { minimum: 1e-9 }),
+        transmitFrequencyHz: positive("The nominal frequency of the spacecraft's own oscillator", {
+          minimum: 1,
+          maximum: 1e15,
+        }),
+        transmitFrequencySigmaHz: nonNegative('The a priori of its offset. Without it, none is estimated'),
         troposphere: optional(
           Type.Boolean({
             default: false,

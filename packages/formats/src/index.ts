@@ -3,6 +3,7 @@ export * from './ccsds/oem-writer.ts';
 export * from './ccsds/opm-writer.ts';
 export * from './ccsds/tdm.ts';
 export * from './ccsds/tdm-angles.ts';
+export * from './ccsds/tdm-frequency.ts';
 export * from './ccsds/tdm-two-way.ts';
 export * from './ccsds/writing.ts';
 export * from './csv.ts';

@@ -5,6 +5,7 @@ export * from './estimation/angle-model.ts';
 export * from './estimation/batch.ts';
 export * from './estimation/covariance-analysis.ts';
 export * from './estimation/find-burns.ts';
+export * from './estimation/frequency-model.ts';
 export * from './estimation/measurement-model.ts';
 export * from './estimation/position-model.ts';
 export * from './estimation/two-way-model.ts';

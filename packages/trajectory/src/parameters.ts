@@ -16,6 +16,8 @@ export type Parameter =
   | { readonly kind: 'burn'; readonly epoch: Instant; readonly axis: number }
   /** How much later than its nominal epoch a burn came. */
   | { readonly kind: 'burn-delay'; readonly epoch: Instant }
+  /** Of the spacecraft's oscillator, from its nominal frequency. */
+  | { readonly kind: 'frequency-offset' }
   | { readonly kind: 'range-bias'; readonly station: string }
   | { readonly kind: 'angle-bias'; readonly station: string; readonly angle: 'azimuth' | 'elevation' };
 
@@ -25,6 +27,7 @@ function identity(parameter: Parameter): string {
   switch (parameter.kind) {
     case 'cr':
     case 'cd':
+    case 'frequency-offset':
       return parameter.kind;
     case 'acceleration':
       return `acceleration ${parameter.order} ${parameter.axis} ${parameter.frame} ${parameter.since ?? ''}`;
@@ -46,7 +49,8 @@ export function indexOfParameter(list: readonly Parameter[], wanted: Parameter):
 }
 
 /** Whether it moves the spacecraft, as opposed to changing what is measured. */
-export const isDynamic = (parameter: Parameter): boolean => !('station' in parameter);
+export const isDynamic = (parameter: Parameter): boolean =>
+  !('station' in parameter) && parameter.kind !== 'frequency-offset';
 
 /** The joint uncertainty of a state and the parameters that were estimated with it. */
 export interface Uncertainty {

@@ -11,7 +11,7 @@ type Description = Pick<TrackingSeries, 'type' | 'path' | 'metadata'>;
 export const isRoundTrip = (path: readonly string[]): boolean =>
   path.length === 3 && path[0] === path[2] && path[0] !== path[1];
 
-/** Whether this is one of the two kinds of measurement that orbit determination uses. */
+/** Whether this is a range or an integrated Doppler count over a round trip. */
 export function isTwoWay({ type, path, metadata }: Description): boolean {
   return (
     (type === 'RANGE' || type === 'DOPPLER_INTEGRATED') &&
@@ -64,6 +64,14 @@ export interface TwoWayValues {
   readonly count?: { readonly startS: number; readonly stopS: number };
 }
 
+/** Where a count lies, in seconds from its time tag. */
+export function countOf(metadata: TrackingSeries['metadata']): { startS: number; stopS: number } {
+  const interval = Number(metadata.INTEGRATION_INTERVAL);
+  const startS =
+    metadata.INTEGRATION_REF === 'START' ? 0 : metadata.INTEGRATION_REF === 'END' ? -interval : -interval / 2;
+  return { startS, stopS: startS + interval };
+}
+
 /** `wholeTrip` says that the file's ranges are for the whole round trip, which the standard leaves to agreement. */
 export function twoWayValues({ type, metadata, times, values }: TrackingSeries, wholeTrip: boolean): TwoWayValues {
   const number = (key: string): number => Number(metadata[key] ?? 0);
@@ -73,14 +81,11 @@ export function twoWayValues({ type, metadata, times, values }: TrackingSeries, 
   const tags = { taggedAt, times: shift === 0n ? times : times.map((time) => time + shift) } as const;
 
   if (type === 'DOPPLER_INTEGRATED') {
-    const interval = number('INTEGRATION_INTERVAL');
-    const startS =
-      metadata.INTEGRATION_REF === 'START' ? 0 : metadata.INTEGRATION_REF === 'END' ? -interval : -interval / 2;
     const correction = toApply('CORRECTION_DOPPLER');
     return {
       ...tags,
       values: values.map((value) => (value + correction) * KM),
-      count: { startS, stopS: startS + interval },
+      count: countOf(metadata),
     };
   }
   const toMetres = (metadata.RANGE_UNITS === 'S' ? SPEED_OF_LIGHT_MPS : KM) / (wholeTrip ? 2 : 1);

@@ -7,6 +7,7 @@ import { checkVersion, Cursor } from './block.ts';
 import type { Block } from './block.ts';
 import { dataFields, readMessage } from './records.ts';
 import { checkAngles, isAzimuthOrElevation } from './tdm-angles.ts';
+import { checkFrequency, isOneWayFrequency } from './tdm-frequency.ts';
 import { checkTwoWay, isTwoWay } from './tdm-two-way.ts';
 
 /** Measurements of one type on one path, with the values and metadata of the file. */
@@ -92,7 +93,8 @@ export function readTdm(bytes: Uint8Array, sky: Sky): { series: TrackingSeries[]
         throw errorAtLine(line, `${key} must be followed by a time and one number, but has ${fields.length} fields`);
       const series: Open = open.get(key + segmentKey) ?? { type: key, path, metadata, times: [], values: [], block };
       open.set(key + segmentKey, series);
-      if (unit !== undefined && (isTwoWay(series) || isAzimuthOrElevation(series))) checkUnit(series, unit, line);
+      if (unit !== undefined && (isTwoWay(series) || isAzimuthOrElevation(series) || isOneWayFrequency(series)))
+        checkUnit(series, unit, line);
       series.times.push(locate(line, () => parseTime(fields[0], scale, sky)));
       series.values.push(parseNumber(fields[1], line, key));
     }
@@ -104,13 +106,21 @@ export function readTdm(bytes: Uint8Array, sky: Sky): { series: TrackingSeries[]
   const series = [...open.values()].map(({ block, times, values, ...rest }) => {
     if (isTwoWay(rest)) checkTwoWay(rest, block, warnings);
     if (isAzimuthOrElevation(rest)) checkAngles(rest, block);
+    if (isOneWayFrequency(rest)) checkFrequency(rest, block);
     return { ...rest, times: BigInt64Array.from(times), values: Float64Array.from(values) };
   });
   return { series, warnings: [...warnings] };
 }
 
 function checkUnit({ type, metadata }: Pick<TrackingSeries, 'type' | 'metadata'>, unit: string, line: number): void {
-  const standard = type === 'RANGE' ? String(metadata.RANGE_UNITS ?? 'KM') : type.startsWith('ANGLE') ? 'DEG' : 'KM/S';
+  const standard =
+    type === 'RANGE'
+      ? String(metadata.RANGE_UNITS ?? 'KM')
+      : type.startsWith('ANGLE')
+        ? 'DEG'
+        : type.includes('FREQ')
+          ? 'HZ'
+          : 'KM/S';
   if (unit.trim().toUpperCase() !== standard)
     throw errorAtLine(line, `${type} must be in ${standard.toLowerCase()} here, but is in ${quote(unit)}`);
 }
@@ -138,6 +148,8 @@ function readMetadata(block: Block, order: readonly number[]): TrackingSeries['m
     RANGE_MODULUS: rangeUnit,
     CORRECTION_RANGE: rangeUnit,
     CORRECTION_DOPPLER: 'km/s',
+    FREQ_OFFSET: 'Hz',
+    CORRECTION_RECEIVE: 'Hz',
     CORRECTION_ANGLE_1: 'deg',
     CORRECTION_ANGLE_2: 'deg',
   };

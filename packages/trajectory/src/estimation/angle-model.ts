@@ -1,8 +1,8 @@
-import { EarthRotation, geodeticToItrf, itrfToHorizon, secondsBetween, SPEED_OF_LIGHT_MPS } from '@alidade/astro';
+import { EarthRotation, geodeticToItrf, itrfToHorizon, secondsBetween } from '@alidade/astro';
 import type { Geodetic } from '@alidade/astro';
 import { mat3, TURN, vec3, wrapSigned } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
-import { readTrajectory } from '../trajectory.ts';
+import { downlink } from './downlink.ts';
 import type { MeasurementModel, Measurements } from './measurement-model.ts';
 import { refraction } from './troposphere.ts';
 
@@ -47,11 +47,7 @@ export function angleModel(
           const t = secondsBetween(epoch, times[index]);
           const turned = earth.itrfToGcrf(t);
           const [origin, axes] = [mat3.apply(turned, site), mat3.product(turned, fromHorizon)];
-          let sight = vec3.ZERO;
-          for (let pass = 0; pass < 3; pass++) {
-            readTrajectory(trajectory, t - vec3.norm(sight) / SPEED_OF_LIGHT_MPS, y, pass < 2 ? 3 : y.length);
-            sight = vec3.sub(vec3.at(y), origin);
-          }
+          const sight = downlink(trajectory, t, origin, y);
           const { angle, gradient } = measure(mat3.apply(mat3.transpose(axes), sight));
           const inGcrf = mat3.apply(axes, gradient);
           for (let j = 0; j < columns; j++) row[j] = vec3.dot(inGcrf, vec3.at(y, 6 + 6 * j));

@@ -14,6 +14,7 @@ import {
   batchLeastSquares,
   DEFAULT_FORCE_MODEL,
   dopplerModel,
+  frequencyModel,
   propagate,
   rangeModel,
   readTrajectory,
@@ -87,6 +88,7 @@ describe('measurements', () => {
   test.each([
     ['range', rangeModel(link(0))],
     ['Doppler', dopplerModel(link(0), COUNT)],
+    ['frequency', frequencyModel({ ...link(0), place: PLACE, count: COUNT }, { nominalHz: 2e9 }, true)],
     ['azimuth', angleModel({ ...link(0), type: 'azimuth', place: PLACE })],
     ['elevation', angleModel({ ...link(0), type: 'elevation', place: PLACE }, { refracts: true })],
   ])('have %s partials that match finite differences', (_, model) => {

@@ -10,6 +10,7 @@ export const MEASUREMENT_TYPES = [
   'position-z',
   'azimuth',
   'elevation',
+  'frequency',
 ] as const;
 export type MeasurementType = (typeof MEASUREMENT_TYPES)[number];
 

@@ -46,7 +46,7 @@ function nameOf(parameter: Parameter, sky: Sky): string {
     return `acceleration${parameter.order ? ' rate' : ''} ${(parameter.frame === 'RTN' ? 'rtn' : 'xyz')[parameter.axis]}`;
   return 'station' in parameter
     ? `${'angle' in parameter ? parameter.angle : 'range'} bias ${parameter.station}`
-    : parameter.kind;
+    : parameter.kind.replace('-', ' ');
 }
 
 /** The burns before `stop` must be in GCRF, one to an epoch. `measured` runs from the first to the last measurement of the fit. */

@@ -2,10 +2,10 @@
 import type { Spacecraft } from '@alidade/api';
 import { geodeticToItrf } from '@alidade/astro';
 import { required } from '@alidade/errors';
-import { angleValues, isAzimuthOrElevation, twoWayValues } from '@alidade/formats';
+import { angleValues, frequencyValues, isAzimuthOrElevation, isOneWayFrequency, twoWayValues } from '@alidade/formats';
 import type { TrackingSeries, TwoWayValues } from '@alidade/formats';
 import { DEGREE } from '@alidade/math';
-import { angleModel, dopplerModel, rangeModel } from '@alidade/trajectory';
+import { angleModel, dopplerModel, frequencyModel, rangeModel } from '@alidade/trajectory';
 import type { MeasurementModel, Site, SolveFor } from '@alidade/trajectory';
 
 export type Noise = NonNullable<Spacecraft['tracking']>;
@@ -29,6 +29,21 @@ export function twoWayModel({ count, modulusM, ...values }: TwoWayValues, site: 
 }
 
 export function modelOf(series: TrackingSeries, site: Site, noise: Noise): MeasurementModel {
+  if (isOneWayFrequency(series)) {
+    const need = (field: 'frequencySigmaHz' | 'transmitFrequencyHz'): number =>
+      required(noise[field], `tracking.${field}`, 'a fit to frequencies');
+    return frequencyModel(
+      {
+        ...frequencyValues(series),
+        times: series.times,
+        station: site.name,
+        place: site,
+        sigma: need('frequencySigmaHz'),
+      },
+      { nominalHz: need('transmitFrequencyHz'), offsetSigmaHz: noise.transmitFrequencySigmaHz },
+      noise.troposphere,
+    );
+  }
   if (!isAzimuthOrElevation(series))
     return twoWayModel(twoWayValues(series, noise.twoWayRange === 'round-trip'), site, noise);
   const sigma = DEGREE * required(noise.angleSigmaDeg, 'tracking.angleSigmaDeg', 'a fit to angles');

@@ -15,6 +15,7 @@ const PARAMETER_UNITS: Record<Parameter['kind'], string> = {
   'burn-delay': 's',
   'range-bias': 'm',
   'angle-bias': 'deg',
+  'frequency-offset': 'Hz',
 };
 /** More rejections than this are no longer outliers: a share of all measurements, and a run at the arc's end. */
 const MANY_REJECTED = 0.1;

@@ -10,7 +10,7 @@ export const RESIDUAL_HEADER = 'utc,type,station,unit,observed,residual,sigma,us
 /** The unit in which a type is reported, and its size in SI. */
 export function unitOf(type: MeasurementType): { unit: string; size: number } {
   if (type === 'azimuth' || type === 'elevation') return { unit: 'deg', size: DEGREE };
-  return { unit: type === 'doppler' ? 'm/s' : 'm', size: 1 };
+  return { unit: type === 'doppler' ? 'm/s' : type === 'frequency' ? 'Hz' : 'm', size: 1 };
 }
 
 /** Every measurement of a fit, in order of time. */

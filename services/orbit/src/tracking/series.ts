@@ -1,4 +1,4 @@
-import { isAzimuthOrElevation, isRoundTrip, isTwoWay, packedFormat } from '@alidade/formats';
+import { isAzimuthOrElevation, isOneWayFrequency, isRoundTrip, isTwoWay, packedFormat } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
 import { nameKey } from '@alidade/inputs';
 import { stationName } from '../stations.ts';
@@ -6,18 +6,20 @@ import type { StationDirectory } from '../stations.ts';
 
 export const STORED_SERIES = packedFormat<TrackingSeries>('tracking-series', 1);
 
-export const USED_TYPES = 'two-way RANGE and DOPPLER_INTEGRATED, and angles of the type AZEL';
+export const USED_TYPES =
+  'two-way RANGE and DOPPLER_INTEGRATED, one-way RECEIVE_FREQ with its count, and angles of the type AZEL';
 
 /** The participant that made the measurements, if they are of a type that fits use. */
 export const stationOf = (series: TrackingSeries): string | undefined =>
-  isTwoWay(series) || isAzimuthOrElevation(series) ? series.path.at(-1) : undefined;
+  isTwoWay(series) || isOneWayFrequency(series) || isAzimuthOrElevation(series) ? series.path.at(-1) : undefined;
 
 /** What makes two measurements the same one, besides their instant. The route's spacecraft is the middle of any round trip. */
 function identity(series: TrackingSeries, stations: StationDirectory, ownNames: readonly string[]): string {
-  // Where a signal came from does not depend on who sent it up.
-  const { type, path } = isAzimuthOrElevation(series)
-    ? { type: `${series.type} AZEL`, path: series.path.slice(-1) }
-    : series;
+  // An angle or a one-way frequency is of this spacecraft's signal, whatever the file calls it and whoever sent it up.
+  const received = isOneWayFrequency(series)
+    ? 'one-way frequency'
+    : isAzimuthOrElevation(series) && `${series.type} AZEL`;
+  const { type, path } = received ? { type: received, path: series.path.slice(-1) } : series;
   const participants = path.map((participant, i) => {
     const isOurs = (isRoundTrip(path) && i === 1) || ownNames.some((name) => nameKey(name) === nameKey(participant));
     return isOurs ? '' : nameKey(stationName(stations, participant) ?? participant);
