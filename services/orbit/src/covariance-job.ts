@@ -1,9 +1,9 @@
 import { orbitCovariance } from '@alidade/api';
 import type { JobInput } from '@alidade/api';
-import { contains, formatSpan, hull, nanoseconds, secondsBetween } from '@alidade/astro';
+import { contains, formatSpan, hull, nanoseconds, overlaps, secondsBetween } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
-import { AlidadeError, errorInField, quote } from '@alidade/errors';
-import { attachOrbit, modelOrbit, nameKey, openOrbit } from '@alidade/inputs';
+import { AlidadeError, errorInField } from '@alidade/errors';
+import { attachOrbit, modelOrbit, openOrbit } from '@alidade/inputs';
 import { defineJob, describeSky } from '@alidade/platform/compute';
 import type { JobContext } from '@alidade/platform/compute';
 import { anchorAt, covarianceAnalysis, horizonClearance, predict, stateIn } from '@alidade/trajectory';
@@ -11,7 +11,7 @@ import type { Site } from '@alidade/trajectory';
 import { finalSigmas } from './determine/final-sigmas.ts';
 import { solveForOf, twoWayModel } from './determine/models.ts';
 import { reportFit } from './determine/report.ts';
-import { loadStations, siteOf } from './stations.ts';
+import { loadStations, siteOf, stationVersions } from './stations.ts';
 
 const MOST_TIMES = 200_000;
 
@@ -26,9 +26,7 @@ async function loadPasses({ input, snapshot }: JobContext<JobInput<typeof orbitC
   const passes = input.passes.map(({ station, intervalS, types = ['range', 'doppler'], ...times }, i) => {
     const [start, stop] = [snapshot.time(times.start, 'start'), snapshot.time(times.stop, 'stop')];
     if (stop < start) throw errorInField(`passes[${i}].stop`, 'it cannot be before the start');
-    const versions = stations.get(nameKey(station));
-    if (!versions)
-      throw errorInField(`passes[${i}].station`, `there is no station ${quote(station)}`, 'missing-configuration');
+    const versions = stationVersions(stations, station, `passes[${i}].station`);
     const { name, document } = snapshot.versionAt(versions, start);
     return { start, stop, intervalS, types, site: siteOf(name, document) };
   });
@@ -36,8 +34,7 @@ async function loadPasses({ input, snapshot }: JobContext<JobInput<typeof orbitC
     const clashes = (other: Pass, k: number): boolean =>
       k < i &&
       other.site.name === pass.site.name &&
-      other.start <= pass.stop &&
-      pass.start <= other.stop &&
+      overlaps(other, pass) &&
       other.types.some((type) => pass.types.includes(type));
     const twin = passes.findIndex(clashes);
     if (twin >= 0) throw errorInField(`passes[${i}]`, `it overlaps passes[${twin}], so measurements would count twice`);
@@ -56,7 +53,7 @@ export const analyseCovariance = defineJob(orbitCovariance, {
   async load(job) {
     const { input, snapshot } = job;
     const [stored, passes] = [await attachOrbit(job, input.orbit), await loadPasses(job)];
-    const tracked = passes.map(({ start, stop }): Span => ({ start, stop })).reduce(hull);
+    const tracked = passes.reduce<Span>(hull, passes[0]);
     const arc = {
       start: snapshot.time(input.start, 'start') ?? (stored.start === stored.stop ? stored.start : tracked.start),
       stop: snapshot.time(input.stop, 'stop') ?? tracked.stop,

@@ -1,8 +1,8 @@
 import { orbitEvents } from '@alidade/api';
 import { formatUtc, mapTimeline } from '@alidade/astro';
 import type { Span, Timeline } from '@alidade/astro';
-import { AlidadeError, errorInField, quote } from '@alidade/errors';
-import { attachOrbit, nameKey, parsedOrbit } from '@alidade/inputs';
+import { AlidadeError } from '@alidade/errors';
+import { attachOrbit, parsedOrbit } from '@alidade/inputs';
 import { KM } from '@alidade/math';
 import { defineJob, describeSky, timeInSpan } from '@alidade/platform/compute';
 import type { Snapshot } from '@alidade/platform/compute';
@@ -16,7 +16,7 @@ import {
   visibilityEvents,
 } from '@alidade/trajectory';
 import type { OrbitEvent, Site } from '@alidade/trajectory';
-import { loadStations, siteOf } from './stations.ts';
+import { loadStations, siteOf, stationVersions } from './stations.ts';
 
 /** Each version of each station, with the part of the span in which it holds. */
 async function loadSites(
@@ -25,11 +25,7 @@ async function loadSites(
   names: readonly string[] | undefined,
 ): Promise<Timeline<Site>> {
   const directory = await loadStations(snapshot);
-  const chosen = names?.map((name, i) => {
-    const versions = directory.get(nameKey(name));
-    if (!versions) throw errorInField(`stations[${i}]`, `there is no station ${quote(name)}`, 'missing-configuration');
-    return versions;
-  });
+  const chosen = names?.map((name, i) => stationVersions(directory, name, `stations[${i}]`));
   const byName = new Map((chosen ?? [...directory.values()]).map((versions) => [versions[0].value.name, versions]));
   return [...byName].flatMap(([name, versions]) =>
     mapTimeline(snapshot.versionsIn(versions, span), ({ document }) => siteOf(name, document)),

@@ -1,6 +1,7 @@
 import type { Station } from '@alidade/api';
 import { timelineOf } from '@alidade/astro';
 import type { Geodetic, Timeline } from '@alidade/astro';
+import { errorInField, quote } from '@alidade/errors';
 import { nameKey, namesOf } from '@alidade/inputs';
 import { DEGREE } from '@alidade/math';
 import type { Snapshot } from '@alidade/platform/compute';
@@ -26,6 +27,17 @@ export async function loadStations({ db, asOf }: Snapshot): Promise<StationDirec
 
 export const stationName = (stations: StationDirectory, participant: string): string | undefined =>
   stations.get(nameKey(participant))?.[0].value.name;
+
+/** For a station that a job's input names in `field`. */
+export function stationVersions(
+  stations: StationDirectory,
+  name: string,
+  field: string,
+): Timeline<ConfigurationRow<Station>> {
+  const versions = stations.get(nameKey(name));
+  if (!versions) throw errorInField(field, `there is no station ${quote(name)}`, 'missing-configuration');
+  return versions;
+}
 
 const placeOf = ({ latitudeDeg, longitudeDeg, heightM }: Station): Geodetic => ({
   latitude: latitudeDeg * DEGREE,

@@ -66,10 +66,18 @@ export interface Digest {
   readonly sha256: string;
 }
 
-export async function readFileBody(request: IncomingMessage): Promise<Digest & { readonly content: Buffer }> {
-  const content = await readAll(request, LIMITS.file);
-  return { content, bytes: content.length, sha256: createHash('sha256').update(content).digest('hex') };
+export interface HeldFile extends Digest {
+  readonly content: Buffer;
 }
+
+export const withDigest = (content: Buffer): HeldFile => ({
+  content,
+  bytes: content.length,
+  sha256: createHash('sha256').update(content).digest('hex'),
+});
+
+export const readFileBody = async (request: IncomingMessage): Promise<HeldFile> =>
+  withDigest(await readAll(request, LIMITS.file));
 
 /** Stages a body of any size on disk, so that a slow sender holds no database connection and little memory. */
 export async function withStagedBody<T>(

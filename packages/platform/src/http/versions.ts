@@ -18,8 +18,8 @@ export interface NewVersion {
   readonly name: string;
   readonly document: unknown;
   readonly file?: Uint8Array;
-  /** Runs while no other version of this kind can be stored. */
-  readonly check?: (tx: Transaction) => Promise<void>;
+  /** Runs while no other version of this kind can be stored, and is told the newest number. */
+  readonly check?: (tx: Transaction, newest: number) => Promise<void> | void;
 }
 
 const etag = (version: number): string => `"${version}"`;
@@ -46,7 +46,7 @@ export async function putVersion(
       const state = newest > 0 ? `its newest version has the ETag ${etag(newest)}` : 'it has no version yet';
       throw new AlidadeError('precondition-failed', `If-Match does not hold for the ${kind} ${quote(name)}: ${state}`);
     }
-    await check?.(tx);
+    await check?.(tx, newest);
     configurations.add(tx, { kind, name, version: newest + 1, validFrom, document }, file);
     return newest + 1;
   });

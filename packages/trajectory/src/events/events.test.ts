@@ -91,26 +91,18 @@ test('the first passes of the Herschel/Planck transfer are those of table 3.8', 
 test('a mask with a narrow tower gives the crossings that a look at every second does', () => {
   const epoch = utc('2020-01-01');
   const segments = fly(epoch, [7500e3, 0, 0, 0, 5200, 5100], DAY);
-  const mask = [
+  const points = [
     [100, 2],
     [130, 2],
     [131, 45],
     [134, 45],
     [135, 8],
     [300, 20],
-  ].map(([azimuth, elevation]) => ({ azimuth: azimuth * DEGREE, elevation: elevation * DEGREE }));
+  ];
+  const mask = points.map(([azimuth, elevation]) => ({ azimuth: azimuth * DEGREE, elevation: elevation * DEGREE }));
   const station = site('S', 40, 10, { mask });
   const horizonAt = (azimuth) => {
-    const ring = [
-      [-60, 20],
-      [100, 2],
-      [130, 2],
-      [131, 45],
-      [134, 45],
-      [135, 8],
-      [300, 20],
-      [460, 2],
-    ];
+    const ring = [[-60, 20], ...points, [460, 2]];
     const next = ring.findIndex(([at]) => at > azimuth);
     const [[a0, e0], [a1, e1]] = [ring[next - 1], ring[next]];
     return Math.max(5, e0 + ((e1 - e0) * (azimuth - a0)) / (a1 - a0));

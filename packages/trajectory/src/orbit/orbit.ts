@@ -74,7 +74,7 @@ export function integratedSegments({ epoch, arcs }: Trajectory, dispersion?: Dis
 }
 
 /** The parts of the segments that lie in the span, without those that only touch it. */
-export function clipSegments<S extends Segment>(segments: readonly S[], { start, stop }: Span): S[] {
+export function clipSegments<S extends Span>(segments: readonly S[], { start, stop }: Span): S[] {
   return segments
     .filter((segment) => segment.start < stop && segment.stop > start)
     .map((segment) => ({

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { orbitAccept } from '@alidade/api';
-import type { CurrentOrbit, OrbitSummary } from '@alidade/api';
-import { addSeconds, formatSpan, formatUtc } from '@alidade/astro';
+import type { CurrentOrbit, OrbitSummary, Spacecraft } from '@alidade/api';
+import { addSeconds, ALL_TIME, formatSpan, formatUtc } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { AlidadeError, errorInField } from '@alidade/errors';
 import {
@@ -20,7 +20,7 @@ import { DAY, KM, vec3 } from '@alidade/math';
 import { defineJob } from '@alidade/platform/compute';
 import type { JobContext } from '@alidade/platform/compute';
 import { configurations, products } from '@alidade/store';
-import { predict, segmentAt, segmentState } from '@alidade/trajectory';
+import { clipSegments, predict, segmentAt, segmentState } from '@alidade/trajectory';
 import type { Orbit } from '@alidade/trajectory';
 import { saveOrbit } from '../propagate-job.ts';
 
@@ -50,12 +50,8 @@ async function currentPieces({
 
 /** The solution replaces what there was in its span. Unless a later solution exists, its prediction replaces all that follows. */
 function overlay(old: readonly StoredPiece[], solution: StoredPiece, prediction: StoredPiece): StoredPiece[] {
-  const before = old
-    .filter(({ start }) => start < solution.start)
-    .map((piece) => (piece.stop > solution.start ? { ...piece, stop: solution.start } : piece));
-  const after = old
-    .filter(({ stop }) => stop > solution.stop)
-    .map((piece) => (piece.start < solution.stop ? { ...piece, start: solution.stop } : piece));
+  const before = clipSegments(old, { ...ALL_TIME, stop: solution.start });
+  const after = clipSegments(old, { ...ALL_TIME, start: solution.stop });
   return [...before, solution, ...(after.some(({ isSolution }) => isSolution) ? after : [prediction])];
 }
 
@@ -97,7 +93,8 @@ export const acceptOrbit = defineJob(orbitAccept, {
         'orbit',
         'only a solution can be accepted; PUT /v1/spacecraft/{sc}/current-orbit makes any other orbit current',
       );
-    const { spacecraft } = await modelOrbit(job, solution, solution.stop, solution.stop);
+    const versions = await job.snapshot.timeline<Spacecraft>('spacecraft', job.spacecraft);
+    const spacecraft = job.snapshot.versionAt(versions, solution.stop).document;
     const stop = addSeconds(
       solution.stop,
       DAY * (input.predictionDays ?? spacecraft.predictionDays ?? DEFAULT_PREDICTION_DAYS),

@@ -46,8 +46,8 @@ export function currentOrbitRoutes(router: Router, { db }: Platform): void {
     if (original(newest) === 1) throw new AlidadeError('conflict', `${quote(name)} has no earlier current orbit`);
     const target = await getVersion<CurrentOrbit>(db, kind, name, original(newest) - 1);
     const document = { orbit: target.document.orbit, restores: original(target) };
-    const check = async (tx: Transaction): Promise<void> => {
-      if ((await configurations.lockNewest(tx, kind, name)) !== newest.version)
+    const check = (_: Transaction, newestNow: number): void => {
+      if (newestNow !== newest.version)
         throw new AlidadeError('conflict', 'the current orbit changed while it was being rolled back');
     };
     const { version } = await putVersion(db, snapshot, { ...call, query: {} }, { kind, name, document, check });

@@ -54,8 +54,9 @@ async function receiversIn({ snapshot, spacecraft }: JobContext<unknown>, span: 
     mapTimeline(versions, ({ document }) => document.gnss),
     (a, b) => JSON.stringify(a) === JSON.stringify(b),
   );
-  const hasPackets = (await snapshot.timeline('packet-definition', spacecraft)).length > 0;
-  return eras.flatMap(({ value, ...era }) => (value && hasPackets ? [{ ...era, value }] : []));
+  const receivers = eras.flatMap(({ value, ...era }) => (value ? [{ ...era, value }] : []));
+  if (receivers.length === 0) return [];
+  return (await snapshot.timeline('packet-definition', spacecraft)).length > 0 ? receivers : [];
 }
 
 const asSources = (receivers: Receivers): ConfiguredSource[] =>

@@ -58,19 +58,17 @@ function modelsOf(
   const where = `from ${formatSpan(arc, context.sky.leapSeconds)}`;
   if ('tracking' in observations) {
     const { fixes, exclusions } = observations;
-    const { models, warnings, ...counts } = trackingModels(observations.tracking, exclusions);
+    const { models, warnings, excluded: ofTracking } = trackingModels(observations.tracking, exclusions);
+    let excluded = ofTracking;
     const isExcluded = excludes(exclusions, 'gnss');
     for (const { times, positions, ...set } of fixes.sets) {
       const keep = (_: unknown, i: number): boolean => !isExcluded(times[i]);
       models.push(...positionModels({ ...set, times: times.filter(keep), positions: positions.filter(keep) }));
-      counts.excluded += times.filter(isExcluded).length;
+      excluded += times.filter(isExcluded).length;
     }
     warnings.push(...fixes.warnings);
-    if (models.length > 0) return { models, warnings, ...counts };
-    throw noTracking(
-      where,
-      counts.excluded > 0 ? [`${counts.excluded} measurements are excluded`, ...warnings] : warnings,
-    );
+    if (models.length > 0) return { models, warnings, excluded };
+    throw noTracking(where, excluded > 0 ? [`${excluded} measurements are excluded`, ...warnings] : warnings);
   }
   const ephemeris = parsedOrbit(observations.ephemerisBlobId, context);
   const models = positionModels(ephemerisPositions(ephemeris, arc, observations.sigmaM, context.sky));

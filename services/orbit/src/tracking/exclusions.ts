@@ -1,9 +1,9 @@
 // Measurements that an operator has ruled out. Each exclusion is kept like an upload, and can be withdrawn like one.
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { routes } from '@alidade/api';
 import type { Exclusion } from '@alidade/api';
 import { errorInField, quote } from '@alidade/errors';
-import { getVersion } from '@alidade/platform';
+import { getVersion, withDigest } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
 import { uploads } from '@alidade/store';
 import { loadStations, stationName } from '../stations.ts';
@@ -18,8 +18,7 @@ export function exclusionRoutes(router: Router, { db }: Platform): void {
     if (body.station && !station) throw errorInField('station', `there is no station ${quote(body.station)}`);
     if (station && body.type === 'gnss') throw errorInField('station', 'GNSS fixes have no station');
     const summary: Exclusion = { ...body, station, start: snapshot.utc(start), stop: snapshot.utc(stop) };
-    const [id, content] = [randomUUID(), Buffer.from(JSON.stringify(summary))];
-    const file = { content, bytes: content.length, sha256: createHash('sha256').update(content).digest('hex') };
+    const [id, file] = [randomUUID(), withDigest(Buffer.from(JSON.stringify(summary)))];
     await db.transaction(actor, (tx) => uploads.add(tx, { id, kind: 'exclusion', spacecraft: sc, ...file, summary }));
     return { id, ...summary };
   });
