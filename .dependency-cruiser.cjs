@@ -11,7 +11,7 @@ const LAYERS = {
   api: ['astro'],
   store: ['errors', 'astro'],
   platform: ['errors', 'astro', 'formats', 'api', 'store'],
-  inputs: ['errors', 'math', 'astro', 'trajectory', 'formats', 'api', 'store', 'platform'],
+  inputs: ['errors', 'math', 'astro', 'trajectory', 'attitude', 'formats', 'api', 'store', 'platform'],
 };
 const PURE = '^packages/(errors|math|astro|trajectory|guidance|attitude|formats|simulator)/';
 
@@ -29,7 +29,7 @@ module.exports = {
       from: { path: '^services/([^/]+)/' },
       to: { path: '^(services/|packages/cli/)', pathNot: '^services/$1/' },
     },
-    { name: 'science-is-pure', from: { path: PURE }, to: { pathNot: '^packages/|node_modules/saxes/' } },
+    { name: 'science-is-pure', from: { path: PURE }, to: { pathNot: '^packages/|node_modules/(saxes|csv-parse)/' } },
     { name: 'sql-in-the-store', from: { pathNot: '^packages/store/' }, to: { path: 'node_modules/(pg|@types/pg)/' } },
   ].map((rule) => ({ severity: 'error', ...rule })),
   options: {

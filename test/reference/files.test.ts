@@ -12,13 +12,14 @@ const { api } = useInstance();
 beforeAll(() => api.put('/v1/spacecraft/any', {}));
 
 const filesIn = (folder) => readdirSync(join(DATA, 'orbit-real', folder)).map((name) => `orbit-real/${folder}/${name}`);
-const routeFor = (path) => `/v1/spacecraft/any/${/tdm/i.test(path) ? 'tracking' : 'orbits'}`;
+const routeFor = (path) =>
+  `/v1/spacecraft/any/${/tdm/i.test(path) ? 'tracking' : /AEM/.test(path) ? 'pointing' : 'orbits'}`;
 
 /** Why a valid file may be refused. docs/formats.md lists each of these. */
 const UNSUPPORTED =
-  /an orbit about "MARS|TIME_SYSTEM is "(MRT|GMST|TCB)"|RANGE_UNITS is RU|outside the planetary ephemeris/;
+  /an orbit about "MARS|TIME_SYSTEM is "(MRT|GMST|TCB)"|RANGE_UNITS is RU|outside the planetary ephemeris|ATTITUDE_TYPE is "SPIN|must be SC_BODY|useable span/;
 
-test.each(['ccsds/opm', 'ccsds/oem', 'ccsds/tdm', 'tracking/doppler'].flatMap(filesIn))(
+test.each(['ccsds/opm', 'ccsds/oem', 'ccsds/tdm', 'ccsds/aem', 'tracking/doppler'].flatMap(filesIn))(
   '%s is read, or refused for a named feature',
   async (path) => {
     const { status, json } = await api.send('POST', routeFor(path), dataFile(path));
@@ -27,16 +28,13 @@ test.each(['ccsds/opm', 'ccsds/oem', 'ccsds/tdm', 'tracking/doppler'].flatMap(fi
   },
 );
 
-test.each(filesIn('ccsds/invalid').filter((path) => !/A[EP]M/.test(path)))(
-  '%s is refused with its line',
-  async (path) => {
-    const { status, detail, line } = await api.refusal('POST', routeFor(path), dataFile(path));
-    expect(status).toBeLessThan(500);
-    expect(line).toBeGreaterThan(1);
-    // Most of these are about Mars, which must not be what they are refused for.
-    expect(detail).not.toMatch(/orbit about/);
-  },
-);
+test.each(filesIn('ccsds/invalid').filter((path) => !/APM/.test(path)))('%s is refused with its line', async (path) => {
+  const { status, detail, line } = await api.refusal('POST', routeFor(path), dataFile(path));
+  expect(status).toBeLessThan(500);
+  expect(line).toBeGreaterThan(1);
+  // Most of these are about Mars, which must not be what they are refused for.
+  expect(detail).not.toMatch(/orbit about/);
+});
 
 test.each([
   ['LEO_60s', 'LEO_10s', 10],

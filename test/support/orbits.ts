@@ -49,3 +49,24 @@ export function covarianceKeywords(sigmas) {
     )
     .join('\n');
 }
+
+/** An AEM in KVN, from the data lines of each segment. */
+export function aem(segments, keywords = {}) {
+  const texts = segments.map((lines) => {
+    const [START_TIME, STOP_TIME] = [lines[0], lines.at(-1)].map((line) => line.split(' ')[0]);
+    const metadata = {
+      ...{
+        REF_FRAME_A: 'ICRF',
+        REF_FRAME_B: 'SC_BODY_1',
+        ATTITUDE_DIR: 'A2B',
+        TIME_SYSTEM: 'UTC',
+        START_TIME,
+        STOP_TIME,
+      },
+      ...{ ATTITUDE_TYPE: 'QUATERNION', QUATERNION_TYPE: 'LAST', ...keywords },
+    };
+    const entries = Object.entries(metadata).map(([key, value]) => `${key} = ${value}`);
+    return ['META_START', ...entries, 'META_STOP', 'DATA_START', ...lines, 'DATA_STOP'].join('\n');
+  });
+  return `CCSDS_AEM_VERS = 1.0\n${texts.join('\n')}\n`;
+}

@@ -53,6 +53,15 @@ export const Vector = (
     description,
   });
 
+export const Quaternion = (description: string): TUnsafe<readonly [number, number, number, number]> =>
+  Type.Unsafe<readonly [number, number, number, number]>({
+    type: 'array',
+    items: Type.Number(),
+    minItems: 4,
+    maxItems: 4,
+    description: `${description}. Hamilton, scalar last`,
+  });
+
 export const Name = Type.String({
   pattern: '^[A-Za-z0-9](?:[A-Za-z0-9 ._+-]{0,62}[A-Za-z0-9._+-])?$',
   description: 'Up to 64 letters, digits, spaces and . _ + -, beginning with a letter or a digit',
@@ -67,7 +76,7 @@ export const Id = Type.String({ pattern: '^[\\w-]{1,64}$', description: 'An id t
 export const Time = (description = 'ISO 8601; UTC unless it has a zone'): Type.TString =>
   Type.String({ maxLength: 64, description, 'x-time': true });
 /** In a job's input, a field of this kind must name one of the spacecraft's products. */
-export const Reference = (kind: 'orbit' | 'plan', description: string): Type.TString =>
+export const Reference = (kind: 'orbit' | 'plan' | 'pointing', description: string): Type.TString =>
   Type.String({
     ...Id,
     description: kind === 'orbit' ? `${description} (an id, or "current")` : description,

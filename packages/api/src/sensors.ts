@@ -1,6 +1,6 @@
 import Type from 'typebox';
 import type { Static } from 'typebox';
-import { Choice, Name, nonNegative, optional, positive, Strict, Tagged, Text, Vector } from './common.ts';
+import { Choice, Name, nonNegative, optional, positive, Quaternion, Strict, Tagged, Text, Vector } from './common.ts';
 
 const Parameter = Text(
   "An XTCE parameter's name or qualified path. In a sensor, {k} stands for the sample's number in the packet, from 0",
@@ -75,13 +75,7 @@ const StarTracker = Strict({
   type: Type.Literal('star-tracker'),
   ...SAMPLING,
   ...QUATERNION_SOURCE,
-  sensorToBody: Type.Unsafe<readonly [number, number, number, number]>({
-    type: 'array',
-    items: { type: 'number' },
-    minItems: 4,
-    maxItems: 4,
-    description: 'The nominal alignment: x, y, z, w',
-  }),
+  sensorToBody: Quaternion('The nominal alignment'),
   noiseArcsec: NoiseArcsec,
   alignmentSigmaArcsec: nonNegative(
     'Of the true alignment about the nominal one, on each axis; 0 for the tracker that defines the body frame',
@@ -138,3 +132,10 @@ export const Sensor = Tagged([StarTracker, Gyro, OnboardAttitude]);
 export type Sensor = Static<typeof Sensor>;
 export type SensorOfType<T extends Sensor['type']> = Extract<Sensor, { type: T }>;
 export type ValidityCondition = Static<typeof Condition>;
+
+/** The fields of a spacecraft that say what its telemetry holds. */
+export const TELEMETRY_FIELDS = {
+  telemetry: optional(Strict({ time: optional(Clock) })),
+  gnss: optional(GnssReceiver),
+  sensors: optional(Type.Array(Sensor, { maxItems: 32 })),
+};

@@ -15,7 +15,8 @@ import {
   Time,
   Vector,
 } from './common.ts';
-import { Clock, GnssReceiver, Sensor } from './sensors.ts';
+import { Instrument } from './instruments.ts';
+import { TELEMETRY_FIELDS } from './sensors.ts';
 
 export const ForceModel = Strict(
   {
@@ -164,9 +165,8 @@ export const Spacecraft = Strict(
         },
       ),
     ),
-    telemetry: optional(Strict({ time: optional(Clock) })),
-    gnss: optional(GnssReceiver),
-    sensors: optional(Type.Array(Sensor, { maxItems: 32 })),
+    ...TELEMETRY_FIELDS,
+    instruments: optional(Type.Array(Instrument, { maxItems: 100 })),
   },
   { description: 'Nominal values. Every field is optional; a job that needs one that is missing fails, and names it' },
 );

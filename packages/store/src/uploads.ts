@@ -7,11 +7,14 @@ export type UploadKind =
   | 'orbit'
   | 'tracking'
   | 'exclusion'
+  | 'off-loadings'
+  | 'attitude'
   | 'telemetry'
   | 'leap-seconds'
   | 'earth-orientation'
   | 'planetary-ephemeris'
-  | 'gravity-field';
+  | 'gravity-field'
+  | 'space-weather';
 
 export interface NewUpload {
   readonly id: string;

@@ -1,77 +1,16 @@
 // What a schema cannot say about a spacecraft's configuration.
-import type { Sensor, Spacecraft } from '@alidade/api';
-import { DAY_NANOS, parseCalendar } from '@alidade/astro';
-import { gyroCombination } from '@alidade/attitude';
-import { errorInField, locate, quote } from '@alidade/errors';
-import type { Clock } from '@alidade/formats';
-import { templatesOf } from '@alidade/inputs';
-import type { SampleSource } from '@alidade/inputs';
+import type { Spacecraft } from '@alidade/api';
+import { parseCalendar } from '@alidade/astro';
+import { locate } from '@alidade/errors';
+import { checkDistinct } from './common-checks.ts';
+import { checkInstruments } from './instrument-checks.ts';
+import { checkSensors } from './sensor-checks.ts';
 
-/** Enough for a unit vector that was typed with four decimals. */
-const UNIT_TOLERANCE = 1e-3;
-
-export function checkSpacecraft({ forceModel, telemetry, gnss, sensors = [], thrusters = [] }: Spacecraft): void {
+export function checkSpacecraft(spacecraft: Spacecraft): void {
+  const { forceModel, thrusters = [] } = spacecraft;
   const epoch = forceModel?.empirical?.epoch;
   if (epoch !== undefined) locate('forceModel.empirical.epoch', () => parseCalendar(epoch, true));
-  checkClock(telemetry?.time, 'telemetry.time');
   checkDistinct(thrusters, 'thrusters');
-  checkDistinct(sensors, 'sensors');
-  for (const type of ['gyro', 'onboard-attitude']) {
-    if (sensors.filter((sensor) => sensor.type === type).length > 1)
-      throw errorInField('sensors', `there can be only one of the type ${type}`);
-  }
-  sensors.forEach((sensor, i) => checkSensor(sensor, `sensors[${i}]`));
-  if (gnss) checkSampling(gnss, 'gnss');
-}
-
-function checkDistinct(items: readonly { name: string }[], field: string): void {
-  items.forEach(({ name }, i) => {
-    if (items.findIndex((other) => other.name === name) < i)
-      throw errorInField(`${field}[${i}].name`, `${quote(name)} is used twice`);
-  });
-}
-
-function checkClock(clock: Clock | undefined, field: string): void {
-  if (!clock) return;
-  const epoch = locate(`${field}.epoch`, () => parseCalendar(clock.epoch, false));
-  if (epoch.nanosOfDay >= DAY_NANOS) throw errorInField(`${field}.epoch`, 'it cannot lie in a leap second');
-  clock.fields.forEach(({ unit, countsPerSecond }, i) => {
-    if ((unit === undefined) === (countsPerSecond === undefined))
-      throw errorInField(`${field}.fields[${i}]`, 'give either unit or countsPerSecond');
-  });
-}
-
-function checkUnitLength(vector: readonly number[], field: string): void {
-  const length = Math.hypot(...vector);
-  if (Math.abs(length - 1) > UNIT_TOLERANCE)
-    throw errorInField(field, `its length must be 1, but is ${length.toPrecision(6)}`);
-}
-
-function checkSampling(sensor: SampleSource, field: string): void {
-  checkClock(sensor.time, `${field}.time`);
-  sensor.validWhen?.forEach(({ operator = '==', value }, i) => {
-    if (typeof value === 'string' && operator !== '==' && operator !== '!=')
-      throw errorInField(`${field}.validWhen[${i}].value`, `${operator} needs a number, written without quotes`);
-  });
-  const parameters = templatesOf(sensor);
-  if (new Set(parameters).size < parameters.length)
-    throw errorInField(field, 'it reads one parameter for two different things');
-  if ((sensor.samplesPerPacket ?? 1) > 1) {
-    if (sensor.sampleIntervalS === undefined)
-      throw errorInField(`${field}.sampleIntervalS`, 'it is required when a packet holds several samples');
-    const same = parameters.find((name) => !name.includes('{k}'));
-    if (same !== undefined)
-      throw errorInField(
-        field,
-        `with several samples in a packet, ${quote(same)} needs {k} where the sample's number goes`,
-      );
-  }
-}
-
-function checkSensor(sensor: Sensor, field: string): void {
-  checkSampling(sensor, field);
-  if (sensor.type === 'star-tracker') checkUnitLength(sensor.sensorToBody, `${field}.sensorToBody`);
-  if (sensor.type !== 'gyro') return;
-  sensor.axes.forEach(({ direction }, i) => checkUnitLength(direction, `${field}.axes[${i}].direction`));
-  locate(`${field}.axes`, () => gyroCombination(sensor.axes.map(({ direction }) => direction)));
+  checkSensors(spacecraft);
+  checkInstruments(spacecraft);
 }

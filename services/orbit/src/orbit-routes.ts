@@ -1,48 +1,23 @@
-import { randomUUID } from 'node:crypto';
 import { routes } from '@alidade/api';
-import type { OrbitSummary, Spacecraft } from '@alidade/api';
+import type { OrbitSummary } from '@alidade/api';
 import { orbitBlob } from '@alidade/inputs';
 import {
   describeProduct,
-  getVersion,
   listProducts,
   messageIdentity,
   plainText,
-  readFileBody,
   resolveRows,
   timeInSpan,
+  uploadProduct,
 } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
-import { products, uploads } from '@alidade/store';
 import { ephemerisDownload, orbitRunOptions } from './ephemeris-download.ts';
 import { orbitState, parseOrbit } from './orbit-tasks.ts';
 
 export function orbitRoutes(router: Router, { db }: Platform): void {
-  router.on(routes.uploadOrbit, async ({ params: { sc }, stream, actor, snapshot: open }) => {
-    const { document } = await getVersion<Spacecraft>(db, 'spacecraft', sc);
-    const file = await readFileBody(stream);
-    const [id, snapshot] = [randomUUID(), await open()];
-    const { span, summary, content } = await snapshot.compute(parseOrbit, {
-      file: file.content,
-      name: sc,
-      spacecraft: document,
-    });
-    const answer = {
-      source: summary.source,
-      start: snapshot.utc(span.start),
-      stop: snapshot.utc(span.stop),
-      warnings: summary.warnings,
-    };
-    snapshot.useUpload(id);
-    await db.transaction(actor, async (tx) => {
-      await uploads.add(tx, { id, kind: 'orbit', spacecraft: sc, ...file, summary: answer });
-      await products.add(
-        tx,
-        { id, kind: 'orbit', spacecraft: sc, uploadId: id, ...span, summary, provenance: snapshot.provenance(actor) },
-        content,
-      );
-    });
-    return { id, ...answer };
+  router.on(routes.uploadOrbit, async (call) => {
+    const { id, summary, answer } = await uploadProduct(db, call, { upload: 'orbit', product: 'orbit' }, parseOrbit);
+    return { id, source: summary.source, ...answer };
   });
 
   router.on(routes.listOrbits, async ({ params, query, snapshot }) =>

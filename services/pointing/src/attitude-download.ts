@@ -4,10 +4,10 @@ import type { Span } from '@alidade/astro';
 import { flagNames } from '@alidade/attitude';
 import { AlidadeError } from '@alidade/errors';
 import { AEM_SEGMENT_STOP, aemHeader, aemSegmentStart } from '@alidade/formats';
+import { attitudeChunks } from '@alidade/inputs';
 import { ARCSEC } from '@alidade/math';
 import { csv, gridIn, gridPages, messageIdentity, plainText } from '@alidade/platform';
 import type { Blob, Download, RowRequest, Snapshot } from '@alidade/platform';
-import { products } from '@alidade/store';
 import type { ProductRow } from '@alidade/store';
 import { ATTITUDE_HEADER, attitudeRows, attitudeStretches } from './attitude-tasks.ts';
 import type { Stretch } from './attitude-tasks.ts';
@@ -20,12 +20,7 @@ export async function attitudeDownload(
 ): Promise<Download> {
   const { db, leapSeconds } = snapshot;
   const { step } = request;
-  const chunks = (await products.chunksIn(db, product.id, request)).map(({ chunkId, start, stop }, i, all) => ({
-    blob: { id: `chunk ${chunkId}`, load: () => products.chunkData(db, chunkId) },
-    start,
-    // The sample that two chunks share is written by the later one.
-    stop: i + 1 < all.length ? stop - 1n : stop,
-  }));
+  const chunks = await attitudeChunks(db, product.id, request);
 
   async function* rows(span: Span): AsyncGenerator<string> {
     for (const chunk of chunks.filter((each) => overlaps(each, span))) {

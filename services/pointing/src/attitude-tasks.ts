@@ -1,17 +1,12 @@
 import { contains } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { ATTITUDE_FLAGS, attitudeAt, LINK } from '@alidade/attitude';
-import type { AttitudeSamples } from '@alidade/attitude';
 import { aemLine, csvRow, csvSigma, quaternionCells } from '@alidade/formats';
+import { parsedSamples } from '@alidade/inputs';
 import { ARCSEC } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
-import type { TaskContext } from '@alidade/platform/compute';
-import { STORED_SAMPLES } from './product.ts';
 
 export const ATTITUDE_HEADER = 'utc,qx,qy,qz,qw,sigma_x_arcsec,sigma_y_arcsec,sigma_z_arcsec,flags,tai_ns\n';
-
-const chunkOf = (blobId: string, context: TaskContext): AttitudeSamples =>
-  context.parsed(blobId, (bytes) => STORED_SAMPLES.unpack(bytes));
 
 /** Rows at the given times, or at the chunk's own samples in a span. */
 export const attitudeRows = defineTask(
@@ -19,7 +14,7 @@ export const attitudeRows = defineTask(
   (input: { blobId: string; at: BigInt64Array | Span; format: 'csv' | 'aem' }, context): string => {
     const { at, format } = input;
     const { leapSeconds } = context.sky;
-    const samples = chunkOf(input.blobId, context);
+    const samples = parsedSamples(input.blobId, context);
     let text = '';
     for (const time of at instanceof BigInt64Array ? at : samples.times.filter((each) => contains(at, each))) {
       const { quaternion, variances, flags } = attitudeAt(samples, time);
@@ -54,7 +49,7 @@ const LASTING_FLAGS = ATTITUDE_FLAGS.noGyro | ATTITUDE_FLAGS.gyroOnly | ATTITUDE
 export const attitudeStretches = defineTask(
   'pointing.attitude-stretches',
   ({ blobId, span }: { blobId: string; span: Span }, context): Stretch[] => {
-    const { times, flags, links, covariances } = chunkOf(blobId, context);
+    const { times, flags, links, covariances } = parsedSamples(blobId, context);
     const qualityAfter = (i: number): number | undefined =>
       i + 1 < times.length && links[i] === LINK.continuous ? (flags[i] | flags[i + 1]) & LASTING_FLAGS : undefined;
     const stretches: Stretch[] = [];

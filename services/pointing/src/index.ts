@@ -1,14 +1,19 @@
 import { routes } from '@alidade/api';
 import type { PointingSummary } from '@alidade/api';
-import { describeProduct, listProducts, resolveRows } from '@alidade/platform';
+import { describeProduct, listProducts, resolveRows, uploadProduct } from '@alidade/platform';
 import type { Service } from '@alidade/platform';
 import { attitudeDownload } from './attitude-download.ts';
+import { parseAttitude } from './attitude-upload.ts';
 import { reconstructPointing } from './reconstruct-job.ts';
 
 export const pointingService: Service = {
   name: 'pointing',
   jobs: [reconstructPointing],
-  routes(router) {
+  routes(router, { db }) {
+    router.on(routes.uploadAttitude, async (call) => {
+      const { id, answer } = await uploadProduct(db, call, { upload: 'attitude', product: 'pointing' }, parseAttitude);
+      return { id, ...answer };
+    });
     router.on(routes.listPointing, async ({ params, query, snapshot }) =>
       listProducts<PointingSummary>(await snapshot(), 'pointing', params.sc, query),
     );

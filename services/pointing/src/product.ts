@@ -3,10 +3,8 @@ import { formatSpan, NS_PER_DAY } from '@alidade/astro';
 import type { LeapSeconds } from '@alidade/astro';
 import { ATTITUDE_FLAGS, LINK, sliceSamples } from '@alidade/attitude';
 import type { AttitudeSamples } from '@alidade/attitude';
-import { packedFormat } from '@alidade/formats';
+import { STORED_SAMPLES } from '@alidade/inputs';
 import type { products } from '@alidade/store';
-
-export const STORED_SAMPLES = packedFormat<AttitudeSamples>('attitude-samples', 1);
 
 const CHUNK_SAMPLES = 10_000;
 

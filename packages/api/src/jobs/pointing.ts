@@ -1,5 +1,5 @@
 import { Choice, Id, nonNegative, optional, Reference, Strict, Time, Utc } from '../common.ts';
-import { PointingSummary } from '../products.ts';
+import { PointingSummary } from '../pointing-products.ts';
 import { jobSpec } from './spec.ts';
 
 export const pointingReconstruct = jobSpec({

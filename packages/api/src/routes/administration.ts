@@ -22,11 +22,14 @@ const UploadKind = Choice([
   'orbit',
   'tracking',
   'exclusion',
+  'off-loadings',
+  'attitude',
   'telemetry',
   'leap-seconds',
   'earth-orientation',
   'planetary-ephemeris',
   'gravity-field',
+  'space-weather',
 ]);
 
 const Upload = Strict({

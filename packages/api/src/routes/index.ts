@@ -1,6 +1,7 @@
 import { administrationRoutes } from './administration.ts';
 import { configurationRoutes } from './configuration.ts';
 import { currentOrbitRoutes } from './current-orbit.ts';
+import { pointingRoutes } from './pointing.ts';
 import { productRoutes } from './products.ts';
 import { skyRoutes } from './sky.ts';
 import { telemetryRoutes } from './telemetry.ts';
@@ -15,4 +16,5 @@ export const routes = {
   ...productRoutes,
   ...currentOrbitRoutes,
   ...telemetryRoutes,
+  ...pointingRoutes,
 };

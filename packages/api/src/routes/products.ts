@@ -1,25 +1,13 @@
 import { FRAMES } from '@alidade/astro';
 import Type from 'typebox';
-import { Choice, Id, Name, optional, PageOf, PAGING, Strict, Time, Utc, Warnings } from '../common.ts';
+import { Choice, Id, Name, optional, PageOf, Strict, Time, Utc, Warnings } from '../common.ts';
 import { Exclusion } from '../exclusion.ts';
-import {
-  EphemerisView,
-  FitSummary,
-  OrbitState,
-  OrbitSummary,
-  PlanSummary,
-  PointingSummary,
-  ProductOf,
-} from '../products.ts';
-import { ById, BySpacecraft, ROWS } from './route.ts';
+import { EphemerisView, FitSummary, OrbitState, OrbitSummary, PlanSummary, ProductOf } from '../products.ts';
+import { ById, list, read, ROWS, upload } from './route.ts';
 import type { Route } from './route.ts';
 
-const read = { method: 'GET', role: 'reader' } as const;
-const list = { ...read, params: BySpacecraft, query: Strict(PAGING) } as const;
-const upload = { method: 'POST', role: 'operator', params: BySpacecraft, statuses: [201] } as const;
 const orbit = { service: 'orbit', tag: 'Orbits' } as const;
 const manoeuvre = { service: 'manoeuvre', tag: 'Plans' } as const;
-const pointing = { service: 'pointing', tag: 'Pointing' } as const;
 const WHOSE = { spacecraft: optional(Type.String({ ...Name, description: 'Needed if the id is "current"' })) };
 const JsonOrOpm = optional(Choice(['json', 'opm'], { default: 'json' }));
 
@@ -141,30 +129,5 @@ export const productRoutes = {
     query: Strict({ format: JsonOrOpm }),
     response: ProductOf(PlanSummary),
     downloads: ['text/plain'],
-  },
-
-  listPointing: {
-    ...pointing,
-    ...list,
-    url: '/v1/spacecraft/:sc/pointing',
-    summary: "List a spacecraft's pointing products, newest first",
-    response: PageOf(ProductOf(PointingSummary)),
-  },
-  getPointing: {
-    ...pointing,
-    ...read,
-    url: '/v1/pointing/:id',
-    summary: 'Describe a pointing product',
-    params: ById,
-    response: ProductOf(PointingSummary),
-  },
-  getAttitude: {
-    ...pointing,
-    ...read,
-    url: '/v1/pointing/:id/attitude',
-    summary: 'Get the attitude, with its sigmas and flags',
-    params: ById,
-    query: Strict({ ...ROWS, format: optional(Choice(['csv', 'aem'], { default: 'csv' })) }),
-    downloads: ['text/csv', 'text/plain'],
   },
 } as const satisfies Record<string, Route>;

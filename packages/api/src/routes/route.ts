@@ -1,6 +1,6 @@
 import Type from 'typebox';
 import type { TObject, TSchema } from 'typebox';
-import { Id, Name, optional, Strict, Time } from '../common.ts';
+import { Id, Name, optional, PAGING, Strict, Time } from '../common.ts';
 import type { Role, ServiceName } from '../common.ts';
 
 /** A route's whole description. Validation, the OpenAPI document and the proxy's table all follow from it. */
@@ -31,6 +31,10 @@ export interface Route {
 
 export const BySpacecraft = Strict({ sc: Name });
 export const ById = Strict({ id: Id });
+
+export const read = { method: 'GET', role: 'reader' } as const;
+export const list = { ...read, params: BySpacecraft, query: Strict(PAGING) } as const;
+export const upload = { method: 'POST', role: 'operator', params: BySpacecraft, statuses: [201] } as const;
 
 export const VersionQuery = Strict({
   version: optional(Type.Integer({ minimum: 1, maximum: 1e9, description: 'By default the newest' })),

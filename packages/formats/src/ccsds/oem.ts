@@ -20,19 +20,13 @@ import {
   objectNames,
   ORBIT_METADATA_KEYS,
   STATE_KEYS,
+  SPAN_KEYS,
+  useableSpan,
 } from './orbit-metadata.ts';
 import { dataFields } from './records.ts';
 import type { Message, MessageRecord } from './records.ts';
 
-const METADATA_KEYS = [
-  ...ORBIT_METADATA_KEYS,
-  'START_TIME',
-  'USEABLE_START_TIME',
-  'USEABLE_STOP_TIME',
-  'STOP_TIME',
-  'INTERPOLATION',
-  'INTERPOLATION_DEGREE',
-];
+const METADATA_KEYS = [...ORBIT_METADATA_KEYS, ...SPAN_KEYS, 'INTERPOLATION', 'INTERPOLATION_DEGREE'];
 const MAX_DEGREE = 31;
 const SAME_PLACE_M = 0.01;
 const SMALLEST_BURN_MPS = 1e-6;
@@ -90,17 +84,7 @@ function burnsBetween(segments: readonly SampledSegment[], sky: Sky): Burn[] {
 function readSegment(cursor: Cursor, version: number, sky: Sky): WrittenSegment {
   const metadata = cursor.metadata(METADATA_KEYS);
   const scale = metadata.timeScale();
-  const limits = ['START_TIME', 'USEABLE_START_TIME', 'USEABLE_STOP_TIME', 'STOP_TIME'];
-  const keys = limits.filter((key) => !key.startsWith('USEABLE') || metadata.has(key));
-  const times = keys.map((key) => metadata.time(key, scale, sky));
-  times.forEach((time, i) => {
-    if (i > 0 && time < times[i - 1])
-      throw errorAtLine(metadata.lineOf(keys[i]), `${keys[i]} is before ${keys[i - 1]}`);
-  });
-  const useable = {
-    start: times[metadata.has(limits[1]) ? 1 : 0],
-    stop: times[times.length - (metadata.has(limits[2]) ? 2 : 1)],
-  };
+  const useable = useableSpan(metadata, scale, sky);
 
   const rows = Array.from(cursor.untilMarker(), (record) => readRow(record, scale, sky));
   if (rows.length === 0) throw errorAtLine(metadata.line, 'this segment has no states');

@@ -1,4 +1,4 @@
-import type { Centre, Frame, Instant, Sky, TimeScale } from '@alidade/astro';
+import type { Centre, Frame, Instant, Sky, Span, TimeScale } from '@alidade/astro';
 import { errorAtLine, quote } from '@alidade/errors';
 import { KM, matrix } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
@@ -108,6 +108,22 @@ export function axesNamedIn(block: Block, key: string, state: Axes): Axes | Loca
   const frame = frameOf(block, key);
   if (isLocal(frame)) return frame;
   return frame === state.frame ? state : { frame };
+}
+
+export const SPAN_KEYS = ['START_TIME', 'USEABLE_START_TIME', 'USEABLE_STOP_TIME', 'STOP_TIME'];
+
+/** The part of an ephemeris's segment that its producer vouches for. */
+export function useableSpan(metadata: Block, scale: TimeScale, sky: Sky): Span {
+  const keys = SPAN_KEYS.filter((key) => !key.startsWith('USEABLE') || metadata.has(key));
+  const times = keys.map((key) => metadata.time(key, scale, sky));
+  times.forEach((time, i) => {
+    if (i > 0 && time < times[i - 1])
+      throw errorAtLine(metadata.lineOf(keys[i]), `${keys[i]} is before ${keys[i - 1]}`);
+  });
+  return {
+    start: times[metadata.has(SPAN_KEYS[1]) ? 1 : 0],
+    stop: times[times.length - (metadata.has(SPAN_KEYS[2]) ? 2 : 1)],
+  };
 }
 
 export const objectNames = (metadata: Block): string[] =>

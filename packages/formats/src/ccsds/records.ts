@@ -76,6 +76,7 @@ function fromXml(root: XmlElement, expected: string): Omit<Message, 'lastLine'> 
     const { name, line } = element;
     if (name === 'COMMENT') return;
     if (name === 'stateVector' && root.name === 'oem') return void records.push(ephemerisLine(element));
+    if (name === 'attitudeState') return void records.push(attitudeLine(element));
     if (name === 'observation') return void records.push(observationLine(element));
     if (/^[A-Z]/.test(name)) {
       const key = name === 'USER_DEFINED' ? `USER_DEFINED_${element.attributes.parameter ?? ''}` : name;
@@ -84,7 +85,7 @@ function fromXml(root: XmlElement, expected: string): Omit<Message, 'lastLine'> 
     const block =
       name === 'metadata'
         ? 'META'
-        : name === 'data' && root.name === 'tdm'
+        : name === 'data' && ['tdm', 'aem'].includes(root.name)
           ? 'DATA'
           : name === 'covarianceMatrix' && root.name === 'oem'
             ? 'COVARIANCE'
@@ -108,6 +109,26 @@ function ephemerisLine(element: XmlElement): MessageRecord {
     return field.text;
   });
   return { line: element.line, key: '', value: fields.join(' ') };
+}
+
+/** The key of an attitude from XML, which holds only the time and then the three angles, or the quaternion with its scalar last. */
+export const XML_ATTITUDE = 'attitudeState';
+
+function attitudeLine({ line, children: [state] }: XmlElement): MessageRecord {
+  const [quaternion, angles] = [child(state, 'quaternion'), child(state, 'rotationAngles')];
+  const fields = quaternion
+    ? ['Q1', 'Q2', 'Q3', 'QC'].map((name) => child(quaternion, name))
+    : [1, 2, 3].map((n) => child(angles, `rotation${n}`) ?? child(state, `ANGLE_${n}`));
+  const odd = fields.find((field) => (field?.attributes.units ?? 'deg').toLowerCase() !== 'deg');
+  if (odd) throw errorAtLine(odd.line, `${odd.name} must be in deg`);
+  return {
+    line,
+    key: XML_ATTITUDE,
+    value: [child(state, 'EPOCH'), ...fields]
+      .map((field) => field?.text ?? '')
+      .join(' ')
+      .trim(),
+  };
 }
 
 function observationLine(element: XmlElement): MessageRecord {

@@ -1,0 +1,27 @@
+// How a column mapping names the parts of a CSV file.
+import { TIME_SCALES } from '@alidade/astro';
+import Type from 'typebox';
+import { Choice, optional, Strict } from './common.ts';
+
+export const Column = Type.Unsafe<string | number>({
+  type: ['string', 'integer'],
+  minLength: 1,
+  maxLength: 200,
+  minimum: 1,
+  maximum: 10_000,
+  description: "A name in the header, in any letter case, or the column's place counted from 1",
+});
+
+export const TimeColumn = Strict({
+  column: Column,
+  scale: Choice(TIME_SCALES),
+  countsFrom: optional(
+    Strict(
+      {
+        epoch: Type.String({ maxLength: 64, description: 'ISO 8601, in that scale' }),
+        unit: Choice(['day', 's', 'ms']),
+      },
+      { description: 'For times that are numbers. Without it they are dates' },
+    ),
+  ),
+});

@@ -1,0 +1,138 @@
+// The one reader of CSV and other plain tables.
+import { errorAtLine, quote } from '@alidade/errors';
+import { CsvError, parse } from 'csv-parse/sync';
+import { decodeText } from '../text.ts';
+import { decimalMarkOf, numberInCell } from './numbers.ts';
+import type { DecimalMark } from './numbers.ts';
+
+/** A name in the header, in any letter case, or a place that is counted from 1. */
+export type Column = string | number;
+
+export interface TableRow {
+  readonly line: number;
+  readonly cells: readonly string[];
+}
+
+/** The space stands for any run of blanks. A semicolon comes before the comma, which may be a decimal mark. */
+const DELIMITERS = ['\t', ';', ',', ' '];
+const MOST_TITLE_LINES = 200;
+const MISSING = /^(?:|nan|n\/?a|#n\/a|null|none|-+)$/i;
+
+const headerKey = (name: string): string => name.replace(/^#/, '').trim().replace(/\s+/g, ' ').toLowerCase();
+const isComment = (line: string): boolean => /^\s*"?#/.test(line);
+const describe = (column: Column): string => `the column ${typeof column === 'string' ? quote(column) : column}`;
+
+function split(lines: readonly string[], delimiter: string, firstLine: number): TableRow[] {
+  const rows: TableRow[] = [];
+  const text = (delimiter === ' ' ? lines.map((line) => line.trim().replace(/\s+/g, ' ')) : lines).join('\n');
+  const on_record = (cells: string[], read: { lines: number }): null => {
+    rows.push({ line: firstLine + read.lines - 1, cells: cells.map((cell) => cell.trim()) });
+    return null;
+  };
+  try {
+    const lenient = { relax_column_count: true, relax_quotes: true, ltrim: delimiter === ',' || delimiter === ';' };
+    parse(text, { delimiter, record_delimiter: '\n', ...lenient, on_record });
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    throw errorAtLine((rows.at(-1)?.line ?? firstLine - 1) + 1, 'a quotation mark is out of place, or is never closed');
+  }
+  return rows;
+}
+
+interface Layout {
+  readonly delimiter: string;
+  readonly header: readonly string[];
+  /** The index of the first line of data. */
+  readonly first: number;
+}
+
+/** A line that may be a title, in which a quotation mark means nothing. */
+const looseCells = (line: string, delimiter: string): string[] =>
+  line.split('"').length % 2 === 0 ? [] : [...(split([line], delimiter, 1).at(0)?.cells ?? [])];
+
+function findHeader(lines: readonly string[], names: readonly string[]): Layout {
+  let nearest = { line: 1, missing: names };
+  for (const [index, line] of lines.slice(0, MOST_TITLE_LINES).entries()) {
+    for (const delimiter of DELIMITERS) {
+      const header = looseCells(line.replace(/^\s*#\s*/, ''), delimiter).map(headerKey);
+      const missing = names.filter((name) => !header.includes(headerKey(name)));
+      if (missing.length === 0) return { delimiter, header, first: index + 1 };
+      if (missing.length < nearest.missing.length) nearest = { line: index + 1, missing };
+    }
+  }
+  throw errorAtLine(nearest.line, `there is no header with the column ${nearest.missing.map(quote).join(', ')}`);
+}
+
+/** Without names, the data begins at the first line that is wide enough and in which a chosen cell is a number or a date. */
+function findData(lines: readonly string[], places: readonly number[]): Layout {
+  const last = lines.findLast((line) => /\d/.test(line) && !isComment(line)) ?? '';
+  const delimiter = DELIMITERS.find((each) => last.trim().includes(each)) ?? ' ';
+  const first = lines.findIndex((line) => {
+    const cells = isComment(line) ? [] : looseCells(line, delimiter);
+    return places.filter((place) => /^[+-]?[.,]?\d/.test(cells[place - 1] ?? '')).length >= Math.min(2, places.length);
+  });
+  return { delimiter, header: [], first: first < 0 ? lines.length : first };
+}
+
+/** The rows of a table, without its titles, comments, empty rows and repeated headers. */
+export class Table {
+  readonly rows: readonly TableRow[];
+  private readonly header: readonly string[];
+  private readonly places = new Map<Column, number>();
+  private readonly mark: DecimalMark | undefined;
+
+  /** It must have the `required` columns, and at least one row. */
+  constructor(bytes: Uint8Array, required: readonly Column[], optional: readonly Column[] = []) {
+    const lines = decodeText(bytes).trimEnd().split('\n');
+    const names = required.filter((column) => typeof column === 'string');
+    const { delimiter, header, first } =
+      names.length > 0
+        ? findHeader(lines, names)
+        : findData(lines, [...new Set(required.filter((column) => typeof column === 'number'))]);
+    this.header = header;
+    for (const column of [...required, ...optional]) {
+      const place = typeof column === 'number' ? column - 1 : header.indexOf(headerKey(column));
+      if (typeof column === 'string' && header.lastIndexOf(headerKey(column)) !== place)
+        throw errorAtLine(first, `the header has ${describe(column)} twice`);
+      if (place >= 0) this.places.set(column, place);
+    }
+    const data = lines.slice(first).map((line) => (isComment(line) ? '' : line));
+    this.rows = split(data, delimiter, first + 1).filter((row) => this.isData(row));
+    if (this.rows.length === 0) throw errorAtLine(lines.length, 'the table has no rows');
+    this.mark = decimalMarkOf(this.chosenCells());
+  }
+
+  has = (column: Column): boolean => this.places.has(column);
+
+  /** Empty for an optional column that the table lacks. */
+  text({ line, cells }: TableRow, column: Column): string {
+    const place = this.places.get(column);
+    if (place === undefined) return '';
+    if (place >= cells.length) throw errorAtLine(line, `the row ends before ${describe(column)}`);
+    return cells[place];
+  }
+
+  /** Whether the cell is empty, or says that it has no value, as with NaN or N/A. */
+  isMissing = (row: TableRow, column: Column): boolean => MISSING.test(this.text(row, column));
+
+  number = (row: TableRow, column: Column): number =>
+    numberInCell(this.text(row, column), this.mark, row.line, describe(column));
+
+  private isData({ line, cells }: TableRow): boolean {
+    const { header } = this;
+    const width = cells.findLastIndex((cell) => cell !== '') + 1;
+    if (width === 0) return false;
+    if (header.length === 0) return true;
+    if (width > header.length) {
+      throw errorAtLine(
+        line,
+        `the row has ${width} cells and the header ${header.length}: is there a decimal comma, or a text with the delimiter in it?`,
+      );
+    }
+    return headerKey(cells[0]) !== header[0] || cells.some((cell, i) => headerKey(cell) !== (header[i] ?? ''));
+  }
+
+  private *chosenCells(): Generator<string> {
+    for (const { cells } of this.rows) for (const place of this.places.values()) yield cells[place] ?? '';
+  }
+}

@@ -1,0 +1,52 @@
+import { formatUtc } from '@alidade/astro';
+import { bundledSky } from '@alidade/platform/compute';
+import { expect, test } from 'vitest';
+import { Table, timeInRow } from './index.ts';
+
+const sky = bundledSky();
+function read(text, columns = ['time', 'range'], countsFrom) {
+  const table = new Table(Buffer.from(text), columns);
+  return table.rows.map((row) => [
+    formatUtc(timeInRow(table, row, { column: columns[0], scale: 'UTC', countsFrom }, sky), sky.leapSeconds),
+    table.number(row, columns[1]),
+  ]);
+}
+const EXPECTED = [
+  ['2010-11-02T03:00:13.500000000Z', 38014.9488],
+  ['2010-11-02T03:04:00.000000000Z', 7.125],
+];
+
+test.each([
+  'time,range\n2010-11-02T03:00:13.5,38014.9488\n2010-11-02T03:04,7.125',
+  '\ufeffsep=;\r\nA "title\r\n;;\r\n Range ;TIME;\r\n38014,9488;02.11.2010 03:00:13,5;\r\n;;\r\n7,125;02.11.2010 03:04:00;\r\n',
+  'time,range\n"2010/11/02 03:00:13.5 UTC","38,014.9488"\ntime,range\n# a remark\n"Nov 2, 2010 03:04", 7.125\n',
+  '# time\trange\n2-Nov-2010 04:00:13.5 +01:00\t38.014,9488\n2010-306T03:04:00Z\t7,125',
+  'time   range\n2010-11-02T03:00:13.5   3.80149488E4\n 2010-11-02T03:04:00 +7.125',
+])('%j reads like a clean table', (text) => {
+  expect(read(text)).toEqual(EXPECTED);
+});
+
+test('columns can be counted, below any titles', () => {
+  const text = '# 2011\nTracking of 2010\ntime type km\n2010-11-02T03:00:13.5 R 38014.9488\n2010-11-02T03:04 R 7.125';
+  expect(read(text, [1, 3])).toEqual(EXPECTED);
+});
+
+test('a counted time keeps its nanoseconds', () => {
+  expect(read('time,range\n1693838903.000000007,1', undefined, { epoch: '1970-01-01', unit: 's' })[0][0]).toBe(
+    '2023-09-04T14:48:23.000000007Z',
+  );
+});
+
+test.each([
+  ['time;range\n2010-11-02;1,234', /line 2: .*decimals or thousands/],
+  ['time,range\n2010-11-02,1,5', /line 2: the row has 3 cells/],
+  ['time,range\n2010-11-02,1\n\n02/11/2010,1', /line 4: .*day and month/],
+  ['title\ntime,distance\n2010-11-02,1', /line 2: .*"range"/],
+  ['time,range,range\n2010-11-02,1,2', /line 1: .*twice/],
+  ['time,range\n2010-11-02,1\n2010-11-03', /line 3: the row ends before/],
+  ['time,range\n2010-11-02,1\n"2010-11-03,2', /line 3: a quotation mark/],
+  ['time,range\n2010-11-02,1 km', /line 2: .*must be a number/],
+  ['time,range\n', /no rows/],
+])('%j is refused', (text, message) => {
+  expect(() => read(text)).toThrow(message);
+});

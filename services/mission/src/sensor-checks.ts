@@ -1,0 +1,59 @@
+// What a schema cannot say about a spacecraft's telemetry and sensors.
+import type { Sensor, Spacecraft } from '@alidade/api';
+import { DAY_NANOS, parseCalendar } from '@alidade/astro';
+import { gyroCombination } from '@alidade/attitude';
+import { errorInField, locate, quote } from '@alidade/errors';
+import type { Clock } from '@alidade/formats';
+import { templatesOf } from '@alidade/inputs';
+import type { SampleSource } from '@alidade/inputs';
+import { checkDistinct, checkUnitLength } from './common-checks.ts';
+
+export function checkSensors({ telemetry, gnss, sensors = [] }: Spacecraft): void {
+  checkClock(telemetry?.time, 'telemetry.time');
+  checkDistinct(sensors, 'sensors');
+  for (const type of ['gyro', 'onboard-attitude']) {
+    if (sensors.filter((sensor) => sensor.type === type).length > 1)
+      throw errorInField('sensors', `there can be only one of the type ${type}`);
+  }
+  sensors.forEach((sensor, i) => checkSensor(sensor, `sensors[${i}]`));
+  if (gnss) checkSampling(gnss, 'gnss');
+}
+
+function checkClock(clock: Clock | undefined, field: string): void {
+  if (!clock) return;
+  const epoch = locate(`${field}.epoch`, () => parseCalendar(clock.epoch, false));
+  if (epoch.nanosOfDay >= DAY_NANOS) throw errorInField(`${field}.epoch`, 'it cannot lie in a leap second');
+  clock.fields.forEach(({ unit, countsPerSecond }, i) => {
+    if ((unit === undefined) === (countsPerSecond === undefined))
+      throw errorInField(`${field}.fields[${i}]`, 'give either unit or countsPerSecond');
+  });
+}
+
+function checkSampling(sensor: SampleSource, field: string): void {
+  checkClock(sensor.time, `${field}.time`);
+  sensor.validWhen?.forEach(({ operator = '==', value }, i) => {
+    if (typeof value === 'string' && operator !== '==' && operator !== '!=')
+      throw errorInField(`${field}.validWhen[${i}].value`, `${operator} needs a number, written without quotes`);
+  });
+  const parameters = templatesOf(sensor);
+  if (new Set(parameters).size < parameters.length)
+    throw errorInField(field, 'it reads one parameter for two different things');
+  if ((sensor.samplesPerPacket ?? 1) > 1) {
+    if (sensor.sampleIntervalS === undefined)
+      throw errorInField(`${field}.sampleIntervalS`, 'it is required when a packet holds several samples');
+    const same = parameters.find((name) => !name.includes('{k}'));
+    if (same !== undefined)
+      throw errorInField(
+        field,
+        `with several samples in a packet, ${quote(same)} needs {k} where the sample's number goes`,
+      );
+  }
+}
+
+function checkSensor(sensor: Sensor, field: string): void {
+  checkSampling(sensor, field);
+  if (sensor.type === 'star-tracker') checkUnitLength(sensor.sensorToBody, `${field}.sensorToBody`);
+  if (sensor.type !== 'gyro') return;
+  sensor.axes.forEach(({ direction }, i) => checkUnitLength(direction, `${field}.axes[${i}].direction`));
+  locate(`${field}.axes`, () => gyroCombination(sensor.axes.map(({ direction }) => direction)));
+}
