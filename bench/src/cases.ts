@@ -2,13 +2,13 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Station } from '@alidade/api';
-import { geodeticToItrf, hull, spanOf } from '@alidade/astro';
-import { readOrbitFile, readTdm, twoWayValues } from '@alidade/formats';
+import { hull, spanOf } from '@alidade/astro';
+import { antennaTags, countOf, dopplerValues, rangeValues, readOrbitFile, readTdm } from '@alidade/formats';
 import { DEGREE } from '@alidade/math';
 import { packagePath } from '@alidade/platform';
 import { bundledSky } from '@alidade/platform/compute';
-import { anchorAt, DEFAULT_FORCE_MODEL, dopplerModel, orbitSpan, rangeModel } from '@alidade/trajectory';
-import type { Anchor, BatchProblem, ForceModel } from '@alidade/trajectory';
+import { anchorAt, DEFAULT_FORCE_MODEL, dopplerModel, orbitSpan, rangeModel, withBias } from '@alidade/trajectory';
+import type { Anchor, FitProblem, ForceModel } from '@alidade/trajectory';
 
 export const sky = bundledSky();
 export const ORACLE = resolve(packagePath(), process.env.ALIDADE_REFERENCE_DATA ?? '../shared/data', 'orbit-oracle');
@@ -37,7 +37,7 @@ export const STATIONS = (
 }));
 
 /** Returns what builds the fit from the parsed files. That work is timed with the fit, and the parsing is not. */
-export function fitCase(): () => BatchProblem {
+export function fitCase(): () => FitProblem {
   const { series } = readTdm(oracleFile('od-l2/tracking.tdm'), sky);
   const apriori = stateIn('od-l2/apriori.opm', 'start');
   return () => ({
@@ -46,11 +46,12 @@ export function fitCase(): () => BatchProblem {
     solveFor: { cr: true, burnSigmaFraction: 1 },
     models: series.map((each) => {
       const [place] = STATIONS.filter(({ name }) => name === each.path[0]);
-      const { count, ...values } = twoWayValues(each, false);
-      const link = { ...values, station: place.name, stationItrf: geodeticToItrf(place) };
-      return count
-        ? dopplerModel({ ...link, sigma: 1e-4 }, count)
-        : rangeModel({ ...link, sigma: 2 }, { biasSigmaM: 20 });
+      const { taggedAt, times } = antennaTags(each);
+      const link = { from: place, to: place, taggedAt };
+      if (each.type !== 'RANGE')
+        return dopplerModel(link, { times, values: dopplerValues(each), sigma: 1e-4 }, countOf(each));
+      const { values } = rangeValues(each, { wholeTrip: false, transponderDelayS: 0 });
+      return withBias(rangeModel(link, { times, values, sigma: 2 }), 20);
     }),
   });
 }

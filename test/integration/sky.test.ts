@@ -62,6 +62,7 @@ test('newer leap seconds and Earth orientation take effect, and can be withdrawn
     leapSeconds: leap.id,
     earthOrientation: [eop.id],
     planetaryEphemeris: null,
+    spaceWeather: [],
   });
   expect((await api.get('/v1/time?time=2035-01-01')).earthOrientation).toBe('extrapolated');
   expect((await api.refusal('POST', '/v1/auxiliary/leap-seconds', table)).detail).toContain(

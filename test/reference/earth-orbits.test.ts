@@ -7,13 +7,15 @@ import { dataFile, dataText, figure } from '../support/reference-data.ts';
 const { api } = useInstance();
 const W3B = 'orbit-real/tracking/w3b';
 
-function w3bAsTdm(station, rows) {
-  const data = rows.map(([time, type, , first, second]) =>
-    type === 'RANGE' ? `RANGE = ${time} ${first}` : `ANGLE_1 = ${time} ${first}\nANGLE_2 = ${time} ${second}`,
-  );
-  const metadata = `TIME_SYSTEM = UTC\nPARTICIPANT_1 = ${station}\nPARTICIPANT_2 = w3b\nPATH = 1,2,1\nTIMETAG_REF = RECEIVE\nANGLE_TYPE = AZEL`;
-  return `CCSDS_TDM_VERS = 2.0\nMETA_START\n${metadata}\nMETA_STOP\nDATA_START\n${data.join('\n')}\nDATA_STOP\n`;
-}
+const column = (type, equals, place, unit) => ({ type, column: place, unit, where: { column: 2, equals } });
+const MAPPING = {
+  ...{ name: 'aer', time: { column: 1, scale: 'UTC' }, taggedAt: 'receive', stationColumn: 3 },
+  measurements: [
+    column('range', 'RANGE', 4, 'km'),
+    column('azimuth', 'AZ_EL', 4, 'deg'),
+    column('elevation', 'AZ_EL', 5, 'deg'),
+  ],
+};
 
 test("Eutelsat W3B's real ranges and angles fit, with its leak, from a first guess 100 km off", async () => {
   await api.put('/v1/spacecraft/w3b', {
@@ -21,9 +23,10 @@ test("Eutelsat W3B's real ranges and angles fit, with its leak, from a first gue
     forceModel: {
       gravity: { model: 'harmonics', degree: 20 },
       solarPressure: true,
-      drag: { model: 'jacchia-1971', f107: 80, ap: 5 },
+      drag: { model: 'jacchia-1971' },
       empirical: { frame: 'GCRF', sigmaMps2: 1e-3, rateSigmaMps3: 1e-7 },
     },
+    trackingMappings: [MAPPING],
     tracking: {
       rangeSigmaM: 20,
       rangeBiasSigmaM: 50_000,
@@ -34,25 +37,15 @@ test("Eutelsat W3B's real ranges and angles fit, with its leak, from a first gue
   });
   const settings = dataText(`${W3B}/od_test_W3.in`);
   const setting = (key, i) => new RegExp(`^ground\\.station\\.${key} +\\[${i}\\] *= *(\\S+)`, 'm').exec(settings)[1];
-  const rows = dataText(`${W3B}/W3B.aer`)
-    .split('\n')
-    .filter((line) => line.startsWith('2010'))
-    .map((line) => line.trim().split(/\s+/));
   for (let i = 0; i < 5; i++) {
     const [latitudeDeg, longitudeDeg, heightM] = ['latitude', 'longitude', 'altitude'].map((key) =>
       Number(setting(key, i)),
     );
     const name = setting('name', i);
     await api.put(`/v1/stations/${name}`, { latitudeDeg, longitudeDeg, heightM });
-    const { warnings } = await api.post(
-      '/v1/spacecraft/w3b/tracking',
-      w3bAsTdm(
-        name,
-        rows.filter((row) => row[2] === name),
-      ),
-    );
-    expect(warnings).toEqual([]);
   }
+  await api.post('/v1/auxiliary/space-weather', dataFile(`${W3B}/Oct2010F10.txt`));
+  expect((await api.post('/v1/spacecraft/w3b/tracking', dataFile(`${W3B}/W3B.aer`))).warnings).toEqual([]);
   const epoch = '2010-11-02T02:56:15.690';
   const upload = (state) => api.uploadOrbit('w3b', opm({ name: 'w3b', epoch, frame: 'EME2000', state }));
   const apriori = await upload([-40517.5229, -10003.0799, 166.7928, 0.762559, -1.474468, 0.05543]);

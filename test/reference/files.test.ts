@@ -17,7 +17,7 @@ const routeFor = (path) =>
 
 /** Why a valid file may be refused. docs/formats.md lists each of these. */
 const UNSUPPORTED =
-  /an orbit about "MARS|TIME_SYSTEM is "(MRT|GMST|TCB)"|RANGE_UNITS is RU|outside the planetary ephemeris|ATTITUDE_TYPE is "SPIN|must be SC_BODY|useable span/;
+  /an orbit about "MARS|TIME_SYSTEM is "(MRT|GMST|TCB)"|RANGE_UNITS is RU, which is not supported on a path of one leg|outside the planetary ephemeris|ATTITUDE_TYPE is "SPIN|must be SC_BODY|useable span/;
 
 test.each(['ccsds/opm', 'ccsds/oem', 'ccsds/tdm', 'ccsds/aem', 'tracking/doppler'].flatMap(filesIn))(
   '%s is read, or refused for a named feature',

@@ -3,15 +3,17 @@ import { describe, expect, test } from 'vitest';
 import { example } from '../support/client.ts';
 import { useInstance } from '../support/instance.ts';
 import { positionOf, sigmasOf } from '../support/orbits.ts';
-import { dataFile, dataJson, dataTable, figure, putStations } from '../support/reference-data.ts';
+import { dataFile, dataJson, dataTable, dataText, figure, putStations } from '../support/reference-data.ts';
+import { asDeepSpaceTdm } from '../support/tracking-forms.ts';
 
 const { api } = useInstance();
 
-async function load(name, folder) {
+async function load(name, folder, rewrite) {
   await putStations(api, `${folder}/stations.json`);
   await api.put(`/v1/spacecraft/${name}`, { ...JSON.parse(example('l2sat')), aliases: ['L2SAT'] });
-  const sent = await api.post(`/v1/spacecraft/${name}/tracking`, dataFile(`${folder}/tracking.tdm`));
-  expect(sent).toMatchObject({ measurements: 1440, duplicates: 0, warnings: [] });
+  const tdm = dataText(`${folder}/tracking.tdm`);
+  const sent = await api.post(`/v1/spacecraft/${name}/tracking`, rewrite?.(tdm) ?? tdm);
+  expect(sent).toMatchObject({ measurements: rewrite ? 2160 : 1440, duplicates: 0, warnings: [] });
   return api.uploadOrbit(name, dataFile(`${folder}/apriori.opm`));
 }
 
@@ -78,6 +80,18 @@ describe('od-l2', () => {
     expect(second.estimates).toEqual(first.estimates);
   });
 
+  test('so does the filter', async () => {
+    await compare(
+      await api.run('orbit.determine', 'filter', { apriori: await load('filter', folder), method: 'filter' }),
+      'od-l2 by the filter',
+    );
+  });
+
+  test('so does its tracking in range units and frequencies', async () => {
+    const apriori = await load('units', folder, (tdm) => asDeepSpaceTdm(tdm, 'L2SAT'));
+    await compare(await api.run('orbit.determine', 'units', { apriori }), 'od-l2 in range units and frequencies');
+  });
+
   test('a solution is only a first guess for a fit to its own measurements', async () => {
     const first = await api.run('orbit.determine', 'again', { apriori: await load('again', folder) });
     const second = await api.run('orbit.determine', 'again', { apriori: first.orbit, start: first.start });
@@ -96,34 +110,43 @@ describe('od-l2', () => {
   });
 });
 
-test('od-l2-hard: editing finds the faulty measurements and no others, and the burn is estimated', async () => {
-  const folder = 'orbit-oracle/od-l2-hard';
-  const result = await api.run('orbit.determine', 'hard', { apriori: await load('hard', folder) });
-  const key = (time, station, type) => `${time.slice(0, 19)} ${station} ${type.slice(0, 5).toLowerCase()}`;
-  const faulty = dataTable(`${folder}/truth-measurements.csv`)
-    .filter((row) => row.fault)
-    .map((row) => key(row.timeUtc, row.station, row.type));
-  const rejected = (await api.table(`/v1/fits/${result.fit}/residuals`))
-    .filter((row) => row.used === '0')
-    .map((row) => key(row.utc, row.station, row.type));
-  expect(faulty).toHaveLength(46);
-  expect(rejected.sort()).toEqual(faulty.sort());
+test.each(['batch', 'filter'])(
+  'od-l2-hard by the %s: editing finds the faulty measurements and no others, and the burn is estimated',
+  async (method) => {
+    const folder = 'orbit-oracle/od-l2-hard';
+    const result = await api.run('orbit.determine', `hard-${method}`, {
+      apriori: await load(`hard-${method}`, folder),
+      method,
+    });
+    const key = (time, station, type) => `${time.slice(0, 19)} ${station} ${type.slice(0, 5).toLowerCase()}`;
+    const faulty = dataTable(`${folder}/truth-measurements.csv`)
+      .filter((row) => row.fault)
+      .map((row) => key(row.timeUtc, row.station, row.type));
+    const rejected = (await api.table(`/v1/fits/${result.fit}/residuals`))
+      .filter((row) => row.used === '0')
+      .map((row) => key(row.utc, row.station, row.type));
+    expect(faulty).toHaveLength(46);
+    expect(rejected.sort()).toEqual(faulty.sort());
+    expect(
+      (await api.get(`/v1/fits/${result.fit}`)).rejections.filter(({ reason }) => reason === 'bad-pass'),
+    ).not.toEqual([]);
 
-  const { estimatedState, covariance } = dataJson(`${folder}/orekit.json`).atLastMeasurement;
-  const ours = await api.get(`/v1/orbits/${result.orbit}/state`);
-  const difference = [...ours.positionKm, ...ours.velocityKmS].map((value, i) => value - estimatedState[i]);
-  expect(figure("od-l2-hard, from Orekit's state, sigmas in 6-D", mahalanobis(difference, covariance))).toBeLessThan(
-    0.5,
-  );
-  const trueBurn = [0.027399, -0.037945, -0.017592];
-  expect(result.manoeuvres).toHaveLength(1);
-  expect(
-    figure(
-      'od-l2-hard, error of the burn, %',
-      (100 * vec3.distance(result.manoeuvres[0].deltaVMps, trueBurn)) / vec3.norm(trueBurn),
-    ),
-  ).toBeLessThan(1);
-});
+    const { estimatedState, covariance } = dataJson(`${folder}/orekit.json`).atLastMeasurement;
+    const ours = await api.get(`/v1/orbits/${result.orbit}/state`);
+    const difference = [...ours.positionKm, ...ours.velocityKmS].map((value, i) => value - estimatedState[i]);
+    expect(figure("od-l2-hard, from Orekit's state, sigmas in 6-D", mahalanobis(difference, covariance))).toBeLessThan(
+      0.5,
+    );
+    const trueBurn = [0.027399, -0.037945, -0.017592];
+    expect(result.manoeuvres).toHaveLength(1);
+    expect(
+      figure(
+        'od-l2-hard, error of the burn, %',
+        (100 * vec3.distance(result.manoeuvres[0].deltaVMps, trueBurn)) / vec3.norm(trueBurn),
+      ),
+    ).toBeLessThan(1);
+  },
+);
 
 describe("JWST's flown orbit", () => {
   const table = 'orbit-real/l2-ephemerides/jwst_ssb_ecliptic_2021-2025.horizons.txt.gz';

@@ -1,15 +1,26 @@
 import { EOP_STATUSES } from '@alidade/astro';
 import Type from 'typebox';
 import type { Static, TObject, TProperties } from 'typebox';
-import { Choice, Id, Name, Nullable, optional, Problem, Strict, Timestamp, Utc, Vector, Warnings } from './common.ts';
+import { Choice, Id, Name, Nullable, optional, Strict, Timestamp, Utc, Vector, Warnings } from './common.ts';
 import { ForceModel } from './spacecraft.ts';
 
 export const EarthOrientationStatus = Choice(EOP_STATUSES, {
   description: 'The worst that the Earth-orientation data is over the span',
 });
 
+export const SpaceWeatherStatus = optional(
+  Choice(['observed', 'predicted'], {
+    description: 'The worst that the uploaded space weather is over the span, if drag uses it',
+  }),
+);
+
 export const AuxiliaryVersions = Strict(
-  { leapSeconds: Nullable(Id), earthOrientation: Type.Array(Id), planetaryEphemeris: Nullable(Id) },
+  {
+    leapSeconds: Nullable(Id),
+    earthOrientation: Type.Array(Id),
+    planetaryEphemeris: Nullable(Id),
+    spaceWeather: Type.Array(Id),
+  },
   { description: "The uploads that were in force. Without one, the release's bundled data was" },
 );
 export type AuxiliaryVersions = Static<typeof AuxiliaryVersions>;
@@ -42,20 +53,42 @@ export const ProductOf = <P extends TProperties>(summary: TObject<P>): TObject<t
   Strict({ ...PRODUCT, ...summary.properties });
 
 export const Manoeuvre = Strict({
-  epoch: Utc,
+  epoch: Type.String({ ...Utc, description: 'Of a finite burn, its middle' }),
   deltaVMps: Vector(),
   frame: Choice(['GCRF', 'RTN', 'TNW'], { description: 'GCRF for every burn that has been applied' }),
   deltaMassKg: Type.Number(),
+  durationS: optional(Type.Number()),
+  steered: optional(
+    Strict(
+      { frame: Choice(['RTN', 'TNW']), deltaVMps: Vector() },
+      { description: 'For a finite burn that followed these axes: what it gave along them' },
+    ),
+  ),
+  offLoading: optional(Type.Boolean({ description: 'Set if it comes from a list of wheel off-loadings' })),
   unannounced: optional(
     Type.Boolean({ description: 'Set if a fit found it. Its mass is then not known, and is taken as zero' }),
   ),
 });
 export type Manoeuvre = Static<typeof Manoeuvre>;
 
+export const OffLoadingList = Strict({
+  offLoadings: Type.Array(
+    Strict({
+      epoch: Utc,
+      frame: Choice(['GCRF', 'RTN', 'TNW']),
+      deltaVMps: Vector(),
+      deltaMassKg: Type.Number(),
+      sigmaMps: Type.Number(),
+    }),
+  ),
+});
+export type OffLoadingList = Static<typeof OffLoadingList>;
+
 const VEHICLE = {
   massKg: optional(Type.Number()),
   solarAreaM2: optional(Type.Number()),
   cr: optional(Type.Number()),
+  solarScale: optional(Type.Number({ description: 'What a fit has multiplied the solar pressure on plates by' })),
   dragAreaM2: optional(Type.Number()),
   cd: optional(Type.Number()),
 };
@@ -73,6 +106,7 @@ export const OrbitSummary = Strict({
     description: 'The burns that a propagation from the end of the span will apply',
   }),
   earthOrientation: EarthOrientationStatus,
+  spaceWeather: SpaceWeatherStatus,
   planetaryEphemeris: Type.String(),
   warnings: Warnings,
 });
@@ -103,73 +137,6 @@ export const OrbitState = Strict({
 });
 export type OrbitState = Static<typeof OrbitState>;
 
-export const Estimate = Strict({
-  name: Type.String(),
-  unit: Type.String(),
-  apriori: Type.Number(),
-  value: Type.Number(),
-  sigma: Nullable(Type.Number()),
-  considered: optional(Type.Boolean({ description: 'Set if it was held at its a priori' })),
-});
-
-export const ResidualStatistics = Strict({
-  type: Type.String(),
-  station: Nullable(Type.String()),
-  unit: Type.String(),
-  used: Type.Integer(),
-  rejected: Type.Integer(),
-  mean: Nullable(Type.Number()),
-  rms: Nullable(Type.Number()),
-  normalisedRms: Nullable(Type.Number()),
-});
-
-export const FinalSigmas = Strict(
-  {
-    epoch: Utc,
-    gcrfM: Vector(),
-    gcrfMps: Vector(),
-    rtnM: Vector('Radial, transverse and normal to the orbit'),
-    rtnMps: Vector(),
-    skyM: Vector("From the Earth's centre: along the line of sight, then east and north in the plane of the sky"),
-    skyMps: Vector(),
-  },
-  { description: 'Of position and inertial velocity, at the end of the arc' },
-);
-export type FinalSigmas = Static<typeof FinalSigmas>;
-
-export const FitSummary = Strict({
-  converged: Type.Boolean(),
-  failure: optional(Problem),
-  used: Type.Integer(),
-  rejected: Type.Integer(),
-  excluded: Type.Integer({ description: 'Measurements in the arc that an operator has ruled out' }),
-  normalisedRms: Nullable(Type.Number({ description: 'Of the residuals in use, in sigmas' })),
-  sigmaScale: Nullable(
-    Type.Number({
-      description: 'What the formal sigmas were multiplied by, because the residuals exceed the stated noise',
-    }),
-  ),
-  aprioriCovarianceUsed: Type.Boolean(),
-  iterations: Type.Array(
-    Strict({
-      iteration: Type.Integer(),
-      normalisedRms: Type.Number(),
-      used: Type.Integer(),
-      rejected: Type.Integer(),
-      correctionSigmas: Type.Number(),
-    }),
-  ),
-  estimates: Type.Array(Estimate, { description: 'At the start of the arc: the GCRF state, then the parameters' }),
-  covariance: Nullable(
-    Type.Array(Type.Array(Type.Number()), { description: 'Of the estimates, in their order and units' }),
-  ),
-  correlations: Nullable(Type.Array(Type.Array(Type.Number()), { description: 'Of the estimates, in their order' })),
-  finalSigmas: optional(FinalSigmas),
-  residuals: Type.Array(ResidualStatistics),
-  warnings: Warnings,
-});
-export type FitSummary = Static<typeof FitSummary>;
-
 export const PlanSummary = Strict({
   method: Type.String(),
   epoch: Utc,
@@ -187,3 +154,5 @@ export const PlanSummary = Strict({
   warnings: Warnings,
 });
 export type PlanSummary = Static<typeof PlanSummary>;
+
+export * from './fits.ts';

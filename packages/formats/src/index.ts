@@ -1,6 +1,7 @@
 export * from './ccsds/index.ts';
 export * from './csv.ts';
 export * from './icgem.ts';
+export * from './off-loadings.ts';
 export * from './orbit-file.ts';
 export type { OrbitFile } from './orbit-states.ts';
 export * from './packed.ts';
@@ -8,8 +9,10 @@ export * from './packets/clock.ts';
 export * from './packets/framing.ts';
 export * from './packets/packet-set.ts';
 export * from './packets/table.ts';
+export * from './space-weather.ts';
 export * from './tables/index.ts';
 export * from './text.ts';
+export * from './tracking-table.ts';
 export * from './xtce/decoder.ts';
 export * from './xtce/definition.ts';
 export * from './xtce/parse.ts';

@@ -5,7 +5,17 @@ import { matrix, seededRandom, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform/compute';
 import { evaluateSegment, segmentAt } from '@alidade/trajectory';
 import { describe, expect, test } from 'vitest';
-import { csvText, packedFormat, readOrbitFile, readTdm, twoWayValues, writeOpm } from './index.ts';
+import {
+  antennaTags,
+  countOf,
+  csvText,
+  dopplerValues,
+  packedFormat,
+  rangeValues,
+  readOrbitFile,
+  readTdm,
+  writeOpm,
+} from './index.ts';
 
 const sky = bundledSky();
 const utc = (text) => parseUtc(text, sky.leapSeconds);
@@ -13,6 +23,7 @@ const [OPM, OEM, TDM, HORIZONS] = ['state.opm', 'ephemeris.oem', 'tracking.tdm',
   readFileSync(new URL(`fixtures/${name}`, import.meta.url), 'utf8'),
 );
 const orbitOf = (text) => readOrbitFile(Buffer.from(text), sky).orbit;
+const HALF = { wholeTrip: false, transponderDelayS: 0 };
 const tdmOf = (text) => readTdm(Buffer.from(text), sky).series;
 const readers = [
   ['OPM', OPM, orbitOf],
@@ -59,7 +70,7 @@ describe('an OPM', () => {
     const copy = orbitOf(
       writeOpm(
         identity,
-        { epoch: start, state: states, vehicle, pending, covariance: matrix.square(covariances[0].root) },
+        { epoch: start, state: states, vehicle, flown: [], pending, covariance: matrix.square(covariances[0].root) },
         sky.leapSeconds,
       ),
     );
@@ -130,20 +141,20 @@ describe("a TDM's metadata", () => {
   test('gives the path and the place of the count', () => {
     const [range, doppler] = tdmOf(TDM);
     expect(range.path).toEqual(['DISH-1', 'SAMPLESAT', 'DISH-1']);
-    expect([...twoWayValues(range, false).values]).toEqual([40000125, 39985125]);
-    expect(twoWayValues(range, true).values[0]).toBe(20000062.5);
-    expect(twoWayValues(doppler, true)).toMatchObject({
+    expect([...rangeValues(range, HALF).values]).toEqual([40000125, 39985125]);
+    expect(rangeValues(range, { ...HALF, wholeTrip: true }).values[0]).toBe(20000062.5);
+    expect({ values: dopplerValues(doppler), count: countOf(doppler) }).toMatchObject({
       values: Float64Array.of(-250, -251),
       count: { startS: -60, stopS: 0 },
     });
   });
 
   test('has its corrections added once, and its delays taken off', () => {
-    const firstRange = (keys) => twoWayValues(withKeys(keys)[0], false).values[0] - 40000125;
+    const firstRange = (keys) => rangeValues(withKeys(keys)[0], HALF).values[0] - 40000125;
     expect(firstRange('CORRECTION_RANGE = 0.5\nCORRECTIONS_APPLIED = NO')).toBe(500);
     expect(firstRange('CORRECTION_RANGE = 0.5\nCORRECTIONS_APPLIED = YES')).toBe(0);
     expect(firstRange('RECEIVE_DELAY_1 = 2e-6')).toBeCloseTo(-299.792458, 6);
-    expect(twoWayValues(withKeys('RECEIVE_DELAY_2 = 2e-6')[0], false).times[0]).toBe(utc('2020-06-01T11:59:59.999998'));
+    expect(antennaTags(withKeys('RECEIVE_DELAY_2 = 2e-6')[0]).times[0]).toBe(utc('2020-06-01T11:59:59.999998'));
   });
 });
 

@@ -1,7 +1,9 @@
 // What several services load and store in the same way.
+export * from './attitude-tables.ts';
 export * from './attitudes.ts';
 export * from './joined-orbits.ts';
 export * from './names.ts';
+export * from './orbit-drafts.ts';
 export * from './orbits.ts';
 export * from './plans.ts';
 export * from './telemetry.ts';

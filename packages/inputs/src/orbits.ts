@@ -1,13 +1,15 @@
-import type { Manoeuvre, OrbitSummary, Spacecraft } from '@alidade/api';
-import { clipTimeline, contains, formatUtc, mergeTimeline } from '@alidade/astro';
-import type { Instant, Sky, Span } from '@alidade/astro';
+import type { OrbitSummary, Spacecraft } from '@alidade/api';
+import { clipTimeline, earlier, later, mapTimeline, mergeTimeline, spanOf } from '@alidade/astro';
+import type { Instant, Span } from '@alidade/astro';
 import { packedFormat } from '@alidade/formats';
 import { DEGREE } from '@alidade/math';
-import { describeSky, shortList } from '@alidade/platform/compute';
-import type { JobContext, ProductDraft, TaskContext } from '@alidade/platform/compute';
-import { DEFAULT_FORCE_MODEL, hasCovariance, hasDrag, orbitCaveats, orbitSpan } from '@alidade/trajectory';
-import type { Burn, BurnErrors, ForceModel, ModelledOrbit, Orbit, Vehicle } from '@alidade/trajectory';
+import type { JobContext, TaskContext } from '@alidade/platform/compute';
+import { DEFAULT_FORCE_MODEL, hasPlates, orbitCaveats } from '@alidade/trajectory';
+import type { BurnErrors, ForceModel, ModelledOrbit, Orbit, Vehicle } from '@alidade/trajectory';
+import { attitudeTableBlob } from './attitude-tables.ts';
 import { orbitBlob, unpackOrbitBlob } from './joined-orbits.ts';
+import { listedOffLoadings, withOffLoadings } from './off-loadings.ts';
+import type { OffLoadings } from './off-loadings.ts';
 
 export const STORED_ORBIT = packedFormat<Orbit>('orbit', 1);
 
@@ -42,6 +44,7 @@ export interface OrbitInput {
   readonly forceModel: ForceModel;
   readonly vehicle: Vehicle;
   readonly burnErrors?: BurnErrors;
+  readonly offLoadings: OffLoadings;
   readonly warnings: readonly string[];
 }
 
@@ -56,6 +59,7 @@ function dynamicsOf(
       massKg: orbit.massKg ?? spacecraft.massKg,
       solarAreaM2: orbit.solarAreaM2 ?? spacecraft.solarAreaM2,
       cr: orbit.cr ?? spacecraft.cr,
+      solarScale: orbit.solarScale,
       dragAreaM2: orbit.dragAreaM2 ?? spacecraft.dragAreaM2,
       cd: orbit.cd ?? spacecraft.cd,
     },
@@ -77,61 +81,29 @@ export async function modelOrbit(
   const { document: spacecraft, version } = snapshot.versionAt(timeline, from);
   const dynamics = (document: Spacecraft): ReturnType<typeof dynamicsOf> =>
     dynamicsOf(orbit.summary, document, job.input.forceModel);
-  const flown = clipTimeline(timeline, from < to ? { start: from, stop: to } : { start: to, stop: from });
   const changes = mergeTimeline(
-    flown,
-    (a, b) => JSON.stringify(dynamics(a.document)) === JSON.stringify(dynamics(b.document)),
+    mapTimeline(clipTimeline(timeline, spanOf([from, to])), ({ document }) => dynamics(document)),
   ).slice(1);
   const warnings = changes.map(
     ({ start }) =>
       `the spacecraft's mass, areas, coefficients or force model changes at ${snapshot.utc(start)}, but version ${version} is used throughout`,
   );
-  const { gravity } = dynamics(spacecraft).forceModel;
+  const { forceModel } = dynamics(spacecraft);
+  const { gravity, attitude } = forceModel;
   if (gravity.model === 'harmonics' && gravity.field) job.attach(await snapshot.gravityField(gravity.field));
+  if (hasPlates(forceModel) && attitude?.product)
+    job.attach(await attitudeTableBlob(snapshot, attitude.product, job.spacecraft));
+  const flown = spanOf([from, to, later(orbit.start, earlier(from, orbit.stop))]);
+  const offLoadings = { ...flown, burns: await listedOffLoadings(job, flown), afresh: false };
   const errors = spacecraft.burnErrors;
   const burnErrors = errors && { magnitudeFraction: errors.magnitudeFraction, direction: errors.directionDeg * DEGREE };
-  return { input: { blobId: orbit.blobId, ...dynamics(spacecraft), burnErrors, warnings }, spacecraft };
+  return { input: { blobId: orbit.blobId, ...dynamics(spacecraft), burnErrors, offLoadings, warnings }, spacecraft };
 }
 
 export function openOrbit(
-  { blobId, warnings, ...dynamics }: OrbitInput,
+  { blobId, warnings, offLoadings, ...dynamics }: OrbitInput,
   context: TaskContext,
 ): { orbit: ModelledOrbit; warnings: string[] } {
-  const orbit = { ...parsedOrbit(blobId, context), ...dynamics };
+  const orbit = withOffLoadings({ ...parsedOrbit(blobId, context), ...dynamics }, offLoadings);
   return { orbit, warnings: [...warnings, ...orbitCaveats(orbit, context.sky)] };
-}
-
-export const usesEarthOrientation = (forceModel: ForceModel): boolean =>
-  forceModel.gravity.model !== 'point-mass' || hasDrag(forceModel);
-
-export function describeBurn({ epoch, deltaVMps, frame, deltaMassKg, nominalEpoch }: Burn, sky: Sky): Manoeuvre {
-  return {
-    epoch: formatUtc(epoch, sky.leapSeconds),
-    deltaVMps,
-    frame,
-    deltaMassKg,
-    unannounced: nominalEpoch === undefined ? undefined : true,
-  };
-}
-
-export function orbitDraft(
-  orbit: Orbit,
-  source: OrbitSummary['source'],
-  notes: { warnings: readonly string[]; usesEarthOrientation: boolean },
-  sky: Sky,
-  content = STORED_ORBIT.pack(orbit),
-): ProductDraft<OrbitSummary> {
-  const span = orbitSpan(orbit);
-  const skyUse = describeSky(sky, span, notes.usesEarthOrientation);
-  const summary = {
-    source,
-    forceModel: orbit.forceModel,
-    ...orbit.vehicle,
-    hasCovariance: hasCovariance(orbit),
-    manoeuvres: orbit.flown.filter((burn) => contains(span, burn.epoch)).map((burn) => describeBurn(burn, sky)),
-    pendingManoeuvres: orbit.pending.map((burn) => describeBurn(burn, sky)),
-    ...skyUse,
-    warnings: shortList([...notes.warnings, ...skyUse.warnings]),
-  };
-  return { span, summary, content };
 }

@@ -51,7 +51,7 @@ export class DenseRecorder {
   ) {
     this.edges = [start];
     this.stride = dimension * DENSE_TERMS;
-    this.coefficients = new Float64Array(32 * this.stride);
+    this.coefficients = new Float64Array(2 * this.stride);
   }
 
   add(end: number, step: Float64Array): void {

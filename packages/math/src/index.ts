@@ -1,5 +1,6 @@
 export * from './dense-output.ts';
 export * from './dop853.ts';
+export * from './gauss-newton.ts';
 export * from './interpolation.ts';
 export * from './least-squares.ts';
 export * from './linear-least-squares.ts';

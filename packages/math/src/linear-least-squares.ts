@@ -23,6 +23,13 @@ export class SquareRootInformation {
     this.block = new Float64Array(BLOCK * (size + 1));
   }
 
+  /** From the [R z] that `equations` gave. */
+  static of({ rows, values }: Matrix): SquareRootInformation {
+    const information = new SquareRootInformation(rows);
+    information.triangle.set(values);
+    return information;
+  }
+
   /** Adds the equation `coefficients[offset…] · x = value`. */
   add(coefficients: Float64Array, offset: number, value: number): void {
     const { block, size, waiting } = this;
@@ -93,11 +100,69 @@ export class SquareRootInformation {
   }
 }
 
-/** The triangle of the equations that are the rows of `m`, or undefined if they leave an unknown open. */
-function triangleOf(m: Matrix): Matrix | undefined {
+function informationOf(m: Matrix): SquareRootInformation {
   const information = new SquareRootInformation(m.columns);
   for (let i = 0; i < m.rows; i++) information.add(m.values, i * m.columns, 0);
+  return information;
+}
+
+/** The triangle of the equations that are the rows of `m`, or undefined if they leave an unknown open. */
+function triangleOf(m: Matrix): Matrix | undefined {
+  const information = informationOf(m);
   return information.undetermined() === undefined ? information.upper() : undefined;
+}
+
+/** A square root of the same covariance that has no more columns than rows. */
+export const compactRoot = (root: Matrix): Matrix =>
+  root.columns > root.rows ? matrix.transpose(informationOf(matrix.transpose(root)).upper()) : root;
+
+/** An unknown that is not corrected, but whose error the covariance allows for. */
+export interface Considered {
+  readonly index: number;
+  readonly sigma: number;
+}
+
+export interface LinearSolution {
+  readonly solution: Float64Array;
+  /** Its length in units of its own standard deviation. */
+  readonly sigmas: number;
+  /** A square root of the covariance, with the noise multiplied by `scale`. A considered unknown's column is what one sigma of it does. */
+  root(scale?: number): Matrix;
+}
+
+/** Solves equations [R z], or gives the first unknown that they leave open. What they say about a considered unknown is ignored. */
+export function solveConsidering(equations: Matrix, considered: readonly Considered[] = []): LinearSolution | number {
+  const size = equations.columns - 1;
+  const held = considered.map(({ index }) => index);
+  const order = [...Array.from({ length: size }, (_, j) => j).filter((j) => !held.includes(j)), ...held];
+  const free = size - held.length;
+  const sorted = new SquareRootInformation(size);
+  for (let i = 0; i < equations.rows; i++)
+    sorted.add(
+      Float64Array.from(order, (j) => matrix.get(equations, i, j)),
+      0,
+      matrix.get(equations, i, size),
+    );
+
+  const [information, rows] = [new SquareRootInformation(size), sorted.equations()];
+  for (let i = 0; i < free; i++) information.add(rows.values, i * (size + 1), matrix.get(rows, i, size));
+  considered.forEach(({ sigma }, k) =>
+    information.add(new Float64Array(size).fill(1 / sigma, free + k, free + k + 1), 0, 0),
+  );
+  const open = information.undetermined();
+  if (open !== undefined) return order[open];
+
+  const places = order.map((_, j) => order.indexOf(j));
+  const { solution, sigmas } = information.solve();
+  return {
+    solution: Float64Array.from(places, (place) => (place < free ? solution[place] : 0)),
+    sigmas,
+    root(scale = 1) {
+      const inverse = matrix.invertUpper(information.upper());
+      const factors = places.map((place) => (place < free ? scale : Math.sign(matrix.get(inverse, place, place))));
+      return matrix.create(size, size, (i, j) => factors[j] * matrix.get(inverse, places[i], places[j]));
+    },
+  };
 }
 
 /** W with Wᵀ W = (L Lᵀ)⁻¹, for any square root L of a covariance; undefined if that covariance is singular. */

@@ -26,12 +26,30 @@ export function toRows(m: Matrix): number[][] {
 }
 
 export function multiply(a: Matrix, b: Matrix): Matrix {
-  return create(a.rows, b.columns, (i, j) => {
-    let sum = 0;
-    for (let k = 0; k < a.columns; k++) sum += get(a, i, k) * get(b, k, j);
-    return sum;
-  });
+  const product = create(a.rows, b.columns);
+  const [out, right, width] = [product.values, b.values, b.columns];
+  for (let i = 0; i < a.rows; i++) {
+    for (let k = 0; k < a.columns; k++) {
+      const factor = a.values[i * a.columns + k];
+      if (factor !== 0) for (let j = 0; j < width; j++) out[i * width + j] += factor * right[k * width + j];
+    }
+  }
+  return product;
 }
+
+/** A matrix times a vector. */
+export const apply = (m: Matrix, values: Float64Array): Float64Array =>
+  multiply(m, { rows: values.length, columns: 1, values }).values;
+
+/** The standard deviation of a linear function of the leading variables, from a square root of the covariance. */
+export const sigmaAlong = (root: Matrix, gradient: ArrayLike<number>): number =>
+  rowNorm(
+    multiply(
+      create(1, gradient.length, (_, j) => gradient[j]),
+      root,
+    ),
+    0,
+  );
 
 /** L Lᵀ: the covariance of which `root` is a square root. */
 export const square = (root: Matrix): Matrix => multiply(root, transpose(root));
@@ -77,4 +95,17 @@ export function invertUpper(upper: Matrix): Matrix {
     }
   }
   return inverse;
+}
+
+/** By elimination with partial pivoting. */
+export function invert(m: Matrix): Matrix {
+  const n = m.rows;
+  const rows = toRows(m).map((row, i) => [...row, ...row.map((_, j) => (i === j ? 1 : 0))]);
+  for (let j = 0; j < n; j++) {
+    for (let i = j + 1; i < n; i++)
+      if (Math.abs(rows[i][j]) > Math.abs(rows[j][j])) [rows[i], rows[j]] = [rows[j], rows[i]];
+    const pivot = rows[j].map((value) => value / rows[j][j]);
+    rows.forEach((row, i) => (rows[i] = i === j ? pivot : row.map((value, k) => value - row[j] * pivot[k])));
+  }
+  return create(n, n, (i, j) => rows[i][n + j]);
 }

@@ -22,11 +22,13 @@ export function median(values: Float64Array): number {
   return values[middle];
 }
 
-export function rms(values: ArrayLike<number>): number {
+export function sumOfSquares(values: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < values.length; i++) sum += values[i] * values[i];
-  return Math.sqrt(sum / values.length);
+  return sum;
 }
+
+export const rms = (values: ArrayLike<number>): number => Math.sqrt(sumOfSquares(values) / values.length);
 
 /** The chi-square value as rare as a normal variable `sigmas` above its mean (Wilson and Hilferty 1931). */
 export function chiSquareQuantile(degreesOfFreedom: number, sigmas: number): number {

@@ -42,6 +42,7 @@ export class Snapshot {
       leapSeconds: ids('leap-seconds').at(-1) ?? null,
       earthOrientation: ids('earth-orientation'),
       planetaryEphemeris: ids('planetary-ephemeris').at(-1) ?? null,
+      spaceWeather: ids('space-weather'),
     };
     let table = bundledSky().leapSeconds;
     if (auxiliary.leapSeconds) {
@@ -71,9 +72,12 @@ export class Snapshot {
   ): Promise<Output> {
     const auxiliary = options.auxiliary ?? this.auxiliary;
     const own = options.blobs ?? [];
-    const ids = [auxiliary.leapSeconds, auxiliary.planetaryEphemeris, ...auxiliary.earthOrientation].filter(
-      (id) => id !== null,
-    );
+    const ids = [
+      auxiliary.leapSeconds,
+      auxiliary.planetaryEphemeris,
+      ...auxiliary.earthOrientation,
+      ...auxiliary.spaceWeather,
+    ].filter((id) => id !== null);
     const stored = ids.filter((id) => !own.some((blob) => blob.id === id)).map((id) => uploadBlob(this.db, id));
     return runner.run(task, input, { ...options, auxiliary, blobs: [...own, ...stored] });
   }

@@ -47,7 +47,7 @@ function visibleTimes(
 
 /** A model whose observed values are zero leaves, as its residuals, minus what it computes. */
 function exactValues(model: MeasurementModel, trajectory: Trajectory, sky: Sky): Float64Array {
-  const residual = model.prepare(trajectory.epoch, sky)({ trajectory, columns: 0, own: [] });
+  const residual = model.prepare(trajectory.epoch, sky)({ trajectory, columns: 0, own: () => undefined });
   return model.measurements.values.map((_, i) => -residual(i, new Float64Array(0)));
 }
 
@@ -60,16 +60,10 @@ export function simulateTdm(truth: Trajectory, campaign: TrackingCampaign, rando
   });
   const segments = campaign.stations.map((station) => {
     const times = BigInt64Array.from(visibleTimes(truth, station, campaign, sky));
-    const link = {
-      station: station.name,
-      stationItrf: geodeticToItrf(station),
-      taggedAt: 'receive',
-      times,
-      values: new Float64Array(times.length),
-      sigma: 1,
-    } as const;
-    const ranges = exactValues(rangeModel(link), truth, sky);
-    const rates = exactValues(dopplerModel(link, { startS: -intervalS / 2, stopS: intervalS / 2 }), truth, sky);
+    const link = { from: station, to: station, taggedAt: 'receive' } as const;
+    const series = { times, values: new Float64Array(times.length), sigma: 1 };
+    const ranges = exactValues(rangeModel(link, series), truth, sky);
+    const rates = exactValues(dopplerModel(link, series, { startS: -intervalS / 2, stopS: intervalS / 2 }), truth, sky);
     const metadata = keywordLines({
       TIME_SYSTEM: 'UTC',
       PARTICIPANT_1: station.name,

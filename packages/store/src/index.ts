@@ -15,3 +15,4 @@ export * as tokens from './tokens.ts';
 export * as tracking from './tracking.ts';
 export * as uploads from './uploads.ts';
 export type { UploadRow } from './uploads.ts';
+export * from './solutions.ts';

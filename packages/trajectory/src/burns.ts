@@ -1,20 +1,26 @@
-import type { Instant } from '@alidade/astro';
+import { compareInstants, widen } from '@alidade/astro';
+import type { Instant, Span } from '@alidade/astro';
+import { required } from '@alidade/errors';
 import { mat3, vec3 } from '@alidade/math';
 import type { Mat3, Vec3 } from '@alidade/math';
+import { parameterKey } from './parameters.ts';
+import type { Parameter } from './parameters.ts';
 
 /** Axes that follow the orbit about the Earth: radial, transverse, normal; or tangential, inward, normal. */
 export type LocalFrame = 'RTN' | 'TNW';
 
-/** An impulse. */
+/** An impulse, or with a duration, a burn of constant thrust and mass flow. */
 export interface Burn {
+  /** Its middle. */
   readonly epoch: Instant;
   readonly deltaVMps: Vec3;
-  /** Local axes are those of the state just before the burn. */
+  /** Local axes are those of the state just before an impulse, and turn with the state during a longer burn. */
   readonly frame: 'GCRF' | LocalFrame;
   /** Zero or negative. */
   readonly deltaMassKg: number;
-  /** Of the real burn, if it has one. `epoch` is its middle. */
   readonly durationS?: number;
+  /** Set for one from a list of wheel off-loadings: the error of each component, which is 0 if it is exact. */
+  readonly offLoadingSigmaMps?: number;
   /** For a burn that nobody announced, whose time is estimated: the epoch under which its parameters go. */
   readonly nominalEpoch?: Instant;
   /** The plans that it comes from, if any. */
@@ -24,6 +30,40 @@ export interface Burn {
 /** The epoch by which a burn's parameters are known. */
 export const keyOf = (burn: Burn): Instant => burn.nominalEpoch ?? burn.epoch;
 
+/** A burn of under a millisecond counts as one. */
+export const isImpulse = ({ durationS = 0 }: Burn): boolean => durationS < 1e-3;
+export const isOffLoading = (burn: Burn): boolean => burn.offLoadingSigmaMps !== undefined;
+export const byEpoch = (a: Burn, b: Burn): number => compareInstants(a.epoch, b.epoch);
+
+/** From ignition to cut-off. */
+export function spanOfBurn(burn: Burn): Span {
+  return widen({ start: burn.epoch, stop: burn.epoch }, isImpulse(burn) ? 0 : Number(burn.durationS) / 2);
+}
+
+/** The three components. An impulse's are in GCRF. */
+export function burnParameters(burn: Burn): Parameter[] {
+  const kind = isOffLoading(burn) ? 'off-loading' : 'burn';
+  const own = isImpulse(burn) ? { frame: 'GCRF' } : { frame: burn.frame, durationS: burn.durationS };
+  return [0, 1, 2].map((axis) => ({ kind, epoch: keyOf(burn), axis, ...own }));
+}
+
+/** The share of a finite burn's time that has passed. */
+export function progressOf(burn: Burn, time: Instant): number {
+  const { start, stop } = spanOfBurn(burn);
+  return time <= start ? 0 : time >= stop ? 1 : Number(time - start) / Number(stop - start);
+}
+
+/** Makes the function from the time since ignition to the share of the delta-v that a second gives, by the rocket equation. */
+export function thrustProfile(
+  { durationS = 0, deltaMassKg }: Burn,
+  ignitionMassKg?: number,
+): (elapsedS: number) => number {
+  if (deltaMassKg === 0) return () => 1 / durationS;
+  const change = deltaMassKg / required(ignitionMassKg, 'massKg', 'a finite burn that uses mass');
+  const atIgnition = change / Math.log1p(change);
+  return (elapsedS) => atIgnition / (durationS + change * elapsedS);
+}
+
 export function localToGcrf(frame: LocalFrame, state: ArrayLike<number>): Mat3 {
   const [position, velocity] = [vec3.at(state), vec3.at(state, 3)];
   const first = vec3.unit(frame === 'RTN' ? position : velocity);
@@ -31,9 +71,11 @@ export function localToGcrf(frame: LocalFrame, state: ArrayLike<number>): Mat3 {
   return mat3.transpose(mat3.fromRows(first, vec3.cross(normal, first), normal));
 }
 
-function deltaVInGcrf(burn: Burn, before: ArrayLike<number>): Vec3 {
-  return burn.frame === 'GCRF' ? burn.deltaVMps : mat3.apply(localToGcrf(burn.frame, before), burn.deltaVMps);
-}
+export const axesOfBurn = ({ frame }: Burn, state: ArrayLike<number>): Mat3 =>
+  frame === 'GCRF' ? mat3.IDENTITY : localToGcrf(frame, state);
+
+const deltaVInGcrf = (burn: Burn, before: ArrayLike<number>): Vec3 =>
+  mat3.apply(axesOfBurn(burn, before), burn.deltaVMps);
 
 /** Going backwards, the axes depend on the state that is sought, so it is found by iteration. */
 function deltaVUndone(burn: Burn, after: ArrayLike<number>): Vec3 {
@@ -45,7 +87,7 @@ function deltaVUndone(burn: Burn, after: ArrayLike<number>): Vec3 {
 }
 
 /**
- * Applies a burn (direction 1) or undoes it (−1) in a state that is followed by columns of partials, six numbers each.
+ * Applies an impulse (direction 1) or undoes it (−1) in a state that is followed by columns of partials, six numbers each.
  * Returns the burn in GCRF.
  */
 export function crossBurn(burn: Burn, y: Float64Array, direction: number): Burn {
@@ -67,20 +109,18 @@ export function crossBurn(burn: Burn, y: Float64Array, direction: number): Burn 
   return { ...burn, frame: 'GCRF', deltaVMps };
 }
 
-export const totalMassChange = (burns: readonly Burn[]): number =>
-  burns.reduce((sum, burn) => sum + burn.deltaMassKg, 0);
-
-/** One burn for each epoch. They must be in GCRF. */
+/** One burn for each that their parameters can tell apart. Impulses must be in GCRF. */
 export function mergeSimultaneous(burns: readonly Burn[]): Burn[] {
-  const byEpoch = new Map<Instant, Burn>();
+  const merged = new Map<string, Burn>();
   for (const burn of burns) {
-    const other = byEpoch.get(burn.epoch);
+    const key = parameterKey(burnParameters(burn)[0]);
+    const other = merged.get(key);
     const sum = other && {
       deltaVMps: vec3.add(other.deltaVMps, burn.deltaVMps),
       deltaMassKg: other.deltaMassKg + burn.deltaMassKg,
       plans: [...(other.plans ?? []), ...(burn.plans ?? [])],
     };
-    byEpoch.set(burn.epoch, { ...burn, ...sum });
+    merged.set(key, { ...burn, ...sum });
   }
-  return [...byEpoch.values()];
+  return [...merged.values()];
 }

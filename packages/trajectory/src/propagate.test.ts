@@ -90,7 +90,7 @@ describe('the propagator', () => {
   const full = conditions(LOW_ORBIT, { solarPressure: true }, { pending: burns });
 
   test('has partials that match finite differences, through eclipses and burns', () => {
-    const sensitivities = [{ kind: 'cr' }, { kind: 'burn', epoch: burns[1].epoch, axis: 1 }];
+    const sensitivities = [{ kind: 'cr' }, { kind: 'burn', frame: 'GCRF', epoch: burns[1].epoch, axis: 1 }];
     const { partials, end } = propagate(full, after(9000), sky, { sensitivities });
     expect(end.state).toEqual(propagate(full, after(9000), sky).end.state);
     const nudges = [
@@ -114,7 +114,7 @@ describe('the propagator', () => {
   test('goes back the way it came, undoing its burns', () => {
     const there = propagate(full, after(9000), sky);
     expect(there.end.vehicle.massKg).toBe(94);
-    expect(vec3.norm(there.crossed[0].deltaVMps)).toBeCloseTo(vec3.norm(burns[0].deltaVMps), 10);
+    expect(vec3.norm(there.end.flown[0].deltaVMps)).toBeCloseTo(vec3.norm(burns[0].deltaVMps), 10);
     const back = propagate({ ...there.end, flown: burns }, epoch, sky).end;
     expect(vec3.distance(back.state, LOW_ORBIT)).toBeLessThan(1e-3);
     expect(back).toMatchObject({

@@ -3,7 +3,7 @@ import { AlidadeError } from '@alidade/errors';
 import { evaluateDense } from '@alidade/math';
 import type { DenseOutput } from '@alidade/math';
 
-/** A stretch without a burn. Its dense output counts seconds from the trajectory's epoch. */
+/** A stretch without a burn's edge. Its dense output counts seconds from the trajectory's epoch. */
 export interface Arc extends Span {
   readonly dense: DenseOutput;
 }

@@ -1,7 +1,8 @@
-import type { JobSpec } from '@alidade/api';
+import type { JobSpec, Spacecraft } from '@alidade/api';
 import { AlidadeError, errorInField } from '@alidade/errors';
 import type { Snapshot } from '@alidade/platform';
 import type { ProductKind } from '@alidade/store';
+import { checkForceModel } from './force-model-checks.ts';
 
 interface Annotated {
   readonly properties?: Readonly<Record<string, Annotated>>;
@@ -32,6 +33,7 @@ export async function checkJobInput(
       for (const [i, item] of (value as unknown[]).entries()) await visit(schema.items, item, `${field}[${i}]`);
   };
   await visit(spec.input, input, 'input');
+  checkForceModel(input.forceModel as Spacecraft['forceModel'], 'input.forceModel');
 
   const [start, stop] = ['start', 'stop'].map((name) =>
     snapshot.time(input[name] as string | undefined, `input.${name}`),

@@ -18,6 +18,11 @@ const AUXILIARY_UPLOADS = [
     kind: 'planetary-ephemeris',
     adding: (id: string) => ({ planetaryEphemeris: id }),
   },
+  {
+    route: routes.uploadSpaceWeather,
+    kind: 'space-weather',
+    adding: (id: string, now: AuxiliaryVersions) => ({ spaceWeather: [...now.spaceWeather, id] }),
+  },
 ] as const;
 
 export function skyRoutes(router: Router, { db }: Platform): void {

@@ -33,6 +33,7 @@ export const skyCoverage = defineTask('mission.sky-coverage', ({ continues }: { 
   const { days, offsetsS, validUntilDay } = sky.leapSeconds;
   if (continues) checkContinues(continues, sky.leapSeconds);
   const { observedUntilDay, knownUntilDay } = sky.earthOrientation.limits();
+  const weather = sky.spaceWeather.limits();
   return {
     leapSeconds: {
       taiMinusUtcS: offsetsS[offsetsS.length - 1],
@@ -41,6 +42,13 @@ export const skyCoverage = defineTask('mission.sky-coverage', ({ continues }: { 
     },
     earthOrientation: { observedUntil: formatDate(observedUntilDay), predictedUntil: formatDate(knownUntilDay) },
     planetaryEphemeris: { name: sky.ephemeris.name, ...ephemerisCoverage(sky) },
+    spaceWeather: weather
+      ? {
+          start: formatDate(weather.firstDay),
+          observedUntil: weather.observedUntilDay === undefined ? null : formatDate(weather.observedUntilDay),
+          stop: formatDate(weather.lastDay),
+        }
+      : null,
   };
 });
 

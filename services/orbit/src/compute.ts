@@ -1,3 +1,4 @@
+import { thinAttitude } from '@alidade/inputs';
 import { analyseCovariance } from './covariance-job.ts';
 import { acceptOrbit } from './current/accept-job.ts';
 import { readFixes } from './determine/gnss.ts';
@@ -5,7 +6,7 @@ import { determineOrbit } from './determine/job.ts';
 import { residualRows } from './determine/residual-table.ts';
 import { ephemerisRows, planEphemeris } from './ephemeris-tasks.ts';
 import { findOrbitEvents } from './events-job.ts';
-import { orbitState, parseOrbit } from './orbit-tasks.ts';
+import { orbitState, parseOffLoadings, parseOrbit } from './orbit-tasks.ts';
 import { propagateOrbit } from './propagate-job.ts';
 import { countTracking, parseTracking } from './tracking/tasks.ts';
 
@@ -16,6 +17,8 @@ export const orbitTasks = [
   analyseCovariance.task,
   findOrbitEvents.task,
   parseOrbit,
+  parseOffLoadings,
+  thinAttitude,
   orbitState,
   planEphemeris,
   ephemerisRows,

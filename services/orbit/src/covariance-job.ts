@@ -1,16 +1,25 @@
-import { orbitCovariance } from '@alidade/api';
-import type { JobInput } from '@alidade/api';
+import { DEFAULT_PASS_GAP_S, orbitCovariance } from '@alidade/api';
+import type { FinalSigmas, JobInput } from '@alidade/api';
 import { contains, formatSpan, hull, nanoseconds, overlaps, secondsBetween } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { AlidadeError, errorInField } from '@alidade/errors';
 import { attachOrbit, modelOrbit, openOrbit } from '@alidade/inputs';
 import { defineJob, describeSky } from '@alidade/platform/compute';
 import type { JobContext } from '@alidade/platform/compute';
-import { anchorAt, covarianceAnalysis, horizonClearance, predict, stateIn } from '@alidade/trajectory';
+import {
+  anchorAt,
+  covarianceAnalysis,
+  dopplerModel,
+  horizonClearance,
+  passStarts,
+  propagate,
+  rangeModel,
+  readTrajectory,
+} from '@alidade/trajectory';
 import type { Site } from '@alidade/trajectory';
-import { finalSigmas } from './determine/final-sigmas.ts';
-import { solveForOf, twoWayModel } from './determine/models.ts';
+import { withNoise } from './determine/noise.ts';
 import { reportFit } from './determine/report.ts';
+import { methodWarnings, solveForOf } from './determine/solve-for.ts';
 import { loadStations, siteOf, stationVersions } from './stations.ts';
 
 const MOST_TIMES = 200_000;
@@ -65,40 +74,62 @@ export const analyseCovariance = defineJob(orbitCovariance, {
       );
     const { input: source, spacecraft } = await modelOrbit(job, stored, arc.start, arc.stop);
     const solveFor = solveForOf(spacecraft, input);
-    return { source, arc, passes, solveFor, noise: spacecraft.tracking ?? {}, inherited: stored.inheritedWarnings };
+    return {
+      source,
+      arc,
+      passes,
+      solveFor,
+      method: input.method,
+      tracking: spacecraft.tracking ?? {},
+      inherited: stored.inheritedWarnings,
+    };
   },
 
-  compute({ source, arc, passes, solveFor, noise, inherited }, context) {
+  compute({ source, arc, passes, solveFor, method, tracking, inherited }, context) {
     const { sky } = context;
     const { orbit, warnings } = openOrbit(source, context);
-    const { segments } = predict(orbit, { ...arc, addedBurns: [] }, sky).orbit;
+    const apriori = anchorAt(orbit, arc.start, sky);
+    const [{ trajectory }, state] = [propagate(apriori, arc.stop, sky, { dense: true }), new Float64Array(6)];
     let belowHorizon = 0;
-    const models = passes.flatMap((pass) => {
-      const { site, intervalS, types } = pass;
-      const [planned, clearance] = [timesOf(pass), horizonClearance(site, arc.start, sky)];
-      const times = planned.filter((time) => clearance(stateIn(segments, time, sky), time) >= 0);
-      belowHorizon += types.length * (planned.length - times.length);
-      const link = { taggedAt: 'receive', times, values: new Float64Array(times.length) } as const;
-      const count = { startS: -intervalS / 2, stopS: intervalS / 2 };
-      return times.length === 0
-        ? []
-        : types.map((type) => twoWayModel(type === 'range' ? link : { ...link, count }, site, noise));
+    const tracks = passes.flatMap((pass) => {
+      const [planned, clearance] = [timesOf(pass), horizonClearance(pass.site, arc.start, sky)];
+      const times = planned.filter(
+        (time) => (readTrajectory(trajectory, secondsBetween(arc.start, time), state, 6), clearance(state, time) >= 0),
+      );
+      belowHorizon += pass.types.length * (planned.length - times.length);
+      return times.length > 0 ? [{ ...pass, times, station: pass.site.name }] : [];
+    });
+    const starts = passStarts(tracks, tracking.passGapS ?? DEFAULT_PASS_GAP_S);
+    const models = tracks.flatMap(({ site, intervalS, types, times }) => {
+      const link = { from: site, to: site, taggedAt: 'receive', troposphere: tracking.troposphere } as const;
+      const [series, count] = [
+        { times, values: new Float64Array(times.length), sigma: 1 },
+        { startS: -intervalS / 2, stopS: intervalS / 2 },
+      ];
+      return types
+        .map((type) => (type === 'range' ? rangeModel(link, series) : dopplerModel(link, series, count)))
+        .map((model) => withNoise(model, site, tracking, () => starts.get(site.name) ?? times));
     });
     if (models.length === 0) throw new AlidadeError('no-data', 'the spacecraft is below the horizon in every pass');
     if (belowHorizon > 0)
       warnings.push(`${belowHorizon} measurements are left out, as the spacecraft is below the station's horizon`);
 
-    const fit = covarianceAnalysis({ apriori: anchorAt(orbit, arc.start, sky), stop: arc.stop, models, solveFor }, sky);
+    const fit = covarianceAnalysis({ apriori, stop: arc.stop, models, solveFor }, method, sky);
     if ('failure' in fit.outcome) throw fit.outcome.failure;
-    const report = reportFit(fit, [...warnings, ...describeSky(sky, arc, true).warnings, ...inherited], sky);
-    const { used, aprioriCovarianceUsed, estimates, covariance, correlations } = report;
+    const report = reportFit(
+      fit,
+      [...warnings, ...methodWarnings(method, orbit.forceModel), ...describeSky(sky, arc, true).warnings, ...inherited],
+      sky,
+    );
+    const { used, aprioriCovarianceUsed, estimates, covariance, correlations, filterSigmas } = report;
     return {
       measurements: used,
       aprioriCovarianceUsed,
       estimates,
       covariance,
       correlations,
-      finalSigmas: finalSigmas(fit.outcome, sky),
+      finalSigmas: report.finalSigmas as FinalSigmas,
+      filterSigmas,
       warnings: report.warnings,
     };
   },

@@ -1,12 +1,12 @@
 import type { EphemerisView } from '@alidade/api';
-import { intersection, overlaps, stateFromGcrf, transformState } from '@alidade/astro';
+import { contains, intersection, overlaps, stateFromGcrf, transformState } from '@alidade/astro';
 import type { Frame, Instant, Sky, Span } from '@alidade/astro';
 import { csvRow, oemLine } from '@alidade/formats';
 import { stateToRotating } from '@alidade/guidance';
 import { parsedOrbit } from '@alidade/inputs';
 import { matrix } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
-import { evaluateSegment, hasCovariance, ownSamples, segmentAt } from '@alidade/trajectory';
+import { evaluateSegment, hasCovariance, isImpulse, ownSamples, segmentAt, spanOfBurn } from '@alidade/trajectory';
 import type { Orbit, Segment } from '@alidade/trajectory';
 import { ephemerisCells } from './ephemeris-views.ts';
 
@@ -23,14 +23,18 @@ export interface Stretch extends Span {
   readonly ownTimes: BigInt64Array;
 }
 
+/** From ignition to cut-off. An impulse that is pending is not in the states. */
+const burnsOf = ({ flown, pending }: Orbit): Span[] =>
+  [...flown, ...pending.filter((burn) => !isImpulse(burn))].map(spanOfBurn);
+
 /** A prediction that goes on from a solution is one smooth curve, although it is stored as two segments. */
-function isSmoothJoin(orbit: Orbit, before: Segment, after: Segment): boolean {
+function isSmoothJoin(burns: readonly Span[], before: Segment, after: Segment): boolean {
   return (
     before.kind === 'integrated' &&
     after.kind === 'integrated' &&
     before.stop === after.start &&
     !after.jumps &&
-    !orbit.flown.some((burn) => burn.epoch === after.start)
+    !burns.some((burn) => burn.start === after.start || burn.stop === after.start)
   );
 }
 
@@ -39,10 +43,10 @@ export const planEphemeris = defineTask(
   (input: { blobId: string; span: Span; withOwnTimes: boolean; frame: Frame }, context) => {
     const { span } = input;
     const orbit = parsedOrbit(input.blobId, context);
-    const { segments } = orbit;
+    const [{ segments }, burns] = [orbit, burnsOf(orbit)];
     const stretches: Stretch[] = [];
     for (let first = 0, last = 0; last < segments.length; last++) {
-      if (last + 1 < segments.length && isSmoothJoin(orbit, segments[last], segments[last + 1])) continue;
+      if (last + 1 < segments.length && isSmoothJoin(burns, segments[last], segments[last + 1])) continue;
       const whole = { start: segments[first].start, stop: segments[last].stop };
       if (overlaps(whole, span)) {
         const times = input.withOwnTimes
@@ -79,7 +83,7 @@ export const ephemerisRows = defineTask(
     const { sky } = context;
     const whole = parsedOrbit(blobId, context);
     const orbit = oem ? { ...whole, segments: whole.segments.slice(oem.first, oem.last + 1) } : whole;
-    const withSigmas = hasCovariance(orbit);
+    const [withSigmas, burns] = [hasCovariance(orbit), burnsOf(orbit)];
     let text = '';
     for (const time of times) {
       const point = pointAt(orbit, time, view === 'sun-earth-rotating' ? view : frame, sky);
@@ -89,7 +93,7 @@ export const ephemerisRows = defineTask(
           time,
           sky.leapSeconds,
           ephemerisCells(view, withSigmas, point),
-          `${point?.flags ?? FLAGS.noSolution}`,
+          `${point ? point.flags | (burns.some((burn) => contains(burn, time)) ? FLAGS.manoeuvre : 0) : FLAGS.noSolution}`,
         );
     }
     return text;
@@ -105,7 +109,7 @@ function pointAt(
   const segment = segmentAt(orbit, time);
   if (!segment) return undefined;
   const { state, uncertainty, doubtful } = evaluateSegment(segment, time, sky);
-  let flags = (doubtful ? FLAGS.doubtful : 0) | (orbit.flown.some((burn) => burn.epoch === time) ? FLAGS.manoeuvre : 0);
+  let flags = doubtful ? FLAGS.doubtful : 0;
   if (frame === 'GCRF') return { state, root: uncertainty?.root, flags };
 
   if (needsEarthOrientation(frame) && sky.earthOrientation.statusOver({ start: time, stop: time }) === 'extrapolated')

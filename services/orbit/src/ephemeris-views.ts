@@ -37,10 +37,12 @@ const KEPLERIAN: Columns = {
   },
   sigmasM(state, root) {
     const [a, r] = [keplerianElements(state, gm).semiMajorAxisM, vec3.norm(vec3.at(state))];
-    const gradient = matrix.create(1, root.rows, (_, j) =>
-      j < 6 ? (2 * a * a * state[j]) / (j < 3 ? r * r * r : gm) : 0,
-    );
-    return [matrix.rowNorm(matrix.multiply(gradient, root), 0)];
+    return [
+      matrix.sigmaAlong(
+        root,
+        state.map((value, j) => (2 * a * a * value) / (j < 3 ? r * r * r : gm)),
+      ),
+    ];
   },
 };
 

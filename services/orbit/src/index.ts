@@ -5,6 +5,7 @@ import { currentOrbitRoutes } from './current/routes.ts';
 import { determineOrbit } from './determine/job.ts';
 import { findOrbitEvents } from './events-job.ts';
 import { fitRoutes } from './fit-routes.ts';
+import { offLoadingRoutes } from './off-loading-routes.ts';
 import { orbitRoutes } from './orbit-routes.ts';
 import { propagateOrbit } from './propagate-job.ts';
 import { exclusionRoutes } from './tracking/exclusions.ts';
@@ -14,7 +15,7 @@ export const orbitService: Service = {
   name: 'orbit',
   jobs: [propagateOrbit, determineOrbit, acceptOrbit, analyseCovariance, findOrbitEvents],
   routes(router, platform) {
-    for (const add of [orbitRoutes, currentOrbitRoutes, trackingRoutes, exclusionRoutes, fitRoutes])
+    for (const add of [orbitRoutes, currentOrbitRoutes, trackingRoutes, exclusionRoutes, offLoadingRoutes, fitRoutes])
       add(router, platform);
   },
 };

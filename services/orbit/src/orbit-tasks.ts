@@ -1,12 +1,12 @@
-import type { OrbitState, Spacecraft } from '@alidade/api';
+import type { OffLoadingList, OrbitState, Spacecraft } from '@alidade/api';
 import { formatUtc } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
-import { readOrbitFile, writeOpm } from '@alidade/formats';
+import { readOffLoadings, readOrbitFile, writeOpm } from '@alidade/formats';
 import type { MessageIdentity } from '@alidade/formats';
 import { orbitDraft, otherObjectWarnings, parsedOrbit } from '@alidade/inputs';
 import { KM, matrix, vec3 } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
-import { anchorAt, DEFAULT_FORCE_MODEL, evaluateSegment, orbitCaveats } from '@alidade/trajectory';
+import { anchorAt, DEFAULT_FORCE_MODEL, evaluateSegment, hasPlates, orbitCaveats } from '@alidade/trajectory';
 
 export const parseOrbit = defineTask(
   'orbit.parse',
@@ -22,6 +22,18 @@ export const parseOrbit = defineTask(
       for (const time of [segment.start, segment.stop]) evaluateSegment(segment, time, sky);
     return orbitDraft(orbit, format, { warnings: all, usesEarthOrientation }, sky);
   },
+);
+
+export const parseOffLoadings = defineTask(
+  'orbit.parse-off-loadings',
+  ({ file, ...settings }: Parameters<typeof readOffLoadings>[1] & { file: Uint8Array }, { sky }): OffLoadingList => ({
+    offLoadings: readOffLoadings(file, settings, sky).map(
+      ({ epoch, frame, deltaVMps, deltaMassKg, offLoadingSigmaMps = 0 }) => ({
+        ...{ epoch: formatUtc(epoch, sky.leapSeconds), frame, deltaVMps, deltaMassKg },
+        sigmaMps: offLoadingSigmaMps,
+      }),
+    ),
+  }),
 );
 
 /** The time must be within the orbit's span. */
@@ -53,6 +65,7 @@ export const orbitState = defineTask(
             ...input.identity.comments,
             ...anchor.warnings,
             ...(anchor.forceModel.empirical ? ["Warning: an OPM cannot hold this orbit's empirical acceleration"] : []),
+            ...(hasPlates(anchor.forceModel) ? ["Warning: an OPM cannot hold this orbit's plates"] : []),
           ],
         },
         { ...anchor, covariance },

@@ -1,12 +1,12 @@
 import { orbitPropagate } from '@alidade/api';
 import type { JobInput, OrbitSummary } from '@alidade/api';
-import { contains, earlier } from '@alidade/astro';
+import { contains } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
 import { attachOrbit, modelOrbit, openOrbit, orbitDraft, STORED_PLAN, usesEarthOrientation } from '@alidade/inputs';
 import { defineJob } from '@alidade/platform/compute';
 import type { JobContext, ProductDraft, SaveContext } from '@alidade/platform/compute';
 import { products } from '@alidade/store';
-import { predict } from '@alidade/trajectory';
+import { predict, takeOver } from '@alidade/trajectory';
 import type { Burn } from '@alidade/trajectory';
 
 async function addedBurns({
@@ -14,10 +14,10 @@ async function addedBurns({
   snapshot,
   spacecraft,
 }: JobContext<JobInput<typeof orbitPropagate>>): Promise<Burn[]> {
-  const burns = (input.manoeuvres ?? []).map(({ epoch, deltaVMps, deltaMassKg = 0 }): Burn => ({
+  const burns = (input.manoeuvres ?? []).map(({ epoch, frame = 'GCRF', deltaMassKg = 0, ...rest }): Burn => ({
+    ...rest,
     epoch: snapshot.time(epoch, 'epoch'),
-    frame: 'GCRF',
-    deltaVMps,
+    frame,
     deltaMassKg,
   }));
   for (const id of input.plans ?? []) {
@@ -32,9 +32,13 @@ export async function saveOrbit(
   job: SaveContext<unknown>,
   draft: ProductDraft<OrbitSummary>,
 ): Promise<
-  Pick<OrbitSummary, 'manoeuvres' | 'earthOrientation' | 'warnings'> & { orbit: string; start: string; stop: string }
+  Pick<OrbitSummary, 'manoeuvres' | 'earthOrientation' | 'spaceWeather' | 'warnings'> & {
+    orbit: string;
+    start: string;
+    stop: string;
+  }
 > {
-  const { manoeuvres, earthOrientation, warnings } = draft.summary;
+  const { manoeuvres, earthOrientation, spaceWeather, warnings } = draft.summary;
   const orbit = await job.addProduct('orbit', draft);
   return {
     orbit,
@@ -42,6 +46,7 @@ export async function saveOrbit(
     stop: job.snapshot.utc(draft.span.stop),
     manoeuvres,
     earthOrientation,
+    spaceWeather,
     warnings,
   };
 }
@@ -66,7 +71,7 @@ export const propagateOrbit = defineJob(orbitPropagate, {
         'the orbit reaches stop already, so the force model would change nothing: say where the integration should begin',
       );
     }
-    const from = request.start ?? (request.stop < stored.start ? stored.start : earlier(stored.stop, request.stop));
+    const from = takeOver(stored, request);
     return {
       source: (await modelOrbit(job, stored, from, request.stop)).input,
       request,

@@ -54,6 +54,7 @@ export function siteOf(name: string, station: Station): Site {
   return {
     name,
     ...placeOf(station),
+    positionSigmaM: station.positionSigmaM,
     mask,
     minElevation: (station.minElevationDeg ?? (station.mask ? -90 : 0)) * DEGREE,
   };

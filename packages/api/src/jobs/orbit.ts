@@ -22,6 +22,7 @@ import {
   Manoeuvre,
   Provenance,
   ResidualStatistics,
+  SpaceWeatherStatus,
 } from '../products.ts';
 import { ForceModel } from '../spacecraft.ts';
 import { EXAMPLE_ID, jobSpec } from './spec.ts';
@@ -32,13 +33,36 @@ const ORBIT_RESULT = {
   stop: Utc,
   manoeuvres: Type.Array(Manoeuvre, { description: 'The burns within the span, each once' }),
   earthOrientation: EarthOrientationStatus,
+  spaceWeather: SpaceWeatherStatus,
   warnings: Warnings,
 };
 
 const Consider = optional(
-  Type.Array(Choice(['cr', 'cd', 'acceleration', 'range-bias', 'angle-bias']), {
-    uniqueItems: true,
-    description: 'These are not estimated, but their a priori sigmas widen the covariance',
+  Type.Array(
+    Choice([
+      'cr',
+      'cd',
+      'acceleration',
+      'burn',
+      'off-loading',
+      'range-bias',
+      'doppler-bias',
+      'angle-bias',
+      'frequency-bias',
+      'frequency-offset',
+      'station-position',
+    ]),
+    {
+      uniqueItems: true,
+      description: 'These are not estimated, but their a priori sigmas widen the covariance',
+    },
+  ),
+);
+
+const Method = optional(
+  Choice(['batch', 'filter'], {
+    description:
+      "Batch least squares, or the square-root information filter and smoother, which allows for the force model's process noise",
   }),
 );
 
@@ -58,11 +82,18 @@ export const orbitPropagate = jobSpec({
     manoeuvres: optional(
       Type.Array(
         Strict({
-          epoch: Time(),
-          deltaVMps: Vector('In GCRF', { minimum: -1e5, maximum: 1e5 }),
+          epoch: Time('Of a finite burn, its middle'),
+          durationS: nonNegative('Without it, the burn is an impulse', { maximum: 1e8 }),
+          frame: optional(
+            Choice(['GCRF', 'RTN', 'TNW'], {
+              default: 'GCRF',
+              description: 'A finite burn follows local axes as they turn',
+            }),
+          ),
+          deltaVMps: Vector(undefined, { minimum: -1e5, maximum: 1e5 }),
           deltaMassKg: optional(Type.Number({ minimum: -1e12, maximum: 0 })),
         }),
-        { maxItems: 1000, description: 'Impulses to apply besides those that the orbit carries' },
+        { maxItems: 1000, description: 'Burns to apply besides those that the orbit carries' },
       ),
     ),
     plans: optional(
@@ -85,7 +116,13 @@ export const orbitDetermine = jobSpec({
       Time("By default the a priori's epoch if it is a single state, and else estimation.arcDays before the end"),
     ),
     stop: optional(Time("By default the newest measurement's time tag")),
-    method: optional(Choice(['batch'])),
+    method: Method,
+    previous: optional(
+      Reference(
+        'orbit',
+        'What the solution is compared with. By default the last accepted solution, or else the newest',
+      ),
+    ),
     ephemeris: optional(Reference('orbit', "Fit this orbit's positions, in place of the tracking")),
     forceModel: optional(ForceModel),
     findManoeuvres: optional(Type.Boolean({ description: 'Whether burns that nobody announced are sought' })),
@@ -130,6 +167,7 @@ export const orbitDetermine = jobSpec({
     ),
     estimates: Type.Array(Estimate),
     finalSigmas: optional(FinalSigmas),
+    change: FitSummary.properties.change,
     residuals: Type.Array(ResidualStatistics),
   }),
   example: { apriori: EXAMPLE_ID },
@@ -163,12 +201,13 @@ export const orbitCovariance = jobSpec({
       }),
       { minItems: 1, maxItems: 2000 },
     ),
+    method: Method,
     forceModel: optional(ForceModel),
     solveCr: optional(Type.Boolean({ description: 'It applies only with solar pressure' })),
     solveCd: optional(Type.Boolean({ description: 'It applies only with drag' })),
     consider: Consider,
   }),
-  defaults: { solveCr: true, solveCd: true },
+  defaults: { method: 'batch', solveCr: true, solveCd: true },
   result: Strict({
     measurements: Type.Integer(),
     aprioriCovarianceUsed: Type.Boolean(),
@@ -176,6 +215,7 @@ export const orbitCovariance = jobSpec({
     covariance: FitSummary.properties.covariance,
     correlations: FitSummary.properties.correlations,
     finalSigmas: FinalSigmas,
+    filterSigmas: FitSummary.properties.filterSigmas,
     warnings: Warnings,
     provenance: Provenance,
   }),

@@ -1,8 +1,16 @@
 import { FRAMES } from '@alidade/astro';
 import Type from 'typebox';
-import { Choice, Id, Name, optional, PageOf, Strict, Time, Utc, Warnings } from '../common.ts';
+import { Choice, Id, Name, nonNegative, optional, PageOf, Strict, Time, Utc, Warnings } from '../common.ts';
 import { Exclusion } from '../exclusion.ts';
-import { EphemerisView, FitSummary, OrbitState, OrbitSummary, PlanSummary, ProductOf } from '../products.ts';
+import {
+  EphemerisView,
+  FitSummary,
+  OffLoadingList,
+  OrbitState,
+  OrbitSummary,
+  PlanSummary,
+  ProductOf,
+} from '../products.ts';
 import { ById, list, read, ROWS, upload } from './route.ts';
 import type { Route } from './route.ts';
 
@@ -25,7 +33,12 @@ export const productRoutes = {
     ...upload,
     url: '/v1/spacecraft/:sc/tracking',
     summary: 'Upload tracking data',
-    file: 'A TDM in KVN or XML',
+    file: 'A TDM in KVN or XML, or CSV for which the spacecraft has a mapping',
+    query: Strict({
+      mapping: optional(
+        Type.String({ ...Name, description: 'For CSV, if the spacecraft has several trackingMappings' }),
+      ),
+    }),
     response: Strict({
       id: Id,
       measurements: Type.Integer({ description: 'Those that are new, or have a new value' }),
@@ -44,6 +57,19 @@ export const productRoutes = {
     description: 'It is listed and withdrawn like an upload, of the kind exclusion.',
     body: Exclusion,
     response: Strict({ id: Id, ...Exclusion.properties }),
+  },
+  uploadOffLoadings: {
+    ...orbit,
+    ...upload,
+    url: '/v1/spacecraft/:sc/off-loadings',
+    summary: 'Upload a list of wheel off-loadings, which every later integration applies',
+    description: 'One at the same instant as an earlier one replaces it.',
+    file: 'CSV with the columns utc, dv1_mps, dv2_mps and dv3_mps, and optionally delta_mass_kg and sigma_mps',
+    query: Strict({
+      frame: Choice(['GCRF', 'EME2000', 'RTN', 'TNW']),
+      sigmaMps: nonNegative('Of each component, for rows that give none. With 0 they are exact', { maximum: 100 }),
+    }),
+    response: Strict({ id: Id, ...OffLoadingList.properties }),
   },
   listOrbits: {
     ...orbit,

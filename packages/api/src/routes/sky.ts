@@ -9,6 +9,7 @@ const COVERAGE = {
   leapSeconds: Strict({ taiMinusUtcS: Type.Integer(), since: Day, validUntil: Nullable(Day) }),
   earthOrientation: Strict({ observedUntil: Day, predictedUntil: Day }),
   planetaryEphemeris: Strict({ name: Type.String(), start: Day, stop: Day }),
+  spaceWeather: Nullable(Strict({ start: Day, observedUntil: Nullable(Day), stop: Day })),
 };
 export const SkyCoverage = Strict(COVERAGE);
 
@@ -47,6 +48,12 @@ export const skyRoutes = {
     url: '/v1/auxiliary/planetary-ephemeris',
     summary: 'Replace the planetary ephemeris',
     file: 'A binary SPK file, such as de440s.bsp',
+  },
+  uploadSpaceWeather: {
+    ...upload,
+    url: '/v1/auxiliary/space-weather',
+    summary: 'Add F10.7 and Ap, for drag',
+    file: "CelesTrak's space-weather file as CSV or text, a forecast table of NASA Marshall, or CSV with the columns date, f107 and ap",
   },
   uploadGravityField: {
     ...upload,

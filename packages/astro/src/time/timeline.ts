@@ -34,7 +34,10 @@ export function clipTimeline<T>(timeline: Timeline<T>, span: Span): Timeline<T> 
 }
 
 /** Joins neighbouring eras that mean the same; the later one's value stands for both. */
-export function mergeTimeline<T>(timeline: Timeline<T>, same: (a: T, b: T) => boolean): Timeline<T> {
+export function mergeTimeline<T>(
+  timeline: Timeline<T>,
+  same = (a: T, b: T): boolean => JSON.stringify(a) === JSON.stringify(b),
+): Timeline<T> {
   const merged: Era<T>[] = [];
   for (const era of timeline) {
     const last = merged.at(-1);

@@ -5,5 +5,6 @@ export * from './opm-writer.ts';
 export * from './tdm.ts';
 export * from './tdm-angles.ts';
 export * from './tdm-frequency.ts';
-export * from './tdm-two-way.ts';
+export * from './tdm-metadata.ts';
+export * from './tdm-range.ts';
 export * from './writing.ts';

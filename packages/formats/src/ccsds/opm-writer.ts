@@ -1,13 +1,13 @@
-import { addSeconds } from '@alidade/astro';
 import type { LeapSeconds, Span } from '@alidade/astro';
 import { KM, matrix } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
+import { burnsToCome, spanOfBurn } from '@alidade/trajectory';
 import type { InitialConditions } from '@alidade/trajectory';
 import { COVARIANCE_ENTRIES, MEASURED_KEYS, plansKey, STATE_KEYS } from './orbit-metadata.ts';
 import { keywordLines, messageHeader, messageTime, objectKeywords } from './writing.ts';
 import type { MessageIdentity } from './writing.ts';
 
-export type OpmContent = Pick<InitialConditions, 'epoch' | 'state' | 'vehicle' | 'pending'> & {
+export type OpmContent = Pick<InitialConditions, 'epoch' | 'state' | 'vehicle' | 'flown' | 'pending'> & {
   readonly covariance?: Matrix;
   /** From the first to the last measurement that the covariance rests on. */
   readonly measured?: Span;
@@ -21,11 +21,8 @@ function exact(value: number, unit?: string): string {
 }
 
 /** Version 2.0 in KVN: Earth-centred GCRF, and UTC. */
-export function writeOpm(
-  identity: MessageIdentity,
-  { epoch, state, vehicle, pending, covariance, measured }: OpmContent,
-  leapSeconds: LeapSeconds,
-): string {
+export function writeOpm(identity: MessageIdentity, content: OpmContent, leapSeconds: LeapSeconds): string {
+  const { epoch, state, vehicle, covariance, measured } = content;
   const given = (key: string, value: number | undefined, unit?: string): Record<string, string> =>
     value === undefined ? {} : { [key]: exact(value, unit) };
   const blocks: Record<string, string>[] = [
@@ -52,13 +49,11 @@ export function writeOpm(
   const own: Record<string, string> = {};
   if (covariance && measured)
     for (const end of ['start', 'stop'] as const) own[MEASURED_KEYS[end]] = messageTime(measured[end], leapSeconds);
-  for (const [index, burn] of pending.entries()) {
+  for (const [index, burn] of burnsToCome(content).entries()) {
     if (burn.plans?.length) own[plansKey(index)] = burn.plans.join();
-    // The state shows none of a pending burn, so one that would have ignited already is written as an impulse.
-    const durationS = addSeconds(burn.epoch, -(burn.durationS ?? 0) / 2) < epoch ? 0 : (burn.durationS ?? 0);
     blocks.push({
-      MAN_EPOCH_IGNITION: messageTime(addSeconds(burn.epoch, -durationS / 2), leapSeconds),
-      MAN_DURATION: exact(durationS, 's'),
+      MAN_EPOCH_IGNITION: messageTime(spanOfBurn(burn).start, leapSeconds),
+      MAN_DURATION: exact(burn.durationS ?? 0, 's'),
       MAN_DELTA_MASS: exact(burn.deltaMassKg, 'kg'),
       MAN_REF_FRAME: burn.frame,
       ...Object.fromEntries(burn.deltaVMps.map((value, axis) => [`MAN_DV_${axis + 1}`, exact(value / KM, 'km/s')])),

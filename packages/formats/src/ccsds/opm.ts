@@ -73,7 +73,8 @@ export function readOpm(message: Message, sky: Sky): OrbitFile {
     }
   }
   for (const [key, unit] of Object.entries(KEPLERIAN_UNITS)) if (body.has(key)) body.number(key, unit);
-  const vehicle = readVehicle(body);
+  const warnings: string[] = [];
+  const vehicle = readVehicle(body, warnings);
   const scale = body.timeScale();
   const epoch = body.time('EPOCH', scale, sky);
   const state = STATE_KEYS.map((key, i) => body.number(key, i < 3 ? 'km' : 'km/s'));
@@ -87,7 +88,6 @@ export function readOpm(message: Message, sky: Sky): OrbitFile {
     sky,
   );
 
-  const warnings: string[] = [];
   const covariances = [];
   if (COVARIANCE_KEYS.some(body.has)) {
     const root = covarianceRoot(
@@ -130,11 +130,15 @@ export function readOpm(message: Message, sky: Sky): OrbitFile {
   };
 }
 
-function readVehicle(body: Block): Vehicle {
+function readVehicle(body: Block, warnings: string[]): Vehicle {
   const read = (key: string, unit?: string): number | undefined => {
     if (!body.has(key)) return undefined;
     const value = body.number(key, unit);
-    if (value < 0 || (value === 0 && key === 'MASS')) throw errorAtLine(body.lineOf(key), `${key} cannot be ${value}`);
+    // A fit can give a coefficient that is not physical, and its orbit needs it all the same.
+    if (value < 0 && key.endsWith('COEFF'))
+      warnings.push(`line ${body.lineOf(key)}: ${key} is negative, which is not physical`);
+    else if (value < 0 || (value === 0 && key === 'MASS'))
+      throw errorAtLine(body.lineOf(key), `${key} cannot be ${value}`);
     return value;
   };
   return {
@@ -163,7 +167,7 @@ function readBurn(
   if (ignition < stateEpoch && addSeconds(ignition, durationS) > stateEpoch) {
     throw errorAtLine(
       block.line,
-      'the burn is under way at the epoch of the state, which an impulse cannot stand for',
+      'the burn is under way at the epoch of the state: give only what is left of it, from that epoch on',
       'unsupported',
     );
   }

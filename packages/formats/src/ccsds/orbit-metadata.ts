@@ -77,9 +77,12 @@ const FRAME_NAMES: readonly (readonly [RegExp, Frame | LocalFrame])[] = [
   [/^TNW$/, 'TNW'],
 ];
 
+export const frameNamed = (name: string): Frame | LocalFrame | undefined =>
+  FRAME_NAMES.find(([pattern]) => pattern.test(name.toUpperCase()))?.[1];
+
 export function frameOf(block: Block, key: string): Frame | LocalFrame {
   const name = block.text(key);
-  const frame = FRAME_NAMES.find(([pattern]) => pattern.test(name.toUpperCase()))?.[1];
+  const frame = frameNamed(name);
   if (frame) return frame;
   const known = 'GCRF, ICRF, EME2000, ECLIPJ2000, MOD, TOD, TEME and ITRF, and RTN and TNW for burns and covariances';
   throw errorAtLine(

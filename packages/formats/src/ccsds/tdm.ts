@@ -6,15 +6,17 @@ import { decodeText, parseNumber } from '../text.ts';
 import { checkVersion, Cursor } from './block.ts';
 import type { Block } from './block.ts';
 import { dataFields, readMessage } from './records.ts';
-import { checkAngles, isAzimuthOrElevation } from './tdm-angles.ts';
-import { checkFrequency, isOneWayFrequency } from './tdm-frequency.ts';
-import { checkTwoWay, isTwoWay } from './tdm-two-way.ts';
+import { checkAngles } from './tdm-angles.ts';
+import { checkFrequency } from './tdm-frequency.ts';
+import { checkCorrection, checkDelays, refuseKeyword, trackingKind } from './tdm-metadata.ts';
+import type { Description } from './tdm-metadata.ts';
+import { checkDoppler, checkRange } from './tdm-range.ts';
 
 /** Measurements of one type on one path, with the values and metadata of the file. */
 export interface TrackingSeries {
-  /** The TDM's keyword, such as `RANGE`. */
+  /** The TDM's keyword, such as `RANGE`. A transmitted frequency or its rate has lost its number. */
   readonly type: string;
-  /** The participants in the order that the signal passes them, or as listed if the segment has no single path. */
+  /** The participants in the order that the signal passes them, or as listed if the segment has no single path. For those two, the transmitter alone. */
   readonly path: readonly string[];
   /** The keywords that bear on what the values mean. Those for a participant are numbered by its first place in `path`. */
   readonly metadata: Readonly<Partial<Record<string, string | number>>>;
@@ -70,7 +72,7 @@ export function readTdm(bytes: Uint8Array, sky: Sky): { series: TrackingSeries[]
   const cursor = new Cursor(message);
   cursor.skipHeader();
 
-  type Open = Pick<TrackingSeries, 'type' | 'path' | 'metadata'> & { times: Instant[]; values: number[]; block: Block };
+  type Open = Description & { times: Instant[]; values: number[]; block: Block };
   const open = new Map<string, Open>();
   do {
     const block = cursor.metadata(METADATA_KEYS);
@@ -91,36 +93,69 @@ export function readTdm(bytes: Uint8Array, sky: Sky): { series: TrackingSeries[]
       const fields = dataFields(value);
       if (fields.length !== 2)
         throw errorAtLine(line, `${key} must be followed by a time and one number, but has ${fields.length} fields`);
-      const series: Open = open.get(key + segmentKey) ?? { type: key, path, metadata, times: [], values: [], block };
+      const series: Open = open.get(key + segmentKey) ?? {
+        ...described({ type: key, path, metadata }, block),
+        times: [],
+        values: [],
+        block,
+      };
       open.set(key + segmentKey, series);
-      if (unit !== undefined && (isTwoWay(series) || isAzimuthOrElevation(series) || isOneWayFrequency(series)))
-        checkUnit(series, unit, line);
+      if (unit !== undefined && trackingKind(series)) checkUnit(series, unit, line);
       series.times.push(locate(line, () => parseTime(fields[0], scale, sky)));
       series.values.push(parseNumber(fields[1], line, key));
+      if (series.type === 'TRANSMIT_FREQ' && !(Number(series.values.at(-1)) > 0))
+        throw errorAtLine(line, `${key} must be positive, as no FREQ_OFFSET applies to it`);
     }
     cursor.expect('DATA_STOP');
   } while (cursor.peek());
   if (open.size === 0) throw errorAtLine(message.lastLine, 'the file ends without any measurement');
 
   const warnings = new Set<string>();
+  const transmitters = new Set([...open.values()].flatMap(({ type, path }) => (type === 'TRANSMIT_FREQ' ? path : [])));
   const series = [...open.values()].map(({ block, times, values, ...rest }) => {
-    if (isTwoWay(rest)) checkTwoWay(rest, block, warnings);
-    if (isAzimuthOrElevation(rest)) checkAngles(rest, block);
-    if (isOneWayFrequency(rest)) checkFrequency(rest, block);
+    checkMetadata(rest, block, transmitters.has(rest.path[0]));
+    const kind = trackingKind(rest);
+    if ((kind === 'range' || kind === 'doppler') && rest.metadata.TIMETAG_REF === undefined)
+      warnings.add('a segment has no TIMETAG_REF, so its time tags are taken as times of reception');
     return { ...rest, times: BigInt64Array.from(times), values: Float64Array.from(values) };
   });
   return { series, warnings: [...warnings] };
 }
 
-function checkUnit({ type, metadata }: Pick<TrackingSeries, 'type' | 'metadata'>, unit: string, line: number): void {
-  const standard =
-    type === 'RANGE'
-      ? String(metadata.RANGE_UNITS ?? 'KM')
-      : type.startsWith('ANGLE')
-        ? 'DEG'
-        : type.includes('FREQ')
-          ? 'HZ'
-          : 'KM/S';
+/** What a participant transmits is the same on whichever path a file mentions it. */
+function described(series: Description, block: Block): Description {
+  if (trackingKind(series) !== 'ramp') return series;
+  const { TRANSMIT_BAND, CORRECTION_TRANSMIT, CORRECTIONS_APPLIED } = series.metadata;
+  return {
+    type: series.type.slice(0, -2),
+    path: [block.text(`PARTICIPANT${series.type.slice(-2)}`)],
+    metadata: { TRANSMIT_BAND, ...(CORRECTION_TRANSMIT && { CORRECTION_TRANSMIT, CORRECTIONS_APPLIED }) },
+  };
+}
+
+function checkMetadata(series: Description, block: Block, hasUplink: boolean): void {
+  const kind = trackingKind(series);
+  if (kind === undefined) return;
+  if (kind === 'ramp') return checkCorrection(series.metadata, block, 'CORRECTION_TRANSMIT');
+  if (!block.has('PATH')) refuseKeyword(block, 'PATH', `${series.type} needs a PATH, to say which way the signal went`);
+  checkDelays(block);
+  ({ range: checkRange, doppler: checkDoppler, frequency: checkFrequency, angles: checkAngles })[kind](
+    series,
+    block,
+    hasUplink,
+  );
+}
+
+function checkUnit(series: Description, unit: string, line: number): void {
+  const { type, metadata } = series;
+  const ofKind = {
+    range: String(metadata.RANGE_UNITS ?? 'KM'),
+    doppler: 'KM/S',
+    angles: 'DEG',
+    frequency: 'HZ',
+    ramp: 'HZ',
+  };
+  const standard = type.endsWith('_RATE') ? 'HZ/S' : ofKind[trackingKind(series) ?? 'range'];
   if (unit.trim().toUpperCase() !== standard)
     throw errorAtLine(line, `${type} must be in ${standard.toLowerCase()} here, but is in ${quote(unit)}`);
 }
@@ -150,6 +185,7 @@ function readMetadata(block: Block, order: readonly number[]): TrackingSeries['m
     CORRECTION_DOPPLER: 'km/s',
     FREQ_OFFSET: 'Hz',
     CORRECTION_RECEIVE: 'Hz',
+    CORRECTION_TRANSMIT: 'Hz',
     CORRECTION_ANGLE_1: 'deg',
     CORRECTION_ANGLE_2: 'deg',
   };

@@ -8,17 +8,26 @@ import {
   parseFinals,
   parseLeapSeconds,
   PlanetaryEphemeris,
+  SpaceWeather,
 } from '@alidade/astro';
-import type { EopRecord, EopStatus, LeapSeconds, Sky, Span } from '@alidade/astro';
-import { decodeText, readIcgem } from '@alidade/formats';
+import type { AttitudeTable, EopRecord, EopStatus, LeapSeconds, Sky, Span } from '@alidade/astro';
+import { decodeText, packedFormat, readIcgem, readSpaceWeather } from '@alidade/formats';
 import { packagePath } from '../package.ts';
 
-const BUNDLED: AuxiliaryVersions = { leapSeconds: null, earthOrientation: [], planetaryEphemeris: null };
+const BUNDLED: AuxiliaryVersions = {
+  leapSeconds: null,
+  earthOrientation: [],
+  planetaryEphemeris: null,
+  spaceWeather: [],
+};
 
 const linesOf = (bytes: Uint8Array): string[] => decodeText(bytes).trimEnd().split('\n');
 export const readLeapSeconds = (bytes: Uint8Array): LeapSeconds => parseLeapSeconds(linesOf(bytes));
 export const readEarthOrientation = (bytes: Uint8Array, leapSeconds: LeapSeconds): EopRecord[] =>
   parseFinals(linesOf(bytes), leapSeconds);
+
+export const SENT_ATTITUDE = packedFormat<AttitudeTable>('attitude table', 1);
+export const attitudeBlobId = (productId: string): string => `attitude ${productId}`;
 
 /** Blobs, and what has been made from them. */
 export class BlobCache {
@@ -68,6 +77,15 @@ export function skyOf(versions: AuxiliaryVersions, cache: BlobCache): Sky {
         ]);
       });
     },
+    get spaceWeather() {
+      const read = (id: string): ReturnType<typeof readSpaceWeather> =>
+        cache.parsed(id, (bytes) => readSpaceWeather(bytes, this));
+      return cache.once(
+        `space weather ${versions.spaceWeather.join()}`,
+        () => new SpaceWeather(versions.spaceWeather.map(read)),
+      );
+    },
+    attitude: (id) => cache.parsed(attitudeBlobId(id), (bytes) => SENT_ATTITUDE.unpack(bytes)),
     gravityField: (id) => (id ? cache.parsed(id, readIcgem) : bundled('egm96.gfc', readIcgem)),
     get ephemeris() {
       const parse = (bytes: Uint8Array): PlanetaryEphemeris => new PlanetaryEphemeris(bytes);

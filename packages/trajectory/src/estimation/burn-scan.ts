@@ -1,5 +1,5 @@
 import { addSeconds, secondsBetween, timeOrder } from '@alidade/astro';
-import { findMinimum, matrix, SquareRootInformation, vec3 } from '@alidade/math';
+import { findMinimum, priorResiduals, SquareRootInformation, vec3 } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
 import type { Burn } from '../burns.ts';
 import { readTrajectory } from '../trajectory.ts';
@@ -43,13 +43,8 @@ export function bestBurn(
     });
 
   const forward = new SquareRootInformation(size);
-  const { weights, mean } = unknowns.prior;
-  matrix
-    .multiply(
-      weights,
-      matrix.create(size, 1, (j) => mean[j] - values[j]),
-    )
-    .values.forEach((offset, i) => forward.add(weights.values, i * size, offset));
+  const { prior } = unknowns;
+  priorResiduals(prior, values).forEach((offset, i) => forward.add(prior.weights.values, i * size, offset));
   const [before, after] = [
     accumulate(forward, groups),
     accumulate(new SquareRootInformation(size), groups.toReversed()).reverse(),

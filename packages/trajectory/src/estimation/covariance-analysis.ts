@@ -1,7 +1,10 @@
 import type { Sky } from '@alidade/astro';
+import type { MeasurementModel } from '../measurements/measurement-model.ts';
+import { carry } from '../orbit/carry.ts';
 import { batchLeastSquares } from './batch.ts';
-import type { BatchFit, BatchProblem } from './batch.ts';
-import type { MeasurementModel } from './measurement-model.ts';
+import type { Method } from './determine.ts';
+import { squareRootFilter } from './filter.ts';
+import type { Fit, FitProblem } from './fit.ts';
 
 /** The same partials, with residuals of zero. */
 const flawless = (model: MeasurementModel): MeasurementModel => ({
@@ -19,5 +22,9 @@ const flawless = (model: MeasurementModel): MeasurementModel => ({
 });
 
 /** The fit that measurements at these times would give if the a priori orbit were the truth. Their values play no part. */
-export const covarianceAnalysis = (problem: BatchProblem, sky: Sky): BatchFit =>
-  batchLeastSquares({ ...problem, models: problem.models.map(flawless) }, { maxIterations: 1 }, sky);
+export function covarianceAnalysis(given: FitProblem, method: Method, sky: Sky): Fit {
+  const problem = { ...given, models: given.models.map(flawless) };
+  if (method === 'batch') return batchLeastSquares(problem, { maxIterations: 1 }, sky);
+  const { segments } = carry({ ...problem.apriori, uncertainty: undefined }, problem.stop, sky, { dense: true });
+  return squareRootFilter(problem, segments, { maxIterations: 10 }, sky);
+}

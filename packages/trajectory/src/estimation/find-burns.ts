@@ -1,12 +1,16 @@
 import { formatUtc, secondsBetween } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
-import { AlidadeError } from '@alidade/errors';
-import { chiSquareQuantile, vec3 } from '@alidade/math';
+import { chiSquareQuantile, informationRoot, matrix, sumOfSquares, vec3 } from '@alidade/math';
+import { burnParameters } from '../burns.ts';
 import type { Burn } from '../burns.ts';
 import { PRESSURE_AT_1_AU } from '../forces/solar-pressure.ts';
+import { indexOfParameter } from '../parameters.ts';
+import { noiseProcesses } from '../process-noise.ts';
 import { batchLeastSquares } from './batch.ts';
-import type { BatchFit, BatchOptions, BatchProblem } from './batch.ts';
+import type { BatchFit } from './batch.ts';
 import { bestBurn } from './burn-scan.ts';
+import type { Fit, FitOptions, FitProblem } from './fit.ts';
+import { unlessItFails } from './rough-fits.ts';
 import { withUnknowns } from './unknowns.ts';
 
 const MOST_BURNS = 6;
@@ -19,12 +23,44 @@ const RUN_LENGTH = 3;
 /** How far solar pressure is from its model (Hechler and Yáñez 2006, section 4.1). */
 const PRESSURE_ERROR = 0.1;
 
-/** The change of velocity that an error in solar pressure builds up over the arc. A smaller burn cannot be told from that. */
-function smallestBelievableMps({ apriori: { forceModel, vehicle, epoch }, stop }: BatchProblem): number {
+/** The change of velocity that an error in solar pressure, and the random accelerations, build up over the arc. A smaller burn cannot be told from that. */
+function smallestBelievableMps({ apriori: { forceModel, vehicle, epoch }, stop }: FitProblem): number {
   const { cr = 0, solarAreaM2 = 0, massKg = 1 } = vehicle;
-  return forceModel.solarPressure
-    ? (PRESSURE_ERROR * PRESSURE_AT_1_AU * cr * solarAreaM2 * secondsBetween(epoch, stop)) / massKg
-    : 0;
+  const spanS = secondsBetween(epoch, stop);
+  // About half of the plates are lit, at a slant, and they reflect some of the light.
+  const areaM2 = forceModel.plates?.length
+    ? forceModel.plates.reduce((sum, plate) => sum + plate.areaM2, 0) / 2
+    : cr * solarAreaM2;
+  const pressure = forceModel.solarPressure ? (PRESSURE_ERROR * PRESSURE_AT_1_AU * areaM2) / massKg : 0;
+  const random = noiseProcesses(forceModel, spanS).filter(({ acts }) => acts === 'GCRF' || acts === 'RTN');
+  return spanS * Math.hypot(pressure, ...random.map(({ sigma }) => sigma));
+}
+
+export const withBurns = (problem: FitProblem, burns: readonly Burn[]): FitProblem => ({
+  ...problem,
+  apriori: { ...problem.apriori, pending: [...problem.apriori.pending, ...burns] },
+});
+
+/** Whether a fit finds the burn too large to be chance. One that failed cannot tell. */
+export function standsOut(burn: Burn, { outcome }: Fit): boolean {
+  if ('failure' in outcome) return true;
+  const { parameters, values, root } = outcome.uncertainty;
+  const own = burnParameters(burn).map((parameter) => indexOfParameter(parameters, parameter));
+  const weights = informationRoot(
+    matrix.selectRows(
+      root,
+      own.map((k) => 6 + k),
+    ),
+  );
+  return (
+    !weights ||
+    sumOfSquares(
+      matrix.apply(
+        weights,
+        Float64Array.from(own, (k) => values[k]),
+      ),
+    ) > SIGNIFICANT
+  );
 }
 
 /** The measurements in use, and those in use together with the rejected ones that come in runs. */
@@ -49,42 +85,24 @@ function improvement(from: BatchFit, to: BatchFit): number {
 }
 
 /**
- * A fit that adds the burns that nobody announced, one at a time, for as long as each explains significantly more and is
- * larger than `smallestMps`. The size and the time of each are estimated with everything else.
+ * The burns that nobody announced. They are added to a batch fit one at a time, for as long as each explains significantly
+ * more and is larger than `smallestMps`. The size and the time of each are estimated with everything else.
  */
-export function fitWithUnannouncedBurns(
-  problem: BatchProblem,
-  options: BatchOptions,
+export function findUnannouncedBurns(
+  problem: FitProblem,
+  options: FitOptions,
   smallestMps: number | undefined,
   sky: Sky,
-): { fit: BatchFit; warnings: string[] } {
+): { burns: Burn[]; warnings: string[] } {
   const smallest = smallestMps ?? smallestBelievableMps(problem);
-  const fitWith = (
-    burns: readonly Burn[],
-    limits: BatchOptions = { ...options, maxNormalisedRms: undefined },
-  ): BatchFit =>
-    batchLeastSquares(
-      { ...problem, apriori: { ...problem.apriori, pending: [...problem.apriori.pending, ...burns] } },
-      limits,
-      sky,
-    );
-  const attempt = (burns: readonly Burn[]): { fit: BatchFit; burns: Burn[] }[] => {
-    try {
-      const fit = fitWith(burns);
-      return 'failure' in fit.outcome
-        ? []
-        : [
-            {
-              fit,
-              burns: [
-                ...withUnknowns({ ...problem.apriori, pending: burns }, fit.unknowns.parameters, fit.values).pending,
-              ],
-            },
-          ];
-    } catch (error) {
-      if (error instanceof AlidadeError) return [];
-      throw error;
-    }
+  const fitWith = (burns: readonly Burn[]): BatchFit =>
+    batchLeastSquares(withBurns(problem, burns), { ...options, maxNormalisedRms: undefined }, sky);
+  const attempt = (pending: readonly Burn[]): { fit: BatchFit; burns: Burn[] }[] => {
+    const fit = unlessItFails(() => fitWith(pending));
+    if (!fit || 'failure' in fit.outcome) return [];
+    return [
+      { fit, burns: [...withUnknowns({ ...problem.apriori, pending }, fit.unknowns.parameters, fit.values).pending] },
+    ];
   };
   const isBelievable = (burn: Burn): boolean => vec3.norm(burn.deltaVMps) >= smallest;
 
@@ -114,5 +132,5 @@ export function fitWithUnannouncedBurns(
     }
     break;
   }
-  return { fit: fitWith(current.burns, options), warnings };
+  return { burns: current.burns, warnings };
 }

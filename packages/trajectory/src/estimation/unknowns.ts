@@ -1,19 +1,19 @@
-import { addSeconds, formatUtc, overlaps, secondsBetween } from '@alidade/astro';
+import { addSeconds, formatUtc, hull, overlaps, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { AlidadeError, errorInField, required } from '@alidade/errors';
 import { informationRoot, matrix, vec3 } from '@alidade/math';
-import type { Matrix, Vec3 } from '@alidade/math';
-import { keyOf } from '../burns.ts';
-import { hasDrag } from '../dynamics.ts';
+import type { Considered, Prior, Vec3 } from '@alidade/math';
+import { burnsOnTheWay, mapBurns } from '../burn-history.ts';
+import { burnParameters, keyOf, spanOfBurn } from '../burns.ts';
+import { hasDrag, hasPlates } from '../dynamics.ts';
 import { empiricalParameters } from '../forces/empirical.ts';
-import type { Anchor } from '../orbit/anchor.ts';
-import { indexOfParameter, STATE_NAMES } from '../parameters.ts';
+import { indexOfParameter, isBrief, parameterKey, STATE_NAMES, STATE_ROWS } from '../parameters.ts';
 import type { Parameter } from '../parameters.ts';
 import type { InitialConditions } from '../propagate.ts';
-import type { MeasurementModel } from './measurement-model.ts';
+import type { FitProblem } from './fit.ts';
 
 export interface SolveFor {
-  /** Whether Cr is estimated, if there is solar pressure, and its a priori sigma if it has one. */
+  /** Whether Cr, or the factor on plates, is estimated, if there is solar pressure, and its a priori sigma if it has one. */
   readonly cr: boolean;
   readonly crSigma?: number;
   /** Likewise for Cd, if there is drag. */
@@ -21,6 +21,8 @@ export interface SolveFor {
   readonly cdSigma?: number;
   /** Parameters of these kinds are not estimated, but their a priori sigmas widen the covariance. */
   readonly consider?: readonly Parameter['kind'][];
+  /** For a rough fit: biases by pass and off-loadings are taken as exact. */
+  readonly omitsBrief?: boolean;
   /** The a priori sigma of each component of a burn in the arc, as a fraction of its size. With 0, burns are taken as exact. */
   readonly burnSigmaFraction: number;
 }
@@ -30,83 +32,125 @@ export interface Unknowns {
   readonly parameters: readonly Parameter[];
   readonly names: readonly string[];
   readonly guess: Float64Array;
-  readonly prior: { readonly mean: Float64Array; readonly weights: Matrix };
+  readonly prior: Prior;
   readonly usesAprioriCovariance: boolean;
-  /** The places in the vector of those that are only considered. */
-  readonly considered: readonly number[];
+  readonly considered: readonly Considered[];
+  /** For each parameter: its own a priori sigma, and when it acts if that is not all the time. */
+  readonly nominal: readonly Nominal[];
+}
+
+interface Nominal {
+  readonly parameter: Parameter;
+  readonly value: number;
+  readonly sigma?: number;
+  readonly acts?: Span;
 }
 
 /** A burn that nobody announced has next to no a priori: these shares of its size, and of the arc's length. */
 const [FOUND_BURN_FRACTION, FOUND_DELAY_FRACTION] = [10, 0.2];
 
 function nameOf(parameter: Parameter, sky: Sky): string {
-  if (parameter.kind === 'burn') return `burn ${formatUtc(parameter.epoch, sky.leapSeconds)} ${'xyz'[parameter.axis]}`;
-  if (parameter.kind === 'burn-delay') return `burn ${formatUtc(parameter.epoch, sky.leapSeconds)} delay`;
+  const utc = (time: Instant): string => formatUtc(time, sky.leapSeconds);
+  const letter = (axis: number, frame = 'GCRF'): string => (frame === 'GCRF' ? 'xyz' : frame.toLowerCase())[axis];
+  if (parameter.kind === 'noise') return parameter.name;
+  if (parameter.kind === 'burn-delay') return `burn ${utc(parameter.epoch)} delay`;
+  if ('epoch' in parameter)
+    return `${parameter.kind} ${utc(parameter.epoch)} ${letter(parameter.axis, parameter.frame)}`;
   if (parameter.kind === 'acceleration')
-    return `acceleration${parameter.order ? ' rate' : ''} ${(parameter.frame === 'RTN' ? 'rtn' : 'xyz')[parameter.axis]}`;
-  return 'station' in parameter
-    ? `${'angle' in parameter ? parameter.angle : 'range'} bias ${parameter.station}`
-    : parameter.kind.replace('-', ' ');
+    return `acceleration${parameter.order ? ' rate' : ''} ${letter(parameter.axis, parameter.frame)}`;
+  if (parameter.kind === 'station-position') return `position ${parameter.station} ${letter(parameter.axis)}`;
+  if (!('type' in parameter)) return parameter.kind.replace('-', ' ');
+  return `${parameter.type} bias ${parameter.station}${parameter.pass === undefined ? '' : ` ${utc(parameter.pass)}`}`;
 }
 
-/** The burns before `stop` must be in GCRF, one to an epoch. `measured` runs from the first to the last measurement of the fit. */
-export function chooseUnknowns(
-  {
-    apriori,
-    models,
-    solveFor,
-    stop,
-  }: { apriori: Anchor; models: readonly MeasurementModel[]; solveFor: SolveFor; stop: Instant },
-  measured: Span,
-  sky: Sky,
-): Unknowns {
-  const parameters: Parameter[] = [];
-  const nominal: { value: number; sigma?: number }[] = [];
-  const add = (parameter: Parameter, value: number, sigma?: number): void => {
-    if (indexOfParameter(parameters, parameter) >= 0) return;
-    parameters.push(parameter);
-    nominal.push({ value, sigma });
-  };
-  const { consider = [] } = solveFor;
-  if ((solveFor.cr || consider.includes('cr')) && apriori.forceModel.solarPressure)
-    add({ kind: 'cr' }, required(apriori.vehicle.cr, 'cr', 'solar pressure'), solveFor.crSigma);
-  if ((solveFor.cd || consider.includes('cd')) && hasDrag(apriori.forceModel))
-    add({ kind: 'cd' }, required(apriori.vehicle.cd, 'cd', 'drag'), solveFor.cdSigma);
-  const { empirical } = apriori.forceModel;
-  if (empirical?.sigmaMps2)
-    empiricalParameters(empirical, 0).forEach((each, axis) =>
-      add(each, empirical.accelerationMps2?.[axis] ?? 0, empirical.sigmaMps2),
-    );
-  if (empirical?.rateSigmaMps3)
-    empiricalParameters(empirical, 1).forEach((each, axis) =>
-      add(each, empirical.rateMps3?.[axis] ?? 0, empirical.rateSigmaMps3),
-    );
-  for (const burn of apriori.pending.filter(({ epoch }) => epoch < stop)) {
+/** Whether the job's `consider` names it. */
+const isNamed = ({ kind }: Parameter, named: Parameter['kind']): boolean =>
+  (kind === 'solar-scale' ? 'cr' : kind) === named;
+
+function dynamicUnknowns({ apriori, solveFor, stop }: FitProblem): Nominal[] {
+  const { vehicle, forceModel } = apriori;
+  const { consider = [], crSigma, cdSigma } = solveFor;
+  const list: Nominal[] = [];
+  const add = (
+    parameters: readonly Parameter[],
+    values: readonly number[] | undefined,
+    sigma?: number,
+    acts?: Span,
+  ): void => parameters.forEach((parameter, k) => list.push({ parameter, value: values?.[k] ?? 0, sigma, acts }));
+  if ((solveFor.cr || consider.includes('cr')) && forceModel.solarPressure) {
+    if (hasPlates(forceModel)) add([{ kind: 'solar-scale' }], [vehicle.solarScale ?? 1], crSigma);
+    else add([{ kind: 'cr' }], [required(vehicle.cr, 'cr', 'solar pressure')], crSigma);
+  }
+  if ((solveFor.cd || consider.includes('cd')) && hasDrag(forceModel))
+    add([{ kind: 'cd' }], [required(vehicle.cd, 'cd', 'drag')], cdSigma);
+  const { empirical } = forceModel;
+  if (empirical?.sigmaMps2) add(empiricalParameters(empirical, 0), empirical.accelerationMps2, empirical.sigmaMps2);
+  if (empirical?.rateSigmaMps3) add(empiricalParameters(empirical, 1), empirical.rateMps3, empirical.rateSigmaMps3);
+  for (const burn of burnsOnTheWay(apriori, stop)) {
     const [epoch, isFound] = [keyOf(burn), burn.nominalEpoch !== undefined];
-    const sigma = (isFound ? FOUND_BURN_FRACTION : solveFor.burnSigmaFraction) * vec3.norm(burn.deltaVMps);
-    if (sigma > 0) burn.deltaVMps.forEach((value, axis) => add({ kind: 'burn', epoch, axis }, value, sigma));
+    const sigma =
+      burn.offLoadingSigmaMps ??
+      (isFound ? FOUND_BURN_FRACTION : solveFor.burnSigmaFraction) * vec3.norm(burn.deltaVMps);
+    if (sigma > 0) add(burnParameters(burn), burn.deltaVMps, sigma, isFound ? undefined : spanOfBurn(burn));
     if (isFound)
       add(
-        { kind: 'burn-delay', epoch },
-        secondsBetween(epoch, burn.epoch),
+        [{ kind: 'burn-delay', epoch }],
+        [secondsBetween(epoch, burn.epoch)],
         FOUND_DELAY_FRACTION * secondsBetween(apriori.epoch, stop),
       );
   }
-  for (const model of models) for (const { parameter, sigma } of model.parameters) add(parameter, 0, sigma);
+  return list;
+}
+
+/** Each once, however many models share it. */
+function measurementUnknowns({ models }: FitProblem): Nominal[] {
+  const byKey = new Map<string, Nominal>();
+  for (const { parameter, sigma, tags } of models.flatMap((model) => model.parameters)) {
+    const other = byKey.get(parameterKey(parameter));
+    byKey.set(parameterKey(parameter), {
+      parameter,
+      value: 0,
+      sigma: other?.sigma ?? sigma,
+      acts: tags && hull(tags, other?.acts ?? tags),
+    });
+  }
+  return [...byKey.values()];
+}
+
+/**
+ * The impulses before `stop` must be in GCRF, one to an epoch. `measured` runs from the first to the last measurement of
+ * the fit. The `noise` parameters lead the others.
+ */
+export function chooseUnknowns(
+  problem: FitProblem,
+  measured: Span,
+  sky: Sky,
+  noise: readonly Parameter[] = [],
+): Unknowns {
+  const { apriori, solveFor } = problem;
+  const { consider = [] } = solveFor;
+  const nominal = [
+    ...noise.map((parameter): Nominal => ({ parameter, value: 0, sigma: 1 })),
+    ...dynamicUnknowns(problem),
+    ...measurementUnknowns(problem),
+  ].filter(({ parameter }) => !(solveFor.omitsBrief && isBrief(parameter)));
+  const parameters = nominal.map(({ parameter }) => parameter);
 
   // A covariance that rests on any of this arc's measurements would count them twice. Otherwise it is taken whole, with
   // the parameters that it shares with this fit, or their a priori would be counted twice in the same way.
   const isUnfit = (apriori.measured && overlaps(apriori.measured, measured)) || apriori.uncertainty?.omitsBurnErrors;
   const known = isUnfit ? undefined : apriori.uncertainty;
-  const knownRows = parameters.map((parameter) => indexOfParameter(known?.parameters ?? [], parameter));
-  const guess = Float64Array.from([
+  const knownRows = parameters.map((parameter) =>
+    isBrief(parameter) ? -1 : indexOfParameter(known?.parameters ?? [], parameter),
+  );
+  const mean = Float64Array.from([
     ...apriori.state,
     ...nominal.map(({ value }, k) => (known && knownRows[k] >= 0 ? known.values[knownRows[k]] : value)),
   ]);
 
-  const considered = [...parameters.keys()].filter((k) => consider.includes(parameters[k].kind));
+  const considered = [...parameters.keys()].filter((k) => consider.some((kind) => isNamed(parameters[k], kind)));
   for (const kind of consider) {
-    const own = considered.filter((k) => parameters[k].kind === kind);
+    const own = considered.filter((k) => isNamed(parameters[k], kind));
     if (own.length === 0 || own.some((k) => nominal[k].sigma === undefined))
       throw errorInField('consider', `the fit has no ${kind} with an a priori sigma`, 'missing-configuration');
     if (own.some((k) => knownRows[k] >= 0))
@@ -120,9 +164,9 @@ export function chooseUnknowns(
   const equations: Map<number, number>[] = [];
   if (known) {
     const shared = [...knownRows.keys()].filter((k) => knownRows[k] >= 0);
-    const columns = [0, 1, 2, 3, 4, 5, ...shared.map((k) => 6 + k)];
+    const columns = [...STATE_ROWS, ...shared.map((k) => 6 + k)];
     const weights = informationRoot(
-      matrix.selectRows(known.root, [0, 1, 2, 3, 4, 5, ...shared.map((k) => 6 + knownRows[k])]),
+      matrix.selectRows(known.root, [...STATE_ROWS, ...shared.map((k) => 6 + knownRows[k])]),
     );
     if (!weights)
       throw new AlidadeError(
@@ -137,10 +181,11 @@ export function chooseUnknowns(
   return {
     parameters,
     names: [...STATE_NAMES, ...parameters.map((parameter) => nameOf(parameter, sky))],
-    guess,
-    prior: { mean: guess, weights: matrix.create(equations.length, guess.length, (i, j) => equations[i].get(j) ?? 0) },
+    guess: mean.map((value, i) => problem.firstGuess?.[i] ?? value),
+    prior: { mean, weights: matrix.create(equations.length, mean.length, (i, j) => equations[i].get(j) ?? 0) },
     usesAprioriCovariance: known !== undefined,
-    considered: considered.map((k) => 6 + k),
+    considered: considered.map((k) => ({ index: 6 + k, sigma: nominal[k].sigma ?? 0 })),
+    nominal,
   };
 }
 
@@ -150,20 +195,34 @@ export function withUnknowns(
   parameters: readonly Parameter[],
   values: Float64Array,
 ): InitialConditions {
-  const valueOf = (parameter: Parameter): number | undefined => {
-    const index = indexOfParameter(parameters, parameter);
-    return index < 0 ? undefined : values[6 + index];
-  };
+  const byKey = new Map(parameters.map((parameter, k) => [parameterKey(parameter), values[6 + k]]));
+  const valueOf = (parameter: Parameter): number | undefined => byKey.get(parameterKey(parameter));
   const { vehicle, forceModel } = conditions;
   const { empirical } = forceModel;
   const term = (order: 0 | 1): Vec3 | undefined => {
     const components = empirical ? empiricalParameters(empirical, order).flatMap((each) => valueOf(each) ?? []) : [];
     return components.length > 0 ? vec3.at(components) : undefined;
   };
+  const burns = mapBurns(conditions, (burn) => {
+    const delayS = valueOf({ kind: 'burn-delay', epoch: keyOf(burn) });
+    const epoch = delayS === undefined ? burn.epoch : addSeconds(keyOf(burn), delayS);
+    if (delayS !== undefined && epoch < conditions.epoch)
+      throw new AlidadeError('no-convergence', "a burn's estimated time has left the arc");
+    return {
+      ...burn,
+      epoch,
+      deltaVMps: vec3.at(burnParameters(burn).map((each, axis) => valueOf(each) ?? burn.deltaVMps[axis])),
+    };
+  });
   return {
-    ...conditions,
+    ...burns,
     state: values.slice(0, 6),
-    vehicle: { ...vehicle, cr: valueOf({ kind: 'cr' }) ?? vehicle.cr, cd: valueOf({ kind: 'cd' }) ?? vehicle.cd },
+    vehicle: {
+      ...vehicle,
+      cr: valueOf({ kind: 'cr' }) ?? vehicle.cr,
+      solarScale: valueOf({ kind: 'solar-scale' }) ?? vehicle.solarScale,
+      cd: valueOf({ kind: 'cd' }) ?? vehicle.cd,
+    },
     forceModel: {
       ...forceModel,
       empirical: empirical && {
@@ -172,18 +231,5 @@ export function withUnknowns(
         rateMps3: term(1) ?? empirical.rateMps3,
       },
     },
-    pending: conditions.pending.map((burn) => {
-      const delayS = valueOf({ kind: 'burn-delay', epoch: keyOf(burn) });
-      const epoch = delayS === undefined ? burn.epoch : addSeconds(keyOf(burn), delayS);
-      if (epoch < conditions.epoch)
-        throw new AlidadeError('no-convergence', "a burn's estimated time has left the arc");
-      return {
-        ...burn,
-        epoch,
-        deltaVMps: vec3.at(
-          burn.deltaVMps.map((value, axis) => valueOf({ kind: 'burn', epoch: keyOf(burn), axis }) ?? value),
-        ),
-      };
-    }),
   };
 }

@@ -1,7 +1,7 @@
 import { addSeconds, compareInstants, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { crossings, vec3 } from '@alidade/math';
-import { segmentState } from '../orbit/evaluate.ts';
+import { segmentFrom, segmentState } from '../orbit/evaluate.ts';
 import type { Segment } from '../orbit/orbit.ts';
 
 export interface OrbitEvent {
@@ -72,6 +72,6 @@ export const inOrder = (events: readonly OrbitEvent[]): OrbitEvent[] =>
 
 /** The state at a time within one of the segments. */
 export function stateIn(segments: readonly Segment[], time: Instant, sky: Sky): Float64Array {
-  const segment = segments.findLast(({ start }) => start <= time) ?? segments[0];
-  return segmentState(segment, time < segment.stop ? time : segment.stop, sky);
+  const segment = segmentFrom(segments, time);
+  return segmentState(segment, time < segment.start ? segment.start : time < segment.stop ? time : segment.stop, sky);
 }

@@ -6,16 +6,16 @@ import {
   MOON_RADIUS_M,
   secondsBetween,
 } from '@alidade/astro';
-import type { Geodetic, Instant, Sky } from '@alidade/astro';
+import type { Instant, Sky } from '@alidade/astro';
 import { DEGREE, lastAtOrBefore, mat3, TURN, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
+import type { Antenna } from '../measurements/antenna.ts';
 import type { Segment } from '../orbit/orbit.ts';
 import { findCrossings } from './search.ts';
 import type { OrbitEvent, Switch } from './search.ts';
 
 /** Angles are in radians. */
-export interface Site extends Geodetic {
-  readonly name: string;
+export interface Site extends Antenna {
   readonly minElevation: number;
   /** By ascending azimuth, from north through east. It may be empty. */
   readonly mask: readonly { readonly azimuth: number; readonly elevation: number }[];

@@ -1,5 +1,8 @@
 // The thermosphere of Jacchia 1971, with the heating by Ap of Jacchia 1970. Heights are in km and temperatures in K.
 // The seasonal changes of the lower thermosphere and of helium are left out.
+import { formatDate } from '@alidade/astro';
+import type { Sky } from '@alidade/astro';
+import { errorInField } from '@alidade/errors';
 import { DEGREE, TURN } from '@alidade/math';
 
 const [BOTTOM_KM, TOP_KM, STEP_KM] = [90, 2500, 2];
@@ -91,14 +94,39 @@ export function staticDensity(heightKm: number, exosphericK: number): number {
 }
 
 export interface SolarActivity {
-  /** In solar flux units. It stands for both the day's value and the mean. */
+  /** In solar flux units: that of the day before, and the mean over three turns of the Sun. */
   readonly f107: number;
+  readonly meanF107: number;
   readonly ap: number;
+}
+
+const [FLUX_LAG_DAYS, AP_LAG_DAYS] = [1, 6.7 / 24];
+
+/** Makes the function from days since 1958 to what heats the air then. An index that is given is held constant. */
+export function solarActivity(
+  given: { readonly f107?: number; readonly ap?: number },
+  sky: Sky,
+): (day: number) => SolarActivity {
+  const { f107, ap } = given;
+  if (f107 !== undefined && ap !== undefined) return () => ({ f107, meanF107: f107, ap });
+  const weather = sky.spaceWeather;
+  return (day) => {
+    // These days are of TAI, which begins each of them up to a minute before UTC does.
+    if (!weather.has(day) && !weather.has(day - 1e-3)) {
+      const message = `no uploaded space weather covers ${formatDate(Math.floor(day))}: upload some, or give f107 and ap`;
+      throw errorInField('forceModel.drag', message, 'missing-configuration');
+    }
+    return {
+      f107: f107 ?? weather.f107(day - FLUX_LAG_DAYS),
+      meanF107: f107 ?? weather.meanF107(day),
+      ap: ap ?? weather.ap(day - AP_LAG_DAYS),
+    };
+  };
 }
 
 /** The hour angle is the Sun's, and is zero at local noon. Angles are in radians. */
 export function exosphericTemperature(
-  { f107, ap }: SolarActivity,
+  { f107, meanF107, ap }: SolarActivity,
   latitude: number,
   sunDeclination: number,
   hourAngle: number,
@@ -107,7 +135,7 @@ export function exosphericTemperature(
   const day = Math.pow(Math.cos((latitude - sunDeclination) / 2), 2.2);
   const bulge = Math.abs(Math.cos((hourAngle - 37 * DEGREE + 6 * DEGREE * Math.sin(hourAngle + 43 * DEGREE)) / 2));
   return (
-    (379 + 3.24 * f107) * (1 + 0.3 * (night + (day - night) * bulge * bulge * bulge)) +
+    (379 + 3.24 * meanF107 + 1.3 * (f107 - meanF107)) * (1 + 0.3 * (night + (day - night) * bulge * bulge * bulge)) +
     ap +
     100 * (1 - Math.exp(-0.08 * ap))
   );

@@ -36,7 +36,7 @@ test.each([
 
 test('the air is hottest in the afternoon, by 30%', () => {
   const byHour = Array.from({ length: 24 }, (_, hour) =>
-    exosphericTemperature({ f107: 150, ap: 0 }, 0, 0, (hour - 12) * 15 * DEGREE),
+    exosphericTemperature({ f107: 150, meanF107: 150, ap: 0 }, 0, 0, (hour - 12) * 15 * DEGREE),
   );
   expect(byHour.indexOf(Math.max(...byHour))).toBe(14);
   expect(Math.max(...byHour) / Math.min(...byHour)).toBeCloseTo(1.3, 2);

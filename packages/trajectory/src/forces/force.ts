@@ -10,6 +10,11 @@ export class ForceState {
   readonly acceleration = new Float64Array(3);
   /** ∂acceleration/∂position, by rows. */
   readonly gradient = new Float64Array(9);
+  /** ∂acceleration/∂velocity likewise, while a force has one that counts. */
+  velocityGradient?: Float64Array;
+  /** The shares of the acceleration that process noise can scale. */
+  readonly sunlight = new Float64Array(3);
+  readonly drag = new Float64Array(3);
   /** ∂acceleration/∂parameter, three numbers for each. */
   readonly partials: Float64Array;
 

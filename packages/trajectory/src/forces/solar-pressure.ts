@@ -1,6 +1,7 @@
 import { ASTRONOMICAL_UNIT_M, EARTH_RADIUS_M } from '@alidade/astro';
 import { addCentralGradient } from './force.ts';
 import type { Force, ForceState } from './force.ts';
+import type { Plates } from './plates.ts';
 import { discsSeenFrom, litFraction } from './shadow.ts';
 
 export const PRESSURE_AT_1_AU = 4.56e-6;
@@ -8,24 +9,29 @@ export const PRESSURE_AT_1_AU = 4.56e-6;
 const PENUMBRA_SLOPE = 0.005;
 
 /**
- * Sunlight on a sphere. The gradient leaves out the motion of the shadow's edge, which is worth less than a millionth
- * of the gravity gradient.
+ * Sunlight on a sphere or on plates. The gradient leaves out the motion of the shadow's edge, which is worth less than a
+ * millionth of the gravity gradient, and it leaves out plates altogether.
  */
 export class SolarPressure implements Force {
-  private readonly strength: number;
+  private readonly plates?: Plates;
+  private readonly strength = PRESSURE_AT_1_AU * ASTRONOMICAL_UNIT_M * ASTRONOMICAL_UNIT_M;
 
   constructor(
-    areaM2: number,
+    /** A sphere's cross-section in m², or the plates. */
+    surface: number | Plates,
+    /** For plates, the factor that takes its place. */
     private readonly cr: number,
     /** Where the Sun is in `ForceState.bodies`. */
     private readonly sunAt: number,
     /** Cr's place among the parameters, or −1. */
     private readonly crIndex: number,
   ) {
-    this.strength = PRESSURE_AT_1_AU * ASTRONOMICAL_UNIT_M * ASTRONOMICAL_UNIT_M * areaM2;
+    if (typeof surface === 'number') this.strength *= surface;
+    else this.plates = surface;
   }
 
-  add({ y, bodies, massKg, acceleration, gradient, partials, wantsPartials }: ForceState): void {
+  add(state: ForceState): void {
+    const { y, bodies, massKg, acceleration, gradient, partials, sunlight } = state;
     const { sunAt, crIndex, cr } = this;
     const dx = y[0] - bodies[sunAt];
     const dy = y[1] - bodies[sunAt + 1];
@@ -41,14 +47,12 @@ export class SolarPressure implements Force {
       : 1;
 
     const perCr = (lit * this.strength) / (massKg * d2 * distance);
-    acceleration[0] += cr * perCr * dx;
-    acceleration[1] += cr * perCr * dy;
-    acceleration[2] += cr * perCr * dz;
-    if (!wantsPartials) return;
-    addCentralGradient(gradient, cr * perCr, (-3 * cr * perCr) / d2, dx, dy, dz);
-    if (crIndex < 0) return;
-    partials[3 * crIndex] = perCr * dx;
-    partials[3 * crIndex + 1] = perCr * dy;
-    partials[3 * crIndex + 2] = perCr * dz;
+    const area = this.plates?.sunlitArea(state);
+    for (let i = 0; i < 3; i++) {
+      const push = perCr * (area ? distance * area[i] : i === 0 ? dx : i === 1 ? dy : dz);
+      acceleration[i] += sunlight[i] = cr * push;
+      if (crIndex >= 0) partials[3 * crIndex + i] = push;
+    }
+    if (state.wantsPartials && !area) addCentralGradient(gradient, cr * perCr, (-3 * cr * perCr) / d2, dx, dy, dz);
   }
 }

@@ -1,14 +1,13 @@
 import { contains, formatUtc } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
-import { totalMassChange } from '../burns.ts';
+import { historyAt } from '../burn-history.ts';
 import type { ForceModel } from '../dynamics.ts';
 import type { Uncertainty } from '../parameters.ts';
-import { propagate } from '../propagate.ts';
 import type { InitialConditions } from '../propagate.ts';
-import { dispersionTo } from './dispersion.ts';
+import { carry } from './carry.ts';
 import type { BurnErrors } from './dispersion.ts';
-import { evaluateSegment, mapUncertainty, segmentAt } from './evaluate.ts';
+import { evaluateSegment, segmentAt } from './evaluate.ts';
 import { orbitSpan } from './orbit.ts';
 import type { Orbit } from './orbit.ts';
 
@@ -28,9 +27,7 @@ export function anchorAt(orbit: ModelledOrbit, epoch: Instant, sky: Sky): Anchor
   const span = orbitSpan(orbit);
   if (contains(span, epoch)) return anchorWithin(orbit, epoch, sky);
   const edge = anchorWithin(orbit, epoch < span.start ? span.start : span.stop, sky);
-  const dispersion = dispersionTo(edge, epoch, sky);
-  const { end, partials } = propagate(edge, epoch, sky, { sensitivities: dispersion?.sensitivities });
-  return { ...edge, ...end, uncertainty: dispersion && mapUncertainty(dispersion, partials) };
+  return carry(edge, epoch, sky).end;
 }
 
 function anchorWithin(orbit: ModelledOrbit, epoch: Instant, sky: Sky): Anchor {
@@ -38,23 +35,18 @@ function anchorWithin(orbit: ModelledOrbit, epoch: Instant, sky: Sky): Anchor {
   const segment = segmentAt(orbit, epoch);
   if (!segment) throw new AlidadeError('outside-span', `${when()} falls in a gap between the orbit's segments`);
   const { state, uncertainty, doubtful } = evaluateSegment(segment, epoch, sky);
-  const toCome = orbit.flown.filter((burn) => burn.epoch > epoch);
-  const { massKg } = orbit.vehicle;
+  const atEnd = { ...orbit, epoch: orbitSpan(orbit).stop };
+  const shown = new Set(orbit.flown);
+  const { vehicle, ...history } = historyAt(atEnd, epoch, (burn) => shown.has(burn) && burn.epoch <= epoch);
+  const { cr = vehicle.cr, solarScale = vehicle.solarScale, cd = vehicle.cd } = segment.coefficients ?? {};
   return {
-    epoch,
+    ...history,
     state,
     uncertainty,
     burnErrors: orbit.burnErrors,
     measured: orbit.measured,
     forceModel: orbit.forceModel,
-    vehicle: {
-      ...orbit.vehicle,
-      cr: segment.cr ?? orbit.vehicle.cr,
-      cd: segment.cd ?? orbit.vehicle.cd,
-      massKg: massKg === undefined ? undefined : massKg - totalMassChange(toCome),
-    },
-    flown: orbit.flown.filter((burn) => burn.epoch <= epoch),
-    pending: [...toCome, ...orbit.pending],
+    vehicle: { ...vehicle, cr, solarScale, cd },
     warnings: doubtful
       ? [`the state at ${when()} is interpolated between samples that are too far apart, or across a burn`]
       : [],

@@ -3,7 +3,7 @@ import type { Instant, Sky } from '@alidade/astro';
 import type { Orbit } from './orbit.ts';
 
 /** What whoever uses this orbit with this sky should know. */
-export function orbitCaveats({ segments, pending }: Orbit, sky: Sky): string[] {
+export function orbitCaveats({ segments }: Orbit, sky: Sky): string[] {
   const caveats = new Set<string>();
   for (const segment of segments) {
     if (segment.kind !== 'sampled' || segment.centre !== 'solar-system-barycentre') continue;
@@ -13,12 +13,6 @@ export function orbitCaveats({ segments, pending }: Orbit, sky: Sky): string[] {
       `the states are about the solar-system barycentre of ${producerEphemeris}, and are moved to the Earth with ${sky.ephemeris.name}: ` +
         'barycentres differ by up to 120 km between ephemerides, so upload the matching one if that matters',
     );
-  }
-  for (const { epoch, durationS } of pending) {
-    if (durationS)
-      caveats.add(
-        `the burn of ${durationS} s is flown as an impulse at its middle, ${formatUtc(epoch, sky.leapSeconds)}`,
-      );
   }
   return [...caveats];
 }

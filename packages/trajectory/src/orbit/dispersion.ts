@@ -1,10 +1,11 @@
 import type { Instant, Sky } from '@alidade/astro';
 import { matrix, vec3 } from '@alidade/math';
-import { keyOf } from '../burns.ts';
+import { burnsOnTheWay } from '../burn-history.ts';
+import { burnParameters, keyOf } from '../burns.ts';
 import type { Burn } from '../burns.ts';
 import { indexOfParameter, isDynamic } from '../parameters.ts';
 import type { Parameter, Uncertainty } from '../parameters.ts';
-import { propagate } from '../propagate.ts';
+import { withImpulsesInGcrf } from '../propagate.ts';
 import type { InitialConditions } from '../propagate.ts';
 import type { Dispersion } from './orbit.ts';
 
@@ -29,20 +30,19 @@ export function dispersionTo(
 ): Dispersion | undefined {
   const { uncertainty, burnErrors } = from;
   if (!uncertainty) return undefined;
-  let onTheWay: readonly Burn[] =
-    stop < from.epoch
-      ? from.flown.filter(({ epoch }) => epoch > stop)
-      : from.pending.filter(({ epoch }) => epoch < stop);
-  if (burnErrors && onTheWay.some(({ frame }) => frame !== 'GCRF')) onTheWay = propagate(from, stop, sky).crossed;
-
+  const onTheWay = burnsOnTheWay(withImpulsesInGcrf(from, stop, sky), stop);
   let atEpoch = uncertainty;
   for (const burn of onTheWay) {
-    if (
-      vec3.norm(burn.deltaVMps) === 0 ||
-      indexOfParameter(uncertainty.parameters, { kind: 'burn', epoch: keyOf(burn), axis: 0 }) >= 0
-    )
-      continue;
-    atEpoch = burnErrors ? withErrorsOf(burn, burnErrors, atEpoch) : { ...atEpoch, omitsBurnErrors: true };
+    const [size, own] = [vec3.norm(burn.deltaVMps), burn.offLoadingSigmaMps];
+    if ((own ?? size) === 0 || indexOfParameter(uncertainty.parameters, burnParameters(burn)[0]) >= 0) continue;
+    if (own) atEpoch = withErrorsOf(burn, { along: own, across: own }, atEpoch);
+    else if (!burnErrors) atEpoch = { ...atEpoch, omitsBurnErrors: true };
+    else
+      atEpoch = withErrorsOf(
+        burn,
+        { along: size * burnErrors.magnitudeFraction, across: size * burnErrors.direction },
+        atEpoch,
+      );
   }
   const acts = (parameter: Parameter): boolean =>
     'epoch' in parameter ? onTheWay.some((burn) => keyOf(burn) === parameter.epoch) : isDynamic(parameter);
@@ -50,19 +50,17 @@ export function dispersionTo(
 }
 
 /** Burns at one epoch share their three parameters, and each adds its own errors to them. */
-function withErrorsOf(burn: Burn, { magnitudeFraction, direction }: BurnErrors, uncertainty: Uncertainty): Uncertainty {
+function withErrorsOf(burn: Burn, sigmas: { along: number; across: number }, uncertainty: Uncertainty): Uncertainty {
   const { root } = uncertainty;
-  const own = burn.deltaVMps.map((_, axis): Parameter => ({ kind: 'burn', epoch: keyOf(burn), axis }));
+  const own = burnParameters(burn);
   const isNew = indexOfParameter(uncertainty.parameters, own[0]) < 0;
   const parameters = isNew ? [...uncertainty.parameters, ...own] : uncertainty.parameters;
   const firstRow = 6 + indexOfParameter(parameters, own[0]);
-  const [size, along] = [vec3.norm(burn.deltaVMps), vec3.unit(burn.deltaVMps)];
+  const along = vec3.scale(burn.deltaVMps, 1 / (vec3.norm(burn.deltaVMps) || 1));
   const entry = (row: number, column: number): number => {
     if (column < root.columns) return row < root.rows ? matrix.get(root, row, column) : 0;
     const [i, j] = [row - firstRow, column - root.columns];
-    return i < 0 || i > 2
-      ? 0
-      : size * ((i === j ? direction : 0) + (magnitudeFraction - direction) * along[i] * along[j]);
+    return i < 0 || i > 2 ? 0 : (i === j ? sigmas.across : 0) + (sigmas.along - sigmas.across) * along[i] * along[j];
   };
   const values = isNew ? [...uncertainty.values, ...burn.deltaVMps] : uncertainty.values;
   return { ...uncertainty, parameters, values, root: matrix.create(6 + parameters.length, root.columns + 3, entry) };

@@ -1,7 +1,7 @@
 import { barycentreShift, contains, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { evaluateDense, hermite, lagrangeWeights, lastAtOrBefore, matrix, vec3 } from '@alidade/math';
-import { indexOfParameter } from '../parameters.ts';
+import { indexOfParameter, STATE_ROWS } from '../parameters.ts';
 import type { Uncertainty } from '../parameters.ts';
 import type { Dispersion, Interpolation, Orbit, SampledSegment, Segment } from './orbit.ts';
 
@@ -17,8 +17,20 @@ export interface OrbitPoint {
 const DOUBTFUL_FRACTION = 1e-6;
 
 /** Undefined outside the span, and in a gap between segments. */
-export function segmentAt({ segments }: Orbit, instant: Instant): Segment | undefined {
-  return segments.findLast((segment) => contains(segment, instant));
+export function segmentAt({ segments }: Pick<Orbit, 'segments'>, instant: Instant): Segment | undefined {
+  const segment = segmentFrom(segments, instant);
+  return contains(segment, instant) ? segment : undefined;
+}
+
+/** The last that begins by then, or else the first. */
+export function segmentFrom(segments: readonly Segment[], instant: Instant): Segment {
+  let [low, high] = [0, segments.length - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (segments[middle].start <= instant) low = middle;
+    else high = middle - 1;
+  }
+  return segments[low];
 }
 
 export function evaluateSegment(segment: Segment, instant: Instant, sky: Sky): OrbitPoint {
@@ -47,15 +59,7 @@ export function segmentState(segment: Segment, instant: Instant, sky: Sky): Floa
 
 /** Carries an uncertainty along a propagation, given the partials at its end. */
 export function mapUncertainty({ atEpoch: from, sensitivities }: Dispersion, partials: Float64Array): Uncertainty {
-  const rows = [
-    0,
-    1,
-    2,
-    3,
-    4,
-    5,
-    ...sensitivities.map((parameter) => 6 + indexOfParameter(from.parameters, parameter)),
-  ];
+  const rows = [...STATE_ROWS, ...sensitivities.map((parameter) => 6 + indexOfParameter(from.parameters, parameter))];
   const transition = matrix.create(6, rows.length, (i, j) => partials[6 * j + i]);
   const values = from.root.values.slice();
   values.set(matrix.multiply(transition, matrix.selectRows(from.root, rows)).values);

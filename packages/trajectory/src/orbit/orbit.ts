@@ -32,18 +32,19 @@ export interface Dispersion {
   readonly sensitivities: readonly Parameter[];
 }
 
-/** A stretch of our own integration, without a burn. */
+/** A stretch of our own integration, without an impulse, an ignition or a cut-off. */
 export interface IntegratedSegment extends Arc {
   readonly kind: 'integrated';
   readonly epoch: Instant;
   readonly dispersion?: Dispersion;
+  /** Whether it is one of the many short steps of a process noise or a filter. */
+  readonly isStep?: boolean;
 }
 
 /** What a segment keeps when it is joined to those of other orbits. */
 interface Joined {
   /** Those that it was flown with. */
-  readonly cr?: number;
-  readonly cd?: number;
+  readonly coefficients?: Pick<Vehicle, 'cr' | 'solarScale' | 'cd'>;
   /** Whether the state jumps at its start. */
   readonly jumps?: boolean;
 }
@@ -69,8 +70,12 @@ export function orbitSpan({ segments }: Orbit): Span {
   return { start: segments[0].start, stop: segments[segments.length - 1].stop };
 }
 
-export function integratedSegments({ epoch, arcs }: Trajectory, dispersion?: Dispersion): IntegratedSegment[] {
-  return arcs.map((arc) => ({ kind: 'integrated', epoch, ...arc, dispersion }));
+export function integratedSegments(
+  { epoch, arcs }: Trajectory,
+  dispersion?: Dispersion,
+  isStep = false,
+): IntegratedSegment[] {
+  return arcs.map((arc) => ({ kind: 'integrated', epoch, ...arc, dispersion, isStep }));
 }
 
 /** The parts of the segments that lie in the span, without those that only touch it. */

@@ -19,8 +19,8 @@ export function ownSamples(segment: Segment, span: Span): Instant[] {
  * Round steps of at most half the integrator's. The longest step nearby sets the pace, as the short ones at a shadow's
  * edge or an arc's end would give uneven samples, which interpolate badly.
  */
-function roundTimes({ start, stop, epoch, dense: { edges } }: IntegratedSegment): Instant[] {
-  const longest = secondsBetween(start, stop) / FEWEST_INTERVALS;
+function roundTimes({ start, stop, epoch, isStep, dense: { edges } }: IntegratedSegment): Instant[] {
+  const longest = secondsBetween(start, stop) / (isStep ? 1 : FEWEST_INTERVALS);
   const times = [start];
   for (let time = start; time < stop;) {
     const at = lastAtOrBefore(edges, secondsBetween(epoch, time));

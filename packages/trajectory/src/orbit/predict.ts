@@ -1,16 +1,16 @@
-import { earlier, formatSpan, formatUtc, secondsBetween } from '@alidade/astro';
-import type { Instant, Sky } from '@alidade/astro';
+import { earlier, formatSpan, formatUtc } from '@alidade/astro';
+import type { Instant, Sky, Span } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
 import { vec3 } from '@alidade/math';
-import { totalMassChange } from '../burns.ts';
+import { historyAt } from '../burn-history.ts';
+import { spanOfBurn } from '../burns.ts';
 import type { Burn } from '../burns.ts';
-import { propagate } from '../propagate.ts';
-import type { InitialConditions } from '../propagate.ts';
 import { anchorAt } from './anchor.ts';
 import type { ModelledOrbit } from './anchor.ts';
-import { BURN_ERRORS_OMITTED, dispersionTo } from './dispersion.ts';
+import { carry } from './carry.ts';
 import { breakWarnings } from './caveats.ts';
-import { clipSegments, integratedSegments, orbitSpan } from './orbit.ts';
+import { BURN_ERRORS_OMITTED } from './dispersion.ts';
+import { clipSegments, orbitSpan } from './orbit.ts';
 import type { Orbit } from './orbit.ts';
 
 export interface PredictionRequest {
@@ -39,6 +39,12 @@ function isSameBurn(a: Burn, b: Burn): boolean {
   );
 }
 
+/** Where the integration begins, for an orbit with this span. */
+export function takeOver(span: Span, { start, stop, addedBurns }: PredictionRequest): Instant {
+  const ignitions = addedBurns.map((burn) => spanOfBurn(burn).start).filter((time) => time >= span.start);
+  return start ?? (stop < span.start ? span.start : ignitions.reduce(earlier, earlier(span.stop, stop)));
+}
+
 export function predict(
   source: ModelledOrbit,
   request: PredictionRequest,
@@ -51,7 +57,7 @@ export function predict(
   const span = orbitSpan(source);
   const start = request.start ?? span.start;
   if (stop === start) throw errorInField('stop', `it must differ from the start, ${formatUtc(start, sky.leapSeconds)}`);
-  const early = addedBurns.find((burn) => burn.epoch < start || stop < start);
+  const early = addedBurns.find((burn) => spanOfBurn(burn).start < start || stop < start);
   if (early) {
     throw errorInField(
       'manoeuvres',
@@ -59,47 +65,19 @@ export function predict(
     );
   }
 
-  const from =
-    request.start ??
-    (stop < start ? start : addedBurns.map((burn) => burn.epoch).reduce(earlier, earlier(span.stop, stop)));
+  const from = takeOver(span, { ...request, addedBurns });
   const known = anchorAt(source, from, sky);
   const anchor = { ...known, pending: [...known.pending, ...addedBurns] };
-  const dispersion = dispersionTo(anchor, stop, sky);
-  const duration = secondsBetween(from, stop);
-  const { end, trajectory } = propagate(anchor, stop, sky, {
-    dense: true,
-    sensitivities: dispersion?.sensitivities,
-    onStep: (t) => {
-      onProgress?.(t / duration);
-      return false;
-    },
-  });
+  const { end, segments: flight } = carry(anchor, stop, sky, { dense: true, onProgress });
 
-  const { vehicle, flown, pending } = beforeBurnsAtEpoch(stop < from ? anchor : end);
-  const segments = [
-    ...clipSegments(source.segments, { start, stop: from }).filter(() => start < from),
-    ...integratedSegments(trajectory, dispersion),
-  ];
+  // An orbit's last segment ends before any impulse at that instant, so such a one is still to come.
+  const last = stop < from ? anchor : end;
+  const { vehicle, flown, pending } = historyAt(last, last.epoch, (burn) => burn.epoch < last.epoch);
+  const segments = [...clipSegments(source.segments, { start, stop: from }).filter(() => start < from), ...flight];
   const warnings = [...anchor.warnings, ...breakWarnings(source, from, stop, sky)];
-  if (dispersion?.atEpoch.omitsBurnErrors) warnings.push(BURN_ERRORS_OMITTED);
+  if (end.uncertainty?.omitsBurnErrors) warnings.push(BURN_ERRORS_OMITTED);
   return {
     orbit: { segments, vehicle, flown, pending, forceModel: source.forceModel, measured: source.measured },
     warnings,
-  };
-}
-
-/** An orbit's last segment ends before any burn at that instant, so such a burn is still to come. */
-function beforeBurnsAtEpoch({
-  epoch,
-  vehicle,
-  flown,
-  pending,
-}: InitialConditions): Pick<Orbit, 'vehicle' | 'flown' | 'pending'> {
-  const atEnd = flown.filter((burn) => burn.epoch === epoch);
-  const massKg = vehicle.massKg === undefined ? undefined : vehicle.massKg - totalMassChange(atEnd);
-  return {
-    vehicle: { ...vehicle, massKg },
-    flown: flown.filter((burn) => burn.epoch !== epoch),
-    pending: [...atEnd, ...pending],
   };
 }

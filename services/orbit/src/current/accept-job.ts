@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { orbitAccept } from '@alidade/api';
-import type { CurrentOrbit, OrbitSummary, Spacecraft } from '@alidade/api';
+import type { CurrentOrbit, Spacecraft } from '@alidade/api';
 import { addSeconds, ALL_TIME, formatSpan, formatUtc } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { AlidadeError, errorInField } from '@alidade/errors';
@@ -12,41 +12,18 @@ import {
   orbitDraft,
   parsedOrbit,
   STORED_PIECES,
-  storedPieces,
   usesEarthOrientation,
 } from '@alidade/inputs';
 import type { StoredOrbit, StoredPiece } from '@alidade/inputs';
 import { DAY, KM, vec3 } from '@alidade/math';
 import { defineJob } from '@alidade/platform/compute';
-import type { JobContext } from '@alidade/platform/compute';
-import { configurations, products } from '@alidade/store';
+import { configurations } from '@alidade/store';
 import { clipSegments, predict, segmentAt, segmentState } from '@alidade/trajectory';
 import type { Orbit } from '@alidade/trajectory';
 import { saveOrbit } from '../propagate-job.ts';
+import { currentPieces } from './pieces.ts';
 
 const DEFAULT_PREDICTION_DAYS = 7;
-
-/** An upload can be withdrawn, so it never becomes a piece. */
-async function currentPieces({
-  snapshot,
-  spacecraft,
-}: JobContext<unknown>): Promise<{ version: number; pieces: readonly StoredPiece[]; notes: string[] }> {
-  const current = await snapshot.currentOrbit(spacecraft);
-  const row = current && (await products.find<OrbitSummary, unknown>(snapshot.db, 'orbit', current.document.orbit));
-  if (!current || !row) return { version: 0, pieces: [], notes: [] };
-  const { id, start, stop, summary, uploadId } = row;
-  if (uploadId)
-    return {
-      version: current.version,
-      pieces: [],
-      notes: [`the upload ${id}, which was current, is not a part of the new current orbit`],
-    };
-  const pieces =
-    summary.source === 'joined'
-      ? await storedPieces(snapshot.db, id)
-      : [{ id, start, stop, isSolution: summary.source === 'solution' }];
-  return { version: current.version, pieces, notes: [] };
-}
 
 /** The solution replaces what there was in its span. Unless a later solution exists, its prediction replaces all that follows. */
 function overlay(old: readonly StoredPiece[], solution: StoredPiece, prediction: StoredPiece): StoredPiece[] {

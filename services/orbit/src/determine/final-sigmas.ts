@@ -4,21 +4,11 @@ import type { Sky } from '@alidade/astro';
 import { mat3, matrix, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import { evaluateSegment, localToGcrf } from '@alidade/trajectory';
-import type { Solution } from '@alidade/trajectory';
+import type { Knowledge, Solution } from '@alidade/trajectory';
 
-/** The uncertainty at the end of the arc, from where a prediction goes on. */
-export function finalSigmas({ orbit, uncertainty: atStart }: Solution, sky: Sky): FinalSigmas {
-  const last = orbit.segments[orbit.segments.length - 1];
-  const { state, uncertainty: { root } = atStart } = evaluateSegment(last, last.stop, sky);
-  const along = (axis: Vec3, firstRow: number): number =>
-    matrix.rowNorm(
-      matrix.multiply(
-        matrix.create(1, root.rows, (_, j) => (j >= firstRow && j < firstRow + 3 ? axis[j - firstRow] : 0)),
-        root,
-      ),
-      0,
-    );
-  const sigmas = (axes: readonly Vec3[], firstRow: number): Vec3 => vec3.at(axes.map((axis) => along(axis, firstRow)));
+export function sigmasOf({ time, state, root }: Knowledge, sky: Sky): FinalSigmas {
+  const sigmas = (axes: readonly Vec3[], firstRow: number): Vec3 =>
+    vec3.at(axes.map((axis) => matrix.sigmaAlong(root, firstRow === 0 ? axis : [...vec3.ZERO, ...axis])));
 
   const rowsOf = (m: ArrayLike<number>): Vec3[] => [0, 3, 6].map((at) => vec3.at(m, at));
   const [gcrf, rtn] = [rowsOf(mat3.IDENTITY), rowsOf(mat3.transpose(localToGcrf('RTN', state)))];
@@ -26,7 +16,7 @@ export function finalSigmas({ orbit, uncertainty: atStart }: Solution, sky: Sky)
   const east: Vec3 = [-Math.sin(rightAscension), Math.cos(rightAscension), 0];
   const onSky = [rtn[0], east, vec3.cross(rtn[0], east)];
   return {
-    epoch: formatUtc(last.stop, sky.leapSeconds),
+    epoch: formatUtc(time, sky.leapSeconds),
     gcrfM: sigmas(gcrf, 0),
     gcrfMps: sigmas(gcrf, 3),
     rtnM: sigmas(rtn, 0),
@@ -34,4 +24,11 @@ export function finalSigmas({ orbit, uncertainty: atStart }: Solution, sky: Sky)
     skyM: sigmas(onSky, 0),
     skyMps: sigmas(onSky, 3),
   };
+}
+
+/** The uncertainty at the end of the arc, from where a prediction goes on. */
+export function finalSigmas({ orbit, uncertainty: atStart }: Solution, sky: Sky): FinalSigmas {
+  const last = orbit.segments[orbit.segments.length - 1];
+  const { state, uncertainty: { root } = atStart } = evaluateSegment(last, last.stop, sky);
+  return sigmasOf({ time: last.stop, state, root }, sky);
 }

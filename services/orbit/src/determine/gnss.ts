@@ -50,10 +50,7 @@ export const readFixes = defineTask(
 
 async function receiversIn({ snapshot, spacecraft }: JobContext<unknown>, span: Span): Promise<Receivers> {
   const versions = clipTimeline(await snapshot.timeline<Spacecraft>('spacecraft', spacecraft), span);
-  const eras = mergeTimeline(
-    mapTimeline(versions, ({ document }) => document.gnss),
-    (a, b) => JSON.stringify(a) === JSON.stringify(b),
-  );
+  const eras = mergeTimeline(mapTimeline(versions, ({ document }) => document.gnss));
   const receivers = eras.flatMap(({ value, ...era }) => (value ? [{ ...era, value }] : []));
   if (receivers.length === 0) return [];
   return (await snapshot.timeline('packet-definition', spacecraft)).length > 0 ? receivers : [];

@@ -1,40 +1,28 @@
-import { orbitDetermine } from '@alidade/api';
+import { DEFAULT_PASS_GAP_S, orbitDetermine } from '@alidade/api';
 import type { FitSummary, JobInput, Spacecraft } from '@alidade/api';
 import { addSeconds, contains, formatSpan, valueAt } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import { AlidadeError, required } from '@alidade/errors';
-import { attachOrbit, modelOrbit, openOrbit, orbitDraft, parsedOrbit, usesEarthOrientation } from '@alidade/inputs';
+import { attachOrbit, modelOrbit, openOrbit, orbitDraft, usesEarthOrientation } from '@alidade/inputs';
 import type { StoredOrbit } from '@alidade/inputs';
 import { DAY, KM } from '@alidade/math';
-import type { Iteration } from '@alidade/math';
 import { defineJob, toProblem } from '@alidade/platform/compute';
-import type { JobContext, ProductDraft, TaskContext } from '@alidade/platform/compute';
-import {
-  anchorAt,
-  batchLeastSquares,
-  BURN_ERRORS_OMITTED,
-  ephemerisPositions,
-  fitWithUnannouncedBurns,
-  orbitCaveats,
-  positionModels,
-} from '@alidade/trajectory';
-import type { MeasurementModel } from '@alidade/trajectory';
+import type { JobContext, ProductDraft } from '@alidade/platform/compute';
+import { anchorAt, BURN_ERRORS_OMITTED, determine } from '@alidade/trajectory';
 import { saveOrbit } from '../propagate-job.ts';
 import { loadStations } from '../stations.ts';
-import { excludes, loadExclusions } from './excluded.ts';
-import type { Excluded } from './excluded.ts';
+import { changeFrom, loadPrevious } from './change.ts';
+import { loadExclusions } from './excluded.ts';
 import { loadFixes, newestFix } from './gnss.ts';
-import type { Fixes } from './gnss.ts';
-import { solveForOf } from './models.ts';
+import { modelsOf } from './observations.ts';
+import type { Observations } from './observations.ts';
+import { judgeRejections } from './rejections.ts';
 import { positionRmsM, reportFit } from './report.ts';
 import { STORED_RESIDUALS } from './residual-table.ts';
-import { loadTrackingArc, newestMeasurement, noTracking, trackingModels } from './tracking-arc.ts';
-import type { TrackingArc } from './tracking-arc.ts';
+import { methodWarnings, solveForOf } from './solve-for.ts';
+import { loadTrackingArc, newestMeasurement } from './tracking-arc.ts';
 
 type Job = JobContext<JobInput<typeof orbitDetermine>>;
-type Observations =
-  | { readonly tracking: TrackingArc; readonly fixes: Fixes; readonly exclusions: readonly Excluded[] }
-  | { readonly ephemerisBlobId: string; readonly sigmaM: number };
 
 async function arcEndingAt(stop: Instant, { input, snapshot, spacecraft }: Job, apriori: StoredOrbit): Promise<Span> {
   let start = snapshot.time(input.start, 'start') ?? (apriori.start === apriori.stop ? apriori.start : undefined);
@@ -48,32 +36,6 @@ async function arcEndingAt(stop: Instant, { input, snapshot, spacecraft }: Job, 
     'no-data',
     `the arc would start at ${snapshot.utc(start)}, and there is nothing after that: it ends at ${snapshot.utc(stop)}`,
   );
-}
-
-function modelsOf(
-  observations: Observations,
-  arc: Span,
-  context: TaskContext,
-): { models: MeasurementModel[]; excluded: number; warnings: string[] } {
-  const where = `from ${formatSpan(arc, context.sky.leapSeconds)}`;
-  if ('tracking' in observations) {
-    const { fixes, exclusions } = observations;
-    const { models, warnings, excluded: ofTracking } = trackingModels(observations.tracking, exclusions);
-    let excluded = ofTracking;
-    const isExcluded = excludes(exclusions, 'gnss');
-    for (const { times, positions, ...set } of fixes.sets) {
-      const keep = (_: unknown, i: number): boolean => !isExcluded(times[i]);
-      models.push(...positionModels({ ...set, times: times.filter(keep), positions: positions.filter(keep) }));
-      excluded += times.filter(isExcluded).length;
-    }
-    warnings.push(...fixes.warnings);
-    if (models.length > 0) return { models, warnings, excluded };
-    throw noTracking(where, excluded > 0 ? [`${excluded} measurements are excluded`, ...warnings] : warnings);
-  }
-  const ephemeris = parsedOrbit(observations.ephemerisBlobId, context);
-  const models = positionModels(ephemerisPositions(ephemeris, arc, observations.sigmaM, context.sky));
-  if (models.length === 0) throw new AlidadeError('no-data', `the ephemeris has no sample ${where}`);
-  return { models, excluded: 0, warnings: orbitCaveats(ephemeris, context.sky) };
 }
 
 export const determineOrbit = defineJob(orbitDetermine, {
@@ -102,17 +64,20 @@ export const determineOrbit = defineJob(orbitDetermine, {
         };
     const overhangs = ephemeris && !(contains(ephemeris, arc.start) && contains(ephemeris, arc.stop));
     return {
-      source,
+      source: { ...source, offLoadings: { ...source.offLoadings, afresh: true } },
+      previous: await loadPrevious(job, arc),
+      passGapS: spacecraft.tracking?.passGapS ?? DEFAULT_PASS_GAP_S,
       arc,
       observations,
       solveFor: solveForOf(spacecraft, input),
-      options: {
+      strategy: {
+        method: input.method,
+        search: input.findManoeuvres ? { smallestMps: input.minManoeuvreMps } : undefined,
         maxIterations: input.maxIterations,
         rejectSigmas: (input.editing ?? !ephemeris) ? input.rejectSigmas : undefined,
         // How well a model fits an ephemeris is the question that is being asked, so no answer to it is a failure.
         maxNormalisedRms: ephemeris ? undefined : input.maxNormalisedRms,
       },
-      search: input.findManoeuvres ? { smallestMps: input.minManoeuvreMps } : undefined,
       priorNotes: apriori.inheritedWarnings,
       notes: overhangs
         ? [`the arc reaches beyond the ephemeris, which spans ${formatSpan(ephemeris, snapshot.leapSeconds)}`]
@@ -120,20 +85,19 @@ export const determineOrbit = defineJob(orbitDetermine, {
     };
   },
 
-  compute({ source, arc, observations, solveFor, options, search, notes, priorNotes }, context) {
+  compute({ source, arc, observations, solveFor, strategy, previous, passGapS, notes, priorNotes }, context) {
     const { sky } = context;
     const { orbit, warnings: sourceWarnings } = openOrbit(source, context);
     const { models, excluded, warnings: dataWarnings } = modelsOf(observations, arc, context);
     const apriori = anchorAt(orbit, arc.start, sky);
     // Nobody knows how many iterations it will take; most fits need a handful.
-    const onIteration = ({ iteration }: Iteration): void => context.progress(iteration / (iteration + 2));
-    const [problem, limits] = [
+    let count = 0;
+    const onIteration = (): void => context.progress(++count / (count + 4));
+    const { fit, warnings: searchWarnings } = determine(
       { apriori, stop: arc.stop, models, solveFor },
-      { ...options, onIteration },
-    ];
-    const { fit, warnings: searchWarnings } = search
-      ? fitWithUnannouncedBurns(problem, limits, search.smallestMps, sky)
-      : { fit: batchLeastSquares(problem, limits, sky), warnings: [] };
+      { ...strategy, onIteration },
+      sky,
+    );
 
     // A first guess leaves no trace in the solution, but an a priori covariance does.
     const aboutPrior = fit.unknowns.usesAprioriCovariance ? [...apriori.warnings, ...priorNotes] : [];
@@ -141,13 +105,25 @@ export const determineOrbit = defineJob(orbitDetermine, {
       aboutPrior.push(`the a priori serves only as a first guess: ${BURN_ERRORS_OMITTED}`);
     const summary = reportFit(
       fit,
-      [...sourceWarnings, ...dataWarnings, ...notes, ...searchWarnings, ...aboutPrior],
+      [
+        ...sourceWarnings,
+        ...dataWarnings,
+        ...notes,
+        ...searchWarnings,
+        ...aboutPrior,
+        ...methodWarnings(strategy.method, orbit.forceModel),
+      ],
       sky,
     );
+    const { sets, rejections } = judgeRejections(fit.residuals, passGapS, sky);
+    const change =
+      previous && 'orbit' in fit.outcome
+        ? changeFrom(previous, { forceModel: orbit.forceModel, ...fit.outcome.orbit }, context)
+        : undefined;
     const report: ProductDraft<FitSummary> = {
       span: arc,
-      summary: { ...summary, excluded },
-      content: STORED_RESIDUALS.pack(fit.residuals),
+      summary: { method: strategy.method, ...summary, excluded, change, rejections },
+      content: STORED_RESIDUALS.pack(sets),
     };
     if ('failure' in fit.outcome)
       throw new AlidadeError(fit.outcome.failure.code, fit.outcome.failure.message, { partial: report });
@@ -159,7 +135,7 @@ export const determineOrbit = defineJob(orbitDetermine, {
   },
 
   async save(job, { report, solution, positionRmsM: rmsM }) {
-    const { used, rejected, excluded, iterations, estimates, finalSigmas, residuals } = report.summary;
+    const { used, rejected, excluded, iterations, estimates, finalSigmas, change, residuals } = report.summary;
     return {
       ...(await saveOrbit(job, solution)),
       fit: await job.addProduct('fit', report, job.id),
@@ -173,6 +149,7 @@ export const determineOrbit = defineJob(orbitDetermine, {
       positionRmsKm: rmsM === undefined ? undefined : rmsM / KM,
       estimates,
       finalSigmas,
+      change,
       residuals,
     };
   },

@@ -1,33 +1,32 @@
 import type { FitSummary } from '@alidade/api';
-import { formatUtc } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
-import { DEGREE, KM, matrix, rms } from '@alidade/math';
-import { indexOfParameter } from '@alidade/trajectory';
-import type { BatchFit, Parameter, Residuals } from '@alidade/trajectory';
-import { finalSigmas } from './final-sigmas.ts';
+import { KM, matrix, rms } from '@alidade/math';
+import { indexOfParameter, isBrief } from '@alidade/trajectory';
+import type { Fit, Parameter, Residuals } from '@alidade/trajectory';
+import { finalSigmas, sigmasOf } from './final-sigmas.ts';
+import { byTypeAndStation } from './rejections.ts';
 import { unitOf } from './residual-table.ts';
+import { fitWarnings, isPosition } from './warnings.ts';
 
-const PARAMETER_UNITS: Record<Parameter['kind'], string> = {
-  cr: '',
-  cd: '',
-  acceleration: 'm/s²',
+const PARAMETER_UNITS: Partial<Record<Parameter['kind'], string>> = {
+  noise: 'sigma',
   burn: 'm/s',
+  'off-loading': 'm/s',
   'burn-delay': 's',
-  'range-bias': 'm',
-  'angle-bias': 'deg',
   'frequency-offset': 'Hz',
+  'station-position': 'm',
 };
-/** More rejections than this are no longer outliers: a share of all measurements, and a run at the arc's end. */
-const MANY_REJECTED = 0.1;
-const REJECTED_AT_END = 8;
-/** Of a residual with the one before it. */
-const CORRELATED = 0.5;
+
+function unitOfParameter(parameter: Parameter): { unit: string; size: number } {
+  if ('type' in parameter) return unitOf(parameter.type);
+  const unit = parameter.kind === 'acceleration' ? ['m/s²', 'm/s³'][parameter.order] : PARAMETER_UNITS[parameter.kind];
+  return { unit: unit ?? '', size: 1 };
+}
 
 const finite = (value: number): number | null => (Number.isFinite(value) ? value : null);
-const isPosition = ({ type }: Residuals): boolean => type.startsWith('position');
 
 /** In three dimensions, over all positions. Undefined for a fit that has none. */
-export function positionRmsM({ residuals }: BatchFit): number | undefined {
+export function positionRmsM({ residuals }: Fit): number | undefined {
   const all = residuals.filter(isPosition).flatMap((set) => [...set.residuals]);
   return all.length > 0 ? Math.sqrt(3) * rms(all) : undefined;
 }
@@ -45,11 +44,7 @@ function countMeasurements(sets: readonly Residuals[]): { used: number; rejected
 }
 
 function statistics(sets: readonly Residuals[]): FitSummary['residuals'] {
-  const groups = new Map<string, Residuals[]>();
-  for (const set of sets)
-    groups.set(`${set.type} ${set.station}`, [...(groups.get(`${set.type} ${set.station}`) ?? []), set]);
-  return [...groups.keys()].sort().map((key) => {
-    const group = groups.get(key) ?? [];
+  return byTypeAndStation(sets).map((group) => {
     let [used, total, sum, squares, normalised] = [0, 0, 0, 0, 0];
     for (const set of group) {
       total += set.used.length;
@@ -58,7 +53,7 @@ function statistics(sets: readonly Residuals[]): FitSummary['residuals'] {
         used++;
         sum += residual;
         squares += residual * residual;
-        normalised += (residual * residual) / (set.sigma * set.sigma);
+        normalised += (residual * residual) / (set.sigmas[i] * set.sigmas[i]);
       });
     }
     const [{ type, station }] = group;
@@ -72,83 +67,48 @@ function statistics(sets: readonly Residuals[]): FitSummary['residuals'] {
   });
 }
 
-/** Editing can hide a burn near the end of the arc, by throwing out whatever follows it. */
-function rejectedTailWarnings(sets: readonly Residuals[], sky: Sky): string[] {
-  return [...new Set(sets.map(({ type }) => type))].flatMap((type) => {
-    const ofType = sets.filter((set) => set.type === type);
-    let lastUsed: bigint | undefined;
-    for (const { times, used } of ofType)
-      times.forEach((time, i) => (lastUsed = used[i] && (lastUsed === undefined || time > lastUsed) ? time : lastUsed));
-    const since = lastUsed;
-    const after =
-      since === undefined ? 0 : ofType.reduce((sum, { times }) => sum + times.filter((time) => time > since).length, 0);
-    if (since === undefined || after < REJECTED_AT_END) return [];
-    return [
-      `all ${after} ${type} measurements after ${formatUtc(since, sky.leapSeconds)} were rejected: if a burn or a force is missing, the end of the solution is wrong`,
-    ];
-  });
-}
-
-/** A receiver's errors, and those of the forces, drift slowly. The fit takes each fix as independent, and averages them away. */
-function correlatedFixWarnings(sets: readonly Residuals[]): string[] {
-  return sets.flatMap((set) => {
-    if (!isPosition(set) || set.station === '') return [];
-    const series = set.residuals.filter((_, i) => set.used[i]);
-    const lagged = series.reduce((sum, value, i) => sum + (i > 0 ? value * series[i - 1] : 0), 0) / series.length;
-    return lagged > CORRELATED * rms(series) * rms(series)
-      ? [
-          `the residuals of ${set.station} are not independent from fix to fix, so the sigmas are too small: take the residuals' RMS as the orbit's error`,
-        ]
-      : [];
-  });
-}
-
-function fitWarnings(
-  { unknowns, values, outcome, residuals }: BatchFit,
-  counts: { used: number; rejected: number },
-  sky: Sky,
-): string[] {
-  if ('failure' in outcome) return [];
-  const warnings = [...rejectedTailWarnings(residuals, sky), ...correlatedFixWarnings(residuals)];
-  const total = counts.used + counts.rejected;
-  if (counts.rejected > MANY_REJECTED * total)
-    warnings.push(
-      `${counts.rejected} of ${total} measurements were rejected, which is too many for outliers: look at the residuals`,
-    );
-  if (outcome.sigmaScale > 1)
-    warnings.push(
-      `the residuals are larger than the stated noise, so all sigmas were multiplied by ${outcome.sigmaScale.toPrecision(3)}; a missing force can make the true error larger still`,
-    );
-  for (const [kind, name] of [
-    ['cr', 'Cr'],
-    ['cd', 'Cd'],
-  ] as const) {
-    const index = indexOfParameter(unknowns.parameters, { kind });
-    if (index >= 0 && values[6 + index] < 0)
-      warnings.push(`${name} came out as ${values[6 + index].toPrecision(3)}, which is not physical`);
-  }
-  return warnings;
-}
-
-export function reportFit(fit: BatchFit, otherWarnings: readonly string[], sky: Sky): Omit<FitSummary, 'excluded'> {
-  const { unknowns, values, iterations, outcome } = fit;
-  const units = [
-    'km',
-    'km',
-    'km',
-    'km/s',
-    'km/s',
-    'km/s',
-    ...unknowns.parameters.map((each) =>
-      each.kind === 'acceleration' && each.order === 1 ? 'm/s³' : PARAMETER_UNITS[each.kind],
-    ),
-  ];
-  const inUnit = (value: number, row: number): number => value / (row < 6 ? KM : units[row] === 'deg' ? DEGREE : 1);
+function estimatesOf({
+  unknowns,
+  values,
+  outcome,
+}: Fit): Pick<FitSummary, 'estimates' | 'covariance' | 'correlations'> {
+  const { parameters, names, prior, considered } = unknowns;
   const solution = 'failure' in outcome ? undefined : outcome;
-  const root =
-    solution &&
-    matrix.create(units.length, units.length, (i, j) => inUnit(matrix.get(solution.uncertainty.root, i, j), i));
-  const covariance = root ? matrix.toRows(matrix.square(root)) : null;
+  const units = [
+    ...['km', 'km', 'km', 'km/s', 'km/s', 'km/s'].map((unit) => ({ unit, size: KM })),
+    ...parameters.map(unitOfParameter),
+  ];
+  const isLasting = (i: number): boolean => i < 6 || !isBrief(parameters[i - 6]);
+  const [lasting, brief] = [[...names.keys()].filter(isLasting), [...names.keys()].filter((i) => !isLasting(i))];
+  const estimates = [...lasting, ...brief].map((i) => ({
+    name: names[i],
+    unit: units[i].unit,
+    apriori: prior.mean[i] / units[i].size,
+    value: values[i] / units[i].size,
+    sigma: solution ? solution.sigmas[i] / units[i].size : null,
+    considered: considered.some(({ index }) => index === i) || undefined,
+  }));
+  if (!solution) return { estimates, covariance: null, correlations: null };
+
+  const { root, parameters: held } = solution.uncertainty;
+  const rows = lasting.map((i) => (i < 6 ? i : 6 + indexOfParameter(held, parameters[i - 6])));
+  const inUnits = matrix.create(
+    rows.length,
+    root.columns,
+    (k, j) => matrix.get(root, rows[k], j) / units[lasting[k]].size,
+  );
+  const covariance = matrix.toRows(matrix.square(inUnits));
+  const correlations = covariance.map((row, i) => row.map((value, j) => value / Math.sqrt(row[i] * covariance[j][j])));
+  return { estimates, covariance, correlations };
+}
+
+export function reportFit(
+  fit: Fit,
+  otherWarnings: readonly string[],
+  sky: Sky,
+): Omit<FitSummary, 'method' | 'excluded' | 'rejections'> {
+  const { unknowns, iterations, outcome } = fit;
+  const solution = 'failure' in outcome ? undefined : outcome;
   const counts = countMeasurements(fit.residuals);
   return {
     converged: solution !== undefined,
@@ -157,18 +117,9 @@ export function reportFit(fit: BatchFit, otherWarnings: readonly string[], sky: 
     sigmaScale: solution?.sigmaScale ?? null,
     aprioriCovarianceUsed: unknowns.usesAprioriCovariance,
     iterations: [...iterations],
-    estimates: unknowns.names.map((name, i) => ({
-      name,
-      unit: units[i],
-      apriori: inUnit(unknowns.guess[i], i),
-      value: inUnit(values[i], i),
-      sigma: root ? matrix.rowNorm(root, i) : null,
-      considered: unknowns.considered.includes(i) || undefined,
-    })),
-    covariance,
-    correlations:
-      covariance?.map((row, i) => row.map((value, j) => value / Math.sqrt(row[i] * covariance[j][j]))) ?? null,
+    ...estimatesOf(fit),
     finalSigmas: solution && finalSigmas(solution, sky),
+    filterSigmas: solution?.knowledge?.map((each) => sigmasOf(each, sky)),
     residuals: statistics(fit.residuals),
     warnings: [...new Set([...otherWarnings, ...fitWarnings(fit, counts, sky)])],
   };

@@ -1,20 +1,22 @@
+import { REJECTION_REASONS } from '@alidade/api';
 import { compareInstants } from '@alidade/astro';
 import { csvRow, csvText, packedFormat } from '@alidade/formats';
 import { DEGREE } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
-import type { MeasurementType, Residuals } from '@alidade/trajectory';
+import type { JudgedResiduals } from './rejections.ts';
 
-export const STORED_RESIDUALS = packedFormat<readonly Residuals[]>('residuals', 1);
-export const RESIDUAL_HEADER = 'utc,type,station,unit,observed,residual,sigma,used,tai_ns\n';
+export const STORED_RESIDUALS = packedFormat<readonly JudgedResiduals[]>('residuals', 1);
+export const RESIDUAL_HEADER = 'utc,type,station,unit,observed,residual,sigma,used,tai_ns,reason\n';
 
 /** The unit in which a type is reported, and its size in SI. */
-export function unitOf(type: MeasurementType): { unit: string; size: number } {
-  if (type === 'azimuth' || type === 'elevation') return { unit: 'deg', size: DEGREE };
-  return { unit: type === 'doppler' ? 'm/s' : type === 'frequency' ? 'Hz' : 'm', size: 1 };
+export function unitOf(type: string): { unit: string; size: number } {
+  if (/range$|^position/.test(type)) return { unit: 'm', size: 1 };
+  if (type.endsWith('doppler')) return { unit: 'm/s', size: 1 };
+  return type === 'frequency' ? { unit: 'Hz', size: 1 } : { unit: 'deg', size: DEGREE };
 }
 
 /** Every measurement of a fit, in order of time. */
-export function inTimeOrder(sets: readonly Residuals[]): { set: Residuals; index: number }[] {
+export function inTimeOrder(sets: readonly JudgedResiduals[]): { set: JudgedResiduals; index: number }[] {
   return sets
     .flatMap((set) => Array.from(set.times, (_, index) => ({ set, index })))
     .sort((a, b) => compareInstants(a.set.times[a.index], b.set.times[b.index]));
@@ -32,10 +34,15 @@ export const residualRows = defineTask(
           set.type,
           csvText(set.station),
           unit,
-          ...[set.observed[index], set.residuals[index], set.sigma].map((value) => value / size),
+          ...[set.observed[index], set.residuals[index], set.sigmas[index]].map((value) => value / size),
           set.used[index],
         ];
-        return csvRow(set.times[index], context.sky.leapSeconds, cells.join());
+        return csvRow(
+          set.times[index],
+          context.sky.leapSeconds,
+          cells.join(),
+          ['', ...REJECTION_REASONS][set.reasons[index]],
+        );
       })
       .join(''),
 );

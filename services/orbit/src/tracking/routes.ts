@@ -10,12 +10,12 @@ import { loadStations } from '../stations.ts';
 import { countTracking, parseTracking } from './tasks.ts';
 
 export function trackingRoutes(router: Router, { db }: Platform): void {
-  router.on(routes.uploadTracking, async ({ params: { sc }, stream, actor, snapshot: open }) => {
+  router.on(routes.uploadTracking, async ({ params: { sc }, query, stream, actor, snapshot: open }) => {
     const { document } = await getVersion<Spacecraft>(db, 'spacecraft', sc);
     const file = await readFileBody(stream);
     const [id, snapshot] = [randomUUID(), await open()];
     const names = { name: sc, spacecraft: document, stations: await loadStations(snapshot) };
-    const { series, warnings } = await snapshot.compute(parseTracking, { ...names, file: file.content });
+    const { series, warnings } = await snapshot.compute(parseTracking, { ...names, ...query, file: file.content });
     const span = series.reduce<Span>(hull, series[0]);
     const times = { start: snapshot.utc(span.start), stop: snapshot.utc(span.stop) };
 

@@ -1,4 +1,4 @@
-import { isAzimuthOrElevation, isOneWayFrequency, isRoundTrip, isTwoWay, packedFormat } from '@alidade/formats';
+import { packedFormat, trackingKind } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
 import { nameKey } from '@alidade/inputs';
 import { stationName } from '../stations.ts';
@@ -6,25 +6,41 @@ import type { StationDirectory } from '../stations.ts';
 
 export const STORED_SERIES = packedFormat<TrackingSeries>('tracking-series', 1);
 
-export const USED_TYPES =
-  'two-way RANGE and DOPPLER_INTEGRATED, one-way RECEIVE_FREQ with its count, and angles of the type AZEL';
+/** The participants on the ground that sent and received the signal. */
+export interface Ends {
+  readonly from?: string;
+  readonly to?: string;
+}
 
-/** The participant that made the measurements, if they are of a type that fits use. */
-export const stationOf = (series: TrackingSeries): string | undefined =>
-  isTwoWay(series) || isOneWayFrequency(series) || isAzimuthOrElevation(series) ? series.path.at(-1) : undefined;
+/**
+ * For a series that fits use. The route's spacecraft is the middle of a path of two legs, whatever the file calls it. One
+ * leg leads down, unless it begins at a station and does not end at one.
+ */
+export function endsOf(series: TrackingSeries, stations: StationDirectory): Ends {
+  const [kind, from, to] = [trackingKind(series), series.path[0], series.path[series.path.length - 1]];
+  const isStation = (participant: string): boolean => stations.has(nameKey(participant));
+  if (kind === 'angles') return { to };
+  if (series.path.length === 3) return { from, to };
+  return isStation(from) && !isStation(to) ? { from } : { to };
+}
 
-/** What makes two measurements the same one, besides their instant. The route's spacecraft is the middle of any round trip. */
+/** What makes two measurements the same one, besides their instant. */
 function identity(series: TrackingSeries, stations: StationDirectory, ownNames: readonly string[]): string {
-  // An angle or a one-way frequency is of this spacecraft's signal, whatever the file calls it and whoever sent it up.
-  const received = isOneWayFrequency(series)
-    ? 'one-way frequency'
-    : isAzimuthOrElevation(series) && `${series.type} AZEL`;
-  const { type, path } = received ? { type: received, path: series.path.slice(-1) } : series;
-  const participants = path.map((participant, i) => {
-    const isOurs = (isRoundTrip(path) && i === 1) || ownNames.some((name) => nameKey(name) === nameKey(participant));
-    return isOurs ? '' : nameKey(stationName(stations, participant) ?? participant);
-  });
-  return JSON.stringify([type, participants]);
+  const { type, path, metadata } = series;
+  const keyOf = (participant = ''): string => nameKey(stationName(stations, participant) ?? participant);
+  const kind = trackingKind(series);
+  if (!kind) {
+    const isOurs = (participant: string): boolean => ownNames.some((name) => nameKey(name) === nameKey(participant));
+    return JSON.stringify([type, path.map((participant) => (isOurs(participant) ? '' : keyOf(participant)))]);
+  }
+  if (kind === 'ramp') return JSON.stringify([type, metadata.TRANSMIT_BAND, keyOf(path[0])]);
+  const { from, to } = endsOf(series, stations);
+  return JSON.stringify([
+    kind === 'frequency' ? kind : type,
+    kind === 'angles' && metadata.ANGLE_TYPE,
+    keyOf(from),
+    keyOf(to),
+  ]);
 }
 
 export interface Merged {

@@ -1,13 +1,14 @@
 import type { Spacecraft } from '@alidade/api';
 import { spanOf } from '@alidade/astro';
-import { quote } from '@alidade/errors';
-import { isRoundTrip, readTdm } from '@alidade/formats';
+import type { Sky } from '@alidade/astro';
+import { errorInField, quote } from '@alidade/errors';
+import { decodeText, readTdm, readTrackingTable, trackingKind, USED_TRACKING } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
 import { nameKey, namesOf, otherObjectWarnings } from '@alidade/inputs';
 import { defineTask } from '@alidade/platform/compute';
 import { stationName } from '../stations.ts';
 import type { StationDirectory } from '../stations.ts';
-import { mergeSeries, stationOf, STORED_SERIES, USED_TYPES } from './series.ts';
+import { mergeSeries, STORED_SERIES } from './series.ts';
 
 interface Names {
   readonly name: string;
@@ -17,12 +18,16 @@ interface Names {
 
 function participantWarnings(series: TrackingSeries, { name, spacecraft, stations }: Names): string[] {
   const { path, type } = series;
-  const warnings = stationOf(series)
+  const [kind, hasTwoLegs] = [trackingKind(series), path.length === 3];
+  if (kind === 'ramp') return [];
+  const warnings = kind
     ? []
-    : [`${type} on the path ${path.map(quote).join(', ')} is stored, but orbit determination uses only ${USED_TYPES}`];
+    : [
+        `${type} on the path ${path.map(quote).join(', ')} is stored, but orbit determination uses only ${USED_TRACKING}`,
+      ];
   const isOurs = (participant: string): boolean =>
     namesOf(name, spacecraft).some((own) => nameKey(own) === nameKey(participant));
-  const strangers = (isRoundTrip(path) ? [path[0]] : path).filter(
+  const strangers = (hasTwoLegs ? [path[0], path[2]] : path).filter(
     (participant) => !isOurs(participant) && !stationName(stations, participant),
   );
   warnings.push(
@@ -31,11 +36,24 @@ function participantWarnings(series: TrackingSeries, { name, spacecraft, station
         `${quote(participant)} is not a known station; its measurements are stored, and can be used once it is configured`,
     ),
   );
-  return isRoundTrip(path) ? [...otherObjectWarnings([[path[1]]], name, spacecraft), ...warnings] : warnings;
+  return hasTwoLegs ? [...otherObjectWarnings([[path[1]]], name, spacecraft), ...warnings] : warnings;
 }
 
-export const parseTracking = defineTask('orbit.parse-tracking', (input: Names & { file: Uint8Array }, { sky }) => {
-  const { series, warnings } = readTdm(input.file, sky);
+type Upload = Names & { readonly file: Uint8Array; readonly mapping?: string };
+
+/** Whatever is not plainly a TDM goes by the spacecraft's mapping, if it has one. */
+function readTracking({ file, mapping: asked, name, spacecraft }: Upload, sky: Sky): ReturnType<typeof readTdm> {
+  const { trackingMappings: all = [] } = spacecraft;
+  const isMessage = (): boolean => /^\s*(?:<|CCSDS_\w+_VERS|COMMENT\s)/i.test(decodeText(file.subarray(0, 1024)));
+  if (asked === undefined && (all.length === 0 || isMessage())) return readTdm(file, sky);
+  const mapping = all.find((each) => (asked === undefined ? all.length === 1 : each.name === asked));
+  if (mapping) return readTrackingTable(file, mapping, name, sky);
+  const names = all.map((each) => quote(each.name)).join(', ') || 'it has none';
+  throw errorInField('mapping', `name one of the spacecraft's trackingMappings: ${names}`);
+}
+
+export const parseTracking = defineTask('orbit.parse-tracking', (input: Upload, { sky }) => {
+  const { series, warnings } = readTracking(input, sky);
   return {
     series: series.map((each) => ({ ...spanOf(each.times), data: STORED_SERIES.pack(each) })),
     warnings: [...series.flatMap((each) => participantWarnings(each, input)), ...warnings],

@@ -1,0 +1,12 @@
+import type { Queryable } from './database.ts';
+
+/** The id of the last orbit that a fit had made by an event. */
+export async function newestSolution(db: Queryable, spacecraft: string, asOf: bigint): Promise<string | undefined> {
+  const rows = await db.query<{ id: string }>(
+    `SELECT p.id FROM events e JOIN products p ON p.id = e.subject
+     WHERE e.spacecraft = $1 AND e.seq <= $2 AND e.type = 'orbit.created' AND p.summary ->> 'source' = 'solution'
+     ORDER BY e.seq DESC LIMIT 1`,
+    [spacecraft, asOf],
+  );
+  return rows.at(0)?.id;
+}

@@ -1,0 +1,10 @@
+export * from './angle-model.ts';
+export * from './biases.ts';
+export * from './frequency-model.ts';
+export * from './measurement-model.ts';
+export * from './noise.ts';
+export * from './position-model.ts';
+export * from './ramps.ts';
+export * from './range-models.ts';
+export type { Antenna } from './antenna.ts';
+export type { Count, Link } from './light-time.ts';

@@ -1,0 +1,59 @@
+// A propagation that takes the uncertainty along.
+import { secondsBetween } from '@alidade/astro';
+import type { Instant, Sky } from '@alidade/astro';
+import { burnsOnTheWay } from '../burn-history.ts';
+import { keyOf } from '../burns.ts';
+import { indexOfParameter, isBrief, keepParameters } from '../parameters.ts';
+import type { Parameter } from '../parameters.ts';
+import { noiseProcesses, noiseStepS, renewNoise, stepEnds } from '../process-noise.ts';
+import { propagate } from '../propagate.ts';
+import type { Anchor } from './anchor.ts';
+import { dispersionTo } from './dispersion.ts';
+import { mapUncertainty } from './evaluate.ts';
+import { integratedSegments } from './orbit.ts';
+import type { IntegratedSegment } from './orbit.ts';
+
+/**
+ * It goes in steps if there is process noise, and from one uncertain off-loading to the next, so that the covariance stays
+ * small. It has segments only with `dense`.
+ */
+export function carry(
+  from: Anchor,
+  stop: Instant,
+  sky: Sky,
+  { dense, onProgress }: { readonly dense?: boolean; readonly onProgress?: (fraction: number) => void } = {},
+): { end: Anchor; segments: IntegratedSegment[] } {
+  const stepS = noiseStepS(from, stop);
+  const processes = from.uncertainty ? noiseProcesses(from.forceModel, stepS) : [];
+  const offLoadings = from.uncertainty ? burnsOnTheWay(from, stop).filter((burn) => burn.offLoadingSigmaMps) : [];
+  const between = offLoadings.map(({ epoch }) => epoch).filter((time) => time !== from.epoch);
+  const ends =
+    processes.length > 0
+      ? stepEnds(from.epoch, stop, stepS)
+      : [...(stop < from.epoch ? between.reverse() : between), stop];
+
+  const parts: IntegratedSegment[][] = [];
+  let now = from;
+  for (const end of ends) {
+    const ahead = new Set(offLoadings.length > 0 ? burnsOnTheWay(now, stop).map(keyOf) : []);
+    const matters = (parameter: Parameter): boolean =>
+      parameter.kind === 'noise'
+        ? indexOfParameter(
+            processes.map((process) => process.parameter),
+            parameter,
+          ) >= 0
+        : !isBrief(parameter) || ('epoch' in parameter && ahead.has(parameter.epoch));
+    const uncertainty = now.uncertainty && renewNoise(keepParameters(now.uncertainty, matters), processes);
+    const dispersion = dispersionTo({ ...now, uncertainty }, end, sky);
+    const disturbances = processes.map((process) => ({
+      ...process,
+      value: uncertainty?.values[indexOfParameter(uncertainty.parameters, process.parameter)] ?? 0,
+    }));
+    const [doneS, wholeS] = [now.epoch, stop].map((time) => secondsBetween(from.epoch, time));
+    const onStep = (t: number): boolean => (onProgress?.((doneS + t) / wholeS), false);
+    const flight = propagate(now, end, sky, { dense, sensitivities: dispersion?.sensitivities, disturbances, onStep });
+    parts.push(integratedSegments(flight.trajectory, dispersion, processes.length > 0));
+    now = { ...now, ...flight.end, uncertainty: dispersion && mapUncertainty(dispersion, flight.partials) };
+  }
+  return { end: now, segments: (stop < from.epoch ? parts.reverse() : parts).flat() };
+}

@@ -1,0 +1,110 @@
+// Forces that are random. Each process is held constant for a step, and is then partly or wholly drawn anew (Bierman 1977, chapter VII).
+import { BODIES, nanoseconds, secondsBetween } from '@alidade/astro';
+import type { Instant } from '@alidade/astro';
+import { errorInField } from '@alidade/errors';
+import { compactRoot, DAY, matrix, TURN, vec3 } from '@alidade/math';
+import type { Vec3 } from '@alidade/math';
+import { hasDrag } from './dynamics.ts';
+import type { ForceModel } from './dynamics.ts';
+import { indexOfParameter } from './parameters.ts';
+import type { Parameter, Uncertainty } from './parameters.ts';
+import type { InitialConditions } from './propagate.ts';
+
+/** Those with a correlation time are first-order Gauss-Markov processes. */
+export type NoiseSource =
+  | { readonly type: 'white-acceleration'; readonly frame: 'GCRF' | 'RTN'; readonly densityMpsPerRootS: Vec3 }
+  | {
+      readonly type: 'acceleration';
+      readonly frame: 'GCRF' | 'RTN';
+      readonly sigmaMps2: Vec3;
+      readonly correlationS: number;
+    }
+  | { readonly type: 'solar-pressure' | 'drag'; readonly sigmaFraction: number; readonly correlationS: number };
+
+/** One scalar process, for steps of one length. */
+export interface Process {
+  readonly parameter: Parameter;
+  /** The force that it scales, or the frame along whose `axis` it pushes. */
+  readonly acts: 'GCRF' | 'RTN' | 'solar-pressure' | 'drag';
+  readonly axis: number;
+  /** Of the value that is held. It makes the velocity wander as the continuous process would, however long the step. */
+  readonly sigma: number;
+  /** The share of the value that the next step keeps. */
+  readonly kept: number;
+}
+
+/** Its value is in units of its sigma. */
+export type Disturbance = Process & { readonly value: number };
+
+/** The share of a process's sigma that each step draws anew. */
+export const renewed = ({ kept }: Process): number => Math.sqrt((1 - kept) * (1 + kept));
+
+export function noiseProcesses(model: ForceModel, stepS: number): Process[] {
+  const names: string[] = [];
+  return (model.processNoise ?? []).flatMap((source) => {
+    if ((source.type === 'solar-pressure' && !model.solarPressure) || (source.type === 'drag' && !hasDrag(model)))
+      return [];
+    const isWhite = source.type === 'white-acceleration';
+    const steps = isWhite ? Infinity : stepS / source.correlationS;
+    const sizes = isWhite ? source.densityMpsPerRootS : 'frame' in source ? source.sigmaMps2 : [source.sigmaFraction];
+    const factor = Math.sqrt(isWhite ? 1 / stepS : (2 * Math.tanh(steps / 2)) / steps);
+    const acts = 'frame' in source ? source.frame : source.type;
+    return sizes.flatMap((size, axis): Process[] => {
+      const what =
+        'frame' in source ? `acceleration ${(acts === 'RTN' ? 'rtn' : 'xyz')[axis]}` : acts.replace('-', ' ');
+      let name = `${what} noise, ${isWhite ? 'white' : `over ${source.correlationS} s`}`;
+      while (names.includes(name)) name += ', again';
+      names.push(name);
+      return size > 0
+        ? [{ parameter: { kind: 'noise', name }, acts, axis, sigma: size * factor, kept: Math.exp(-steps) }]
+        : [];
+    });
+  });
+}
+
+export const hasProcessNoise = (model: ForceModel): boolean => noiseProcesses(model, 1).length > 0;
+
+const ROUND_STEPS_S = [1, 2, 5, 10, 30, 60, 120, 240, 600, 1200, 1800, 3600, 7200, 10800, 21600, 43200, DAY];
+const [STEPS_IN_SPAN, STEPS_IN_PERIOD, MOST_STEPS] = [500, 20, 50_000];
+
+/** The force model's own, or else a round one that resolves both the span and the orbit. */
+export function noiseStepS({ epoch, state, forceModel }: InitialConditions, stop: Instant): number {
+  const { gm } = BODIES.earth;
+  const axis = 1 / (2 / vec3.norm(vec3.at(state)) - vec3.dot(vec3.at(state, 3), vec3.at(state, 3)) / gm);
+  const periodS = axis > 0 ? TURN * axis * Math.sqrt(axis / gm) : Infinity;
+  const wanted = Math.min(periodS / STEPS_IN_PERIOD, Math.abs(secondsBetween(epoch, stop)) / STEPS_IN_SPAN);
+  return forceModel.noiseStepS ?? ROUND_STEPS_S.findLast((round) => round <= wanted) ?? 1;
+}
+
+/** Where each step ends. The last may be shorter, or a little longer, than the others. */
+export function stepEnds(epoch: Instant, stop: Instant, stepS: number): Instant[] {
+  const spanS = secondsBetween(epoch, stop);
+  const count = Math.max(1, Math.ceil(Math.abs(spanS) / stepS - 0.1));
+  if (count > MOST_STEPS)
+    throw errorInField(
+      'forceModel.noiseStepS',
+      `steps of ${stepS} s would be more than ${MOST_STEPS}: give a longer one, or a shorter span`,
+      'too-large',
+    );
+  const step = nanoseconds(Math.sign(spanS) * stepS);
+  return Array.from({ length: count }, (_, k) => (k + 1 < count ? epoch + BigInt(k + 1) * step : stop));
+}
+
+/** The uncertainty as a new step begins. A process that it lacks starts from its steady state. */
+export function renewNoise(before: Uncertainty, processes: readonly Process[]): Uncertainty {
+  const added = processes.filter(({ parameter }) => indexOfParameter(before.parameters, parameter) < 0);
+  const parameters = [...before.parameters, ...added.map(({ parameter }) => parameter)];
+  const values = [...before.values, ...added.map(() => 0)];
+  const { rows, columns } = before.root;
+  const root = matrix.create(6 + parameters.length, columns + processes.length, (i, j) =>
+    i < rows && j < columns ? matrix.get(before.root, i, j) : 0,
+  );
+  processes.forEach((process, k) => {
+    const index = indexOfParameter(parameters, process.parameter);
+    const at = (6 + index) * root.columns;
+    values[index] *= process.kept;
+    for (let j = 0; j < columns; j++) root.values[at + j] *= process.kept;
+    root.values[at + columns + k] = added.includes(process) ? 1 : renewed(process);
+  });
+  return { ...before, parameters, values, root: compactRoot(root) };
+}
