@@ -1,0 +1,12 @@
+export * from './esoq2.ts';
+export * from './fix.ts';
+export { HALF_TURNS } from './half-turns.ts';
+export type { HalfTurn } from './half-turns.ts';
+export * from './q-method.ts';
+export * from './quest.ts';
+export { optimalCovariance, tasteOf } from './residuals.ts';
+export * from './triad.ts';
+export * from './two-vector-errors.ts';
+export { solveTwoVector } from './two-vector.ts';
+export { toVectorSet } from './vectors.ts';
+export type { AttitudeFix, FlatSolver, OptimalFix, VectorObservation, VectorSet } from './vectors.ts';
