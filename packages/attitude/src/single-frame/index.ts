@@ -5,6 +5,8 @@ export type { HalfTurn } from './half-turns.ts';
 export * from './q-method.ts';
 export * from './quest.ts';
 export { optimalCovariance, tasteOf } from './residuals.ts';
+export * from './stationary-errors.ts';
+export * from './stationary.ts';
 export * from './triad.ts';
 export * from './two-vector-errors.ts';
 export { solveTwoVector } from './two-vector.ts';
