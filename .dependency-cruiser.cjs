@@ -29,7 +29,11 @@ module.exports = {
       from: { path: '^services/([^/]+)/' },
       to: { path: '^(services/|packages/cli/)', pathNot: '^services/$1/' },
     },
-    { name: 'science-is-pure', from: { path: PURE }, to: { pathNot: '^packages/|node_modules/(saxes|csv-parse)/' } },
+    {
+      name: 'science-is-pure',
+      from: { path: PURE },
+      to: { pathNot: '^packages/|node_modules/(saxes|csv-parse|satellite\\.js)/' },
+    },
     { name: 'sql-in-the-store', from: { pathNot: '^packages/store/' }, to: { path: 'node_modules/(pg|@types/pg)/' } },
   ].map((rule) => ({ severity: 'error', ...rule })),
   options: {

@@ -8,7 +8,7 @@ import { localToGcrf } from '@alidade/trajectory';
 import type { Interpolation, LocalFrame, Orbit, SampledSegment } from '@alidade/trajectory';
 
 export interface OrbitFile {
-  readonly format: 'OPM' | 'OEM' | 'Horizons';
+  readonly format: 'OPM' | 'OEM' | 'Horizons' | 'TLE';
   readonly orbit: Orbit;
   /** For each object that the file speaks of, the names that it gives it. */
   readonly objects: readonly (readonly string[])[];
