@@ -1,11 +1,9 @@
 import type { FileHandle } from 'node:fs/promises';
 import { errorAtByte } from '@alidade/errors';
 import { apidOf, framePackets, MAX_PACKET_BYTES, packetsEndingInPadding, resumesLater } from '@alidade/formats';
-import { storeBatch } from './packet-batch.ts';
+import { BATCH_BYTES, emptyTally, storeBatch } from './packet-batch.ts';
 import type { Destination, Tally } from './packet-batch.ts';
 
-/** Framing and hashing a batch holds the event loop for a few milliseconds, and bounds the memory. */
-const BATCH_BYTES = 4 << 20;
 /** Any bytes frame into a packet or two by chance. This many in a row, or one that the definition knows, are no accident. */
 const CONVINCING_PACKETS = 8;
 
@@ -18,15 +16,7 @@ export interface IngestSummary extends Omit<Tally, 'unknownApids' | 'framed'> {
 /** Frames a staged file and stores its new packets, within the caller's transaction. A damaged tail is counted; other damage is refused. */
 export async function ingest(destination: Destination, file: FileHandle, size: number): Promise<IngestSummary> {
   if (size === 0) throw errorAtByte(0, 'the file is empty');
-  const tally: Tally = {
-    packets: 0,
-    duplicates: 0,
-    idle: 0,
-    unknownApid: 0,
-    tooShort: 0,
-    framed: 0,
-    unknownApids: new Set(),
-  };
+  const tally = emptyTally();
   const buffer = new Uint8Array(Math.min(size, BATCH_BYTES));
   let [position, paddingBytes, damaged] = [0, 0, false];
   const apids = new Set<number>();

@@ -13,6 +13,9 @@ import { CHUNK_DIRECTORY, visiblePackets } from '@alidade/inputs';
 import { NOW, packets } from '@alidade/store';
 import type { Transaction } from '@alidade/store';
 
+/** Framing and hashing a batch holds the event loop for a few milliseconds, and bounds the memory. */
+export const BATCH_BYTES = 4 << 20;
+
 export interface Destination {
   /** It holds the spacecraft's telemetry lock. */
   readonly tx: Transaction;
@@ -32,6 +35,16 @@ export interface Tally {
   framed: number;
   readonly unknownApids: Set<number>;
 }
+
+export const emptyTally = (): Tally => ({
+  packets: 0,
+  duplicates: 0,
+  idle: 0,
+  unknownApid: 0,
+  tooShort: 0,
+  framed: 0,
+  unknownApids: new Set(),
+});
 
 /** What the archive knows of a packet. One that only withdrawn uploads brought counts as new, but is not stored again. */
 const [UNSEEN, WITHDRAWN, VISIBLE] = [0, 1, 2];

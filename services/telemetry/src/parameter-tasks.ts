@@ -23,7 +23,18 @@ export const decodeParameter = defineTask(
       [input.name],
       (time) => (time !== NO_TIME) === input.timed,
     );
-    return { times: table.times, cells: table.values(input.name).map(cell) };
+    const { times } = table;
+    const cells = table.values(input.name).map(cell);
+    // A decoded sample may have been sent again, with other columns beside it.
+    const seen = new Set<string>();
+    const isNew = cells.map((value, i) => {
+      if (times[i] !== times[i - 1] && times[i] !== times[i + 1]) return true;
+      const key = `${times[i]} ${value}`;
+      const isRepeat = seen.has(key) && table.isSample(i);
+      seen.add(key);
+      return !isRepeat;
+    });
+    return { times: times.filter((_, i) => isNew[i]), cells: cells.filter((_, i) => isNew[i]) };
   },
 );
 

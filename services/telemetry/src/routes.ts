@@ -5,8 +5,11 @@ import { definitionOf, parseDefinition, TelemetryArchive } from '@alidade/inputs
 import { getVersion, putVersion, readFileBody, shortList, storedFile, withStagedBody } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
 import { configurations, uploads } from '@alidade/store';
+import { geomagneticField } from './geomagnetic-field.ts';
 import { ingest } from './ingest.ts';
 import { parameterDownload } from './parameter-download.ts';
+import { knownParameters } from './parameter-list.ts';
+import { uploadSamples } from './sample-upload.ts';
 
 export function telemetryRoutes(router: Router, { db }: Platform): void {
   router.on(routes.putPacketDefinition, async (call) => {
@@ -33,14 +36,26 @@ export function telemetryRoutes(router: Router, { db }: Platform): void {
   );
 
   router.on(routes.listParameters, async ({ params, snapshot }) => {
-    const definition = await definitionOf(await snapshot(), await getVersion(db, 'packet-definition', params.sc));
-    return { items: packetParameters(definition).map(({ name, path, unit }) => ({ name, path, unit: unit ?? null })) };
+    const parameters = await knownParameters(await snapshot(), params.sc);
+    if (parameters.length === 0) await getVersion(db, 'packet-definition', params.sc);
+    return { items: parameters.map(({ name, path, unit }) => ({ name, path, unit: unit ?? null })) };
   });
 
   router.on(routes.getParameter, async ({ params, query, snapshot: open }) => {
     const snapshot = await open();
     return parameterDownload(snapshot, await TelemetryArchive.open(snapshot, params.sc), params['*'], query);
   });
+
+  router.on(routes.getGeomagneticField, async ({ query, snapshot }) => {
+    const { items, ...about } = await (await snapshot()).compute(geomagneticField, { points: [query] });
+    return { ...items[0], ...about };
+  });
+
+  router.on(routes.computeGeomagneticField, async ({ body, snapshot }) =>
+    (await snapshot()).compute(geomagneticField, { points: body.points, list: 'points' }),
+  );
+
+  router.on(routes.uploadSamples, (call) => uploadSamples(db, call));
 
   router.on(routes.uploadTelemetry, async ({ params: { sc }, stream, actor, snapshot: open }) => {
     await getVersion(db, 'spacecraft', sc);

@@ -1,6 +1,8 @@
 import Type from 'typebox';
-import { Choice, Id, Name, Nullable, optional, Strict, Text, Warnings } from '../common.ts';
-import { BySpacecraft, ROWS, VERSION, VERSIONED_PUT, VersionQuery } from './route.ts';
+import { Choice, Id, Name, Nullable, optional, Strict, Text, Utc, Warnings } from '../common.ts';
+import { MappedParameter, TimeColumn } from '../tables.ts';
+import { geomagneticRoutes } from './geomagnetic.ts';
+import { BySpacecraft, ROWS, upload, VERSION, VERSIONED_PUT, VersionQuery } from './route.ts';
 import type { Route } from './route.ts';
 
 const telemetry = { service: 'telemetry', tag: 'Telemetry', params: BySpacecraft } as const;
@@ -44,10 +46,36 @@ export const telemetryRoutes = {
       warnings: Warnings,
     }),
   },
+  uploadSamples: {
+    ...telemetry,
+    ...upload,
+    url: '/v1/spacecraft/:sc/samples',
+    summary: 'Upload samples that are decoded already',
+    description:
+      "One of the `sampleMappings` of the spacecraft's newest version turns columns into parameters, which serve as those of packets do.",
+    query: Strict({
+      mapping: optional(Type.String({ ...Name, description: 'Needed if the spacecraft has several' })),
+      epoch: optional(Text("What this file's times count from, in the mapping's scale, in place of its epoch", 64)),
+    }),
+    file: 'CSV',
+    response: Strict({
+      id: Id,
+      rows: Type.Integer({ description: 'New rows' }),
+      duplicates: Type.Integer({ description: 'Rows with the time, parameters and values of an earlier one' }),
+      repeatedTimes: Type.Integer({ description: 'Rows with the time of an earlier row of this file' }),
+      backwardSteps: Type.Integer({ description: 'Rows whose time is before that of the row above' }),
+      missingValues: Type.Integer({ description: 'Cells that are empty, or say NaN or the like' }),
+      start: Utc,
+      stop: Utc,
+      time: TimeColumn,
+      parameters: Type.Array(MappedParameter),
+      warnings: Warnings,
+    }),
+  },
   listParameters: {
     ...read,
     url: '/v1/spacecraft/:sc/parameters',
-    summary: 'List the parameters of the newest packet definition',
+    summary: 'List the parameters of the newest packet definition, and of the decoded samples',
     response: Strict({
       items: Type.Array(Strict({ name: Type.String(), path: Type.String(), unit: Nullable(Type.String()) })),
     }),
@@ -62,4 +90,5 @@ export const telemetryRoutes = {
     query: Strict({ ...ROWS, format: optional(Choice(['csv'])) }),
     downloads: ['text/csv'],
   },
+  ...geomagneticRoutes,
 } as const satisfies Record<string, Route>;

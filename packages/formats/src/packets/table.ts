@@ -6,6 +6,7 @@ import type { Container, Field, PacketDefinition } from '../xtce/definition.ts';
 import { timeReader } from './clock.ts';
 import type { Clock, TimeReader } from './clock.ts';
 import { packetLength, packetStarts } from './framing.ts';
+import { isSamplePacket, sampleTime } from './sample-packets.ts';
 
 /** Stored packets of one APID from one upload, in their order of arrival. */
 export interface PacketChunk {
@@ -14,6 +15,8 @@ export interface PacketChunk {
   readonly arrivals: Uint32Array;
   /** 1 for each packet that may be seen. Without it, all may. */
   readonly visible?: Uint8Array;
+  /** Reads the packets that hold decoded samples. They carry their own time, and belong to no era. */
+  readonly layouts?: PacketDefinition;
 }
 
 /** What it takes to read the packets of one era. */
@@ -66,10 +69,15 @@ export class PacketTable {
     const rows: Row[] = [];
     const capacity = chunks.reduce((sum, chunk) => sum + chunk.arrivals.length, 0);
     const keys = new BigInt64Array(capacity);
-    for (const { bytes, arrivals, visible } of chunks) {
+    for (const { bytes, arrivals, visible, layouts } of chunks) {
       packetStarts(bytes).forEach((start, i) => {
         if (visible && !visible[i]) return;
         const length = packetLength(bytes, start);
+        if (isSamplePacket(bytes, start)) {
+          const container = layouts && matchContainer(layouts, bytes, start, length);
+          if (container) keys[rows.push({ bytes, start, container }) - 1] = sampleTime(bytes, start);
+          return;
+        }
         let untimed: Container | undefined;
         for (const era of eras) {
           const container = matchContainer(era.value.definition, bytes, start, length);
@@ -97,6 +105,11 @@ export class PacketTable {
 
   get length(): number {
     return this.rows.length;
+  }
+
+  /** Whether a row came as a decoded sample, and not as a packet. */
+  isSample(row: number): boolean {
+    return isSamplePacket(this.rows[row].bytes, this.rows[row].start);
   }
 
   containerNames(): string[] {

@@ -1,2 +1,3 @@
+export * from './samples.ts';
 export * from './table.ts';
 export * from './times.ts';
