@@ -61,7 +61,7 @@ const VEHICLE = {
 };
 
 export const OrbitSummary = Strict({
-  source: Choice(['OPM', 'OEM', 'Horizons', 'prediction', 'solution', 'joined']),
+  source: Choice(['OPM', 'OEM', 'Horizons', 'TLE', 'prediction', 'solution', 'joined']),
   pieces: optional(
     Type.Array(Strict({ orbit: Id, start: Utc, stop: Utc }), { description: 'What a joined orbit is made of' }),
   ),

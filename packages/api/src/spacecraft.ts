@@ -17,6 +17,7 @@ import {
 } from './common.ts';
 import { Instrument } from './instruments.ts';
 import { TELEMETRY_FIELDS } from './sensors.ts';
+import { SampleMappings } from './tables.ts';
 
 export const ForceModel = Strict(
   {
@@ -166,6 +167,7 @@ export const Spacecraft = Strict(
       ),
     ),
     ...TELEMETRY_FIELDS,
+    sampleMappings: optional(SampleMappings),
     instruments: optional(Type.Array(Instrument, { maxItems: 100 })),
   },
   { description: 'Nominal values. Every field is optional; a job that needs one that is missing fails, and names it' },

@@ -9,6 +9,7 @@ export * from './ephemeris/barycentre.ts';
 export * from './ephemeris/bodies.ts';
 export * from './ephemeris/planetary-ephemeris.ts';
 export { readSpk } from './ephemeris/spk.ts';
+export * from './geomagnetic/index.ts';
 export * from './sky.ts';
 export * from './time/calendar.ts';
 export { fractionalDay } from './time/daily.ts';

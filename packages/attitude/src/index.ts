@@ -1,1 +1,2 @@
 export * from './reconstruction.ts';
+export * from './sun-magnetometer/index.ts';

@@ -7,6 +7,7 @@ export * from './packed.ts';
 export * from './packets/clock.ts';
 export * from './packets/framing.ts';
 export * from './packets/packet-set.ts';
+export * from './packets/sample-packets.ts';
 export * from './packets/table.ts';
 export * from './tables/index.ts';
 export * from './text.ts';

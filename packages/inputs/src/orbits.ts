@@ -19,7 +19,7 @@ const INHERITED = 'in an orbit that this rests on, ';
 export interface StoredOrbit extends Span {
   readonly blobId: string;
   readonly summary: OrbitSummary;
-  /** What was doubtful about a job's orbit is doubtful about whatever is made from it. */
+  /** What was doubtful about a job's orbit or a TLE is doubtful about whatever is made from it. */
   readonly inheritedWarnings: readonly string[];
 }
 
@@ -30,7 +30,7 @@ export async function attachOrbit(
 ): Promise<StoredOrbit> {
   const row = await snapshot.product<OrbitSummary>('orbit', id, spacecraft);
   const { start, stop, summary, jobId } = row;
-  const inheritedWarnings = (jobId ? summary.warnings : []).map((warning) =>
+  const inheritedWarnings = (jobId || summary.source === 'TLE' ? summary.warnings : []).map((warning) =>
     warning.startsWith(INHERITED) ? warning : INHERITED + warning,
   );
   return { start, stop, summary, inheritedWarnings, blobId: attach(orbitBlob(snapshot.db, row)) };

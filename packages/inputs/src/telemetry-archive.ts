@@ -4,13 +4,14 @@ import { clipTimeline, mapTimeline, mergeTimeline } from '@alidade/astro';
 import type { Span, Timeline } from '@alidade/astro';
 import { AlidadeError, quote } from '@alidade/errors';
 import { concreteContainers, findField, isNamed, NO_TIME, packetParameters, PacketTable } from '@alidade/formats';
-import type { Decoding, PacketChunk } from '@alidade/formats';
+import type { Decoding, PacketChunk, PacketDefinition } from '@alidade/formats';
 import { defineTask, notFound, VERSION } from '@alidade/platform/compute';
 import type { Snapshot } from '@alidade/platform/compute';
 import { packets } from '@alidade/store';
 import type { ConfigurationRow } from '@alidade/store';
 import { CHUNK_DIRECTORY, visiblePackets } from './packet-chunks.ts';
 import { definitionOf } from './packet-definitions.ts';
+import { sampleLayouts } from './packet-layouts.ts';
 
 export const indexChunk = defineTask(
   'telemetry.index-chunk',
@@ -41,16 +42,18 @@ export class TelemetryArchive {
     readonly decodings: Timeline<Decoding>,
     /** Names everything that the index of times depends on. */
     private readonly indexKey: string,
+    private readonly layouts: PacketDefinition,
   ) {}
 
   static async open(snapshot: Snapshot, spacecraft: string): Promise<TelemetryArchive> {
     const configurations = await snapshot.timeline<Spacecraft>('spacecraft', spacecraft);
     if (configurations.length === 0) throw notFound('spacecraft', spacecraft);
     const versions = await snapshot.timeline('packet-definition', spacecraft);
-    if (versions.length === 0) {
+    const layouts = await sampleLayouts(snapshot, spacecraft);
+    if (versions.length === 0 && layouts.roots.length === 0) {
       throw new AlidadeError(
         'missing-configuration',
-        `${quote(spacecraft)} has no packet definition: PUT its XTCE file to packet-definition`,
+        `${quote(spacecraft)} has no packet definition: PUT its XTCE file to packet-definition, or POST decoded samples`,
       );
     }
     const clocks = mergeTimeline(
@@ -66,12 +69,19 @@ export class TelemetryArchive {
         hash.update(`\n${start} ${stop} ${version.value.version} ${JSON.stringify(clock ?? null)}`);
       }
     }
-    return new TelemetryArchive(snapshot, spacecraft, versions, decodings, hash.digest('base64url').slice(0, 22));
+    return new TelemetryArchive(
+      snapshot,
+      spacecraft,
+      versions,
+      decodings,
+      hash.digest('base64url').slice(0, 22),
+      layouts,
+    );
   }
 
   /** The containers that carry a parameter. Refuses a name that none has, or that two parameters share. */
   containersOf(parameter: string): string[] {
-    const definitions = [...new Set(this.decodings.map(({ value }) => value.definition))];
+    const definitions = [...new Set(this.decodings.map(({ value }) => value.definition)), this.layouts];
     for (const definition of definitions) {
       const paths = packetParameters(definition)
         .filter((each) => isNamed(each, parameter))
@@ -118,6 +128,6 @@ export class TelemetryArchive {
 
   private async wholeChunk(chunkId: bigint): Promise<PacketChunk> {
     const { data, directory } = await packets.chunk(this.snapshot.db, chunkId);
-    return { bytes: data, arrivals: CHUNK_DIRECTORY.unpack(directory).arrivals };
+    return { bytes: data, arrivals: CHUNK_DIRECTORY.unpack(directory).arrivals, layouts: this.layouts };
   }
 }

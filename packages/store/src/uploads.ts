@@ -10,6 +10,7 @@ export type UploadKind =
   | 'off-loadings'
   | 'attitude'
   | 'telemetry'
+  | 'samples'
   | 'leap-seconds'
   | 'earth-orientation'
   | 'planetary-ephemeris'

@@ -21,4 +21,5 @@ export * from './orbit/own-samples.ts';
 export * from './orbit/predict.ts';
 export * from './parameters.ts';
 export * from './propagate.ts';
+export * from './reference-vectors.ts';
 export * from './trajectory.ts';

@@ -11,7 +11,9 @@ import { anchorAt, DEFAULT_FORCE_MODEL, evaluateSegment, orbitCaveats } from '@a
 export const parseOrbit = defineTask(
   'orbit.parse',
   (input: { file: Uint8Array; name: string; spacecraft: Spacecraft }, { sky }) => {
-    const { format, orbit, objects, usesEarthOrientation, warnings } = readOrbitFile(input.file, sky);
+    const isOwn = (names: readonly string[]): boolean =>
+      otherObjectWarnings([names], input.name, input.spacecraft).length === 0;
+    const { format, orbit, objects, usesEarthOrientation, warnings } = readOrbitFile(input.file, sky, isOwn);
     const all = [
       ...otherObjectWarnings(objects, input.name, input.spacecraft),
       ...warnings,

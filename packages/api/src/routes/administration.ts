@@ -25,6 +25,7 @@ const UploadKind = Choice([
   'off-loadings',
   'attitude',
   'telemetry',
+  'samples',
   'leap-seconds',
   'earth-orientation',
   'planetary-ephemeris',

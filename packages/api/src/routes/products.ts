@@ -17,7 +17,7 @@ export const productRoutes = {
     ...upload,
     url: '/v1/spacecraft/:sc/orbits',
     summary: 'Upload an orbit',
-    file: 'An OPM or an OEM in KVN or XML, or a JPL Horizons vector table',
+    file: 'An OPM or an OEM in KVN or XML, a JPL Horizons vector table, or TLEs',
     response: Strict({ id: Id, source: Type.String(), start: Utc, stop: Utc, warnings: Warnings }),
   },
   uploadTracking: {

@@ -7,6 +7,7 @@ import {
   fractionalDay,
   parseFinals,
   parseLeapSeconds,
+  parseShc,
   PlanetaryEphemeris,
 } from '@alidade/astro';
 import type { EopRecord, EopStatus, LeapSeconds, Sky, Span } from '@alidade/astro';
@@ -67,6 +68,9 @@ export function skyOf(versions: AuxiliaryVersions, cache: BlobCache): Sky {
           ),
         ]);
       });
+    },
+    get geomagneticModel() {
+      return bundled('igrf14.shc', (bytes) => parseShc('IGRF-14', linesOf(bytes)));
     },
     gravityField: (id) => (id ? cache.parsed(id, readIcgem) : bundled('egm96.gfc', readIcgem)),
     get ephemeris() {
