@@ -45,7 +45,6 @@ describe('SUCHAI-3', () => {
     const url = '/v1/spacecraft/suchai3';
     await api.put(url, spacecraft);
     const orbit = await api.post(`${url}/orbits`, file('52191.tle'));
-    process.stdout.write(`${orbit.warnings.join('\n')}\n`);
     expect(orbit.warnings.join()).not.toMatch(/alias/);
     for (const name of ['2023-09-04.csv', '2023-08-24.csv', '2024-03-14.csv']) {
       const rows = dataTable(`attitude-real/flight-suchai3/suchai3_${name}`);
@@ -67,6 +66,27 @@ describe('SUCHAI-3', () => {
       const states = await api.table(`/v1/orbits/${orbit.id}/ephemeris?${span}&step=10`);
       expect(new Set(states.map((row) => row.flags))).toEqual(new Set(['0']));
     }
+  });
+
+  test('is where Orekit 13.1 has it in GCRF', async () => {
+    await api.put('/v1/spacecraft/suchai3', spacecraft);
+    const id = await api.uploadOrbit('suchai3', file('52191.tle'));
+    const rows = await api.table(
+      `/v1/orbits/${id}/ephemeris?start=2023-09-04T14:48:23&stop=2023-09-04T16:18:22&step=5399`,
+    );
+    const worst = (expected) =>
+      Math.max(...expected.map((m, i) => vec3.distance(vec3.scale(numbers(rows[i], 'x_km', 'y_km', 'z_km'), 1000), m)));
+    const byOwnTeme = [
+      [-4853295.008, 3434481.45, -3368811.48],
+      [-5525863.846, 3596534.785, -1793014.936],
+    ];
+    // Orekit's TEME state, turned by its sidereal time of 1982 into its TIRF, and from there to GCRF.
+    const bySiderealTime = [
+      [-4853294.74161, 3434481.14375, -3368812.17593],
+      [-5525863.82958, 3596534.41352, -1793015.73249],
+    ];
+    figure("from Orekit's own TEME, m", worst(byOwnTeme));
+    expect(figure('from Orekit by the sidereal time, m', worst(bySiderealTime))).toBeLessThan(0.01);
   });
 
   test.each([

@@ -16,7 +16,7 @@ const EXPECTED = 'an OPM, an OEM, a Horizons vector table or a TLE';
 export function readOrbitFile(bytes: Uint8Array, sky: Sky, isOwn: IsOwn = () => false): OrbitFile {
   const text = decodeText(bytes);
   if (looksLikeHorizons(text)) return readHorizons(text, sky);
-  if (!text.includes('CCSDS_') && looksLikeTle(text)) return readTle(text, sky, isOwn);
+  if (!/CCSDS_/i.test(text) && looksLikeTle(text)) return readTle(text, sky, isOwn);
   const message = readMessage(text, EXPECTED);
   if (message.type === 'OPM') return readOpm(message, sky);
   if (message.type === 'OEM') return readOem(message, sky);

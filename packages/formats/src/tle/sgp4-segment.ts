@@ -53,6 +53,27 @@ function stateAt(record: SatRec, epoch: Instant, time: Instant): number[] | stri
   return state.every(Number.isFinite) ? state : 'the elements are no longer those of an orbit';
 }
 
+const EIGHTH_DIFFERENCE = [1, -8, 28, -56, 70, -56, 28, -8, 1];
+/** The largest eighth difference that a step of one unit makes. */
+const STEP_RESPONSE = 35;
+const NOTABLE_JUMP_M = 10;
+
+/** SGP4 changes its formulas at certain inclinations and nodes, and its position can jump there. */
+function jumpWarnings({ times, states }: SampledSegment, sky: Sky): string[] {
+  let [largestM, where] = [0, 0];
+  for (let i = MARGIN; i < times.length - MARGIN; i++) {
+    const difference = [0, 1, 2].map((axis) =>
+      EIGHTH_DIFFERENCE.reduce((sum, weight, k) => sum + weight * states[6 * (i + k - MARGIN) + axis], 0),
+    );
+    const jumpM = Math.hypot(...difference) / STEP_RESPONSE;
+    if (jumpM > largestM) [largestM, where] = [jumpM, i];
+  }
+  if (largestM < NOTABLE_JUMP_M) return [];
+  return [
+    `SGP4's own position jumps, by up to about ${Math.round(largestM)} m near ${formatUtc(times[where], sky.leapSeconds)}; states within four samples of a jump are blurred by it`,
+  ];
+}
+
 /**
  * Samples one set over a span that is a whole number of `LONGEST_STEP_S` long. Where SGP4 fails, going out from the
  * epoch, the segment ends early, with a warning: what it gives beyond a failure means nothing.
@@ -83,6 +104,9 @@ export function sgp4Segment(set: ElementSet, span: Span, sky: Sky): { segment: S
   const segment = sampledSegment(rows, 'earth', { frame: 'TEME' }, INTERPOLATION, sky);
   return {
     segment: { ...segment, start: segment.start + overhang, stop: segment.stop - overhang },
-    warnings: failures.map((failure) => `line ${line}: ${failure}, so this set's span stops short of that`),
+    warnings: [
+      ...failures.map((failure) => `${failure}, so this set's span stops short of that`),
+      ...jumpWarnings(segment, sky),
+    ].map((warning) => `line ${line}: ${warning}`),
   };
 }

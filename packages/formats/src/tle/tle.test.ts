@@ -1,5 +1,5 @@
 import { addSeconds, formatUtc, parseUtc, stateFromGcrf, transformState } from '@alidade/astro';
-import { vec3 } from '@alidade/math';
+import { ARCSEC, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform/compute';
 import { evaluateSegment, orbitSpan, segmentAt } from '@alidade/trajectory';
 import { describe, expect, test } from 'vitest';
@@ -35,6 +35,16 @@ test.each(vallado.cases)("the orbit has Vallado's states for $lines.0", ({ lines
     expect(vec3.distance(vec3.at(teme, 3), expected.slice(3))).toBeLessThan(1e-7);
     expect(doubtful).toBe(false);
   }
+});
+
+test.each([
+  ['06251', [-4957466.692, -3412934.9, 3063457.365]],
+  ['28129', [18127223.769, -18320300.272, -6303090.63]],
+])('object %s is where Orekit 13.1 has it in GCRF', (number, expected) => {
+  const { orbit } = read(vallado.cases.find(({ lines }) => lines[0].includes(number)).lines.join('\n'));
+  const position = vec3.at(pointAt(orbit, utc('2006-06-26T01:02:03')).state);
+  // Orekit's TEME is not tied to the sidereal time and the observed pole, and differs by hundredths of an arcsecond.
+  expect(vec3.distance(position, expected) / vec3.norm(expected)).toBeLessThan(0.1 * ARCSEC);
 });
 
 describe('element sets', () => {
@@ -116,4 +126,12 @@ test('an orbit that decays ends before it does, with a warning', () => {
   expect(stop).toBeLessThan(utc('2006-06-30'));
   expect(vec3.norm(vec3.at(pointAt(orbit, stop).state))).toBeGreaterThan(6378e3);
   expect(warnings.join()).toMatch(/line 1: SGP4 fails at 2006-06/);
+});
+
+test("a jump in SGP4's own path is pointed out, and a smooth path is not", () => {
+  const warningsOf = (number) =>
+    read(vallado.cases.find(({ lines }) => lines[0].includes(number)).lines.join('\n')).warnings;
+  // This one's inclination crosses 0.2 rad, below which the lunar and solar terms take another form.
+  expect(warningsOf('04632').join()).toMatch(/position jumps, by up to about \d{4,} m/);
+  for (const number of ['06251', '09998', '22674']) expect(warningsOf(number)).toHaveLength(1);
 });
