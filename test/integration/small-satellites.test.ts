@@ -111,6 +111,14 @@ describe('decoded samples', () => {
     ]);
   });
 
+  test('may have a row of units, and a row that has lost a cell is pointed out', async () => {
+    const { send, series } = await spacecraft('ragged');
+    const { id, warnings } = await send('```\nt a b c\ns V m/s2 -\n1 2 3 4\n5 7 8\n```');
+    expect(warnings).toEqual([expect.stringMatching(/line 3 .* units/), expect.stringMatching(/fewer cells.*line 5/)]);
+    expect(await series('A')).toBe('1:2 5:7');
+    expect((await api.get('/v1/uploads?kind=samples&spacecraft=ragged')).items).toMatchObject([{ id }]);
+  });
+
   test('may count from an epoch of their own, and may stand beside packets', async () => {
     const { url, send } = await spacecraft('beside');
     await api.put(`${url}/packet-definition`, example('demosat', 'packets.xtce.xml'));

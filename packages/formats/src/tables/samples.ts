@@ -27,14 +27,19 @@ export interface SampleTable {
   readonly warnings: readonly string[];
 }
 
+/** A number or a date, but not a unit such as m/s2. */
+const HOLDS_DATA = /^[+-]?[.,]?\d|\d{4}/;
 const MOST_NAMED = 5;
 const some = (items: readonly string[]): string =>
   items.slice(0, MOST_NAMED).join(', ') + (items.length > MOST_NAMED ? ', ...' : '');
 
 /** Odd time tags are counted and kept as they are: only the sender can tell which of two tags is the wrong one. */
 export function readSampleTable(bytes: Uint8Array, { time, parameters }: SampleColumns, sky: Sky): SampleTable {
-  const table = new Table(bytes, [time.column, ...parameters.map(({ column }) => column)]);
-  const { rows } = table;
+  const chosen = [time.column, ...parameters.map(({ column }) => column)];
+  const table = new Table(bytes, chosen);
+  const [first] = table.rows;
+  const hasUnits = table.rows.length > 1 && !chosen.some((column) => HOLDS_DATA.test(table.text(first, column)));
+  const rows = table.rows.slice(hasUnits ? 1 : 0);
   const times = new BigInt64Array(rows.length);
   const columns = parameters.map(({ name, unit }) => ({ name, unit, values: new Float64Array(rows.length) }));
   const backward: string[] = [];
@@ -59,6 +64,14 @@ export function readSampleTable(bytes: Uint8Array, { time, parameters }: SampleC
   const warnings = columns
     .filter(({ values }) => values.every(Number.isNaN))
     .map(({ name }) => `no row has a value for ${quote(name)}`);
+  if (hasUnits) warnings.push(`line ${first.line} has no numbers, and is passed over as a row of units`);
+  const width = rows.reduce((most, { cells }) => Math.max(most, cells.length), 0);
+  const short = rows.filter(({ cells }) => cells.length < width).map(({ line }) => `line ${line}`);
+  if (short.length > 0) {
+    warnings.push(
+      `${short.length} row(s) have fewer cells than others (${some(short)}); if one was cut short or lost a cell, its values are false`,
+    );
+  }
   if (backward.length > 0)
     warnings.push(`the time steps back ${backward.length} time(s) (${some(backward)}); rows are ordered by their tags`);
   if (repeated.length > 0) {

@@ -19,7 +19,7 @@ const MOST_TITLE_LINES = 200;
 const MISSING = /^(?:|nan|n\/?a|#n\/a|null|none|-+)$/i;
 
 const headerKey = (name: string): string => name.replace(/^#/, '').trim().replace(/\s+/g, ' ').toLowerCase();
-const isComment = (line: string): boolean => /^\s*"?#/.test(line);
+const isComment = (line: string): boolean => /^\s*(?:"?#|```)/.test(line);
 const describe = (column: Column): string => `the column ${typeof column === 'string' ? quote(column) : column}`;
 
 function split(lines: readonly string[], delimiter: string, firstLine: number): TableRow[] {
