@@ -22,12 +22,13 @@ const FIELD = {
 };
 const ABOUT = { model: Type.String(), warnings: Warnings };
 
-const field = { service: 'telemetry', tag: 'Telemetry', role: 'reader', url: '/v1/geomagnetic-field' } as const;
+const field = { service: 'telemetry', tag: 'Telemetry', url: '/v1/geomagnetic-field' } as const;
 
 export const geomagneticRoutes = {
   getGeomagneticField: {
     ...field,
     method: 'GET',
+    role: 'reader',
     summary: "Get the Earth's magnetic field at a place and time",
     query: FieldPoint,
     response: Strict({ ...FIELD, ...ABOUT }),
@@ -35,6 +36,7 @@ export const geomagneticRoutes = {
   computeGeomagneticField: {
     ...field,
     method: 'POST',
+    role: 'operator',
     summary: "Get the Earth's magnetic field at many places and times",
     description: 'Nothing is stored. The items are in the order of the points.',
     body: Strict({ points: Type.Array(FieldPoint, { minItems: 1, maxItems: 10_000 }) }),
