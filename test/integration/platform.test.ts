@@ -113,7 +113,8 @@ describe('bodies', () => {
   });
 
   test('that are bad leave nothing behind', async () => {
-    await api.put('/v1/spacecraft/clean', {});
+    const mapping = { time: { column: 'utc', scale: 'UTC' }, parameters: [{ name: 'A', column: 'a' }] };
+    await api.put('/v1/spacecraft/clean', { sampleMappings: { mapping } });
     const { last } = await api.get('/v1/events?limit=1000');
     const bodies = [
       '',
