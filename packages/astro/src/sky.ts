@@ -2,6 +2,7 @@ import type { EarthOrientation } from './earth/earth-orientation.ts';
 import type { GravityField } from './earth/gravity-field.ts';
 import type { PlanetaryEphemeris } from './ephemeris/planetary-ephemeris.ts';
 import type { SpaceWeather } from './space-weather.ts';
+import type { GeomagneticModel } from './geomagnetic/model.ts';
 import type { LeapSeconds } from './time/leap-seconds.ts';
 
 /** An attitude history, thinned to the samples between which it turns evenly. */
@@ -21,6 +22,7 @@ export interface Sky {
   readonly spaceWeather: SpaceWeather;
   /** A pointing product that the job has attached, by its id. */
   attitude(id: string): AttitudeTable;
+  readonly geomagneticModel: GeomagneticModel;
   /** An uploaded field by its id, or else EGM96. */
   gravityField(id?: string): GravityField;
 }

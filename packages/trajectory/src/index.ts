@@ -22,4 +22,5 @@ export * from './orbit/predict.ts';
 export * from './parameters.ts';
 export { hasProcessNoise } from './process-noise.ts';
 export * from './propagate.ts';
+export * from './reference-vectors.ts';
 export * from './trajectory.ts';

@@ -7,6 +7,7 @@ import {
   fractionalDay,
   parseFinals,
   parseLeapSeconds,
+  parseShc,
   PlanetaryEphemeris,
   SpaceWeather,
 } from '@alidade/astro';
@@ -86,6 +87,9 @@ export function skyOf(versions: AuxiliaryVersions, cache: BlobCache): Sky {
       );
     },
     attitude: (id) => cache.parsed(attitudeBlobId(id), (bytes) => SENT_ATTITUDE.unpack(bytes)),
+    get geomagneticModel() {
+      return bundled('igrf14.shc', (bytes) => parseShc('IGRF-14', linesOf(bytes)));
+    },
     gravityField: (id) => (id ? cache.parsed(id, readIcgem) : bundled('egm96.gfc', readIcgem)),
     get ephemeris() {
       const parse = (bytes: Uint8Array): PlanetaryEphemeris => new PlanetaryEphemeris(bytes);
