@@ -10,6 +10,7 @@ export * from './ephemeris/bodies.ts';
 export * from './ephemeris/planetary-ephemeris.ts';
 export { readSpk } from './ephemeris/spk.ts';
 export * from './sky.ts';
+export * from './stars.ts';
 export * from './time/calendar.ts';
 export { fractionalDay } from './time/daily.ts';
 export * from './time/instant.ts';

@@ -1,5 +1,6 @@
 export * from './ccsds/index.ts';
 export * from './csv.ts';
+export * from './fits.ts';
 export * from './icgem.ts';
 export * from './orbit-file.ts';
 export type { OrbitFile } from './orbit-states.ts';
@@ -8,6 +9,7 @@ export * from './packets/clock.ts';
 export * from './packets/framing.ts';
 export * from './packets/packet-set.ts';
 export * from './packets/table.ts';
+export * from './star-catalogue.ts';
 export * from './tables/index.ts';
 export * from './text.ts';
 export * from './xtce/decoder.ts';
