@@ -181,6 +181,15 @@ test('the smoother beats the filter, across its blocks, and finds the misalignme
 });
 
 describe('faults', () => {
+  const ramp = (i, t) => (i === 1 ? 0.004 * Math.min(1, Math.max(0, (t - 50) / 0.4)) : 0);
+
+  test('the parity shows an error that builds up on one axis, and the attitude is never lost', () => {
+    const { point, report } = simulate(1, { gyroFault: ramp });
+    expect(report.timesLost).toBe(0);
+    expect(report.examined.faults).not.toEqual([]);
+    expect(grid(0, 100, 0.05).map(point).every(isHonest)).toBe(true);
+  });
+
   test('an outlier is rejected and flagged', () => {
     const { point, report } = simulate(1, { trackerFault: (_, t) => (t === 50 ? [0.01, 0, 0] : undefined) });
     expect(report).toMatchObject({ timesLost: 0, sensors: [{ rejected: 1 }, { rejected: 1 }] });
@@ -189,9 +198,9 @@ describe('faults', () => {
   });
 
   test('after a gyro error that builds up too slowly to be a jump, the filter starts again, and claims no sigma where it was wrong', () => {
-    const { point, report } = simulate(1, {
-      gyroFault: (i, t) => (i === 1 ? 0.004 * Math.min(1, Math.max(0, (t - 50) / 0.4)) : 0),
-    });
+    // All four axes err as a turn would make them, so the parity shows nothing.
+    const gyroFault = (i, t) => vec3.dot(AXES[i], [0, 0.625, 0.417]) * ramp(1, t);
+    const { point, report } = simulate(1, { gyroFault });
     expect(report.timesLost).toBe(1);
     expect(point(50.3).flags & ATTITUDE_FLAGS.lost).toBeTruthy();
     expect(point(50.3).sigmas).toEqual([NaN, NaN, NaN]);

@@ -1,16 +1,18 @@
-import { contains } from '@alidade/astro';
-import { badStarts } from './bad-start.ts';
+import { vec3 } from '@alidade/math';
+import { scheduleWithGoodStart } from './bad-start.ts';
 import { BIAS } from './covariance.ts';
 import { AttitudeFilter } from './filter.ts';
 import { ARRIVAL, ForwardPass } from './forward-pass.ts';
 import { FullRateWriter } from './full-rate.ts';
-import { GyroTrack, LATENESS } from './gyro.ts';
-import type { Gyro } from './gyro.ts';
+import { examineGyro } from './gyro-faults.ts';
+import type { ExaminedGyro } from './gyro-faults.ts';
+import { LATENESS } from './gyro.ts';
+import type { Gyro, GyroTrack } from './gyro.ts';
 import { estimateNodes } from './node-estimates.ts';
 import { flagNodes } from './node-flags.ts';
 import { GAP_INTERVALS, usualIntervalS } from './samples.ts';
 import type { SampleWriter } from './samples.ts';
-import { makeSchedule } from './schedule.ts';
+import { OUTCOME } from './sensor.ts';
 import type { AttitudeSensor } from './sensor.ts';
 
 export interface AttitudeProblem {
@@ -30,6 +32,8 @@ export interface StateEstimates {
 export interface SensorReport {
   readonly used: number;
   readonly rejected: number;
+  /** An OUTCOME for each sample. */
+  readonly outcomes: Uint8Array;
   /** Of the accepted innovations, in units of their predicted sigma: near 1 if the stated noise is right. */
   readonly normalisedRms?: number;
   readonly states: StateEstimates;
@@ -42,11 +46,12 @@ export interface AttitudeReport {
   /** How late the gyro's time tags are, in seconds, if that is a state. */
   readonly gyroLateness?: StateEstimates;
   readonly gyroJumps: number;
+  readonly examined?: ExaminedGyro;
   readonly timesLost: number;
 }
 
 /** A solution counts as carried by the gyro alone beyond this many of the slowest sensor's intervals. */
-const GYRO_ONLY_INTERVALS = 5;
+export const GYRO_ONLY_INTERVALS = 5;
 
 /** Filters, and smooths if asked, and writes a sample for every time that a sensor or the gyro has. */
 export function estimateAttitude(
@@ -56,14 +61,16 @@ export function estimateAttitude(
 ): AttitudeReport {
   const { sensors, gyro } = problem;
   const epoch = [gyro, ...sensors].find((source) => source?.times.length)?.times[0] ?? 0n;
-  const track = gyro && new GyroTrack(gyro, epoch);
-  const shunned = badStarts(sensors, track, epoch);
-  const leftOut = sensors.map(({ times }) => times.filter((time) => shunned.some((span) => contains(span, time))));
-  const unusable = BigInt64Array.from([problem.unusable, ...leftOut].flatMap((times) => [...times])).sort();
-  const schedule = makeSchedule(sensors, track, epoch, shunned);
-  const filter = new AttitudeFilter(sensors, track);
-  const pass = new ForwardPass(filter, schedule);
+  const passOn = (track: GyroTrack | undefined): ForwardPass =>
+    new ForwardPass(new AttitudeFilter(sensors, track), scheduleWithGoodStart(sensors, track, epoch));
+  const examined = gyro && examineGyro(gyro, epoch, (trial) => misfitOf(passOn(trial)));
+  const track = examined?.track;
+  const pass = passOn(track);
+  const { filter, schedule } = pass;
   const estimates = estimateNodes(pass, problem.smooth, onProgress);
+  const reports = sensors.map(({ times }, s) => innovationsOf(pass, s, times.length));
+  const leftOut = sensors.map(({ times }, s) => times.filter((_, i) => reports[s].outcomes[i] === OUTCOME.leftOut));
+  const unusable = BigInt64Array.from([problem.unusable, ...leftOut].flatMap((times) => [...times])).sort();
 
   const intervalS = Math.max(0, ...sensors.map((sensor) => usualIntervalS(sensor.times)));
   const gyroOnlyS = GYRO_ONLY_INTERVALS * intervalS;
@@ -79,34 +86,51 @@ export function estimateAttitude(
       Math.sqrt(estimates.last.covariance[(offset + k) * (filter.size + 1)]),
     ),
   });
+  const bias = track && statesFrom(BIAS, 3);
+  const stepped = (track?.steps ?? []).reduce((sum, { change }) => vec3.add(sum, change), vec3.ZERO);
   return {
     sensors: sensors.map((sensor, s) => ({
-      ...innovationsOf(pass, s, leftOut[s].length),
+      ...reports[s],
       states: statesFrom(filter.offsets[s], sensor.states.length),
     })),
-    gyroBias: gyro && statesFrom(BIAS, 3),
+    gyroBias: bias && { ...bias, values: vec3.add(vec3.at(bias.values), stepped) },
+    examined,
     gyroLateness: filter.core > BIAS + LATENESS ? statesFrom(BIAS + LATENESS, 1) : undefined,
     gyroJumps: track?.jumps ?? 0,
     timesLost: pass.arrivals.filter((arrival) => arrival === ARRIVAL.lost).length,
   };
 }
 
+function misfitOf(pass: ForwardPass): number {
+  for (let node = 0; node < pass.arrivals.length; node++) {
+    pass.arrive(node);
+    pass.measure(node);
+  }
+  return pass.misfit;
+}
+
 function innovationsOf(
   { schedule, arrivals, accepted, chiSquares }: ForwardPass,
   sensor: number,
-  leftOut: number,
+  samples: number,
 ): Omit<SensorReport, 'states'> {
-  let [used, rejected, predicted, sum] = [0, leftOut, 0, 0];
+  const outcomes = new Uint8Array(samples);
+  let [used, predicted, sum] = [0, 0, 0];
   arrivals.forEach((arrival, node) => {
     for (let m = schedule.firstMeasurement[node]; m < schedule.firstMeasurement[node + 1]; m++) {
       if (schedule.sensor[m] !== sensor) continue;
-      if (!accepted[m]) rejected++;
-      else used++;
+      outcomes[schedule.sample[m]] = accepted[m] ? OUTCOME.used : OUTCOME.rejected;
+      used += accepted[m];
       // The measurement that the filter starts from agrees with itself, and says nothing about the noise.
       if (!accepted[m] || (arrival !== ARRIVAL.carried && m === schedule.firstMeasurement[node])) continue;
       predicted++;
       sum += chiSquares[m];
     }
   });
-  return { used, rejected, normalisedRms: predicted > 0 ? Math.sqrt(sum / predicted) : undefined };
+  return {
+    used,
+    rejected: samples - used,
+    outcomes,
+    normalisedRms: predicted > 0 ? Math.sqrt(sum / predicted) : undefined,
+  };
 }

@@ -1,15 +1,20 @@
-import { quat } from '@alidade/math';
-import type { Quaternion } from '@alidade/math';
+import { quat, vec3 } from '@alidade/math';
+import type { Quaternion, Vec3 } from '@alidade/math';
 import { BIAS, transformCovariance } from './covariance.ts';
 import { addBiasPrior, addCalibrationPrior, addGyroNoise, attitudeTransition } from './gyro-errors.ts';
 import type { GyroRun, GyroTrack } from './gyro.ts';
 import type { AttitudeSensor, Observation } from './sensor.ts';
+import type { Start, StartingPoint } from './start.ts';
 
 /** A first fix gets this many times its own sigma as a prior, so that it counts once, as a measurement. */
-const DIFFUSE_SIGMAS = 1000;
+const DIFFUSE_SIGMAS = 100;
+/** In radians. With a wider prior, the small turns between one linearisation and the next would pass for information. */
+const WIDEST_PRIOR = 0.3;
 
 export interface FilterState {
   attitude: Quaternion;
+  /** Of the body, from the gyro. */
+  rate: Vec3;
   /** The estimates of all states; those of the attitude error are zero between updates. */
   readonly values: Float64Array;
   readonly covariance: Float64Array;
@@ -26,19 +31,20 @@ export interface FilterLog {
  * The multiplicative extended Kalman filter (Smith, Bae and Schutz, sections 3.2 and 3.3). Its states are the
  * attitude error about the body axes, the gyro's errors, and whatever each sensor adds.
  */
-export class AttitudeFilter implements FilterState {
+export class AttitudeFilter implements FilterState, StartingPoint {
   readonly size: number;
   /** How many states the attitude and the gyro have together. */
   readonly core: number;
   /** Where each sensor's states begin. */
   readonly offsets: number[] = [];
   attitude = quat.IDENTITY;
+  rate = vec3.ZERO;
   readonly values: Float64Array;
   readonly covariance: Float64Array;
   log: FilterLog | undefined;
 
-  private readonly gyroErrors: Float64Array;
-  private readonly ownValues: Float64Array[];
+  readonly gyroErrors: Float64Array;
+  readonly ownValues: Float64Array[];
   /** The states that each sensor's partials are for. */
   private readonly columns: Int32Array[];
   private readonly walkVariances: Float64Array;
@@ -48,8 +54,8 @@ export class AttitudeFilter implements FilterState {
   private readonly work: Record<'partials' | 'gain' | 'cross' | 'second' | 'correction', Float64Array>;
 
   constructor(
-    private readonly sensors: readonly AttitudeSensor[],
-    private readonly track: GyroTrack | undefined,
+    readonly sensors: readonly AttitudeSensor[],
+    readonly track: GyroTrack | undefined,
   ) {
     const core = (this.core = BIAS + (track?.errorCount ?? 0));
     this.transition = new Float64Array(3 * core);
@@ -80,11 +86,17 @@ export class AttitudeFilter implements FilterState {
   }
 
   save(): FilterState {
-    return { attitude: this.attitude, values: this.values.slice(), covariance: this.covariance.slice() };
+    return {
+      attitude: this.attitude,
+      rate: this.rate,
+      values: this.values.slice(),
+      covariance: this.covariance.slice(),
+    };
   }
 
   restore(state: FilterState): void {
     this.attitude = state.attitude;
+    this.rate = state.rate;
     this.values.set(state.values);
     this.covariance.set(state.covariance);
   }
@@ -101,22 +113,24 @@ export class AttitudeFilter implements FilterState {
     this.attitude = quat.normalise(quat.multiply(this.attitude, rotation));
     attitudeTransition(this.track, run, fromS, toS, rotation, this.transition);
     transformCovariance(this.covariance, this.size, this.transition);
-    this.addNoise(toS - fromS);
+    this.addNoise(fromS, toS);
+    this.readRate(run, toS);
     this.log?.transition(this.transition);
   }
 
-  /** Forgets the attitude and takes it from one sample. All other states live on through the `dt` seconds that have passed. */
-  restart(sensor: number, sample: number, dt: number): void {
-    const { attitude, sigma } = this.sensors[sensor].fix(sample, this.ownValues[sensor]);
+  /** Forgets the attitude and takes a new one at `toS`. All other states live on through the time since `fromS`. */
+  restart({ attitude, sigma }: Start, run: GyroRun | undefined, fromS: number, toS: number): void {
     this.attitude = attitude;
-    this.addNoise(dt);
+    this.addNoise(fromS, toS);
+    this.readRate(run, toS);
     transformCovariance(this.covariance, this.size, this.transition.fill(0));
-    for (let i = 0; i < 3; i++) this.covariance[i * (this.size + 1)] = DIFFUSE_SIGMAS * DIFFUSE_SIGMAS * sigma * sigma;
+    const prior = Math.min(DIFFUSE_SIGMAS * sigma, Math.max(WIDEST_PRIOR, 3 * sigma));
+    for (let i = 0; i < 3; i++) this.covariance[i * (this.size + 1)] = prior * prior;
     this.log?.transition(this.transition);
   }
 
   observe(sensor: number, sample: number): Observation {
-    return this.sensors[sensor].observe(sample, this.attitude, this.ownValues[sensor]);
+    return this.sensors[sensor].observe(sample, this.attitude, this.ownValues[sensor], this.rate);
   }
 
   /** The squared length of the residuals in units of their predicted covariance. */
@@ -193,9 +207,14 @@ export class AttitudeFilter implements FilterState {
     for (let i = BIAS; i < n; i++) values[i] += correction[i];
   }
 
-  private addNoise(dt: number): void {
+  private readRate(run: GyroRun | undefined, seconds: number): void {
+    this.rate = run && this.track ? vec3.sub(this.track.rateAt(run, seconds), vec3.at(this.gyroErrors)) : vec3.ZERO;
+  }
+
+  private addNoise(fromS: number, toS: number): void {
+    const dt = toS - fromS;
     const { covariance, size, track, walkVariances } = this;
-    if (track) addGyroNoise(covariance, size, track, dt);
+    if (track) addGyroNoise(covariance, size, track, fromS, toS);
     for (let k = 0; k < walkVariances.length; k++) covariance[(this.core + k) * (size + 1)] += walkVariances[k] * dt;
   }
 }

@@ -12,6 +12,10 @@ export const ATTITUDE_FLAGS = {
   rejected: 16,
   /** The filter lost the attitude somewhere in this stretch, and started again after it. The sigma is unknown. */
   lost: 32,
+  /** The spacecraft slews, by the gyro's configured threshold. */
+  slew: 64,
+  /** The measurements here scatter more than their noise explains, so the sigma is too small. */
+  poorFit: 128,
 } as const;
 
 export function flagNames(flags: number): string[] {

@@ -1,13 +1,18 @@
+import { AlidadeError } from '@alidade/errors';
 import { chiSquareQuantile } from '@alidade/math';
 import type { AttitudeFilter } from './filter.ts';
 import type { Schedule } from './schedule.ts';
 import type { Observation } from './sensor.ts';
+import { startAt, withoutEstimates } from './start.ts';
+import type { Start } from './start.ts';
 
 /** How the filter comes to a node. */
 export const ARRIVAL = { carried: 0, fresh: 1, lost: 2 } as const;
 
 /** A measurement is rejected if it is as unlikely as a normal error of this many sigmas. */
 const GATE_SIGMAS = 5;
+/** In comparing passes, a rejected measurement and a lost attitude count as these chi-squares. */
+const [REJECTION_MISFIT, LOSS_MISFIT] = [36, 1000];
 /** The attitude counts as lost if nothing is accepted at this many measured nodes in a row, over this long. */
 const LOST_AFTER_NODES = 10;
 const LOST_AFTER_S = 10;
@@ -21,6 +26,9 @@ export class ForwardPass {
   readonly accepted: Uint8Array;
   /** Of each measurement's residuals, for each degree of freedom. */
   readonly chiSquares: Float32Array;
+  /** The chi-square of all measurements so far, by which two models of the same data can be compared. */
+  misfit = 0;
+  private readonly outliers = new Set<number>();
   private decided = 0;
   /** Up to this node, rejections are known to be outliers and no sign of a lost filter. */
   private trustedUntil = 0;
@@ -42,13 +50,21 @@ export class ForwardPass {
     const { filter } = this;
     const { seconds, runs } = this.schedule;
     const run = runs[node];
-    if (this.arrivals[node] === ARRIVAL.fresh || !run)
-      return this.restart(node, node > 0 ? seconds[node] - seconds[node - 1] : 0);
+    if (this.arrivals[node] === ARRIVAL.fresh || !run) {
+      const start = this.startAt(node);
+      if (!start) throw new AlidadeError('internal', 'the filter is scheduled to start where it cannot');
+      return this.restart(start, node, seconds[Math.max(0, node - 1)]);
+    }
     filter.propagate(run, seconds[node - 1], seconds[node]);
-    if (node >= this.decided && this.isLost(node)) this.arrivals[node] = ARRIVAL.lost;
-    if (this.arrivals[node] !== ARRIVAL.lost) return;
+    const isNew = node >= this.decided;
+    if (!(isNew ? this.isLost(node) : this.arrivals[node] === ARRIVAL.lost)) return;
+    // If the measurements do not agree with each other either, it is they that are wrong.
+    const start = this.startAt(node);
+    if (!start) return void (this.trustedUntil = node + LOST_AFTER_NODES);
+    this.arrivals[node] = ARRIVAL.lost;
+    if (isNew) this.misfit += LOSS_MISFIT;
     filter.doubtBias();
-    this.restart(node, 0);
+    this.restart(start, node, seconds[node]);
   }
 
   measure(node: number): void {
@@ -56,15 +72,23 @@ export class ForwardPass {
     const { firstMeasurement, sensor, sample } = this.schedule;
     for (let m = firstMeasurement[node]; m < firstMeasurement[node + 1]; m++) {
       const observation = filter.observe(sensor[m], sample[m]);
-      if (node >= this.decided) this.accepted[m] = this.passes(m, observation) ? 1 : 0;
+      if (node >= this.decided) {
+        this.accepted[m] = this.passes(m, observation) && !this.outliers.has(m) ? 1 : 0;
+        this.misfit += this.accepted[m] ? this.chiSquares[m] * observation.residuals.length : REJECTION_MISFIT;
+      }
       if (this.accepted[m]) filter.update(sensor[m], observation);
     }
     this.decided = Math.max(this.decided, node + 1);
   }
 
-  private restart(node: number, dt: number): void {
-    const first = this.schedule.firstMeasurement[node];
-    this.filter.restart(this.schedule.sensor[first], this.schedule.sample[first], dt);
+  private startAt(node: number): Start | undefined {
+    const { filter, schedule } = this;
+    return startAt(schedule, node, filter) ?? startAt(schedule, node, withoutEstimates(filter.sensors, filter.track));
+  }
+
+  private restart(start: Start, node: number, fromS: number): void {
+    for (const measurement of start.outliers) this.outliers.add(measurement);
+    this.filter.restart(start, this.schedule.runs[node], fromS, this.schedule.seconds[node]);
   }
 
   private passes(measurement: number, observation: Observation): boolean {
@@ -74,13 +98,17 @@ export class ForwardPass {
     return chiSquare <= chiSquareQuantile(rows, GATE_SIGMAS);
   }
 
-  /** Undefined if the node has no measurements. */
+  /** Whether most of some sensor's samples at the node pass. Undefined if it has no measurements. */
   private anyPasses(node: number): boolean | undefined {
     const { firstMeasurement, sensor, sample } = this.schedule;
-    for (let m = firstMeasurement[node]; m < firstMeasurement[node + 1]; m++) {
-      if (this.passes(m, this.filter.observe(sensor[m], sample[m]))) return true;
+    const end = firstMeasurement[node + 1];
+    for (let m = firstMeasurement[node], last = m; m < end; m = last) {
+      while (last < end && sensor[last] === sensor[m]) last++;
+      // One star near the axis of an error still passes when all the others fail.
+      for (let k = m, passed = 0; k < last; k++)
+        if (this.passes(k, this.filter.observe(sensor[k], sample[k])) && 2 * ++passed >= last - m) return true;
     }
-    return firstMeasurement[node] === firstMeasurement[node + 1] ? undefined : false;
+    return firstMeasurement[node] === end ? undefined : false;
   }
 
   /** Looks ahead on the gyro alone, to tell outliers from an attitude that has gone wrong. */

@@ -129,7 +129,7 @@ export class FullRateWriter {
       attitude = quat.multiply(attitude, back);
       attitudeTransition(track, run, t, track.times[i], back, transition);
       transformCovariance(core, size, transition);
-      addGyroNoise(core, size, track, track.times[i] - t);
+      addGyroNoise(core, size, track, t, track.times[i]);
       const covariance = new Float64Array(6);
       packAttitudeBlock(core, size, covariance, 0);
       earlier.push({ attitude, covariance });

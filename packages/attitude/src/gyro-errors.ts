@@ -64,8 +64,10 @@ export function attitudeTransition(
   }
 }
 
-/** The gyro's process noise (eq. 43, without the readout noise, which does not accumulate). */
-export function addGyroNoise(p: Float64Array, n: number, { gyro, geometry }: GyroTrack, dt: number): void {
+/** The gyro's process noise (eq. 43, without the readout noise, which does not accumulate), and that of any steps in its drift. */
+export function addGyroNoise(p: Float64Array, n: number, track: GyroTrack, fromS: number, toS: number): void {
+  const { gyro, geometry } = track;
+  const dt = toS - fromS;
   const rate = gyro.rateRandomWalk * gyro.rateRandomWalk * Math.abs(dt);
   const angle = gyro.angleRandomWalk * gyro.angleRandomWalk * Math.abs(dt) + (rate * dt * dt) / 3;
   for (let i = 0; i < 3; i++) {
@@ -75,6 +77,19 @@ export function addGyroNoise(p: Float64Array, n: number, { gyro, geometry }: Gyr
       p[i * n + BIAS + j] -= (rate * dt * g) / 2;
       p[(BIAS + i) * n + j] -= (rate * dt * g) / 2;
       p[(BIAS + i) * n + BIAS + j] += rate * g;
+    }
+  }
+  for (const { sample, rateCovariance, angleCovariance } of track.steps) {
+    if (track.times[sample] < fromS === track.times[sample] < toS) continue;
+    const since = toS - track.times[sample];
+    for (let i = 0; i < 3; i++) {
+      for (let j = 0; j < 3; j++) {
+        const c = rateCovariance[3 * i + j];
+        p[i * n + j] += angleCovariance[3 * i + j] + c * since * since;
+        p[i * n + BIAS + j] -= c * since;
+        p[(BIAS + i) * n + j] -= c * since;
+        p[(BIAS + i) * n + BIAS + j] += c;
+      }
     }
   }
 }

@@ -37,12 +37,35 @@ export interface GyroRun {
   readonly toS: number;
 }
 
+/** A lasting change of the drift, in the body frame. The covariances say how well its size and its time are known. */
+export interface DriftStep {
+  /** The sample from which it holds. */
+  readonly sample: number;
+  /** In rad/s. It is taken off the rates. */
+  readonly change: Vec3;
+  readonly rateCovariance: Mat3;
+  readonly angleCovariance: Mat3;
+}
+
+function combinationOf(axes: readonly Vec3[]): matrix.Matrix | undefined {
+  const inverse = pseudoInverse(matrix.create(axes.length, 3, (i, j) => axes[i][j]));
+  return inverse?.values.every((value) => Math.abs(value) < 1e3) ? inverse : undefined;
+}
+
+export const spansSpace = (axes: readonly Vec3[]): boolean => combinationOf(axes) !== undefined;
+
 /** The matrix that turns the sense axes' readings into a body vector (Smith, Bae and Schutz, eq. 6). */
 export function gyroCombination(axes: readonly Vec3[]): matrix.Matrix {
-  const inverse = pseudoInverse(matrix.create(axes.length, 3, (i, j) => axes[i][j]));
-  if (inverse && inverse.values.every((value) => Math.abs(value) < 1e3)) return inverse;
+  const combination = combinationOf(axes);
+  if (combination) return combination;
   throw new AlidadeError('invalid-input', "the gyro's axes lie in one plane, so they cannot sense every rotation");
 }
+
+export const withoutAxis = (gyro: Gyro, axis: number): Gyro => ({
+  ...gyro,
+  axes: gyro.axes.filter((_, i) => i !== axis),
+  angles: gyro.angles.filter((_, i) => i % gyro.axes.length !== axis),
+});
 
 /** Places among the gyro's errors, which gyro-errors.ts describes. The bias comes first. */
 export const [MATRIX, LATENESS] = [3, 12];
@@ -69,7 +92,8 @@ export class GyroTrack {
 
   constructor(
     readonly gyro: Gyro,
-    epoch: Instant,
+    readonly epoch: Instant,
+    readonly steps: readonly DriftStep[] = [],
   ) {
     this.combination = gyroCombination(gyro.axes);
     this.geometry = matrix.square(this.combination).values;
@@ -90,11 +114,25 @@ export class GyroTrack {
       first = i + 1;
     }
     this.jumps = jumps;
+    for (const { sample, change } of steps)
+      for (let i = 3 * sample; i < this.rates.length; i++) this.rates[i] -= change[i % 3];
+  }
+
+  /** The mean body rate from a sample to the next. */
+  rateAfter(sample: number): Vec3 {
+    return vec3.at(this.rates, 3 * sample);
+  }
+
+  /** How far one sense axis turns from a sample to the next. */
+  senseAngleAfter(sample: number, axis: number): number {
+    const { angles, axes, wrap } = this.gyro;
+    const change = angles[(sample + 1) * axes.length + axis] - angles[sample * axes.length + axis];
+    return wrap === undefined ? change : wrapSigned(change, wrap);
   }
 
   /** As measured. */
   rateAt(run: GyroRun, seconds: number): Vec3 {
-    return vec3.at(this.rates, 3 * this.intervalAt(run, seconds));
+    return this.rateAfter(this.intervalAt(run, seconds));
   }
 
   /** How the body turns from one time to a later one within a run: attitude(to) = attitude(from) × the result. */
@@ -125,13 +163,12 @@ export class GyroTrack {
 
   private formRates(intervalS: number): Float64Array {
     const { times, combination } = this;
-    const { angles, axes, wrap } = this.gyro;
+    const { axes } = this.gyro;
     const rates = new Float64Array(3 * times.length);
     for (let i = 0; i < times.length; i++) {
       const duration = times[i + 1] - times[i] <= GAP_INTERVALS * intervalS ? times[i + 1] - times[i] : NaN;
       for (let axis = 0; axis < axes.length; axis++) {
-        const change = angles[(i + 1) * axes.length + axis] - angles[i * axes.length + axis];
-        const rate = (wrap === undefined ? change : wrapSigned(change, wrap)) / duration;
+        const rate = this.senseAngleAfter(i, axis) / duration;
         for (let k = 0; k < 3; k++) rates[3 * i + k] += combination.values[k * axes.length + axis] * rate;
       }
     }

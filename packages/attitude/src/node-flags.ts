@@ -27,7 +27,7 @@ export function flagNodes(
     if (hasGyro && !runs[node]) flags[node] |= ATTITUDE_FLAGS.noGyro;
     if (rejected > 0) flags[node] |= ATTITUDE_FLAGS.rejected;
     // With nothing to go on but two sensors that disagree, either may be the wrong one.
-    if (rejected > 0 && !runs[node]) flags[node] |= ATTITUDE_FLAGS.lost;
+    if (rejected > 0 && rejected >= used && !runs[node]) flags[node] |= ATTITUDE_FLAGS.lost;
     if (arrivals[node] === ARRIVAL.lost)
       for (let back = lastMeasured; back < node; back++) flags[back] |= ATTITUDE_FLAGS.lost;
     if (used === 0) continue;

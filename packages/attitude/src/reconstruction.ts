@@ -1,7 +1,17 @@
+export * from './camera-optics.ts';
+export { packAttitudeBlock } from './covariance.ts';
+export * from './direction-sensor.ts';
+export * from './distortion-fit.ts';
+export * from './drift-fit.ts';
 export * from './estimate.ts';
 export * from './flags.ts';
+export * from './frame-by-frame.ts';
+export * from './gyro-faults.ts';
 export * from './gyro.ts';
 export * from './onboard.ts';
 export * from './samples.ts';
+export * from './screening.ts';
 export * from './sensor.ts';
+export * from './slews.ts';
+export * from './star-frames.ts';
 export * from './star-tracker.ts';

@@ -1,5 +1,5 @@
 import { secondsBetween } from '@alidade/astro';
-import type { Instant } from '@alidade/astro';
+import type { Instant, Span } from '@alidade/astro';
 import { lastAtOrBefore, median, quat } from '@alidade/math';
 import type { Quaternion } from '@alidade/math';
 import { ATTITUDE_FLAGS } from './flags.ts';
@@ -22,18 +22,23 @@ export interface AttitudePoint {
   readonly quaternion?: Quaternion;
   /** The variances about x, y and z; NaN if unknown. */
   readonly variances: readonly number[];
+  /** The covariances xy, xz and yz, likewise. */
+  readonly cross: readonly number[];
   readonly flags: number;
 }
 
 export const UNKNOWN_COVARIANCE: readonly number[] = [NaN, NaN, NaN, NaN, NaN, NaN];
+const UNKNOWN = { variances: [NaN, NaN, NaN], cross: [NaN, NaN, NaN] };
 
 /** Samples further apart than this many usual intervals have a gap between them. One missing sample makes none. */
 export const GAP_INTERVALS = 2.5;
 
-/** The median time between samples; 0 if there are fewer than two. */
+/** The median time between samples at different times; 0 if there are none. */
 export function usualIntervalS(times: BigInt64Array): number {
-  if (times.length < 2) return 0;
-  return median(new Float64Array(times.length - 1).map((_, i) => secondsBetween(times[i], times[i + 1])));
+  const intervals = new Float64Array(Math.max(0, times.length - 1))
+    .map((_, i) => secondsBetween(times[i], times[i + 1]))
+    .filter((interval) => interval > 0);
+  return intervals.length > 0 ? median(intervals) : 0;
 }
 
 function allocate(count: number): AttitudeSamples {
@@ -123,20 +128,26 @@ export function attitudeAt(
   time: Instant,
 ): AttitudePoint {
   const index = lastAtOrBefore(times, time);
-  const variance = (sample: number, axis: number): number => covariances[6 * sample + axis];
-  const unknown = UNKNOWN_COVARIANCE.slice(0, 3);
+  const blend = (fraction: number): Pick<AttitudePoint, 'variances' | 'cross'> => {
+    const entry = (k: number): number =>
+      covariances[6 * index + k] +
+      (fraction && fraction * (covariances[6 * index + 6 + k] - covariances[6 * index + k]));
+    return { variances: [entry(0), entry(1), entry(2)], cross: [entry(3), entry(4), entry(5)] };
+  };
   if (times[index] === time) {
     const quaternion = flags[index] & ATTITUDE_FLAGS.noSolution ? undefined : quat.at(quaternions, 4 * index);
-    return { quaternion, variances: [variance(index, 0), variance(index, 1), variance(index, 2)], flags: flags[index] };
+    return { quaternion, ...blend(0), flags: flags[index] };
   }
-  if (links[index] === LINK.none) return { variances: unknown, flags: ATTITUDE_FLAGS.noSolution };
+  if (index < 0 || links[index] === LINK.none) return { ...UNKNOWN, flags: ATTITUDE_FLAGS.noSolution };
 
   const fraction = Number(time - times[index]) / Number(times[index + 1] - times[index]);
   const quaternion = quat.slerp(quat.at(quaternions, 4 * index), quat.at(quaternions, 4 * index + 4), fraction);
   const inherited = flags[index] | flags[index + 1];
-  if (links[index] === LINK.bridged) return { quaternion, variances: unknown, flags: inherited | ATTITUDE_FLAGS.gap };
-  const variances = [0, 1, 2].map(
-    (axis) => (1 - fraction) * variance(index, axis) + fraction * variance(index + 1, axis),
-  );
-  return { quaternion, variances, flags: inherited };
+  if (links[index] === LINK.bridged) return { quaternion, ...UNKNOWN, flags: inherited | ATTITUDE_FLAGS.gap };
+  return { quaternion, ...blend(fraction), flags: inherited };
+}
+
+/** Sets a flag on the samples within a span. */
+export function flagSpan({ times, flags }: AttitudeSamples, { start, stop }: Span, flag: number): void {
+  for (let i = lastAtOrBefore(times, start - 1n) + 1; i < times.length && times[i] <= stop; i++) flags[i] |= flag;
 }

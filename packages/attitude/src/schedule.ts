@@ -1,5 +1,5 @@
-import { contains, secondsBetween, timeOrder } from '@alidade/astro';
-import type { Instant, Span } from '@alidade/astro';
+import { secondsBetween, timeOrder } from '@alidade/astro';
+import type { Instant } from '@alidade/astro';
 import type { GyroRun, GyroTrack } from './gyro.ts';
 import type { AttitudeSensor } from './sensor.ts';
 
@@ -21,12 +21,11 @@ export interface Schedule {
   readonly sample: Uint32Array;
 }
 
-/** Measurements within the `shunned` spans are left out. */
 export function makeSchedule(
   sensors: readonly AttitudeSensor[],
   track: GyroTrack | undefined,
   epoch: Instant,
-  shunned: readonly Span[],
+  isLeftOut: (time: Instant) => boolean,
 ): Schedule {
   const total = sensors.reduce((sum, { times }) => sum + times.length, 0);
   const [allTimes, owners, samples] = [new BigInt64Array(total), new Uint16Array(total), new Uint32Array(total)];
@@ -35,7 +34,7 @@ export function makeSchedule(
     allTimes.set(times, filled);
     for (let i = 0; i < times.length; i++, filled++) [owners[filled], samples[filled]] = [owner, i];
   });
-  const order = timeOrder(allTimes).filter((i) => !shunned.some((span) => contains(span, allTimes[i])));
+  const order = timeOrder(allTimes).filter((i) => !isLeftOut(allTimes[i]));
   const schedule: Schedule = {
     times: [],
     seconds: [],

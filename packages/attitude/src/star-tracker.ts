@@ -1,5 +1,6 @@
 import { quat, vec3 } from '@alidade/math';
 import type { Quaternion, Vec3 } from '@alidade/math';
+import { alignmentStates } from './sensor.ts';
 import type { AttitudeSensor } from './sensor.ts';
 
 /** Angles are in radians, about the sensor's axes. */
@@ -18,7 +19,8 @@ export interface QuaternionTracker {
 /** A tracker that reports its own attitude. Its three states turn the nominal alignment (Smith, Bae and Schutz, eq. 57). */
 export function quaternionTracker(tracker: QuaternionTracker): AttitudeSensor {
   const { name, times, quaternions, sensorToBody, noise, alignmentSigma, alignmentWalk } = tracker;
-  const isFixed = alignmentSigma === 0 && alignmentWalk === 0;
+  const ownStates = alignmentStates(alignmentSigma, alignmentWalk);
+  const isFixed = ownStates.length === 0;
   const alignment = (states: Float64Array): Quaternion =>
     isFixed ? sensorToBody : quat.turn(sensorToBody, vec3.at(states));
   const variances = noise.map((sigma) => sigma * sigma);
@@ -29,7 +31,7 @@ export function quaternionTracker(tracker: QuaternionTracker): AttitudeSensor {
   return {
     name,
     times,
-    states: isFixed ? [] : noise.map(() => ({ sigma: alignmentSigma, walk: alignmentWalk })),
+    states: ownStates,
     fix: (sample, states) => ({
       attitude: quat.multiply(quat.at(quaternions, 4 * sample), quat.conjugate(alignment(states))),
       sigma: Math.hypot(Math.max(...noise), alignmentSigma),

@@ -1,3 +1,4 @@
+export * from './attitude-observatory.ts';
 export * from './attitude-packets.ts';
 export * from './attitude-truth.ts';
 export * from './libration-orbit.ts';
