@@ -37,12 +37,12 @@ CREATE TABLE tokens (
 );
 
 CREATE TABLE configurations (
-  kind text NOT NULL CHECK (kind IN ('station', 'spacecraft', 'packet-definition', 'current-orbit')),
+  kind text NOT NULL CHECK (kind IN ('station', 'spacecraft', 'packet-definition', 'star-catalogue', 'calibration', 'current-orbit')),
   name text NOT NULL,
   version integer NOT NULL,
   valid_from_ns bigint,
   document json NOT NULL,
-  -- The file as it was sent, for a packet definition.
+  -- The file as it was sent, for a packet definition or a star catalogue.
   content bytea,
   created_by text NOT NULL,
   created_at timestamptz NOT NULL DEFAULT now(),

@@ -1,13 +1,34 @@
 import Type from 'typebox';
 import type { Static } from 'typebox';
-import { Name, optional, Strict, Vector, Warnings } from './common.ts';
+import { Choice, Name, optional, Strict, Utc, Vector, Warnings } from './common.ts';
+
+const StarCounts = Strict({
+  seen: Type.Integer(),
+  used: Type.Integer(),
+  misidentified: Type.Integer({ description: 'Rejected, and over 10 sigma from the star whose id they carry' }),
+  outliers: Type.Integer({ description: 'Rejected, but nearer than that' }),
+  unknown: Type.Integer({ description: 'Their id is not in the catalogue' }),
+  outsideField: Type.Integer(),
+  unsolved: Type.Integer({ description: 'In frames without an orbit, or that gave no attitude' }),
+});
+export type StarCounts = Static<typeof StarCounts>;
+
+const GyroFault = Strict({
+  kind: Choice(['drift-step', 'inconsistent']),
+  axis: optional(Type.Integer({ description: 'The faulty sense axis, counted from 1, if it could be told' })),
+  parameter: optional(Type.String({ description: "That axis's parameter" })),
+  time: optional(Utc),
+  timeSigmaS: optional(Type.Number()),
+  stepArcsecPerS: optional(Type.Number()),
+  stepSigmaArcsecPerS: optional(Type.Number()),
+});
 
 export const SensorSummary = Strict({
   name: Name,
   type: Type.String(),
   samples: Type.Integer(),
   invalid: Type.Integer({ description: 'Samples that failed a validity condition, or held no usable value' }),
-  rejected: optional(Type.Integer({ description: 'Valid samples that the filter found too unlikely' })),
+  rejected: optional(Type.Integer({ description: "Valid samples, or a camera's stars, that were found too unlikely" })),
   normalisedRms: optional(Type.Number({ description: 'Of the innovations: near 1 if the stated noise is right' })),
   alignmentArcsec: optional(Vector('From the nominal alignment, about the sensor axes, at the end')),
   alignmentSigmaArcsec: optional(Vector()),
@@ -15,6 +36,15 @@ export const SensorSummary = Strict({
   biasSigmaArcsecPerS: optional(Vector()),
   lateS: optional(Type.Number({ description: "How late the gyro's time tags are" })),
   lateSigmaS: optional(Type.Number()),
+  parityNoiseRatio: optional(
+    Type.Number({ description: "The disagreement of the gyro's axes: near 1 if the stated noise is right" }),
+  ),
+  faults: optional(Type.Array(GyroFault, { description: "What the gyro's parity check found" })),
+  stars: optional(StarCounts),
+  noiseArcsec: optional(Type.Number({ description: "One star's noise, as it was used" })),
+  measuredNoiseArcsec: optional(Type.Number()),
+  timeOffsetS: optional(Type.Number({ description: "The camera's, as estimated" })),
+  timeOffsetSigmaS: optional(Type.Number()),
 });
 export type SensorSummary = Static<typeof SensorSummary>;
 
@@ -23,6 +53,13 @@ export const PointingSummary = Strict({
   samples: Type.Integer(),
   flagged: Type.Record(Type.String(), Type.Integer(), { description: 'How many samples carry each flag' }),
   gaps: Type.Integer({ description: 'Breaks between samples that have a solution' }),
+  sigmaArcsec: optional(Strict({ median: Vector(), largest: Vector() }, { description: 'About the body axes' })),
+  stretches: optional(
+    Type.Array(Strict({ flag: Type.String(), start: Utc, stop: Utc }), {
+      description: 'Gaps, slews and other flags that last, in order of time: the 50 longest of each kind',
+    }),
+  ),
+  tables: optional(Type.Array(Type.String(), { description: 'The names of its further tables' })),
   sensors: Type.Array(SensorSummary, { description: 'Once for each version of the sensors that the span meets' }),
   warnings: Warnings,
 });

@@ -24,6 +24,13 @@ const sampleNumbers = (sensor: SampleSource): number[] => [...Array(sensor.sampl
 export function templatesOf(sensor: SampleSource): string[] {
   if ('position' in sensor) return [sensor.position.x, sensor.position.y, sensor.position.z];
   if (sensor.type === 'gyro') return sensor.axes.map(({ angle }) => angle);
+  if (sensor.type === 'star-camera') {
+    const { id, y, z, colour } = sensor.star;
+    const slots = Array.from({ length: sensor.slots }, (_, i) =>
+      [id, y, z, ...(colour ? [colour] : [])].map((template) => template.replaceAll('{i}', String(i))),
+    );
+    return [...slots.flat(), ...(sensor.count ? [sensor.count] : [])];
+  }
   const { x, y, z, w } = sensor.quaternion;
   return [x, y, z, w];
 }
@@ -73,6 +80,8 @@ export function readSamples(sensor: SampleSource, packets: PacketTable, span: Sp
   const times = new BigInt64Array(own.length * perPacket);
   const values = new Float64Array(times.length * width);
   const valid = new Uint8Array(times.length);
+  // An empty slot may hold anything, so a camera's stars are judged one by one, later.
+  const mayHaveHoles = 'slots' in sensor;
 
   for (const k of sampleNumbers(sensor)) {
     const offset = nanoseconds(sensor.timeOffsetS ?? 0) + nanoseconds(k * (sensor.sampleIntervalS ?? 0));
@@ -83,7 +92,7 @@ export function readSamples(sensor: SampleSource, packets: PacketTable, span: Sp
       const time = (times[at] = packetTime === NO_TIME ? NO_TIME : packetTime + offset);
       let isValid = true;
       for (let i = 0; i < width; i++)
-        isValid = Number.isFinite((values[at * width + i] = columns[i][packet])) && isValid;
+        isValid = (Number.isFinite((values[at * width + i] = columns[i][packet])) || mayHaveHoles) && isValid;
       for (const test of tests) isValid &&= test(packet, time);
       valid[at] = isValid ? 1 : 0;
     });

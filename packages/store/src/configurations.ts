@@ -3,7 +3,8 @@ import type { Queryable, Transaction } from './database.ts';
 import { DEFAULT_PAGE_SIZE, toPage } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
 
-export type ConfigurationKind = 'station' | 'spacecraft' | 'packet-definition' | 'current-orbit';
+export type ConfigurationKind =
+  'station' | 'spacecraft' | 'packet-definition' | 'star-catalogue' | 'calibration' | 'current-orbit';
 
 export interface ConfigurationRow<T = unknown> {
   readonly kind: ConfigurationKind;

@@ -1,10 +1,10 @@
 // What a schema cannot say about a spacecraft's telemetry and sensors.
-import type { Sensor, Spacecraft } from '@alidade/api';
+import type { Sensor, SensorOfType, Spacecraft } from '@alidade/api';
 import { DAY_NANOS, parseCalendar } from '@alidade/astro';
 import { gyroCombination } from '@alidade/attitude';
 import { errorInField, locate, quote } from '@alidade/errors';
 import type { Clock } from '@alidade/formats';
-import { templatesOf } from '@alidade/inputs';
+import { checkOptics, templatesOf } from '@alidade/inputs';
 import type { SampleSource } from '@alidade/inputs';
 import { checkDistinct, checkUnitLength } from './common-checks.ts';
 
@@ -50,9 +50,21 @@ function checkSampling(sensor: SampleSource, field: string): void {
   }
 }
 
+function checkCamera(camera: SensorOfType<'star-camera'>, field: string): void {
+  for (const [key, name] of camera.slots > 1 ? Object.entries(camera.star) : []) {
+    if (!name.includes('{i}'))
+      throw errorInField(`${field}.star.${key}`, `${quote(name)} needs {i} where the slot's number goes`);
+  }
+  if ((camera.mmPerUnit === undefined) === (camera.onboard === undefined))
+    throw errorInField(field, 'give either mmPerUnit, for raw centroids, or onboard, for corrected unit vectors');
+  checkOptics(camera, field);
+  if (camera.onboard) checkOptics(camera.onboard, `${field}.onboard`);
+}
+
 function checkSensor(sensor: Sensor, field: string): void {
+  if (sensor.type === 'star-camera') checkCamera(sensor, field);
   checkSampling(sensor, field);
-  if (sensor.type === 'star-tracker') checkUnitLength(sensor.sensorToBody, `${field}.sensorToBody`);
+  if ('sensorToBody' in sensor) checkUnitLength(sensor.sensorToBody, `${field}.sensorToBody`);
   if (sensor.type !== 'gyro') return;
   sensor.axes.forEach(({ direction }, i) => checkUnitLength(direction, `${field}.axes[${i}].direction`));
   locate(`${field}.axes`, () => gyroCombination(sensor.axes.map(({ direction }) => direction)));

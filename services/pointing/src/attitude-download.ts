@@ -11,13 +11,16 @@ import type { Blob, Download, RowRequest, Snapshot } from '@alidade/platform';
 import type { ProductRow } from '@alidade/store';
 import { ATTITUDE_HEADER, attitudeRows, attitudeStretches } from './attitude-tasks.ts';
 import type { Stretch } from './attitude-tasks.ts';
+import { fitsDownload } from './table-download.ts';
 
 export async function attitudeDownload(
   snapshot: Snapshot,
   product: ProductRow<PointingSummary, Provenance>,
   request: RowRequest,
-  format: 'csv' | 'aem',
+  asked: 'csv' | 'aem' | 'fits',
 ): Promise<Download> {
+  if (asked === 'fits') return fitsDownload(snapshot, product, request);
+  const format = asked;
   const { db, leapSeconds } = snapshot;
   const { step } = request;
   const chunks = await attitudeChunks(db, product.id, request);

@@ -6,7 +6,8 @@ import { parsedSamples } from '@alidade/inputs';
 import { ARCSEC } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
 
-export const ATTITUDE_HEADER = 'utc,qx,qy,qz,qw,sigma_x_arcsec,sigma_y_arcsec,sigma_z_arcsec,flags,tai_ns\n';
+export const ATTITUDE_HEADER =
+  'utc,qx,qy,qz,qw,sigma_x_arcsec,sigma_y_arcsec,sigma_z_arcsec,flags,tai_ns,cov_xy_arcsec2,cov_xz_arcsec2,cov_yz_arcsec2\n';
 
 /** Rows at the given times, or at the chunk's own samples in a span. */
 export const attitudeRows = defineTask(
@@ -17,7 +18,7 @@ export const attitudeRows = defineTask(
     const samples = parsedSamples(input.blobId, context);
     let text = '';
     for (const time of at instanceof BigInt64Array ? at : samples.times.filter((each) => contains(at, each))) {
-      const { quaternion, variances, flags } = attitudeAt(samples, time);
+      const { quaternion, variances, cross, flags } = attitudeAt(samples, time);
       if (format === 'aem') text += quaternion ? aemLine(time, quaternion, leapSeconds) : '';
       else {
         const sigmas = variances.map((variance) => csvSigma(Math.sqrt(variance) / ARCSEC));
@@ -25,6 +26,7 @@ export const attitudeRows = defineTask(
           time,
           leapSeconds,
           `${quaternion ? quaternionCells(quaternion).join() : ',,,'},${sigmas.join()},${flags}`,
+          cross.map((covariance) => csvSigma(covariance / ARCSEC / ARCSEC)).join(),
         );
       }
     }
@@ -44,7 +46,8 @@ export interface Stretch extends Span {
   readonly samples?: Span;
 }
 
-const LASTING_FLAGS = ATTITUDE_FLAGS.noGyro | ATTITUDE_FLAGS.gyroOnly | ATTITUDE_FLAGS.lost;
+const LASTING_FLAGS =
+  ATTITUDE_FLAGS.noGyro | ATTITUDE_FLAGS.gyroOnly | ATTITUDE_FLAGS.lost | ATTITUDE_FLAGS.slew | ATTITUDE_FLAGS.poorFit;
 
 export const attitudeStretches = defineTask(
   'pointing.attitude-stretches',

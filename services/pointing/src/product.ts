@@ -1,19 +1,26 @@
 import type { PointingSummary } from '@alidade/api';
-import { formatSpan, NS_PER_DAY } from '@alidade/astro';
-import type { LeapSeconds } from '@alidade/astro';
+import { ALL_TIME, compareInstants, formatSpan, formatUtc, NS_PER_DAY } from '@alidade/astro';
+import type { LeapSeconds, Span } from '@alidade/astro';
 import { ATTITUDE_FLAGS, LINK, sliceSamples } from '@alidade/attitude';
 import type { AttitudeSamples } from '@alidade/attitude';
 import { STORED_SAMPLES } from '@alidade/inputs';
+import { ARCSEC, median, vec3 } from '@alidade/math';
+import type { Vec3 } from '@alidade/math';
 import type { products } from '@alidade/store';
+import { sliceTable } from './tables.ts';
+import type { ProductTable, TabledSamples } from './tables.ts';
 
 const CHUNK_SAMPLES = 10_000;
 
-/** Neighbouring chunks share a sample, so that any time can be interpolated within one chunk. */
-export function toChunks(samples: AttitudeSamples): products.ProductChunk[] {
+/** Neighbouring chunks share a sample, so that any time can be interpolated within one chunk. They share no table's row. */
+export function toChunks(samples: AttitudeSamples, tables: readonly ProductTable[] = []): products.ProductChunk[] {
   const chunks = [];
   for (let from = 0; from === 0 || from < samples.times.length - 1; from += CHUNK_SAMPLES) {
     const part = sliceSamples(samples, from, from + CHUNK_SAMPLES + 1);
-    chunks.push({ start: part.times[0], stop: part.times[part.times.length - 1], data: STORED_SAMPLES.pack(part) });
+    const [start, stop] = [part.times[0], part.times[part.times.length - 1]];
+    const own = { start, stop: from + CHUNK_SAMPLES + 1 < samples.times.length ? stop - 1n : ALL_TIME.stop };
+    const stored: TabledSamples = { ...part, tables: tables.map((table) => sliceTable(table, own)) };
+    chunks.push({ start, stop, data: STORED_SAMPLES.pack(stored) });
   }
   return chunks;
 }
@@ -29,6 +36,58 @@ export function qualityOf({ flags, links }: AttitudeSamples): Pick<PointingSumma
     0,
   );
   return { samples: flags.length, flagged: Object.fromEntries(counts.filter(([, count]) => count > 0)), gaps };
+}
+
+const STRETCH_FLAGS = ['noSolution', 'noGyro', 'gyroOnly', 'lost', 'slew', 'poorFit'] as const;
+const MOST_STRETCHES = 50;
+
+function flaggedSpans({ times, flags }: AttitudeSamples, bit: number): Span[] {
+  const spans = [];
+  for (let first = 0, last = 0; first < times.length; first = ++last) {
+    if (!(flags[first] & bit)) continue;
+    while (flags[last + 1] & bit) last++;
+    spans.push({ start: times[first], stop: times[last] });
+  }
+  return spans;
+}
+
+/** From the last solution before each break to the first after it. */
+function gapSpans({ times, flags, links }: AttitudeSamples): Span[] {
+  const spans = [];
+  for (let i = 0, last = -1; i < times.length; i++) {
+    if (flags[i] & ATTITUDE_FLAGS.noSolution) continue;
+    if (last >= 0 && links[last] !== LINK.continuous) spans.push({ start: times[last], stop: times[i] });
+    last = i;
+  }
+  return spans;
+}
+
+export function qualityDetails(
+  samples: AttitudeSamples,
+  leapSeconds: LeapSeconds,
+): Pick<PointingSummary, 'sigmaArcsec' | 'stretches'> {
+  const longest = (flag: string, spans: Span[]): (Span & { flag: string })[] =>
+    spans
+      .sort((a, b) => compareInstants(b.stop - b.start, a.stop - a.start))
+      .slice(0, MOST_STRETCHES)
+      .map((span) => ({ flag, ...span }));
+  const stretches = STRETCH_FLAGS.flatMap((flag) => longest(flag, flaggedSpans(samples, ATTITUDE_FLAGS[flag])))
+    .concat(longest('gap', gapSpans(samples)))
+    .sort((a, b) => compareInstants(a.start, b.start))
+    .map(({ flag, start, stop }) => ({
+      flag,
+      start: formatUtc(start, leapSeconds),
+      stop: formatUtc(stop, leapSeconds),
+    }));
+
+  const variances = [0, 1, 2].map((axis) =>
+    new Float64Array(samples.times.length).map((_, i) => samples.covariances[6 * i + axis]).filter(Number.isFinite),
+  );
+  const sigmas = (pick: (values: Float64Array) => number): Vec3 =>
+    vec3.at(variances.map((values) => Math.sqrt(pick(values)) / ARCSEC));
+  if (variances[0].length === 0) return { stretches };
+  const largest = sigmas((values) => values.reduce((a, b) => Math.max(a, b)));
+  return { sigmaArcsec: { median: sigmas(median), largest }, stretches };
 }
 
 /** One packet with a damaged time can stretch a product over years. */

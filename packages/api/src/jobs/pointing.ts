@@ -1,27 +1,113 @@
-import { Choice, Id, nonNegative, optional, Reference, Strict, Time, Utc } from '../common.ts';
+import Type from 'typebox';
+import {
+  Choice,
+  Id,
+  Name,
+  nonNegative,
+  optional,
+  positive,
+  Reference,
+  Strict,
+  Time,
+  Utc,
+  Warnings,
+} from '../common.ts';
 import { PointingSummary } from '../pointing-products.ts';
+import { Calibration, Distortion, SUB_PIXEL_GRID } from '../sensors.ts';
 import { jobSpec } from './spec.ts';
+
+const TELEMETRY = {
+  orbit: optional(Reference('orbit', 'Star cameras need one, and take the current orbit by default')),
+  start: optional(Time()),
+  stop: optional(Time()),
+};
+
+/** Stephenson 2014, Table 2. */
+export const HERSCHEL_DEFAULTS = { probThresh: 1e-4, refThreshArcsec: 100, windLenS: 400, rotLimitDeg: 0.5 };
+
+const HerschelOptions = Strict({
+  probThresh: positive('A fit fails if its chi-square is less likely than this', {
+    maximum: 0.5,
+    default: HERSCHEL_DEFAULTS.probThresh,
+  }),
+  refThreshArcsec: positive("The reference attitude is renewed when the stars' is this far from it", {
+    maximum: 36_000,
+    default: HERSCHEL_DEFAULTS.refThreshArcsec,
+  }),
+  windLenS: positive('The length of the window', { maximum: 7200, default: HERSCHEL_DEFAULTS.windLenS }),
+  rotLimitDeg: positive('Attitudes further than this from the reference are not fitted', {
+    maximum: 10,
+    default: HERSCHEL_DEFAULTS.rotLimitDeg,
+  }),
+  toffStarS: optional(
+    Type.Number({ minimum: -3600, maximum: 3600, description: "Taken as exact, in place of the cameras' timeOffsetS" }),
+  ),
+  asPublished: optional(
+    Type.Boolean({
+      default: false,
+      description:
+        "Keeps the paper's limits: a fit for each axis, at most two stars dropped, the configured noise and time offset, and no parity check",
+    }),
+  ),
+  debug: optional(Type.Boolean({ default: false, description: "Adds the paper's debug columns to its tables" })),
+});
 
 export const pointingReconstruct = jobSpec({
   type: 'pointing.reconstruct',
   service: 'pointing',
   summary: 'Makes an attitude history from the stored telemetry',
   input: Strict({
-    orbit: optional(
-      Reference('orbit', 'Recorded with the product. Star trackers that report quaternions, and gyros, need no orbit'),
-    ),
-    start: optional(Time()),
-    stop: optional(Time()),
+    ...TELEMETRY,
     method: optional(
-      Choice(['smoother', 'filter', 'onboard'], {
-        description: "By default the smoother if there is a star tracker, and else the spacecraft's own attitude",
+      Choice(['smoother', 'filter', 'herschel', 'q-method', 'quest', 'esoq2', 'triad', 'two-vector', 'onboard'], {
+        description: "By default the smoother if it has a sensor to work on, and else the spacecraft's own attitude",
       }),
     ),
+    sensors: optional(Type.Array(Name, { minItems: 1, maxItems: 32, description: 'Use only these. By default all' })),
+    excludeGyro: optional(
+      Type.Integer({ minimum: 0, maximum: 32, description: 'A sense axis to leave out, counted from 1; 0 for none' }),
+    ),
+    starNoise: optional(
+      Choice(['measured', 'configured'], { description: 'By default measured, if there are enough stars' }),
+    ),
+    frameWindowS: nonNegative('For a single-frame method: directions this close in time count as simultaneous', {
+      maximum: 60,
+      default: 0,
+    }),
+    herschel: optional(HerschelOptions),
     maxGapS: nonNegative('Gaps up to this long are interpolated and flagged. Longer ones get no values', {
       maximum: 86400,
     }),
   }),
   defaults: { maxGapS: 60 },
   result: Strict({ product: Id, start: Utc, stop: Utc, ...PointingSummary.properties }),
+  example: {},
+});
+
+export const pointingCalibrateDistortion = jobSpec({
+  type: 'pointing.calibrate-distortion',
+  service: 'pointing',
+  summary: "Fits a star camera's distortion to the stars in the stored telemetry",
+  input: Strict({
+    ...TELEMETRY,
+    sensor: optional(Type.String({ ...Name, description: 'Needed if there are several star cameras' })),
+    subPixel: optional(Strict(SUB_PIXEL_GRID, { description: 'Also fits a pattern that repeats in every pixel' })),
+  }),
+  defaults: {},
+  result: Strict({
+    calibration: Strict(Calibration.properties, {
+      description: "PUT it to the spacecraft's calibration to put it in force. It keeps the other cameras' entries",
+    }),
+    distortionSigmas: Strict(Distortion.properties, { description: '0 for a coefficient that was held' }),
+    stars: Type.Integer(),
+    rejected: Type.Integer(),
+    noiseBeforeArcsec: Type.Number({ description: "One star's scatter, with the optics that were in force" }),
+    noiseAfterArcsec: Type.Number(),
+    fieldSigmaArcsec: Strict(
+      { rms: Type.Number(), worst: Type.Number() },
+      { description: 'Of the fitted polynomial, as far from the centre as the stars reach' },
+    ),
+    warnings: Warnings,
+  }),
   example: {},
 });

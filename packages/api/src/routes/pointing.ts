@@ -1,12 +1,43 @@
-import { Choice, Id, optional, PageOf, Strict, Utc, Warnings } from '../common.ts';
+import Type from 'typebox';
+import { Choice, Id, Name, optional, PageOf, Strict, Utc, Warnings } from '../common.ts';
 import { PointingSummary } from '../pointing-products.ts';
 import { ProductOf } from '../products.ts';
-import { ById, list, read, ROWS, upload } from './route.ts';
+import { Calibration, JulianYear } from '../sensors.ts';
+import { ById, BySpacecraft, list, read, ROWS, upload, VERSION, VERSIONED_PUT, VersionQuery } from './route.ts';
 import type { Route } from './route.ts';
 
 const pointing = { service: 'pointing', tag: 'Pointing' } as const;
+const put = { ...pointing, ...VERSIONED_PUT, params: BySpacecraft } as const;
+const getVersion = { ...pointing, ...read, params: BySpacecraft, query: VersionQuery } as const;
 
 export const pointingRoutes = {
+  putStarCatalogue: {
+    ...put,
+    url: '/v1/spacecraft/:sc/star-catalogue',
+    summary: 'Store a version of the star catalogue',
+    query: Strict({ ...put.query.properties, epoch: JulianYear('Of the positions, if the file has no epoch column') }),
+    file: 'CSV with id, ra_deg and dec_deg in ICRS, and optionally pmra_mas_yr, pmdec_mas_yr, parallax_mas, mag and epoch',
+    response: Strict({ ...VERSION, stars: Type.Integer(), epoch: JulianYear('As it was given'), warnings: Warnings }),
+  },
+  getStarCatalogue: {
+    ...getVersion,
+    url: '/v1/spacecraft/:sc/star-catalogue',
+    summary: 'Get the star catalogue as it was sent',
+    downloads: ['application/octet-stream'],
+  },
+  putCalibration: {
+    ...put,
+    url: '/v1/spacecraft/:sc/calibration',
+    summary: "Put a version of the sensors' calibration in force",
+    body: Calibration,
+    response: Strict(VERSION),
+  },
+  getCalibration: {
+    ...getVersion,
+    url: '/v1/spacecraft/:sc/calibration',
+    summary: "Get the sensors' calibration",
+    response: Calibration,
+  },
   uploadAttitude: {
     ...pointing,
     ...upload,
@@ -35,9 +66,23 @@ export const pointingRoutes = {
     ...pointing,
     ...read,
     url: '/v1/pointing/:id/attitude',
-    summary: 'Get the attitude, with its sigmas and flags',
+    summary: 'Get the attitude, with its covariance and flags',
+    description: "A FITS file also holds the product's further tables, at their own times.",
     params: ById,
-    query: Strict({ ...ROWS, format: optional(Choice(['csv', 'aem'], { default: 'csv' })) }),
-    downloads: ['text/csv', 'text/plain'],
+    query: Strict({ ...ROWS, format: optional(Choice(['csv', 'aem', 'fits'], { default: 'csv' })) }),
+    downloads: ['text/csv', 'text/plain', 'application/fits'],
+  },
+  getPointingTable: {
+    ...pointing,
+    ...read,
+    url: '/v1/pointing/:id/tables/:name',
+    summary: "Get one of a product's further tables, such as its rejected stars",
+    params: Strict({ id: Id, name: Name }),
+    query: Strict({
+      start: ROWS.start,
+      stop: ROWS.stop,
+      format: optional(Choice(['csv', 'fits'], { default: 'csv' })),
+    }),
+    downloads: ['text/csv', 'application/fits'],
   },
 } as const satisfies Record<string, Route>;

@@ -8,4 +8,5 @@ export class Download {
 
 export const csv = (parts: Download['parts']): Download => new Download('text/csv; charset=utf-8', parts);
 export const plainText = (parts: Download['parts']): Download => new Download('text/plain; charset=utf-8', parts);
+export const fits = (parts: Download['parts']): Download => new Download('application/fits', parts);
 export const storedFile = (bytes: Uint8Array): Download => new Download('application/octet-stream', [bytes]);

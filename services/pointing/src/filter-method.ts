@@ -1,0 +1,136 @@
+// Runs the filter or the smoother, and puts what it found into the product's terms.
+import type { SensorOfType, SensorSummary } from '@alidade/api';
+import { formatUtc, secondsBetween } from '@alidade/astro';
+import { estimateAttitude, OUTCOME } from '@alidade/attitude';
+import type { AttitudeReport, AttitudeSensor, GyroFault, SensorReport, StateEstimates } from '@alidade/attitude';
+import { ARCSEC, vec3 } from '@alidade/math';
+import type { Vec3 } from '@alidade/math';
+import type { MethodFindings, MethodRun, SensorFindings } from './method-run.ts';
+import { gyroOf, unusableTimes } from './sensor-models.ts';
+import type { SensorData } from './sensor-models.ts';
+
+/** Beyond these, a sensor is not behaving as it is configured. */
+const NOISY = 1.5;
+const UNLIKELY_SIGMAS = 4;
+/** The filter carries an attitude to a sample's true time at a constant rate, which holds only so far. */
+const LONGEST_CORRECTION_S = 0.25;
+
+const inArcsec = (values: readonly number[] | undefined): Vec3 | undefined =>
+  values && vec3.scale(vec3.at(values), 1 / ARCSEC);
+
+function statesNamed(
+  name: string,
+  model: AttitudeSensor,
+  { values, sigmas }: StateEstimates,
+): StateEstimates | undefined {
+  const isNamed = (_: number, k: number): boolean => model.states[k].name === name;
+  return values.some(isNamed) ? { values: values.filter(isNamed), sigmas: sigmas.filter(isNamed) } : undefined;
+}
+
+function describeSensor(
+  { sensor }: SensorData,
+  model: AttitudeSensor,
+  { rejected, normalisedRms, states, outcomes }: SensorReport,
+  warnings: string[],
+): SensorFindings {
+  const { name, times } = model;
+  const walkedS = times.length > 0 ? secondsBetween(times[0], times[times.length - 1]) : 0;
+  const unlikely = model.states.filter(
+    ({ sigma, walk }, k) => Math.abs(states.values[k]) > UNLIKELY_SIGMAS * Math.hypot(sigma, walk * Math.sqrt(walkedS)),
+  );
+  for (const state of new Set(unlikely.map((each) => each.name)))
+    warnings.push(
+      `the ${state} of ${name} came out more than ${UNLIKELY_SIGMAS} of its sigmas from the nominal one: check it, and the gyro's axes and time tags, before trusting this product`,
+    );
+  if ((normalisedRms ?? 0) > NOISY)
+    warnings.push(
+      `the innovations of ${name} are ${normalisedRms?.toPrecision(3) ?? ''} times as large as predicted, so the sigmas are too small`,
+    );
+  const [alignment, time] = ['alignment', 'time'].map((state) => statesNamed(state, model, states));
+  const timeOffsetS = time && (sensor.timeOffsetS ?? 0) + time.values[0];
+  if (time && Math.abs(time.values[0]) > LONGEST_CORRECTION_S)
+    warnings.push(
+      `the time offset of ${name} is far from the configured one: set timeOffsetS to ${timeOffsetS?.toFixed(3) ?? ''}, and run again`,
+    );
+  const summary = {
+    rejected,
+    normalisedRms,
+    alignmentArcsec: inArcsec(alignment?.values),
+    alignmentSigmaArcsec: inArcsec(alignment?.sigmas),
+    timeOffsetS,
+    timeOffsetSigmaS: time?.sigmas[0],
+  };
+  return { summary, outcomes };
+}
+
+function describeFault(
+  fault: GyroFault,
+  gyro: SensorOfType<'gyro'>,
+  { input, sky }: MethodRun,
+  warnings: string[],
+): NonNullable<SensorSummary['faults']>[number] {
+  const inUse = gyro.axes
+    .map(({ angle }, i) => ({ axis: i + 1, parameter: angle }))
+    .filter(({ axis }) => axis !== input.excludeGyro);
+  const index = fault.kind === 'inconsistent' ? fault.axis : fault.blamed?.axis;
+  const culprit = index === undefined ? undefined : inUse[index];
+  const named = culprit && `axis ${culprit.axis} of ${gyro.name} (${culprit.parameter})`;
+  if (fault.kind === 'inconsistent') {
+    warnings.push(
+      named
+        ? `${named} is faulty: it disagrees with the others, and is not used`
+        : `the axes of ${gyro.name} disagree by more than their stated errors, and no single one is the cause: the sigmas may be too small`,
+    );
+    return { kind: fault.kind, ...culprit };
+  }
+  const { kind, timeSigmaS, blamed } = fault;
+  const time = formatUtc(fault.time, sky.leapSeconds);
+  warnings.push(
+    named && blamed
+      ? `${named} is faulty: its drift steps by ${(blamed.step / ARCSEC).toPrecision(2)} arcsec/s at ${time}, which is corrected`
+      : `the drift of ${gyro.name} steps at ${time}, on an axis that cannot be told; the bias is estimated anew from there`,
+  );
+  const size = blamed && { stepArcsecPerS: blamed.step / ARCSEC, stepSigmaArcsecPerS: blamed.sigma / ARCSEC };
+  return { kind, ...culprit, time, timeSigmaS, ...size };
+}
+
+const describeGyro = (
+  gyro: SensorOfType<'gyro'>,
+  { gyroBias, gyroLateness, examined }: AttitudeReport,
+  run: MethodRun,
+  warnings: string[],
+): Partial<SensorSummary> => ({
+  biasArcsecPerS: inArcsec(gyroBias?.values),
+  biasSigmaArcsecPerS: inArcsec(gyroBias?.sigmas),
+  lateS: gyroLateness?.values[0],
+  lateSigmaS: gyroLateness?.sigmas[0],
+  parityNoiseRatio: examined?.parityNoiseRatio,
+  faults: examined?.faults.map((fault) => describeFault(fault, gyro, run, warnings)),
+});
+
+export function runFilter(smooth: boolean, run: MethodRun): MethodFindings {
+  const { input, data, writer, onProgress } = run;
+  const modelled = data.flatMap((each) => (each.model ? [{ each, model: each.model() }] : []));
+  const sensors = modelled.map(({ model }) => model);
+  const problem = { sensors, gyro: gyroOf(data, input.excludeGyro), unusable: unusableTimes(data), smooth };
+  const report = estimateAttitude(problem, writer, onProgress);
+
+  const warnings =
+    report.timesLost > 0
+      ? [`the filter lost the attitude and started again ${report.timesLost} time(s); those stretches are flagged`]
+      : [];
+  if (report.gyroJumps > 0)
+    warnings.push(`the gyro's readings jump ${report.gyroJumps} time(s); it is not used across those jumps`);
+  const bySensor = new Map(
+    modelled.map(({ each, model }, s) => [each, describeSensor(each, model, report.sensors[s], warnings)]),
+  );
+  for (const each of data)
+    if (each.sensor.type === 'gyro') bySensor.set(each, { summary: describeGyro(each.sensor, report, run, warnings) });
+  const obstacles = sensors.flatMap(({ name, direction }, s) => {
+    const count = report.sensors[s].outcomes.filter((outcome) => outcome === OUTCOME.leftOut).length;
+    return direction && count > 0
+      ? [`${count} directions of ${name} are not used, as they are too few or disagree where the filter has to start`]
+      : [];
+  });
+  return { bySensor, warnings, obstacles, track: report.examined?.track };
+}

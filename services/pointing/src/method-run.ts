@@ -1,0 +1,36 @@
+// What every method of reconstruction is given, and what it gives back.
+import type { SensorSummary } from '@alidade/api';
+import type { Sky, Span } from '@alidade/astro';
+import type { GyroTrack, SampleWriter } from '@alidade/attitude';
+import type { ReconstructInput } from './methods.ts';
+import type { SensorData } from './sensor-models.ts';
+import type { TableSet } from './tables.ts';
+
+/** One stretch in which the sensors' configuration does not change. */
+export interface MethodRun {
+  readonly input: ReconstructInput;
+  readonly data: readonly SensorData[];
+  readonly writer: SampleWriter;
+  readonly tables: TableSet;
+  /** The names of the star cameras of all stretches. */
+  readonly cameras: readonly string[];
+  readonly sky: Sky;
+  readonly onProgress: (fraction: number) => void;
+}
+
+export interface SensorFindings {
+  readonly summary?: Partial<SensorSummary>;
+  /** An OUTCOME for each sample of the sensor's model. */
+  readonly outcomes?: Uint8Array;
+}
+
+export interface MethodFindings {
+  readonly bySensor: ReadonlyMap<SensorData, SensorFindings>;
+  readonly warnings: readonly string[];
+  /** Why some times have no attitude. */
+  readonly obstacles?: readonly string[];
+  readonly track?: GyroTrack;
+}
+
+/** A flag for all samples in a span. */
+export type Mark = Span & { readonly flag: number };

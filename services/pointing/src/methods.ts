@@ -1,0 +1,54 @@
+// Which method of reconstruction runs, and on which sensors.
+import type { JobInput, pointingReconstruct, Sensor } from '@alidade/api';
+import { errorInField, quote } from '@alidade/errors';
+import { SENSOR_ROLES } from './sensor-models.ts';
+
+export type ReconstructInput = JobInput<typeof pointingReconstruct>;
+export type Method = NonNullable<ReconstructInput['method']>;
+type SensorType = Sensor['type'];
+
+const typesThatGive = (...roles: (typeof SENSOR_ROLES)[SensorType][]): SensorType[] =>
+  (Object.keys(SENSOR_ROLES) as SensorType[]).filter((type) => roles.includes(SENSOR_ROLES[type]));
+
+/** It needs one sensor from each list, and takes the further types too if they are there. */
+function typesOf(method: Method, { herschel }: ReconstructInput): { needs: SensorType[][]; further: SensorType[] } {
+  if (method === 'onboard') return { needs: [typesThatGive('onboard')], further: [] };
+  if (method === 'herschel')
+    return { needs: [['star-camera'], ['gyro']], further: herschel?.debug ? ['star-tracker'] : [] };
+  if (isSingleFrame(method)) return { needs: [typesThatGive('direction')], further: [] };
+  return { needs: [typesThatGive('attitude', 'direction')], further: ['gyro'] };
+}
+
+const isSingleFrame = (method: Method): boolean => !['smoother', 'filter', 'herschel', 'onboard'].includes(method);
+
+export function defaultMethod(sensors: readonly Sensor[]): Method {
+  const has = (types: SensorType[]): boolean => sensors.some(({ type }) => types.includes(type));
+  return has(typesThatGive('attitude', 'direction')) || !has(typesThatGive('onboard')) ? 'smoother' : 'onboard';
+}
+
+/** Refuses a method that lacks its sensors, and options that it would ignore. */
+export function chooseSensors(configured: readonly Sensor[], input: ReconstructInput): (sensor: Sensor) => boolean {
+  input.sensors?.forEach((name, i) => {
+    if (!configured.some((sensor) => sensor.name === name))
+      throw errorInField(`input.sensors[${i}]`, `no sensor is called ${quote(name)}`);
+  });
+  const allowed = configured.filter(({ name }) => input.sensors?.includes(name) ?? true);
+  const method = input.method ?? defaultMethod(allowed);
+  const { needs, further } = typesOf(method, input);
+  const lacking = needs.find((types) => !allowed.some(({ type }) => types.includes(type)));
+  if (lacking) {
+    throw errorInField(
+      input.sensors ? 'input.sensors' : 'sensors',
+      `the method ${method} needs a sensor of the type ${lacking.join(' or ')}, and none is ${input.sensors ? 'named' : 'configured'}`,
+      'missing-configuration',
+    );
+  }
+  const chosen = allowed.filter(({ type }) => [...needs.flat(), ...further].includes(type));
+  if (input.herschel && method !== 'herschel')
+    throw errorInField('input.herschel', `it is not for the method ${method}`);
+  if (input.frameWindowS && !isSingleFrame(method))
+    throw errorInField('input.frameWindowS', `it is not for the method ${method}`);
+  if (input.excludeGyro && !chosen.some(({ type }) => type === 'gyro'))
+    throw errorInField('input.excludeGyro', 'no gyro is in use');
+  return (sensor) => chosen.includes(sensor);
+}

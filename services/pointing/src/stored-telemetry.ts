@@ -1,0 +1,116 @@
+// What the pointing jobs load: the sensors that were configured in a span, their packets, and their surroundings.
+import type { Sensor, Spacecraft } from '@alidade/api';
+import {
+  ALL_TIME,
+  clipTimeline,
+  formatUtc,
+  hull,
+  intersection,
+  mapTimeline,
+  mergeTimeline,
+  widen,
+} from '@alidade/astro';
+import type { Sky, Span, Timeline } from '@alidade/astro';
+import { AlidadeError, required } from '@alidade/errors';
+import { PacketTable } from '@alidade/formats';
+import type { Decoding, PacketChunk } from '@alidade/formats';
+import { chooseChunks, readSamples, TelemetryArchive, timedEntries } from '@alidade/inputs';
+import type { JobContext, TaskContext } from '@alidade/platform/compute';
+import { SENSOR_ROLES, sensorData } from './sensor-models.ts';
+import type { SensorData } from './sensor-models.ts';
+import { loadSurroundings, openSurroundings } from './surroundings.ts';
+import type { StoredSurroundings, Surroundings } from './surroundings.ts';
+
+/** Samples this far outside the requested span are used too, so that a product reaches its ends. */
+const SAMPLE_MARGIN_S = 60;
+
+export interface StoredTelemetry {
+  /** As it was asked for. */
+  readonly span: Span;
+  readonly sensors: Timeline<readonly { readonly sensor: Sensor; readonly field: string }[]>;
+  readonly chunks: readonly PacketChunk[];
+  readonly decodings: Timeline<Decoding>;
+  readonly surroundings: StoredSurroundings;
+}
+
+/** `choose` is shown the sensors of all versions that the span meets, and returns the test for those to be used. */
+export async function loadTelemetry(
+  job: JobContext<{ readonly orbit?: string; readonly start?: string; readonly stop?: string }>,
+  choose: (configured: readonly Sensor[]) => (sensor: Sensor) => boolean,
+): Promise<StoredTelemetry> {
+  const { input, snapshot, spacecraft } = job;
+  const span = {
+    start: snapshot.time(input.start, 'start') ?? ALL_TIME.start,
+    stop: snapshot.time(input.stop, 'stop') ?? ALL_TIME.stop,
+  };
+  const wide = widen(span, SAMPLE_MARGIN_S);
+  const versions = clipTimeline(await snapshot.timeline<Spacecraft>('spacecraft', spacecraft), wide);
+  const isUsed = choose(versions.flatMap(({ value }) => value.document.sensors ?? []));
+  const used = mapTimeline(versions, ({ document }) =>
+    (document.sensors ?? [])
+      .map((sensor, i) => ({ sensor, field: `sensors[${i}]` }))
+      .filter(({ sensor }) => isUsed(sensor)),
+  );
+  const sensors = mergeTimeline(used, (a, b) => JSON.stringify(a) === JSON.stringify(b)).filter(
+    ({ value }) => value.length > 0,
+  );
+  const all = sensors.flatMap(({ value }) => value);
+  const archive = await TelemetryArchive.open(snapshot, spacecraft);
+  const entries = await chooseChunks(archive, all, span);
+
+  const timed = timedEntries(entries);
+  const covered = timed.length > 0 ? intersection(timed.reduce<Span>(hull, timed[0]), wide) : span;
+  snapshot.versionsIn(versions, covered);
+  snapshot.versionsIn(archive.definitionVersions, covered);
+  // A sample may be taken well before or after its packet's time.
+  const reach = all.map(
+    ({ sensor }) => Math.abs(sensor.timeOffsetS ?? 0) + (sensor.samplesPerPacket ?? 1) * (sensor.sampleIntervalS ?? 0),
+  );
+  const sampled = widen(covered, SAMPLE_MARGIN_S + Math.max(0, ...reach));
+  const surroundings = await loadSurroundings(job, sampled.start <= sampled.stop ? sampled : wide, {
+    orbit: all.find(({ sensor }) => SENSOR_ROLES[sensor.type] === 'direction')?.sensor.name,
+    stars: all.find(({ sensor }) => sensor.type === 'star-camera')?.sensor.name,
+  });
+  return { span, sensors, chunks: await archive.load(entries), decodings: archive.decodings, surroundings };
+}
+
+/** The sensors' data, for each stretch in which their configuration does not change. */
+export function openTelemetry(
+  stored: StoredTelemetry,
+  context: TaskContext,
+  starNoise: 'measured' | 'configured',
+): { eras: SensorData[][]; surroundings: Surroundings } {
+  const { sky } = context;
+  const packets = PacketTable.of(stored.chunks, stored.decodings, sky);
+  const surroundings = openSurroundings(stored.surroundings, context);
+  const eras = stored.sensors.map((era) =>
+    era.value.map(({ sensor, field }) =>
+      sensorData(sensor, field, readSamples(sensor, packets, era, sky), surroundings, starNoise),
+    ),
+  );
+  return { eras, surroundings };
+}
+
+/** Says why the telemetry gives no attitude. */
+export function noData(
+  { span, decodings }: StoredTelemetry,
+  data: readonly SensorData[],
+  sky: Sky,
+  more: readonly string[] = [],
+): AlidadeError {
+  const untimed = data.find(({ samples }) => samples.untimedPackets > 0);
+  if (untimed && !untimed.sensor.time)
+    required(decodings.some(({ value }) => value.clock) || undefined, 'telemetry.time', 'giving the packets a time');
+  const from = span.start === ALL_TIME.start ? '' : ` from ${formatUtc(span.start, sky.leapSeconds)}`;
+  const to = span.stop === ALL_TIME.stop ? '' : ` up to ${formatUtc(span.stop, sky.leapSeconds)}`;
+  const reasons = data.flatMap(({ sensor, samples, warnings = [] }) => {
+    const untimedPackets =
+      samples.untimedPackets > 0
+        ? `, and ${samples.untimedPackets} packets in which the time fields are missing or invalid`
+        : '';
+    const valid = samples.valid.filter(Boolean).length;
+    return [`${sensor.name} has ${valid} valid samples of ${samples.times.length}${untimedPackets}`, ...warnings];
+  });
+  const message = [`the stored telemetry gives no attitude${from}${to}`, ...reasons, ...more].join('; ');
+  return new AlidadeError('no-data', message);
+}

@@ -1,0 +1,106 @@
+// What a sensor's readings are compared with: the orbit, the star catalogue, and the calibration in force.
+import type { Calibration } from '@alidade/api';
+import { clipTimeline, formatSpan, formatUtc, mapTimeline, valueAt } from '@alidade/astro';
+import type { Instant, Sky, Span, StarCatalogue, Timeline } from '@alidade/astro';
+import { AlidadeError, errorInField, quote } from '@alidade/errors';
+import { readStarCatalogue } from '@alidade/formats';
+import { attachOrbit, parsedOrbit } from '@alidade/inputs';
+import type { StoredOrbit } from '@alidade/inputs';
+import type { JobContext, TaskContext } from '@alidade/platform/compute';
+import { configurations } from '@alidade/store';
+import { orbitCaveats, segmentAt, segmentState } from '@alidade/trajectory';
+
+export interface CatalogueDocument {
+  readonly stars: number;
+  readonly epoch?: number;
+  readonly warnings: string[];
+}
+
+export interface StoredSurroundings {
+  readonly orbit?: StoredOrbit;
+  readonly catalogues: Timeline<{ readonly blobId: string; readonly epoch?: number }>;
+  readonly calibrations: Timeline<Calibration>;
+}
+
+export interface Surroundings {
+  readonly sky: Sky;
+  /** Earth-centred GCRF, in m and m/s. Undefined where the orbit does not reach. */
+  stateAt(time: Instant): Float64Array | undefined;
+  /** Says that the orbit does not reach this many of a sensor's samples. */
+  withoutOrbit(count: number, sensor: string): string;
+  catalogueAt(time: Instant): StarCatalogue;
+  calibrationAt(time: Instant): Calibration | undefined;
+  readonly warnings: readonly string[];
+}
+
+/** `needs` names a sensor that cannot do without an orbit, and one that cannot do without stars, if there are any. */
+export async function loadSurroundings(
+  job: JobContext<{ readonly orbit?: string }>,
+  span: Span,
+  needs: { readonly orbit?: string; readonly stars?: string },
+): Promise<StoredSurroundings> {
+  const { snapshot, spacecraft, input, attach } = job;
+  if (needs.orbit === undefined) {
+    if (input.orbit !== undefined) await snapshot.product('orbit', input.orbit, spacecraft);
+    return { catalogues: [], calibrations: [] };
+  }
+  const id = input.orbit ?? (await snapshot.currentOrbit(spacecraft))?.document.orbit;
+  if (id === undefined) {
+    const message = `${needs.orbit} needs an orbit, and ${quote(spacecraft)} has no current one: give an orbit's id`;
+    throw errorInField('input.orbit', message, 'missing-configuration');
+  }
+  const orbit = await attachOrbit(job, id);
+  if (needs.stars === undefined) return { orbit, catalogues: [], calibrations: [] };
+
+  const catalogues = await snapshot.timeline<CatalogueDocument>('star-catalogue', spacecraft);
+  if (clipTimeline(catalogues, span).length === 0) {
+    throw new AlidadeError(
+      'missing-configuration',
+      `${needs.stars} needs a star catalogue, and ${quote(spacecraft)} has none for these times: PUT it to star-catalogue`,
+    );
+  }
+  const calibrations = await snapshot.timeline<Calibration>('calibration', spacecraft);
+  return {
+    orbit,
+    catalogues: mapTimeline(snapshot.versionsIn(catalogues, span), (row) => ({
+      epoch: row.document.epoch,
+      blobId: attach({
+        id: `star-catalogue ${row.version} ${row.name}`,
+        load: () => configurations.content(snapshot.db, row),
+      }),
+    })),
+    calibrations: mapTimeline(snapshot.versionsIn(calibrations, span), ({ document }) => document),
+  };
+}
+
+export function openSurroundings(stored: StoredSurroundings, context: TaskContext): Surroundings {
+  const { sky } = context;
+  const orbit = stored.orbit && parsedOrbit(stored.orbit.blobId, context);
+  const files = mapTimeline(stored.catalogues, ({ blobId, epoch }) =>
+    context.parsed(blobId, (bytes) => readStarCatalogue(bytes, epoch)),
+  );
+  return {
+    sky,
+    stateAt(time) {
+      const segment = orbit && segmentAt(orbit, time);
+      return segment && segmentState(segment, time, sky);
+    },
+    withoutOrbit: (count, sensor) =>
+      `${count} samples of ${sensor} are not used, as there is no orbit for them` +
+      (stored.orbit ? `: it spans ${formatSpan(stored.orbit, sky.leapSeconds)}` : ''),
+    catalogueAt(time) {
+      const file = valueAt(files, time);
+      if (file) return file.stars;
+      throw new AlidadeError(
+        'missing-configuration',
+        `no version of the star catalogue holds at ${formatUtc(time, sky.leapSeconds)}`,
+      );
+    },
+    calibrationAt: (time) => valueAt(stored.calibrations, time),
+    warnings: [
+      ...(stored.orbit?.inheritedWarnings ?? []),
+      ...(orbit ? orbitCaveats(orbit, sky) : []),
+      ...files.flatMap(({ value }) => value.warnings.map((warning) => `in the star catalogue, ${warning}`)),
+    ],
+  };
+}

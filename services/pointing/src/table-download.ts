@@ -1,0 +1,87 @@
+import type { PointingSummary, Provenance } from '@alidade/api';
+import { intersection } from '@alidade/astro';
+import { AlidadeError, quote } from '@alidade/errors';
+import { fitsPrimary, fitsTableEnd, fitsTableHeader } from '@alidade/formats';
+import { attitudeChunks } from '@alidade/inputs';
+import { csv, fits, gridIn, gridPages, messageIdentity } from '@alidade/platform';
+import type { Download, RowRequest, Snapshot } from '@alidade/platform';
+import type { ProductRow } from '@alidade/store';
+import { ATTITUDE_TABLE, csvHeader, fitsColumns, outlineTables, tableRows } from './table-tasks.ts';
+import type { TableOutline } from './table-tasks.ts';
+
+type Product = ProductRow<PointingSummary, Provenance>;
+
+interface OpenTable extends TableOutline {
+  parts(format: 'csv' | 'fits'): AsyncGenerator<string | Uint8Array>;
+}
+
+/** All the product's tables, or the one that is named. */
+async function openTables(
+  snapshot: Snapshot,
+  product: Product,
+  request: RowRequest,
+  only?: string,
+): Promise<OpenTable[]> {
+  const chunks = (await attitudeChunks(snapshot.db, product.id, request)).map((chunk) => ({
+    blobs: [chunk.blob],
+    input: { blobId: chunk.blob.id, span: intersection(chunk, request) },
+  }));
+  const outlines: TableOutline[][] = [];
+  for (const { blobs, input } of chunks) outlines.push(await snapshot.compute(outlineTables, input, { blobs }));
+
+  const tables = outlines[0].map(({ name, columns }, k): OpenTable => {
+    const step = name === ATTITUDE_TABLE ? request.step : undefined;
+    return {
+      name,
+      columns,
+      rows: step ? gridIn(request, step, request).count : outlines.reduce((sum, each) => sum + each[k].rows, 0),
+      async *parts(format) {
+        for (const { blobs, input } of chunks)
+          for (const at of step ? gridPages(request, step, input.span) : [undefined])
+            yield await snapshot.compute(tableRows, { ...input, name, at, format }, { blobs });
+      },
+    };
+  });
+  const wanted = tables.filter(({ name }) => only === undefined || name === only);
+  if (wanted.length > 0) return wanted;
+  const names = tables.map(({ name }) => name).join(', ');
+  throw new AlidadeError('not-found', `the product has no table ${quote(only ?? '')}, but only ${names}`);
+}
+
+export async function fitsDownload(
+  snapshot: Snapshot,
+  product: Product,
+  request: RowRequest,
+  only?: string,
+): Promise<Download> {
+  const tables = await openTables(snapshot, product, request, only);
+  const { createdAt, objectName, comments } = await messageIdentity(snapshot, product, [
+    'Quaternions are Hamilton, scalar last, and take body vectors into ICRF.',
+    'tai_ns and obt count TAI from 1958-01-01.',
+  ]);
+  const keywords = { DATE: createdAt.replace('Z', ''), TELESCOP: objectName, METHOD: product.summary.method };
+  async function* parts(): AsyncGenerator<string | Uint8Array> {
+    yield fitsPrimary(keywords, comments);
+    for (const table of tables) {
+      const columns = fitsColumns(table.columns);
+      yield fitsTableHeader(table.name, columns, table.rows);
+      yield* table.parts('fits');
+      yield fitsTableEnd(columns, table.rows);
+    }
+  }
+  return fits(parts());
+}
+
+export async function csvDownload(
+  snapshot: Snapshot,
+  product: Product,
+  request: RowRequest,
+  name: string,
+): Promise<Download> {
+  const [table] = await openTables(snapshot, product, request, name);
+  async function* parts(): AsyncGenerator<string | Uint8Array> {
+    yield csvHeader(table.columns);
+    yield* table.parts('csv');
+  }
+  return csv(parts());
+}

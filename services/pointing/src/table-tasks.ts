@@ -1,0 +1,97 @@
+// Writes one chunk's part of a table, as CSV or as FITS.
+import { contains, formatUtc } from '@alidade/astro';
+import type { Span } from '@alidade/astro';
+import { attitudeAt } from '@alidade/attitude';
+import { csvRow, csvText, fitsRows } from '@alidade/formats';
+import type { FitsColumn } from '@alidade/formats';
+import { parsedSamples } from '@alidade/inputs';
+import { ARCSEC } from '@alidade/math';
+import { defineTask } from '@alidade/platform/compute';
+import { rowWidth, sliceTable } from './tables.ts';
+import type { ProductTable, TableColumn, TabledSamples } from './tables.ts';
+
+/** The samples themselves, as a table. */
+export const ATTITUDE_TABLE = 'attitude';
+const ATTITUDE_COLUMNS: readonly TableColumn[] = [
+  ...['qx', 'qy', 'qz', 'qw'].map((name) => ({ name })),
+  ...['x', 'y', 'z'].map((axis) => ({ name: `sigma_${axis}_arcsec`, unit: 'arcsec' })),
+  { name: 'flags', whole: true },
+  ...['xy', 'xz', 'yz'].map((axes) => ({ name: `cov_${axes}_arcsec2`, unit: 'arcsec**2' })),
+];
+const UTC_LENGTH = '2000-01-01T00:00:00.000000000Z'.length;
+
+export const fitsColumns = (columns: readonly TableColumn[]): FitsColumn[] => [
+  ...columns.map(({ name, unit, width = 1, whole, labels }): FitsColumn => {
+    if (labels) return { name, form: 'A', repeat: Math.max(1, ...labels.map((label) => label.length)) };
+    return { name, unit, form: whole ? 'K' : 'D', repeat: width };
+  }),
+  { name: 'utc', form: 'A', repeat: UTC_LENGTH },
+  { name: 'tai_ns', unit: 'ns', form: 'K', repeat: 1 },
+];
+
+export function csvHeader(columns: readonly TableColumn[]): string {
+  const names = columns.flatMap(({ name, width = 1 }) =>
+    width === 1 ? [name] : Array.from({ length: width }, (_, k) => `${name}_${k + 1}`),
+  );
+  return `utc,${names.join()},tai_ns\n`;
+}
+
+function attitudeTable(samples: TabledSamples, times: BigInt64Array): ProductTable {
+  const width = rowWidth(ATTITUDE_COLUMNS);
+  const values = new Float64Array(width * times.length);
+  times.forEach((time, i) => {
+    const { quaternion = [NaN, NaN, NaN, NaN], variances, cross, flags } = attitudeAt(samples, time);
+    const sigmas = variances.map((variance) => Math.sqrt(variance) / ARCSEC);
+    values.set([...quaternion, ...sigmas, flags, ...cross.map((each) => each / ARCSEC / ARCSEC)], width * i);
+  });
+  return { name: ATTITUDE_TABLE, columns: ATTITUDE_COLUMNS, times, values };
+}
+
+export interface TableOutline {
+  readonly name: string;
+  readonly columns: readonly TableColumn[];
+  readonly rows: number;
+}
+
+/** A chunk's tables, the attitude first, with their number of rows in a span. */
+export const outlineTables = defineTask(
+  'pointing.outline-tables',
+  ({ blobId, span }: { blobId: string; span: Span }, context): TableOutline[] => {
+    const { times, tables = [] }: TabledSamples = parsedSamples(blobId, context);
+    return [
+      { name: ATTITUDE_TABLE, columns: ATTITUDE_COLUMNS, rows: times.filter((time) => contains(span, time)).length },
+      ...tables.map((table) => ({
+        name: table.name,
+        columns: table.columns,
+        rows: sliceTable(table, span).times.length,
+      })),
+    ];
+  },
+);
+
+/** Only the attitude can be given at other times than its own. */
+export const tableRows = defineTask(
+  'pointing.table-rows',
+  (input: { blobId: string; name: string; span: Span; at?: BigInt64Array; format: 'csv' | 'fits' }, context) => {
+    const { span, at } = input;
+    const { leapSeconds } = context.sky;
+    const samples: TabledSamples = parsedSamples(input.blobId, context);
+    const stored = samples.tables?.find(({ name }) => name === input.name);
+    const { columns, times, values } = stored
+      ? sliceTable(stored, span)
+      : attitudeTable(samples, at ?? samples.times.filter((time) => contains(span, time)));
+    let read = 0;
+    const rows = Array.from(times, () =>
+      columns.map(({ width = 1, labels }) =>
+        labels ? labels[values[read++]] : values.subarray(read, (read += width)),
+      ),
+    );
+    if (input.format === 'fits') {
+      const timed = rows.map((cells, i) => [...cells, formatUtc(times[i], leapSeconds), times[i]]);
+      return fitsRows(fitsColumns(columns), timed);
+    }
+    const text = (cell: string | Float64Array): string =>
+      typeof cell === 'string' ? csvText(cell) : Array.from(cell, (value) => (Number.isNaN(value) ? '' : value)).join();
+    return rows.map((cells, i) => csvRow(times[i], leapSeconds, cells.map(text).join())).join('');
+  },
+);
