@@ -4,12 +4,15 @@ import { describeProduct, listProducts, resolveRows, uploadProduct } from '@alid
 import type { Service } from '@alidade/platform';
 import { attitudeDownload } from './attitude-download.ts';
 import { parseAttitude } from './attitude-upload.ts';
+import { calibrateDistortion } from './calibrate-job.ts';
 import { reconstructPointing } from './reconstruct-job.ts';
+import { starRoutes } from './star-routes.ts';
 
 export const pointingService: Service = {
   name: 'pointing',
-  jobs: [reconstructPointing],
+  jobs: [reconstructPointing, calibrateDistortion],
   routes(router, { db }) {
+    starRoutes(router, { db });
     router.on(routes.uploadAttitude, async (call) => {
       const { id, answer } = await uploadProduct(db, call, { upload: 'attitude', product: 'pointing' }, parseAttitude);
       return { id, ...answer };

@@ -3,7 +3,7 @@ import type { Static } from 'typebox';
 import { Choice, Id, Name, Nullable, optional, Problem, Strict, Timestamp } from '../common.ts';
 import { stationKeeping } from './manoeuvre.ts';
 import { orbitAccept, orbitCovariance, orbitDetermine, orbitEvents, orbitPropagate } from './orbit.ts';
-import { pointingReconstruct } from './pointing.ts';
+import { pointingCalibrateDistortion, pointingReconstruct } from './pointing.ts';
 import type { JobSpec } from './spec.ts';
 
 export const JOB_SPECS: readonly JobSpec[] = [
@@ -14,6 +14,7 @@ export const JOB_SPECS: readonly JobSpec[] = [
   orbitEvents,
   stationKeeping,
   pointingReconstruct,
+  pointingCalibrateDistortion,
 ];
 
 export const JobType = Choice(JOB_SPECS.map((spec) => spec.type));
