@@ -1,4 +1,4 @@
-import { ARCSEC, quat, rms } from '@alidade/math';
+import { ARCSEC, quat, rms, seededRandom } from '@alidade/math';
 import { beforeAll, expect, test } from 'vitest';
 import { example } from '../support/client.ts';
 import { downloadFits, verifyFits } from '../support/fits.ts';
@@ -20,8 +20,8 @@ let smoothed;
 const configure = (camera) => api.put('/v1/spacecraft/obs', { ...nominal, sensors: [{ ...CAMERA, ...camera }, GYRO] });
 const secondsApart = (a, b) => Math.abs(Date.parse(a) - Date.parse(b)) / 1000;
 
-async function reconstruct(input) {
-  const result = await api.run('pointing.reconstruct', 'obs', { orbit, ...input });
+async function reconstruct(input, spacecraft = 'obs') {
+  const result = await api.run('pointing.reconstruct', spacecraft, { orbit, ...input });
   const rows = await api.table(`/v1/pointing/${result.product}/attitude?start=${truth[0].utc}&step=1`);
   const points = rows.slice(0, truth.length).flatMap((row, i) => {
     if (row.sigma_x_arcsec === '') return [];
@@ -48,12 +48,16 @@ function expectNearBaseline(points) {
   expectWithin(ratios(points), 0.5, 1.8);
 }
 
+async function create(name, packets) {
+  await api.put(`/v1/spacecraft/${name}`, example('observatory'));
+  await api.put(`/v1/spacecraft/${name}/packet-definition`, dataFile(`${folder}/packets.xtce.xml`));
+  await api.put(`/v1/spacecraft/${name}/star-catalogue`, dataFile(`${folder}/stars.csv`));
+  await api.post(`/v1/spacecraft/${name}/telemetry`, packets);
+  return api.uploadOrbit(name, dataFile(`${folder}/orbit.oem`));
+}
+
 beforeAll(async () => {
-  await api.put('/v1/spacecraft/obs', example('observatory'));
-  await api.put('/v1/spacecraft/obs/packet-definition', dataFile(`${folder}/packets.xtce.xml`));
-  await api.put('/v1/spacecraft/obs/star-catalogue', dataFile(`${folder}/stars.csv`));
-  await api.post('/v1/spacecraft/obs/telemetry', dataFile(`${folder}/packets.bin`));
-  orbit = await api.uploadOrbit('obs', dataFile(`${folder}/orbit.oem`));
+  orbit = await create('obs', dataFile(`${folder}/packets.bin`));
   smoothed = await reconstruct();
 });
 
@@ -133,6 +137,26 @@ test.each(['q-method', 'quest', 'esoq2', 'triad', 'two-vector'])(
     );
   },
 );
+
+test('with packets lost, in a slew and around the drift step too, the sigmas stay honest', async () => {
+  const [file, random] = [dataFile(`${folder}/packets.bin`), seededRandom(1)];
+  const kept = [];
+  for (let at = 0; at < file.length;) {
+    const packet = file.subarray(at, (at += 7 + file.readUInt16BE(at + 4)));
+    const t = packet.readUInt32BE(6) - file.readUInt32BE(6);
+    if (random.uniform() > 0.003 && Math.abs(t - 1350) > 10 && Math.abs(t - 5870) > 50) kept.push(packet);
+  }
+  const input = { orbit: await create('lossy', Buffer.concat(kept)) };
+  for (const method of ['smoother', 'herschel']) {
+    const { result, points } = await reconstruct({ ...input, method }, 'lossy');
+    expect(result.sensors[1].faults).toMatchObject([{ kind: 'drift-step', axis: 3 }]);
+    const [{ time, timeSigmaS }] = result.sensors[1].faults;
+    expect(secondsApart(time, events.drift_jump.utc)).toBeLessThan(3 * timeSigmaS);
+    expectWithin(ratios(points), 0.5, 1.8);
+    const normalised = points.flatMap(({ error, sigmas }) => AXES.map((axis) => Math.abs(error[axis]) / sigmas[axis]));
+    expect(Math.max(...normalised)).toBeLessThan(5);
+  }
+});
 
 test('a time offset that is left out of the configuration is found', async () => {
   await configure({ timeOffsetS: 0 });

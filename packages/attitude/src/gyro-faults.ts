@@ -127,7 +127,8 @@ export function examineGyro(given: Gyro, epoch: Instant, misfit: Misfit): Examin
     // The best of the single causes may still be no good, as when two gyros change at once.
     const blamed = best && best.misfit < open + DECISIVE ? best.suspect : undefined;
     if (blamed) steps[i] = blamedOn(blamed, step);
-    return { kind: 'drift-step', time: gyro.times[step.sample], timeSigmaS: step.timeSigmaS, blamed };
+    const timeSigmaS = Math.hypot(step.timeSigmaS, step.gapS / Math.sqrt(3));
+    return { kind: 'drift-step', time: gyro.times[step.sample], timeSigmaS, blamed };
   });
   if (isNoisy || found.length === MOST_STEPS) faults.push({ kind: 'inconsistent' });
   return { track: new GyroTrack(gyro, epoch, steps), faults, parityNoiseRatio };

@@ -7,7 +7,10 @@ import type { GyroTrack } from './gyro.ts';
 export interface ParityStep {
   /** The gyro's sample from which it holds. */
   readonly sample: number;
+  /** Counting only the time that the gyro's runs cover. */
   readonly timeSigmaS: number;
+  /** The length of the gaps that are so near that the step may lie in them. */
+  readonly gapS: number;
   /** On each sense axis, in rad/s: the part of the change that no rotation explains. */
   readonly change: readonly number[];
   /** Of the change, along any unit combination of the axes. */
@@ -59,6 +62,10 @@ class ParitySeries {
 
   secondsAt = (point: number): number => this.track.times[this.samples[point]];
 
+  /** The time between two points that no run covers. */
+  gapsBetween = (a: number, c: number): number =>
+    this.secondsAt(c) - this.secondsAt(a) - (this.sums[c * this.width] - this.sums[a * this.width]);
+
   /** The mean rate from point b to c, less that from a to b, with the variance that sound gyros would give it. */
   compare(a: number, b: number, c: number): { change: number[]; variance: number; chiSquare: number } {
     const { sums, width } = this;
@@ -66,11 +73,10 @@ class ParitySeries {
     const rise = (from: number, to: number, k: number): number => sums[to * width + k] - sums[from * width + k];
     const [before, after] = [rise(a, b, 0), rise(b, c, 0)];
     const bend = (k: number): number => rise(b, c, k) / after - rise(a, b, k) / before;
-    const gaps = this.secondsAt(c) - this.secondsAt(a) - before - after;
     const readings = (1 + rise(a, b, 1)) / before ** 2 + (1 + rise(b, c, 1)) / after ** 2 + 1 / (before * after);
     const variance =
       angleRandomWalk ** 2 * (1 / before + 1 / after) +
-      rateRandomWalk ** 2 * ((before + after) / 3 + gaps) +
+      rateRandomWalk ** 2 * ((before + after) / 3 + this.gapsBetween(a, c)) +
       2 * readoutNoise ** 2 * readings +
       Math.max(axisSigma, scaleSigma) ** 2 * (bend(2) ** 2 + bend(3) ** 2 + bend(4) ** 2);
     const change = [];
@@ -133,9 +139,17 @@ export function checkParity(track: GyroTrack): Parity | undefined {
     }
     // A random walk hides a corner for some five times as long as the step takes to outgrow it.
     const size = Math.hypot(...best.change) / inflation;
-    const spacing = (series.secondsAt(b + 1) - series.secondsAt(b - 1)) / 2;
+    const spacing = (series.secondsAt(b + 1) - series.secondsAt(b - 1) - series.gapsBetween(b - 1, b + 1)) / 2;
     const timeSigmaS = Math.hypot(5 * (angleRandomWalk / size) ** 2, readoutNoise / size, spacing / 2);
-    return { sample: series.samples[b], timeSigmaS, change: best.change, sigma: inflation * Math.sqrt(best.variance) };
+    const reach = Math.ceil((STEP_SIGMAS * timeSigmaS) / spacing);
+    const gapS = series.gapsBetween(Math.max(first, b - reach), Math.min(last, b + reach));
+    return {
+      sample: series.samples[b],
+      timeSigmaS,
+      gapS,
+      change: best.change,
+      sigma: inflation * Math.sqrt(best.variance),
+    };
   });
   return { noiseRatio, steps };
 }

@@ -87,8 +87,8 @@ function describeFault(
   const time = formatUtc(fault.time, sky.leapSeconds);
   warnings.push(
     named && blamed
-      ? `${named} is faulty: its drift steps by ${(blamed.step / ARCSEC).toPrecision(2)} arcsec/s at ${time}, which is corrected`
-      : `the drift of ${gyro.name} steps at ${time}, on an axis that cannot be told; the bias is estimated anew from there`,
+      ? `${named} is faulty: its drift steps by ${(blamed.step / ARCSEC).toPrecision(2)} arcsec/s near ${time}, which is corrected`
+      : `the drift of ${gyro.name} steps near ${time}, on an axis that cannot be told; the bias is estimated anew from there`,
   );
   const size = blamed && { stepArcsecPerS: blamed.step / ARCSEC, stepSigmaArcsecPerS: blamed.sigma / ARCSEC };
   return { kind, ...culprit, time, timeSigmaS, ...size };
