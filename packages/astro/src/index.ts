@@ -12,6 +12,7 @@ export { readSpk } from './ephemeris/spk.ts';
 export * from './geomagnetic/index.ts';
 export * from './sky.ts';
 export * from './space-weather.ts';
+export * from './stars.ts';
 export * from './time/calendar.ts';
 export { fractionalDay } from './time/daily.ts';
 export * from './time/instant.ts';

@@ -1,5 +1,6 @@
 export * from './ccsds/index.ts';
 export * from './csv.ts';
+export * from './fits.ts';
 export * from './icgem.ts';
 export * from './off-loadings.ts';
 export * from './orbit-file.ts';
@@ -11,6 +12,7 @@ export * from './packets/packet-set.ts';
 export * from './packets/sample-packets.ts';
 export * from './packets/table.ts';
 export * from './space-weather.ts';
+export * from './star-catalogue.ts';
 export * from './tables/index.ts';
 export * from './text.ts';
 export * from './tracking-table.ts';
