@@ -1,6 +1,7 @@
 export * from './common.ts';
 export * from './exclusion.ts';
 export * from './instruments.ts';
+export * from './jobs/attitude-analysis.ts';
 export * from './jobs/index.ts';
 export * from './jobs/manoeuvre.ts';
 export * from './jobs/orbit.ts';
@@ -11,5 +12,6 @@ export * from './products.ts';
 export * from './routes/index.ts';
 export * from './routes/route.ts';
 export * from './sensors.ts';
+export * from './single-frame.ts';
 export * from './spacecraft.ts';
 export * from './station.ts';

@@ -1,6 +1,6 @@
 import Type from 'typebox';
 import type { Static } from 'typebox';
-import { Name, optional, Quaternion, Strict, Time } from './common.ts';
+import { Name, optional, Quaternion, Strict, Time, Vector } from './common.ts';
 
 export const Instrument = Strict({
   name: Name,
@@ -8,6 +8,12 @@ export const Instrument = Strict({
     Strict({
       validFrom: optional(Time('By default for all times')),
       instrumentToBody: Quaternion("The boresight is the instrument's z axis"),
+      sigmaArcsec: optional(
+        Vector("Of the alignment, about the instrument's axes. It adds to the attitude's covariance", {
+          minimum: 0,
+          maximum: 1e6,
+        }),
+      ),
     }),
     { minItems: 1, maxItems: 1000 },
   ),

@@ -2,14 +2,18 @@ import { routes } from '@alidade/api';
 import type { PointingSummary } from '@alidade/api';
 import { describeProduct, listProducts, resolveRows, uploadProduct } from '@alidade/platform';
 import type { Service } from '@alidade/platform';
+import { analysisRoutes } from './analysis-routes.ts';
 import { attitudeDownload } from './attitude-download.ts';
 import { parseAttitude } from './attitude-upload.ts';
+import { comparePointing } from './compare-job.ts';
 import { reconstructPointing } from './reconstruct-job.ts';
+import { planSlew } from './slew-job.ts';
 
 export const pointingService: Service = {
   name: 'pointing',
-  jobs: [reconstructPointing],
+  jobs: [reconstructPointing, comparePointing, planSlew],
   routes(router, { db }) {
+    analysisRoutes(router);
     router.on(routes.uploadAttitude, async (call) => {
       const { id, answer } = await uploadProduct(db, call, { upload: 'attitude', product: 'pointing' }, parseAttitude);
       return { id, ...answer };

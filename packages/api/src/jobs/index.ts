@@ -1,6 +1,7 @@
 import Type from 'typebox';
 import type { Static } from 'typebox';
 import { Choice, Id, Name, Nullable, optional, Problem, Strict, Timestamp } from '../common.ts';
+import { pointingCompare, pointingSlew } from './attitude-analysis.ts';
 import { stationKeeping } from './manoeuvre.ts';
 import { orbitAccept, orbitCovariance, orbitDetermine, orbitEvents, orbitPropagate } from './orbit.ts';
 import { pointingReconstruct } from './pointing.ts';
@@ -14,6 +15,8 @@ export const JOB_SPECS: readonly JobSpec[] = [
   orbitEvents,
   stationKeeping,
   pointingReconstruct,
+  pointingCompare,
+  pointingSlew,
 ];
 
 export const JobType = Choice(JOB_SPECS.map((spec) => spec.type));

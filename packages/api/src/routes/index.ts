@@ -1,4 +1,5 @@
 import { administrationRoutes } from './administration.ts';
+import { attitudeAnalysisRoutes } from './attitude-analysis.ts';
 import { configurationRoutes } from './configuration.ts';
 import { currentOrbitRoutes } from './current-orbit.ts';
 import { pointingRoutes } from './pointing.ts';
@@ -17,4 +18,5 @@ export const routes = {
   ...currentOrbitRoutes,
   ...telemetryRoutes,
   ...pointingRoutes,
+  ...attitudeAnalysisRoutes,
 };

@@ -1,5 +1,7 @@
+import { AlidadeError } from '@alidade/errors';
 import { mat3, quat, vec3 } from '@alidade/math';
 import type { Quaternion, Vec3 } from '@alidade/math';
+import { PARALLEL_SINE } from './vectors.ts';
 
 // What constant errors do to a stationary alignment, to first order. Equation numbers are those of Silva, Paiva and
 // Carvalho. They take the body axes to lie north, east and down; here the biases are first turned into that frame.
@@ -44,6 +46,15 @@ export interface AlignmentErrors {
   readonly alignment: Vec3;
 }
 
+export const noHeading = (): AlidadeError =>
+  new AlidadeError('unobservable', 'the magnetic field is parallel to gravity, so it gives no heading');
+
+export const atanIsSingular = (): AlidadeError =>
+  new AlidadeError(
+    'unobservable',
+    'ATAN is singular here: the x axis is vertical, or reads more than the local gravity. FQA has no such limit',
+  );
+
 export function alignmentErrors(
   { method, site, attitude, gravityWeight }: Alignment,
   biases: AlignmentBiases,
@@ -53,6 +64,7 @@ export function alignmentErrors(
   const m = vec3.scale(mat3.apply(toLocal, biases.field), 1 / site.field);
   const [s, c] = [Math.sin(site.declination), Math.cos(site.declination)];
   const [sinDip, cosDip] = [Math.sin(site.inclination), Math.cos(site.inclination)];
+  if (cosDip < PARALLEL_SINE) throw noHeading();
   const tanDip = sinDip / cosDip;
 
   // The paper's sums share these terms. "Along" is towards magnetic north.
@@ -92,6 +104,7 @@ export function alignmentErrors(
       // Eq. 43 divides by the model's gravity, so away from level an error in its size tips the pitch. The paper, being
       // level, has no such term.
       const [forwardNorth, forwardEast, forwardDown] = mat3.apply(toLocal, [1, 0, 0]);
+      if (Math.hypot(forwardNorth, forwardEast) < PARALLEL_SINE) throw atanIsSingular();
       const tip = (gravityShort * forwardDown) / (forwardNorth * forwardNorth + forwardEast * forwardEast);
       const [north, east] = [a[1] + tip * forwardEast, -a[0] - tip * forwardNorth];
       return orthogonal([north, east, heading(north, east)]);

@@ -9,6 +9,9 @@ const SITE: Site = { gravity: 997.836, field: 229.398, declination: -21.82 * DEG
 const MODEL_ERRORS: Site = { gravity: 0.005, field: 0.1, declination: 0.1 * DEGREE, inclination: 0.1 * DEGREE };
 const BIASES: AlignmentBiases = { specificForce: [5, 5, 5], field: [5, 5, 5], site: MODEL_ERRORS };
 
+const FORCE_SIGMAS: Vec3 = [0.3, 0.2, 0.6];
+const FIELD_SIGMAS: Vec3 = [0.1, 0.2, 0.05];
+
 function run(method: StationaryMethod, truth: Quaternion, biases: AlignmentBiases, weight: number | null = 0.75) {
   const toBody = quat.toMatrix(quat.conjugate(truth));
   const { gravity, field, declination: d, inclination: i } = SITE;
@@ -16,8 +19,8 @@ function run(method: StationaryMethod, truth: Quaternion, biases: AlignmentBiase
   const readings = {
     specificForce: vec3.add(mat3.apply(toBody, [0, 0, -gravity]), biases.specificForce),
     field: vec3.add(mat3.apply(toBody, local), biases.field),
-    specificForceSigma: 0.3,
-    fieldSigma: 0.1,
+    specificForceSigma: FORCE_SIGMAS,
+    fieldSigma: FIELD_SIGMAS,
   };
   const site = {
     gravity: gravity + biases.site.gravity,
@@ -87,8 +90,9 @@ describe.each([
   it('gives the covariance that noise leaves about the body axes', () => {
     const random = seededRandom(2);
     const truth = quat.normalise([0.3, -0.4, 0.2, 0.7]);
+    const draw = (sigmas: Vec3) => vec3.at(sigmas.map((sigma) => sigma * random.normal()));
     const errors = Array.from({ length: 4000 }, () => {
-      const noise = { ...NO_BIASES, specificForce: random.normal3(0.3), field: random.normal3(0.1) };
+      const noise = { ...NO_BIASES, specificForce: draw(FORCE_SIGMAS), field: draw(FIELD_SIGMAS) };
       return quat.difference(truth, run(method, truth, noise, null).attitude);
     });
     const p = run(method, truth, NO_BIASES, null).covariance;
@@ -119,7 +123,12 @@ it('FQA is exact upside down and with the x axis vertical, where ATAN refuses', 
 });
 
 it.each(STATIONARY_METHODS)('%s refuses a vertical field, measured or modelled', (method) => {
-  const readings = { specificForce: [1, 2, -3], field: [2, 4, -6], specificForceSigma: 1, fieldSigma: 1 } as const;
+  const readings = {
+    specificForce: [1, 2, -3],
+    field: [2, 4, -6],
+    specificForceSigma: FORCE_SIGMAS,
+    fieldSigma: FIELD_SIGMAS,
+  } as const;
   expect(() => alignStationary(method, readings, SITE)).toThrow(/parallel to gravity/);
   const pole = { ...SITE, inclination: Math.PI / 2 };
   expect(() => alignStationary(method, { ...readings, field: [1, 0, 0] }, pole)).toThrow(/parallel to gravity/);

@@ -2,9 +2,9 @@ import { AlidadeError } from '@alidade/errors';
 import { mat3, quat, vec3 } from '@alidade/math';
 import type { Mat3, Quaternion, Vec3 } from '@alidade/math';
 import { esoq2, quest } from './fix.ts';
-import { NO_BIASES, alignmentErrors } from './stationary-errors.ts';
+import { NO_BIASES, alignmentErrors, atanIsSingular, noHeading } from './stationary-errors.ts';
 import type { Alignment, Site, StationaryMethod } from './stationary-errors.ts';
-import { PARALLEL_SINE, direction } from './vectors.ts';
+import { PARALLEL_SINE } from './vectors.ts';
 import type { AttitudeFix } from './vectors.ts';
 
 // The attitude of a body at rest, from its accelerometers and magnetometers. The reference frame is north, east, down.
@@ -15,8 +15,8 @@ export interface StationaryReadings {
   /** What the accelerometers read, which at rest points up. */
   readonly specificForce: Vec3;
   readonly field: Vec3;
-  readonly specificForceSigma: number;
-  readonly fieldSigma: number;
+  readonly specificForceSigma: Vec3;
+  readonly fieldSigma: Vec3;
 }
 
 export interface StationaryFix extends AttitudeFix, Alignment {
@@ -78,10 +78,7 @@ function factoredQuaternion({ specificForce: [x, y, z], field }: StationaryReadi
 /** Eqs. 42, 43, 45 and 46. */
 function arcTangents({ specificForce: [x, y, z], field: m }: StationaryReadings, site: Site): Quaternion {
   if (Math.abs(x) >= site.gravity || Math.hypot(y, z) < PARALLEL_SINE * site.gravity) {
-    throw new AlidadeError(
-      'unobservable',
-      'ATAN is singular here: the x axis is vertical, or reads more than the local gravity. FQA has no such limit',
-    );
+    throw atanIsSingular();
   }
   const roll = Math.atan2(-y, -z);
   const pitch = Math.asin(x / site.gravity);
@@ -94,12 +91,16 @@ function arcTangents({ specificForce: [x, y, z], field: m }: StationaryReadings,
 /** Noise acts as a bias does, so the closed-form errors of one sigma on each axis are a square root of the covariance. */
 function covarianceOf(alignment: Alignment, { specificForceSigma, fieldSigma }: StationaryReadings): Mat3 {
   const toBody = quat.toMatrix(quat.conjugate(alignment.attitude));
-  const columns = AXES.flatMap((axis) => [
-    { ...NO_BIASES, specificForce: vec3.scale(axis, specificForceSigma) },
-    { ...NO_BIASES, field: vec3.scale(axis, fieldSigma) },
+  const columns = AXES.flatMap((axis, i) => [
+    { ...NO_BIASES, specificForce: vec3.scale(axis, specificForceSigma[i]) },
+    { ...NO_BIASES, field: vec3.scale(axis, fieldSigma[i]) },
   ]).map((biases) => mat3.apply(toBody, alignmentErrors(alignment, biases).alignment));
   return Array.from({ length: 9 }, (_, k) => columns.reduce((sum, v) => sum + v[Math.floor(k / 3)] * v[k % 3], 0));
 }
+
+/** The RMS over the two axes across a unit vector. */
+const sigmaAcross = (unit: Vec3, sigmas: Vec3): number =>
+  Math.sqrt(sigmas.reduce((sum, sigma, i) => sum + sigma * sigma * (1 - unit[i] * unit[i]), 0) / 2);
 
 /** `gravityWeight` is QUEST's, between 0 and 1. Without it the two directions are weighted by their sigmas. */
 export function alignStationary(
@@ -108,14 +109,20 @@ export function alignStationary(
   site: Site,
   gravityWeight?: number,
 ): StationaryFix {
-  const down = vec3.scale(direction(readings.specificForce, 'specificForce'), -1);
-  const along = direction(readings.field, 'field');
+  if (vec3.norm(readings.specificForce) === 0 || vec3.norm(readings.field) === 0) {
+    throw new AlidadeError('invalid-input', 'the specific force or the field is zero, and gives no direction');
+  }
+  const down = vec3.scale(vec3.unit(readings.specificForce), -1);
+  const along = vec3.unit(readings.field);
   if (vec3.norm(vec3.cross(down, along)) < PARALLEL_SINE || Math.cos(site.inclination) < PARALLEL_SINE) {
-    throw new AlidadeError('unobservable', 'the magnetic field is parallel to gravity, so it gives no heading');
+    throw noHeading();
   }
   const [gravitySigma, fieldSigma] =
     gravityWeight === undefined
-      ? [readings.specificForceSigma / site.gravity, readings.fieldSigma / site.field]
+      ? [
+          sigmaAcross(down, readings.specificForceSigma) / site.gravity,
+          sigmaAcross(along, readings.fieldSigma) / site.field,
+        ]
       : [1 / Math.sqrt(gravityWeight), 1 / Math.sqrt(1 - gravityWeight)];
 
   const finish = (unsigned: Quaternion, matrix = quat.toMatrix(unsigned)): StationaryFix => {

@@ -36,7 +36,7 @@ export interface VectorSet {
 export type FlatSolver = (set: VectorSet, start: number, end: number, out: Float64Array, offset: number) => boolean;
 
 /** The unit vector along a value that a caller gave as `field`. */
-export function direction(vector: Vec3, field: string): Vec3 {
+function direction(vector: Vec3, field: string): Vec3 {
   const length = Math.hypot(...vector);
   if (!(length > 0 && length < Infinity)) throw errorInField(field, 'a direction needs a finite length above zero');
   return [vector[0] / length, vector[1] / length, vector[2] / length];

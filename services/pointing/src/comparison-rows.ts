@@ -1,0 +1,79 @@
+import type { Instant } from '@alidade/astro';
+import { attitudeError, ERROR_FORMS, errorMatrix, errorMotion, transformedCovariance } from '@alidade/attitude';
+import type { AttitudeHistory, ErrorFormName, RateErrorDefinition } from '@alidade/attitude';
+import { csvFixed, csvRow } from '@alidade/formats';
+import { ARCSEC, DEGREE, quat, vec3 } from '@alidade/math';
+import { defineTask } from '@alidade/platform/compute';
+import { openHistory, timesOfRows } from './histories.ts';
+import type { RowTimes } from './histories.ts';
+
+export interface ErrorView {
+  readonly form: ErrorFormName;
+  readonly rateError: RateErrorDefinition;
+}
+
+const byAxis = (name: string, unit: string): string[] => ['x', 'y', 'z'].map((axis) => `${name}_${axis}_${unit}`);
+
+/** Where the errors about the body axes and their sigmas begin among the columns. */
+export const [ERRORS, SIGMAS] = [1, 4];
+const COMMON = [
+  'angle_arcsec',
+  ...byAxis('error', 'arcsec'),
+  ...byAxis('sigma', 'arcsec'),
+  ...byAxis('rate_error', 'arcsec_s'),
+];
+
+export function errorColumns(form: ErrorFormName): string[] {
+  const { components } = ERROR_FORMS[form];
+  return [
+    ...COMMON,
+    ...components.map(({ name, isAngle }) => (isAngle ? `${name}_deg` : name)),
+    ...components.map(({ name, isAngle }) => `${name}_rate_${isAngle ? 'deg_s' : 'per_s'}`),
+  ];
+}
+
+/** The values of `errorColumns`, NaN where one is unknown or singular. There are none unless both have an attitude. */
+export function errorsAt(
+  product: AttitudeHistory,
+  reference: AttitudeHistory,
+  time: Instant,
+  view: ErrorView,
+): { values?: number[]; flags: number; referenceFlags: number } {
+  const [own, other] = [product.at(time), reference.at(time)];
+  const flags = { flags: own.flags, referenceFlags: other.flags };
+  if (!own.attitude || !other.attitude) return flags;
+
+  const error = quat.withSignOf(attitudeError(own.attitude, other.attitude), quat.IDENTITY);
+  const turn = quat.toRotationVector(error);
+  const motion = errorMotion(view.rateError, error, own.rate, other.rate);
+  // A reference that states no covariance, such as a commanded attitude, counts as exact.
+  const carried = transformedCovariance(errorMatrix(error), other.covariance);
+  const sigmas = [0, 4, 8].map((k) => Math.sqrt(own.covariance[k] + (Number.isNaN(carried[k]) ? 0 : carried[k])));
+  const form = ERROR_FORMS[view.form];
+  const components = form.fromQuaternion(error);
+  const inUnits = (value: number, k: number): number => (form.components[k].isAngle ? value / DEGREE : value);
+  const values = [
+    ...[vec3.norm(turn), ...turn, ...sigmas, ...motion.rateError].map((value) => value / ARCSEC),
+    ...components.map(inUnits),
+    ...form.rates(components, motion).map(inUnits),
+  ];
+  return { values, ...flags };
+}
+
+export const comparisonHeader = (form: ErrorFormName): string =>
+  `utc,${errorColumns(form).join()},flags,reference_flags,tai_ns\n`;
+
+export const comparisonRows = defineTask(
+  'pointing.comparison-rows',
+  (input: ErrorView & { product: string[]; reference: string[]; at: RowTimes }, context): string => {
+    const [product, reference] = [openHistory(input.product, context), openHistory(input.reference, context)];
+    const unknown = errorColumns(input.form).map(() => NaN);
+    let text = '';
+    for (const time of timesOfRows(input.at, product)) {
+      const { values = unknown, flags, referenceFlags } = errorsAt(product, reference, time, input);
+      const cells = values.map((value, k) => csvFixed(value, k < COMMON.length ? 8 : 15));
+      text += csvRow(time, context.sky.leapSeconds, `${cells.join()},${flags},${referenceFlags}`);
+    }
+    return text;
+  },
+);
