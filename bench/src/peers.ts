@@ -1,6 +1,4 @@
-import { execFileSync } from 'node:child_process';
-import { existsSync, writeFileSync } from 'node:fs';
-import { homedir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { addSeconds, BODIES, EarthRotation, secondsBetween } from '@alidade/astro';
 import { DAY } from '@alidade/math';
@@ -8,21 +6,9 @@ import { packagePath } from '@alidade/platform';
 import { trueEnd } from './alidade.ts';
 import { ORACLE, sky, stateIn, STATIONS } from './cases.ts';
 import { writeOrekitData } from './orekit-data.ts';
+import { output, PREFIX, PYTHON } from './peer-environment.ts';
 import { LIMIT_M, SECONDS } from './timing.ts';
 import type { Timings } from './timing.ts';
-
-const PREFIX = process.env.ALIDADE_BENCH_PEERS ?? join(homedir(), '.cache', 'alidade', 'bench-peers');
-const PYTHON = join(PREFIX, 'bin', 'python');
-
-export function installPeers(): void {
-  if (existsSync(PYTHON)) return;
-  console.error(`Installing Orekit and heyoka from conda-forge into ${PREFIX}, with micromamba`);
-  const options = ['--yes', '--quiet', '--prefix', PREFIX, '--override-channels', '--channel', 'conda-forge'];
-  execFileSync('micromamba', ['create', ...options, 'orekit_jpype=13.1', 'heyoka.py=7', 'numpy'], { stdio: 'inherit' });
-}
-
-const output = (program: string, args: string[]): string =>
-  execFileSync(program, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }).trim();
 
 /** Plain Java, so that no call crosses from Python. */
 export function timeOrekit(folder: string): Timings {

@@ -12,10 +12,12 @@ export interface Timing {
 /** A fit's error is its distance from the truth at the last measurement. */
 export type Timings = Readonly<Partial<Record<'state' | 'matrix' | 'handWritten' | 'fit', Timing>>>;
 
+export const short = (value: number): number => Number(value.toPrecision(3));
+
 /** The least time of one warm call. Whatever else the machine does can only add to it. */
-export function fastestMs(work: () => unknown): number {
+export function fastestMs(work: () => unknown, seconds = SECONDS): number {
   let best = Infinity;
-  for (const end = performance.now() + 1000 * SECONDS; performance.now() < end;) {
+  for (const end = performance.now() + 1000 * seconds; performance.now() < end;) {
     const start = performance.now();
     work();
     best = Math.min(best, performance.now() - start);

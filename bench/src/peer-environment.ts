@@ -1,0 +1,25 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+
+export const PREFIX = process.env.ALIDADE_BENCH_PEERS ?? join(homedir(), '.cache', 'alidade', 'bench-peers');
+export const PYTHON = join(PREFIX, 'bin', 'python');
+
+/** By the module that each brings. */
+const PACKAGES = { orekit_jpype: 'orekit_jpype=13.1', heyoka: 'heyoka.py=7', numpy: 'numpy', scipy: 'scipy' };
+
+export const output = (program: string, args: string[]): string =>
+  execFileSync(program, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }).trim();
+
+const has = (module: string): boolean =>
+  output(PYTHON, ['-c', `from importlib.util import find_spec; print(find_spec("${module}") is not None)`]) === 'True';
+
+export function installPeers(modules: readonly (keyof typeof PACKAGES)[]): void {
+  const exists = existsSync(PYTHON);
+  const missing = modules.filter((module) => !exists || !has(module)).map((module) => PACKAGES[module]);
+  if (missing.length === 0) return;
+  console.error(`Installing ${missing.join(', ')} from conda-forge into ${PREFIX}, with micromamba`);
+  const options = ['--yes', '--quiet', '--prefix', PREFIX, '--override-channels', '--channel', 'conda-forge'];
+  execFileSync('micromamba', [exists ? 'install' : 'create', ...options, ...missing], { stdio: 'inherit' });
+}
