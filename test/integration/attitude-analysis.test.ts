@@ -1,7 +1,8 @@
-import { ARCSEC, DEGREE, mat3, quat, vec3 } from '@alidade/math';
+import { ARCSEC, DEGREE, mat3, quat, rms, vec3 } from '@alidade/math';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { useInstance } from '../support/instance.ts';
-import { aem, opm, quaternionOf } from '../support/orbits.ts';
+import { aem, attitudeSigmasOf, opm, quaternionOf } from '../support/orbits.ts';
+import { demosatScenario } from '../support/scenarios.ts';
 
 const { api } = useInstance();
 const START = Date.UTC(2023, 0, 1);
@@ -71,8 +72,7 @@ describe('a comparison', () => {
       close([155.454955, 164.549214, 148.543822, 155.697795], 5),
     );
     expect(quaternionOf(rows[0])).toEqual(close([0.1953517, -0.5776925, 0.7634963, 0.2125618], 6));
-    const rms = Math.sqrt(rows.reduce((sum, row) => sum + row.error_z_arcsec ** 2, 0) / rows.length);
-    expect(result.statistics.error_z_arcsec.rms).toBeCloseTo(rms, 5);
+    expect(result.statistics.error_z_arcsec.rms).toBeCloseTo(rms(rows.map((row) => Number(row.error_z_arcsec))), 5);
     expect((await api.get('/v1/spacecraft/sat/comparisons')).items[0].id).toBe(result.comparison);
   });
 
@@ -144,9 +144,9 @@ describe('a slew', () => {
       to: { quaternion: quat.IDENTITY },
       inertiaKgM2: [86.215, 85.07, 113.565],
       weights: { attitude: 1, rate: 1, torque: 1 },
+      way: 'shorter',
     });
     expect(result.finalErrorArcsec).toBeLessThan(1e-6);
-    expect(result.otherWayCost).toBeGreaterThan(result.cost);
     expect(result.warnings).toEqual([expect.stringContaining("Earth's centre")]);
 
     const rows = await api.table(`/v1/slews/${result.slew}/profile`);
@@ -289,5 +289,57 @@ describe("an instrument's pointing", () => {
     const [row] = await api.table(`${url}?aberration=true&orbit=${orbit}`);
     expect(cells(row, 'ra_deg dec_deg')).toEqual(close([80, 60], 8));
     expect(Math.abs(Math.sin(row.pa_deg * DEGREE))).toBeLessThan(0.001 * ARCSEC);
+  });
+});
+
+describe('a reconstructed product', () => {
+  const { spacecraft, packets, xtce, truthAt } = demosatScenario(120, (_, t) => t > 50 && t < 70);
+  const tilt = quat.fromRotationVector([0, 0, 45 * DEGREE]);
+  let product, rows;
+  beforeAll(async () => {
+    const alignments = [{ instrumentToBody: quat.IDENTITY }];
+    const instruments = [
+      { name: 'body', alignments },
+      { name: 'tilted', alignments: [{ instrumentToBody: tilt, sigmaArcsec: [0, 0, 2] }] },
+    ];
+    await api.put('/v1/spacecraft/demo', { ...spacecraft, instruments });
+    await api.put('/v1/spacecraft/demo/packet-definition', xtce);
+    await api.post('/v1/spacecraft/demo/telemetry', Buffer.concat(packets));
+    ({ product } = await api.run('pointing.reconstruct', 'demo', {}));
+    rows = await api.table(`/v1/pointing/${product}/attitude`);
+  });
+
+  test('is held against the truth in units of its sigmas, with or without its flagged rows', async () => {
+    const truth = aem([rows.map((row) => `${row.utc} ${truthAt(row).join(' ')}`)]);
+    const input = { product, reference: (await api.post('/v1/spacecraft/demo/pointing', truth)).id };
+    const good = rows.filter((row) => row.flags === '0');
+    expect(good.length).toBeLessThan(rows.length);
+    const ratios = [0, 1, 2].map(
+      (axis) =>
+        rms(good.map((row) => quat.difference(truthAt(row), quaternionOf(row))[axis] / ARCSEC)) /
+        rms(good.map((row) => attitudeSigmasOf(row)[axis])),
+    );
+    expect(await api.run('pointing.compare', 'demo', { ...input, skipFlagged: true })).toMatchObject({
+      compared: good.length,
+      flagged: rows.length - good.length,
+      normalisedRms: close(ratios, 4),
+    });
+    expect((await api.run('pointing.compare', 'demo', input)).warnings).toContainEqual(
+      expect.stringContaining('skipFlagged'),
+    );
+  });
+
+  test("gives an instrument its whole covariance, with the alignment's", async () => {
+    const [body, tilted] = await Promise.all(
+      ['body', 'tilted'].map(async (name) => (await api.table(`/v1/pointing/${product}/instruments/${name}`))[100]),
+    );
+    const [x, y, z] = attitudeSigmasOf(rows[100]).map((sigma) => sigma * sigma);
+    const xy = Number(body.cov_xy_arcsec2);
+    expect(Math.abs(xy)).toBeGreaterThan(1e-4);
+    expect(attitudeSigmasOf(tilted).map((sigma) => sigma * sigma)).toEqual(
+      close([(x + y) / 2 + xy, (x + y) / 2 - xy, z + 4], 4),
+    );
+    expect(Number(tilted.cov_xy_arcsec2)).toBeCloseTo((y - x) / 2, 4);
+    expect(Math.hypot(...cells(tilted, 'sigma_ra_cos_dec_arcsec sigma_dec_arcsec'))).toBeCloseTo(Math.sqrt(x + y), 4);
   });
 });

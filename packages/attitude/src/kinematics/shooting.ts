@@ -1,5 +1,5 @@
-import { DenseRecorder, Dop853, quat, vec3 } from '@alidade/math';
-import type { DenseOutput } from '@alidade/math';
+import { DenseRecorder, Dop853, matrix, quat, vec3 } from '@alidade/math';
+import type { DenseOutput, Matrix } from '@alidade/math';
 import { BandedSystem } from './banded.ts';
 import { COST, POINT } from './tracking-equations.ts';
 import type { TrackingEquations } from './tracking-equations.ts';
@@ -69,6 +69,15 @@ function spanOf(equations: TrackingEquations, nodes: Nodes, k: number): [number,
   return [durationS * (k / (nodes.length - 1)), durationS * ((k + 1) / (nodes.length - 1))];
 }
 
+export interface NewtonStep {
+  /** The largest gap before the step. */
+  readonly miss: number;
+  readonly step: Float64Array;
+  readonly response: Float64Array;
+  /** By each node's freedoms: of its shot's end, or for the last node of the final conditions. */
+  readonly partials: readonly Matrix[];
+}
+
 /**
  * Newton's step, which leaves the first node's errors as they are, and how the whole solution responds if those change by
  * `startChange`. Undefined if a shot runs away.
@@ -78,9 +87,10 @@ export function newtonStep(
   nodes: Nodes,
   startChange: readonly number[],
   tolerance: number,
-): { step: Float64Array; response: Float64Array } | undefined {
+): NewtonStep | undefined {
   const [step, response] = [new Float64Array(FREEDOMS * nodes.length), new Float64Array(FREEDOMS * nodes.length)];
   response.set(startChange);
+  const partials: Matrix[] = [];
   const system = new BandedSystem(FREEDOMS * nodes.length, 1.5 * FREEDOMS - 1);
   for (let i = 0; i < FREEDOMS / 2; i++) system.set(i, i, 1);
   for (const [k, node] of nodes.entries()) {
@@ -95,15 +105,17 @@ export function newtonStep(
     const [misses, ...others] = ends.map((end) =>
       isLast ? equations.finalConditions(end) : gap(equations, nodes[k + 1], end),
     );
+    partials.push(matrix.create(misses.length, FREEDOMS, (i, j) => (others[j][i] - misses[i]) / NUDGE));
     misses.forEach((miss, i) => {
       const row = FREEDOMS * k + FREEDOMS / 2 + i;
       step[row] = -miss;
-      others.forEach((other, j) => system.set(row, FREEDOMS * k + j, (other[i] - miss) / NUDGE));
+      for (let j = 0; j < FREEDOMS; j++) system.set(row, FREEDOMS * k + j, matrix.get(partials[k], i, j));
       if (!isLast) system.set(row, FREEDOMS * (k + 1) + i, -1);
     });
   }
+  const miss = step.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
   system.solve([step, response]);
-  return { step, response };
+  return { miss, step, response, partials };
 }
 
 /** The continuous solution through converged nodes, with the running cost. */

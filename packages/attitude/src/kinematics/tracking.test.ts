@@ -125,11 +125,11 @@ describe.each([
 describe('optimal tracking', () => {
   const rest = { ...PAPER, rateError: vec3.ZERO, error: quat.fromRotationVector([0, 0, 100 * DEGREE]) };
 
-  it('of least torque about a principal axis is the cubic, either way round', () => {
-    const solutions = solveTracking({ ...rest, weights: { ...PAPER.weights, attitude: 0, rate: diagonal(0) } }, [
-      'longer',
-      'shorter',
-    ]);
+  it('of least torque for a round body is the cubic, either way round', () => {
+    const solutions = solveTracking(
+      { ...rest, inertia: diagonal(113.565), weights: { ...PAPER.weights, attitude: 0, rate: diagonal(0) } },
+      ['longer', 'shorter'],
+    );
     expect(solutions.map(({ way }) => way)).toEqual(['shorter', 'longer']);
     [100 * DEGREE, -260 * DEGREE].forEach((angle, k) => {
       expect(solutions[k].cost / ((6 * (113.565 * angle) ** 2) / 25 ** 3)).toBeCloseTo(1, 9);
@@ -144,6 +144,21 @@ describe('optimal tracking', () => {
     ]);
     const gain = Math.sqrt(q * (r + 2 * inertia * Math.sqrt(q)));
     expect(solution.cost / ((gain * angle ** 2) / 2)).toBeCloseTo(1, 6);
+  });
+
+  // SciPy's least_squares found these costs directly, with the rotation vector as a polynomial of degree 19.
+  it("of the paper's example costs what a direct search finds", () => {
+    expect(solveTracking(PAPER, ['shorter'])[0].cost).toBeCloseTo(50.575189414, 8);
+  });
+
+  it.each([
+    { inertia: diagonal(10, 10, 20), cost: 2.322727 },
+    { inertia: diagonal(5, 10, 14), cost: 1.276072 },
+  ])('of a half turn about the greatest inertia passes over the plain turn, which is a saddle', ({ inertia, cost }) => {
+    const weights = { ...PAPER.weights, attitude: 0, rate: diagonal(0) };
+    const [solution] = solveTracking({ ...rest, inertia, weights, durationS: 20, error: [0, 0, 1, 0] }, ['shorter']);
+    expect(solution.cost).toBeCloseTo(cost, 5);
+    expect(solution.cost).toBeLessThan((0.9 * 6 * (inertia[8] * Math.PI) ** 2) / 20 ** 3);
   });
 
   it('refuses matrices and durations that it cannot use', () => {

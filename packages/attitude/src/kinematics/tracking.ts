@@ -30,10 +30,18 @@ const LEAST_SPANS = 8;
 const MOST_SPANS = 300;
 /** A span lasts at most this many time constants. */
 const SPAN_LENGTH = 3;
+const HALF_TURN_TIE = 1e-9;
 const TRACING_TOLERANCE = 1e-13;
 
+/** The first error as a rotation vector. At a half turn, the shorter way is the one that the body is already going. */
+function shorterTurn({ error, rateError }: TrackingProblem): Vec3 {
+  const turn = quat.toRotationVector(error);
+  const angle = vec3.norm(turn);
+  return Math.PI - angle < HALF_TURN_TIE && vec3.dot(turn, rateError) > 0 ? vec3.scale(turn, 1 - TURN / angle) : turn;
+}
+
 function solveOneWay(equations: TrackingEquations, way: Way, spans: number): TrackingSolution | undefined {
-  const shorter = quat.toRotationVector(equations.problem.error);
+  const shorter = shorterTurn(equations.problem);
   const angle = vec3.norm(shorter);
   if (way === 'longer' && angle === 0) return undefined;
   const nodes = followErrors(equations, vec3.scale(shorter, way === 'shorter' ? 1 : 1 - TURN / angle), spans);
