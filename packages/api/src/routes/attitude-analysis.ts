@@ -18,8 +18,7 @@ import { ById, list, read, ROWS } from './route.ts';
 import type { Route } from './route.ts';
 
 const analysis = { service: 'pointing', tag: 'Attitude analysis' } as const;
-/** These store nothing, so a reader may call them. */
-const direct = { ...analysis, method: 'POST', role: 'reader' } as const;
+const direct = { ...analysis, method: 'POST', role: 'operator' } as const;
 const byId = { ...analysis, ...read, params: ById } as const;
 const CSV_ONLY = optional(Choice(['csv'], { default: 'csv' }));
 
