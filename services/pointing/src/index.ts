@@ -2,17 +2,21 @@ import { routes } from '@alidade/api';
 import type { PointingSummary } from '@alidade/api';
 import { describeProduct, listProducts, resolveRows, uploadProduct } from '@alidade/platform';
 import type { Service } from '@alidade/platform';
+import { analysisRoutes } from './analysis-routes.ts';
 import { attitudeDownload } from './attitude-download.ts';
 import { parseAttitude } from './attitude-upload.ts';
 import { calibrateDistortion } from './calibrate-job.ts';
+import { comparePointing } from './compare-job.ts';
 import { reconstructPointing } from './reconstruct-job.ts';
+import { planSlew } from './slew-job.ts';
 import { starRoutes } from './star-routes.ts';
 
 export const pointingService: Service = {
   name: 'pointing',
-  jobs: [reconstructPointing, calibrateDistortion],
+  jobs: [reconstructPointing, calibrateDistortion, comparePointing, planSlew],
   routes(router, { db }) {
     starRoutes(router, { db });
+    analysisRoutes(router);
     router.on(routes.uploadAttitude, async (call) => {
       const { id, answer } = await uploadProduct(db, call, { upload: 'attitude', product: 'pointing' }, parseAttitude);
       return { id, ...answer };
