@@ -329,6 +329,20 @@ describe('a reconstructed product', () => {
     );
   });
 
+  test('comes from either form of the filter, and the two differ far less than their sigmas', async () => {
+    const [first, second] = await Promise.all(
+      ['difference', 'transported'].map((rateError) =>
+        api.run('pointing.reconstruct', 'demo', { method: 'filter', rateError }),
+      ),
+    );
+    const result = await api.run('pointing.compare', 'demo', { product: second.product, reference: first.product });
+    expect(result.statistics.angle_arcsec.largest).toBeGreaterThan(1e-7);
+    expect(Math.max(...result.normalisedRms)).toBeLessThan(0.01);
+    expect(await api.failure('pointing.reconstruct', 'demo', { rateError: 'transported' })).toMatchObject({
+      field: 'input.rateError',
+    });
+  });
+
   test("gives an instrument its whole covariance, with the alignment's", async () => {
     const [body, tilted] = await Promise.all(
       ['body', 'tilted'].map(async (name) => (await api.table(`/v1/pointing/${product}/instruments/${name}`))[100]),

@@ -1,13 +1,14 @@
 import { vec3 } from '@alidade/math';
 import { scheduleWithGoodStart } from './bad-start.ts';
 import { BIAS } from './covariance.ts';
-import { AttitudeFilter } from './filter.ts';
 import { ARRIVAL, ForwardPass } from './forward-pass.ts';
 import { FullRateWriter } from './full-rate.ts';
 import { examineGyro } from './gyro-faults.ts';
 import type { ExaminedGyro } from './gyro-faults.ts';
 import { LATENESS } from './gyro.ts';
 import type { Gyro, GyroTrack } from './gyro.ts';
+import type { RateErrorDefinition } from './kinematics/attitude-error.ts';
+import { FILTER_FORMS } from './kinematics/filter-forms.ts';
 import { estimateNodes } from './node-estimates.ts';
 import { flagNodes } from './node-flags.ts';
 import { GAP_INTERVALS, usualIntervalS } from './samples.ts';
@@ -21,6 +22,8 @@ export interface AttitudeProblem {
   /** The times of all sensors' samples that could not be used, ascending. */
   readonly unusable: BigInt64Array;
   readonly smooth: boolean;
+  /** Chooses the filter's form. The smoother needs the default, `difference`. */
+  readonly rateError?: RateErrorDefinition;
 }
 
 /** States as they stand after the last measurement. */
@@ -59,10 +62,10 @@ export function estimateAttitude(
   writer: SampleWriter,
   onProgress?: (fraction: number) => void,
 ): AttitudeReport {
-  const { sensors, gyro } = problem;
+  const { sensors, gyro, rateError = 'difference' } = problem;
   const epoch = [gyro, ...sensors].find((source) => source?.times.length)?.times[0] ?? 0n;
   const passOn = (track: GyroTrack | undefined): ForwardPass =>
-    new ForwardPass(new AttitudeFilter(sensors, track), scheduleWithGoodStart(sensors, track, epoch));
+    new ForwardPass(new FILTER_FORMS[rateError](sensors, track), scheduleWithGoodStart(sensors, track, epoch));
   const examined = gyro && examineGyro(gyro, epoch, (trial) => misfitOf(passOn(trial)));
   const track = examined?.track;
   const pass = passOn(track);

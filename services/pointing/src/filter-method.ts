@@ -113,7 +113,7 @@ export function runFilter(smooth: boolean, run: MethodRun): MethodFindings {
   const modelled = data.flatMap((each) => (each.model ? [{ each, model: each.model() }] : []));
   const sensors = modelled.map(({ model }) => model);
   const problem = { sensors, gyro: gyroOf(data, input.excludeGyro), unusable: unusableTimes(data), smooth };
-  const report = estimateAttitude(problem, writer, onProgress);
+  const report = estimateAttitude({ ...problem, rateError: input.rateError }, writer, onProgress);
 
   const warnings =
     report.timesLost > 0

@@ -44,6 +44,8 @@ export function chooseSensors(configured: readonly Sensor[], input: ReconstructI
     );
   }
   const chosen = allowed.filter(({ type }) => [...needs.flat(), ...further].includes(type));
+  if (input.rateError && method !== 'filter')
+    throw errorInField('input.rateError', `it is for the method filter, not ${method}`);
   if (input.herschel && method !== 'herschel')
     throw errorInField('input.herschel', `it is not for the method ${method}`);
   if (input.frameWindowS && !isSingleFrame(method))

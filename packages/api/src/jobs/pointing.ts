@@ -74,6 +74,9 @@ export const pointingReconstruct = jobSpec({
       maximum: 60,
       default: 0,
     }),
+    rateError: optional(
+      Choice(['difference', 'transported'], { default: 'difference', description: 'The form of the method filter' }),
+    ),
     herschel: optional(HerschelOptions),
     maxGapS: nonNegative('Gaps up to this long are interpolated and flagged. Longer ones get no values', {
       maximum: 86400,

@@ -15,7 +15,6 @@ export interface AttitudeMotion {
 }
 
 const UNKNOWN_RATE: Vec3 = [NaN, NaN, NaN];
-const UNKNOWN: Mat3 = [...UNKNOWN_RATE, ...UNKNOWN_RATE, ...UNKNOWN_RATE];
 
 /** The mean rate from a sample to the next. A jump is held as two samples a nanosecond apart, and has none. */
 function slopeAfter(
@@ -44,20 +43,12 @@ export class AttitudeHistory {
   at(time: Instant): AttitudeMotion {
     const chunk = lastAtOrBefore(this.starts, time);
     const samples = this.chunks[chunk];
-    const { times, covariances, links } = samples;
-    const { quaternion: attitude, flags } = attitudeAt(samples, time);
-    const i = lastAtOrBefore(times, time);
-    if (!attitude || (times[i] !== time && links[i] !== LINK.continuous)) {
-      return { attitude, rate: UNKNOWN_RATE, covariance: UNKNOWN, flags };
-    }
-    const covariance = unpackCovariance(covariances, 6 * i);
-    const after = slopeAfter(samples, i);
-    if (times[i] !== time) {
-      const fraction = Number(time - times[i]) / Number(times[i + 1] - times[i]);
-      const next = unpackCovariance(covariances, 6 * i + 6);
-      const blended = Array.from(covariance, (value, k) => value + fraction * (next[k] - value));
-      return { attitude, rate: after?.rate ?? UNKNOWN_RATE, covariance: blended, flags };
-    }
+    const { quaternion: attitude, variances, cross, flags } = attitudeAt(samples, time);
+    const covariance = unpackCovariance([...variances, ...cross]);
+    const i = lastAtOrBefore(samples.times, time);
+    const after = attitude && slopeAfter(samples, i);
+    if (!attitude || samples.times[i] !== time)
+      return { attitude, rate: after?.rate ?? UNKNOWN_RATE, covariance, flags };
     const earlier = i === 0 && chunk > 0 ? this.chunks[chunk - 1] : undefined;
     const before = earlier ? slopeAfter(earlier, earlier.times.length - 2) : slopeAfter(samples, i - 1);
     if (!before || !after) return { attitude, rate: (before ?? after)?.rate ?? UNKNOWN_RATE, covariance, flags };

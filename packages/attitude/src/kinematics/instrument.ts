@@ -1,3 +1,4 @@
+import { aberrated } from '@alidade/astro';
 import { TURN, mat3, quat, vec3 } from '@alidade/math';
 import type { Mat3, Quaternion, Vec3 } from '@alidade/math';
 import type { AttitudeMotion } from './history.ts';
@@ -41,9 +42,7 @@ function withinTurn(angle: number): number {
  * star along the great circle through the apex and keeps angles, so the same turn serves the position angle.
  */
 function undoAberration(seen: Vec3, beta: Vec3): Quaternion {
-  const inverseGamma = Math.sqrt(1 - vec3.dot(beta, beta));
-  const weight = 1 - vec3.dot(seen, beta) / (1 + inverseGamma);
-  const natural = vec3.unit(vec3.sub(vec3.scale(seen, inverseGamma), vec3.scale(beta, weight)));
+  const natural = aberrated(seen, vec3.scale(beta, -1));
   return quat.normalise([...vec3.cross(seen, natural), 1 + vec3.dot(seen, natural)]);
 }
 
