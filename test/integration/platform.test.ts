@@ -124,8 +124,9 @@ describe('bodies', () => {
       LOW_ORBIT.replace('5.4', 'x'),
     ];
     for (const { method, url } of Object.values(routes).filter(({ file }) => file)) {
+      const path = url.replace(':sc', 'clean').replace(/off-loadings$/, '$&?frame=GCRF&sigmaMps=0');
       for (const body of bodies) {
-        const { status, line, byte } = await api.refusal(method, url.replace(':sc', 'clean'), body);
+        const { status, line, byte } = await api.refusal(method, path, body);
         expect([status, line ?? byte], url).toEqual([400, expect.any(Number)]);
       }
     }
