@@ -10,6 +10,13 @@ export function lastAtOrBefore<T extends number | bigint>(sorted: ArrayLike<T>, 
   return low;
 }
 
+/** The places in a list that pass a test. */
+export function indicesWhere({ length }: ArrayLike<unknown>, passes: (index: number) => boolean): number[] {
+  const indices: number[] = [];
+  for (let i = 0; i < length; i++) if (passes(i)) indices.push(i);
+  return indices;
+}
+
 /** The weight of each node's value in the Lagrange polynomial through them all, at zero. */
 export function lagrangeWeights(nodes: readonly number[]): number[] {
   return nodes.map((node, i) =>

@@ -3,7 +3,7 @@ import { REJECTION_REASONS } from '@alidade/api';
 import type { Rejection } from '@alidade/api';
 import { formatUtc, timeOrder } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
-import { lastAtOrBefore } from '@alidade/math';
+import { indicesWhere, lastAtOrBefore } from '@alidade/math';
 import { passStarts } from '@alidade/trajectory';
 import type { Residuals } from '@alidade/trajectory';
 
@@ -40,11 +40,21 @@ export function judgeRejections(
   const passes = passStarts(groups.length > 0 ? sets : [], passGapS);
   const rejections = groups.flatMap((group) => {
     const [{ type, station }] = group;
+    const passOf = (time: bigint): number => lastAtOrBefore(passes.get(station) ?? [], time);
+    // Most passes have no rejection, and are not looked at.
+    const touched = new Set(
+      group.flatMap(({ times, used }) => indicesWhere(used, (i) => !used[i]).map((i) => passOf(times[i]))),
+    );
     const all = group.flatMap((set) =>
-      Array.from(set.times, (time, i) => ({ set, i, time, isUsed: set.used[i] === 1 })),
+      indicesWhere(set.used, (i) => touched.has(passOf(set.times[i]))).map((i) => ({
+        set,
+        i,
+        time: set.times[i],
+        isUsed: set.used[i] === 1,
+      })),
     );
     const inOrder = Array.from(timeOrder(BigInt64Array.from(all, ({ time }) => time)), (k) => all[k]);
-    return stretches(inOrder, ({ time }) => lastAtOrBefore(passes.get(station) ?? [], time)).flatMap((pass) => {
+    return stretches(inOrder, ({ time }) => passOf(time)).flatMap((pass) => {
       const rejected = pass.filter(({ isUsed }) => !isUsed);
       const isBad = rejected.length >= RUN_LENGTH && 2 * rejected.length > pass.length;
       const runs = isBad ? [rejected] : stretches(pass, ({ isUsed }) => isUsed).filter(([{ isUsed }]) => !isUsed);

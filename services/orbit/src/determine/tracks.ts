@@ -6,6 +6,7 @@ import { quote } from '@alidade/errors';
 import { rampSessions, trackingKind } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
 import { nameKey } from '@alidade/inputs';
+import { indicesWhere } from '@alidade/math';
 import { passStarts } from '@alidade/trajectory';
 import type { Antenna, MeasurementModel, Ramp } from '@alidade/trajectory';
 import { siteOf, stationName } from '../stations.ts';
@@ -20,7 +21,13 @@ import type { TrackingArc } from './tracking-arc.ts';
 
 function only(series: TrackingSeries, keep: (time: bigint, index: number) => boolean): TrackingSeries {
   const { times, values } = series;
-  return { ...series, times: times.filter(keep), values: values.filter((_, i) => keep(times[i], i)) };
+  const kept = indicesWhere(times, (i) => keep(times[i], i));
+  if (kept.length === times.length) return series;
+  return {
+    ...series,
+    times: BigInt64Array.from(kept, (i) => times[i]),
+    values: Float64Array.from(kept, (i) => values[i]),
+  };
 }
 
 /** Each measurement counts once. */
