@@ -16,7 +16,8 @@ class Child {
   constructor() {
     this.process = fork(packagePath('dist', 'compute.js'), {
       serialization: 'advanced',
-      execArgv: [],
+      // Half the usual young generation, which the heap holds three times over.
+      execArgv: ['--max-semi-space-size=8'],
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
     });
     this.ended = new Promise<string>((resolve) => {
