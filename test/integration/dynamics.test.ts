@@ -263,3 +263,40 @@ test('process noise widens a prediction without moving it, and its steps are one
     0.05,
   );
 });
+
+test('an off-loading and a burn at one instant both act, and once each by way of our own OPM', async () => {
+  const burn = { epoch: '2020-01-01T01:00:00', frame: 'RTN', deltaVMps: [0, 1, 0] };
+  const { fly } = await spacecraft('together', { massKg: 100 });
+  const expected = await fly({ manoeuvres: [{ ...burn, deltaVMps: [0, 1.05, 0] }] });
+  const list = (header) => [
+    'POST',
+    '/v1/spacecraft/together/off-loadings?frame=RTN&sigmaMps=0',
+    `${header}\n2020-01-01 01:00,0,0.05,0,0`,
+  ];
+  expect((await api.refusal(...list('utc,dv1_mps,dv2_mps,dv3_mps,sigma'))).detail).toMatch(
+    /line 1.*"sigma".*"sigma_mps"/,
+  );
+  await api.post(...list('utc,dv1_mps,dv2_mps,dv3_mps,wheel').slice(1));
+
+  const whole = await fly({ manoeuvres: [burn] });
+  const half = await fly({ manoeuvres: [burn], stop: '2020-01-01T00:30:00' });
+  const file = await api.get(`/v1/orbits/${whole.orbit}/state?format=opm&time=2020-01-01T00:30:00`);
+  for (const flown of [
+    whole,
+    await fly({ orbit: half.orbit }),
+    await fly({ orbit: await api.uploadOrbit('together', file) }),
+  ])
+    expect(metresApart(flown, expected)).toBeLessThan(0.01);
+});
+
+test('an eclipse that the span cuts off before its deepest has no depth', async () => {
+  const geostationary = opm({ epoch: '2020-03-20T00:00:00', state: [42164, 0, 0, 0, 3.0747, 0] });
+  const { fly } = await spacecraft('shaded', {}, geostationary);
+  const { orbit } = await fly({ stop: '2020-03-21' });
+  const search = (more) => api.run('orbit.events', 'shaded', { orbit, kinds: ['earth-shadow'], ...more });
+  const [entry] = (await search()).events;
+  expect(entry).toMatchObject({ type: 'penumbra-entry', depth: 1 });
+  const cut = await search({ stop: new Date(Date.parse(`${entry.time.slice(0, 19)}Z`) + 30_000).toISOString() });
+  expect(cut.events.map(({ depth }) => depth)).toEqual([undefined]);
+  expect(cut.warnings).toEqual([expect.stringContaining('no depth')]);
+});

@@ -101,6 +101,7 @@ export const OrbitSummary = Strict({
   forceModel: optional(ForceModel),
   ...VEHICLE,
   hasCovariance: Type.Boolean(),
+  predictedFrom: optional(Type.String({ description: 'In UTC: from then on, no measurement or given state holds it' })),
   manoeuvres: Type.Array(Manoeuvre, { description: 'The burns within the span' }),
   pendingManoeuvres: Type.Array(Manoeuvre, {
     description: 'The burns that a propagation from the end of the span will apply',

@@ -16,6 +16,8 @@ export function readOffLoadings(
   sky: Sky,
 ): Burn[] {
   const table = new Table(bytes, ['utc', ...COMPONENTS], ['delta_mass_kg', 'sigma_mps']);
+  table.refuseLookalike('delta_mass_kg', /mass|kg|^dm$/);
+  table.refuseLookalike('sigma_mps', /sigma|std|err|uncert/);
   if (table.rows.length > MOST_ROWS)
     throw errorAtLine(table.rows[MOST_ROWS].line, `a list holds at most ${MOST_ROWS} rows`, 'too-large');
   const lines = new Map<Instant, number>();

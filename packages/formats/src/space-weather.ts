@@ -80,6 +80,7 @@ function fromTable(bytes: Uint8Array, isCelestrak: boolean, sky: Sky): Entry[] {
     ? ['F10.7_OBS', 'F10.7_OBS_CENTER81', 'AP_AVG', 'F10.7_DATA_TYPE']
     : ['f107', 'mean_f107', 'ap', 'type'];
   const table = new Table(bytes, ['date', flux, daily], [mean, type, ...THREE_HOURLY]);
+  if (!isCelestrak) table.refuseLookalike(mean, /mean|81|av(?:g|er)|107a/);
   return table.rows.map((row) => {
     const given = (columns: readonly string[]): number[] | undefined =>
       columns.some((column) => table.isMissing(row, column))
@@ -116,7 +117,7 @@ export function readSpaceWeather(bytes: Uint8Array, sky: Sky): SpaceWeatherDay[]
     ? fromCelestrakText(lines)
     : lines.some((line) => MARSHALL_ROW.test(line))
       ? fromMarshall(lines)
-      : fromTable(bytes, /F10\.7_OBS/i.test(text), sky);
+      : fromTable(bytes, /F10\.7.OBS/i.test(text), sky);
   if (entries.length === 0) throw errorAtLine(lines.length, 'the file has no data');
 
   const days = new Map<number, Entry>();

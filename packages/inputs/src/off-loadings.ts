@@ -1,9 +1,12 @@
 // The wheel off-loadings that an integration meets. The uploaded lists say which there are, whatever an orbit carries.
-import type { OffLoadingList } from '@alidade/api';
-import { contains } from '@alidade/astro';
+import { isDeepStrictEqual } from 'node:util';
+import type { OffLoadingList, OrbitSummary, Provenance } from '@alidade/api';
+import { compareInstants, contains } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
-import type { JobContext } from '@alidade/platform/compute';
+import { vec3 } from '@alidade/math';
+import type { JobContext, Snapshot } from '@alidade/platform/compute';
 import { uploads } from '@alidade/store';
+import type { ProductRow } from '@alidade/store';
 import { isOffLoading, orbitSpan } from '@alidade/trajectory';
 import type { Burn, Orbit } from '@alidade/trajectory';
 
@@ -13,28 +16,60 @@ export interface OffLoadings extends Span {
   readonly afresh: boolean;
 }
 
-export async function listedOffLoadings({ snapshot, spacecraft }: JobContext<unknown>, span: Span): Promise<Burn[]> {
-  const byEpoch = new Map<Instant, Burn>();
-  for (const { id, summary } of await uploads.summaries(snapshot.db, spacecraft, 'off-loadings', snapshot.asOf)) {
+/** Those within the span as of an event, each with the upload that lists it. */
+async function listedAsOf(
+  snapshot: Snapshot,
+  spacecraft: string,
+  span: Span,
+  asOf: bigint,
+): Promise<Map<Instant, { burn: Burn; uploadId: string }>> {
+  const byEpoch = new Map<Instant, { burn: Burn; uploadId: string }>();
+  for (const { id, summary } of await uploads.summaries(snapshot.db, spacecraft, 'off-loadings', asOf)) {
     for (const { epoch: text, sigmaMps, ...burn } of (summary as OffLoadingList).offLoadings) {
       const epoch = snapshot.time(text, 'epoch');
-      if (!contains(span, epoch)) continue;
-      byEpoch.set(epoch, { ...burn, epoch, offLoadingSigmaMps: sigmaMps });
-      snapshot.useUpload(id);
+      if (contains(span, epoch))
+        byEpoch.set(epoch, { burn: { ...burn, epoch, offLoadingSigmaMps: sigmaMps }, uploadId: id });
     }
   }
-  return [...byEpoch.values()];
+  return byEpoch;
 }
 
-/** A file of ours shows an off-loading as a plain burn, so none is added where the orbit has a burn at that very instant. */
+export async function listedOffLoadings({ snapshot, spacecraft }: JobContext<unknown>, span: Span): Promise<Burn[]> {
+  const listed = [...(await listedAsOf(snapshot, spacecraft, span, snapshot.asOf)).values()];
+  for (const { uploadId } of listed) snapshot.useUpload(uploadId);
+  return listed.map(({ burn }) => burn);
+}
+
+/** The first time in an orbit's predicted part at which the lists have changed since it was made. */
+export async function firstChangedOffLoading(
+  snapshot: Snapshot,
+  { spacecraft, stop, summary, provenance: { job } }: ProductRow<OrbitSummary, Provenance>,
+): Promise<Instant | undefined> {
+  if (!job || summary.predictedFrom === undefined) return undefined;
+  const span = { start: snapshot.time(summary.predictedFrom, 'predictedFrom'), stop: stop - 1n };
+  const then = await listedAsOf(snapshot, spacecraft, span, BigInt(job.asOfEvent));
+  const now = await listedAsOf(snapshot, spacecraft, span, snapshot.asOf);
+  return [...then.keys(), ...now.keys()]
+    .sort(compareInstants)
+    .find((epoch) => !isDeepStrictEqual(then.get(epoch)?.burn, now.get(epoch)?.burn));
+}
+
+/** A file shows an off-loading as a plain burn. Ours mark it; in others it is known by its time and its size. */
+function standsFor(burn: Burn, listed: Burn): boolean {
+  if (burn.epoch !== listed.epoch) return false;
+  const [own, size] = [burn, listed].map(({ deltaVMps }) => vec3.norm(deltaVMps));
+  return isOffLoading(burn) || burn.copiesOffLoading === true || Math.abs(own - size) <= 1e-3 * size;
+}
+
 export function withOffLoadings<O extends Orbit>(orbit: O, listed: OffLoadings): O {
   const span = orbitSpan(orbit);
   const epochs = new Set(listed.burns.map(({ epoch }) => epoch));
   const stays = (burn: Burn): boolean =>
     !isOffLoading(burn) || !contains(listed, burn.epoch) || (!listed.afresh && epochs.has(burn.epoch));
   const [flown, pending] = [orbit.flown.filter(stays), orbit.pending.filter((burn) => !isOffLoading(burn))];
-  const taken = new Set([...flown, ...pending].map(({ epoch }) => epoch));
-  for (const burn of listed.burns) if (!taken.has(burn.epoch)) (burn.epoch < span.stop ? flown : pending).push(burn);
+  const carried = [...flown, ...pending];
+  for (const burn of listed.burns)
+    if (!carried.some((other) => standsFor(other, burn))) (burn.epoch < span.stop ? flown : pending).push(burn);
 
   // The mass is that at the end of the span, and the one at its start is to stay as it was.
   const usedIn = (burns: readonly Burn[]): number =>

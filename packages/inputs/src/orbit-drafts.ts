@@ -13,6 +13,7 @@ import {
   isImpulse,
   isOffLoading,
   orbitSpan,
+  predictedFrom,
   usesSpaceWeather,
 } from '@alidade/trajectory';
 import type { Burn, ForceModel, Orbit } from '@alidade/trajectory';
@@ -48,11 +49,13 @@ export function orbitDraft(
   const skyUse = describeSky(sky, span, notes.usesEarthOrientation);
   const weatherOver = ({ start, stop }: typeof span): OrbitSummary['spaceWeather'] =>
     sky.spaceWeather.isPredictedOver(fractionalDay(start), fractionalDay(stop)) ? 'predicted' : 'observed';
+  const predicted = predictedFrom(orbit);
   const summary = {
     source,
     forceModel: orbit.forceModel,
     ...orbit.vehicle,
     hasCovariance: hasCovariance(orbit),
+    predictedFrom: predicted === undefined ? undefined : formatUtc(predicted, sky.leapSeconds),
     manoeuvres: appliedBurns(orbit).map((burn) => describeApplied(burn, orbit, sky)),
     pendingManoeuvres: burnsToCome({ ...orbit, epoch: span.stop }).map((burn) => describeBurn(burn, sky)),
     spaceWeather: orbit.forceModel && usesSpaceWeather(orbit.forceModel) ? weatherOver(span) : undefined,

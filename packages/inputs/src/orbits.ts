@@ -1,14 +1,15 @@
-import type { OrbitSummary, Spacecraft } from '@alidade/api';
+import type { OrbitSummary, Provenance, Spacecraft } from '@alidade/api';
 import { clipTimeline, earlier, later, mapTimeline, mergeTimeline, spanOf } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import { packedFormat } from '@alidade/formats';
 import { DEGREE } from '@alidade/math';
-import type { JobContext, TaskContext } from '@alidade/platform/compute';
-import { DEFAULT_FORCE_MODEL, hasPlates, orbitCaveats } from '@alidade/trajectory';
+import type { JobContext, Snapshot, TaskContext } from '@alidade/platform/compute';
+import type { ProductRow } from '@alidade/store';
+import { DEFAULT_FORCE_MODEL, hasPlates, orbitCaveats, orbitUntil } from '@alidade/trajectory';
 import type { BurnErrors, ForceModel, ModelledOrbit, Orbit, Vehicle } from '@alidade/trajectory';
 import { attitudeTableBlob } from './attitude-tables.ts';
 import { orbitBlob, unpackOrbitBlob } from './joined-orbits.ts';
-import { listedOffLoadings, withOffLoadings } from './off-loadings.ts';
+import { firstChangedOffLoading, listedOffLoadings, withOffLoadings } from './off-loadings.ts';
 import type { OffLoadings } from './off-loadings.ts';
 
 export const STORED_ORBIT = packedFormat<Orbit>('orbit', 1);
@@ -25,12 +26,21 @@ export interface StoredOrbit extends Span {
   readonly inheritedWarnings: readonly string[];
 }
 
-/** Finds one of the job's spacecraft's orbits, and attaches it for `compute`. */
-export async function attachOrbit(
-  { snapshot, spacecraft, attach }: JobContext<unknown>,
-  id: string,
-): Promise<StoredOrbit> {
+type OrbitRow = ProductRow<OrbitSummary, Provenance>;
+
+function warnedOf(changed: Instant | undefined, row: OrbitRow, snapshot: Snapshot): OrbitRow {
+  if (changed === undefined) return row;
+  const warning = `the listed off-loadings have changed since the prediction was made, so it is out of date from ${snapshot.utc(changed)}: propagate it again`;
+  return { ...row, summary: { ...row.summary, warnings: [warning, ...row.summary.warnings] } };
+}
+
+/** An orbit that is to be read as it is. Its warnings say if it is out of date. */
+export async function findOrbit(snapshot: Snapshot, id: string, spacecraft?: string): Promise<OrbitRow> {
   const row = await snapshot.product<OrbitSummary>('orbit', id, spacecraft);
+  return warnedOf(await firstChangedOffLoading(snapshot, row), row, snapshot);
+}
+
+function attached({ snapshot, attach }: JobContext<unknown>, row: OrbitRow): StoredOrbit {
   const { start, stop, summary, jobId } = row;
   const inheritedWarnings = (jobId || summary.source === 'TLE' ? summary.warnings : []).map((warning) =>
     warning.startsWith(INHERITED) ? warning : INHERITED + warning,
@@ -38,9 +48,23 @@ export async function attachOrbit(
   return { start, stop, summary, inheritedWarnings, blobId: attach(orbitBlob(snapshot.db, row)) };
 }
 
+/** Finds one of the job's spacecraft's orbits, and attaches it for `compute`. */
+export const attachOrbit = async (job: JobContext<unknown>, id: string): Promise<StoredOrbit> =>
+  attached(job, await findOrbit(job.snapshot, id, job.spacecraft));
+
+/** The same for a job that integrates on from it. For that one, an orbit ends where it goes out of date. */
+export async function attachToFly(job: JobContext<unknown>, id: string): Promise<StoredOrbit> {
+  const row = await job.snapshot.product<OrbitSummary>('orbit', id, job.spacecraft);
+  const changed = await firstChangedOffLoading(job.snapshot, row);
+  const isCut = changed !== undefined && changed > row.start;
+  return attached(job, isCut ? { ...row, stop: changed } : warnedOf(changed, row, job.snapshot));
+}
+
 /** An orbit with the force model and vehicle that a job will fly it with. */
 export interface OrbitInput {
   readonly blobId: string;
+  /** What the stored orbit has after this is left out. */
+  readonly until: Instant;
   readonly forceModel: ForceModel;
   readonly vehicle: Vehicle;
   readonly burnErrors?: BurnErrors;
@@ -97,13 +121,16 @@ export async function modelOrbit(
   const offLoadings = { ...flown, burns: await listedOffLoadings(job, flown), afresh: false };
   const errors = spacecraft.burnErrors;
   const burnErrors = errors && { magnitudeFraction: errors.magnitudeFraction, direction: errors.directionDeg * DEGREE };
-  return { input: { blobId: orbit.blobId, ...dynamics(spacecraft), burnErrors, offLoadings, warnings }, spacecraft };
+  return {
+    input: { blobId: orbit.blobId, until: orbit.stop, ...dynamics(spacecraft), burnErrors, offLoadings, warnings },
+    spacecraft,
+  };
 }
 
 export function openOrbit(
-  { blobId, warnings, offLoadings, ...dynamics }: OrbitInput,
+  { blobId, until, warnings, offLoadings, ...dynamics }: OrbitInput,
   context: TaskContext,
 ): { orbit: ModelledOrbit; warnings: string[] } {
-  const orbit = withOffLoadings({ ...parsedOrbit(blobId, context), ...dynamics }, offLoadings);
+  const orbit = withOffLoadings(orbitUntil({ ...parsedOrbit(blobId, context), ...dynamics }, until), offLoadings);
   return { orbit, warnings: [...warnings, ...orbitCaveats(orbit, context.sky)] };
 }

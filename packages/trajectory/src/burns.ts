@@ -21,6 +21,8 @@ export interface Burn {
   readonly durationS?: number;
   /** Set for one from a list of wheel off-loadings: the error of each component, which is 0 if it is exact. */
   readonly offLoadingSigmaMps?: number;
+  /** Set for a plain burn that a file of ours has marked as an off-loading. */
+  readonly copiesOffLoading?: boolean;
   /** For a burn that nobody announced, whose time is estimated: the epoch under which its parameters go. */
   readonly nominalEpoch?: Instant;
   /** The plans that it comes from, if any. */

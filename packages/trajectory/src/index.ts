@@ -10,6 +10,7 @@ export type { Residuals } from './estimation/rows.ts';
 export type { SolveFor } from './estimation/unknowns.ts';
 export * from './events/index.ts';
 export * from './measurements/index.ts';
+export { RUN_LENGTH } from './estimation/find-burns.ts';
 export * from './orbit/anchor.ts';
 export * from './orbit/applied-burns.ts';
 export * from './orbit/caveats.ts';

@@ -16,8 +16,8 @@ export type Parameter =
       readonly frame: string;
       readonly since?: string;
     }
-  /** A random process, in units of its own standard deviation. */
-  | { readonly kind: 'noise'; readonly name: string }
+  /** A random process, in units of its own standard deviation, which is `size`. */
+  | { readonly kind: 'noise'; readonly name: string; readonly size: number }
   /** In the burn's own frame. */
   | {
       readonly kind: 'burn' | 'off-loading';
@@ -67,6 +67,13 @@ export const isDynamic = (parameter: Parameter): boolean =>
 /** Whether it is one of the many that matter for one pass or one instant only. */
 export const isBrief = (parameter: Parameter): boolean =>
   parameter.kind === 'off-loading' || ('pass' in parameter && parameter.pass !== undefined);
+
+/** Where a parameter's a priori was centred, before any fit moved it to `estimate`. */
+export interface PriorValue {
+  readonly key: string;
+  readonly estimate: number;
+  readonly centre: number;
+}
 
 /** The joint uncertainty of a state and the parameters that were estimated with it. */
 export interface Uncertainty {

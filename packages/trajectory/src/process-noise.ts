@@ -23,7 +23,7 @@ export type NoiseSource =
 
 /** One scalar process, for steps of one length. */
 export interface Process {
-  readonly parameter: Parameter;
+  readonly parameter: Extract<Parameter, { kind: 'noise' }>;
   /** The force that it scales, or the frame along whose `axis` it pushes. */
   readonly acts: 'GCRF' | 'RTN' | 'solar-pressure' | 'drag';
   readonly axis: number;
@@ -56,7 +56,7 @@ export function noiseProcesses(model: ForceModel, stepS: number): Process[] {
       while (names.includes(name)) name += ', again';
       names.push(name);
       return size > 0
-        ? [{ parameter: { kind: 'noise', name }, acts, axis, sigma: size * factor, kept: Math.exp(-steps) }]
+        ? [{ parameter: { kind: 'noise', name, size }, acts, axis, sigma: size * factor, kept: Math.exp(-steps) }]
         : [];
     });
   });
@@ -67,13 +67,18 @@ export const hasProcessNoise = (model: ForceModel): boolean => noiseProcesses(mo
 const ROUND_STEPS_S = [1, 2, 5, 10, 30, 60, 120, 240, 600, 1200, 1800, 3600, 7200, 10800, 21600, 43200, DAY];
 const [STEPS_IN_SPAN, STEPS_IN_PERIOD, MOST_STEPS] = [500, 20, 50_000];
 
-/** The force model's own, or else a round one that resolves both the span and the orbit. */
+/** With fewer steps than this in the span or in a period, the sigmas would be too small. */
+const FEWEST_STEPS = 8;
+
+/** The force model's own unless that is too long, or else a round one that resolves both the span and the orbit. */
 export function noiseStepS({ epoch, state, forceModel }: InitialConditions, stop: Instant): number {
   const { gm } = BODIES.earth;
   const axis = 1 / (2 / vec3.norm(vec3.at(state)) - vec3.dot(vec3.at(state, 3), vec3.at(state, 3)) / gm);
   const periodS = axis > 0 ? TURN * axis * Math.sqrt(axis / gm) : Infinity;
-  const wanted = Math.min(periodS / STEPS_IN_PERIOD, Math.abs(secondsBetween(epoch, stop)) / STEPS_IN_SPAN);
-  return forceModel.noiseStepS ?? ROUND_STEPS_S.findLast((round) => round <= wanted) ?? 1;
+  const spanS = Math.abs(secondsBetween(epoch, stop));
+  const longest = Math.max(1, Math.min(periodS, spanS) / FEWEST_STEPS);
+  if (forceModel.noiseStepS !== undefined) return Math.min(forceModel.noiseStepS, longest);
+  return ROUND_STEPS_S.findLast((round) => round <= Math.min(periodS / STEPS_IN_PERIOD, spanS / STEPS_IN_SPAN)) ?? 1;
 }
 
 /** Where each step ends. The last may be shorter, or a little longer, than the others. */
@@ -90,8 +95,28 @@ export function stepEnds(epoch: Instant, stop: Instant, stepS: number): Instant[
   return Array.from({ length: count }, (_, k) => (k + 1 < count ? epoch + BigInt(k + 1) * step : stop));
 }
 
+/** A force that was estimated under another sigma keeps its value, and how well that is known. */
+function inUnitsOf(processes: readonly Process[], before: Uncertainty): Uncertainty {
+  const parameters = before.parameters.map(
+    (old) => processes.find(({ parameter }) => old.kind === 'noise' && parameter.name === old.name)?.parameter ?? old,
+  );
+  const factors = parameters.map((each, k) => {
+    const old = before.parameters[k];
+    return each.kind === 'noise' && old.kind === 'noise' ? old.size / each.size : 1;
+  });
+  if (factors.every((factor) => factor === 1)) return before;
+  const { root, values } = before;
+  return {
+    ...before,
+    parameters,
+    values: values.map((value, k) => value * factors[k]),
+    root: matrix.create(root.rows, root.columns, (i, j) => matrix.get(root, i, j) * (i < 6 ? 1 : factors[i - 6])),
+  };
+}
+
 /** The uncertainty as a new step begins. A process that it lacks starts from its steady state. */
-export function renewNoise(before: Uncertainty, processes: readonly Process[]): Uncertainty {
+export function renewNoise(given: Uncertainty, processes: readonly Process[]): Uncertainty {
+  const before = inUnitsOf(processes, given);
   const added = processes.filter(({ parameter }) => indexOfParameter(before.parameters, parameter) < 0);
   const parameters = [...before.parameters, ...added.map(({ parameter }) => parameter)];
   const values = [...before.values, ...added.map(() => 0)];

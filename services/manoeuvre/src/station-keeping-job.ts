@@ -3,7 +3,7 @@ import type { PlanSummary } from '@alidade/api';
 import { addSeconds, formatUtc } from '@alidade/astro';
 import { errorInField, quote } from '@alidade/errors';
 import { nonEscapeBurn } from '@alidade/guidance';
-import { attachOrbit, modelOrbit, openOrbit, STORED_PLAN, usesEarthOrientation } from '@alidade/inputs';
+import { attachToFly, modelOrbit, openOrbit, STORED_PLAN, usesEarthOrientation } from '@alidade/inputs';
 import { DAY, KM, vec3 } from '@alidade/math';
 import { defineJob, describeSky } from '@alidade/platform/compute';
 import { anchorAt, breakWarnings } from '@alidade/trajectory';
@@ -13,7 +13,7 @@ export const planStationKeeping = defineJob(stationKeeping, {
     const { input, snapshot } = job;
     const epoch = snapshot.time(input.epoch, 'epoch');
     const horizonS = input.horizonDays * DAY;
-    const stored = await attachOrbit(job, input.orbit);
+    const stored = await attachToFly(job, input.orbit);
     const { input: source, spacecraft } = await modelOrbit(job, stored, epoch, addSeconds(epoch, horizonS));
     const thruster = spacecraft.thrusters?.find(({ name }) => name === (input.thruster ?? name));
     if (!thruster && input.thruster !== undefined)

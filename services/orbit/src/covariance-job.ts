@@ -3,11 +3,12 @@ import type { FinalSigmas, JobInput } from '@alidade/api';
 import { contains, formatSpan, hull, nanoseconds, overlaps, secondsBetween } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { AlidadeError, errorInField } from '@alidade/errors';
-import { attachOrbit, modelOrbit, openOrbit } from '@alidade/inputs';
+import { attachToFly, modelOrbit, openOrbit } from '@alidade/inputs';
 import { defineJob, describeSky } from '@alidade/platform/compute';
 import type { JobContext } from '@alidade/platform/compute';
 import {
   anchorAt,
+  angleModel,
   covarianceAnalysis,
   dopplerModel,
   horizonClearance,
@@ -16,7 +17,7 @@ import {
   rangeModel,
   readTrajectory,
 } from '@alidade/trajectory';
-import type { Site } from '@alidade/trajectory';
+import type { MeasurementModel, Site } from '@alidade/trajectory';
 import { withNoise } from './determine/noise.ts';
 import { reportFit } from './determine/report.ts';
 import { methodWarnings, solveForOf } from './determine/solve-for.ts';
@@ -24,10 +25,12 @@ import { loadStations, siteOf, stationVersions } from './stations.ts';
 
 const MOST_TIMES = 200_000;
 
+type PlannedType = NonNullable<JobInput<typeof orbitCovariance>['passes'][number]['types']>[number];
+
 interface Pass extends Span {
   readonly site: Site;
   readonly intervalS: number;
-  readonly types: readonly ('range' | 'doppler')[];
+  readonly types: readonly PlannedType[];
 }
 
 async function loadPasses({ input, snapshot }: JobContext<JobInput<typeof orbitCovariance>>): Promise<Pass[]> {
@@ -58,10 +61,34 @@ function timesOf({ start, stop, intervalS }: Pass): BigInt64Array {
   return new BigInt64Array(Number((stop - start) / step) + 1).map((_, k) => start + BigInt(k) * step);
 }
 
+function plannedModels(
+  type: PlannedType,
+  { site, intervalS, times }: Pass & { readonly times: BigInt64Array },
+  troposphere?: boolean,
+): MeasurementModel[] {
+  const series = { times, values: new Float64Array(times.length), sigma: 1 };
+  if (type === 'angles')
+    return (['azimuth', 'elevation'] as const).map((angle) =>
+      angleModel(site, series, { type: angle, refracts: troposphere }),
+    );
+  if (type === 'ra-dec')
+    return (['right-ascension', 'declination'] as const).map((angle) =>
+      angleModel(site, series, { type: angle, frame: 'GCRF', isAstrometric: true }),
+    );
+  const link = {
+    from: type.startsWith('one-way') ? undefined : site,
+    to: site,
+    taggedAt: 'receive',
+    troposphere,
+  } as const;
+  const count = { startS: -intervalS / 2, stopS: intervalS / 2 };
+  return [type.endsWith('range') ? rangeModel(link, series) : dopplerModel(link, series, count)];
+}
+
 export const analyseCovariance = defineJob(orbitCovariance, {
   async load(job) {
     const { input, snapshot } = job;
-    const [stored, passes] = [await attachOrbit(job, input.orbit), await loadPasses(job)];
+    const [stored, passes] = [await attachToFly(job, input.orbit), await loadPasses(job)];
     const tracked = passes.reduce<Span>(hull, passes[0]);
     const arc = {
       start: snapshot.time(input.start, 'start') ?? (stored.start === stored.stop ? stored.start : tracked.start),
@@ -100,16 +127,11 @@ export const analyseCovariance = defineJob(orbitCovariance, {
       return times.length > 0 ? [{ ...pass, times, station: pass.site.name }] : [];
     });
     const starts = passStarts(tracks, tracking.passGapS ?? DEFAULT_PASS_GAP_S);
-    const models = tracks.flatMap(({ site, intervalS, types, times }) => {
-      const link = { from: site, to: site, taggedAt: 'receive', troposphere: tracking.troposphere } as const;
-      const [series, count] = [
-        { times, values: new Float64Array(times.length), sigma: 1 },
-        { startS: -intervalS / 2, stopS: intervalS / 2 },
-      ];
-      return types
-        .map((type) => (type === 'range' ? rangeModel(link, series) : dopplerModel(link, series, count)))
-        .map((model) => withNoise(model, site, tracking, () => starts.get(site.name) ?? times));
-    });
+    const models = tracks.flatMap((track) =>
+      track.types
+        .flatMap((type) => plannedModels(type, track, tracking.troposphere))
+        .map((model) => withNoise(model, track.site, tracking, () => starts.get(track.station) ?? track.times)),
+    );
     if (models.length === 0) throw new AlidadeError('no-data', 'the spacecraft is below the horizon in every pass');
     if (belowHorizon > 0)
       warnings.push(`${belowHorizon} measurements are left out, as the spacecraft is below the station's horizon`);

@@ -82,6 +82,8 @@ export const findOrbitEvents = defineJob(orbitEvents, {
     const { earthOrientation, warnings } = describeSky(sky, span, sites.length > 0);
     if (segments.some((segment, i) => i > 0 && segment.start > segments[i - 1].stop))
       warnings.push('the orbit has gaps, in which nothing was sought');
+    if (found.some(({ type, depth }) => type.includes('penumbra') && depth === undefined))
+      warnings.push('an eclipse is deepest outside the span, and so has no depth');
     const utc = (time: bigint): string => formatUtc(time, sky.leapSeconds);
     const events = inOrder(found).map(({ distanceM, ...event }) => ({
       ...event,

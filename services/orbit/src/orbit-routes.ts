@@ -1,6 +1,6 @@
 import { routes } from '@alidade/api';
 import type { OrbitSummary } from '@alidade/api';
-import { orbitBlob } from '@alidade/inputs';
+import { findOrbit, orbitBlob } from '@alidade/inputs';
 import {
   describeProduct,
   listProducts,
@@ -30,13 +30,13 @@ export function orbitRoutes(router: Router, { db }: Platform): void {
 
   router.on(routes.getEphemeris, async ({ params, query, snapshot: open }) => {
     const snapshot = await open();
-    const orbit = await snapshot.product<OrbitSummary>('orbit', params.id, query.spacecraft);
+    const orbit = await findOrbit(snapshot, params.id, query.spacecraft);
     return ephemerisDownload(snapshot, orbit, resolveRows(query, orbit, snapshot), query);
   });
 
   router.on(routes.getOrbitState, async ({ params, query, snapshot: open }) => {
     const snapshot = await open();
-    const orbit = await snapshot.product<OrbitSummary>('orbit', params.id, query.spacecraft);
+    const orbit = await findOrbit(snapshot, params.id, query.spacecraft);
     const input = {
       blobId: orbitBlob(db, orbit).id,
       time: timeInSpan(query.time, 'time', orbit, snapshot) ?? orbit.stop,

@@ -6,7 +6,14 @@ import type { MessageIdentity } from '@alidade/formats';
 import { orbitDraft, otherObjectWarnings, parsedOrbit } from '@alidade/inputs';
 import { KM, matrix, vec3 } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
-import { anchorAt, DEFAULT_FORCE_MODEL, evaluateSegment, hasPlates, orbitCaveats } from '@alidade/trajectory';
+import {
+  anchorAt,
+  CORRELATIONS_LOST,
+  DEFAULT_FORCE_MODEL,
+  evaluateSegment,
+  hasPlates,
+  orbitCaveats,
+} from '@alidade/trajectory';
 
 export const parseOrbit = defineTask(
   'orbit.parse',
@@ -66,6 +73,7 @@ export const orbitState = defineTask(
           comments: [
             ...input.identity.comments,
             ...anchor.warnings,
+            ...(anchor.uncertainty?.parameters.length ? [`Warning: ${CORRELATIONS_LOST}`] : []),
             ...(anchor.forceModel.empirical ? ["Warning: an OPM cannot hold this orbit's empirical acceleration"] : []),
             ...(hasPlates(anchor.forceModel) ? ["Warning: an OPM cannot hold this orbit's plates"] : []),
           ],

@@ -2,7 +2,7 @@ import { orbitPropagate } from '@alidade/api';
 import type { JobInput, OrbitSummary } from '@alidade/api';
 import { contains } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
-import { attachOrbit, modelOrbit, openOrbit, orbitDraft, STORED_PLAN, usesEarthOrientation } from '@alidade/inputs';
+import { attachToFly, modelOrbit, openOrbit, orbitDraft, STORED_PLAN, usesEarthOrientation } from '@alidade/inputs';
 import { defineJob } from '@alidade/platform/compute';
 import type { JobContext, ProductDraft, SaveContext } from '@alidade/platform/compute';
 import { products } from '@alidade/store';
@@ -54,7 +54,7 @@ export async function saveOrbit(
 export const propagateOrbit = defineJob(orbitPropagate, {
   async load(job) {
     const { input, snapshot } = job;
-    const stored = await attachOrbit(job, input.orbit);
+    const stored = await attachToFly(job, input.orbit);
     const request = {
       start: snapshot.time(input.start, 'start'),
       stop: snapshot.time(input.stop, 'stop'),

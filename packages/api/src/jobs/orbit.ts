@@ -192,10 +192,11 @@ export const orbitCovariance = jobSpec({
           description: 'Between measurements, and the length of a Doppler count',
         }),
         types: optional(
-          Type.Array(Choice(['range', 'doppler']), {
+          Type.Array(Choice(['range', 'doppler', 'one-way-range', 'one-way-doppler', 'angles', 'ra-dec']), {
             minItems: 1,
             uniqueItems: true,
-            description: 'Two-way; both by default',
+            description:
+              'By default range and Doppler, on two legs. One leg leads down. Angles are azimuth and elevation',
           }),
         ),
       }),

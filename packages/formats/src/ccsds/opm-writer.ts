@@ -1,9 +1,9 @@
 import type { LeapSeconds, Span } from '@alidade/astro';
 import { KM, matrix } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
-import { burnsToCome, spanOfBurn } from '@alidade/trajectory';
+import { burnsToCome, isOffLoading, spanOfBurn } from '@alidade/trajectory';
 import type { InitialConditions } from '@alidade/trajectory';
-import { COVARIANCE_ENTRIES, MEASURED_KEYS, plansKey, STATE_KEYS } from './orbit-metadata.ts';
+import { COVARIANCE_ENTRIES, MEASURED_KEYS, offLoadingKey, plansKey, STATE_KEYS } from './orbit-metadata.ts';
 import { keywordLines, messageHeader, messageTime, objectKeywords } from './writing.ts';
 import type { MessageIdentity } from './writing.ts';
 
@@ -51,6 +51,7 @@ export function writeOpm(identity: MessageIdentity, content: OpmContent, leapSec
     for (const end of ['start', 'stop'] as const) own[MEASURED_KEYS[end]] = messageTime(measured[end], leapSeconds);
   for (const [index, burn] of burnsToCome(content).entries()) {
     if (burn.plans?.length) own[plansKey(index)] = burn.plans.join();
+    if (isOffLoading(burn) || burn.copiesOffLoading) own[offLoadingKey(index)] = 'YES';
     blocks.push({
       MAN_EPOCH_IGNITION: messageTime(spanOfBurn(burn).start, leapSeconds),
       MAN_DURATION: exact(burn.durationS ?? 0, 's'),

@@ -15,6 +15,7 @@ import {
   covarianceFromKeys,
   MEASURED_KEYS,
   objectNames,
+  offLoadingKey,
   plansKey,
   ORBIT_METADATA_KEYS,
   STATE_KEYS,
@@ -110,7 +111,12 @@ export function readOpm(message: Message, sky: Sky): OrbitFile {
         'unsupported',
       );
     }
-    return { ...burn, plans: message.records.find(({ key }) => key === plansKey(index))?.value.split(',') };
+    const own = (wanted: string): string | undefined => message.records.find(({ key }) => key === wanted)?.value;
+    return {
+      ...burn,
+      plans: own(plansKey(index))?.split(','),
+      copiesOffLoading: own(offLoadingKey(index)) === 'YES' || undefined,
+    };
   });
   burns.sort((a, b) => compareInstants(a.epoch, b.epoch));
   return {

@@ -138,3 +138,4 @@ export const MEASURED_KEYS = {
   stop: 'USER_DEFINED_ALIDADE_LAST_MEASUREMENT',
 };
 export const plansKey = (burnIndex: number): string => `USER_DEFINED_ALIDADE_PLANS_OF_BURN_${burnIndex + 1}`;
+export const offLoadingKey = (burnIndex: number): string => `USER_DEFINED_ALIDADE_BURN_${burnIndex + 1}_IS_OFF_LOADING`;

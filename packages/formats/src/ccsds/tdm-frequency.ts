@@ -60,6 +60,8 @@ export function rangeUnitsPerCycle(uplinkHz: number): number | undefined {
 
 /** After a longer silence a transmitter starts afresh, with no rate until one is given. */
 const SESSION_GAP = NS_PER_DAY / 4n;
+/** How long a transmitter is taken to go on as its last entry says. A rate that is given within it applies to that frequency. */
+export const RAMP_REACH = NS_PER_DAY;
 
 /** One transmitter's frequencies and rates, as its sessions in order of time. */
 export function rampSessions(all: readonly TrackingSeries[]): Ramp[][] {
@@ -70,12 +72,12 @@ export function rampSessions(all: readonly TrackingSeries[]): Ramp[][] {
   });
   entries.sort((a, b) => compareInstants(a.time, b.time) || Number(a.isRate) - Number(b.isRate));
   const sessions: Ramp[][] = [];
-  const continuing = (time: Instant): Ramp | undefined => {
+  const continuing = (time: Instant, gap: bigint): Ramp | undefined => {
     const last = sessions.at(-1)?.at(-1);
-    return last && time - last.start <= SESSION_GAP ? last : undefined;
+    return last && time - last.start <= gap ? last : undefined;
   };
   for (const { time, isRate, value } of entries) {
-    const last = continuing(time);
+    const last = continuing(time, isRate ? RAMP_REACH : SESSION_GAP);
     if (!last) {
       if (!isRate) sessions.push([{ start: time, hertz: value, rateHzPerS: 0 }]);
       continue;

@@ -85,8 +85,8 @@ const delayAt = ({ path, metadata }: Description, side: 'TRANSMIT' | 'RECEIVE', 
 export function pathDelayS(series: Description, transponderS: number): number {
   const ends = (delayAt(series, 'TRANSMIT', 0) ?? 0) + (delayAt(series, 'RECEIVE', series.path.length - 1) ?? 0);
   if (series.path.length < 3) return ends;
-  const onBoard = (delayAt(series, 'RECEIVE', 1) ?? 0) + (delayAt(series, 'TRANSMIT', 1) ?? 0);
-  return ends + (onBoard || transponderS);
+  const [received, sent] = [delayAt(series, 'RECEIVE', 1), delayAt(series, 'TRANSMIT', 1)];
+  return ends + ((received ?? sent) === undefined ? transponderS : (received ?? 0) + (sent ?? 0));
 }
 
 /** The time tags, moved to the antenna. */

@@ -78,6 +78,7 @@ function findData(lines: readonly string[], places: readonly number[]): Layout {
 export class Table {
   readonly rows: readonly TableRow[];
   private readonly header: readonly string[];
+  private readonly headerLine: number;
   private readonly places = new Map<Column, number>();
   private readonly mark: DecimalMark | undefined;
 
@@ -89,7 +90,7 @@ export class Table {
       names.length > 0
         ? findHeader(lines, names)
         : findData(lines, [...new Set(required.filter((column) => typeof column === 'number'))]);
-    this.header = header;
+    [this.header, this.headerLine] = [header, first];
     for (const column of [...required, ...optional]) {
       const place = typeof column === 'number' ? column - 1 : header.indexOf(headerKey(column));
       if (typeof column === 'string' && header.lastIndexOf(headerKey(column)) !== place)
@@ -103,6 +104,17 @@ export class Table {
   }
 
   has = (column: Column): boolean => this.places.has(column);
+
+  /** If an optional column is missing, refuses one that is not used and looks as if it were meant for it. */
+  refuseLookalike(column: string, looks: RegExp): void {
+    const used = new Set(this.places.values());
+    const other = this.header.find((name, place) => !used.has(place) && looks.test(name));
+    if (other !== undefined && !this.has(column))
+      throw errorAtLine(
+        this.headerLine,
+        `${describe(other)} would be ignored: if it is meant for ${quote(column)}, call it that`,
+      );
+  }
 
   /** Empty for an optional column that the table lacks. */
   text({ line, cells }: TableRow, column: Column): string {

@@ -19,7 +19,7 @@ const SIGNIFICANT = chiSquareQuantile(4, 6);
 /** In comparing two fits, no residual counts for more than this many sigmas. */
 const CAP_SIGMAS = 4;
 /** This many rejected measurements in a row are a signal, and no longer outliers. */
-const RUN_LENGTH = 3;
+export const RUN_LENGTH = 3;
 /** How far solar pressure is from its model (Hechler and Yáñez 2006, section 4.1). */
 const PRESSURE_ERROR = 0.1;
 

@@ -12,7 +12,7 @@ import type { Orbit, Segment } from '../orbit/orbit.ts';
 import type { Uncertainty } from '../parameters.ts';
 import { withImpulsesInGcrf } from '../propagate.ts';
 import type { Evaluated, Residuals, Rows } from './rows.ts';
-import { withUnknowns } from './unknowns.ts';
+import { priorValuesOf, withUnknowns } from './unknowns.ts';
 import type { SolveFor, Unknowns } from './unknowns.ts';
 
 export interface FitProblem {
@@ -99,7 +99,9 @@ export function concludeFit<Step>(
 
   const { normalisedRms, used } = fit.iterations[fit.iterations.length - 1];
   if (normalisedRms > (options.maxNormalisedRms ?? Infinity)) {
-    const message = `the residuals stand at ${normalisedRms.toPrecision(3)} sigma RMS: look in them for an unannounced burn (findManoeuvres seeks those), a wrong force model or noise, or another spacecraft's data`;
+    const held =
+      unknowns.considered.length > 0 ? 'the error of a parameter that consider keeps from being estimated, ' : '';
+    const message = `the residuals stand at ${normalisedRms.toPrecision(3)} sigma RMS: look in them for ${held}an unannounced burn (findManoeuvres seeks those), a wrong force model or noise, or another spacecraft's data`;
     return { ...tried, outcome: { failure: new AlidadeError('poor-fit', message) } };
   }
   const freedom = used + unknowns.prior.weights.rows - values.length;
@@ -111,6 +113,7 @@ export function concludeFit<Step>(
   const { vehicle, flown, pending } = historyAt(solved, stop);
   const inherited: Span | undefined = unknowns.usesAprioriCovariance ? apriori.measured : undefined;
   const measured = hull(rows.measured, inherited ?? rows.measured);
-  const orbit = { segments, vehicle, flown, pending, forceModel: solved.forceModel, measured };
+  const priorValues = priorValuesOf(unknowns, values, apriori.priorValues);
+  const orbit = { segments, vehicle, flown, pending, forceModel: solved.forceModel, measured, priorValues };
   return { ...tried, outcome: { ...solution, orbit, sigmaScale } };
 }

@@ -7,8 +7,8 @@ import { burnsOnTheWay, mapBurns } from '../burn-history.ts';
 import { burnParameters, keyOf, spanOfBurn } from '../burns.ts';
 import { hasDrag, hasPlates } from '../dynamics.ts';
 import { empiricalParameters } from '../forces/empirical.ts';
-import { indexOfParameter, isBrief, parameterKey, STATE_NAMES, STATE_ROWS } from '../parameters.ts';
-import type { Parameter } from '../parameters.ts';
+import { indexOfParameter, isBrief, isDynamic, parameterKey, STATE_NAMES, STATE_ROWS } from '../parameters.ts';
+import type { Parameter, PriorValue } from '../parameters.ts';
 import type { InitialConditions } from '../propagate.ts';
 import type { FitProblem } from './fit.ts';
 
@@ -42,6 +42,8 @@ export interface Unknowns {
 interface Nominal {
   readonly parameter: Parameter;
   readonly value: number;
+  /** Of its a priori, if that is not at its value. */
+  readonly centre?: number;
   readonly sigma?: number;
   readonly acts?: Span;
 }
@@ -71,12 +73,22 @@ function dynamicUnknowns({ apriori, solveFor, stop }: FitProblem): Nominal[] {
   const { vehicle, forceModel } = apriori;
   const { consider = [], crSigma, cdSigma } = solveFor;
   const list: Nominal[] = [];
+  // An earlier fit's estimate as the centre would count that fit's data again, a little more with every fit.
+  const centreOf = (parameter: Parameter, value: number): number =>
+    consider.some((kind) => isNamed(parameter, kind))
+      ? value
+      : (apriori.priorValues?.find(({ key, estimate }) => key === parameterKey(parameter) && estimate === value)
+          ?.centre ?? value);
   const add = (
     parameters: readonly Parameter[],
     values: readonly number[] | undefined,
     sigma?: number,
     acts?: Span,
-  ): void => parameters.forEach((parameter, k) => list.push({ parameter, value: values?.[k] ?? 0, sigma, acts }));
+  ): void =>
+    parameters.forEach((parameter, k) => {
+      const value = values?.[k] ?? 0;
+      list.push({ parameter, value, centre: centreOf(parameter, value), sigma, acts });
+    });
   if ((solveFor.cr || consider.includes('cr')) && forceModel.solarPressure) {
     if (hasPlates(forceModel)) add([{ kind: 'solar-scale' }], [vehicle.solarScale ?? 1], crSigma);
     else add([{ kind: 'cr' }], [required(vehicle.cr, 'cr', 'solar pressure')], crSigma);
@@ -88,9 +100,9 @@ function dynamicUnknowns({ apriori, solveFor, stop }: FitProblem): Nominal[] {
   if (empirical?.rateSigmaMps3) add(empiricalParameters(empirical, 1), empirical.rateMps3, empirical.rateSigmaMps3);
   for (const burn of burnsOnTheWay(apriori, stop)) {
     const [epoch, isFound] = [keyOf(burn), burn.nominalEpoch !== undefined];
+    const announced = vec3.at(burnParameters(burn).map((each, axis) => centreOf(each, burn.deltaVMps[axis])));
     const sigma =
-      burn.offLoadingSigmaMps ??
-      (isFound ? FOUND_BURN_FRACTION : solveFor.burnSigmaFraction) * vec3.norm(burn.deltaVMps);
+      burn.offLoadingSigmaMps ?? (isFound ? FOUND_BURN_FRACTION : solveFor.burnSigmaFraction) * vec3.norm(announced);
     if (sigma > 0) add(burnParameters(burn), burn.deltaVMps, sigma, isFound ? undefined : spanOfBurn(burn));
     if (isFound)
       add(
@@ -129,29 +141,38 @@ export function chooseUnknowns(
 ): Unknowns {
   const { apriori, solveFor } = problem;
   const { consider = [] } = solveFor;
+  // A covariance that rests on any of this arc's measurements would count them twice. Otherwise it is taken whole, with
+  // its parameters, or their a priori would be counted twice in the same way. That goes for the biases of a station that
+  // has no data in this arc too, as it may come back in the next.
+  const isUnfit = (apriori.measured && overlaps(apriori.measured, measured)) || apriori.uncertainty?.omitsBurnErrors;
+  const known = isUnfit ? undefined : apriori.uncertainty;
+  const observed = measurementUnknowns(problem);
+  const observedKeys = new Set(observed.map(({ parameter }) => parameterKey(parameter)));
+  const carried = (known?.parameters ?? [])
+    .filter((parameter) => !isDynamic(parameter) && !isBrief(parameter) && !observedKeys.has(parameterKey(parameter)))
+    .map((parameter): Nominal => ({ parameter, value: 0 }));
   const nominal = [
     ...noise.map((parameter): Nominal => ({ parameter, value: 0, sigma: 1 })),
     ...dynamicUnknowns(problem),
-    ...measurementUnknowns(problem),
+    ...observed,
+    ...carried,
   ].filter(({ parameter }) => !(solveFor.omitsBrief && isBrief(parameter)));
   const parameters = nominal.map(({ parameter }) => parameter);
 
-  // A covariance that rests on any of this arc's measurements would count them twice. Otherwise it is taken whole, with
-  // the parameters that it shares with this fit, or their a priori would be counted twice in the same way.
-  const isUnfit = (apriori.measured && overlaps(apriori.measured, measured)) || apriori.uncertainty?.omitsBurnErrors;
-  const known = isUnfit ? undefined : apriori.uncertainty;
   const knownRows = parameters.map((parameter) =>
     isBrief(parameter) ? -1 : indexOfParameter(known?.parameters ?? [], parameter),
   );
-  const mean = Float64Array.from([
-    ...apriori.state,
-    ...nominal.map(({ value }, k) => (known && knownRows[k] >= 0 ? known.values[knownRows[k]] : value)),
-  ]);
+  const vector = (own: (each: Nominal) => number): Float64Array =>
+    Float64Array.from([
+      ...apriori.state,
+      ...nominal.map((each, k) => (known && knownRows[k] >= 0 ? known.values[knownRows[k]] : own(each))),
+    ]);
+  const mean = vector(({ value, centre = value }) => centre);
 
   const considered = [...parameters.keys()].filter((k) => consider.some((kind) => isNamed(parameters[k], kind)));
   for (const kind of consider) {
     const own = considered.filter((k) => isNamed(parameters[k], kind));
-    if (own.length === 0 || own.some((k) => nominal[k].sigma === undefined))
+    if (own.length === 0 || own.some((k) => nominal[k].sigma === undefined && knownRows[k] < 0))
       throw errorInField('consider', `the fit has no ${kind} with an a priori sigma`, 'missing-configuration');
     if (own.some((k) => knownRows[k] >= 0))
       throw errorInField(
@@ -181,12 +202,27 @@ export function chooseUnknowns(
   return {
     parameters,
     names: [...STATE_NAMES, ...parameters.map((parameter) => nameOf(parameter, sky))],
-    guess: mean.map((value, i) => problem.firstGuess?.[i] ?? value),
+    guess: vector(({ value }) => value).map((value, i) => problem.firstGuess?.[i] ?? value),
     prior: { mean, weights: matrix.create(equations.length, mean.length, (i, j) => equations[i].get(j) ?? 0) },
     usesAprioriCovariance: known !== undefined,
     considered: considered.map((k) => ({ index: 6 + k, sigma: nominal[k].sigma ?? 0 })),
     nominal,
   };
+}
+
+/** What a solution passes on about the centres of its a priori, and of those before it. */
+export function priorValuesOf(
+  { nominal }: Unknowns,
+  values: Float64Array,
+  before: readonly PriorValue[] = [],
+): PriorValue[] {
+  const own = nominal.flatMap(({ parameter, centre, sigma }, k) =>
+    centre === undefined || sigma === undefined || isBrief(parameter)
+      ? []
+      : [{ key: parameterKey(parameter), estimate: values[6 + k], centre }],
+  );
+  // Of those that this fit left alone, the newest is the one that it flew with.
+  return [...new Map([...before, ...own].map((each) => [each.key, each])).values()];
 }
 
 /** The initial conditions with the values of a vector of unknowns. */

@@ -10,6 +10,9 @@ import type { OrbitEvent, Switch } from './search.ts';
 /** Negative while the Sun is wholly hidden. It never is where the body looks smaller than the Sun. */
 const totality = (discs: Discs): number => discs.separation - discs.bodyRadius + discs.sunRadius;
 
+/** How closely the time of an eclipse's greatest depth is found. */
+const DEEPEST_S = 0.01;
+
 /** Entries and exits of the conical shadow of a sphere, with the Sun at its geometric position. */
 export function eclipseEvents(segments: readonly Segment[], body: 'earth' | 'moon', sky: Sky): OrbitEvent[] {
   const epoch = segments[0].start;
@@ -29,9 +32,15 @@ export function eclipseEvents(segments: readonly Segment[], body: 'earth' | 'moo
     findCrossings(segments, { value: (state, time) => contact(discsAt(state, time)), rateBound }, sky);
 
   const penumbra = edges(outerContact);
-  const depthOver = (start: Instant, stop: Instant): number => {
+  const last = segments[segments.length - 1].stop;
+  /** Undefined if the eclipse may be deeper beyond an end of the span. */
+  const depthOver = (start: Instant, stop: Instant): number | undefined => {
     const discs = (x: number): Discs => discsAt(stateIn(segments, addSeconds(start, x), sky), addSeconds(start, x));
-    return 1 - litFraction(discs(findMinimum((x) => outerContact(discs(x)), 0, secondsBetween(start, stop), 0.01).x));
+    const lengthS = secondsBetween(start, stop);
+    const { x } = findMinimum((at) => outerContact(discs(at)), 0, lengthS, DEEPEST_S);
+    const depth = 1 - litFraction(discs(x));
+    const isCutOff = (start === epoch && x < 10 * DEEPEST_S) || (stop === last && x > lengthS - 10 * DEEPEST_S);
+    return isCutOff && depth < 1 ? undefined : depth;
   };
   return [
     ...penumbra.map(({ time, rising }, i) => ({
@@ -39,7 +48,7 @@ export function eclipseEvents(segments: readonly Segment[], body: 'earth' | 'moo
       time,
       depth: rising
         ? depthOver(i > 0 ? penumbra[i - 1].time : epoch, time)
-        : depthOver(time, penumbra.at(i + 1)?.time ?? segments[segments.length - 1].stop),
+        : depthOver(time, penumbra.at(i + 1)?.time ?? last),
     })),
     ...edges(totality).map(({ time, rising }) => ({ type: `${prefix}umbra-${rising ? 'exit' : 'entry'}`, time })),
   ];

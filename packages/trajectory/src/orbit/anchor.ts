@@ -3,7 +3,7 @@ import type { Instant, Sky, Span } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { historyAt } from '../burn-history.ts';
 import type { ForceModel } from '../dynamics.ts';
-import type { Uncertainty } from '../parameters.ts';
+import type { PriorValue, Uncertainty } from '../parameters.ts';
 import type { InitialConditions } from '../propagate.ts';
 import { carry } from './carry.ts';
 import type { BurnErrors } from './dispersion.ts';
@@ -14,11 +14,15 @@ import type { Orbit } from './orbit.ts';
 /** An orbit for which the force model has been settled. */
 export type ModelledOrbit = Orbit & { readonly forceModel: ForceModel; readonly burnErrors?: BurnErrors };
 
+export const CORRELATIONS_LOST =
+  "an OPM holds the state's covariance without its correlations with Cr, Cd and biases, so sigmas that follow from it can be too small: the fit's own orbit has them";
+
 /** All that an orbit knows about one instant. */
 export interface Anchor extends InitialConditions {
   readonly uncertainty?: Uncertainty;
   readonly burnErrors?: BurnErrors;
   readonly measured?: Span;
+  readonly priorValues?: readonly PriorValue[];
   readonly warnings: readonly string[];
 }
 
@@ -45,10 +49,14 @@ function anchorWithin(orbit: ModelledOrbit, epoch: Instant, sky: Sky): Anchor {
     uncertainty,
     burnErrors: orbit.burnErrors,
     measured: orbit.measured,
+    priorValues: orbit.priorValues,
     forceModel: orbit.forceModel,
     vehicle: { ...vehicle, cr, solarScale, cd },
-    warnings: doubtful
-      ? [`the state at ${when()} is interpolated between samples that are too far apart, or across a burn`]
-      : [],
+    warnings: [
+      ...(doubtful
+        ? [`the state at ${when()} is interpolated between samples that are too far apart, or across a burn`]
+        : []),
+      ...(uncertainty && orbit.measured && segment.kind === 'sampled' ? [CORRELATIONS_LOST] : []),
+    ],
   };
 }

@@ -38,10 +38,7 @@ export function carry(
     const ahead = new Set(offLoadings.length > 0 ? burnsOnTheWay(now, stop).map(keyOf) : []);
     const matters = (parameter: Parameter): boolean =>
       parameter.kind === 'noise'
-        ? indexOfParameter(
-            processes.map((process) => process.parameter),
-            parameter,
-          ) >= 0
+        ? processes.some((process) => process.parameter.name === parameter.name)
         : !isBrief(parameter) || ('epoch' in parameter && ahead.has(parameter.epoch));
     const uncertainty = now.uncertainty && renewNoise(keepParameters(now.uncertainty, matters), processes);
     const dispersion = dispersionTo({ ...now, uncertainty }, end, sky);

@@ -27,6 +27,7 @@ export function joinOrbits(pieces: readonly OrbitPiece[]): Orbit {
     flown: pieces.flatMap(({ orbit, start, stop }, i) =>
       orbit.flown.filter(({ epoch }) => (i === 0 || epoch >= start) && epoch < stop),
     ),
+    priorValues: pieces.flatMap(({ orbit }) => orbit.priorValues ?? []),
     measured: measured.length > 0 ? measured.reduce(hull) : undefined,
   };
 }

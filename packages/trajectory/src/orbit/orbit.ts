@@ -1,8 +1,9 @@
+import { later } from '@alidade/astro';
 import type { Centre, Instant, Span } from '@alidade/astro';
 import type { Matrix } from '@alidade/math';
 import type { Burn } from '../burns.ts';
 import type { ForceModel, Vehicle } from '../dynamics.ts';
-import type { Parameter, Uncertainty } from '../parameters.ts';
+import type { Parameter, PriorValue, Uncertainty } from '../parameters.ts';
 import type { Arc, Trajectory } from '../trajectory.ts';
 
 export interface Interpolation {
@@ -64,6 +65,7 @@ export interface Orbit {
   readonly forceModel?: ForceModel;
   /** From the first to the last measurement that its uncertainty rests on. */
   readonly measured?: Span;
+  readonly priorValues?: readonly PriorValue[];
 }
 
 export function orbitSpan({ segments }: Orbit): Span {
@@ -93,4 +95,13 @@ export function hasCovariance({ segments }: Orbit): boolean {
   return segments.some((segment) =>
     segment.kind === 'integrated' ? segment.dispersion !== undefined : segment.covariances.length > 0,
   );
+}
+
+/** From when on it has only been integrated forwards, with no measurement or given state to hold it. */
+export function predictedFrom(orbit: Orbit): Instant | undefined {
+  const { segments, measured } = orbit;
+  const held = segments.findLastIndex((segment) => segment.kind === 'sampled' || segment.epoch > segment.start);
+  const start = segments.at(held + 1)?.start;
+  const from = start !== undefined && measured ? later(start, measured.stop) : start;
+  return from !== undefined && from < orbitSpan(orbit).stop ? from : undefined;
 }

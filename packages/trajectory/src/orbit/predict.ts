@@ -39,6 +39,14 @@ function isSameBurn(a: Burn, b: Burn): boolean {
   );
 }
 
+/** The orbit as it stood before `stop`. Its later burns are still to come. */
+export function orbitUntil<O extends Orbit>(orbit: O, stop: Instant): O {
+  const span = orbitSpan(orbit);
+  if (stop >= span.stop) return orbit;
+  const { vehicle, flown, pending } = historyAt({ ...orbit, epoch: span.stop }, stop, (burn) => burn.epoch < stop);
+  return { ...orbit, vehicle, flown, pending, segments: clipSegments(orbit.segments, { ...span, stop }) };
+}
+
 /** Where the integration begins, for an orbit with this span. */
 export function takeOver(span: Span, { start, stop, addedBurns }: PredictionRequest): Instant {
   const ignitions = addedBurns.map((burn) => spanOfBurn(burn).start).filter((time) => time >= span.start);
@@ -76,8 +84,6 @@ export function predict(
   const segments = [...clipSegments(source.segments, { start, stop: from }).filter(() => start < from), ...flight];
   const warnings = [...anchor.warnings, ...breakWarnings(source, from, stop, sky)];
   if (end.uncertainty?.omitsBurnErrors) warnings.push(BURN_ERRORS_OMITTED);
-  return {
-    orbit: { segments, vehicle, flown, pending, forceModel: source.forceModel, measured: source.measured },
-    warnings,
-  };
+  const { forceModel, measured, priorValues } = source;
+  return { orbit: { segments, vehicle, flown, pending, forceModel, measured, priorValues }, warnings };
 }

@@ -3,7 +3,7 @@ import type { FitSummary, JobInput, Spacecraft } from '@alidade/api';
 import { addSeconds, contains, formatSpan, valueAt } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import { AlidadeError, required } from '@alidade/errors';
-import { attachOrbit, modelOrbit, openOrbit, orbitDraft, usesEarthOrientation } from '@alidade/inputs';
+import { attachOrbit, attachToFly, modelOrbit, openOrbit, orbitDraft, usesEarthOrientation } from '@alidade/inputs';
 import type { StoredOrbit } from '@alidade/inputs';
 import { DAY, KM } from '@alidade/math';
 import { defineJob, toProblem } from '@alidade/platform/compute';
@@ -41,7 +41,7 @@ async function arcEndingAt(stop: Instant, { input, snapshot, spacecraft }: Job, 
 export const determineOrbit = defineJob(orbitDetermine, {
   async load(job) {
     const { input, snapshot } = job;
-    const apriori = await attachOrbit(job, input.apriori);
+    const apriori = await attachToFly(job, input.apriori);
     const ephemeris = input.ephemeris === undefined ? undefined : await attachOrbit(job, input.ephemeris);
     const stations = await loadStations(snapshot);
     const arc = await arcEndingAt(

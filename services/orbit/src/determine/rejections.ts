@@ -4,13 +4,12 @@ import type { Rejection } from '@alidade/api';
 import { formatUtc, timeOrder } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
 import { indicesWhere, lastAtOrBefore } from '@alidade/math';
-import { passStarts } from '@alidade/trajectory';
+import { passStarts, RUN_LENGTH } from '@alidade/trajectory';
 import type { Residuals } from '@alidade/trajectory';
 
 /** For each measurement, 0 if it is in use, and else one more than the place of its reason. */
 export type JudgedResiduals = Residuals & { readonly reasons: Uint8Array };
 
-const RUN_LENGTH = 3;
 const MOST_LISTED = 500;
 
 /** Those of one type from one station. */

@@ -1,18 +1,15 @@
 // Loads the stored tracking of one arc.
 import type { Spacecraft, Tracking } from '@alidade/api';
-import { contains, later, mapTimeline, NS_PER_DAY } from '@alidade/astro';
+import { contains, later, mapTimeline } from '@alidade/astro';
 import type { Instant, Span, Timeline } from '@alidade/astro';
 import { AlidadeError, quote } from '@alidade/errors';
-import { trackingKind, USED_TRACKING } from '@alidade/formats';
+import { RAMP_REACH, trackingKind, USED_TRACKING } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
 import { nameKey } from '@alidade/inputs';
 import type { JobContext } from '@alidade/platform/compute';
 import { tracking } from '@alidade/store';
 import type { StationDirectory } from '../stations.ts';
 import { endsOf, STORED_SERIES } from '../tracking/series.ts';
-
-/** How long a transmitter is taken to go on as its last entry says. */
-export const RAMP_REACH = NS_PER_DAY;
 
 export interface TrackingArc {
   readonly span: Span;

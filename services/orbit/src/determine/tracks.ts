@@ -3,7 +3,7 @@ import { DEFAULT_PASS_GAP_S } from '@alidade/api';
 import { ALL_TIME, clipTimeline, contains, mapTimeline } from '@alidade/astro';
 import type { Span, Timeline } from '@alidade/astro';
 import { quote } from '@alidade/errors';
-import { rampSessions, trackingKind } from '@alidade/formats';
+import { RAMP_REACH, rampSessions, trackingKind } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
 import { nameKey } from '@alidade/inputs';
 import { indicesWhere } from '@alidade/math';
@@ -16,7 +16,6 @@ import type { Excluded } from './excluded.ts';
 import { modelOf, needsRamps } from './models.ts';
 import type { Track } from './models.ts';
 import { withNoise } from './noise.ts';
-import { RAMP_REACH } from './tracking-arc.ts';
 import type { TrackingArc } from './tracking-arc.ts';
 
 function only(series: TrackingSeries, keep: (time: bigint, index: number) => boolean): TrackingSeries {

@@ -44,11 +44,19 @@ function correlatedFixWarnings(sets: readonly Residuals[]): string[] {
   });
 }
 
-export function fitWarnings(
-  { unknowns, values, outcome, residuals }: Fit,
-  counts: { used: number; rejected: number },
-  sky: Sky,
-): string[] {
+/** The chi-square that was too large is that of the residuals and of the a priori together. */
+function scaleWarning({ unknowns, iterations }: Fit, scale: number): string {
+  const { normalisedRms } = iterations[iterations.length - 1];
+  const isConsidering = unknowns.considered.length > 0;
+  const effect = `so ${isConsidering ? 'the sigmas, apart from the share of the considered parameters,' : 'all sigmas'} were multiplied by ${scale.toPrecision(3)}`;
+  if (2 * (normalisedRms * normalisedRms - 1) < scale * scale - 1)
+    return `the estimates are further from their a priori than its sigmas allow, ${effect}; compare each value with its apriori`;
+  const cause = isConsidering ? 'the error of a considered parameter does that, and ' : '';
+  return `the residuals are larger than the stated noise, ${effect}; ${cause}a missing force can make the true error larger still`;
+}
+
+export function fitWarnings(fit: Fit, counts: { used: number; rejected: number }, sky: Sky): string[] {
+  const { unknowns, values, outcome, residuals } = fit;
   if ('failure' in outcome) return [];
   const warnings = [...rejectedTailWarnings(residuals, sky), ...correlatedFixWarnings(residuals)];
   const total = counts.used + counts.rejected;
@@ -56,10 +64,7 @@ export function fitWarnings(
     warnings.push(
       `${counts.rejected} of ${total} measurements were rejected, which is too many for outliers: look at the residuals`,
     );
-  if (outcome.sigmaScale > 1)
-    warnings.push(
-      `the residuals are larger than the stated noise, so all sigmas were multiplied by ${outcome.sigmaScale.toPrecision(3)}; a missing force can make the true error larger still`,
-    );
+  if (outcome.sigmaScale > 1) warnings.push(scaleWarning(fit, outcome.sigmaScale));
   for (const [kind, name] of [
     ['cr', 'Cr'],
     ['solar-scale', 'the factor on solar pressure'],
