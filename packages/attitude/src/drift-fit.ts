@@ -1,8 +1,7 @@
 // Herschel's gyro-based attitude (Stephenson 2014, section 2.2): at each gyro sample, an offset and a constant drift tie
 // the gyro's angles to the star tracker's attitudes in a window around it.
-import { lastAtOrBefore, mat3, matrix, quat, SquareRootInformation, vec3 } from '@alidade/math';
+import { chiSquareTail, lastAtOrBefore, mat3, matrix, quat, SquareRootInformation, vec3 } from '@alidade/math';
 import type { Mat3, Matrix, Quaternion, Vec3 } from '@alidade/math';
-import { chiSquareTail } from './chi-square.ts';
 import type { GyroRun, GyroTrack } from './gyro.ts';
 
 /** A star tracker's attitude of good quality. */

@@ -1,9 +1,8 @@
 // Against Stephenson 2014, Guide to the Herschel Gyro-based Attitude Reconstruction Software.
 import { addSeconds } from '@alidade/astro';
-import { ARCSEC, DEGREE, mat3, matrix, quat, rms, seededRandom, TURN, vec3 } from '@alidade/math';
+import { ARCSEC, chiSquareTail, DEGREE, mat3, matrix, quat, rms, seededRandom, TURN, vec3 } from '@alidade/math';
 import { starField } from '@alidade/simulator';
 import { describe, expect, test } from 'vitest';
-import { chiSquareTail } from './chi-square.ts';
 import { cameraModel, corrected, directionOf, distortionJacobian, fitDistortion, fitDrift } from './index.ts';
 import { gyroCombination, GyroTrack, imageOf, NO_DISTORTION, residualRemover, screenDirections } from './index.ts';
 import { smallRotation, uncorrected, withAberration } from './index.ts';

@@ -1,6 +1,5 @@
 import { AlidadeError } from '@alidade/errors';
-import { mat3, quat, vec3 } from '@alidade/math';
-import { chiSquareTail } from './chi-square.ts';
+import { chiSquareTail, mat3, quat, vec3 } from '@alidade/math';
 import { qMethod } from './single-frame/index.ts';
 import type { OptimalFix, VectorObservation } from './single-frame/index.ts';
 

@@ -1,3 +1,5 @@
+export * from './banded.ts';
+export * from './chi-square.ts';
 export * from './dense-output.ts';
 export * from './dop853.ts';
 export * from './gauss-newton.ts';
@@ -13,6 +15,8 @@ export type { Quaternion } from './quaternion.ts';
 export * from './random.ts';
 export * from './roots.ts';
 export * from './statistics.ts';
+export * from './symmetric-eigen.ts';
+export * from './unit-length.ts';
 export * from './units.ts';
 export * as vec3 from './vec3.ts';
 export type { Vec3 } from './vec3.ts';

@@ -1,4 +1,5 @@
 import type { Mat3 } from './mat3.ts';
+import { checkUnitLength } from './unit-length.ts';
 import type { Vec3 } from './vec3.ts';
 
 /** Hamilton, scalar last. A quaternion named `aToB` takes a vector's components in frame a to those in frame b. */
@@ -15,6 +16,12 @@ export const dot = (p: Quaternion, q: Quaternion): number => p[0] * q[0] + p[1] 
 export const norm = (q: Quaternion): number => Math.sqrt(dot(q, q));
 const scale = (q: Quaternion, k: number): Quaternion => [q[0] * k, q[1] * k, q[2] * k, q[3] * k];
 export const normalise = (q: Quaternion): Quaternion => scale(q, 1 / norm(q));
+
+/** Normalises a quaternion from a request, and refuses one that is more than rounded. */
+export function given(q: Quaternion, field: string): Quaternion {
+  checkUnitLength(q, field);
+  return normalise(q);
+}
 
 /** Whichever of q and −q is nearer to `neighbour`. */
 export const withSignOf = (q: Quaternion, neighbour: Quaternion): Quaternion =>

@@ -1,10 +1,10 @@
 // What a magnetometer and a Sun sensor should see from an orbit, in ICRF axes.
 import { decimalYear, EarthRotation, formatUtc, secondsBetween, spanOf, SPEED_OF_LIGHT_MPS } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
-import { AlidadeError } from '@alidade/errors';
+import { errorInField } from '@alidade/errors';
 import { mat3, vec3 } from '@alidade/math';
 import { discsSeenFrom, litFraction } from './forces/shadow.ts';
-import { segmentAt, segmentState } from './orbit/evaluate.ts';
+import { evaluateSegment, segmentAt, segmentState } from './orbit/evaluate.ts';
 import type { Orbit } from './orbit/orbit.ts';
 
 export interface ReferenceVectors {
@@ -14,7 +14,7 @@ export interface ReferenceVectors {
   readonly sun: Float64Array;
   /** The share of the Sun's disc that a spherical Earth leaves in view. Below 1, the spacecraft is in eclipse. */
   readonly sunlit: Float64Array;
-  /** About the field model. */
+  /** About the field model and the orbit. */
   readonly warnings: readonly string[];
 }
 
@@ -51,12 +51,30 @@ export function referenceVectors(
   return { fieldT, sun, sunlit, warnings: geomagneticModel.caveats(decimalYear(stop, leapSeconds), farthestM) };
 }
 
+/** Earth-centred GCRF, in m and m/s. Undefined outside the orbit's span, and in its gaps. */
+export function orbitStateAt(orbit: Orbit, time: Instant, sky: Sky): Float64Array | undefined {
+  const segment = segmentAt(orbit, time);
+  return segment && segmentState(segment, time, sky);
+}
+
+export const orbitGap = (time: Instant, { leapSeconds }: Pick<Sky, 'leapSeconds'>): Error =>
+  errorInField('orbit', `it does not cover ${formatUtc(time, leapSeconds)}`, 'outside-span');
+
 /** Throws at a time that the orbit does not cover. */
+export function coveredStateAt(orbit: Orbit, time: Instant, sky: Sky): Float64Array {
+  const state = orbitStateAt(orbit, time, sky);
+  if (state) return state;
+  throw orbitGap(time, sky);
+}
+
+/** Throws at a time that the orbit does not cover, and warns of those at which its interpolation is doubtful. */
 export function referenceVectorsAlong(orbit: Orbit, times: BigInt64Array, sky: Sky): ReferenceVectors {
-  const stateAt = (time: Instant): Float64Array => {
+  const vectors = referenceVectors(times, (time) => coveredStateAt(orbit, time, sky), sky);
+  const doubtful = times.find((time) => {
     const segment = segmentAt(orbit, time);
-    if (segment) return segmentState(segment, time, sky);
-    throw new AlidadeError('outside-span', `the orbit does not cover ${formatUtc(time, sky.leapSeconds)}`);
-  };
-  return referenceVectors(times, stateAt, sky);
+    return segment?.kind === 'sampled' && evaluateSegment(segment, time, sky).doubtful;
+  });
+  if (doubtful === undefined) return vectors;
+  const warning = `the orbit's interpolation is doubtful, first at ${formatUtc(doubtful, sky.leapSeconds)}: each kilometre of error changes the modelled field by up to 25 nT`;
+  return { ...vectors, warnings: [...vectors.warnings, warning] };
 }

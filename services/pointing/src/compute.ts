@@ -1,15 +1,15 @@
-import { attitudeRows, attitudeStretches } from './attitude-tasks.ts';
-import { parseAttitude } from './attitude-upload.ts';
-import { calibrateDistortion } from './calibrate-job.ts';
-import { describeCatalogue } from './catalogue-task.ts';
-import { comparePointing } from './compare-job.ts';
-import { comparisonRows } from './comparison-rows.ts';
-import { checkOrbitCovers, instrumentRows } from './instrument-rows.ts';
-import { reconstructPointing } from './reconstruct-job.ts';
-import { analyseTwoVector, solveFix, solveFixes } from './single-frame-tasks.ts';
-import { planSlew } from './slew-job.ts';
-import { alignAtRest, predictAlignmentErrors } from './stationary-tasks.ts';
-import { outlineTables, tableRows } from './table-tasks.ts';
+import { comparePointing } from './analysis/compare-job.ts';
+import { comparisonRows } from './analysis/comparison-rows.ts';
+import { checkOrbitCovers, instrumentRows } from './analysis/instrument-rows.ts';
+import { analyseTwoVector, solveFix, solveFixes } from './analysis/single-frame-tasks.ts';
+import { planSlew } from './analysis/slew-job.ts';
+import { alignAtRest, predictAlignmentErrors } from './analysis/stationary-tasks.ts';
+import { attitudeRows, attitudeStretches } from './products/attitude-tasks.ts';
+import { parseAttitude } from './products/attitude-upload.ts';
+import { outlineTables, tableRows } from './products/table-tasks.ts';
+import { reconstructPointing } from './reconstruction/reconstruct-job.ts';
+import { calibrateDistortion } from './sensors/calibrate-job.ts';
+import { describeCatalogue } from './sensors/catalogue-task.ts';
 
 export const pointingTasks = [
   reconstructPointing.task,

@@ -2,14 +2,14 @@ import { routes } from '@alidade/api';
 import type { PointingSummary } from '@alidade/api';
 import { describeProduct, listProducts, resolveRows, uploadProduct } from '@alidade/platform';
 import type { Service } from '@alidade/platform';
-import { analysisRoutes } from './analysis-routes.ts';
-import { attitudeDownload } from './attitude-download.ts';
-import { parseAttitude } from './attitude-upload.ts';
-import { calibrateDistortion } from './calibrate-job.ts';
-import { comparePointing } from './compare-job.ts';
-import { reconstructPointing } from './reconstruct-job.ts';
-import { planSlew } from './slew-job.ts';
-import { starRoutes } from './star-routes.ts';
+import { analysisRoutes } from './analysis/analysis-routes.ts';
+import { comparePointing } from './analysis/compare-job.ts';
+import { planSlew } from './analysis/slew-job.ts';
+import { attitudeDownload } from './products/attitude-download.ts';
+import { parseAttitude } from './products/attitude-upload.ts';
+import { reconstructPointing } from './reconstruction/reconstruct-job.ts';
+import { calibrateDistortion } from './sensors/calibrate-job.ts';
+import { starRoutes } from './sensors/star-routes.ts';
 
 export const pointingService: Service = {
   name: 'pointing',

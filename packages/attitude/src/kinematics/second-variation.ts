@@ -1,10 +1,9 @@
 // Pontryagin's conditions also hold on a saddle: a plain half turn about the axis of greatest inertia meets them, though a
 // corkscrew costs less. A path is a minimum if the cost's second derivative by the inner nodes' states is positive. That
 // matrix is block tridiagonal, and eliminating the nodes in order gives its pivots.
-import { matrix, quat, vec3 } from '@alidade/math';
+import { BandedSystem, matrix, quat, vec3 } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
 import { subtractedRate } from './attitude-error.ts';
-import { BandedSystem } from './banded.ts';
 import { FREEDOMS } from './shooting.ts';
 import type { Nodes } from './shooting.ts';
 import type { TrackingEquations } from './tracking-equations.ts';

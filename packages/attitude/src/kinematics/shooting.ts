@@ -1,6 +1,5 @@
-import { DenseRecorder, Dop853, matrix, quat, vec3 } from '@alidade/math';
+import { BandedSystem, DenseRecorder, Dop853, matrix, quat, vec3 } from '@alidade/math';
 import type { DenseOutput, Matrix } from '@alidade/math';
-import { BandedSystem } from './banded.ts';
 import { COST, POINT } from './tracking-equations.ts';
 import type { TrackingEquations } from './tracking-equations.ts';
 

@@ -1,7 +1,6 @@
 import { errorInField } from '@alidade/errors';
-import { mat3, quat, vec3 } from '@alidade/math';
+import { diagonalise, mat3, quat, vec3 } from '@alidade/math';
 import type { Mat3, Quaternion, Vec3 } from '@alidade/math';
-import { diagonalise } from '../single-frame/symmetric-eigen.ts';
 import { errorQuaternionRate, rateErrorDerivative, subtractedRate } from './attitude-error.ts';
 import type { RateErrorDefinition } from './attitude-error.ts';
 

@@ -1,7 +1,7 @@
+import { diagonalise } from '@alidade/math';
 import { turnBack } from './half-turns.ts';
 import { buildProfile, createProfile } from './profile.ts';
 import { needsPolish, polish } from './residuals.ts';
-import { diagonalise } from './symmetric-eigen.ts';
 import type { FlatSolver } from './vectors.ts';
 
 const profile = createProfile();

@@ -1,9 +1,8 @@
 import { AlidadeError } from '@alidade/errors';
-import { matrix, quat, vec3 } from '@alidade/math';
+import { diagonalise, matrix, quat, vec3 } from '@alidade/math';
 import type { Matrix, Quaternion, Vec3 } from '@alidade/math';
 import { HALF_TURNS, TURN_SIGNS } from './half-turns.ts';
 import type { HalfTurn } from './half-turns.ts';
-import { diagonalise } from './symmetric-eigen.ts';
 import { bestHalfTurn, unnormalisedQuaternion } from './two-vector.ts';
 import { PARALLEL_SINE } from './vectors.ts';
 import type { VectorSet } from './vectors.ts';

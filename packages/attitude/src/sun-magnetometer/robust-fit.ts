@@ -14,21 +14,5 @@ export function robustFit(
 ): LeastSquaresFit<Linearisation> {
   const prior = { mean: guess, weights: matrix.create(0, names.length) };
   const problem = { names, guess, prior, groups: new Uint8Array(count), linearise };
-  const edited = leastSquares(problem, { maxIterations: MAX_ITERATIONS, rejectSigmas: REJECT_SIGMAS });
-  if (edited.iterations.length < MAX_ITERATIONS || !('failure' in edited.outcome)) return edited;
-
-  // A sample at the very limit can go in and out for ever, so the choice of samples is now held.
-  const { used } = edited;
-  const ofUsed = (parameters: Float64Array): Linearisation => {
-    const { residuals, jacobian } = linearise(parameters);
-    return {
-      residuals: residuals.filter((_, i) => used[i]),
-      jacobian: jacobian.filter((_, k) => used[Math.floor(k / names.length)]),
-    };
-  };
-  const held = leastSquares(
-    { ...problem, guess: edited.parameters, linearise: ofUsed },
-    { maxIterations: MAX_ITERATIONS },
-  );
-  return { ...held, used, model: linearise(held.parameters) };
+  return leastSquares(problem, { maxIterations: MAX_ITERATIONS, rejectSigmas: REJECT_SIGMAS });
 }

@@ -10,11 +10,10 @@ import { ARCSEC, DEGREE, quat, vec3 } from '@alidade/math';
 import type { Mat3, Quaternion, Vec3 } from '@alidade/math';
 import { defineJob, describeSky, shortList } from '@alidade/platform/compute';
 import type { JobContext, TaskContext } from '@alidade/platform/compute';
-import { givenQuaternion } from './given-quaternion.ts';
+import { qualityOf, toChunks } from '../products/product.ts';
 import { openHistory } from './histories.ts';
 import { firstUncovered, loadInstruments } from './instrument-frames.ts';
 import { towardsSun } from './observer.ts';
-import { qualityOf, toChunks } from './product.ts';
 import { SlewPlan } from './slew-plan.ts';
 
 type Input = JobInput<typeof pointingSlew>;
@@ -48,7 +47,7 @@ function stateOf(end: LoadedEnd, context: TaskContext): { attitude: Quaternion; 
   const given = end.rateDegPerS && vec3.scale(end.rateDegPerS, DEGREE);
   if (end.quaternion) {
     return {
-      attitude: givenQuaternion(end.quaternion, `${end.field}.quaternion`),
+      attitude: quat.given(end.quaternion, `${end.field}.quaternion`),
       rate: given ?? vec3.ZERO,
       warnings: [],
     };

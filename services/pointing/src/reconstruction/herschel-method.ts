@@ -9,12 +9,12 @@ import { usualIntervalS } from '@alidade/attitude';
 import type { GyroAttitude, StarAttitude } from '@alidade/attitude';
 import { ARCSEC, DEGREE, lastAtOrBefore, mat3, quat, vec3 } from '@alidade/math';
 import type { Quaternion } from '@alidade/math';
-import type { CameraStars } from './camera-stars.ts';
+import type { CameraStars } from '../sensors/camera-stars.ts';
+import { gyroOf } from '../sensors/sensor-models.ts';
+import type { SensorData } from '../sensors/sensor-models.ts';
 import { runFilter } from './filter-method.ts';
 import { HerschelTables } from './herschel-tables.ts';
 import type { MethodFindings, MethodRun, SensorFindings } from './method-run.ts';
-import { gyroOf } from './sensor-models.ts';
-import type { SensorData } from './sensor-models.ts';
 
 type Options = typeof HERSCHEL_DEFAULTS & { readonly asPublished: boolean; readonly debug: boolean };
 

@@ -5,7 +5,6 @@ import { errorInField, locate, required } from '@alidade/errors';
 import { DEGREE, quat, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
-import { givenQuaternion } from './given-quaternion.ts';
 import { describeUncertainty, rowsOf, weaknessWarnings } from './single-frame-tasks.ts';
 
 type Reading = StationaryRequest['readings'][number];
@@ -141,7 +140,7 @@ export const predictAlignmentErrors = defineTask(
     const alignment = {
       method,
       site: siteOf(request.site),
-      attitude: givenQuaternion(quaternion, 'quaternion'),
+      attitude: quat.given(quaternion, 'quaternion'),
       gravityWeight,
     };
     return errorsOf(alignment, biases);

@@ -2,12 +2,12 @@ import type { SensorSummary } from '@alidade/api';
 import { ATTITUDE_FLAGS, copyOnboardAttitude, findSlews, OUTCOME, solveFrames } from '@alidade/attitude';
 import type { FrameProblem } from '@alidade/attitude';
 import { ARCSEC, vec3 } from '@alidade/math';
+import { unusableTimes } from '../sensors/sensor-models.ts';
+import type { SensorData } from '../sensors/sensor-models.ts';
 import { runFilter } from './filter-method.ts';
 import { runHerschel } from './herschel-method.ts';
 import type { Mark, MethodFindings, MethodRun } from './method-run.ts';
 import type { Method } from './methods.ts';
-import { unusableTimes } from './sensor-models.ts';
-import type { SensorData } from './sensor-models.ts';
 import { reportStars } from './star-report.ts';
 
 /** Beyond this share, a sensor is not behaving as it is configured. */

@@ -5,9 +5,9 @@ import { estimateAttitude, OUTCOME } from '@alidade/attitude';
 import type { AttitudeReport, AttitudeSensor, GyroFault, SensorReport, StateEstimates } from '@alidade/attitude';
 import { ARCSEC, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
+import { gyroOf, unusableTimes } from '../sensors/sensor-models.ts';
+import type { SensorData } from '../sensors/sensor-models.ts';
 import type { MethodFindings, MethodRun, SensorFindings } from './method-run.ts';
-import { gyroOf, unusableTimes } from './sensor-models.ts';
-import type { SensorData } from './sensor-models.ts';
 
 /** Beyond these, a sensor is not behaving as it is configured. */
 const NOISY = 1.5;

@@ -3,7 +3,7 @@ import type { SensorOfType, SensorSummary, StarCounts } from '@alidade/api';
 import type { Instant } from '@alidade/astro';
 import { attitudeAt, ATTITUDE_FLAGS, framesOf, observationsOf, OUTCOME, screenDirections } from '@alidade/attitude';
 import { ARCSEC, mat3, quat, vec3 } from '@alidade/math';
-import type { CameraStars } from './camera-stars.ts';
+import type { CameraStars } from '../sensors/camera-stars.ts';
 import type { Mark, MethodRun } from './method-run.ts';
 
 const REASONS = ['misidentified', 'outliers', 'unknown', 'outsideField', 'unsolved'] as const;

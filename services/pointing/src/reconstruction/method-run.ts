@@ -2,9 +2,9 @@
 import type { SensorSummary } from '@alidade/api';
 import type { Sky, Span } from '@alidade/astro';
 import type { GyroTrack, SampleWriter } from '@alidade/attitude';
+import type { TableSet } from '../products/tables.ts';
+import type { SensorData } from '../sensors/sensor-models.ts';
 import type { ReconstructInput } from './methods.ts';
-import type { SensorData } from './sensor-models.ts';
-import type { TableSet } from './tables.ts';
 
 /** One stretch in which the sensors' configuration does not change. */
 export interface MethodRun {

@@ -4,12 +4,12 @@ import { contains, intersection, mapTimeline, spanOf } from '@alidade/astro';
 import { ATTITUDE_FLAGS, flagSpan, SampleWriter, sliceSamples } from '@alidade/attitude';
 import { lastAtOrBefore } from '@alidade/math';
 import { defineJob, shortList } from '@alidade/platform/compute';
+import { qualityDetails, qualityOf, strayTimeWarnings, toChunks } from '../products/product.ts';
+import { TableSet } from '../products/tables.ts';
+import { loadTelemetry, noData, openTelemetry } from '../sensors/stored-telemetry.ts';
+import type { StoredTelemetry } from '../sensors/stored-telemetry.ts';
 import { chooseSensors, defaultMethod } from './methods.ts';
-import { qualityDetails, qualityOf, strayTimeWarnings, toChunks } from './product.ts';
 import { reconstruct } from './reconstruct.ts';
-import { loadTelemetry, noData, openTelemetry } from './stored-telemetry.ts';
-import type { StoredTelemetry } from './stored-telemetry.ts';
-import { TableSet } from './tables.ts';
 
 /** Gives every camera an exact time offset. */
 function withCameraOffset(telemetry: StoredTelemetry, timeOffsetS: number | undefined): StoredTelemetry {

@@ -3,7 +3,7 @@ import type { Instant } from '@alidade/astro';
 import type { GyroAttitude, ScreenedFix } from '@alidade/attitude';
 import { ARCSEC, DEGREE, mat3, quat, vec3 } from '@alidade/math';
 import type { Mat3, Quaternion, Vec3 } from '@alidade/math';
-import type { TableColumn, TableSet, TableWriter } from './tables.ts';
+import type { TableColumn, TableSet, TableWriter } from '../products/tables.ts';
 
 export interface StarFrameRow {
   /** Of the camera. */

@@ -7,11 +7,12 @@ import { parsedOrbit } from '@alidade/inputs';
 import { ARCSEC, DEGREE } from '@alidade/math';
 import type { Mat3 } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
+import { orbitGap } from '@alidade/trajectory';
 import { openHistory, timesOfRows } from './histories.ts';
 import type { RowTimes } from './histories.ts';
 import { firstUncovered } from './instrument-frames.ts';
 import type { DatedAlignment } from './instrument-frames.ts';
-import { barycentricBeta, orbitGap } from './observer.ts';
+import { barycentricBeta } from './observer.ts';
 
 const COLUMNS = [
   'ra_deg,dec_deg,pa_deg',

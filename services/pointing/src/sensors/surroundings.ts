@@ -8,7 +8,7 @@ import { attachOrbit, parsedOrbit } from '@alidade/inputs';
 import type { StoredOrbit } from '@alidade/inputs';
 import type { JobContext, TaskContext } from '@alidade/platform/compute';
 import { configurations } from '@alidade/store';
-import { orbitCaveats, segmentAt, segmentState } from '@alidade/trajectory';
+import { orbitCaveats, orbitStateAt } from '@alidade/trajectory';
 
 export interface CatalogueDocument {
   readonly stars: number;
@@ -81,10 +81,7 @@ export function openSurroundings(stored: StoredSurroundings, context: TaskContex
   );
   return {
     sky,
-    stateAt(time) {
-      const segment = orbit && segmentAt(orbit, time);
-      return segment && segmentState(segment, time, sky);
-    },
+    stateAt: (time) => orbit && orbitStateAt(orbit, time, sky),
     withoutOrbit: (count, sensor) =>
       `${count} samples of ${sensor} are not used, as there is no orbit for them` +
       (stored.orbit ? `: it spans ${formatSpan(stored.orbit, sky.leapSeconds)}` : ''),

@@ -7,8 +7,8 @@ import { getVersion, putVersion, readFileBody, resolveRows, storedFile } from '@
 import type { Platform, Router } from '@alidade/platform';
 import { configurations } from '@alidade/store';
 import type { Queryable } from '@alidade/store';
+import { csvDownload, fitsDownload } from '../products/table-download.ts';
 import { describeCatalogue } from './catalogue-task.ts';
-import { csvDownload, fitsDownload } from './table-download.ts';
 
 async function checkCalibration(db: Queryable, spacecraft: string, { cameras }: Calibration): Promise<void> {
   await getVersion(db, 'spacecraft', spacecraft);
