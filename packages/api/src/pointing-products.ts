@@ -45,6 +45,26 @@ export const SensorSummary = Strict({
   measuredNoiseArcsec: optional(Type.Number()),
   timeOffsetS: optional(Type.Number({ description: "The camera's, as estimated" })),
   timeOffsetSigmaS: optional(Type.Number()),
+  biasNt: optional(Vector("The magnetometer's whole bias in its own axes, to be taken off its readings")),
+  biasSigmaNt: optional(Vector()),
+  biasFrom: optional(
+    Choice(['filter', 'strength'], {
+      description: "The filter's at the end, where that fits throughout, and else that of strengthFit",
+    }),
+  ),
+  strengthFit: optional(
+    Strict(
+      { biasNt: Vector(), biasSigmaNt: Vector(), residualRmsNt: Type.Number() },
+      { description: "The constant bias that matches the readings' strength to the model's. It needs no attitude" },
+    ),
+  ),
+  noiseNt: optional(Type.Number({ description: "The magnetometer's noise, as it was used" })),
+  scalePpm: optional(Vector("By how much each of the magnetometer's axes reads too high")),
+  scaleSigmaPpm: optional(Vector()),
+  rollDriftArcsecPerS: optional(
+    Type.Number({ description: 'From the method simpson: what the gyro reads too much about body x, on average' }),
+  ),
+  rollDriftSigmaArcsecPerS: optional(Type.Number()),
 });
 export type SensorSummary = Static<typeof SensorSummary>;
 

@@ -25,7 +25,16 @@ export function axesAcross(direction: Vec3): [Vec3, Vec3] {
   return [first, vec3.cross(direction, first)];
 }
 
-/** The residuals are the arc from the predicted direction to the measured one, so that even an opposite one is far off. */
+/** The arc from one unit vector to another, along two axes across the first. Even an opposite one is far off. */
+export function arcBetween(predicted: Vec3, seen: Vec3): { across: [Vec3, Vec3]; arcs: [number, number] } {
+  const across = axesAcross(predicted);
+  const [a, b] = [vec3.dot(across[0], seen), vec3.dot(across[1], seen)];
+  const sine = Math.sqrt(a * a + b * b);
+  const arc = Math.atan2(sine, vec3.dot(predicted, seen));
+  return { across, arcs: sine > 0 ? [(arc * a) / sine, (arc * b) / sine] : [arc, 0] };
+}
+
+/** The residuals are the arc from the predicted direction to the measured one. */
 export function directionSensor(source: Directions): AttitudeSensor {
   const { name, times, measured, reference, noise, sensorToBody, alignmentSigma, timeSigma } = source;
   const alignment = alignmentStates(alignmentSigma, source.alignmentWalk);
@@ -55,12 +64,8 @@ export function directionSensor(source: Directions): AttitudeSensor {
       const predicted = mat3.apply(quat.toMatrix(quat.conjugate(exposed)), vec3.at(reference, 3 * sample));
       const rotation = toBody(values);
       const seen = mat3.apply(rotation, vec3.at(measured, 3 * sample));
-      const across = axesAcross(predicted);
-      const [a, b] = [vec3.dot(across[0], seen), vec3.dot(across[1], seen)];
-      const sine = Math.sqrt(a * a + b * b);
-      const arc = Math.atan2(sine, vec3.dot(predicted, seen));
-      result.residuals[0] = sine > 0 ? (arc * a) / sine : arc;
-      result.residuals[1] = sine > 0 ? (arc * b) / sine : 0;
+      const { across, arcs } = arcBetween(predicted, seen);
+      result.residuals.set(arcs);
       for (let row = 0; row < 2; row++) {
         const byAttitude = vec3.cross(across[row], predicted);
         for (let axis = 0; axis < 3; axis++) result.partials[row * width + axis] = byAttitude[axis];

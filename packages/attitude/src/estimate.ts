@@ -1,7 +1,7 @@
 import { vec3 } from '@alidade/math';
 import { scheduleWithGoodStart } from './bad-start.ts';
 import { BIAS } from './covariance.ts';
-import { ARRIVAL, ForwardPass } from './forward-pass.ts';
+import { ARRIVAL, ForwardPass, KEPT_INNOVATIONS } from './forward-pass.ts';
 import { FullRateWriter } from './full-rate.ts';
 import { examineGyro } from './gyro-faults.ts';
 import type { ExaminedGyro } from './gyro-faults.ts';
@@ -37,6 +37,8 @@ export interface SensorReport {
   readonly rejected: number;
   /** An OUTCOME for each sample. */
   readonly outcomes: Uint8Array;
+  /** Sample by sample, as `ForwardPass` keeps them. */
+  readonly innovations: Float32Array;
   /** Of the accepted innovations, in units of their predicted sigma: near 1 if the stated noise is right. */
   readonly normalisedRms?: number;
   readonly states: StateEstimates;
@@ -113,16 +115,19 @@ function misfitOf(pass: ForwardPass): number {
 }
 
 function innovationsOf(
-  { schedule, arrivals, accepted, chiSquares }: ForwardPass,
+  { schedule, arrivals, accepted, chiSquares, innovations: all }: ForwardPass,
   sensor: number,
   samples: number,
 ): Omit<SensorReport, 'states'> {
   const outcomes = new Uint8Array(samples);
+  const innovations = new Float32Array(KEPT_INNOVATIONS * samples);
   let [used, predicted, sum] = [0, 0, 0];
   arrivals.forEach((arrival, node) => {
     for (let m = schedule.firstMeasurement[node]; m < schedule.firstMeasurement[node + 1]; m++) {
       if (schedule.sensor[m] !== sensor) continue;
       outcomes[schedule.sample[m]] = accepted[m] ? OUTCOME.used : OUTCOME.rejected;
+      for (let k = 0; k < KEPT_INNOVATIONS; k++)
+        innovations[KEPT_INNOVATIONS * schedule.sample[m] + k] = all[KEPT_INNOVATIONS * m + k];
       used += accepted[m];
       // The measurement that the filter starts from agrees with itself, and says nothing about the noise.
       if (!accepted[m] || (arrival !== ARRIVAL.carried && m === schedule.firstMeasurement[node])) continue;
@@ -134,6 +139,7 @@ function innovationsOf(
     used,
     rejected: samples - used,
     outcomes,
+    innovations,
     normalisedRms: predicted > 0 ? Math.sqrt(sum / predicted) : undefined,
   };
 }

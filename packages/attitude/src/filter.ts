@@ -133,8 +133,8 @@ export class AttitudeFilter implements FilterState, StartingPoint {
     return this.sensors[sensor].observe(sample, this.attitude, this.ownValues[sensor], this.rate);
   }
 
-  /** The squared length of the residuals in units of their predicted covariance. */
-  chiSquare(sensor: number, { residuals, variances, partials }: Observation): number {
+  /** The residuals, made independent and of unit variance by their predicted covariance. */
+  whiten(sensor: number, { residuals, variances, partials }: Observation): number[] {
     const { covariance, size } = this;
     const { cross } = this.work;
     const columns = this.columns[sensor];
@@ -142,7 +142,6 @@ export class AttitudeFilter implements FilterState, StartingPoint {
     // A Cholesky factor of H P Hᵀ + R, row by row, with the whitened residuals found on the way.
     const factor: number[] = [];
     const whitened: number[] = [];
-    let sum = 0;
     for (let i = 0; i < rows; i++) {
       for (let a = 0; a < width; a++) {
         let product = 0;
@@ -160,9 +159,8 @@ export class AttitudeFilter implements FilterState, StartingPoint {
         if (j < i) residual -= factor[row + j] * whitened[j];
       }
       whitened.push(residual / factor[row + i]);
-      sum += whitened[i] * whitened[i];
     }
-    return sum;
+    return whitened;
   }
 
   /** Takes the residuals one at a time, in Joseph's form, then moves the attitude error into the attitude. */

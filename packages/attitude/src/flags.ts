@@ -16,6 +16,8 @@ export const ATTITUDE_FLAGS = {
   slew: 64,
   /** The measurements here scatter more than their noise explains, so the sigma is too small. */
   poorFit: 128,
+  /** The Earth hides some of the Sun's disc, so a Sun sensor is of no use. */
+  eclipse: 256,
 } as const;
 
 export function flagNames(flags: number): string[] {

@@ -1,5 +1,5 @@
 import { AlidadeError } from '@alidade/errors';
-import { chiSquareQuantile } from '@alidade/math';
+import { chiSquareQuantile, sumOfSquares } from '@alidade/math';
 import type { AttitudeFilter } from './filter.ts';
 import type { Schedule } from './schedule.ts';
 import type { Observation } from './sensor.ts';
@@ -8,6 +8,9 @@ import type { Start } from './start.ts';
 
 /** How the filter comes to a node. */
 export const ARRIVAL = { carried: 0, fresh: 1, lost: 2 } as const;
+
+/** How many of a measurement's whitened residuals are kept. */
+export const KEPT_INNOVATIONS = 3;
 
 /** A measurement is rejected if it is as unlikely as a normal error of this many sigmas. */
 const GATE_SIGMAS = 5;
@@ -26,6 +29,8 @@ export class ForwardPass {
   readonly accepted: Uint8Array;
   /** Of each measurement's residuals, for each degree of freedom. */
   readonly chiSquares: Float32Array;
+  /** Each measurement's first whitened residuals; NaN where it has fewer. */
+  readonly innovations: Float32Array;
   /** The chi-square of all measurements so far, by which two models of the same data can be compared. */
   misfit = 0;
   private readonly outliers = new Set<number>();
@@ -43,6 +48,7 @@ export class ForwardPass {
     );
     this.accepted = new Uint8Array(sensor.length);
     this.chiSquares = new Float32Array(sensor.length);
+    this.innovations = new Float32Array(KEPT_INNOVATIONS * sensor.length);
   }
 
   /** Brings the filter from the node before to this one, up to its measurements. */
@@ -93,7 +99,10 @@ export class ForwardPass {
 
   private passes(measurement: number, observation: Observation): boolean {
     const rows = observation.residuals.length;
-    const chiSquare = this.filter.chiSquare(this.schedule.sensor[measurement], observation);
+    const whitened = this.filter.whiten(this.schedule.sensor[measurement], observation);
+    for (let k = 0; k < KEPT_INNOVATIONS; k++)
+      this.innovations[KEPT_INNOVATIONS * measurement + k] = k < rows ? whitened[k] : NaN;
+    const chiSquare = sumOfSquares(whitened);
     this.chiSquares[measurement] = chiSquare / rows;
     return chiSquare <= chiSquareQuantile(rows, GATE_SIGMAS);
   }

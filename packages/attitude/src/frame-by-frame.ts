@@ -14,8 +14,13 @@ import type { AttitudeSensor, Direction } from './sensor.ts';
 import { SINGLE_FRAME_SOLVERS } from './single-frame/index.ts';
 import type { AttitudeFix, SingleFrameMethod } from './single-frame/index.ts';
 
+export type FrameDirection = Direction & { readonly sensor: number; readonly sample: number };
+
+/** Is given the directions that pass the TASTE test, in order of the frames' times. It may throw `unobservable`. */
+export type FrameSolver = (directions: readonly FrameDirection[], time: Instant) => AttitudeFix | undefined;
+
 export interface FrameProblem {
-  readonly method: SingleFrameMethod;
+  readonly method: SingleFrameMethod | FrameSolver;
   readonly sensors: readonly AttitudeSensor[];
   /** The times of samples that could not be used, ascending. */
   readonly unusable: BigInt64Array;
@@ -26,15 +31,14 @@ export interface FrameProblem {
 export interface FrameReport {
   /** For each sensor, an OUTCOME for each sample. */
   readonly outcomes: readonly Uint8Array[];
+  readonly solved: number;
   /** Frames without a solution: with too few directions or parallel ones, and with directions that disagree. */
   readonly undetermined: number;
   readonly inconsistent: number;
 }
 
-type Sourced = Direction & { readonly sensor: number; readonly sample: number };
-
 /** The two that fix the attitude best, the more precise one first. */
-function bestPair(directions: readonly Sourced[]): Sourced[] {
+function bestPair(directions: readonly FrameDirection[]): FrameDirection[] {
   let best = { cost: Infinity, pair: directions.slice(0, 2) };
   directions.forEach((a, i) => {
     for (const b of directions.slice(i + 1)) {
@@ -46,7 +50,7 @@ function bestPair(directions: readonly Sourced[]): Sourced[] {
 }
 
 /** The optimal solvers take all errors as independent. This adds what a sensor's directions share, which does not average out. */
-function withSharedErrors(covariance: Mat3, directions: readonly Sourced[]): Mat3 {
+function withSharedErrors(covariance: Mat3, directions: readonly FrameDirection[]): Mat3 {
   const total = Array.from(covariance);
   for (const sensor of new Set(directions.map((each) => each.sensor))) {
     const own = directions.filter((each) => each.sensor === sensor);
@@ -71,8 +75,8 @@ function withSharedErrors(covariance: Mat3, directions: readonly Sourced[]): Mat
   return total;
 }
 
-function solveFrame(method: SingleFrameMethod, kept: readonly Sourced[]): AttitudeFix | undefined {
-  const solve = (directions: readonly Sourced[]): AttitudeFix | undefined =>
+function solveFrame(method: SingleFrameMethod, kept: readonly FrameDirection[]): AttitudeFix | undefined {
+  const solve = (directions: readonly FrameDirection[]): AttitudeFix | undefined =>
     ifDetermined(() => SINGLE_FRAME_SOLVERS[method](directions));
   const used = method === 'triad' || method === 'two-vector' ? bestPair(kept) : kept;
   if (used.some(({ sensor }) => sensor !== used[0].sensor)) {
@@ -99,7 +103,8 @@ export function solveFrames(
   const covariance = new Float64Array(6);
   writer.continuityS = GAP_INTERVALS * Math.max(0, ...sensors.map((each) => usualIntervalS(each.times)));
 
-  let [undetermined, inconsistent] = [0, 0];
+  const solve: FrameSolver = typeof method === 'string' ? (kept) => solveFrame(method, kept) : method;
+  let [solved, undetermined, inconsistent] = [0, 0, 0];
   let [blanks, nextUnusable]: [Instant[], number] = [[], 0];
   /** A time without a solution between two rows that are continuous anyway needs no row of its own. */
   const blanksBefore = (time?: Instant): void => {
@@ -113,17 +118,18 @@ export function solveFrames(
   for (let node = 0, end = 0; node < times.length; node = end) {
     onProgress?.(node / times.length);
     while (end < times.length && secondsBetween(times[node], times[end]) <= windowS) end++;
-    const directions: Sourced[] = [];
+    const directions: FrameDirection[] = [];
     for (let m = firstMeasurement[node]; m < firstMeasurement[end]; m++) {
       const direction = sensors[sensor[m]].direction?.(sample[m], nominal[sensor[m]]);
       if (direction) directions.push({ ...direction, sensor: sensor[m], sample: sample[m] });
     }
     const screened = screenDirections(directions);
     const kept = screened?.passes ? screened.kept.map((i) => directions[i]) : [];
-    const fix = kept.length > 0 ? solveFrame(method, kept) : undefined;
     const time = (times[node] + times[end - 1]) / 2n;
+    const fix = kept.length > 0 ? ifDetermined(() => solve(kept, time)) : undefined;
     if (fix || screened?.passes === false) blanksBefore(time);
     if (fix) {
+      solved++;
       for (const each of directions) outcomes[each.sensor][each.sample] = OUTCOME.rejected;
       for (const each of kept) outcomes[each.sensor][each.sample] = OUTCOME.used;
       packAttitudeBlock(fix.covariance, 3, covariance, 0);
@@ -137,5 +143,5 @@ export function solveFrames(
     }
   }
   blanksBefore();
-  return { outcomes, undetermined, inconsistent };
+  return { outcomes, solved, undetermined, inconsistent };
 }

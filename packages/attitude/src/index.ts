@@ -1,4 +1,5 @@
 export * from './camera-optics.ts';
+export * from './clock-error.ts';
 export { packAttitudeBlock } from './covariance.ts';
 export * from './direction-sensor.ts';
 export * from './distortion-fit.ts';
@@ -8,8 +9,10 @@ export * from './flags.ts';
 export * from './frame-by-frame.ts';
 export * from './gyro-faults.ts';
 export * from './gyro.ts';
+export * from './innovation-check.ts';
 export * from './kinematics/index.ts';
 export * from './onboard.ts';
+export * from './rate-gyro.ts';
 export * from './samples.ts';
 export * from './screening.ts';
 export * from './sensor.ts';

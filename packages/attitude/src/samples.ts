@@ -151,3 +151,18 @@ export function attitudeAt(
 export function flagSpan({ times, flags }: AttitudeSamples, { start, stop }: Span, flag: number): void {
   for (let i = lastAtOrBefore(times, start - 1n) + 1; i < times.length && times[i] <= stop; i++) flags[i] |= flag;
 }
+
+/** From the first to the last time of each run of samples that pass a test. */
+export function spansWhere(
+  times: BigInt64Array,
+  holds: (sample: number) => boolean,
+  joinsNext: (sample: number) => boolean = () => true,
+): Span[] {
+  const spans = [];
+  for (let first = 0, last = 0; first < times.length; first = ++last) {
+    if (!holds(first)) continue;
+    while (last + 1 < times.length && holds(last + 1) && joinsNext(last)) last++;
+    spans.push({ start: times[first], stop: times[last] });
+  }
+  return spans;
+}

@@ -20,10 +20,17 @@ export interface SensorSamples {
 
 const forSample = (template: string, k: number): string => template.replaceAll('{k}', String(k));
 const sampleNumbers = (sensor: SampleSource): number[] => [...Array(sensor.samplesPerPacket ?? 1).keys()];
+const components = ({ x, y, z }: Record<'x' | 'y' | 'z', string>): string[] => [x, y, z];
 
 export function templatesOf(sensor: SampleSource): string[] {
-  if ('position' in sensor) return [sensor.position.x, sensor.position.y, sensor.position.z];
+  if ('position' in sensor) return components(sensor.position);
   if (sensor.type === 'gyro') return sensor.axes.map(({ angle }) => angle);
+  if (sensor.type === 'rate-gyro') return sensor.axes.map(({ rate }) => rate);
+  if (sensor.type === 'magnetometer') return components(sensor.field);
+  if (sensor.type === 'sun-sensor') {
+    const { angles, vector, cells = [] } = sensor;
+    return angles ? [angles.alpha, angles.beta] : vector ? components(vector) : cells.map(({ parameter }) => parameter);
+  }
   if (sensor.type === 'star-camera') {
     const { id, y, z, colour } = sensor.star;
     const slots = Array.from({ length: sensor.slots }, (_, i) =>

@@ -1,7 +1,7 @@
 // What a schema cannot say about a spacecraft's telemetry and sensors.
 import type { Sensor, SensorOfType, Spacecraft } from '@alidade/api';
 import { DAY_NANOS, parseCalendar } from '@alidade/astro';
-import { gyroCombination } from '@alidade/attitude';
+import { gyroCombination, spansSpace } from '@alidade/attitude';
 import { errorInField, locate, quote } from '@alidade/errors';
 import type { Clock } from '@alidade/formats';
 import { checkOptics, templatesOf } from '@alidade/inputs';
@@ -11,9 +11,9 @@ import { checkDistinct, checkUnitLength } from './common-checks.ts';
 export function checkSensors({ telemetry, gnss, sensors = [] }: Spacecraft): void {
   checkClock(telemetry?.time, 'telemetry.time');
   checkDistinct(sensors, 'sensors');
-  for (const type of ['gyro', 'onboard-attitude']) {
-    if (sensors.filter((sensor) => sensor.type === type).length > 1)
-      throw errorInField('sensors', `there can be only one of the type ${type}`);
+  for (const types of [['gyro', 'rate-gyro'], ['onboard-attitude']]) {
+    if (sensors.filter((sensor) => types.includes(sensor.type)).length > 1)
+      throw errorInField('sensors', `there can be only one of the type ${types.join(' or ')}`);
   }
   sensors.forEach((sensor, i) => checkSensor(sensor, `sensors[${i}]`));
   if (gnss) checkSampling(gnss, 'gnss');
@@ -61,11 +61,23 @@ function checkCamera(camera: SensorOfType<'star-camera'>, field: string): void {
   if (camera.onboard) checkOptics(camera.onboard, `${field}.onboard`);
 }
 
+function checkSunSensor({ angles, vector, cells, litAbove }: SensorOfType<'sun-sensor'>, field: string): void {
+  if ([angles, vector, cells].filter(Boolean).length !== 1)
+    throw errorInField(field, 'give exactly one of angles, vector and cells');
+  if ((cells === undefined) !== (litAbove === undefined))
+    throw errorInField(`${field}.litAbove`, cells ? 'it is required with cells' : 'it is only for cells');
+  cells?.forEach(({ normal }, i) => checkUnitLength(normal, `${field}.cells[${i}].normal`));
+  if (cells && !spansSpace(cells.map(({ normal }) => normal)))
+    throw errorInField(`${field}.cells`, 'their normals lie in one plane, so they cannot give a direction');
+}
+
 function checkSensor(sensor: Sensor, field: string): void {
   if (sensor.type === 'star-camera') checkCamera(sensor, field);
+  if (sensor.type === 'sun-sensor') checkSunSensor(sensor, field);
   checkSampling(sensor, field);
   if ('sensorToBody' in sensor) checkUnitLength(sensor.sensorToBody, `${field}.sensorToBody`);
-  if (sensor.type !== 'gyro') return;
+  if (!('axes' in sensor)) return;
   sensor.axes.forEach(({ direction }, i) => checkUnitLength(direction, `${field}.axes[${i}].direction`));
-  locate(`${field}.axes`, () => gyroCombination(sensor.axes.map(({ direction }) => direction)));
+  if (sensor.axes.length >= 3)
+    locate(`${field}.axes`, () => gyroCombination(sensor.axes.map(({ direction }) => direction)));
 }

@@ -17,7 +17,9 @@ import { Calibration, Distortion, SUB_PIXEL_GRID } from '../sensors.ts';
 import { jobSpec } from './spec.ts';
 
 const TELEMETRY = {
-  orbit: optional(Reference('orbit', 'Star cameras need one, and take the current orbit by default')),
+  orbit: optional(
+    Reference('orbit', 'Star cameras, Sun sensors and magnetometers need one, and take the current orbit by default'),
+  ),
   start: optional(Time()),
   stop: optional(Time()),
 };
@@ -59,9 +61,12 @@ export const pointingReconstruct = jobSpec({
   input: Strict({
     ...TELEMETRY,
     method: optional(
-      Choice(['smoother', 'filter', 'herschel', 'q-method', 'quest', 'esoq2', 'triad', 'two-vector', 'onboard'], {
-        description: "By default the smoother if it has a sensor to work on, and else the spacecraft's own attitude",
-      }),
+      Choice(
+        ['smoother', 'filter', 'herschel', 'simpson', 'q-method', 'quest', 'esoq2', 'triad', 'two-vector', 'onboard'],
+        {
+          description: "By default the smoother if it has a sensor to work on, and else the spacecraft's own attitude",
+        },
+      ),
     ),
     sensors: optional(Type.Array(Name, { minItems: 1, maxItems: 32, description: 'Use only these. By default all' })),
     excludeGyro: optional(
@@ -70,10 +75,13 @@ export const pointingReconstruct = jobSpec({
     starNoise: optional(
       Choice(['measured', 'configured'], { description: 'By default measured, if there are enough stars' }),
     ),
-    frameWindowS: nonNegative('For a single-frame method: directions this close in time count as simultaneous', {
-      maximum: 60,
-      default: 0,
-    }),
+    frameWindowS: nonNegative(
+      'For simpson and the single-frame methods: directions this close in time count as simultaneous',
+      {
+        maximum: 60,
+        default: 0,
+      },
+    ),
     rateError: optional(
       Choice(['difference', 'transported'], { default: 'difference', description: 'The form of the method filter' }),
     ),

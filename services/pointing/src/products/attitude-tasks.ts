@@ -47,7 +47,12 @@ export interface Stretch extends Span {
 }
 
 const LASTING_FLAGS =
-  ATTITUDE_FLAGS.noGyro | ATTITUDE_FLAGS.gyroOnly | ATTITUDE_FLAGS.lost | ATTITUDE_FLAGS.slew | ATTITUDE_FLAGS.poorFit;
+  ATTITUDE_FLAGS.noGyro |
+  ATTITUDE_FLAGS.gyroOnly |
+  ATTITUDE_FLAGS.lost |
+  ATTITUDE_FLAGS.slew |
+  ATTITUDE_FLAGS.poorFit |
+  ATTITUDE_FLAGS.eclipse;
 
 export const attitudeStretches = defineTask(
   'pointing.attitude-stretches',

@@ -1,7 +1,7 @@
 import type { PointingSummary } from '@alidade/api';
 import { ALL_TIME, compareInstants, formatSpan, formatUtc, NS_PER_DAY } from '@alidade/astro';
 import type { LeapSeconds, Span } from '@alidade/astro';
-import { ATTITUDE_FLAGS, LINK, sliceSamples } from '@alidade/attitude';
+import { ATTITUDE_FLAGS, LINK, sliceSamples, spansWhere } from '@alidade/attitude';
 import type { AttitudeSamples } from '@alidade/attitude';
 import { STORED_SAMPLES } from '@alidade/inputs';
 import { ARCSEC, median, vec3 } from '@alidade/math';
@@ -38,18 +38,11 @@ export function qualityOf({ flags, links }: AttitudeSamples): Pick<PointingSumma
   return { samples: flags.length, flagged: Object.fromEntries(counts.filter(([, count]) => count > 0)), gaps };
 }
 
-const STRETCH_FLAGS = ['noSolution', 'noGyro', 'gyroOnly', 'lost', 'slew', 'poorFit'] as const;
+const STRETCH_FLAGS = ['noSolution', 'noGyro', 'gyroOnly', 'lost', 'slew', 'poorFit', 'eclipse'] as const;
 const MOST_STRETCHES = 50;
 
-function flaggedSpans({ times, flags }: AttitudeSamples, bit: number): Span[] {
-  const spans = [];
-  for (let first = 0, last = 0; first < times.length; first = ++last) {
-    if (!(flags[first] & bit)) continue;
-    while (flags[last + 1] & bit) last++;
-    spans.push({ start: times[first], stop: times[last] });
-  }
-  return spans;
-}
+const flaggedSpans = ({ times, flags }: AttitudeSamples, bit: number): Span[] =>
+  spansWhere(times, (i) => (flags[i] & bit) !== 0);
 
 /** From the last solution before each break to the first after it. */
 function gapSpans({ times, flags, links }: AttitudeSamples): Span[] {

@@ -1,12 +1,17 @@
 // Runs the filter or the smoother, and puts what it found into the product's terms.
-import type { SensorOfType, SensorSummary } from '@alidade/api';
+import type { SensorSummary } from '@alidade/api';
 import { formatUtc, secondsBetween } from '@alidade/astro';
-import { estimateAttitude, OUTCOME } from '@alidade/attitude';
+import { estimateAttitude, OUTCOME, spansSpace } from '@alidade/attitude';
 import type { AttitudeReport, AttitudeSensor, GyroFault, SensorReport, StateEstimates } from '@alidade/attitude';
+import { templatesOf } from '@alidade/inputs';
 import { ARCSEC, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
-import { gyroOf, unusableTimes } from '../sensors/sensor-models.ts';
-import type { SensorData } from '../sensors/sensor-models.ts';
+import { gyroOf, isGyro } from '../sensors/gyros.ts';
+import type { GyroSensor } from '../sensors/gyros.ts';
+import { inNanotesla } from '../sensors/magnetometer.ts';
+import { seesSunOrField, unusableTimes } from '../sensors/sensor-data.ts';
+import type { SensorData } from '../sensors/sensor-data.ts';
+import { judgeFit } from './filter-trust.ts';
 import type { MethodFindings, MethodRun, SensorFindings } from './method-run.ts';
 
 /** Beyond these, a sensor is not behaving as it is configured. */
@@ -25,6 +30,21 @@ function statesNamed(
 ): StateEstimates | undefined {
   const isNamed = (_: number, k: number): boolean => model.states[k].name === name;
   return values.some(isNamed) ? { values: values.filter(isNamed), sigmas: sigmas.filter(isNamed) } : undefined;
+}
+
+function describeMagnetometer(
+  priorBiasT: Vec3,
+  model: AttitudeSensor,
+  { states }: SensorReport,
+): Partial<SensorSummary> {
+  const [bias, scale] = ['bias', 'scale'].map((state) => statesNamed(state, model, states));
+  return {
+    biasNt: bias && inNanotesla(vec3.add(priorBiasT, vec3.at(bias.values))),
+    biasSigmaNt: bias && inNanotesla(bias.sigmas),
+    biasFrom: 'filter',
+    scalePpm: scale && vec3.scale(vec3.at(scale.values), 1e6),
+    scaleSigmaPpm: scale && vec3.scale(vec3.at(scale.sigmas), 1e6),
+  };
 }
 
 function describeSensor(
@@ -65,12 +85,12 @@ function describeSensor(
 
 function describeFault(
   fault: GyroFault,
-  gyro: SensorOfType<'gyro'>,
+  gyro: GyroSensor,
   { input, sky }: MethodRun,
   warnings: string[],
 ): NonNullable<SensorSummary['faults']>[number] {
-  const inUse = gyro.axes
-    .map(({ angle }, i) => ({ axis: i + 1, parameter: angle }))
+  const inUse = templatesOf(gyro)
+    .map((parameter, i) => ({ axis: i + 1, parameter }))
     .filter(({ axis }) => axis !== input.excludeGyro);
   const index = fault.kind === 'inconsistent' ? fault.axis : fault.blamed?.axis;
   const culprit = index === undefined ? undefined : inUse[index];
@@ -95,7 +115,7 @@ function describeFault(
 }
 
 const describeGyro = (
-  gyro: SensorOfType<'gyro'>,
+  gyro: GyroSensor,
   { gyroBias, gyroLateness, examined }: AttitudeReport,
   run: MethodRun,
   warnings: string[],
@@ -112,25 +132,44 @@ export function runFilter(smooth: boolean, run: MethodRun): MethodFindings {
   const { input, data, writer, onProgress } = run;
   const modelled = data.flatMap((each) => (each.model ? [{ each, model: each.model() }] : []));
   const sensors = modelled.map(({ model }) => model);
-  const problem = { sensors, gyro: gyroOf(data, input.excludeGyro), unusable: unusableTimes(data), smooth };
+  const given = gyroOf(data, input.excludeGyro);
+  const gyro = given && spansSpace(given.axes) ? given : undefined;
+  const problem = { sensors, gyro, unusable: unusableTimes(data), smooth };
   const report = estimateAttitude({ ...problem, rateError: input.rateError }, writer, onProgress);
 
   const warnings =
     report.timesLost > 0
       ? [`the filter lost the attitude and started again ${report.timesLost} time(s); those stretches are flagged`]
       : [];
+  if (given && !gyro) warnings.push('the gyro is not used, as its axes cannot sense every rotation');
   if (report.gyroJumps > 0)
     warnings.push(`the gyro's readings jump ${report.gyroJumps} time(s); it is not used across those jumps`);
+  const reported = modelled.map((each, s) => ({ ...each, report: report.sensors[s] }));
+  const { marks, warnings: doubts } = judgeFit(
+    reported.filter(({ each }) => seesSunOrField(each.sensor)),
+    run,
+  );
+  warnings.push(...doubts);
+  const fits = marks.length === 0 && report.timesLost === 0;
   const bySensor = new Map(
-    modelled.map(({ each, model }, s) => [each, describeSensor(each, model, report.sensors[s], warnings)]),
+    reported.map(({ each, model, report: own }): [SensorData, SensorFindings] => {
+      const { summary, outcomes } = describeSensor(each, model, own, warnings);
+      // The bias from the field's strength stands, unless the filter has fitted most of the same samples.
+      const calibration =
+        fits &&
+        2 * own.used > model.times.length &&
+        each.priorBiasT &&
+        describeMagnetometer(each.priorBiasT, model, own);
+      return [each, { summary: { ...summary, ...calibration }, outcomes }];
+    }),
   );
   for (const each of data)
-    if (each.sensor.type === 'gyro') bySensor.set(each, { summary: describeGyro(each.sensor, report, run, warnings) });
+    if (isGyro(each.sensor)) bySensor.set(each, { summary: describeGyro(each.sensor, report, run, warnings) });
   const obstacles = sensors.flatMap(({ name, direction }, s) => {
     const count = report.sensors[s].outcomes.filter((outcome) => outcome === OUTCOME.leftOut).length;
     return direction && count > 0
       ? [`${count} directions of ${name} are not used, as they are too few or disagree where the filter has to start`]
       : [];
   });
-  return { bySensor, warnings, obstacles, track: report.examined?.track };
+  return { bySensor, warnings, obstacles, marks, track: report.examined?.track };
 }

@@ -3,8 +3,11 @@ import type { SensorSummary } from '@alidade/api';
 import type { Sky, Span } from '@alidade/astro';
 import type { GyroTrack, SampleWriter } from '@alidade/attitude';
 import type { TableSet } from '../products/tables.ts';
-import type { SensorData } from '../sensors/sensor-models.ts';
+import type { SensorData } from '../sensors/sensor-data.ts';
 import type { ReconstructInput } from './methods.ts';
+
+/** Beyond this share, a sensor is not behaving as it is configured. */
+export const MANY_REJECTED = 0.05;
 
 /** One stretch in which the sensors' configuration does not change. */
 export interface MethodRun {
@@ -30,6 +33,7 @@ export interface MethodFindings {
   /** Why some times have no attitude. */
   readonly obstacles?: readonly string[];
   readonly track?: GyroTrack;
+  readonly marks?: readonly Mark[];
 }
 
 /** A flag for all samples in a span. */

@@ -14,9 +14,10 @@ const typesThatGive = (...roles: (typeof SENSOR_ROLES)[SensorType][]): SensorTyp
 function typesOf(method: Method, { herschel }: ReconstructInput): { needs: SensorType[][]; further: SensorType[] } {
   if (method === 'onboard') return { needs: [typesThatGive('onboard')], further: [] };
   if (method === 'herschel')
-    return { needs: [['star-camera'], ['gyro']], further: herschel?.debug ? ['star-tracker'] : [] };
+    return { needs: [['star-camera'], typesThatGive('gyro')], further: herschel?.debug ? ['star-tracker'] : [] };
+  if (method === 'simpson') return { needs: [['sun-sensor'], ['magnetometer']], further: typesThatGive('gyro') };
   if (isSingleFrame(method)) return { needs: [typesThatGive('direction')], further: [] };
-  return { needs: [typesThatGive('attitude', 'direction')], further: ['gyro'] };
+  return { needs: [typesThatGive('attitude', 'direction')], further: typesThatGive('gyro') };
 }
 
 const isSingleFrame = (method: Method): boolean => !['smoother', 'filter', 'herschel', 'onboard'].includes(method);
@@ -50,7 +51,7 @@ export function chooseSensors(configured: readonly Sensor[], input: ReconstructI
     throw errorInField('input.herschel', `it is not for the method ${method}`);
   if (input.frameWindowS && !isSingleFrame(method))
     throw errorInField('input.frameWindowS', `it is not for the method ${method}`);
-  if (input.excludeGyro && !chosen.some(({ type }) => type === 'gyro'))
+  if (input.excludeGyro && !chosen.some(({ type }) => SENSOR_ROLES[type] === 'gyro'))
     throw errorInField('input.excludeGyro', 'no gyro is in use');
   return (sensor) => chosen.includes(sensor);
 }

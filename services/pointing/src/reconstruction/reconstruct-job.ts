@@ -1,11 +1,12 @@
 import { pointingReconstruct } from '@alidade/api';
 import type { PointingSummary } from '@alidade/api';
 import { contains, intersection, mapTimeline, spanOf } from '@alidade/astro';
-import { ATTITUDE_FLAGS, flagSpan, SampleWriter, sliceSamples } from '@alidade/attitude';
+import { addClockError, ATTITUDE_FLAGS, flagSpan, SampleWriter, sliceSamples } from '@alidade/attitude';
 import { lastAtOrBefore } from '@alidade/math';
 import { defineJob, shortList } from '@alidade/platform/compute';
 import { qualityDetails, qualityOf, strayTimeWarnings, toChunks } from '../products/product.ts';
 import { TableSet } from '../products/tables.ts';
+import { sampledSpan, seesSunOrField } from '../sensors/sensor-data.ts';
 import { loadTelemetry, noData, openTelemetry } from '../sensors/stored-telemetry.ts';
 import type { StoredTelemetry } from '../sensors/stored-telemetry.ts';
 import { chooseSensors, defaultMethod } from './methods.ts';
@@ -45,13 +46,22 @@ export const reconstructPointing = defineJob(pointingReconstruct, {
     });
 
     const all = writer.finish();
-    if (!all.times.some((time, i) => contains(span, time) && !(all.flags[i] & ATTITUDE_FLAGS.noSolution)))
-      throw noData(
-        telemetry,
-        eras.flat(),
-        sky,
-        reports.flatMap(({ obstacles }) => obstacles),
-      );
+    const isSolved = all.times.some((time, i) => contains(span, time) && !(all.flags[i] & ATTITUDE_FLAGS.noSolution));
+    const failure = isSolved
+      ? undefined
+      : noData(
+          telemetry,
+          eras.flat(),
+          sky,
+          reports.flatMap(({ obstacles }) => obstacles),
+        );
+    // A magnetometer's bias is a result even without an attitude. Every row is then empty and flagged.
+    const hasBias = reports.some(({ sensors }) => sensors.some(({ strengthFit }) => strengthFit));
+    if (failure && !(hasBias && all.times.some((time) => contains(span, time)))) throw failure;
+    for (const data of filled) {
+      const sigmaS = Math.max(...data.map(({ sensor }) => (seesSunOrField(sensor) ? (sensor.clockSigmaS ?? 0) : 0)));
+      if (sigmaS > 0) addClockError(all, sampledSpan(data), sigmaS);
+    }
     for (const { flag, ...marked } of reports.flatMap(({ marks }) => marks)) flagSpan(all, marked, flag);
     // One sample on either side of the span stays, to interpolate to its ends.
     const samples = sliceSamples(
@@ -68,6 +78,7 @@ export const reconstructPointing = defineJob(pointingReconstruct, {
       tables: further.map(({ name }) => name),
       sensors: reports.flatMap((report) => report.sensors),
       warnings: shortList([
+        ...(failure ? ["the telemetry gives no attitude, and only the magnetometer's bias is a result"] : []),
         ...strayTimeWarnings(samples, sky.leapSeconds),
         ...reports.flatMap((report) => [...report.obstacles, ...report.warnings]),
         ...surroundings.warnings,

@@ -17,7 +17,7 @@ import type { Decoding, PacketChunk } from '@alidade/formats';
 import { chooseChunks, readSamples, TelemetryArchive, timedEntries } from '@alidade/inputs';
 import type { JobContext, TaskContext } from '@alidade/platform/compute';
 import { SENSOR_ROLES, sensorData } from './sensor-models.ts';
-import type { SensorData } from './sensor-models.ts';
+import type { SensorData } from './sensor-data.ts';
 import { loadSurroundings, openSurroundings } from './surroundings.ts';
 import type { StoredSurroundings, Surroundings } from './surroundings.ts';
 

@@ -1,14 +1,16 @@
 // What a sensor's readings are compared with: the orbit, the star catalogue, and the calibration in force.
 import type { Calibration } from '@alidade/api';
-import { clipTimeline, formatSpan, formatUtc, mapTimeline, valueAt } from '@alidade/astro';
+import { clipTimeline, formatSpan, formatUtc, mapTimeline, secondsBetween, valueAt } from '@alidade/astro';
 import type { Instant, Sky, Span, StarCatalogue, Timeline } from '@alidade/astro';
+import { spansWhere } from '@alidade/attitude';
 import { AlidadeError, errorInField, quote } from '@alidade/errors';
 import { readStarCatalogue } from '@alidade/formats';
 import { attachOrbit, parsedOrbit } from '@alidade/inputs';
-import type { StoredOrbit } from '@alidade/inputs';
+import type { SensorSamples, StoredOrbit } from '@alidade/inputs';
 import type { JobContext, TaskContext } from '@alidade/platform/compute';
 import { configurations } from '@alidade/store';
-import { orbitCaveats, orbitStateAt } from '@alidade/trajectory';
+import { orbitCaveats, orbitStateAt, referenceVectorsAlong, segmentAt } from '@alidade/trajectory';
+import type { ReferenceVectors } from '@alidade/trajectory';
 
 export interface CatalogueDocument {
   readonly stars: number;
@@ -22,12 +24,21 @@ export interface StoredSurroundings {
   readonly calibrations: Timeline<Calibration>;
 }
 
+/** For each of a sensor's samples; NaN at those that the orbit does not cover. */
+export interface SampleReferences extends Omit<ReferenceVectors, 'warnings'> {
+  readonly covered: Uint8Array;
+  readonly eclipses: Span[];
+  readonly warnings: string[];
+}
+
 export interface Surroundings {
   readonly sky: Sky;
   /** Earth-centred GCRF, in m and m/s. Undefined where the orbit does not reach. */
   stateAt(time: Instant): Float64Array | undefined;
   /** Says that the orbit does not reach this many of a sensor's samples. */
   withoutOrbit(count: number, sensor: string): string;
+  /** The Sun and the Earth's field at a sensor's samples. */
+  referencesFor(samples: SensorSamples, sensor: string): SampleReferences;
   catalogueAt(time: Instant): StarCatalogue;
   calibrationAt(time: Instant): Calibration | undefined;
   readonly warnings: readonly string[];
@@ -73,18 +84,56 @@ export async function loadSurroundings(
   };
 }
 
+/** No orbit leaves the shadow and comes back within this time. Across a longer gap in the samples it may have. */
+const LONGEST_STEP_S = 1200;
+
+function eclipsesOf(times: BigInt64Array, sunlit: Float64Array): Span[] {
+  return spansWhere(
+    times,
+    (i) => sunlit[i] < 1,
+    (i) => secondsBetween(times[i], times[i + 1]) <= LONGEST_STEP_S,
+  );
+}
+
 export function openSurroundings(stored: StoredSurroundings, context: TaskContext): Surroundings {
   const { sky } = context;
   const orbit = stored.orbit && parsedOrbit(stored.orbit.blobId, context);
   const files = mapTimeline(stored.catalogues, ({ blobId, epoch }) =>
     context.parsed(blobId, (bytes) => readStarCatalogue(bytes, epoch)),
   );
+  const withoutOrbit = (count: number, sensor: string): string =>
+    `${count} samples of ${sensor} are not used, as there is no orbit for them` +
+    (stored.orbit ? `: it spans ${formatSpan(stored.orbit, sky.leapSeconds)}` : '');
   return {
     sky,
     stateAt: (time) => orbit && orbitStateAt(orbit, time, sky),
-    withoutOrbit: (count, sensor) =>
-      `${count} samples of ${sensor} are not used, as there is no orbit for them` +
-      (stored.orbit ? `: it spans ${formatSpan(stored.orbit, sky.leapSeconds)}` : ''),
+    withoutOrbit,
+    referencesFor({ times, valid }, sensor) {
+      const covered = Uint8Array.from(times, (time) => (orbit && segmentAt(orbit, time) ? 1 : 0));
+      const found =
+        orbit &&
+        referenceVectorsAlong(
+          orbit,
+          times.filter((_, i) => covered[i]),
+          sky,
+        );
+      const spread = (values: Float64Array | undefined, width: number): Float64Array => {
+        let next = 0;
+        return new Float64Array(width * times.length).map((_, k) =>
+          values && covered[Math.floor(k / width)] ? values[next++] : NaN,
+        );
+      };
+      const sunlit = spread(found?.sunlit, 1);
+      const lost = valid.filter((isValid, i) => isValid > covered[i]).length;
+      return {
+        covered,
+        fieldT: spread(found?.fieldT, 3),
+        sun: spread(found?.sun, 3),
+        sunlit,
+        eclipses: eclipsesOf(times, sunlit),
+        warnings: [...(lost > 0 ? [withoutOrbit(lost, sensor)] : []), ...(found?.warnings ?? [])],
+      };
+    },
     catalogueAt(time) {
       const file = valueAt(files, time);
       if (file) return file.stars;
