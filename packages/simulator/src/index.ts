@@ -1,5 +1,6 @@
 export * from './attitude-observatory.ts';
 export * from './attitude-packets.ts';
+export * from './attitude-sunpointer.ts';
 export * from './attitude-truth.ts';
 export * from './libration-orbit.ts';
 export * from './tracking.ts';

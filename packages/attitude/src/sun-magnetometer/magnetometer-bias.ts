@@ -16,6 +16,8 @@ export interface MagnetometerBias {
   readonly residualRmsT: number;
   /** 1 for each sample in use; 0 for an outlier, or one that is not finite. */
   readonly used: Uint8Array;
+  /** Two biases that fit alike, as readings in one plane allow. `biasT` then lies midway, and its covariance spans both. */
+  readonly mirrorsT?: readonly Vec3[];
 }
 
 const NAMES = ['x', 'y', 'z'].map((axis) => `the magnetometer's bias along ${axis}`);
@@ -65,6 +67,7 @@ interface Solution {
   /** The variance of a residual that is as telling as one of these, were they independent. */
   readonly effectiveVariance: number;
   readonly isSpread: boolean;
+  readonly mirrors?: readonly Vec3[];
 }
 
 function solveFrom(guess: Vec3, samples: readonly MagnitudeSample[], sigma: number): Solution | undefined {
@@ -85,7 +88,7 @@ function solveFrom(guess: Vec3, samples: readonly MagnitudeSample[], sigma: numb
   };
 }
 
-/** Of a solution and the one that its mirror image leads to, the better. Throws if they differ and fit alike. */
+/** Of a solution and the one that its mirror image leads to, the better. If they differ and fit alike, their mean. */
 function resolveMirror(first: Solution, samples: readonly MagnitudeSample[], sigma: number): Solution {
   const kept = samples.filter((_, i) => first.used[i]);
   const second = solveFrom(mirroredBias(kept, first.bias), samples, sigma);
@@ -98,10 +101,17 @@ function resolveMirror(first: Solution, samples: readonly MagnitudeSample[], sig
   const chance = 2 * better.residualRms * Math.sqrt(better.effectiveVariance * kept.length);
   const telling = DISTINCT_SIGMAS * (chance + DISTINCT_SIGMAS * better.effectiveVariance);
   if (Math.abs(cost(second) - cost(first)) > telling) return better;
-  throw new AlidadeError(
-    'unobservable',
-    `the readings lie nearly in one plane, and two biases ${Math.round(vec3.distance(first.bias, second.bias) / NANOTESLA)} nT apart fit them alike: use a longer span, or one in which the spacecraft turns about another axis`,
-  );
+  const half = vec3.scale(vec3.sub(second.bias, first.bias), 1 / 2);
+  return {
+    ...better,
+    bias: vec3.add(first.bias, half),
+    covariance: Array.from(
+      covariance,
+      (value, k) => (value + second.covariance[k]) / 2 + half[k % 3] * half[Math.floor(k / 3)],
+    ),
+    isSpread: first.isSpread && second.isSpread,
+    mirrors: [first.bias, second.bias],
+  };
 }
 
 /**
@@ -135,5 +145,11 @@ export function estimateMagnetometerBias(
   const solution = first && resolveMirror(first, samples, noiseT);
   if (!solution?.isSpread) throw tooLittleTurning();
   samples.forEach(({ index }, i) => (used[index] = solution.used[i]));
-  return { biasT: solution.bias, covariance: solution.covariance, residualRmsT: solution.residualRms, used };
+  return {
+    biasT: solution.bias,
+    covariance: solution.covariance,
+    residualRmsT: solution.residualRms,
+    used,
+    mirrorsT: solution.mirrors,
+  };
 }

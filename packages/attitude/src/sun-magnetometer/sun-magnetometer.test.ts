@@ -168,19 +168,23 @@ describe("the magnetometer's bias", () => {
   test.each([
     ['a field that does not turn', { direction: () => [1, 2, 3] }],
     ['a field that neither turns nor changes', { direction: () => [1, 2, 3], strength: () => 3e-5 }],
+  ])('is refused for %s', (_, options) => {
+    for (let seed = 0; seed < 10; seed++)
+      expect(() => estimateMagnetometerBias(...record(seed, options), 50 * NT)).toThrow(code('unobservable'));
+  });
+
+  const inPlane = (s) => [2 * Math.cos(9 * s), Math.sin(9 * s), 1];
+  test.each([
     [
       'a steady spin in a steady field',
       { direction: (s) => [Math.cos(40 * s), Math.sin(40 * s), 1], strength: () => 3e-5 },
     ],
-    [
-      'readings in a plane that misses the bias',
-      {
-        direction: (s) => [2 * Math.cos(9 * s), Math.sin(9 * s), 1],
-        strength: (s) => 2e-5 * Math.hypot(2 * Math.cos(9 * s), Math.sin(9 * s), 1),
-      },
-    ],
-  ])('is refused for %s', (_, options) => {
-    for (let seed = 0; seed < 10; seed++)
-      expect(() => estimateMagnetometerBias(...record(seed, options), 50 * NT)).toThrow(code('unobservable'));
+    ['readings in a plane that misses the bias', { direction: inPlane, strength: (s) => 2e-5 * vec3.norm(inPlane(s)) }],
+  ])('is one of two mirror images, which its covariance spans, for %s', (_, options) => {
+    for (let seed = 0; seed < 10; seed++) {
+      const { biasT, covariance, mirrorsT } = estimateMagnetometerBias(...record(seed, options), 50 * NT);
+      expect(Math.min(...mirrorsT.map((each) => vec3.distance(each, bias)))).toBeLessThan(50 * NT);
+      expect(vec3.distance(biasT, bias) / Math.sqrt(covariance[0] + covariance[4] + covariance[8])).toBeCloseTo(1, 1);
+    }
   });
 });

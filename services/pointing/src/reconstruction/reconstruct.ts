@@ -49,10 +49,11 @@ export function reconstruct(
     const { sensor, samples, stars, screened = [], eclipses = [] } = data;
     const { name, type } = sensor;
     const { summary, outcomes } = bySensor.get(data) ?? {};
-    const rejected = summary?.rejected ?? outcomes?.filter((outcome) => outcome === OUTCOME.rejected).length;
-    if (outcomes && rejected && rejected > MANY_REJECTED * outcomes.length)
+    const unlikely = outcomes?.filter((outcome) => outcome === OUTCOME.rejected).length;
+    const rejected = summary?.rejected ?? unlikely;
+    if (outcomes && unlikely && unlikely > MANY_REJECTED * outcomes.length)
       warnings.push(
-        `${rejected} of the ${outcomes.length} valid samples of ${name} were rejected: check its alignment, its noise and its time`,
+        `${unlikely} of the ${outcomes.length} valid samples of ${name} were rejected: check its alignment, its noise and its time`,
       );
     if (isGyro(sensor) && track && sensor.slewAboveArcsecPerS !== undefined)
       marks.push(

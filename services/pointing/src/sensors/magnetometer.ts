@@ -65,6 +65,11 @@ export function readMagnetometer(
   const fit = typeof outcome === 'string' ? undefined : outcome;
   if (typeof outcome === 'string')
     warnings.push(`the field's strength does not give the bias of ${name}, as ${outcome}`);
+  const mirrors = fit?.mirrorsT?.map((bias) => `(${inNanotesla(bias).map(Math.round).join(', ')})`);
+  if (mirrors)
+    warnings.push(
+      `the readings of ${name} lie nearly in one plane, and the biases ${mirrors.join(' and ')} nT fit their strength alike, so strengthFit lies midway: use a longer span, or one in which the spacecraft turns about another axis`,
+    );
   // What a constant bias cannot explain, and the configuration allows for.
   const walkT = biasWalk * Math.sqrt(secondsBetween(times[0], times[times.length - 1]));
   const unsteadyT = Math.hypot(walkT, scaleSigma * Math.sqrt(3) * rms(usableFieldT));
@@ -98,7 +103,10 @@ export function readMagnetometer(
   });
   const screened = [...raw.times.filter((_, i) => usable[i] > valid[i])];
   if (screened.length > 0)
-    warnings.push(`${screened.length} samples of ${name} are rejected, as their strength is not the modelled field's`);
+    warnings.push(
+      `${screened.length} samples of ${name} are rejected, as their strength is not the modelled field's` +
+        (2 * screened.length > times.length ? ': check their unit, the bias, the orbit and the clock' : ''),
+    );
 
   const model = (): AttitudeSensor =>
     magnetometerSensor({
