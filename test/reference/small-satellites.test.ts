@@ -118,6 +118,12 @@ describe('SUCHAI-3', () => {
     expect(sigmas[1]).toBeGreaterThan(55);
     expect(rows.filter(looksGood)).toEqual([]);
   });
+
+  test("has sigmas of many degrees from Simpson's method on 2024-03-14", async () => {
+    const { result } = await reconstruct('2024-03-14', { method: 'simpson' });
+    const sigmas = figure('median sigmas, deg', vec3.scale(result.sigmaArcsec.median, 1 / 3600));
+    expect(Math.min(...sigmas)).toBeGreaterThan(10);
+  });
 });
 
 test('the BROAD recording is stored whole', async () => {

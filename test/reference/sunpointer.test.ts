@@ -86,6 +86,7 @@ test('the forward filter is as good as the baseline filter', async () => {
 test.each([
   ['from within an eclipse', { start: '2021-08-17T09:50:00.000Z', stop: '2021-08-17T11:30:00.000Z' }, 6001],
   ['without the Sun sensor', { sensors: ['magnetometer', 'gyro'] }, truth.length],
+  ['without the gyro', { sensors: ['sun', 'magnetometer'], stop: '2021-08-17T09:40:00.000Z' }, 2400],
 ])('the smoother has honest sigmas %s', async (label, input, count) => {
   const { result, solved, ratios } = await reconstruct(label, input);
   expect(solved).toBe(count);
