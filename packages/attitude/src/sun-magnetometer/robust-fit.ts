@@ -17,7 +17,8 @@ export function robustFit(
   const edited = leastSquares(problem, { maxIterations: MAX_ITERATIONS, rejectSigmas: REJECT_SIGMAS });
   if (edited.iterations.length < MAX_ITERATIONS || !('failure' in edited.outcome)) return edited;
 
-  // A sample at the very limit can go in and out for ever, so the choice of samples is now held.
+  // `leastSquares` settles the outliers within an iteration, but one at the very limit can still go in and out from one
+  // iteration to the next. So the choice of samples is now held.
   const { used } = edited;
   const ofUsed = (parameters: Float64Array): Linearisation => {
     const { residuals, jacobian } = linearise(parameters);
