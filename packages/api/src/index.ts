@@ -4,6 +4,7 @@ export * from './instruments.ts';
 export * from './jobs/attitude-analysis.ts';
 export * from './jobs/index.ts';
 export * from './jobs/manoeuvre.ts';
+export * from './jobs/monitoring.ts';
 export * from './jobs/orbit.ts';
 export * from './jobs/pointing.ts';
 export * from './jobs/spec.ts';

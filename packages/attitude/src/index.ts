@@ -21,3 +21,4 @@ export * from './slews.ts';
 export * from './star-frames.ts';
 export * from './star-tracker.ts';
 export * from './sun-magnetometer/index.ts';
+export * from './monitoring/index.ts';

@@ -5,6 +5,8 @@ import { analyseTwoVector, solveFix, solveFixes } from './analysis/single-frame-
 import { planSlew } from './analysis/slew-job.ts';
 import { alignAtRest, predictAlignmentErrors } from './analysis/stationary-tasks.ts';
 import { attitudeRows, attitudeStretches } from './products/attitude-tasks.ts';
+import { measureGyroJitter } from './monitoring/jitter-job.ts';
+import { measureSpotsNoise } from './monitoring/noise-job.ts';
 import { parseAttitude } from './products/attitude-upload.ts';
 import { outlineTables, tableRows } from './products/table-tasks.ts';
 import { reconstructPointing } from './reconstruction/reconstruct-job.ts';
@@ -30,4 +32,6 @@ export const pointingTasks = [
   planSlew.task,
   instrumentRows,
   checkOrbitCovers,
+  measureGyroJitter.task,
+  measureSpotsNoise.task,
 ];

@@ -6,6 +6,8 @@ import { analysisRoutes } from './analysis/analysis-routes.ts';
 import { comparePointing } from './analysis/compare-job.ts';
 import { planSlew } from './analysis/slew-job.ts';
 import { attitudeDownload } from './products/attitude-download.ts';
+import { measureGyroJitter } from './monitoring/jitter-job.ts';
+import { measureSpotsNoise } from './monitoring/noise-job.ts';
 import { parseAttitude } from './products/attitude-upload.ts';
 import { reconstructPointing } from './reconstruction/reconstruct-job.ts';
 import { calibrateDistortion } from './sensors/calibrate-job.ts';
@@ -13,7 +15,7 @@ import { starRoutes } from './sensors/star-routes.ts';
 
 export const pointingService: Service = {
   name: 'pointing',
-  jobs: [reconstructPointing, calibrateDistortion, comparePointing, planSlew],
+  jobs: [reconstructPointing, calibrateDistortion, comparePointing, planSlew, measureGyroJitter, measureSpotsNoise],
   routes(router, { db }) {
     starRoutes(router, { db });
     analysisRoutes(router);

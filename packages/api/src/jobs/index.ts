@@ -3,6 +3,7 @@ import type { Static } from 'typebox';
 import { Choice, Id, Name, Nullable, optional, Problem, Strict, Timestamp } from '../common.ts';
 import { pointingCompare, pointingSlew } from './attitude-analysis.ts';
 import { stationKeeping } from './manoeuvre.ts';
+import { pointingMeasureJitter, pointingMeasureNoise } from './monitoring.ts';
 import { orbitAccept, orbitCovariance, orbitDetermine, orbitEvents, orbitPropagate } from './orbit.ts';
 import { pointingCalibrateDistortion, pointingReconstruct } from './pointing.ts';
 import type { JobSpec } from './spec.ts';
@@ -18,6 +19,8 @@ export const JOB_SPECS: readonly JobSpec[] = [
   pointingCalibrateDistortion,
   pointingCompare,
   pointingSlew,
+  pointingMeasureJitter,
+  pointingMeasureNoise,
 ];
 
 export const JobType = Choice(JOB_SPECS.map((spec) => spec.type));

@@ -16,7 +16,7 @@ import { PointingSummary } from '../pointing-products.ts';
 import { Calibration, Distortion, SUB_PIXEL_GRID } from '../sensors.ts';
 import { jobSpec } from './spec.ts';
 
-const TELEMETRY = {
+export const TELEMETRY = {
   orbit: optional(
     Reference('orbit', 'Star cameras, Sun sensors and magnetometers need one, and take the current orbit by default'),
   ),

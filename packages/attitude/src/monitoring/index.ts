@@ -1,0 +1,2 @@
+export * from './jitter.ts';
+export * from './triangle-noise.ts';
