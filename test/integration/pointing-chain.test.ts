@@ -228,6 +228,7 @@ describe('pointing', () => {
       sensors: [ST1, { ...ST2, direction: 'from-inertial' }, GYRO],
     });
     expect((await api.run('pointing.reconstruct', 'wrong')).warnings).toEqual([
+      expect.stringContaining('all are flagged poorFit'),
       expect.stringContaining('300 of the 300 valid samples of st2 were rejected'),
     ]);
   });

@@ -1,3 +1,4 @@
+import { ATTITUDE_FLAGS } from '@alidade/attitude';
 import { ARCSEC, DEGREE, mat3, quat, rms, vec3 } from '@alidade/math';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { downloadFits, readFits, verifyFits } from '../support/fits.ts';
@@ -213,4 +214,13 @@ describe('what cannot give an attitude says why', () => {
     const sensors = [{ ...FIRST, ...change }];
     expect(await api.refusal('PUT', '/v1/spacecraft/refused', { sensors })).toMatchObject({ status: 400, field });
   });
+});
+
+test('when three gyro axes include the one whose drift steps, no wrong row goes unflagged', async () => {
+  const rows = await solvedRows(await reconstruct({ sensors: ['str', 'gyro'], excludeGyro: 1 }));
+  const wrong = rows.filter((row) =>
+    errorsOf(row).some((error, axis) => Math.abs(error) > 6 * attitudeSigmasOf(row)[axis]),
+  );
+  expect(wrong.length).toBeGreaterThan(10);
+  expect(wrong.filter(({ flags }) => !(flags & ATTITUDE_FLAGS.poorFit))).toEqual([]);
 });

@@ -239,3 +239,30 @@ test.each([
 ])('configuration %# is refused', async (spacecraft, pattern) => {
   expect((await api.refusal('PUT', '/v1/spacecraft/bad', spacecraft)).detail).toMatch(pattern);
 });
+
+test('a clock error that is declared stays within the sigmas, though it misplaces the field', async () => {
+  const late = (sensor) => ({ ...sensor, timeOffsetS: 2 });
+  const worst = async (clockSigmaS) => {
+    const { points } = await reconstruct(
+      { sensors: [{ ...late(SUN), clockSigmaS }, late(MAGNETOMETER), late(GYRO)] },
+      { stop: utcAt(1190) },
+    );
+    return worstSigmas(points.filter(({ sigmas }) => sigmas));
+  };
+  expect(await worst(0)).toBeGreaterThan(6);
+  expect(await worst(2)).toBeLessThan(4);
+});
+
+test('a gyro that slows down, sensors that are never sampled together and a wrong unit are named', async () => {
+  const thinned = (row) => (row.t > 900 && row.t % 4 ? [] : row);
+  expect((await reconstruct({ change: thinned })).said).toMatch(/00:15:00.* sampled much less often/);
+  const said = async (sensors) => {
+    const { name, orbit } = await prepare({ sensors });
+    const job = await api.ended(await api.submit('pointing.reconstruct', name, { orbit }));
+    return job.error?.detail ?? job.result.warnings.join();
+  };
+  expect(await said([SUN, { ...MAGNETOMETER, timeOffsetS: 0.01 }])).toContain('frameWindowS');
+  expect(await said([SUN, { ...MAGNETOMETER, unit: 'uT' }, GYRO])).toMatch(
+    /times as large as the modelled field: check their unit/,
+  );
+});

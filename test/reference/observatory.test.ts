@@ -1,3 +1,4 @@
+import { ATTITUDE_FLAGS } from '@alidade/attitude';
 import { ARCSEC, quat, rms, seededRandom } from '@alidade/math';
 import { beforeAll, expect, test } from 'vitest';
 import { example } from '../support/client.ts';
@@ -194,4 +195,20 @@ test('the calibration job finds the distortion when it is told only the constant
   const { points } = await reconstruct();
   figure('observatory with the fitted distortion, error, arcsec RMS', rmsOf(points));
   expectWithin(ratios(points), 0.5, 1.8);
+});
+
+test('a camera that repeats one frame for a minute of a scan leaves no wrong row unflagged', async () => {
+  const file = Buffer.from(dataFile(`${folder}/packets.bin`));
+  let frozen;
+  for (let at = 0; at < file.length;) {
+    const packet = file.subarray(at, (at += 7 + file.readUInt16BE(at + 4)));
+    const t = packet.readUInt32BE(6) - file.readUInt32BE(6);
+    if ((packet.readUInt16BE(0) & 0x7ff) === 201 && t >= 4100 && t < 4160) (frozen ??= packet).copy(packet, 13, 13);
+  }
+  const { result, points } = await reconstruct({ orbit: await create('stuck', file) }, 'stuck');
+  const isWrong = ({ error, sigmas }) => AXES.some((axis) => Math.abs(error[axis]) > 6 * sigmas[axis]);
+  const isFlagged = ({ row }) => row.flags & (ATTITUDE_FLAGS.poorFit | ATTITUDE_FLAGS.lost);
+  expect(result.warnings.join()).toContain('lost the attitude');
+  expect(points.filter((point) => isWrong(point) && !isFlagged(point))).toEqual([]);
+  expect(points.filter(isFlagged).length).toBeLessThan(points.length / 10);
 });

@@ -2,6 +2,9 @@ import { ATTITUDE_FLAGS } from './flags.ts';
 import { ARRIVAL } from './forward-pass.ts';
 import type { ForwardPass } from './forward-pass.ts';
 
+/** A start that is lost again within this time may have followed a faulty sensor from the first. */
+const SHORT_LIVED_S = 120;
+
 /** `gyroOnlyS` is how far from an accepted measurement a node must be to count as carried by the gyro alone. */
 export function flagNodes(
   { schedule, arrivals, accepted }: ForwardPass,
@@ -10,7 +13,7 @@ export function flagNodes(
 ): Uint16Array {
   const { seconds, runs, firstMeasurement } = schedule;
   const flags = new Uint16Array(seconds.length);
-  let lastMeasured = 0;
+  let [lastMeasured, lastLost] = [0, -1];
   const flagUnmeasured = (until: number, nextS: number): void => {
     for (let node = lastMeasured + 1; node < until; node++) {
       if (Math.min(seconds[node] - seconds[lastMeasured], nextS - seconds[node]) > gyroOnlyS)
@@ -28,8 +31,11 @@ export function flagNodes(
     if (rejected > 0) flags[node] |= ATTITUDE_FLAGS.rejected;
     // With nothing to go on but two sensors that disagree, either may be the wrong one.
     if (rejected > 0 && rejected >= used && !runs[node]) flags[node] |= ATTITUDE_FLAGS.lost;
-    if (arrivals[node] === ARRIVAL.lost)
-      for (let back = lastMeasured; back < node; back++) flags[back] |= ATTITUDE_FLAGS.lost;
+    if (arrivals[node] === ARRIVAL.lost) {
+      const from = lastLost >= 0 && seconds[node] - seconds[lastLost] < SHORT_LIVED_S ? lastLost : lastMeasured;
+      for (let back = from; back < node; back++) flags[back] |= ATTITUDE_FLAGS.lost;
+      lastLost = node;
+    }
     if (used === 0) continue;
     flagUnmeasured(node, arrivals[node] === ARRIVAL.carried ? seconds[node] : Infinity);
     lastMeasured = node;

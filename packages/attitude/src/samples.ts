@@ -41,6 +41,19 @@ export function usualIntervalS(times: BigInt64Array): number {
   return intervals.length > 0 ? median(intervals) : 0;
 }
 
+const SLOWED_SAMPLES = 10;
+
+/** Where many samples in a row first come so far apart that each interval counts as a gap. */
+export function slowedFrom(times: BigInt64Array): Instant | undefined {
+  const longestS = GAP_INTERVALS * usualIntervalS(times);
+  let inRow = 0;
+  const last = times.findIndex((time, i) => {
+    inRow = i > 0 && secondsBetween(times[i - 1], time) > longestS ? inRow + 1 : 0;
+    return inRow === SLOWED_SAMPLES;
+  });
+  return last < 0 ? undefined : times[last - SLOWED_SAMPLES];
+}
+
 function allocate(count: number): AttitudeSamples {
   return {
     times: new BigInt64Array(count),

@@ -12,7 +12,7 @@ const NAMES = {
   north: ['pmdec_mas_yr'],
   parallax: ['parallax_mas'],
   magnitude: ['mag', 'vmag'],
-  epoch: ['epoch'],
+  epoch: ['epoch', 'ref_epoch'],
 } as const;
 
 /** A little beyond Barnard's star and Proxima Centauri, so that a wrong unit or decimal mark shows. */

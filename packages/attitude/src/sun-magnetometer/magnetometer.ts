@@ -28,9 +28,23 @@ export interface Magnetometer {
   readonly biasWalk: number;
   /** Of each axis's scale, as a fraction. */
   readonly scaleSigma: number;
+  /** Of the clock, in seconds. Its error takes the modelled field from another place in the orbit. */
+  readonly clockSigma?: number;
   readonly sensorToBody: Quaternion;
   readonly alignmentSigma: number;
   readonly alignmentWalk: number;
+}
+
+/** A difference over more than this no longer gives the field's rate. */
+const LONGEST_STEP_S = 300;
+
+/** In T/s, from the nearer neighbour. */
+function fieldRate({ times, fieldT }: Magnetometer, sample: number): Vec3 {
+  const stepTo = (other: number): number => (other in times ? secondsBetween(times[sample], times[other]) : Infinity);
+  const other = Math.abs(stepTo(sample - 1)) < stepTo(sample + 1) ? sample - 1 : sample + 1;
+  const stepS = stepTo(other);
+  if (stepS === 0 || Math.abs(stepS) > LONGEST_STEP_S) return vec3.ZERO;
+  return vec3.scale(vec3.sub(vec3.at(fieldT, 3 * other), vec3.at(fieldT, 3 * sample)), 1 / stepS);
 }
 
 const threeOf = (state: SensorState): SensorState[] => [state, state, state];
@@ -44,7 +58,13 @@ export function magnetometerSensor(source: Magnetometer): AttitudeSensor {
   const bias = threeOf({ name: 'bias', sigma: prior.sigmaT, walk: source.biasWalk });
   const scale = scaleSigma > 0 ? threeOf({ name: 'scale', sigma: scaleSigma, walk: 0 }) : [];
   const alignment = alignmentStates(alignmentSigma, source.alignmentWalk);
-  const states = [...bias, ...scale, ...alignment];
+  const { clockSigma = 0 } = source;
+  const states = [
+    ...bias,
+    ...scale,
+    ...alignment,
+    ...(clockSigma > 0 ? [{ name: 'clock', sigma: clockSigma, walk: 0 }] : []),
+  ];
   const [scaleAt, alignmentAt, width] = [bias.length, bias.length + scale.length, 3 + states.length];
   const nominal = quat.toMatrix(sensorToBody);
   const toBody = (values: Float64Array): Mat3 =>
@@ -72,14 +92,24 @@ export function magnetometerSensor(source: Magnetometer): AttitudeSensor {
       return {
         body: mat3.apply(toBody(values), field),
         reference,
-        sigma: Math.hypot(Math.hypot(noiseT, biasSigma) / vec3.norm(reference), alignmentSigma, scaleSigma),
+        sigma: Math.hypot(
+          Math.hypot(noiseT, biasSigma, clockSigma && clockSigma * vec3.norm(fieldRate(source, sample))) /
+            vec3.norm(reference),
+          alignmentSigma,
+          scaleSigma,
+        ),
         sharedSigma: Math.hypot(biasSigma / strongest, alignmentSigma, scaleSigma),
       };
     },
     observe(sample, attitude, values) {
-      const reference = vec3.at(fieldT, 3 * sample);
+      const rate = clockSigma > 0 ? fieldRate(source, sample) : vec3.ZERO;
+      const reference = vec3.add(
+        vec3.at(fieldT, 3 * sample),
+        vec3.scale(rate, clockSigma && values[states.length - 1]),
+      );
       const strength = vec3.norm(reference);
-      const predicted = mat3.apply(quat.toMatrix(quat.conjugate(attitude)), vec3.unit(reference));
+      const fromIcrf = quat.toMatrix(quat.conjugate(attitude));
+      const predicted = mat3.apply(fromIcrf, vec3.unit(reference));
       const rotation = toBody(values);
       const toSensor = mat3.transpose(rotation);
       const seen = mat3.apply(rotation, corrected(sample, values));
@@ -100,6 +130,7 @@ export function magnetometerSensor(source: Magnetometer): AttitudeSensor {
           if (scale.length > 0) result.partials[at + 3 + scaleAt + k] = (byReading[k] * inSensor[k]) / gain;
         }
         if (alignment.length > 0) result.partials.set(mat3.apply(toSensor, byAttitude), at + 3 + alignmentAt);
+        if (clockSigma > 0) result.partials[at + width - 1] = vec3.dot(axis, mat3.apply(fromIcrf, rate)) / strength;
       });
       return result;
     },

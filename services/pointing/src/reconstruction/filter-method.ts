@@ -1,7 +1,7 @@
 // Runs the filter or the smoother, and puts what it found into the product's terms.
 import type { SensorSummary } from '@alidade/api';
 import { formatUtc, secondsBetween } from '@alidade/astro';
-import { estimateAttitude, OUTCOME, spansSpace } from '@alidade/attitude';
+import { estimateAttitude, OUTCOME, slowedFrom, spansSpace } from '@alidade/attitude';
 import type { AttitudeReport, AttitudeSensor, GyroFault, SensorReport, StateEstimates } from '@alidade/attitude';
 import { templatesOf } from '@alidade/inputs';
 import { ARCSEC, vec3 } from '@alidade/math';
@@ -9,7 +9,7 @@ import type { Vec3 } from '@alidade/math';
 import { gyroOf, isGyro } from '../sensors/gyros.ts';
 import type { GyroSensor } from '../sensors/gyros.ts';
 import { inNanotesla } from '../sensors/magnetometer.ts';
-import { seesSunOrField, unusableTimes } from '../sensors/sensor-data.ts';
+import { unusableTimes } from '../sensors/sensor-data.ts';
 import type { SensorData } from '../sensors/sensor-data.ts';
 import { judgeFit } from './filter-trust.ts';
 import type { MethodFindings, MethodRun, SensorFindings } from './method-run.ts';
@@ -19,6 +19,9 @@ const NOISY = 1.5;
 const UNLIKELY_SIGMAS = 4;
 /** The filter carries an attitude to a sample's true time at a constant rate, which holds only so far. */
 const LONGEST_CORRECTION_S = 0.25;
+
+const WITHOUT_GYRO =
+  ': without a gyro it needs two at the same instant, and only simpson and the single-frame methods take a frameWindowS';
 
 const inArcsec = (values: readonly number[] | undefined): Vec3 | undefined =>
   values && vec3.scale(vec3.at(values), 1 / ARCSEC);
@@ -142,13 +145,15 @@ export function runFilter(smooth: boolean, run: MethodRun): MethodFindings {
       ? [`the filter lost the attitude and started again ${report.timesLost} time(s); those stretches are flagged`]
       : [];
   if (given && !gyro) warnings.push('the gyro is not used, as its axes cannot sense every rotation');
+  const slowed = gyro && slowedFrom(gyro.times);
+  if (slowed !== undefined)
+    warnings.push(
+      `from ${formatUtc(slowed, run.sky.leapSeconds)} the gyro is sampled much less often than usual, which counts as gaps: reconstruct that part by itself`,
+    );
   if (report.gyroJumps > 0)
     warnings.push(`the gyro's readings jump ${report.gyroJumps} time(s); it is not used across those jumps`);
   const reported = modelled.map((each, s) => ({ ...each, report: report.sensors[s] }));
-  const { marks, warnings: doubts } = judgeFit(
-    reported.filter(({ each }) => seesSunOrField(each.sensor)),
-    run,
-  );
+  const { marks, warnings: doubts } = judgeFit(reported, run);
   warnings.push(...doubts);
   const fits = marks.length === 0 && report.timesLost === 0;
   const bySensor = new Map(
@@ -168,7 +173,9 @@ export function runFilter(smooth: boolean, run: MethodRun): MethodFindings {
   const obstacles = sensors.flatMap(({ name, direction }, s) => {
     const count = report.sensors[s].outcomes.filter((outcome) => outcome === OUTCOME.leftOut).length;
     return direction && count > 0
-      ? [`${count} directions of ${name} are not used, as they are too few or disagree where the filter has to start`]
+      ? [
+          `${count} directions of ${name} are not used, as they are too few or disagree where the filter has to start${gyro ? '' : WITHOUT_GYRO}`,
+        ]
       : [];
   });
   return { bySensor, warnings, obstacles, marks, track: report.examined?.track };

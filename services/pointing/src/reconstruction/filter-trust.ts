@@ -1,4 +1,4 @@
-// Whether the filter's result from the Sun and the field can be believed. Their errors are seldom the white noise that it assumes.
+// Whether the filter's result can be believed: its sigmas hold only where the sensors differ from it by white noise.
 import { formatSpan } from '@alidade/astro';
 import { ATTITUDE_FLAGS, poorlyFitted } from '@alidade/attitude';
 import type { AttitudeSensor, SensorReport } from '@alidade/attitude';
@@ -23,7 +23,7 @@ export function judgeFit(
       ? 'no attitude can be trusted, and all are flagged poorFit'
       : `${spans.length} stretch(es) are flagged poorFit, the first from ${formatSpan(spans[0], sky.leapSeconds)}`;
     warnings.push(
-      `${model.name} disagrees with the attitude by more than white noise explains in ${Math.ceil(100 * share)}% of its samples, so ${where}: check the sensors' alignments, scales, noise and time tags`,
+      `${model.name} disagrees with the attitude by more than white noise explains in ${Math.ceil(100 * share)}% of its samples, so ${where}: check the sensors' and the gyro's alignments, scales, noise and time tags`,
     );
   }
   return { marks, warnings };

@@ -5,7 +5,7 @@ import { estimateMagnetometerBias, magnetometerSensor } from '@alidade/attitude'
 import type { AttitudeSensor, KnownBias, MagnetometerBias } from '@alidade/attitude';
 import { AlidadeError, required } from '@alidade/errors';
 import type { SensorSamples } from '@alidade/inputs';
-import { rms, vec3 } from '@alidade/math';
+import { median, rms, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import { alignmentOf, validVectors } from './sensor-data.ts';
 import type { SensorData } from './sensor-data.ts';
@@ -15,6 +15,8 @@ const TESLA_PER = { nT: NANOTESLA, uT: 1e-6, T: 1, mG: 1e-7, G: 1e-4 };
 
 /** A fit that leaves this share of the field's strength has found no bias, but a wrong unit or orbit. */
 const MOST_LEFT = 0.2;
+/** No bias makes readings this many times the field, or this small a part of it. */
+const UNLIKE_FIELD = 30;
 const NOISY = 1.3;
 const UNLIKELY_SIGMAS = 5;
 /** The filter reads the same strengths again. With the fit as a prior this many times too wide, they count 1.01 times. */
@@ -25,6 +27,9 @@ const sigmasOf = ({ covariance }: MagnetometerBias): Vec3 => vec3.at([0, 4, 8].m
 
 /** The fit, or why there is none. */
 function fitStrength(readingsT: Float64Array, fieldT: Float64Array, noiseT: number): MagnetometerBias | string {
+  const ratio = median(readingsT.map(Math.abs)) / median(fieldT.map(Math.abs));
+  if (ratio > UNLIKE_FIELD || (ratio > 0 && ratio < 1 / UNLIKE_FIELD))
+    return `the readings are ${ratio.toPrecision(2)} times as large as the modelled field: check their unit`;
   try {
     const fit = estimateMagnetometerBias(readingsT, fieldT, noiseT);
     if (fit.residualRmsT <= MOST_LEFT * Math.sqrt(3) * rms(fieldT)) return fit;
@@ -114,7 +119,7 @@ export function readMagnetometer(
       times: raw.times.filter((_, i) => valid[i]),
       readingsT: validVectors(readingsT, valid),
       fieldT: validVectors(fieldT, valid),
-      ...{ noiseT, prior, fitted, biasWalk, scaleSigma },
+      ...{ noiseT, prior, fitted, biasWalk, scaleSigma, clockSigma: sensor.clockSigmaS },
       ...alignmentOf(sensor, field),
     });
   const summary = { ...(fit && describeFit(fit)), noiseNt: noiseT / NANOTESLA };

@@ -17,6 +17,7 @@ import type { Decoding, PacketChunk } from '@alidade/formats';
 import { chooseChunks, readSamples, TelemetryArchive, timedEntries } from '@alidade/inputs';
 import type { JobContext, TaskContext } from '@alidade/platform/compute';
 import { SENSOR_ROLES, sensorData } from './sensor-models.ts';
+import { seesSunOrField } from './sensor-data.ts';
 import type { SensorData } from './sensor-data.ts';
 import { loadSurroundings, openSurroundings } from './surroundings.ts';
 import type { StoredSurroundings, Surroundings } from './surroundings.ts';
@@ -83,11 +84,21 @@ export function openTelemetry(
   const { sky } = context;
   const packets = PacketTable.of(stored.chunks, stored.decodings, sky);
   const surroundings = openSurroundings(stored.surroundings, context);
-  const eras = stored.sensors.map((era) =>
-    era.value.map(({ sensor, field }) =>
-      sensorData(sensor, field, readSamples(sensor, packets, era, sky), surroundings, starNoise),
-    ),
-  );
+  const eras = stored.sensors.map((era) => {
+    // All sensors share the clock, whichever of them states its error.
+    const clockSigmaS = Math.max(
+      ...era.value.map(({ sensor }) => (seesSunOrField(sensor) ? (sensor.clockSigmaS ?? 0) : 0)),
+    );
+    return era.value.map(({ sensor, field }) =>
+      sensorData(
+        sensor.type === 'magnetometer' ? { ...sensor, clockSigmaS } : sensor,
+        field,
+        readSamples(sensor, packets, era, sky),
+        surroundings,
+        starNoise,
+      ),
+    );
+  });
   return { eras, surroundings };
 }
 
