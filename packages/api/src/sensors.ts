@@ -21,8 +21,9 @@ const Parameter = Text(
 
 export const Clock = Strict(
   {
-    scale: Choice(['TAI', 'UTC', 'GPS', 'TT']),
-    epoch: Type.String({ maxLength: 64, description: 'What the fields count from: ISO 8601, in that scale' }),
+    scale: Choice(['TAI', 'UTC', 'GPS', 'TT', 'onboard'], { description: 'Uploaded pairs tie `onboard` to UTC' }),
+    epoch: optional(Text('What the fields count from: ISO 8601, in that scale. `onboard` has none', 64)),
+    partition: optional(Text("With `onboard`: the parameter that counts the clock's resets", 500)),
     fields: Type.Array(
       Strict({
         parameter: Parameter,

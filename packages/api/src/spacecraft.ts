@@ -5,7 +5,7 @@ import { ForceModel } from './force-model.ts';
 import { Instrument } from './instruments.ts';
 import { TELEMETRY_FIELDS } from './sensors.ts';
 import { Tracking, TrackingMapping } from './tracking.ts';
-import { SampleMappings } from './tables.ts';
+import { Hdf5Mappings, SampleMappings } from './tables.ts';
 
 export * from './force-model.ts';
 export * from './tracking.ts';
@@ -63,6 +63,7 @@ export const Spacecraft = Strict(
     ),
     ...TELEMETRY_FIELDS,
     sampleMappings: optional(SampleMappings),
+    hdf5Mappings: optional(Hdf5Mappings),
     instruments: optional(Type.Array(Instrument, { maxItems: 100 })),
   },
   { description: 'Nominal values. Every field is optional; a job that needs one that is missing fails, and names it' },

@@ -21,6 +21,7 @@ export const ERROR_CATALOGUE = {
   'missing-configuration': { status: 422, title: 'A needed value has not been configured' },
   'outside-span': { status: 422, title: "The time is outside the product's span" },
   'outside-ephemeris': { status: 422, title: 'The time is outside the planetary ephemeris' },
+  'no-clock-correlation': { status: 422, title: 'The on-board clock is not tied to UTC in this span' },
   'no-data': { status: 422, title: 'There is no data to work on' },
   unobservable: { status: 422, title: 'The data does not determine every parameter' },
   'no-convergence': { status: 422, title: 'The iteration did not converge' },

@@ -32,6 +32,7 @@ export async function chooseChunks(
     }
   }
   const entries = await archive.entries([...containers]);
+  archive.requireCorrelation(entries, span);
   const near = widen(span, PACKET_MARGIN_S);
   const timed = timedEntries(entries);
   const before = timed.filter((entry) => entry.stop < near.start).sort((a, b) => compareInstants(a.stop, b.stop));

@@ -85,7 +85,7 @@ export function readSamples(sensor: SampleSource, packets: PacketTable, span: Sp
 
   for (const k of sampleNumbers(sensor)) {
     const offset = nanoseconds(sensor.timeOffsetS ?? 0) + nanoseconds(k * (sensor.sampleIntervalS ?? 0));
-    const columns = templates.map((template) => own.numbers(forSample(template, k)));
+    const columns = own.columns(templates.map((template) => forSample(template, k)));
     const tests = (sensor.validWhen ?? []).map((condition) => conditionTest(condition, k, own, packets));
     packetTimes.forEach((packetTime, packet) => {
       const at = packet * perPacket + k;

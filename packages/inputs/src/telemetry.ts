@@ -1,4 +1,5 @@
 export * from './packet-chunks.ts';
+export * from './packet-clock.ts';
 export * from './packet-definitions.ts';
 export * from './packet-layouts.ts';
 export * from './sensor-chunks.ts';

@@ -21,8 +21,13 @@ export function checkSensors({ telemetry, gnss, sensors = [] }: Spacecraft): voi
 
 function checkClock(clock: Clock | undefined, field: string): void {
   if (!clock) return;
-  const epoch = locate(`${field}.epoch`, () => parseCalendar(clock.epoch, false));
-  if (epoch.nanosOfDay >= DAY_NANOS) throw errorInField(`${field}.epoch`, 'it cannot lie in a leap second');
+  const { scale, epoch: text, partition } = clock;
+  if ((scale === 'onboard') !== (text === undefined))
+    throw errorInField(`${field}.epoch`, 'every scale needs one but onboard, which takes none');
+  if (scale !== 'onboard' && partition !== undefined)
+    throw errorInField(`${field}.partition`, 'only the scale onboard has partitions');
+  const epoch = text === undefined ? undefined : locate(`${field}.epoch`, () => parseCalendar(text, false));
+  if (epoch && epoch.nanosOfDay >= DAY_NANOS) throw errorInField(`${field}.epoch`, 'it cannot lie in a leap second');
   clock.fields.forEach(({ unit, countsPerSecond }, i) => {
     if ((unit === undefined) === (countsPerSecond === undefined))
       throw errorInField(`${field}.fields[${i}]`, 'give either unit or countsPerSecond');

@@ -14,7 +14,7 @@ export function serveTasks(tasks: readonly Task<never, unknown>[]): void {
   process.on('SIGINT', () => undefined).on('SIGTERM', () => undefined);
   process.on('disconnect', () => process.exit());
   process.on('error', () => process.exit());
-  process.on('message', ({ name, input, auxiliary, forget, blobs }: TaskMessage) => {
+  const serve = async ({ name, input, auxiliary, forget, blobs }: TaskMessage): Promise<void> => {
     if (forget) cache = new BlobCache();
     for (const [id, bytes] of blobs) cache.add(id, bytes);
     let reported = 0;
@@ -25,7 +25,7 @@ export function serveTasks(tasks: readonly Task<never, unknown>[]): void {
       const task = byName.get(name);
       if (!task) throw new Error(`no task is called ${name}`);
       reply({
-        output: task.run(input as never, {
+        output: await task.run(input as never, {
           sky: skyOf(auxiliary, cache),
           progress,
           parsed: (id, parse) => cache.parsed(id, parse),
@@ -36,5 +36,6 @@ export function serveTasks(tasks: readonly Task<never, unknown>[]): void {
         reply({ failure: { code: error.code, message: error.message, extras: error.extras } });
       else reply({ fault: error instanceof Error ? (error.stack ?? error.message) : String(error) });
     }
-  });
+  };
+  process.on('message', (message: TaskMessage) => void serve(message));
 }
