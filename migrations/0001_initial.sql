@@ -117,15 +117,20 @@ CREATE TABLE packet_claims (
 );
 CREATE INDEX ON packet_claims (chunk_id);
 
--- What each chunk holds under one set of definitions and clocks. It is derived, and filled on the first reading.
+-- What each chunk holds under one set of definitions and clocks. It is derived: filled on upload, or on the first
+-- reading after a change.
 CREATE TABLE packet_index (
   chunk_id bigint NOT NULL REFERENCES packet_chunks,
   decoding text NOT NULL,
+  -- For a chunk with readings of an on-board clock: a hash of the pairs and uploads that bear on them. Else empty.
+  correlation text NOT NULL,
   containers text[] NOT NULL,
   first_ns bigint,
   last_ns bigint,
   has_untimed boolean NOT NULL,
-  PRIMARY KEY (decoding, chunk_id)
+  -- Packed: the range of those readings, and which of them get no time.
+  onboard bytea,
+  PRIMARY KEY (decoding, chunk_id, correlation)
 );
 
 CREATE TABLE jobs (

@@ -1,33 +1,50 @@
 import { createHash } from 'node:crypto';
 import type { Spacecraft } from '@alidade/api';
-import { clipTimeline, mapTimeline, mergeTimeline } from '@alidade/astro';
-import type { Span, Timeline } from '@alidade/astro';
-import { AlidadeError, quote } from '@alidade/errors';
-import { concreteContainers, findField, isNamed, NO_TIME, packetParameters, PacketTable } from '@alidade/formats';
-import type { Decoding, PacketChunk, PacketDefinition } from '@alidade/formats';
+import { clipTimeline, mapTimeline, mergeTimeline, overlaps } from '@alidade/astro';
+import type { Era, Sky, Span, Timeline } from '@alidade/astro';
+import { AlidadeError, errorInField, quote } from '@alidade/errors';
+import {
+  addUncorrelated,
+  concreteContainers,
+  describeUncorrelated,
+  findField,
+  isNamed,
+  packedFormat,
+  packetParameters,
+  surveyChunk,
+} from '@alidade/formats';
+import type {
+  ChunkSurvey,
+  Clock,
+  Decoding,
+  OnboardSurvey,
+  PacketChunk,
+  PacketDefinition,
+  SurveyInput,
+  Uncorrelated,
+} from '@alidade/formats';
 import { defineTask, notFound, VERSION } from '@alidade/platform/compute';
 import type { Snapshot } from '@alidade/platform/compute';
 import { packets } from '@alidade/store';
-import type { ConfigurationRow } from '@alidade/store';
+import type { ConfigurationRow, Queryable } from '@alidade/store';
 import { CHUNK_DIRECTORY, visiblePackets } from './packet-chunks.ts';
+import { ClockEvidence, sensorClocksOf } from './packet-clock.ts';
 import { definitionOf } from './packet-definitions.ts';
 import { sampleLayouts } from './packet-layouts.ts';
 
-export const indexChunk = defineTask(
-  'telemetry.index-chunk',
-  (input: { chunk: PacketChunk; decodings: Timeline<Decoding> }, { sky }) => {
-    const table = PacketTable.of([input.chunk], input.decodings, sky);
-    const timed = table.times.filter((time) => time !== NO_TIME);
-    return {
-      containers: table.containerNames(),
-      start: timed.at(0),
-      stop: timed.at(-1),
-      hasUntimed: timed.length < table.length,
-    };
-  },
-);
+export const indexChunk = defineTask('telemetry.index-chunk', (input: SurveyInput, { sky }) => surveyChunk(input, sky));
 
-export type ChunkEntry = packets.IndexEntry & { readonly uploadId: string };
+const ONBOARD_SURVEY = packedFormat<OnboardSurvey>('onboard-survey', 1);
+const MOST_NAMED = 4;
+
+export type ChunkEntry = packets.VisibleChunk & ChunkSurvey;
+
+export function uncorrelatedOf(entries: readonly ChunkEntry[], span: Span): Uncorrelated[] {
+  const list: Uncorrelated[] = [];
+  for (const each of entries.flatMap(({ onboard }) => onboard?.uncorrelated ?? []))
+    if (overlaps(each.during, span)) addUncorrelated(list, each);
+  return list;
+}
 
 /** The entries of the chunks that have packets with a time. */
 export const timedEntries = (entries: readonly ChunkEntry[]): (ChunkEntry & Span)[] =>
@@ -40,9 +57,11 @@ export class TelemetryArchive {
     private readonly spacecraft: string,
     readonly definitionVersions: Timeline<ConfigurationRow>,
     readonly decodings: Timeline<Decoding>,
-    /** Names everything that the index of times depends on. */
+    /** Names the configuration that the index of times depends on. */
     private readonly indexKey: string,
     private readonly layouts: PacketDefinition,
+    private readonly sensorClocks: readonly Era<Clock>[],
+    private readonly evidence: ClockEvidence,
   ) {}
 
   static async open(snapshot: Snapshot, spacecraft: string): Promise<TelemetryArchive> {
@@ -65,18 +84,24 @@ export class TelemetryArchive {
     for (const version of versions) {
       const definition = await definitionOf(snapshot, version.value);
       for (const { start, stop, value: clock } of clipTimeline(clocks, version)) {
+        const counter = clock?.partition;
+        if (counter !== undefined && !packetParameters(definition).some((each) => isNamed(each, counter)))
+          throw errorInField(
+            'telemetry.time.partition',
+            `no packet carries ${quote(counter)}`,
+            'missing-configuration',
+          );
         decodings.push({ start, stop, value: { definition, clock } });
         hash.update(`\n${start} ${stop} ${version.value.version} ${JSON.stringify(clock ?? null)}`);
       }
     }
-    return new TelemetryArchive(
-      snapshot,
-      spacecraft,
-      versions,
-      decodings,
-      hash.digest('base64url').slice(0, 22),
-      layouts,
-    );
+    const sensorClocks = sensorClocksOf(configurations);
+    for (const { start, stop, value } of sensorClocks) hash.update(`\n${start} ${stop} ${JSON.stringify(value)}`);
+    const mayBeOnboard =
+      layouts.roots.length + sensorClocks.length > 0 || clocks.some(({ value }) => value?.scale === 'onboard');
+    const evidence = mayBeOnboard ? await ClockEvidence.open(snapshot, spacecraft) : ClockEvidence.NONE;
+    const key = hash.digest('base64url').slice(0, 22);
+    return new TelemetryArchive(snapshot, spacecraft, versions, decodings, key, layouts, sensorClocks, evidence);
   }
 
   /** The containers that carry a parameter. Refuses a name that none has, or that two parameters share. */
@@ -101,33 +126,83 @@ export class TelemetryArchive {
     return [...new Set(names)];
   }
 
-  /** The chunks that hold any of the containers, in the order in which they came. Chunks that are new to this decoding are indexed first. */
-  async entries(containers: readonly string[]): Promise<ChunkEntry[]> {
-    const { snapshot, spacecraft, indexKey, decodings } = this;
-    for (const chunkId of await packets.unindexed(snapshot.db, spacecraft, snapshot.asOf, indexKey)) {
-      const entry = await snapshot.compute(indexChunk, { chunk: await this.wholeChunk(chunkId), decodings });
-      await packets.addIndex(snapshot.db, indexKey, { chunkId, ...entry });
+  /**
+   * The chunks that hold any of the containers, or else all, in the order in which they came. Chunks are indexed first if
+   * they are new to this decoding, or if the pairs that bear on them have changed.
+   */
+  async entries(containers?: readonly string[]): Promise<ChunkEntry[]> {
+    const { snapshot, spacecraft, indexKey, decodings, sensorClocks, evidence } = this;
+    const chunks = await packets.visible(snapshot.db, spacecraft, snapshot.asOf);
+    const stored = new Map(chunks.map(({ chunkId }) => [chunkId, [] as packets.IndexEntry[]]));
+    for (const row of await packets.indexed(snapshot.db, spacecraft, indexKey)) stored.get(row.chunkId)?.push(row);
+
+    const entries: ChunkEntry[] = [];
+    for (const chunk of chunks) {
+      const rows = stored.get(chunk.chunkId) ?? [];
+      // All of a chunk's rows have the same range of readings.
+      const packed = rows.at(0)?.onboard;
+      const wanted = evidence.fingerprint(packed && ONBOARD_SURVEY.unpack(packed), chunk.sources);
+      const row = rows.find(({ correlation }) => correlation === wanted);
+      if (row) entries.push({ ...chunk, ...row, onboard: row.onboard && ONBOARD_SURVEY.unpack(row.onboard) });
+      else {
+        const input = { chunk: await this.chunk(chunk.chunkId), decodings, sensorClocks };
+        const entry = { ...chunk, ...(await snapshot.compute(indexChunk, input)) };
+        await this.addIndex(snapshot.db, entry, evidence);
+        entries.push(entry);
+      }
     }
-    return packets.indexed(snapshot.db, spacecraft, snapshot.asOf, indexKey, containers);
+    return entries.filter((entry) => containers?.some((name) => entry.containers.includes(name)) ?? true);
   }
 
-  /** The chunks' packets, with those hidden that only withdrawn uploads brought. The uploads are noted as used. */
+  /** Indexes a chunk that an upload is storing, in this process, while its bytes are at hand. */
+  async indexNew(
+    tx: Queryable,
+    { chunkId, uploadId, taken }: { chunkId: bigint; uploadId: string; taken: Span },
+    stored: PacketChunk,
+    sky: Sky,
+  ): Promise<void> {
+    const { decodings, sensorClocks } = this;
+    const evidence = this.evidence.withUpload(uploadId, taken);
+    const chunk = { ...stored, ...evidence.forChunk([{ uploadId }]) };
+    const survey = surveyChunk({ chunk, decodings, sensorClocks }, sky);
+    await this.addIndex(tx, { chunkId, uploadId, sources: [uploadId], ...survey }, evidence);
+  }
+
+  /** Refuses a span in which packets of these chunks may have been taken that the correlation gives no time. */
+  requireCorrelation(entries: readonly ChunkEntry[], span: Span): void {
+    const list = uncorrelatedOf(entries, span);
+    if (list.length === 0) return;
+    const named = list.slice(0, MOST_NAMED).map((each) => describeUncorrelated(each, this.snapshot.leapSeconds));
+    throw new AlidadeError('no-clock-correlation', `${named.join('; ')}. Or choose a start and stop that avoid them`);
+  }
+
+  /** The chunks' packets, with those hidden that only withdrawn uploads brought. The uploads, of pairs too, are noted as used. */
   async load(entries: readonly ChunkEntry[]): Promise<PacketChunk[]> {
-    const { snapshot } = this;
     const chunks = [];
-    for (const { chunkId } of entries) {
-      const [chunk, sources] = await Promise.all([
-        this.wholeChunk(chunkId),
-        packets.sources(snapshot.db, chunkId, snapshot.asOf),
-      ]);
-      for (const { uploadId } of sources) snapshot.useUpload(uploadId);
-      chunks.push({ ...chunk, visible: visiblePackets(chunk.arrivals.length, sources) });
+    for (const { chunkId, sources, onboard } of entries) {
+      for (const id of [...sources, ...this.evidence.filesUsed(onboard, sources)]) this.snapshot.useUpload(id);
+      chunks.push(await this.chunk(chunkId));
     }
     return chunks;
   }
 
-  private async wholeChunk(chunkId: bigint): Promise<PacketChunk> {
-    const { data, directory } = await packets.chunk(this.snapshot.db, chunkId);
-    return { bytes: data, arrivals: CHUNK_DIRECTORY.unpack(directory).arrivals, layouts: this.layouts };
+  private async addIndex(db: Queryable, { onboard, ...entry }: ChunkEntry, evidence: ClockEvidence): Promise<void> {
+    const correlation = evidence.fingerprint(onboard, entry.sources);
+    await packets.addIndex(db, this.indexKey, {
+      ...entry,
+      correlation,
+      onboard: onboard && ONBOARD_SURVEY.pack(onboard),
+    });
+  }
+
+  private async chunk(chunkId: bigint): Promise<PacketChunk> {
+    const { db, asOf } = this.snapshot;
+    const [{ data, directory }, sources] = await Promise.all([
+      packets.chunk(db, chunkId),
+      packets.sources(db, chunkId, asOf),
+    ]);
+    const { arrivals } = CHUNK_DIRECTORY.unpack(directory);
+    const visible = visiblePackets(arrivals.length, sources);
+    return { bytes: data, arrivals, visible, layouts: this.layouts, ...this.evidence.forChunk(sources) };
   }
 }

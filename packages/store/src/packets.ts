@@ -23,16 +23,17 @@ export interface IndexEntry {
   readonly start?: bigint;
   readonly stop?: bigint;
   readonly hasUntimed: boolean;
+  /** Empty unless the chunk has readings of an on-board clock. */
+  readonly correlation: string;
+  readonly onboard?: Uint8Array;
 }
 
-const IS_SEEN = `(upload_is_visible(c.upload_id, $2)
-  OR EXISTS (SELECT FROM packet_claims k WHERE k.chunk_id = c.id AND upload_is_visible(k.upload_id, $2)))`;
-
-export async function addChunk(tx: Queryable, uploadId: string, spacecraft: string, chunk: NewChunk): Promise<void> {
-  await tx.query(
-    'INSERT INTO packet_chunks (upload_id, spacecraft, apid, packets, min_key, max_key, directory, data) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)',
+export async function addChunk(tx: Queryable, uploadId: string, spacecraft: string, chunk: NewChunk): Promise<bigint> {
+  const [{ id }] = await tx.query<{ id: bigint }>(
+    'INSERT INTO packet_chunks (upload_id, spacecraft, apid, packets, min_key, max_key, directory, data) VALUES ($1, $2, $3, $4, $5, $6, $7, $8) RETURNING id',
     [uploadId, spacecraft, chunk.apid, chunk.packets, chunk.minKey, chunk.maxKey, chunk.directory, chunk.data],
   );
+  return id;
 }
 
 export async function addClaim(tx: Queryable, uploadId: string, chunkId: bigint, mask: Uint8Array): Promise<void> {
@@ -81,34 +82,36 @@ export function sources(
   );
 }
 
-export async function unindexed(db: Queryable, spacecraft: string, asOf: bigint, decoding: string): Promise<bigint[]> {
-  const rows = await db.query<{ id: bigint }>(
-    `SELECT c.id FROM packet_chunks c WHERE c.spacecraft = $1
-       AND NOT EXISTS (SELECT FROM packet_index i WHERE i.chunk_id = c.id AND i.decoding = $3) AND ${IS_SEEN} ORDER BY c.id`,
-    [spacecraft, asOf, decoding],
-  );
-  return rows.map(({ id }) => id);
-}
-
 export async function addIndex(db: Queryable, decoding: string, entry: IndexEntry): Promise<void> {
+  const { chunkId, correlation, containers, start, stop, hasUntimed, onboard } = entry;
   await db.query(
-    'INSERT INTO packet_index (chunk_id, decoding, containers, first_ns, last_ns, has_untimed) VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT DO NOTHING',
-    [entry.chunkId, decoding, entry.containers, entry.start, entry.stop, entry.hasUntimed],
+    'INSERT INTO packet_index (chunk_id, decoding, correlation, containers, first_ns, last_ns, has_untimed, onboard) VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT DO NOTHING',
+    [chunkId, decoding, correlation, containers, start, stop, hasUntimed, onboard],
   );
 }
 
-/** The visible chunks that hold any of the containers, in the order in which they came. */
-export function indexed(
-  db: Queryable,
-  spacecraft: string,
-  asOf: bigint,
-  decoding: string,
-  containers: readonly string[],
-): Promise<(IndexEntry & { uploadId: string })[]> {
+export interface VisibleChunk {
+  readonly chunkId: bigint;
+  readonly uploadId: string;
+  /** The uploads through which it can be seen, sorted. */
+  readonly sources: readonly string[];
+}
+
+/** In the order in which they came. */
+export function visible(db: Queryable, spacecraft: string, asOf: bigint): Promise<VisibleChunk[]> {
   return db.query(
-    `SELECT i.chunk_id, c.upload_id, i.containers, i.first_ns AS start, i.last_ns AS stop, i.has_untimed
-     FROM packet_chunks c JOIN packet_index i ON i.chunk_id = c.id AND i.decoding = $3
-     WHERE c.spacecraft = $1 AND i.containers && $4 AND ${IS_SEEN} ORDER BY c.id`,
-    [spacecraft, asOf, decoding, containers],
+    `SELECT c.id AS chunk_id, c.upload_id, array_agg(s.upload_id ORDER BY s.upload_id) AS sources FROM packet_chunks c,
+       LATERAL (SELECT c.upload_id UNION SELECT k.upload_id FROM packet_claims k WHERE k.chunk_id = c.id) s
+     WHERE c.spacecraft = $1 AND upload_is_visible(s.upload_id, $2) GROUP BY c.id ORDER BY c.id`,
+    [spacecraft, asOf],
+  );
+}
+
+/** A chunk has an entry for each correlation under which it was read. */
+export function indexed(db: Queryable, spacecraft: string, decoding: string): Promise<IndexEntry[]> {
+  return db.query(
+    `SELECT i.chunk_id, i.correlation, i.containers, i.first_ns AS start, i.last_ns AS stop, i.has_untimed, i.onboard
+     FROM packet_chunks c JOIN packet_index i ON i.chunk_id = c.id AND i.decoding = $2 WHERE c.spacecraft = $1`,
+    [spacecraft, decoding],
   );
 }

@@ -11,6 +11,7 @@ export type UploadKind =
   | 'attitude'
   | 'telemetry'
   | 'samples'
+  | 'clock-correlation'
   | 'leap-seconds'
   | 'earth-orientation'
   | 'planetary-ephemeris'
@@ -98,6 +99,18 @@ export function summaries(
   return db.query(
     'SELECT id, summary FROM uploads WHERE spacecraft = $1 AND kind = $2 AND upload_is_visible(id, $3) ORDER BY position',
     [spacecraft, kind, asOf],
+  );
+}
+
+/** The uploads whose senders said when their telemetry was taken. */
+export function takenSpans(
+  db: Queryable,
+  spacecraft: string,
+): Promise<{ id: string; takenAfter?: string; takenBefore?: string }[]> {
+  return db.query(
+    `SELECT * FROM (SELECT id, summary->>'takenAfter' AS taken_after, summary->>'takenBefore' AS taken_before FROM uploads
+       WHERE spacecraft = $1 AND kind IN ('telemetry', 'samples')) u WHERE coalesce(taken_after, taken_before) IS NOT NULL`,
+    [spacecraft],
   );
 }
 

@@ -13,6 +13,13 @@ export interface IngestSummary extends Omit<Tally, 'unknownApids' | 'framed'> {
   readonly warnings: string[];
 }
 
+function noteApids(bytes: Uint8Array, starts: readonly number[], apids: Set<number>): void {
+  for (let i = 0, last = -1; i < starts.length; i++) {
+    const apid = apidOf(bytes, starts[i]);
+    if (apid !== last) apids.add((last = apid));
+  }
+}
+
 /** Frames a staged file and stores its new packets, within the caller's transaction. A damaged tail is counted; other damage is refused. */
 export async function ingest(destination: Destination, file: FileHandle, size: number): Promise<IngestSummary> {
   if (size === 0) throw errorAtByte(0, 'the file is empty');
@@ -26,7 +33,7 @@ export async function ingest(destination: Destination, file: FileHandle, size: n
     more = position + bytes.length < size;
     const framing = framePackets(bytes, more);
     ({ damaged } = framing);
-    for (const start of framing.packets) apids.add(apidOf(bytes, start));
+    noteApids(bytes, framing.packets, apids);
     firstPadded ??= packetsEndingInPadding(bytes, framing)
       .map((start) => position + start)
       .at(0);

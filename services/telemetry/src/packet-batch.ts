@@ -1,14 +1,14 @@
 import {
   apidOf,
+  ContainerMatcher,
   IDLE_APID,
-  matchContainer,
   packetHash,
   packetKey,
   packetLength,
   PacketSet,
   packetStarts,
 } from '@alidade/formats';
-import type { PacketDefinition } from '@alidade/formats';
+import type { PacketChunk, PacketDefinition } from '@alidade/formats';
 import { CHUNK_DIRECTORY, visiblePackets } from '@alidade/inputs';
 import { NOW, packets } from '@alidade/store';
 import type { Transaction } from '@alidade/store';
@@ -23,6 +23,8 @@ export interface Destination {
   readonly spacecraft: string;
   /** Every version that holds at some time, newest first. They decide only how packets are counted. */
   readonly definitions: readonly PacketDefinition[];
+  /** Without it, a chunk is indexed on its first reading. */
+  readonly index?: (chunkId: bigint, chunk: PacketChunk) => Promise<void>;
 }
 
 export interface Tally {
@@ -52,54 +54,78 @@ const [UNSEEN, WITHDRAWN, VISIBLE] = [0, 1, 2];
 /** The distinct packets of one batch. They are numbered as the set numbers them. */
 interface Batch {
   readonly bytes: Uint8Array;
+  readonly view: DataView;
   readonly set: PacketSet;
-  readonly arrivals: number[];
+  readonly arrivals: Uint32Array;
   readonly statuses: Uint8Array;
 }
 
 export async function storeBatch(
   destination: Destination,
   bytes: Uint8Array,
-  starts: readonly number[],
+  starts: ArrayLike<number>,
   tally: Tally,
 ): Promise<void> {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  const { tx, uploadId, spacecraft, definitions, index } = destination;
   const batch: Batch = {
     bytes,
+    view: new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength),
     set: new PacketSet(bytes, starts.length),
-    arrivals: [],
+    arrivals: new Uint32Array(starts.length),
     statuses: new Uint8Array(starts.length),
   };
-  const byApid = new Map<number, number[]>();
-  for (const start of starts) {
-    const apid = apidOf(bytes, start);
-    if (apid === IDLE_APID) tally.idle++;
-    else if (!batch.set.add(start, packetHash(view, start, packetLength(bytes, start)))) tally.duplicates++;
-    else {
-      const members = byApid.get(apid) ?? [];
-      if (members.push(batch.arrivals.push(tally.framed) - 1) === 1) byApid.set(apid, members);
-    }
-    tally.framed++;
-  }
-
-  for (const [apid, members] of byApid) {
-    await claimStored(destination, batch, { apid, ...keyRange(batch, members) });
-    for (const member of members) count(destination, batch, member, tally);
-    const unseen = members.filter((member) => batch.statuses[member] === UNSEEN);
-    if (unseen.length > 0)
-      await packets.addChunk(
-        destination.tx,
-        destination.uploadId,
-        destination.spacecraft,
-        chunkOf(batch, apid, unseen),
-      );
+  addDistinct(batch, starts, tally);
+  for (const [apid, members] of byApid(batch)) {
+    const keys = { apid, ...keyRange(batch, members) };
+    await claimStored(destination, batch, keys);
+    const unseenCount = count(definitions, batch, members, tally);
+    if (unseenCount === 0) continue;
+    const isAll = unseenCount === members.length;
+    const unseen = isAll ? members : members.filter((member) => batch.statuses[member] === UNSEEN);
+    const [data, directory] = [gather(batch, unseen), directoryOf(batch, unseen)];
+    const chunkId = await packets.addChunk(tx, uploadId, spacecraft, {
+      ...keys,
+      ...(!isAll && keyRange(batch, unseen)),
+      packets: unseen.length,
+      directory: CHUNK_DIRECTORY.pack(directory),
+      data,
+    });
+    await index?.(chunkId, { bytes: data, arrivals: directory.arrivals });
   }
 }
 
-function keyRange({ bytes, set }: Batch, members: readonly number[]): { minKey: number; maxKey: number } {
-  let [minKey, maxKey] = [Infinity, 0];
-  for (const member of members) {
-    const key = packetKey(bytes, set.starts[member]);
+function addDistinct({ bytes, view, set, arrivals }: Batch, starts: ArrayLike<number>, tally: Tally): void {
+  // Hashing comes first, so that the set's scattered reads follow each other closely and overlap.
+  const hashes = new Uint32Array(starts.length);
+  for (let i = 0; i < starts.length; i++) hashes[i] = packetHash(view, starts[i], packetLength(bytes, starts[i]));
+  for (let i = 0; i < starts.length; i++) {
+    if (apidOf(bytes, starts[i]) === IDLE_APID) tally.idle++;
+    else if (set.add(starts[i], hashes[i])) arrivals[set.size - 1] = tally.framed + i;
+    else tally.duplicates++;
+  }
+  tally.framed += starts.length;
+}
+
+/** The members of each APID, by a counting sort. */
+function byApid({ bytes, set: { starts, size } }: Batch): Map<number, Uint32Array> {
+  const next = new Uint32Array(IDLE_APID);
+  for (let member = 0; member < size; member++) next[apidOf(bytes, starts[member])]++;
+  const [sorted, lists] = [new Uint32Array(size), new Map<number, Uint32Array>()];
+  for (let apid = 0, from = 0; apid < IDLE_APID; apid++) {
+    const to = from + next[apid];
+    if (to > from) lists.set(apid, sorted.subarray(from, to));
+    next[apid] = from;
+    from = to;
+  }
+  for (let member = 0; member < size; member++) sorted[next[apidOf(bytes, starts[member])]++] = member;
+  return lists;
+}
+
+function keyRange({ bytes, set }: Batch, members: Uint32Array): { minKey: number; maxKey: number } {
+  let minKey = Infinity;
+  let maxKey = 0;
+  for (let i = 0; i < members.length; i++) {
+    const key = packetKey(bytes, set.starts[members[i]]);
     if (key < minKey) minKey = key;
     if (key > maxKey) maxKey = key;
   }
@@ -123,7 +149,7 @@ async function claimStored(
       const chunk = await packets.chunk(tx, id);
       const visible = visiblePackets(hashes.length, await packets.sources(tx, id, NOW, uploadId));
       const claimed = new Uint8Array(hashes.length);
-      packetStarts(chunk.data).forEach((start, i) => {
+      packetStarts(chunk.data, hashes.length).forEach((start, i) => {
         const member = set.find(hashes[i], chunk.data, start);
         if (member < 0) return;
         claimed[i] = 1;
@@ -134,39 +160,60 @@ async function claimStored(
   }
 }
 
-function count({ definitions }: Destination, { bytes, set, statuses }: Batch, member: number, tally: Tally): void {
-  if (statuses[member] === VISIBLE) return void tally.duplicates++;
-  const start = set.starts[member];
-  const length = packetLength(bytes, start);
-  let matched = false;
-  for (const definition of definitions) {
-    const container = matchContainer(definition, bytes, start, length);
-    if (container && container.bytes <= length) return void tally.packets++;
-    matched ||= container !== undefined;
+/** Adds the members to the tally, and returns how many of them are not stored yet. */
+function count(definitions: readonly PacketDefinition[], batch: Batch, members: Uint32Array, tally: Tally): number {
+  const { bytes, view, set, statuses } = batch;
+  const matchers = definitions.map((definition) => ContainerMatcher.of(definition));
+  let unseen = 0;
+  for (let i = 0; i < members.length; i++) {
+    const status = statuses[members[i]];
+    if (status === UNSEEN) unseen++;
+    if (status === VISIBLE) {
+      tally.duplicates++;
+      continue;
+    }
+    const start = set.starts[members[i]];
+    const length = packetLength(bytes, start);
+    let isKnown = false;
+    let isWhole = false;
+    for (let k = 0; k < matchers.length && !isWhole; k++) {
+      const container = matchers[k].match(view, start, length);
+      isKnown ||= container !== undefined;
+      isWhole = container !== undefined && container.bytes <= length;
+    }
+    if (isWhole) tally.packets++;
+    else if (isKnown) tally.tooShort++;
+    else {
+      tally.unknownApid++;
+      tally.unknownApids.add(apidOf(bytes, start));
+    }
   }
-  if (matched) return void tally.tooShort++;
-  tally.unknownApid++;
-  tally.unknownApids.add(apidOf(bytes, start));
+  return unseen;
 }
 
-function chunkOf(batch: Batch, apid: number, members: readonly number[]): packets.NewChunk {
-  const { bytes, set } = batch;
-  const data = new Uint8Array(members.reduce((sum, member) => sum + packetLength(bytes, set.starts[member]), 0));
-  const directory = { hashes: new Uint32Array(members.length), arrivals: new Uint32Array(members.length) };
-  let filled = 0;
-  members.forEach((member, i) => {
-    const start = set.starts[member];
-    const length = packetLength(bytes, start);
-    data.set(bytes.subarray(start, start + length), filled);
-    filled += length;
-    directory.hashes[i] = set.hashes[member];
-    directory.arrivals[i] = batch.arrivals[member];
-  });
-  return {
-    apid,
-    packets: members.length,
-    ...keyRange(batch, members),
-    directory: CHUNK_DIRECTORY.pack(directory),
-    data,
-  };
+/** The members' bytes, end to end. */
+function gather({ bytes, view, set: { starts } }: Batch, members: Uint32Array): Uint8Array {
+  let total = 0;
+  for (let i = 0; i < members.length; i++) total += packetLength(bytes, starts[members[i]]);
+  const [first, last] = [starts[members[0]], starts[members[members.length - 1]]];
+  if (last + packetLength(bytes, last) - first === total) return bytes.subarray(first, first + total);
+  // Packets are short, and copying them by words is quicker than making a view of each.
+  const data = new DataView(new ArrayBuffer(total));
+  for (let i = 0, filled = 0; i < members.length; i++) {
+    const start = starts[members[i]];
+    const lastWord = packetLength(bytes, start) - 4;
+    for (let at = 0; at < lastWord; at += 4) data.setInt32(filled + at, view.getInt32(start + at, true), true);
+    data.setInt32(filled + lastWord, view.getInt32(start + lastWord, true), true);
+    filled += lastWord + 4;
+  }
+  return new Uint8Array(data.buffer);
+}
+
+function directoryOf(batch: Batch, members: Uint32Array): { hashes: Uint32Array; arrivals: Uint32Array } {
+  const [hashes, arrivals] = [new Uint32Array(members.length), new Uint32Array(members.length)];
+  for (let i = 0; i < members.length; i++) {
+    hashes[i] = batch.set.hashes[members[i]];
+    arrivals[i] = batch.arrivals[members[i]];
+  }
+  return { hashes, arrivals };
 }

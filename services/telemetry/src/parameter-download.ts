@@ -1,4 +1,4 @@
-import { ALL_TIME, compareInstants, hull, overlaps } from '@alidade/astro';
+import { ALL_TIME, compareInstants, hull, overlaps, spanOf } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { AlidadeError, quote } from '@alidade/errors';
 import { timedEntries } from '@alidade/inputs';
@@ -128,10 +128,15 @@ export async function parameterDownload(
   name: string,
   query: { start?: string; stop?: string; step?: number },
 ): Promise<Download> {
-  const reader = new ParameterReader(snapshot, archive, name, await archive.entries(archive.containersOf(name)));
+  const entries = await archive.entries(archive.containersOf(name));
+  const reader = new ParameterReader(snapshot, archive, name, entries);
   let request: RowRequest | undefined;
   if ((query.start ?? query.stop ?? query.step) !== undefined) {
     const span = await reader.span();
+    const [start, stop] = (['start', 'stop'] as const).map(
+      (end) => snapshot.time(query[end], end) ?? (span ?? ALL_TIME)[end],
+    );
+    archive.requireCorrelation(entries, spanOf([start, stop]));
     if (!span)
       throw new AlidadeError(
         'outside-span',

@@ -1,12 +1,12 @@
-import { randomUUID } from 'node:crypto';
 import { routes } from '@alidade/api';
 import { concreteContainers, packetParameters } from '@alidade/formats';
-import { definitionOf, parseDefinition, TelemetryArchive } from '@alidade/inputs';
-import { getVersion, putVersion, readFileBody, shortList, storedFile, withStagedBody } from '@alidade/platform';
+import { parseDefinition, TelemetryArchive } from '@alidade/inputs';
+import { getVersion, putVersion, readFileBody, shortList, storedFile } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
-import { configurations, uploads } from '@alidade/store';
+import { configurations } from '@alidade/store';
+import { describeClockCorrelation, uploadClockCorrelation } from './clock-correlation.ts';
 import { geomagneticField } from './geomagnetic-field.ts';
-import { ingest } from './ingest.ts';
+import { uploadTelemetry } from './packet-upload.ts';
 import { parameterDownload } from './parameter-download.ts';
 import { knownParameters } from './parameter-list.ts';
 import { uploadSamples } from './sample-upload.ts';
@@ -57,18 +57,12 @@ export function telemetryRoutes(router: Router, { db }: Platform): void {
 
   router.on(routes.uploadSamples, (call) => uploadSamples(db, call));
 
-  router.on(routes.uploadTelemetry, async ({ params: { sc }, stream, actor, snapshot: open }) => {
-    await getVersion(db, 'spacecraft', sc);
-    return withStagedBody(stream, async (file, digest) => {
-      const [id, snapshot] = [randomUUID(), await open()];
-      const versions = await snapshot.timeline('packet-definition', sc);
-      const definitions = await Promise.all(versions.toReversed().map(({ value }) => definitionOf(snapshot, value)));
-      return db.transaction(actor, async (tx) => {
-        await tx.lock(`telemetry ${sc}`);
-        const summary = await ingest({ tx, uploadId: id, spacecraft: sc, definitions }, file, digest.bytes);
-        await uploads.add(tx, { id, kind: 'telemetry', spacecraft: sc, ...digest, summary });
-        return { id, ...summary };
-      });
-    });
+  router.on(routes.uploadTelemetry, (call) => uploadTelemetry(db, call));
+
+  router.on(routes.uploadClockCorrelation, (call) => uploadClockCorrelation(db, call));
+
+  router.on(routes.getClockCorrelation, async ({ params, snapshot }) => {
+    await getVersion(db, 'spacecraft', params.sc);
+    return describeClockCorrelation(await snapshot(), params.sc);
   });
 }

@@ -1,65 +1,106 @@
 import { randomUUID } from 'node:crypto';
 import type { routes, Spacecraft } from '@alidade/api';
-import { overlaps } from '@alidade/astro';
+import { hull, overlaps } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
-import { findField, packetStarts, sampleContainer } from '@alidade/formats';
-import type { SampleTable } from '@alidade/formats';
-import { sampleLayouts, TelemetryArchive, timedEntries } from '@alidade/inputs';
+import { correlate, findField, isHdf5, packetStarts, sampleContainer } from '@alidade/formats';
+import type { ClockCorrelation } from '@alidade/formats';
+import { sampleLayouts, storedPairs, takenSpan, takenSummary, TelemetryArchive, timedEntries } from '@alidade/inputs';
 import { getVersion, readFileBody, shortList } from '@alidade/platform';
 import type { Answer, Call, Platform, Snapshot } from '@alidade/platform';
 import { uploads } from '@alidade/store';
 import { BATCH_BYTES, emptyTally, storeBatch } from './packet-batch.ts';
 import { knownParameters } from './parameter-list.ts';
-import { chooseMapping } from './sample-mapping.ts';
-import { contradictingLines, parseSamples } from './sample-tasks.ts';
+import { checkParameters, chooseCsvMapping, chooseHdf5Mapping } from './sample-mapping.ts';
+import { contradictingLines, parseHdf5Samples, parseSamples } from './sample-tasks.ts';
+import type { ParsedSamples } from './sample-tasks.ts';
 
-async function contradictions(snapshot: Snapshot, sc: string, table: SampleTable, span: Span): Promise<string[]> {
+type Request = Call<typeof routes.uploadSamples>;
+type Summary = Answer<typeof routes.uploadSamples>;
+
+async function contradictions(snapshot: Snapshot, sc: string, { table, span }: ParsedSamples): Promise<string[]> {
   const containers = (await sampleLayouts(snapshot, sc)).roots
     .filter((container) => table.columns.some(({ name }) => findField(container, name)))
     .map(({ name }) => name);
-  if (containers.length === 0) return [];
+  if (containers.length === 0 || !span) return [];
   const archive = await TelemetryArchive.open(snapshot, sc);
   const entries = timedEntries(await archive.entries(containers)).filter((entry) => overlaps(entry, span));
   if (entries.length === 0) return [];
   const lines = await snapshot.compute(contradictingLines, { table, chunks: await archive.load(entries) });
   if (lines.length === 0) return [];
   return [
-    `${lines.length} row(s), from line ${lines[0]} on, differ from samples that are stored for the same time. Both are kept, and a sensor takes the older: if this file corrects another, withdraw that one`,
+    `${lines.length} row(s), from ${table.place} ${lines[0]} on, differ from samples that are stored for the same time. Both are kept, and a sensor takes the older: if this file corrects another, withdraw that one`,
   ];
 }
 
-export async function uploadSamples(
-  db: Platform['db'],
-  { params: { sc }, query, stream, actor, snapshot: open }: Call<typeof routes.uploadSamples>,
-): Promise<Answer<typeof routes.uploadSamples>> {
-  const { document } = await getVersion<Spacecraft>(db, 'spacecraft', sc);
-  const file = await readFileBody(stream);
-  const [id, snapshot] = [randomUUID(), await open()];
-  const mapping = chooseMapping(document, query, await knownParameters(snapshot, sc));
-  const { table, span, packets } = await snapshot.compute(parseSamples, { file: file.content, mapping });
-  const warnings = shortList([...(await contradictions(snapshot, sc, table, span)), ...table.warnings]);
-  const container = sampleContainer(mapping.parameters);
-  const batchBytes = BATCH_BYTES - (BATCH_BYTES % container.bytes);
+/** One table for each time dataset of an HDF5 file, or the one of a CSV file; and the mapping as it was applied. */
+async function parseFile(
+  snapshot: Snapshot,
+  spacecraft: Spacecraft,
+  { params: { sc }, query }: Request,
+  { file, taken }: { file: Uint8Array; taken: Span },
+): Promise<{ parts: ParsedSamples[]; applied: Pick<Summary, 'time' | 'parameters' | 'groups'> }> {
+  const known = await knownParameters(snapshot, sc);
+  const correlationFor = async (times: readonly { scale: string }[]): Promise<ClockCorrelation> =>
+    times.some(({ scale }) => scale === 'onboard') ? (await storedPairs(snapshot, sc)).correlation : correlate([]);
 
-  return db.transaction(actor, async (tx) => {
+  if (!isHdf5(file)) {
+    const { field, mapping } = chooseCsvMapping(spacecraft, query);
+    checkParameters(
+      mapping.parameters.map((each, i) => ({ ...each, field: `${field}.parameters[${i}]` })),
+      known,
+    );
+    const correlation = await correlationFor([mapping.time]);
+    const part = await snapshot.compute(parseSamples, { file, mapping, correlation, taken });
+    return { parts: [part], applied: { time: mapping.time, parameters: [...mapping.parameters] } };
+  }
+  const { field, mapping } = chooseHdf5Mapping(spacecraft, query);
+  const correlation = await correlationFor(mapping.map(({ time }) => time));
+  const parts = await snapshot.compute(parseHdf5Samples, { file, mapping, correlation, taken });
+  const named = parts.flatMap(({ parameters, entries }, g) =>
+    parameters.map((each, i) => ({ ...each, field: `${field}.groups[${g}].parameters[${entries[i]}]` })),
+  );
+  checkParameters(named, known);
+  const groups = parts.map(({ parameters }, g) => ({ time: mapping[g].time, parameters: [...parameters] }));
+  return { parts, applied: { groups } };
+}
+
+export async function uploadSamples(db: Platform['db'], call: Request): Promise<Summary> {
+  const { sc } = call.params;
+  const { document } = await getVersion<Spacecraft>(db, 'spacecraft', sc);
+  const file = await readFileBody(call.stream);
+  const [id, snapshot] = [randomUUID(), await call.snapshot()];
+  const taken = takenSpan(snapshot, call.query);
+  const { parts, applied } = await parseFile(snapshot, document, call, { file: file.content, taken });
+  const warnings: string[] = [];
+  for (const part of parts) warnings.push(...(await contradictions(snapshot, sc, part)), ...part.table.warnings);
+  const spans = parts.flatMap(({ span }) => span ?? []);
+  const span = spans.length > 0 ? spans.reduce(hull) : undefined;
+  const total = (key: 'repeatedTimes' | 'backwardSteps' | 'missingValues'): number =>
+    parts.reduce((sum, { table }) => sum + table[key], 0);
+
+  return db.transaction(call.actor, async (tx) => {
     await tx.lock(`telemetry ${sc}`);
-    const destination = { tx, uploadId: id, spacecraft: sc, definitions: [{ roots: [container] }] };
     const tally = emptyTally();
-    for (let at = 0; at < packets.length; at += batchBytes) {
-      const batch = packets.subarray(at, at + batchBytes);
-      await storeBatch(destination, batch, packetStarts(batch), tally);
+    for (const { table, packets } of parts) {
+      const container = sampleContainer(table.columns.map(({ name, unit }) => ({ name, unit })));
+      const destination = { tx, uploadId: id, spacecraft: sc, definitions: [{ roots: [container] }] };
+      const batchBytes = BATCH_BYTES - (BATCH_BYTES % container.bytes);
+      for (let at = 0; at < packets.length; at += batchBytes) {
+        const batch = packets.subarray(at, at + batchBytes);
+        await storeBatch(destination, batch, packetStarts(batch, batch.length / container.bytes), tally);
+      }
     }
     const summary = {
       rows: tally.packets,
       duplicates: tally.duplicates,
-      repeatedTimes: table.repeatedTimes,
-      backwardSteps: table.backwardSteps,
-      missingValues: table.missingValues,
-      start: snapshot.utc(span.start),
-      stop: snapshot.utc(span.stop),
-      time: mapping.time,
-      parameters: [...mapping.parameters],
-      warnings,
+      repeatedTimes: total('repeatedTimes'),
+      backwardSteps: total('backwardSteps'),
+      missingValues: total('missingValues'),
+      start: span ? snapshot.utc(span.start) : null,
+      stop: span ? snapshot.utc(span.stop) : null,
+      ...applied,
+      ...takenSummary(snapshot, taken),
+      warnings: shortList(warnings),
     };
     await uploads.add(tx, { id, kind: 'samples', spacecraft: sc, ...file, summary });
     return { id, ...summary };

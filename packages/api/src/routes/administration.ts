@@ -26,6 +26,7 @@ const UploadKind = Choice([
   'attitude',
   'telemetry',
   'samples',
+  'clock-correlation',
   'leap-seconds',
   'earth-orientation',
   'planetary-ephemeris',

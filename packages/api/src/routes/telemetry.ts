@@ -1,12 +1,36 @@
 import Type from 'typebox';
-import { Choice, Id, Name, Nullable, optional, Strict, Text, Utc, Warnings } from '../common.ts';
-import { MappedParameter, TimeColumn } from '../tables.ts';
+import { Choice, Id, Name, Nullable, optional, Strict, Text, Time, Utc, Warnings } from '../common.ts';
+import { DatasetGroup, MappedParameter, SampleTime } from '../tables.ts';
 import { geomagneticRoutes } from './geomagnetic.ts';
 import { BySpacecraft, ROWS, upload, VERSION, VERSIONED_PUT, VersionQuery } from './route.ts';
 import type { Route } from './route.ts';
 
 const telemetry = { service: 'telemetry', tag: 'Telemetry', params: BySpacecraft } as const;
 const read = { ...telemetry, method: 'GET', role: 'reader' } as const;
+
+const TAKEN = {
+  takenAfter: optional(
+    Time('No packet or row of the file is older. It tells the side of a reset of the on-board clock'),
+  ),
+  takenBefore: optional(Time('No packet or row of the file is newer')),
+};
+const TAKEN_ANSWER = { takenAfter: optional(Utc), takenBefore: optional(Utc) };
+
+const Reading = Type.String({ description: 'Seconds of the on-board clock, in decimal' });
+const Partitions = Type.Array(
+  Strict({
+    partition: Type.Integer(),
+    pairs: Type.Integer(),
+    firstOnboardS: Reading,
+    lastOnboardS: Reading,
+    start: Utc,
+    stop: Utc,
+    driftPpm: Nullable(Type.Number({ description: 'Its mean; positive if the clock runs fast' })),
+    longestGapS: Type.Number(),
+    largestDeviationS: Nullable(Type.Number({ description: 'Of a pair from the line through its neighbours' })),
+    uploads: Type.Array(Id),
+  }),
+);
 
 export const telemetryRoutes = {
   putPacketDefinition: {
@@ -30,6 +54,7 @@ export const telemetryRoutes = {
     url: '/v1/spacecraft/:sc/telemetry',
     role: 'operator',
     summary: 'Upload telemetry',
+    query: Strict(TAKEN),
     file: 'Concatenated CCSDS space packets',
     statuses: [201],
     response: Strict({
@@ -43,6 +68,7 @@ export const telemetryRoutes = {
       }),
       truncatedBytes: Type.Integer({ description: 'At the end, and not part of a whole packet' }),
       paddingBytes: Type.Integer({ description: 'Zeros between packets' }),
+      ...TAKEN_ANSWER,
       warnings: Warnings,
     }),
   },
@@ -52,24 +78,60 @@ export const telemetryRoutes = {
     url: '/v1/spacecraft/:sc/samples',
     summary: 'Upload samples that are decoded already',
     description:
-      "One of the `sampleMappings` of the spacecraft's newest version turns columns into parameters, which serve as those of packets do.",
+      "One of the `sampleMappings` or `hdf5Mappings` of the spacecraft's newest version turns columns or datasets into parameters, which serve as those of packets do.",
     query: Strict({
       mapping: optional(Type.String({ ...Name, description: 'Needed if the spacecraft has several' })),
       epoch: optional(Text("What this file's times count from, in the mapping's scale, in place of its epoch", 64)),
+      ...TAKEN,
     }),
-    file: 'CSV',
+    file: 'CSV or HDF5',
     response: Strict({
       id: Id,
       rows: Type.Integer({ description: 'New rows' }),
       duplicates: Type.Integer({ description: 'Rows with the time, parameters and values of an earlier one' }),
       repeatedTimes: Type.Integer({ description: 'Rows with the time of an earlier row of this file' }),
       backwardSteps: Type.Integer({ description: 'Rows whose time is before that of the row above' }),
-      missingValues: Type.Integer({ description: 'Cells that are empty, or say NaN or the like' }),
-      start: Utc,
-      stop: Utc,
-      time: TimeColumn,
-      parameters: Type.Array(MappedParameter),
+      missingValues: Type.Integer({ description: 'Cells that are empty, say NaN or the like, or hold a fill value' }),
+      start: Nullable(Utc),
+      stop: Nullable(Utc),
+      time: optional(SampleTime),
+      parameters: optional(Type.Array(MappedParameter, { description: 'Of a CSV file' })),
+      groups: optional(Type.Array(DatasetGroup, { description: 'Of an HDF5 file, with each {i} written out' })),
+      ...TAKEN_ANSWER,
       warnings: Warnings,
+    }),
+  },
+  uploadClockCorrelation: {
+    ...telemetry,
+    ...upload,
+    url: '/v1/spacecraft/:sc/clock-correlation',
+    summary: 'Upload pairs of on-board time and UTC',
+    description: 'They join the stored pairs, and time all telemetry whose scale is `onboard`, old and new.',
+    file: 'CSV with onboard_s and utc, and with partition if the clock has ever been reset or stepped',
+    response: Strict({
+      id: Id,
+      pairs: Type.Integer({ description: 'New pairs' }),
+      duplicates: Type.Integer(),
+      partitions: Partitions,
+      warnings: Warnings,
+    }),
+  },
+  getClockCorrelation: {
+    ...read,
+    url: '/v1/spacecraft/:sc/clock-correlation',
+    summary: 'Describe the clock correlation, and the stored telemetry that it gives no time',
+    response: Strict({
+      partitions: Partitions,
+      uncorrelated: Type.Array(
+        Strict({
+          reason: Choice(['no-pairs', 'before-pairs', 'after-pairs', 'ambiguous', 'no-partition']),
+          partition: Nullable(Type.Integer()),
+          firstOnboardS: Reading,
+          lastOnboardS: Reading,
+          readings: Type.Integer(),
+          detail: Type.String(),
+        }),
+      ),
     }),
   },
   listParameters: {

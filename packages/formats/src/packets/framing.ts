@@ -1,4 +1,5 @@
 // The framing of CCSDS space packets (CCSDS 133.0-B-2, section 4.1).
+import { AlidadeError } from '@alidade/errors';
 
 export const HEADER_BYTES = 6;
 export const MAX_PACKET_BYTES = HEADER_BYTES + 65536;
@@ -57,10 +58,12 @@ function afterPadding(bytes: Uint8Array, firstNonZero: number): number {
   return [0, 1, 2].map((back) => firstNonZero - back).find(isPlausible) ?? firstNonZero;
 }
 
-/** Where each packet starts in bytes that hold whole packets and nothing else. */
-export function packetStarts(bytes: Uint8Array): number[] {
-  const starts = [];
-  for (let at = 0; at < bytes.length; at += packetLength(bytes, at)) starts.push(at);
+/** Where each packet starts in bytes that hold so many whole packets and nothing else. */
+export function packetStarts(bytes: Uint8Array, count: number): Uint32Array {
+  const starts = new Uint32Array(count);
+  let found = 0;
+  for (let at = 0; at < bytes.length; at += packetLength(bytes, at)) starts[found++] = at;
+  if (found !== count) throw new AlidadeError('internal', `a chunk of ${count} packets holds ${found}`);
   return starts;
 }
 

@@ -29,7 +29,8 @@ export function packetKey(bytes: Uint8Array, start: number): number {
 
 /** Distinct packets within one buffer, in an open-addressed table. Members are numbered in the order of their adding. */
 export class PacketSet {
-  readonly starts: number[] = [];
+  size = 0;
+  readonly starts: Uint32Array;
   readonly hashes: Uint32Array;
   /** A member's number plus one, or zero. */
   private readonly slots: Int32Array;
@@ -38,6 +39,7 @@ export class PacketSet {
     private readonly bytes: Uint8Array,
     capacity: number,
   ) {
+    this.starts = new Uint32Array(capacity);
     this.hashes = new Uint32Array(capacity);
     this.slots = new Int32Array(4 << (32 - Math.clz32(capacity)));
   }
@@ -46,8 +48,9 @@ export class PacketSet {
   add(start: number, hash: number): boolean {
     const slot = this.slotOf(hash, this.bytes, start);
     if (this.slots[slot] !== 0) return false;
-    this.hashes[this.starts.length] = hash;
-    this.slots[slot] = this.starts.push(start);
+    this.starts[this.size] = start;
+    this.hashes[this.size] = hash;
+    this.slots[slot] = ++this.size;
     return true;
   }
 

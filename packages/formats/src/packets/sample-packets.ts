@@ -2,8 +2,8 @@
 //
 // After the primary header come the time (TAI nanoseconds, 8 bytes), the layout's id (6 bytes) and a double for each
 // parameter, all big-endian. The header's version is 7, which framing refuses, so no real packet is taken for one.
-// These bytes are stored: another form needs another version.
-import type { Instant } from '@alidade/astro';
+// Version 6 has a reading of the on-board clock in place of the time, and in the header's third and fourth bytes its
+// partition plus one, or zero. These bytes are stored: another form needs another version.
 import type { Container, Encoding, Field } from '../xtce/definition.ts';
 import { HEADER_BYTES } from './framing.ts';
 
@@ -12,13 +12,23 @@ export interface SampleParameter {
   readonly unit?: string;
 }
 
-const VERSION = 7;
+const [ONBOARD_VERSION, VERSION] = [6, 7];
+const PARTITION_AT = 2;
 const [TIME_AT, ID_AT, VALUES_AT] = [HEADER_BYTES, HEADER_BYTES + 8, HEADER_BYTES + 14];
 
-export const isSamplePacket = (bytes: Uint8Array, packet: number): boolean => bytes[packet] >> 5 === VERSION;
+export const isSamplePacket = (bytes: Uint8Array, packet: number): boolean => bytes[packet] >> 5 >= ONBOARD_VERSION;
+export const isOnboardSample = (bytes: Uint8Array, packet: number): boolean => bytes[packet] >> 5 === ONBOARD_VERSION;
 
-export const sampleTime = (bytes: Uint8Array, packet: number): Instant =>
-  new DataView(bytes.buffer, bytes.byteOffset + packet).getBigInt64(TIME_AT);
+/** Instants, or readings of the on-board clock. */
+export function sampleTags(view: DataView, starts: Uint32Array): BigInt64Array {
+  const tags = new BigInt64Array(starts.length);
+  for (let i = 0; i < tags.length; i++) tags[i] = view.getBigInt64(starts[i] + TIME_AT);
+  return tags;
+}
+
+/** −1 where none was given. */
+export const samplePartitions = (view: DataView, starts: Uint32Array): Float64Array =>
+  new Float64Array(starts.length).map((_, i) => view.getUint16(starts[i] + PARTITION_AT) - 1);
 
 /** The parameters in the order in which a packet has them, which does not depend on that of the mapping. */
 export const inLayoutOrder = <P extends SampleParameter>(parameters: readonly P[]): P[] =>
@@ -51,16 +61,18 @@ export function sampleContainer(parameters: readonly SampleParameter[]): Contain
   };
 }
 
-/** One packet for each time, end to end. Equal rows give equal bytes. */
+/** One packet for each time, end to end. Equal rows give equal bytes. With `partitions`, the times are on-board readings. */
 export function samplePackets(
   times: BigInt64Array,
   columns: readonly (SampleParameter & { readonly values: Float64Array })[],
+  partitions?: Float64Array,
 ): Uint8Array {
   const [id, ordered, length] = [layoutId(columns), inLayoutOrder(columns), VALUES_AT + 8 * columns.length];
   const view = new DataView(new ArrayBuffer(times.length * length));
   times.forEach((time, row) => {
     const start = row * length;
-    view.setUint8(start, VERSION << 5);
+    view.setUint8(start, (partitions ? ONBOARD_VERSION : VERSION) << 5);
+    if (partitions) view.setUint16(start + PARTITION_AT, partitions[row] + 1);
     view.setUint16(start + 4, length - HEADER_BYTES - 1);
     view.setBigInt64(start + TIME_AT, time);
     view.setUint16(start + ID_AT, Math.floor(id / 2 ** 32));

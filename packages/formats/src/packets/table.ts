@@ -1,162 +1,174 @@
-import { ALL_TIME, contains, timeOrder } from '@alidade/astro';
 import type { Instant, Sky, Timeline } from '@alidade/astro';
-import { matchContainer, readNumber, readValue } from '../xtce/decoder.ts';
+import { lastAtOrBefore } from '@alidade/math';
+import { BLOCK_PACKETS, decodeColumn, planOf } from '../xtce/columns.ts';
+import type { FieldPlan, NumberColumn } from '../xtce/columns.ts';
+import { readValue } from '../xtce/decoder.ts';
 import { findField } from '../xtce/definition.ts';
-import type { Container, Field, PacketDefinition } from '../xtce/definition.ts';
-import { timeReader } from './clock.ts';
-import type { Clock, TimeReader } from './clock.ts';
-import { packetLength, packetStarts } from './framing.ts';
-import { isSamplePacket, sampleTime } from './sample-packets.ts';
+import type { Container } from '../xtce/definition.ts';
+import { filterGroup, groupPackets, numbersInChunk, packetTimes } from './chunk.ts';
+import type { Decoding, PacketChunk, PacketGroup } from './chunk.ts';
+import type { Clock } from './clock.ts';
+import { compareAt, halvesOf, mergedOrder, NO_TIME } from './instants.ts';
+import { isSamplePacket } from './sample-packets.ts';
 
-/** Stored packets of one APID from one upload, in their order of arrival. */
-export interface PacketChunk {
-  readonly bytes: Uint8Array;
-  /** Each packet's place in its upload. */
-  readonly arrivals: Uint32Array;
-  /** 1 for each packet that may be seen. Without it, all may. */
-  readonly visible?: Uint8Array;
-  /** Reads the packets that hold decoded samples. They carry their own time, and belong to no era. */
-  readonly layouts?: PacketDefinition;
-}
-
-/** What it takes to read the packets of one era. */
-export interface Decoding {
-  readonly definition: PacketDefinition;
-  readonly clock?: Clock;
-}
-
-/** Stands for the time of a packet that has none. It sorts after every real time. */
-export const NO_TIME: Instant = ALL_TIME.stop + 1n;
-
-interface Row {
-  readonly bytes: Uint8Array;
-  readonly start: number;
-  readonly container: Container;
-}
-
-/** Remembers a function of the container; the packets of a chunk nearly always share one. */
+/** Remembers a function of the container; many groups share one. */
 function perContainer<T>(compute: (container: Container) => T): (container: Container) => T {
-  const known = new Map<Container, { value: T }>();
-  let last: { container: Container; value: T } | undefined;
+  const known = new Map<Container, T>();
   return (container) => {
-    if (last?.container === container) return last.value;
-    const entry = known.get(container) ?? { value: compute(container) };
-    known.set(container, entry);
-    last = { container, value: entry.value };
-    return entry.value;
+    if (!known.has(container)) known.set(container, compute(container));
+    return known.get(container) as T;
   };
 }
 
-/** Packets in order of time, with those that have none last, in order of arrival. Values are decoded on demand. */
+/**
+ * Packets in order of time, with those that have none last, in order of arrival. Values are decoded on demand, group
+ * after group, and then put in order. That order is worked out only once it is needed, and is often the groups' own.
+ */
 export class PacketTable {
-  private constructor(
-    private readonly rows: readonly Row[],
-    readonly times: BigInt64Array,
-  ) {}
+  readonly length: number = 0;
+  /** Where each group begins, before ordering. */
+  private readonly offsets: number[] = [];
+  private ordering?: { readonly times: BigInt64Array; readonly order?: Uint32Array };
 
-  /**
-   * A packet is read by the era in which that era's own clock puts it. If there is none, it is read without a time, by
-   * the newest definition that knows it. Packets that no definition knows, or that are too short, are left out.
-   */
-  static of(chunks: readonly PacketChunk[], decodings: Timeline<Decoding>, sky: Sky): PacketTable {
-    const eras = decodings.toReversed().map((era) => {
-      const { clock } = era.value;
-      return {
-        ...era,
-        readerOf: perContainer((container): TimeReader | undefined => clock && timeReader(clock, container, sky)),
-      };
-    });
-    const rows: Row[] = [];
-    const capacity = chunks.reduce((sum, chunk) => sum + chunk.arrivals.length, 0);
-    const keys = new BigInt64Array(capacity);
-    for (const { bytes, arrivals, visible, layouts } of chunks) {
-      packetStarts(bytes).forEach((start, i) => {
-        if (visible && !visible[i]) return;
-        const length = packetLength(bytes, start);
-        if (isSamplePacket(bytes, start)) {
-          const container = layouts && matchContainer(layouts, bytes, start, length);
-          if (container) keys[rows.push({ bytes, start, container }) - 1] = sampleTime(bytes, start);
-          return;
-        }
-        let untimed: Container | undefined;
-        for (const era of eras) {
-          const container = matchContainer(era.value.definition, bytes, start, length);
-          if (!container || container.bytes > length) continue;
-          const time = era.readerOf(container)?.(bytes, start);
-          if (time !== undefined && contains(era, time)) {
-            keys[rows.length] = time;
-            rows.push({ bytes, start, container });
-            return;
-          }
-          untimed ??= container;
-        }
-        if (!untimed) return;
-        keys[rows.length] = NO_TIME + BigInt(arrivals[i]);
-        rows.push({ bytes, start, container: untimed });
-      });
+  /** The groups are in the order of their chunks. */
+  private constructor(private readonly groups: readonly PacketGroup[]) {
+    for (const { starts } of groups) {
+      this.offsets.push(this.length);
+      this.length += starts.length;
     }
-    const order = timeOrder(keys.subarray(0, rows.length));
-    const times = new BigInt64Array(rows.length).map((_, i) => (keys[order[i]] < NO_TIME ? keys[order[i]] : NO_TIME));
-    return new PacketTable(
-      Array.from(order, (i) => rows[i]),
-      times,
-    );
   }
 
-  get length(): number {
-    return this.rows.length;
+  /** `groupPackets` says which definition reads a packet, and which packets are left out. */
+  static of(chunks: readonly PacketChunk[], decodings: Timeline<Decoding>, sky: Sky): PacketTable {
+    return new PacketTable(chunks.flatMap((chunk) => groupPackets(chunk, decodings, sky)));
+  }
+
+  get times(): BigInt64Array {
+    return this.ordered().times;
   }
 
   /** Whether a row came as a decoded sample, and not as a packet. */
   isSample(row: number): boolean {
-    return isSamplePacket(this.rows[row].bytes, this.rows[row].start);
+    return isSamplePacket(this.groups[lastAtOrBefore(this.offsets, this.ordered().order?.[row] ?? row)].chunk.bytes, 0);
   }
 
   containerNames(): string[] {
-    return [...new Set(this.rows.map((row) => row.container.name))];
+    return [...new Set(this.groups.map(({ container }) => container.name))];
   }
 
   /** The packets that carry all of these parameters, and whose time passes the test. */
-  having(parameters: readonly string[], keep: (time: Instant) => boolean = () => true): PacketTable {
+  having(parameters: readonly string[], keep?: (time: Instant) => boolean): PacketTable {
     const carries = perContainer((container) => parameters.every((name) => findField(container, name)));
-    const kept = [...this.rows.keys()].filter((i) => carries(this.rows[i].container) && keep(this.times[i]));
-    return new PacketTable(
-      kept.map((i) => this.rows[i]),
-      BigInt64Array.from(kept, (i) => this.times[i]),
-    );
+    const carrying = this.groups.filter(({ container }) => carries(container));
+    const kept = keep
+      ? carrying.flatMap((group) => filterGroup(group, (i) => keep(group.times ? group.times[i] : NO_TIME)))
+      : carrying;
+    const isWhole = kept.length === this.groups.length && kept.every((group, k) => group === this.groups[k]);
+    return isWhole ? this : new PacketTable(kept);
   }
 
   /** Calibrated; NaN where a packet lacks the parameter. */
   numbers(parameter: string): Float64Array {
-    const fieldOf = this.fields(parameter);
-    const values = new Float64Array(this.length);
-    for (let i = 0; i < values.length; i++) {
-      const { bytes, start, container } = this.rows[i];
-      const field = fieldOf(container);
-      values[i] = field ? readNumber(field, bytes, start) : NaN;
-    }
-    return values;
+    return this.decode([parameter], () => new Float64Array(this.length))[0];
+  }
+
+  /** Like `numbers` for each, but in one pass over the packets, and in the smallest arrays that hold the values exactly. */
+  columns(parameters: readonly string[]): NumberColumn[] {
+    return this.decode(parameters, (plans) => {
+      const type = plans.at(0)?.type;
+      return new (type && plans.every((plan) => plan?.type === type) ? type : Float64Array)(this.length);
+    });
   }
 
   /** As people see them; NaN where a packet lacks the parameter. */
   values(parameter: string): (number | bigint | string)[] {
-    const fieldOf = this.fields(parameter);
-    return this.rows.map(({ bytes, start, container }) => {
+    const fieldOf = perContainer((container) => findField(container, parameter));
+    const values: (number | bigint | string)[] = [];
+    for (const { chunk, container, starts } of this.groups) {
       const field = fieldOf(container);
-      return field ? readValue(field, bytes, start) : NaN;
-    });
+      for (const start of starts) values.push(field ? readValue(field, chunk.bytes, start) : NaN);
+    }
+    const { order } = this.ordered();
+    return order ? values.map((_, row) => values[order[row]]) : values;
   }
 
   /** Each packet's time by another clock than the packets' own; NO_TIME where it gives none. */
   timesBy(clock: Clock, sky: Sky): BigInt64Array {
-    const readerOf = perContainer((container) => timeReader(clock, container, sky));
-    return BigInt64Array.from(
-      this.rows,
-      ({ bytes, start, container }) => readerOf(container)?.(bytes, start) ?? NO_TIME,
+    const times = new BigInt64Array(this.length).fill(NO_TIME);
+    this.groups.forEach((group, k) => times.set(packetTimes(group, clock, sky) ?? [], this.offsets[k]));
+    const { order } = this.ordered();
+    return order ? reorderTimes(times, order) : times;
+  }
+
+  private decode<Column extends NumberColumn>(
+    parameters: readonly string[],
+    allocate: (plans: readonly (FieldPlan | undefined)[]) => Column,
+  ): Column[] {
+    const plansOf = perContainer((container) =>
+      parameters.map((name) => findField(container, name)).map((field) => field && planOf(field)),
+    );
+    const columns = parameters.map((_, k) => allocate(this.groups.map(({ container }) => plansOf(container)[k])));
+    this.groups.forEach(({ chunk, container, starts }, g) => {
+      const plans = plansOf(container);
+      for (let from = 0; from < starts.length; from += BLOCK_PACKETS) {
+        const [block, at] = [starts.subarray(from, from + BLOCK_PACKETS), this.offsets[g] + from];
+        for (let k = 0; k < plans.length; k++) {
+          const plan = plans[k];
+          if (plan) decodeColumn(plan, chunk.view, block, columns[k], at);
+          else columns[k].fill(NaN, at, at + block.length);
+        }
+      }
+    });
+    const { order } = this.ordered();
+    if (!order) return columns;
+    const unordered = new Float64Array(this.length);
+    for (const column of columns) {
+      unordered.set(column);
+      for (let row = 0; row < order.length; row++) column[row] = unordered[order[row]];
+    }
+    return columns;
+  }
+
+  private ordered(): NonNullable<PacketTable['ordering']> {
+    if (this.ordering) return this.ordering;
+    const { groups, offsets } = this;
+    // A packet without a time sorts by NO_TIME plus its arrival.
+    const keys = new BigInt64Array(this.length);
+    const halves = halvesOf(keys);
+    let untimed = 0;
+    groups.forEach((group, k) => {
+      if (group.times) return keys.set(group.times, offsets[k]);
+      untimed += group.starts.length;
+      keys.fill(NO_TIME, offsets[k], offsets[k] + group.starts.length);
+      numbersInChunk(group).forEach((number, i) => (halves[2 * (offsets[k] + i)] = group.chunk.arrivals[number]));
+    });
+    const order = this.isInOrder(halves) ? undefined : mergedOrder(keys, this.ranks());
+    const times = (order ? reorderTimes(keys, order) : keys).fill(NO_TIME, this.length - untimed);
+    return (this.ordering = { times, order });
+  }
+
+  private isInOrder(halves: Int32Array): boolean {
+    const { groups, offsets, length } = this;
+    for (let i = 1; i < length; i++) if (compareAt(halves, i - 1, i) > 0) return false;
+    return groups.every(
+      ({ chunk }, k) => k === 0 || chunk !== groups[k - 1].chunk || compareAt(halves, offsets[k] - 1, offsets[k]) < 0,
     );
   }
 
-  private fields(parameter: string): (container: Container) => Field | undefined {
-    return perContainer((container) => findField(container, parameter));
+  /** Packets of one time go by their chunk, and then by their place in it. */
+  private ranks(): Float64Array {
+    const ranks = new Float64Array(this.length);
+    let base = 0;
+    this.groups.forEach(({ chunk, starts }, k) => {
+      if (k > 0 && chunk !== this.groups[k - 1].chunk) base += this.groups[k - 1].chunk.bytes.length;
+      for (let i = 0; i < starts.length; i++) ranks[this.offsets[k] + i] = base + starts[i];
+    });
+    return ranks;
   }
+}
+
+function reorderTimes(times: BigInt64Array, order: Uint32Array): BigInt64Array {
+  const sorted = new BigInt64Array(order.length);
+  for (let row = 0; row < order.length; row++) sorted[row] = times[order[row]];
+  return sorted;
 }

@@ -1,6 +1,5 @@
 import { lastAtOrBefore, polynomial } from '@alidade/math';
-import { compare } from './definition.ts';
-import type { Calibrator, Condition, Container, Field, PacketDefinition } from './definition.ts';
+import type { Calibrator, Field } from './definition.ts';
 
 /** A double holds integers of this many bits exactly. */
 const EXACT_BITS = 53;
@@ -66,7 +65,7 @@ export function readRaw(field: Field, bytes: Uint8Array, packet: number): number
 }
 
 /** NaN outside a spline that does not extrapolate. */
-function calibrate(calibrator: Calibrator, value: number): number {
+export function calibrate(calibrator: Calibrator, value: number): number {
   if (calibrator.kind === 'polynomial') return polynomial(calibrator.coefficients, value);
   const { raw, calibrated } = calibrator;
   if (!calibrator.extrapolate && !(value >= raw[0] && value <= raw[raw.length - 1])) return NaN;
@@ -92,40 +91,4 @@ export function readValue(field: Field, bytes: Uint8Array, packet: number): numb
   if (!labels) return isWideInteger(field) ? readInteger(field, bytes, packet) : readNumber(field, bytes, packet);
   const raw = readRaw(field, bytes, packet);
   return labels.find(({ min, max }) => min <= raw && raw <= max)?.label ?? raw;
-}
-
-function holds(condition: Condition, bytes: Uint8Array, packet: number, length: number): boolean {
-  if (condition.kind !== 'compare') {
-    const decisive = condition.kind === 'any';
-    for (const part of condition.of) if (holds(part, bytes, packet, length) === decisive) return decisive;
-    return !decisive;
-  }
-  const { field, calibrated, operator, value } = condition;
-  if (field.bitOffset + field.parameter.encoding.bits > 8 * length) return false;
-  if (typeof value === 'string') return compare(String(readValue(field, bytes, packet)), operator, value);
-  return compare(calibrated ? readNumber(field, bytes, packet) : readRaw(field, bytes, packet), operator, value);
-}
-
-function descend(
-  candidates: readonly Container[],
-  bytes: Uint8Array,
-  packet: number,
-  length: number,
-): Container | undefined {
-  for (const container of candidates) {
-    if (!holds(container.condition, bytes, packet, length)) continue;
-    const match = descend(container.derived, bytes, packet, length) ?? (container.concrete ? container : undefined);
-    if (match) return match;
-  }
-  return undefined;
-}
-
-/** The most derived container that describes the packet. The caller checks that the packet is long enough for it. */
-export function matchContainer(
-  definition: PacketDefinition,
-  bytes: Uint8Array,
-  packet: number,
-  length: number,
-): Container | undefined {
-  return descend(definition.roots, bytes, packet, length);
 }

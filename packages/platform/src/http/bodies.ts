@@ -90,11 +90,20 @@ export async function withStagedBody<T>(
   try {
     const hash = createHash('sha256');
     let bytes = 0;
+    let held: Buffer[] = [];
+    let written = 0;
+    const write = async (): Promise<void> => {
+      written += (await file.writev(held)).bytesWritten;
+      held = [];
+      if (written < bytes) throw new AlidadeError('unavailable', 'the disk on which uploads are staged is full');
+    };
     for await (const chunk of plainChunks(request, LIMITS.telemetry)) {
       hash.update(chunk);
       bytes += chunk.length;
-      await file.appendFile(chunk);
+      held.push(chunk);
+      if (bytes - written >= 2 * MB) await write();
     }
+    if (bytes > written) await write();
     return await use(file, { bytes, sha256: hash.digest('hex') });
   } finally {
     await file.close();
