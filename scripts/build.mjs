@@ -4,7 +4,9 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const { dependencies } = JSON.parse(readFileSync(`${root}package.json`, 'utf8'));
+const { dependencies, devDependencies } = JSON.parse(readFileSync(`${root}package.json`, 'utf8'));
+
+const isBench = process.argv.includes('--bench');
 
 // Files are overwritten in place and never removed: an instance that runs from dist/ may start a compute process at
 // any moment. `--clean` drops the chunks of earlier builds.
@@ -12,7 +14,7 @@ if (process.argv.includes('--clean')) rmSync(`${root}dist`, { recursive: true, f
 
 await build({
   absWorkingDir: root,
-  entryPoints: process.argv.includes('--bench')
+  entryPoints: isBench
     ? { bench: 'bench/src/main.ts' }
     : { alidade: 'packages/cli/src/main.ts', compute: 'packages/cli/src/compute.ts' },
   outdir: 'dist',
@@ -23,6 +25,6 @@ await build({
   target: 'node20',
   sourcemap: 'linked',
   sourcesContent: false,
-  external: Object.keys(dependencies),
+  external: Object.keys({ ...dependencies, ...(isBench && devDependencies) }),
   logLevel: 'warning',
 });

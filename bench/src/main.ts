@@ -3,10 +3,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 
-// Each part is loaded only if it runs: the orbits need the reference data, and the solvers do not.
+// Each part is loaded only if it runs: all but the solvers need the reference data.
 const PARTS: Record<string, () => Promise<(folder: string, alone: boolean) => Promise<void> | void>> = {
   solvers: async () => (await import('./solvers.ts')).benchSolvers,
   orbits: async () => (await import('./orbits.ts')).benchOrbits,
+  decoder: async () => (await import('./decoder.ts')).benchDecoder,
+  ingest: async () => (await import('./ingest.ts')).benchIngest,
 };
 
 const { values } = parseArgs({ options: { 'no-peers': { type: 'boolean' }, only: { type: 'string' } } });

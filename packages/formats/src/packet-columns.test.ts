@@ -76,6 +76,16 @@ test('packets of several containers and chunks come in order of time, and equal 
   );
 });
 
+test('packets of any length are decoded across the blocks in which they are read', () => {
+  const lengths = Array.from({ length: 3000 }, (_, i) => (i % 500 < 3 ? 65536 : 2 + ((i * 37) % 300)));
+  const packets = lengths.map((length, i) => {
+    const whole = Buffer.alloc(6 + length, 0xff);
+    whole.set([8, 5, 0xc0, 0, (length - 1) >> 8, (length - 1) & 255, i >> 8, i & 255]);
+    return whole;
+  });
+  expect([...tableOf([packets], [container('C', [field('N', 48, 16)])]).numbers('N')]).toEqual([...lengths.keys()]);
+});
+
 test("a packet's time is exact to the nanosecond in every scale", () => {
   const roots = [container('C', [field('S', 48, 32), field('NS', 80, 32)])];
   const fields = [

@@ -163,13 +163,13 @@ describe('framing', () => {
 
   test('keeps what comes before a cut or damaged tail', () => {
     expect(framePackets(Buffer.concat([a, b, a.subarray(0, 7)]))).toEqual({
-      packets: [0, 9],
+      packets: Uint32Array.of(0, 9),
       padding: 0,
       end: 16,
       damaged: false,
     });
     expect(framePackets(Buffer.concat([a, Buffer.from('junk')]))).toEqual({
-      packets: [0],
+      packets: Uint32Array.of(0),
       padding: 0,
       end: 9,
       damaged: true,
@@ -179,7 +179,7 @@ describe('framing', () => {
   test('does not read zero padding as packets, even before a packet that begins with a zero', () => {
     const bare = Buffer.from([0, 7, 0xc0, 0, 0, 0, 9]);
     expect(framePackets(Buffer.concat([a, Buffer.alloc(20), bare, b, Buffer.alloc(3)]))).toEqual({
-      packets: [0, 29, 36],
+      packets: Uint32Array.of(0, 29, 36),
       padding: 23,
       end: 46,
       damaged: false,

@@ -26,7 +26,7 @@ import type {
 import { defineTask, notFound, VERSION } from '@alidade/platform/compute';
 import type { Snapshot } from '@alidade/platform/compute';
 import { packets } from '@alidade/store';
-import type { ConfigurationRow, Queryable } from '@alidade/store';
+import type { ConfigurationRow } from '@alidade/store';
 import { CHUNK_DIRECTORY, visiblePackets } from './packet-chunks.ts';
 import { ClockEvidence, sensorClocksOf } from './packet-clock.ts';
 import { definitionOf } from './packet-definitions.ts';
@@ -38,6 +38,12 @@ const ONBOARD_SURVEY = packedFormat<OnboardSurvey>('onboard-survey', 1);
 const MOST_NAMED = 4;
 
 export type ChunkEntry = packets.VisibleChunk & ChunkSurvey;
+
+const indexEntry = ({ onboard, ...entry }: ChunkEntry, evidence: ClockEvidence): packets.IndexEntry => ({
+  ...entry,
+  correlation: evidence.fingerprint(onboard, entry.sources),
+  onboard: onboard && ONBOARD_SURVEY.pack(onboard),
+});
 
 export function uncorrelatedOf(entries: readonly ChunkEntry[], span: Span): Uncorrelated[] {
   const list: Uncorrelated[] = [];
@@ -58,7 +64,7 @@ export class TelemetryArchive {
     readonly definitionVersions: Timeline<ConfigurationRow>,
     readonly decodings: Timeline<Decoding>,
     /** Names the configuration that the index of times depends on. */
-    private readonly indexKey: string,
+    readonly indexKey: string,
     private readonly layouts: PacketDefinition,
     private readonly sensorClocks: readonly Era<Clock>[],
     private readonly evidence: ClockEvidence,
@@ -147,25 +153,24 @@ export class TelemetryArchive {
       else {
         const input = { chunk: await this.chunk(chunk.chunkId), decodings, sensorClocks };
         const entry = { ...chunk, ...(await snapshot.compute(indexChunk, input)) };
-        await this.addIndex(snapshot.db, entry, evidence);
+        await packets.addIndex(snapshot.db, indexKey, indexEntry(entry, evidence));
         entries.push(entry);
       }
     }
     return entries.filter((entry) => containers?.some((name) => entry.containers.includes(name)) ?? true);
   }
 
-  /** Indexes a chunk that an upload is storing, in this process, while its bytes are at hand. */
-  async indexNew(
-    tx: Queryable,
+  /** Surveys a chunk that an upload is storing, in this process, while its bytes are at hand. */
+  indexNew(
     { chunkId, uploadId, taken }: { chunkId: bigint; uploadId: string; taken: Span },
     stored: PacketChunk,
     sky: Sky,
-  ): Promise<void> {
+  ): packets.IndexEntry {
     const { decodings, sensorClocks } = this;
     const evidence = this.evidence.withUpload(uploadId, taken);
     const chunk = { ...stored, ...evidence.forChunk([{ uploadId }]) };
-    const survey = surveyChunk({ chunk, decodings, sensorClocks }, sky);
-    await this.addIndex(tx, { chunkId, uploadId, sources: [uploadId], ...survey }, evidence);
+    const entry = { chunkId, uploadId, sources: [uploadId], ...surveyChunk({ chunk, decodings, sensorClocks }, sky) };
+    return indexEntry(entry, evidence);
   }
 
   /** Refuses a span in which packets of these chunks may have been taken that the correlation gives no time. */
@@ -184,15 +189,6 @@ export class TelemetryArchive {
       chunks.push(await this.chunk(chunkId));
     }
     return chunks;
-  }
-
-  private async addIndex(db: Queryable, { onboard, ...entry }: ChunkEntry, evidence: ClockEvidence): Promise<void> {
-    const correlation = evidence.fingerprint(onboard, entry.sources);
-    await packets.addIndex(db, this.indexKey, {
-      ...entry,
-      correlation,
-      onboard: onboard && ONBOARD_SURVEY.pack(onboard),
-    });
   }
 
   private async chunk(chunkId: bigint): Promise<PacketChunk> {

@@ -1,5 +1,7 @@
 import { AlidadeError } from '@alidade/errors';
 import pg from 'pg';
+import { copyRowIn, copyRowOut } from './copy.ts';
+import type { CopyField } from './copy.ts';
 import { appendEvent } from './events.ts';
 import type { Actor, NewEvent } from './events.ts';
 
@@ -8,6 +10,8 @@ export type { Actor };
 export interface Queryable {
   /** Column names come back in camel case, `bigint` as bigint, and NULL as undefined. */
   query<Row>(sql: string, values?: readonly unknown[]): Promise<Row[]>;
+  /** The fields of one large row, as bytes. The query can have no parameters. */
+  rowBytes(select: string): Promise<Buffer[]>;
 }
 
 export interface Transaction extends Queryable {
@@ -16,6 +20,8 @@ export interface Transaction extends Queryable {
   emit(event: NewEvent, withNumber?: (seq: bigint) => Promise<unknown>): void;
   /** Holds back every other transaction that asks for the same name, until this one ends. */
   lock(name: string): Promise<void>;
+  /** Adds a large row, and returns while the server is still storing it. If that fails, the next statement does. */
+  sendRow(target: string, fields: readonly CopyField[]): Promise<void>;
 }
 
 export interface Database extends Queryable {
@@ -42,12 +48,12 @@ function translate(error: unknown): unknown {
   );
 }
 
+function rethrow(error: unknown): never {
+  throw translate(error);
+}
+
 async function run<Row>(client: pg.Pool | pg.PoolClient, sql: string, values: readonly unknown[] = []): Promise<Row[]> {
-  const result = await client
-    .query<unknown[]>({ text: sql, values: [...values], rowMode: 'array' })
-    .catch((error: unknown) => {
-      throw translate(error);
-    });
+  const result = await client.query<unknown[]>({ text: sql, values: [...values], rowMode: 'array' }).catch(rethrow);
   const names = result.fields.map(({ name }) => name.replace(/_(\w)/g, (_, letter: string) => letter.toUpperCase()));
   return result.rows.map((row) => Object.fromEntries(names.map((name, i) => [name, row[i] ?? undefined])) as Row);
 }
@@ -63,18 +69,34 @@ export function openDatabase(url: string, onError: (error: Error) => void): Data
 
   return {
     query: (sql, values) => run(reads, sql, values),
+    async rowBytes(select) {
+      const client = await reads.connect().catch(rethrow);
+      const fields = await copyRowOut(client, select).catch((error: unknown) => {
+        client.release(true);
+        return rethrow(error);
+      });
+      client.release();
+      return fields;
+    },
     close: async () => void (await Promise.all([reads.end(), transactions.end()])),
 
     async transaction(actor, work) {
-      const client = await transactions.connect().catch((error: unknown) => {
-        throw translate(error);
-      });
+      const client = await transactions.connect().catch(rethrow);
       const queued: Parameters<Transaction['emit']>[] = [];
+      let storing = Promise.resolve();
       const tx: Transaction = {
         actor,
-        query: (sql, values) => run(client, sql, values),
+        query: (sql, values) => storing.then(() => run(client, sql, values)),
+        rowBytes: (select) => storing.then(() => copyRowOut(client, select).catch(rethrow)),
+        async sendRow(target, fields) {
+          await storing;
+          await new Promise<void>((resolve, reject) => {
+            storing = copyRowIn(client, target, fields, resolve).catch(rethrow);
+            storing.catch(reject);
+          });
+        },
         emit: (...emitted) => void queued.push(emitted),
-        lock: async (name) => void (await run(client, 'SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [name])),
+        lock: async (name) => void (await tx.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [name])),
       };
       let broken = false;
       try {
@@ -84,9 +106,10 @@ export function openDatabase(url: string, onError: (error: Error) => void): Data
           const seq = await appendEvent(tx, actor, event);
           await withNumber?.(seq);
         }
-        await run(client, 'COMMIT');
+        await tx.query('COMMIT');
         return result;
       } catch (error) {
+        await storing.catch(() => undefined);
         await client.query('ROLLBACK').catch(() => (broken = true));
         throw error;
       } finally {

@@ -1,4 +1,4 @@
-import type { Queryable } from './database.ts';
+import type { Queryable, Transaction } from './database.ts';
 
 export interface NewChunk {
   readonly apid: number;
@@ -28,10 +28,18 @@ export interface IndexEntry {
   readonly onboard?: Uint8Array;
 }
 
-export async function addChunk(tx: Queryable, uploadId: string, spacecraft: string, chunk: NewChunk): Promise<bigint> {
-  const [{ id }] = await tx.query<{ id: bigint }>(
-    'INSERT INTO packet_chunks (upload_id, spacecraft, apid, packets, min_key, max_key, directory, data) VALUES ($1, $2, $3, $4, $5, $6, $7, $8) RETURNING id',
-    [uploadId, spacecraft, chunk.apid, chunk.packets, chunk.minKey, chunk.maxKey, chunk.directory, chunk.data],
+export async function addChunk(
+  tx: Transaction,
+  uploadId: string,
+  spacecraft: string,
+  chunk: NewChunk,
+): Promise<bigint> {
+  const { apid, packets, minKey, maxKey, directory, data } = chunk;
+  const [{ id }] = await tx.query<{ id: bigint }>("SELECT nextval('packet_chunks_id_seq') AS id");
+  const fields = [id, uploadId, spacecraft, apid, packets, BigInt(minKey), BigInt(maxKey), directory, data];
+  await tx.sendRow(
+    'packet_chunks (id, upload_id, spacecraft, apid, packets, min_key, max_key, directory, data)',
+    fields,
   );
   return id;
 }
@@ -58,10 +66,10 @@ export function directories(
 }
 
 export async function chunk(db: Queryable, id: bigint): Promise<ChunkRow> {
-  const [row] = await db.query<ChunkRow>('SELECT id, upload_id, directory, data FROM packet_chunks WHERE id = $1', [
-    id,
-  ]);
-  return row;
+  const [uploadId, directory, data] = await db.rowBytes(
+    `SELECT upload_id, directory, data FROM packet_chunks WHERE id = ${id}`,
+  );
+  return { id, uploadId: uploadId.toString(), directory, data };
 }
 
 /**

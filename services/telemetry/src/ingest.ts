@@ -13,7 +13,7 @@ export interface IngestSummary extends Omit<Tally, 'unknownApids' | 'framed'> {
   readonly warnings: string[];
 }
 
-function noteApids(bytes: Uint8Array, starts: readonly number[], apids: Set<number>): void {
+function noteApids(bytes: Uint8Array, starts: Uint32Array, apids: Set<number>): void {
   for (let i = 0, last = -1; i < starts.length; i++) {
     const apid = apidOf(bytes, starts[i]);
     if (apid !== last) apids.add((last = apid));

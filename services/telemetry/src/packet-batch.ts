@@ -23,8 +23,8 @@ export interface Destination {
   readonly spacecraft: string;
   /** Every version that holds at some time, newest first. They decide only how packets are counted. */
   readonly definitions: readonly PacketDefinition[];
-  /** Without it, a chunk is indexed on its first reading. */
-  readonly index?: (chunkId: bigint, chunk: PacketChunk) => Promise<void>;
+  /** Is shown each new chunk, whose bytes it must not keep. */
+  readonly onChunk?: (chunkId: bigint, chunk: PacketChunk) => void;
 }
 
 export interface Tally {
@@ -63,10 +63,10 @@ interface Batch {
 export async function storeBatch(
   destination: Destination,
   bytes: Uint8Array,
-  starts: ArrayLike<number>,
+  starts: Uint32Array,
   tally: Tally,
 ): Promise<void> {
-  const { tx, uploadId, spacecraft, definitions, index } = destination;
+  const { tx, uploadId, spacecraft, definitions, onChunk } = destination;
   const batch: Batch = {
     bytes,
     view: new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength),
@@ -90,14 +90,19 @@ export async function storeBatch(
       directory: CHUNK_DIRECTORY.pack(directory),
       data,
     });
-    await index?.(chunkId, { bytes: data, arrivals: directory.arrivals });
+    onChunk?.(chunkId, { bytes: data, arrivals: directory.arrivals });
   }
 }
 
-function addDistinct({ bytes, view, set, arrivals }: Batch, starts: ArrayLike<number>, tally: Tally): void {
-  // Hashing comes first, so that the set's scattered reads follow each other closely and overlap.
-  const hashes = new Uint32Array(starts.length);
+/** All before the set is filled, so that its scattered reads follow each other closely and overlap. */
+function hashesOf(bytes: Uint8Array, view: DataView, starts: Uint32Array): Int32Array {
+  const hashes = new Int32Array(starts.length);
   for (let i = 0; i < starts.length; i++) hashes[i] = packetHash(view, starts[i], packetLength(bytes, starts[i]));
+  return hashes;
+}
+
+function addDistinct({ bytes, view, set, arrivals }: Batch, starts: Uint32Array, tally: Tally): void {
+  const hashes = hashesOf(bytes, view, starts);
   for (let i = 0; i < starts.length; i++) {
     if (apidOf(bytes, starts[i]) === IDLE_APID) tally.idle++;
     else if (set.add(starts[i], hashes[i])) arrivals[set.size - 1] = tally.framed + i;
@@ -149,8 +154,9 @@ async function claimStored(
       const chunk = await packets.chunk(tx, id);
       const visible = visiblePackets(hashes.length, await packets.sources(tx, id, NOW, uploadId));
       const claimed = new Uint8Array(hashes.length);
+      const view = new DataView(chunk.data.buffer, chunk.data.byteOffset, chunk.data.length);
       packetStarts(chunk.data, hashes.length).forEach((start, i) => {
-        const member = set.find(hashes[i], chunk.data, start);
+        const member = set.find(hashes[i], view, start);
         if (member < 0) return;
         claimed[i] = 1;
         statuses[member] = !visible || visible[i] ? VISIBLE : WITHDRAWN;

@@ -5,7 +5,7 @@ import { AlidadeError } from '@alidade/errors';
 import { definitionOf, takenSpan, takenSummary, TelemetryArchive } from '@alidade/inputs';
 import { bundledSky, getVersion, withStagedBody } from '@alidade/platform';
 import type { Answer, Call, Platform, Snapshot } from '@alidade/platform';
-import { uploads } from '@alidade/store';
+import { packets, uploads } from '@alidade/store';
 import { ingest } from './ingest.ts';
 import type { Destination } from './packet-batch.ts';
 
@@ -34,9 +34,12 @@ export async function uploadTelemetry(
     const sky = Object.create(bundledSky(), { leapSeconds: { value: snapshot.leapSeconds } }) as Sky;
     return db.transaction(actor, async (tx) => {
       await tx.lock(`telemetry ${sc}`);
-      const index: Destination['index'] =
-        archive && ((chunkId, chunk) => archive.indexNew(tx, { chunkId, uploadId, taken }, chunk, sky));
-      const counts = await ingest({ tx, uploadId, spacecraft: sc, definitions, index }, file, digest.bytes);
+      // The entries are stored last, so that no statement waits while Postgres stores a chunk.
+      const entries: packets.IndexEntry[] = [];
+      const onChunk: Destination['onChunk'] =
+        archive && ((chunkId, chunk) => void entries.push(archive.indexNew({ chunkId, uploadId, taken }, chunk, sky)));
+      const counts = await ingest({ tx, uploadId, spacecraft: sc, definitions, onChunk }, file, digest.bytes);
+      if (archive) for (const entry of entries) await packets.addIndex(tx, archive.indexKey, entry);
       const summary = { ...counts, ...takenSummary(snapshot, taken) };
       await uploads.add(tx, { id: uploadId, kind: 'telemetry', spacecraft: sc, ...digest, summary });
       return { id: uploadId, ...summary };

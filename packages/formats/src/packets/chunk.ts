@@ -1,7 +1,7 @@
 // Sorts a stored chunk's packets into groups that are decoded alike, and gives them their times.
 import { ALL_TIME, contains, intersection } from '@alidade/astro';
 import type { Sky, Span, Timeline } from '@alidade/astro';
-import { decodeColumn, planOf } from '../xtce/columns.ts';
+import { blocksOf, planOf } from '../xtce/columns.ts';
 import { findField } from '../xtce/definition.ts';
 import type { Container, PacketDefinition } from '../xtce/definition.ts';
 import { ContainerMatcher } from '../xtce/matcher.ts';
@@ -10,7 +10,7 @@ import type { Clock } from './clock.ts';
 import { correlate, UNSTATED } from './correlation.ts';
 import type { ClockCorrelation } from './correlation.ts';
 import { packetLength, packetStarts } from './framing.ts';
-import { columnSpan, NO_TIME } from './instants.ts';
+import { columnSpan, isAscending, NO_TIME } from './instants.ts';
 import { placeReadings } from './placement.ts';
 import type { Uncorrelated } from './placement.ts';
 import { isOnboardSample, isSamplePacket, samplePartitions, sampleTags } from './sample-packets.ts';
@@ -51,6 +51,8 @@ export interface Packets {
 export interface PacketGroup extends Packets {
   /** Either every packet has one, or none has. */
   readonly times?: BigInt64Array;
+  /** Whether the times never step back. */
+  readonly isInOrder?: boolean;
 }
 
 /** Is told of the work with an on-board clock. */
@@ -87,12 +89,12 @@ function correlated(packets: Packets, readings: BigInt64Array, partitions: Float
 /** NO_TIME where a packet has none. Undefined if the container lacks one of the clock's fields. */
 export function packetTimes(packets: Packets, clock: Clock, sky: Sky, log: ClockLog = {}): BigInt64Array | undefined {
   const { chunk, container, starts } = packets;
-  const shown = readClock(clock, container, chunk.view, starts, sky);
+  const shown = readClock(clock, container, chunk.bytes, starts, sky);
   if (!shown || clock.scale !== 'onboard') return shown;
   const partitions = new Float64Array(starts.length).fill(UNSTATED);
   const counter = clock.partition === undefined ? undefined : findField(container, clock.partition);
   if (counter) {
-    decodeColumn(planOf(counter), chunk.view, starts, partitions, 0);
+    for (const block of blocksOf(chunk.bytes, starts)) block.decode(planOf(counter), partitions, block.from);
     for (let i = 0; i < starts.length; i++)
       if (!(Number.isSafeInteger(partitions[i]) && partitions[i] >= 0)) [shown[i], partitions[i]] = [NO_TIME, UNSTATED];
   }
@@ -116,9 +118,7 @@ function byContainer(chunk: OpenChunk, starts: Uint32Array, definition: PacketDe
   };
   if (starts.length === 0) return [];
   const first = containerAt(starts[0]);
-  let alike = 1;
-  while (alike < starts.length && containerAt(starts[alike]) === first) alike++;
-  if (alike === starts.length) return first ? [{ chunk, container: first, starts }] : [];
+  if (matcher.allMatchAsLast(view, starts)) return first ? [{ chunk, container: first, starts }] : [];
   const lists = new Map<Container, number[]>();
   for (const start of starts) {
     const container = containerAt(start);
@@ -140,9 +140,13 @@ export function filterGroup(group: PacketGroup, keep: (i: number) => boolean): P
   return [{ ...group, starts, times }];
 }
 
+export const spanOfGroup = ({ times, isInOrder }: PacketGroup & { times: BigInt64Array }): Span =>
+  isInOrder ? { start: times[0], stop: times[times.length - 1] } : columnSpan(times);
+
 function timedWithin(packets: Packets, times: BigInt64Array | undefined, span: Span): PacketGroup[] {
   if (!times) return [];
-  const [group, { start, stop }] = [{ ...packets, times }, columnSpan(times)];
+  const group = { ...packets, times, isInOrder: isAscending(times) };
+  const { start, stop } = spanOfGroup(group);
   return contains(span, start) && contains(span, stop) ? [group] : filterGroup(group, (i) => contains(span, times[i]));
 }
 

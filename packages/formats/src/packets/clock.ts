@@ -12,7 +12,8 @@ import {
 import type { Instant, LeapSeconds, Sky } from '@alidade/astro';
 import { AlidadeError, required } from '@alidade/errors';
 import { DAY } from '@alidade/math';
-import { BLOCK_PACKETS, decodeColumn, planOf } from '../xtce/columns.ts';
+import { BLOCK_PACKETS, blocksOf, planOf } from '../xtce/columns.ts';
+import type { Block } from '../xtce/columns.ts';
 import { isWideInteger, readInteger } from '../xtce/decoder.ts';
 import { findField } from '../xtce/definition.ts';
 import type { Container, Field } from '../xtce/definition.ts';
@@ -51,20 +52,20 @@ interface Term {
 /** One block's sums of the terms, and the values of one of them. */
 const [days, seconds, nanos, counts] = [0, 1, 2, 3].map(() => new Float64Array(BLOCK_PACKETS));
 
-function addTerm({ field, isDay, perSecond }: Term, view: DataView, starts: Uint32Array): void {
+function addTerm({ field, isDay, perSecond }: Term, block: Block, bytes: Uint8Array, starts: Uint32Array): void {
   if (isWideInteger(field) && Number.isInteger(perSecond)) {
-    const [bytes, divisor] = [new Uint8Array(view.buffer, view.byteOffset, view.byteLength), BigInt(perSecond)];
-    starts.forEach((start, i) => {
+    const divisor = BigInt(perSecond);
+    starts.subarray(block.from, block.from + block.length).forEach((start, i) => {
       const count = readInteger(field, bytes, start);
       seconds[i] += Number(count / divisor);
       nanos[i] += (Number(count % divisor) * 1e9) / perSecond;
     });
     return;
   }
-  decodeColumn(planOf(field), view, starts, counts, 0);
+  block.decode(planOf(field), counts, 0);
   const isWhole = field.parameter.encoding.kind !== 'float' && !field.parameter.calibrator;
-  if (isDay) addCounts(days, starts.length, 1, DAY_NANOS, isWhole);
-  else addCounts(seconds, starts.length, perSecond, 1e9 / perSecond, isWhole);
+  if (isDay) addCounts(days, block.length, 1, DAY_NANOS, isWhole);
+  else addCounts(seconds, block.length, perSecond, 1e9 / perSecond, isWhole);
 }
 
 function addCounts(
@@ -97,18 +98,23 @@ function fromUtc(day: number, nanosOfDay: number, table: LeapSeconds): Instant {
   }
 }
 
+/** Counts from `firstS` up to `endS` become instants by a constant offset. */
+interface Stretch {
+  readonly firstS: number;
+  readonly endS: number;
+  readonly offsetS: number;
+  readonly offsetNanos: number;
+}
+
 /** Turns a block's sums into instants, or into readings of an on-board clock. */
 class Conversion {
   private readonly epochS: number;
   private readonly epochNanos: number;
-  private readonly offsetNanos: number = 0;
-  private readonly firstS: number = FIRST_S;
-  private readonly lastS: number = LAST_S;
   private readonly isUtc: boolean;
-  private readonly countsDays: boolean;
-  /** The UTC day that came last, and its TAI − UTC. */
-  private dayStartS = -Infinity;
-  private leapS = 0;
+  /** The second of the day that stands for a leap second, if the clock counts days. */
+  private readonly leapSecond: number;
+  /** In UTC, the day that came last, without its last second. */
+  private stretch: Stretch = { firstS: 0, endS: 0, offsetS: 0, offsetNanos: 0 };
 
   constructor(
     { scale, epoch: text, fields }: Clock,
@@ -117,35 +123,51 @@ class Conversion {
     const epoch = scale === 'onboard' ? 0n : calendarToCount(parseCalendar(required(text, 'epoch', 'a clock'), false));
     [this.epochS, this.epochNanos] = [Number(epoch / NS_PER_SECOND), Number(epoch % NS_PER_SECOND)];
     this.isUtc = scale === 'UTC';
-    this.countsDays = this.isUtc && fields.some(({ unit }) => unit === 'day') && epoch % NS_PER_DAY === 0n;
-    if (scale === 'onboard') [this.firstS, this.lastS] = [-LONGEST_READING_S, LONGEST_READING_S];
-    else if (scale !== 'UTC') this.offsetNanos = Number(countToInstant(0n, scale, sky));
+    const countsDays = this.isUtc && fields.some(({ unit }) => unit === 'day') && epoch % NS_PER_DAY === 0n;
+    this.leapSecond = countsDays ? DAY : NaN;
+    if (scale === 'onboard') this.stretch = { ...this.stretch, firstS: -LONGEST_READING_S, endS: LONGEST_READING_S };
+    else if (scale !== 'UTC')
+      this.stretch = { firstS: FIRST_S, endS: LAST_S, offsetS: 0, offsetNanos: Number(countToInstant(0n, scale, sky)) };
   }
 
   write(times: BigInt64Array, halves: Int32Array, at: number, length: number): void {
-    const { epochS, epochNanos, offsetNanos, firstS, lastS, isUtc, countsDays } = this;
-    const [wholeDays, wholeSeconds, rests] = [days, seconds, nanos];
-    for (let i = 0; i < length; i++) {
-      const sum = epochNanos + Math.floor(rests[i] + 0.5);
-      const carry = sum >= 0 && sum < 1e9 ? 0 : Math.floor(sum / 1e9);
-      const count = epochS + wholeDays[i] * DAY + wholeSeconds[i] + carry;
-      const rest = sum - carry * 1e9;
-      const inLeapSecond = countsDays && wholeSeconds[i] + carry === DAY;
-      if (!(count >= firstS && count < lastS)) times[at + i] = NO_TIME;
-      else if (!isUtc) setInstant(halves, at + i, count, rest + offsetNanos);
-      else if (!inLeapSecond && count >= this.dayStartS && count < this.dayStartS + DAY - 1)
-        setInstant(halves, at + i, count + this.leapS, rest);
-      else times[at + i] = this.byCalendar(count, rest, inLeapSecond);
-    }
+    for (let i = this.writeStretch(halves, at, 0, length); i < length; i = this.writeStretch(halves, at, i + 1, length))
+      times[at + i] = this.isUtc ? this.byCalendar(i) : NO_TIME;
   }
 
-  /** For the first time of a day, and for its last second and any leap second. */
-  private byCalendar(count: number, rest: number, inLeapSecond: boolean): Instant {
-    const day = Math.floor(count / DAY) - Number(inLeapSecond);
+  /** Returns the first packet that lies outside the stretch. */
+  private writeStretch(halves: Int32Array, at: number, from: number, length: number): number {
+    const { epochS, epochNanos, leapSecond } = this;
+    const { firstS, endS, offsetS, offsetNanos } = this.stretch;
+    const wholeDays = days;
+    const wholeSeconds = seconds;
+    const rests = nanos;
+    for (let i = from; i < length; i++) {
+      let rest = epochNanos + Math.floor(rests[i] + 0.5);
+      let second = wholeSeconds[i];
+      if (rest < 0 || rest >= 1e9) {
+        second += Math.floor(rest / 1e9);
+        rest -= Math.floor(rest / 1e9) * 1e9;
+      }
+      const count = epochS + wholeDays[i] * DAY + second;
+      if (!(count >= firstS && count < endS && rest >= 0) || second === leapSecond) return i;
+      setInstant(halves, at + i, count + offsetS, rest + offsetNanos);
+    }
+    return length;
+  }
+
+  /** For the first time of a day of UTC, and for its last second and any leap second. */
+  private byCalendar(i: number): Instant {
+    const sum = this.epochNanos + Math.round(nanos[i]);
+    const carry = Math.floor(sum / 1e9);
+    const count = this.epochS + days[i] * DAY + seconds[i] + carry;
+    if (!(count >= FIRST_S && count < LAST_S)) return NO_TIME;
+    const day = Math.floor(count / DAY) - Number(seconds[i] + carry === this.leapSecond);
     const midnight = fromUtc(day, 0, this.sky.leapSeconds);
-    if (midnight !== NO_TIME)
-      [this.dayStartS, this.leapS] = [day * DAY, secondsBetween(BigInt(day) * NS_PER_DAY, midnight)];
-    return fromUtc(day, (count - day * DAY) * 1e9 + rest, this.sky.leapSeconds);
+    if (midnight === NO_TIME) return NO_TIME;
+    const offsetS = secondsBetween(BigInt(day) * NS_PER_DAY, midnight);
+    this.stretch = { firstS: day * DAY, endS: (day + 1) * DAY - 1, offsetS, offsetNanos: 0 };
+    return fromUtc(day, (count - day * DAY - carry) * 1e9 + sum, this.sky.leapSeconds);
   }
 }
 
@@ -156,7 +178,7 @@ class Conversion {
 export function readClock(
   clock: Clock,
   container: Container,
-  view: DataView,
+  bytes: Uint8Array,
   starts: Uint32Array,
   sky: Sky,
 ): BigInt64Array | undefined {
@@ -168,11 +190,10 @@ export function readClock(
   if (terms.length < clock.fields.length) return undefined;
   const times = new BigInt64Array(starts.length);
   const [conversion, halves] = [new Conversion(clock, sky), halvesOf(times)];
-  for (let at = 0; at < starts.length; at += BLOCK_PACKETS) {
-    const block = starts.subarray(at, at + BLOCK_PACKETS);
+  for (const block of blocksOf(bytes, starts)) {
     for (const sums of [days, seconds, nanos]) sums.fill(0);
-    for (const term of terms) addTerm(term, view, block);
-    conversion.write(times, halves, at, block.length);
+    for (const term of terms) addTerm(term, block, bytes, starts);
+    conversion.write(times, halves, block.from, block.length);
   }
   return times;
 }

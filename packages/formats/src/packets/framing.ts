@@ -12,7 +12,7 @@ const hasVersionZero = (bytes: Uint8Array, packet: number): boolean => bytes[pac
 
 export interface Framing {
   /** Where each complete packet starts. */
-  readonly packets: number[];
+  readonly packets: Uint32Array;
   /** Zero bytes that stood between or after packets. */
   readonly padding: number;
   /** Where framing stopped: at the end, at an incomplete packet, or at bytes that are no packet header. */
@@ -20,14 +20,22 @@ export interface Framing {
   readonly damaged: boolean;
 }
 
+function doubled(starts: Uint32Array): Uint32Array {
+  const larger = new Uint32Array(2 * starts.length);
+  larger.set(starts);
+  return larger;
+}
+
 /** Frames as much as it can. With `more`, further bytes will follow these, so an open run of zeros is left for later. */
 export function framePackets(bytes: Uint8Array, more = false): Framing {
-  const packets: number[] = [];
-  let [at, padding] = [0, 0];
+  let starts: Uint32Array = new Uint32Array(1 + (bytes.length >> 6));
+  let count = 0;
+  let at = 0;
+  let padding = 0;
   while (at < bytes.length) {
-    if (!hasVersionZero(bytes, at)) return { packets, padding, end: at, damaged: true };
+    if (!hasVersionZero(bytes, at)) return { packets: starts.subarray(0, count), padding, end: at, damaged: true };
     let zeros = 0;
-    while (bytes[at + zeros] === 0) zeros++;
+    while (at + zeros < bytes.length && bytes[at + zeros] === 0) zeros++;
     if (zeros >= HEADER_BYTES || at + zeros === bytes.length) {
       // Where padding ends can be told only with the next two packets in view.
       const undecided = more && at + zeros + 2 * MAX_PACKET_BYTES > bytes.length;
@@ -38,10 +46,20 @@ export function framePackets(bytes: Uint8Array, more = false): Framing {
       continue;
     }
     if (at + HEADER_BYTES > bytes.length || at + packetLength(bytes, at) > bytes.length) break;
-    packets.push(at);
-    at += packetLength(bytes, at);
+    // The packets that follow with the same length need no second look, unless they begin with a zero.
+    const length = packetLength(bytes, at);
+    do {
+      if (count === starts.length) starts = doubled(starts);
+      starts[count++] = at;
+      at += length;
+    } while (
+      at + length <= bytes.length &&
+      packetLength(bytes, at) === length &&
+      bytes[at] > 0 &&
+      hasVersionZero(bytes, at)
+    );
   }
-  return { packets, padding, end: at, damaged: false };
+  return { packets: starts.subarray(0, count), padding, end: at, damaged: false };
 }
 
 /** A packet without a secondary header may itself begin with zeros, so the start that makes a chain of packets wins. */
@@ -62,7 +80,14 @@ function afterPadding(bytes: Uint8Array, firstNonZero: number): number {
 export function packetStarts(bytes: Uint8Array, count: number): Uint32Array {
   const starts = new Uint32Array(count);
   let found = 0;
-  for (let at = 0; at < bytes.length; at += packetLength(bytes, at)) starts[found++] = at;
+  for (let at = 0; at < bytes.length;) {
+    // While the length stays the same, the next header's place does not wait for this header to be read.
+    const length = packetLength(bytes, at);
+    do {
+      starts[found++] = at;
+      at += length;
+    } while (at < bytes.length && packetLength(bytes, at) === length);
+  }
   if (found !== count) throw new AlidadeError('internal', `a chunk of ${count} packets holds ${found}`);
   return starts;
 }
@@ -83,7 +108,7 @@ export function resumesLater(bytes: Uint8Array, apids: ReadonlySet<number>): boo
 
 /** The packets that end in zeros which run on as padding. One that was cut short and then padded looks like this. */
 export function packetsEndingInPadding(bytes: Uint8Array, { packets, padding, end }: Framing): number[] {
-  return (padding > 0 ? packets : []).filter((start, i) => {
+  return (padding > 0 ? [...packets] : []).filter((start, i) => {
     const stop = start + packetLength(bytes, start);
     return stop < (packets.at(i + 1) ?? end) && bytes[stop - 1] === 0 && bytes[stop - 2] === 0;
   });

@@ -18,10 +18,16 @@ export function setInstant(halves: Int32Array, i: number, seconds: number, nanos
 }
 
 /** Negative if the time at `a` is the earlier. */
-export const compareAt = (halves: Int32Array, a: number, b: number): number =>
+const compareAt = (halves: Int32Array, a: number, b: number): number =>
   halves[2 * a + 1] === halves[2 * b + 1]
     ? (halves[2 * a] >>> 0) - (halves[2 * b] >>> 0)
     : halves[2 * a + 1] - halves[2 * b + 1];
+
+export function isAscending(times: BigInt64Array): boolean {
+  const halves = halvesOf(times);
+  for (let i = 1; i < times.length; i++) if (compareAt(halves, i - 1, i) > 0) return false;
+  return true;
+}
 
 /** Like `spanOf`. */
 export function columnSpan(times: BigInt64Array): Span {
@@ -35,8 +41,8 @@ export function columnSpan(times: BigInt64Array): Span {
   return { start: times[first], stop: times[last] };
 }
 
-/** The indices that sort the times, and equal times by rank. It merges the runs that are in order already. */
-export function mergedOrder(times: BigInt64Array, ranks: Float64Array): Uint32Array {
+/** The indices that sort the times, and equal times by rank, or nothing if they are sorted. It merges their runs. */
+export function mergedOrder(times: BigInt64Array, ranks: Float64Array): Uint32Array | undefined {
   const halves = halvesOf(times);
   const isAfter = (a: number, b: number): boolean => (compareAt(halves, a, b) || ranks[a] - ranks[b]) > 0;
   let [order, spare] = [new Uint32Array(times.length), new Uint32Array(times.length)];
@@ -45,6 +51,7 @@ export function mergedOrder(times: BigInt64Array, ranks: Float64Array): Uint32Ar
     order[i] = i;
     if (i === 0 || isAfter(i - 1, i)) runs.push(i);
   }
+  if (runs.length <= 1) return undefined;
   for (; runs.length > 1; runs = runs.filter((_, k) => k % 2 === 0), [order, spare] = [spare, order]) {
     for (let k = 0; k < runs.length; k += 2) {
       const [middle, end] = [runs.at(k + 1) ?? order.length, runs.at(k + 2) ?? order.length];

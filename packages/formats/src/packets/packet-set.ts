@@ -1,18 +1,26 @@
 import { HEADER_BYTES, packetLength } from './framing.ts';
 
+function mix(hash: number, word: number): number {
+  const product = Math.imul(hash ^ word, 0x9e3779b1);
+  return product ^ (product >>> 15);
+}
+
 /**
- * A cheap 32-bit hash of a packet: a multiplication and a shift for each little-endian word. It is stored with the
+ * A cheap, signed 32-bit hash of a packet: a multiplication and a shift for each little-endian word. It is stored with the
  * packets, so it must never change. Equal hashes prove nothing; the bytes decide.
  */
 export function packetHash(view: DataView, start: number, length: number): number {
   let hash = length;
   const last = start + length - 4;
-  for (let at = start; at < last; at += 4) {
-    hash = Math.imul(hash ^ view.getInt32(at, true), 0x9e3779b1);
-    hash ^= hash >>> 15;
+  let at = start;
+  // Four words a turn share the engine's checks.
+  for (; at + 12 < last; at += 16) {
+    hash = mix(mix(hash, view.getInt32(at, true)), view.getInt32(at + 4, true));
+    hash = mix(mix(hash, view.getInt32(at + 8, true)), view.getInt32(at + 12, true));
   }
+  for (; at < last; at += 4) hash = mix(hash, view.getInt32(at, true));
   hash = Math.imul(hash ^ view.getInt32(last, true), 0x85ebca6b);
-  return (hash ^ (hash >>> 16)) >>> 0;
+  return hash ^ (hash >>> 16);
 }
 
 /**
@@ -22,31 +30,43 @@ export function packetHash(view: DataView, start: number, length: number): numbe
  */
 export function packetKey(bytes: Uint8Array, start: number): number {
   const end = start + packetLength(bytes, start);
+  const first = start + HEADER_BYTES;
+  if (first + 6 <= end) {
+    const high = (bytes[first] << 16) | (bytes[first + 1] << 8) | bytes[first + 2];
+    return high * 0x100_0000 + ((bytes[first + 3] << 16) | (bytes[first + 4] << 8) | bytes[first + 5]);
+  }
   let key = 0;
-  for (let at = start + HEADER_BYTES; at < start + HEADER_BYTES + 6; at++) key = key * 256 + (at < end ? bytes[at] : 0);
+  for (let at = first; at < first + 6; at++) key = key * 256 + (at < end ? bytes[at] : 0);
   return key;
+}
+
+function areIdentical(a: DataView, inA: number, b: DataView, inB: number): boolean {
+  const lengthField = a.getUint16(inA + 4);
+  if (lengthField !== b.getUint16(inB + 4)) return false;
+  const lastWord = HEADER_BYTES + 1 + lengthField - 4;
+  for (let at = 0; at < lastWord; at += 4) if (a.getInt32(inA + at, true) !== b.getInt32(inB + at, true)) return false;
+  return a.getInt32(inA + lastWord, true) === b.getInt32(inB + lastWord, true);
 }
 
 /** Distinct packets within one buffer, in an open-addressed table. Members are numbered in the order of their adding. */
 export class PacketSet {
   size = 0;
   readonly starts: Uint32Array;
-  readonly hashes: Uint32Array;
+  readonly hashes: Int32Array;
   /** A member's number plus one, or zero. */
   private readonly slots: Int32Array;
+  private readonly view: DataView;
 
-  constructor(
-    private readonly bytes: Uint8Array,
-    capacity: number,
-  ) {
+  constructor(bytes: Uint8Array, capacity: number) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.starts = new Uint32Array(capacity);
-    this.hashes = new Uint32Array(capacity);
-    this.slots = new Int32Array(4 << (32 - Math.clz32(capacity)));
+    this.hashes = new Int32Array(capacity);
+    this.slots = new Int32Array(2 << (32 - Math.clz32(capacity)));
   }
 
   /** Returns false if an identical packet is in the set already. */
   add(start: number, hash: number): boolean {
-    const slot = this.slotOf(hash, this.bytes, start);
+    const slot = this.slotOf(hash, this.view, start);
     if (this.slots[slot] !== 0) return false;
     this.starts[this.size] = start;
     this.hashes[this.size] = hash;
@@ -54,30 +74,26 @@ export class PacketSet {
     return true;
   }
 
-  /** Whether some member has this hash. */
+  /** Whether some member has this hash. Stored hashes are unsigned. */
   mayHold(hash: number): boolean {
     const { slots, hashes } = this;
     for (let slot = hash & (slots.length - 1); slots[slot] !== 0; slot = (slot + 1) & (slots.length - 1)) {
-      if (hashes[slots[slot] - 1] === hash) return true;
+      if (hashes[slots[slot] - 1] === (hash | 0)) return true;
     }
     return false;
   }
 
   /** The number of the member that is identical to a packet in another buffer, or −1. */
-  find(hash: number, bytes: Uint8Array, start: number): number {
-    return this.slots[this.slotOf(hash, bytes, start)] - 1;
+  find(hash: number, view: DataView, start: number): number {
+    return this.slots[this.slotOf(hash | 0, view, start)] - 1;
   }
 
-  private slotOf(hash: number, bytes: Uint8Array, start: number): number {
+  private slotOf(hash: number, view: DataView, start: number): number {
     const { slots, hashes, starts } = this;
     let slot = hash & (slots.length - 1);
     for (; slots[slot] !== 0; slot = (slot + 1) & (slots.length - 1)) {
       const member = slots[slot] - 1;
-      if (hashes[member] !== hash) continue;
-      const length = packetLength(bytes, start);
-      let same = 0;
-      while (same < length && bytes[start + same] === this.bytes[starts[member] + same]) same++;
-      if (same === length) break;
+      if (hashes[member] === hash && areIdentical(view, start, this.view, starts[member])) break;
     }
     return slot;
   }

@@ -1,7 +1,7 @@
 // What the archive's index needs to know of a chunk.
 import { hull, intersection, overlaps } from '@alidade/astro';
 import type { Era, Instant, Sky, Span, Timeline } from '@alidade/astro';
-import { groupPackets, packetTimes, sampleTimes } from './chunk.ts';
+import { groupPackets, packetTimes, sampleTimes, spanOfGroup } from './chunk.ts';
 import type { ClockLog, Decoding, PacketChunk, PacketGroup } from './chunk.ts';
 import type { Clock } from './clock.ts';
 import { columnSpan, NO_TIME } from './instants.ts';
@@ -66,7 +66,7 @@ export function surveyChunk(input: SurveyInput, sky: Sky): ChunkSurvey {
   const all = groupPackets({ ...chunk, visible: undefined }, decodings, sky, log);
   for (const group of all) for (const { value } of sensorClocks) packetTimes(group, value, sky, log);
   const groups = read.size > 0 && chunk.visible ? groupPackets(chunk, decodings, sky) : all;
-  const spans = groups.flatMap(({ times }) => (times ? [columnSpan(times)] : []));
+  const spans = groups.flatMap(({ times, ...group }) => (times ? [spanOfGroup({ ...group, times })] : []));
   return {
     containers: [...new Set(groups.map(({ container }) => container.name))],
     ...(spans.length > 0 && spans.reduce(hull)),

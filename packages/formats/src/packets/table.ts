@@ -1,6 +1,6 @@
 import type { Instant, Sky, Timeline } from '@alidade/astro';
 import { lastAtOrBefore } from '@alidade/math';
-import { BLOCK_PACKETS, decodeColumn, planOf } from '../xtce/columns.ts';
+import { blocksOf, planOf } from '../xtce/columns.ts';
 import type { FieldPlan, NumberColumn } from '../xtce/columns.ts';
 import { readValue } from '../xtce/decoder.ts';
 import { findField } from '../xtce/definition.ts';
@@ -8,7 +8,7 @@ import type { Container } from '../xtce/definition.ts';
 import { filterGroup, groupPackets, numbersInChunk, packetTimes } from './chunk.ts';
 import type { Decoding, PacketChunk, PacketGroup } from './chunk.ts';
 import type { Clock } from './clock.ts';
-import { compareAt, halvesOf, mergedOrder, NO_TIME } from './instants.ts';
+import { halvesOf, mergedOrder, NO_TIME } from './instants.ts';
 import { isSamplePacket } from './sample-packets.ts';
 
 /** Remembers a function of the container; many groups share one. */
@@ -20,6 +20,16 @@ function perContainer<T>(compute: (container: Container) => T): (container: Cont
   };
 }
 
+/** A packet without a time sorts by NO_TIME plus its arrival. */
+const sortKey = ({ times, chunk, starts }: PacketGroup, i: number): bigint =>
+  times ? times[i] : NO_TIME + BigInt(chunk.arrivals[lastAtOrBefore(chunk.starts, starts[i])]);
+
+/** Within one chunk, equal times go by arrival, which the groups do not show. */
+function follows(group: PacketGroup, before: PacketGroup): boolean {
+  const [first, last] = [sortKey(group, 0), sortKey(before, before.starts.length - 1)];
+  return first > last || (first === last && group.chunk !== before.chunk);
+}
+
 /**
  * Packets in order of time, with those that have none last, in order of arrival. Values are decoded on demand, group
  * after group, and then put in order. That order is worked out only once it is needed, and is often the groups' own.
@@ -28,6 +38,8 @@ export class PacketTable {
   readonly length: number = 0;
   /** Where each group begins, before ordering. */
   private readonly offsets: number[] = [];
+  /** Whether the groups follow each other, and each is in order itself. */
+  private readonly isInOrder: boolean;
   private ordering?: { readonly times: BigInt64Array; readonly order?: Uint32Array };
 
   /** The groups are in the order of their chunks. */
@@ -36,6 +48,9 @@ export class PacketTable {
       this.offsets.push(this.length);
       this.length += starts.length;
     }
+    this.isInOrder = groups.every(
+      (group, k) => (group.isInOrder ?? true) && (k === 0 || follows(group, groups[k - 1])),
+    );
   }
 
   /** `groupPackets` says which definition reads a packet, and which packets are left out. */
@@ -49,7 +64,7 @@ export class PacketTable {
 
   /** Whether a row came as a decoded sample, and not as a packet. */
   isSample(row: number): boolean {
-    return isSamplePacket(this.groups[lastAtOrBefore(this.offsets, this.ordered().order?.[row] ?? row)].chunk.bytes, 0);
+    return isSamplePacket(this.groups[lastAtOrBefore(this.offsets, this.order()?.[row] ?? row)].chunk.bytes, 0);
   }
 
   containerNames(): string[] {
@@ -88,7 +103,7 @@ export class PacketTable {
       const field = fieldOf(container);
       for (const start of starts) values.push(field ? readValue(field, chunk.bytes, start) : NaN);
     }
-    const { order } = this.ordered();
+    const order = this.order();
     return order ? values.map((_, row) => values[order[row]]) : values;
   }
 
@@ -96,7 +111,7 @@ export class PacketTable {
   timesBy(clock: Clock, sky: Sky): BigInt64Array {
     const times = new BigInt64Array(this.length).fill(NO_TIME);
     this.groups.forEach((group, k) => times.set(packetTimes(group, clock, sky) ?? [], this.offsets[k]));
-    const { order } = this.ordered();
+    const order = this.order();
     return order ? reorderTimes(times, order) : times;
   }
 
@@ -110,16 +125,16 @@ export class PacketTable {
     const columns = parameters.map((_, k) => allocate(this.groups.map(({ container }) => plansOf(container)[k])));
     this.groups.forEach(({ chunk, container, starts }, g) => {
       const plans = plansOf(container);
-      for (let from = 0; from < starts.length; from += BLOCK_PACKETS) {
-        const [block, at] = [starts.subarray(from, from + BLOCK_PACKETS), this.offsets[g] + from];
+      for (const block of blocksOf(chunk.bytes, starts)) {
+        const at = this.offsets[g] + block.from;
         for (let k = 0; k < plans.length; k++) {
           const plan = plans[k];
-          if (plan) decodeColumn(plan, chunk.view, block, columns[k], at);
+          if (plan) block.decode(plan, columns[k], at);
           else columns[k].fill(NaN, at, at + block.length);
         }
       }
     });
-    const { order } = this.ordered();
+    const order = this.order();
     if (!order) return columns;
     const unordered = new Float64Array(this.length);
     for (const column of columns) {
@@ -129,10 +144,13 @@ export class PacketTable {
     return columns;
   }
 
+  private order(): Uint32Array | undefined {
+    return this.isInOrder ? undefined : this.ordered().order;
+  }
+
   private ordered(): NonNullable<PacketTable['ordering']> {
     if (this.ordering) return this.ordering;
     const { groups, offsets } = this;
-    // A packet without a time sorts by NO_TIME plus its arrival.
     const keys = new BigInt64Array(this.length);
     const halves = halvesOf(keys);
     let untimed = 0;
@@ -142,17 +160,9 @@ export class PacketTable {
       keys.fill(NO_TIME, offsets[k], offsets[k] + group.starts.length);
       numbersInChunk(group).forEach((number, i) => (halves[2 * (offsets[k] + i)] = group.chunk.arrivals[number]));
     });
-    const order = this.isInOrder(halves) ? undefined : mergedOrder(keys, this.ranks());
+    const order = this.isInOrder ? undefined : mergedOrder(keys, this.ranks());
     const times = (order ? reorderTimes(keys, order) : keys).fill(NO_TIME, this.length - untimed);
     return (this.ordering = { times, order });
-  }
-
-  private isInOrder(halves: Int32Array): boolean {
-    const { groups, offsets, length } = this;
-    for (let i = 1; i < length; i++) if (compareAt(halves, i - 1, i) > 0) return false;
-    return groups.every(
-      ({ chunk }, k) => k === 0 || chunk !== groups[k - 1].chunk || compareAt(halves, offsets[k] - 1, offsets[k]) < 0,
-    );
   }
 
   /** Packets of one time go by their chunk, and then by their place in it. */

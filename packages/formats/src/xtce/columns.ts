@@ -1,55 +1,67 @@
-// Decodes one field of many packets. A field is prepared as a few numbers, which choose and steer a fixed loop.
+// Decodes fields of many packets, a block at a time. A field is prepared as a few numbers, which steer a fixed loop.
+import { lastAtOrBefore } from '@alidade/math';
+import { MAX_PACKET_BYTES, packetLength } from '../packets/framing.ts';
 import { calibrate, readRaw } from './decoder.ts';
 import type { Field } from './definition.ts';
+import { wordKernel } from './word-kernel.ts';
 
-export type NumberColumn = Int32Array | Uint32Array | Float32Array | Float64Array;
+export type NumberColumn = Uint8Array | Uint16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
+interface ColumnType {
+  new (length: number): NumberColumn;
+  readonly BYTES_PER_ELEMENT: number;
+}
 
-/** So many packets stay in the processor's cache while their fields are read one after another. */
+/** A block stays in the processor's cache while its fields are read one after another. */
 export const BLOCK_PACKETS = 1024;
+const BLOCK_BYTES = 128 << 10;
 
-/** One block's bits of a field, and the same bits as each kind of number. */
-const words = new Int32Array(BLOCK_PACKETS);
-const [unsigned, singles] = [new Uint32Array(words.buffer), new Float32Array(words.buffer)];
-const doubles = new Float64Array(BLOCK_PACKETS);
+// The kernel's memory holds its tables of bytes, a block's offsets, the values of one field, and the block's packets.
+const TABLES = {
+  big: [3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12],
+  same: [...Array(16).keys()],
+  halves: [0, 1, 4, 5, 8, 9, 12, 13],
+  quarters: [0, 4, 8, 12],
+};
+const tableAt = (name: keyof typeof TABLES): number => 16 * Object.keys(TABLES).indexOf(name);
+const STARTS_AT = 64;
+const VALUES_AT = STARTS_AT + 4 * BLOCK_PACKETS;
+const PACKETS_AT = VALUES_AT + 8 * BLOCK_PACKETS;
+
+const { memory, cut } = wordKernel(PACKETS_AT + BLOCK_BYTES + MAX_PACKET_BYTES);
+const [staged, stagedView] = [new Uint8Array(memory), new DataView(memory)];
+const stagedStarts = new Uint32Array(memory, STARTS_AT, BLOCK_PACKETS);
+const doubles = new Float64Array(memory, VALUES_AT, BLOCK_PACKETS);
+Object.values(TABLES).forEach((table, k) => staged.set(table, 16 * k));
 
 export interface FieldPlan {
   readonly field: Field;
-  readonly loop: 'big-word' | 'little-word' | 'double' | 'general';
-  /** Where the loop reads in the packet. */
-  readonly byte: number;
-  /** Two shifts cut the field out of its word and extend its sign, and the mask undoes that where it has none. */
-  readonly left: number;
-  readonly right: number;
-  readonly mask: number;
-  /** Where the loop leaves the raw values. */
+  /** How the kernel cuts it out, if it lies within four bytes. */
+  readonly word?: Readonly<Record<'byte' | 'order' | 'left' | 'right' | 'mask' | 'narrow', number>>;
+  /** Where a block's raw values are left. */
   readonly raw: NumberColumn;
   /** It holds every calibrated value exactly. */
-  readonly type: new (length: number) => NumberColumn;
+  readonly type: ColumnType;
 }
 
 function prepare(field: Field): FieldPlan {
   const { bitOffset, parameter } = field;
   const { kind, bits, littleEndian } = parameter.encoding;
-  // The word ends with the field, so it never reaches past the packet.
-  const byte = Math.max(0, Math.ceil((bitOffset + bits) / 8) - 4);
-  const [before, isAligned] = [bitOffset - 8 * byte, bitOffset % 8 === 0];
+  const [byte, before] = [bitOffset >> 3, bitOffset & 7];
   const isPlain = kind === 'unsigned' || kind === 'twos-complement' || kind === 'float';
-  if (!isPlain || before < 0 || (littleEndian && !isAligned)) {
-    const loop = kind === 'float' && bits === 64 && isAligned ? 'double' : 'general';
-    return { field, loop, byte: bitOffset >> 3, left: 0, right: 0, mask: 0, raw: doubles, type: Float64Array };
-  }
-  const [raw, type] =
-    kind === 'float' ? [singles, Float32Array] : kind === 'unsigned' ? [unsigned, Uint32Array] : [words, Int32Array];
-  return {
-    field,
-    loop: littleEndian ? 'little-word' : 'big-word',
+  if (!isPlain || before + bits > 32 || (littleEndian && before > 0))
+    return { field, raw: doubles, type: Float64Array };
+  const unsigned = bits <= 8 ? Uint8Array : bits <= 16 ? Uint16Array : Uint32Array;
+  const type = kind === 'unsigned' ? unsigned : kind === 'float' ? Float32Array : Int32Array;
+  const word = {
     byte,
-    left: littleEndian ? 32 - bits - before : before,
+    order: tableAt(littleEndian ? 'same' : 'big'),
+    left: littleEndian ? 32 - bits : before,
     right: 32 - bits,
     mask: kind === 'unsigned' ? (-1 >>> (32 - bits)) | 0 : -1,
-    raw,
-    type: parameter.calibrator ? Float64Array : type,
+    narrow: tableAt(type === Uint8Array ? 'quarters' : type === Uint16Array ? 'halves' : 'same'),
   };
+  const raw = new type(memory, VALUES_AT, BLOCK_PACKETS);
+  return { field, word, raw, type: parameter.calibrator ? Float64Array : type };
 }
 
 const plans = new WeakMap<Field, FieldPlan>();
@@ -60,47 +72,50 @@ export function planOf(field: Field): FieldPlan {
   return plan;
 }
 
-const LOOPS: Record<FieldPlan['loop'], (plan: FieldPlan, view: DataView, starts: Uint32Array) => void> = {
-  // Most of all decoding happens here. Four packets a turn share the engine's checks of the arrays.
-  'big-word'(plan, view, starts) {
-    const { byte, left, right, mask } = plan;
-    const out = words;
-    let i = 0;
-    for (const last = starts.length - 4; i <= last; i += 4) {
-      out[i] = ((view.getInt32((starts[i] + byte) | 0) << left) >> right) & mask;
-      out[i + 1] = ((view.getInt32((starts[i + 1] + byte) | 0) << left) >> right) & mask;
-      out[i + 2] = ((view.getInt32((starts[i + 2] + byte) | 0) << left) >> right) & mask;
-      out[i + 3] = ((view.getInt32((starts[i + 3] + byte) | 0) << left) >> right) & mask;
-    }
-    for (; i < starts.length; i++) out[i] = ((view.getInt32(starts[i] + byte) << left) >> right) & mask;
-  },
-  'little-word'({ byte, left, right, mask }, view, starts) {
-    for (let i = 0; i < starts.length; i++)
-      words[i] = ((view.getInt32(starts[i] + byte, true) << left) >> right) & mask;
-  },
-  double({ byte, field }, view, starts) {
-    const { littleEndian } = field.parameter.encoding;
-    for (let i = 0; i < starts.length; i++) doubles[i] = view.getFloat64(starts[i] + byte, littleEndian);
-  },
-  general({ field }, view, starts) {
-    const bytes = new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
-    for (let i = 0; i < starts.length; i++) doubles[i] = readRaw(field, bytes, starts[i]);
-  },
-};
+/** Some packets, copied into the kernel's memory. It serves until the next one is made. */
+export class Block {
+  readonly length: number;
+  /** Turns a packet's start into its address. */
+  private readonly base: number;
 
-/** Writes the calibrated values from `out[at]` on. `out` is of the plan's type, or holds doubles. */
-export function decodeColumn(
-  plan: FieldPlan,
-  view: DataView,
-  starts: Uint32Array,
-  out: NumberColumn,
-  at: number,
-): void {
-  for (let from = 0; from < starts.length; from += BLOCK_PACKETS) {
-    const block = starts.length > BLOCK_PACKETS ? starts.subarray(from, from + BLOCK_PACKETS) : starts;
-    LOOPS[plan.loop](plan, view, block);
-    out.set(block.length < BLOCK_PACKETS ? plan.raw.subarray(0, block.length) : plan.raw, at + from);
+  /** It takes as many of the packets as fit, from the one at `from` on. Their starts ascend. */
+  constructor(
+    bytes: Uint8Array,
+    starts: Uint32Array,
+    readonly from: number,
+  ) {
+    const most = starts.subarray(from, from + BLOCK_PACKETS);
+    this.length = lastAtOrBefore(most, most[0] + BLOCK_BYTES - 4) + 1;
+    this.base = PACKETS_AT - most[0];
+    const last = most[this.length - 1];
+    staged.set(bytes.subarray(most[0], last + packetLength(bytes, last)), PACKETS_AT);
+    stagedStarts.set(most);
+    // The kernel works in fours.
+    stagedStarts.fill(last, this.length, this.length + 3);
   }
-  const { calibrator } = plan.field.parameter;
-  if (calibrator) for (let i = at; i < at + starts.length; i++) out[i] = calibrate(calibrator, out[i]);
+
+  /** Writes the calibrated values from `out[at]` on. `out` is of the plan's type, or holds doubles. */
+  decode({ field, word, raw }: FieldPlan, out: NumberColumn, at: number): void {
+    const { length, base } = this;
+    const { encoding, calibrator } = field.parameter;
+    if (word) {
+      const { byte, order, left, right, mask, narrow } = word;
+      const step = 4 * raw.BYTES_PER_ELEMENT;
+      cut(STARTS_AT, STARTS_AT + 4 * length, base + byte, order, left, right, mask, narrow, VALUES_AT, step);
+    } else if (encoding.kind === 'float' && encoding.bits === 64 && field.bitOffset % 8 === 0) {
+      const place = base + field.bitOffset / 8;
+      for (let i = 0; i < length; i++)
+        doubles[i] = stagedView.getFloat64(place + stagedStarts[i], encoding.littleEndian);
+    } else for (let i = 0; i < length; i++) doubles[i] = readRaw(field, staged, base + stagedStarts[i]);
+    out.set(length < BLOCK_PACKETS ? raw.subarray(0, length) : raw, at);
+    if (calibrator) for (let i = at; i < at + length; i++) out[i] = calibrate(calibrator, out[i]);
+  }
+}
+
+export function* blocksOf(bytes: Uint8Array, starts: Uint32Array): Generator<Block> {
+  for (let from = 0; from < starts.length;) {
+    const block = new Block(bytes, starts, from);
+    yield block;
+    from += block.length;
+  }
 }

@@ -1,4 +1,5 @@
 // Finds the container that describes a packet.
+import { HEADER_BYTES } from '../packets/framing.ts';
 import { readNumber, readRaw, readValue } from './decoder.ts';
 import { compare } from './definition.ts';
 import type { Condition, Container, Field, PacketDefinition } from './definition.ts';
@@ -85,6 +86,18 @@ export class ContainerMatcher {
     const { patterns } = this;
     if (patterns.length > 0 && fits(patterns[0], view, packet, length)) return patterns[0].container;
     return this.search(view, packet, length);
+  }
+
+  /** Whether all these packets are like the one that was matched last, in their length and in the bits that decided. */
+  allMatchAsLast(view: DataView, starts: Uint32Array): boolean {
+    const [{ length, words }] = this.patterns;
+    const lengthField = length - HEADER_BYTES - 1;
+    const [byte, mask, value] = words.length > 0 ? words : [0, 0, 0];
+    for (let i = 0; i < starts.length; i++) {
+      const packet = starts[i];
+      if (view.getUint16(packet + 4) !== lengthField || (view.getInt32(packet + byte) & mask) !== value) return false;
+    }
+    return words.length <= 3 || starts.every((packet) => fits(this.patterns[0], view, packet, length));
   }
 
   private search(view: DataView, packet: number, length: number): Container | undefined {

@@ -1,0 +1,67 @@
+// Moves one row with large fields by binary COPY. As a query's parameter `pg` copies such a field twice, and as a result
+// it comes in hexadecimal.
+import type pg from 'pg';
+
+/** A number is an `integer`, a bigint a `bigint`, and a string is `text`. */
+export type CopyField = number | bigint | string | Uint8Array;
+
+/** The signature, the flags, and the length of the header's extension. */
+const HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
+const TRAILER = Buffer.from([0xff, 0xff]);
+const COPY_DONE = Buffer.from('c\0\0\0\x04', 'latin1');
+
+function bigEndian(value: number | bigint, bytes: number): Buffer {
+  const buffer = Buffer.alloc(8);
+  buffer.writeBigInt64BE(BigInt(value));
+  return buffer.subarray(8 - bytes);
+}
+
+function bytesOf(field: CopyField): Uint8Array {
+  if (typeof field === 'object') return field;
+  return typeof field === 'string' ? Buffer.from(field) : bigEndian(field, typeof field === 'number' ? 4 : 8);
+}
+
+/** Settles when the server is ready for the next statement, or has failed. */
+const submit = (client: pg.PoolClient, sql: string, handlers: object): Promise<void> =>
+  new Promise((resolve, reject) => {
+    client.query({
+      submit: (connection: pg.Connection) => connection.query(sql),
+      handleCommandComplete: () => undefined,
+      handleReadyForQuery: () => resolve(),
+      handleError: reject,
+      ...handlers,
+    });
+  });
+
+/** `target` is a table with its columns. The fields are free to change once `onSent` has been called. */
+export function copyRowIn(
+  client: pg.PoolClient,
+  target: string,
+  fields: readonly CopyField[],
+  onSent: () => void,
+): Promise<void> {
+  const row = fields.map(bytesOf).flatMap((bytes) => [bigEndian(bytes.length, 4), bytes]);
+  const parts = [HEADER, bigEndian(fields.length, 2), ...row, TRAILER];
+  const length = parts.reduce((sum, part) => sum + part.length, 4);
+  return submit(client, `COPY ${target} FROM STDIN (FORMAT binary)`, {
+    handleCopyInResponse({ stream }: pg.Connection) {
+      stream.cork();
+      for (const part of [Buffer.from('d'), bigEndian(length, 4), ...parts]) stream.write(part);
+      stream.write(COPY_DONE, onSent);
+      stream.uncork();
+    },
+  });
+}
+
+/** The fields of the one row that a query gives, of which none may be null. */
+export async function copyRowOut(client: pg.PoolClient, select: string): Promise<Buffer[]> {
+  let row: Buffer | undefined;
+  await submit(client, `COPY (${select}) TO STDOUT (FORMAT binary)`, {
+    // The first message has the header and the first row. The driver reuses its memory.
+    handleCopyData: ({ chunk }: { chunk: Buffer }) => void (row ??= Buffer.from(chunk.subarray(HEADER.length))),
+  });
+  const fields = [];
+  for (let at = 2; row && fields.length < row.readInt16BE(0); at += 4 + row.readInt32BE(at))
+    fields.push(row.subarray(at + 4, at + 4 + row.readInt32BE(at)));
+  return fields;
+}
