@@ -12,7 +12,7 @@ import { withInstance } from './instance.ts';
 import { CONFIGURATION, COPIES, PACKET_BYTES, repeatedFile, XTCE } from './jpss1.ts';
 import { short } from './timing.ts';
 
-const ROUNDS = 8;
+const ROUNDS = 12;
 const ROW_BYTES = 1 << 20;
 
 /** Postgres's binary format, for a table with one column of bytes. */

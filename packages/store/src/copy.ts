@@ -8,6 +8,7 @@ export type CopyField = number | bigint | string | Uint8Array;
 /** The signature, the flags, and the length of the header's extension. */
 const HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
 const TRAILER = Buffer.from([0xff, 0xff]);
+const COPY_DATA = Buffer.from('d');
 const COPY_DONE = Buffer.from('c\0\0\0\x04', 'latin1');
 
 function bigEndian(value: number | bigint, bytes: number): Buffer {
@@ -20,6 +21,13 @@ function bytesOf(field: CopyField): Uint8Array {
   if (typeof field === 'object') return field;
   return typeof field === 'string' ? Buffer.from(field) : bigEndian(field, typeof field === 'number' ? 4 : 8);
 }
+
+/** The server holds a message whole, in memory that it takes afresh for each statement. */
+const MESSAGE_BYTES = 64 << 10;
+const pieces = (bytes: Uint8Array): Uint8Array[] =>
+  Array.from({ length: Math.ceil(bytes.length / MESSAGE_BYTES) }, (_, k) =>
+    bytes.subarray(k * MESSAGE_BYTES, (k + 1) * MESSAGE_BYTES),
+  );
 
 /** Settles when the server is ready for the next statement, or has failed. */
 const submit = (client: pg.PoolClient, sql: string, handlers: object): Promise<void> =>
@@ -42,11 +50,11 @@ export function copyRowIn(
 ): Promise<void> {
   const row = fields.map(bytesOf).flatMap((bytes) => [bigEndian(bytes.length, 4), bytes]);
   const parts = [HEADER, bigEndian(fields.length, 2), ...row, TRAILER];
-  const length = parts.reduce((sum, part) => sum + part.length, 4);
   return submit(client, `COPY ${target} FROM STDIN (FORMAT binary)`, {
     handleCopyInResponse({ stream }: pg.Connection) {
       stream.cork();
-      for (const part of [Buffer.from('d'), bigEndian(length, 4), ...parts]) stream.write(part);
+      for (const piece of parts.flatMap(pieces))
+        for (const bytes of [COPY_DATA, bigEndian(4 + piece.length, 4), piece]) stream.write(bytes);
       stream.write(COPY_DONE, onSent);
       stream.uncork();
     },
