@@ -67,10 +67,10 @@ export const pointingRoutes = {
     ...read,
     url: '/v1/pointing/:id/attitude',
     summary: 'Get the attitude, with its covariance and flags',
-    description: "A FITS file also holds the product's further tables, at their own times.",
+    description: "A FITS or HDF5 file also holds the product's further tables, at their own times.",
     params: ById,
-    query: Strict({ ...ROWS, format: optional(Choice(['csv', 'aem', 'fits'], { default: 'csv' })) }),
-    downloads: ['text/csv', 'text/plain', 'application/fits'],
+    query: Strict({ ...ROWS, format: optional(Choice(['csv', 'aem', 'fits', 'hdf5'], { default: 'csv' })) }),
+    downloads: ['text/csv', 'text/plain', 'application/fits', 'application/x-hdf5'],
   },
   getPointingTable: {
     ...pointing,
@@ -81,8 +81,8 @@ export const pointingRoutes = {
     query: Strict({
       start: ROWS.start,
       stop: ROWS.stop,
-      format: optional(Choice(['csv', 'fits'], { default: 'csv' })),
+      format: optional(Choice(['csv', 'fits', 'hdf5'], { default: 'csv' })),
     }),
-    downloads: ['text/csv', 'application/fits'],
+    downloads: ['text/csv', 'application/fits', 'application/x-hdf5'],
   },
 } as const satisfies Record<string, Route>;

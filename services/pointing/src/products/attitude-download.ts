@@ -11,15 +11,17 @@ import type { Blob, Download, RowRequest, Snapshot } from '@alidade/platform';
 import type { ProductRow } from '@alidade/store';
 import { ATTITUDE_HEADER, attitudeRows, attitudeStretches } from './attitude-tasks.ts';
 import type { Stretch } from './attitude-tasks.ts';
+import { hdf5Download } from './hdf5-download.ts';
 import { fitsDownload } from './table-download.ts';
 
 export async function attitudeDownload(
   snapshot: Snapshot,
   product: ProductRow<PointingSummary, Provenance>,
   request: RowRequest,
-  asked: 'csv' | 'aem' | 'fits',
+  asked: 'csv' | 'aem' | 'fits' | 'hdf5',
 ): Promise<Download> {
   if (asked === 'fits') return fitsDownload(snapshot, product, request);
+  if (asked === 'hdf5') return hdf5Download(snapshot, product, request);
   const format = asked;
   const { db, leapSeconds } = snapshot;
   const { step } = request;

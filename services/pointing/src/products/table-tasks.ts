@@ -1,12 +1,13 @@
-// Writes one chunk's part of a table, as CSV or as FITS.
+// Writes one chunk's part of a table, as CSV, FITS or HDF5.
 import { contains, formatUtc } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { attitudeAt } from '@alidade/attitude';
-import { csvRow, csvText, fitsRows } from '@alidade/formats';
+import { csvRow, csvText, fitsRows, hdf5Page } from '@alidade/formats';
 import type { FitsColumn } from '@alidade/formats';
 import { parsedSamples } from '@alidade/inputs';
 import { ARCSEC } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
+import { hdf5Columns } from './hdf5-columns.ts';
 import { rowWidth, sliceTable } from './tables.ts';
 import type { ProductTable, TableColumn, TabledSamples } from './tables.ts';
 
@@ -72,7 +73,10 @@ export const outlineTables = defineTask(
 /** Only the attitude can be given at other times than its own. */
 export const tableRows = defineTask(
   'pointing.table-rows',
-  (input: { blobId: string; name: string; span: Span; at?: BigInt64Array; format: 'csv' | 'fits' }, context) => {
+  (
+    input: { blobId: string; name: string; span: Span; at?: BigInt64Array; format: 'csv' | 'fits' | 'hdf5' },
+    context,
+  ) => {
     const { span, at } = input;
     const { leapSeconds } = context.sky;
     const samples: TabledSamples = parsedSamples(input.blobId, context);
@@ -86,9 +90,9 @@ export const tableRows = defineTask(
         labels ? labels[values[read++]] : values.subarray(read, (read += width)),
       ),
     );
-    if (input.format === 'fits') {
+    if (input.format !== 'csv') {
       const timed = rows.map((cells, i) => [...cells, formatUtc(times[i], leapSeconds), times[i]]);
-      return fitsRows(fitsColumns(columns), timed);
+      return input.format === 'fits' ? fitsRows(fitsColumns(columns), timed) : hdf5Page(hdf5Columns(columns), timed);
     }
     const text = (cell: string | Float64Array): string =>
       typeof cell === 'string' ? csvText(cell) : Array.from(cell, (value) => (Number.isNaN(value) ? '' : value)).join();

@@ -7,6 +7,7 @@ import { getVersion, putVersion, readFileBody, resolveRows, storedFile } from '@
 import type { Platform, Router } from '@alidade/platform';
 import { configurations } from '@alidade/store';
 import type { Queryable } from '@alidade/store';
+import { hdf5Download } from '../products/hdf5-download.ts';
 import { csvDownload, fitsDownload } from '../products/table-download.ts';
 import { describeCatalogue } from './catalogue-task.ts';
 
@@ -53,7 +54,7 @@ export function starRoutes(router: Router, { db }: Pick<Platform, 'db'>): void {
   router.on(routes.getPointingTable, async ({ params, query, snapshot: open }) => {
     const snapshot = await open();
     const product = await snapshot.product<PointingSummary>('pointing', params.id);
-    const download = query.format === 'fits' ? fitsDownload : csvDownload;
+    const download = { csv: csvDownload, fits: fitsDownload, hdf5: hdf5Download }[query.format ?? 'csv'];
     return download(snapshot, product, resolveRows(query, product, snapshot), params.name);
   });
 }
