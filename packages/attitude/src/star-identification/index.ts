@@ -1,0 +1,6 @@
+export * from './identified-directions.ts';
+export * from './identify.ts';
+export * from './pass-statistics.ts';
+export { guideFrom } from './sightings.ts';
+export type { Guide, Sightings } from './sightings.ts';
+export * from './star-index.ts';
