@@ -1,0 +1,147 @@
+// A smooth curve through noisy values: the Kalman smoother of a quantity whose rate walks at random. The size of that
+// walk is the likeliest one for the values, so nobody has to state a bandwidth.
+import { findMinimum } from '@alidade/math';
+
+/** Times are in usual sample intervals, and values in units of about one sample's noise. */
+export interface Series {
+  readonly times: Float64Array;
+  /** NaN where there is none. */
+  readonly values: Float64Array;
+  readonly variances: Float64Array;
+  /** 1 where the curve is known to step, so that it starts anew with the next value. */
+  readonly steps?: Uint8Array;
+}
+
+export interface Trend {
+  /** The samples at which it starts anew, after the first. */
+  readonly steps: readonly number[];
+  /** NaN before the first value. */
+  readonly values: Float64Array;
+  readonly variances: Float64Array;
+}
+
+/** A value this many sigmas from its prediction is a step, and the curve starts anew there. */
+const STEP_SIGMAS = 6;
+const UNKNOWN_RATE_VARIANCE = 1e4;
+/** The range of the walk's variance, in powers of ten: from a straight line through a day, to no smoothing at all. */
+const [STIFFEST, LOOSEST, COARSE_STEP] = [-26, 4, 3];
+/** A long series gives its walk from this many stretches of this many samples. */
+const [STRETCHES, STRETCH_SAMPLES] = [4, 16_384];
+/** What the forward pass keeps of each sample: value, rate, their covariance, and 1 if the curve starts there. */
+const KEPT = 6;
+
+/** Returns twice the negative logarithm of the likelihood, but for a constant. */
+function filterForward(series: Series, walk: number, from: number, to: number, kept?: Float64Array): number {
+  const { times, values, variances, steps } = series;
+  let hasStepped = false;
+  let x = NaN;
+  let rate = 0;
+  let pxx = 0;
+  let pxr = 0;
+  let prr = 0;
+  let cost = 0;
+  let product = 1;
+  for (let i = from; i < to; i++) {
+    const dt = i > from ? times[i] - times[i - 1] : 0;
+    x += rate * dt;
+    pxx += dt * (2 * pxr + dt * (prr + (walk * dt) / 3));
+    pxr += dt * (prr + (walk * dt) / 2);
+    prr += walk * dt;
+    let starts = 0;
+    hasStepped ||= steps?.[i] === 1;
+    if (!Number.isNaN(values[i])) {
+      const innovation = values[i] - x;
+      const total = pxx + variances[i];
+      const weight = 1 / total;
+      const square = innovation * innovation * weight;
+      if (!hasStepped && square <= STEP_SIGMAS * STEP_SIGMAS) {
+        x += pxx * weight * innovation;
+        rate += pxr * weight * innovation;
+        prr -= pxr * pxr * weight;
+        pxr *= variances[i] * weight;
+        pxx *= variances[i] * weight;
+        cost += square;
+        product *= total;
+      } else {
+        x = values[i];
+        rate = pxr = 0;
+        pxx = variances[i];
+        prr = UNKNOWN_RATE_VARIANCE;
+        cost += STEP_SIGMAS * STEP_SIGMAS;
+        starts = 1;
+        hasStepped = false;
+      }
+      if (product > 1e100 || product < 1e-100) {
+        cost += Math.log(product);
+        product = 1;
+      }
+    }
+    if (!kept) continue;
+    kept[KEPT * i] = x;
+    kept[KEPT * i + 1] = rate;
+    kept[KEPT * i + 2] = pxx;
+    kept[KEPT * i + 3] = pxr;
+    kept[KEPT * i + 4] = prr;
+    kept[KEPT * i + 5] = starts;
+  }
+  return cost + Math.log(product);
+}
+
+function likeliestWalk(series: Series): number {
+  const count = series.times.length;
+  const [stretches, length] = count > STRETCHES * STRETCH_SAMPLES ? [STRETCHES, STRETCH_SAMPLES] : [1, count];
+  const cost = (power: number): number => {
+    let sum = 0;
+    for (let k = 0; k < stretches; k++) {
+      const from = Math.floor((k * (count - length)) / Math.max(1, stretches - 1));
+      sum += filterForward(series, 10 ** power, from, from + length);
+    }
+    return sum;
+  };
+  let best = { power: STIFFEST, cost: Infinity };
+  for (let power = STIFFEST; power <= LOOSEST; power += COARSE_STEP) {
+    const value = cost(power);
+    if (value <= best.cost) best = { power, cost: value };
+  }
+  return 10 ** findMinimum(cost, best.power - COARSE_STEP, best.power + COARSE_STEP, 0.2).x;
+}
+
+/** By Rauch, Tung and Striebel's recursion. `walk` is the variance that the rate gains in unit time. */
+export function smoothTrend(series: Series, walk = likeliestWalk(series)): Trend {
+  const { times } = series;
+  const count = times.length;
+  const kept = new Float64Array(KEPT * count);
+  filterForward(series, walk, 0, count, kept);
+  const trend = { values: new Float64Array(count), variances: new Float64Array(count), steps: [] as number[] };
+  for (let i = count - 1, at = KEPT * i, next = at + KEPT; i >= 0; i--, next = at, at -= KEPT) {
+    if (i < count - 1 && kept[next + 5] === 0) {
+      const dt = times[i + 1] - times[i];
+      const pxx = kept[at + 2];
+      const pxr = kept[at + 3];
+      const prr = kept[at + 4];
+      const mxx = pxx + dt * (2 * pxr + dt * (prr + (walk * dt) / 3));
+      const mxr = pxr + dt * (prr + (walk * dt) / 2);
+      const mrr = prr + walk * dt;
+      // The gain [a b; c d] is P Φᵀ M⁻¹, with M the predicted covariance.
+      const scale = 1 / (mxx * mrr - mxr * mxr);
+      const a = ((pxx + dt * pxr) * mrr - pxr * mxr) * scale;
+      const b = (pxr * mxx - (pxx + dt * pxr) * mxr) * scale;
+      const c = ((pxr + dt * prr) * mrr - prr * mxr) * scale;
+      const d = (prr * mxx - (pxr + dt * prr) * mxr) * scale;
+      const dx = kept[next] - kept[at] - dt * kept[at + 1];
+      const dr = kept[next + 1] - kept[at + 1];
+      const exx = kept[next + 2] - mxx;
+      const exr = kept[next + 3] - mxr;
+      const err = kept[next + 4] - mrr;
+      kept[at] += a * dx + b * dr;
+      kept[at + 1] += c * dx + d * dr;
+      kept[at + 2] += a * (a * exx + b * exr) + b * (a * exr + b * err);
+      kept[at + 3] += c * (a * exx + b * exr) + d * (a * exr + b * err);
+      kept[at + 4] += c * (c * exx + d * exr) + d * (c * exr + d * err);
+    }
+    if (kept[at + 5] === 1 && i > 0 && !Number.isNaN(kept[at - KEPT])) trend.steps.push(i);
+    trend.values[i] = kept[at];
+    trend.variances[i] = kept[at + 2];
+  }
+  return trend;
+}
