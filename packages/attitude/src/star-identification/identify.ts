@@ -5,6 +5,7 @@ import type { Vec3 } from '@alidade/math';
 import { guideErrors, legsOf, removeTurn } from './guide-errors.ts';
 import type { BlockState, FilterCase, Leg } from './guide-errors.ts';
 import { linkPasses } from './link-passes.ts';
+import { NORMAL_IQR } from './quartiles.ts';
 import { placeSightings, writeResidual } from './sightings.ts';
 import type { Guide, PlacedSightings, Sightings } from './sightings.ts';
 import type { StarIndex } from './star-index.ts';
@@ -56,6 +57,8 @@ export interface Identification {
   /** For each sighting: h and v at its frame's time, and the apparent direction of its pass's star in ICRF. */
   readonly tangents: Float64Array;
   readonly reference: Float64Array;
+  /** 1 for a sighting that may be used: its pass may, and it is no outlier there. */
+  readonly usable: Uint8Array;
 }
 
 /** Fewer sightings do not show that a thing moves with the stars. */
@@ -84,6 +87,7 @@ interface Track {
 }
 
 class Identifier {
+  readonly usable: Uint8Array;
   readonly reference: Float64Array;
   private readonly residuals: Float64Array;
   /** The residuals less the guide's error. */
@@ -95,6 +99,7 @@ class Identifier {
     private readonly options: IdentificationOptions,
   ) {
     this.reference = new Float64Array(placed.sky.length).fill(NaN);
+    this.usable = new Uint8Array(placed.times.length);
     this.residuals = new Float64Array(placed.tangents.length);
     this.left = new Float64Array(placed.tangents.length);
   }
@@ -196,6 +201,21 @@ class Identifier {
     }
     return { moves, isBiased };
   }
+
+  /** Marks the sightings of a compared track that lie close to the median of their leg. */
+  markUsable({ legs }: Track, stateAt: (block: number) => BlockState): void {
+    const { residuals, usable } = this;
+    for (const { block, members } of legs) {
+      const values = new Float64Array(members.length);
+      for (let k = 0; k < members.length; k++) usable[members[k]] = 1;
+      for (const axis of [0, 1]) {
+        for (let k = 0; k < members.length; k++) values[k] = residuals[2 * members[k] + axis];
+        const [middle, limit] = [median(values), (SIGMAS * stateAt(block).iqr[axis]) / NORMAL_IQR];
+        for (let k = 0; k < members.length; k++)
+          if (Math.abs(residuals[2 * members[k] + axis] - middle) > limit) usable[members[k]] = 0;
+      }
+    }
+  }
 }
 
 /** Links sightings into passes, and judges each. Those for which the guide has no attitude are in none. */
@@ -243,10 +263,12 @@ export function identifyStars(
       return { members, magnitude, magnitudeResidual: NaN, verdict: moves ? 'transient' : 'unidentified' };
     const doubt = fitting.length === 0 ? 'wrong-magnitude' : fitting.length > 1 ? 'ambiguous' : undefined;
     const verdict = doubt ?? (isBiased ? 'biased' : 'used');
+    if (verdict === 'used') identifier.markUsable(track, stateAt);
     return { members, magnitude, magnitudeResidual: residualOf(track, candidate), verdict, id: candidate.id };
   });
   const brief = linked
     .filter(({ length }) => length < LEAST_SIGHTINGS)
     .map((members): StarPass => ({ members, magnitude: NaN, magnitudeResidual: NaN, verdict: 'transient' }));
-  return { passes: [...passes, ...brief], tangents: placed.tangents, reference: identifier.reference };
+  const { reference, usable } = identifier;
+  return { passes: [...passes, ...brief], tangents: placed.tangents, reference, usable };
 }

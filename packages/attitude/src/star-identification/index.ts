@@ -1,3 +1,5 @@
+export * from './frame-sensor.ts';
+export * from './guide.ts';
 export * from './identified-directions.ts';
 export * from './identify.ts';
 export * from './pass-statistics.ts';
