@@ -114,6 +114,7 @@ export class GyroTrack {
       first = i + 1;
     }
     this.jumps = jumps;
+    for (const run of this.runs) this.addConing(run);
     for (const { sample, change } of steps)
       for (let i = 3 * sample; i < this.rates.length; i++) this.rates[i] -= change[i % 3];
   }
@@ -173,6 +174,24 @@ export class GyroTrack {
       }
     }
     return rates;
+  }
+
+  /**
+   * A rate whose axis turns within an interval rotates the body by more than its integral. This is the term in 1/6 of
+   * Smith, Bae and Schutz's eq. 191, for unequal intervals; its other term comes from composing the turns one by one.
+   */
+  private addConing({ first, last }: GyroRun): void {
+    const { times, rates } = this;
+    for (let i = last - 1, at = 3 * i; i > first; i--, at -= 3) {
+      const dt = times[i + 1] - times[i];
+      const share = (dt * dt) / (6 * (times[i + 1] - times[i - 1]));
+      const x = rates[at - 2] * rates[at + 2] - rates[at - 1] * rates[at + 1];
+      const y = rates[at - 1] * rates[at] - rates[at - 3] * rates[at + 2];
+      const z = rates[at - 3] * rates[at + 1] - rates[at - 2] * rates[at];
+      rates[at] += share * x;
+      rates[at + 1] += share * y;
+      rates[at + 2] += share * z;
+    }
   }
 
   /** A real change of rate lasts, so each rate lies between those on either side of it. That of a bad reading sticks out. */
