@@ -1,18 +1,20 @@
-import { ARCSEC, quat, rms } from '@alidade/math';
+import { ARCSEC, quat, rms, vec3 } from '@alidade/math';
 import { expect, test } from 'vitest';
+import { errorOverSigma } from '../support/altimeter-errors.ts';
 import { example } from '../support/client.ts';
 import { useInstance } from '../support/instance.ts';
 import { attitudeSigmasOf, quaternionOf } from '../support/orbits.ts';
-import { dataFile, dataTable, figure } from '../support/reference-data.ts';
+import { dataFile, dataJson, dataTable, figure } from '../support/reference-data.ts';
 
 const { api } = useInstance();
 const folder = 'attitude-sim/altimeter';
 const truth = dataTable(`${folder}/truth-attitude.csv.gz`);
 const AXES = [0, 1, 2];
 
-async function reconstruct(name, file, spacecraft = example('altimeter')) {
+async function reconstruct(name, file, spacecraft = example('altimeter'), catalogue) {
   await api.put(`/v1/spacecraft/${name}`, spacecraft);
   await api.put(`/v1/spacecraft/${name}/packet-definition`, dataFile(`${folder}/packets.xtce.xml`));
+  if (catalogue) await api.put(`/v1/spacecraft/${name}/star-catalogue`, catalogue);
   const counts = await api.post(`/v1/spacecraft/${name}/telemetry`, dataFile(`${folder}/${file}`));
   const result = await api.run('pointing.reconstruct', name, {
     orbit: await api.uploadOrbit(name, dataFile(`${folder}/orbit.oem`)),
@@ -34,7 +36,7 @@ const worst = (points) => Math.max(...points.map(({ error }) => Math.hypot(...er
 const jitter = (points) =>
   rms(points.slice(1).map(({ error }, i) => Math.hypot(...AXES.map((axis) => error[axis] - points[i].error[axis]))));
 
-test('trackers and gyro stay within 60 arcsec of the truth, follow its jitter, and own up to their misalignment', async () => {
+test('without a catalogue, trackers and gyro stay within 60 arcsec of the truth, follow its jitter, and own up to their misalignment', async () => {
   const { counts, result, points } = await reconstruct('clean', 'packets.bin');
   expect(counts).toMatchObject({ packets: 43380, duplicates: 0, idle: 0, unknownApid: 0, truncatedBytes: 0 });
   expect(result).toMatchObject({
@@ -42,7 +44,7 @@ test('trackers and gyro stay within 60 arcsec of the truth, follow its jitter, a
     start: '2021-03-14T06:20:00.000000000Z',
     gaps: 0,
     flagged: {},
-    warnings: [],
+    warnings: [expect.stringContaining('no star catalogue')],
   });
   expect(result.stop).toMatch(/^2021-03-14T06:49:59\.98(7000|6999)/);
   expect(figure('altimeter, worst error, arcsec', worst(points))).toBeLessThan(60);
@@ -103,4 +105,136 @@ test('a gyro whose time tags are 7 ms late is found out if that is allowed for, 
   expect((await reconstruct('later', 'packets.bin', withGyro({ timeOffsetS: 0.02 }))).result.warnings.join()).toContain(
     "the gyro's axes and time tags",
   );
+});
+
+const STARS = dataFile(`${folder}/stars.csv`);
+const isBlinded = ({ time }) => time >= '06:37:30' && time < '06:42:30';
+const errorsOf = (points) => AXES.map((axis) => rms(points.map(({ error }) => error[axis])));
+
+/** Errors and sigmas are in µrad. */
+async function beamsOf({ product }) {
+  const wanted = dataTable(`${folder}/truth-lasers.csv.gz`);
+  const rows = await api.table(`/v1/pointing/${product}/beams?start=${wanted[0].utc}&stop=${wanted.at(-1).utc}&step=1`);
+  const key = ({ utc, beam }) => utc.slice(0, 23) + beam;
+  expect(rows.map(key)).toEqual(wanted.map(key));
+  const direction = ({ x, y, z }) => [x, y, z].map(Number);
+  return rows.map((row, i) => ({
+    row,
+    time: row.utc.slice(11, 19),
+    error: 1e6 * vec3.angle(direction(row), direction(wanted[i])),
+    sigma: 1e6 * ARCSEC * row.sigma_arcsec,
+  }));
+}
+const rmsOf = (beams, key) => rms(beams.map((beam) => beam[key]));
+
+function expectBaseline(label, points) {
+  const { rms_arcsec, predicted_rms_arcsec } = dataJson(`${folder}/baseline.json`).solutions.mekf_rts_thermal;
+  const errors = figure(`${label}, error, arcsec RMS`, errorsOf(points));
+  const ratios = AXES.map((axis) => errors[axis] / rms(points.map(({ row }) => attitudeSigmasOf(row)[axis])));
+  figure(`${label}, error over sigma`, ratios);
+  for (const axis of AXES) {
+    expect(errors[axis]).toBeLessThanOrEqual(1.15 * Math.max(rms_arcsec[axis], predicted_rms_arcsec[axis]));
+    expect(ratios[axis]).toBeGreaterThan(0.5);
+    expect(ratios[axis]).toBeLessThan(1.8);
+  }
+}
+
+test('with its stars, the attitude matches the best baseline, and the beams are within 1 µrad', async () => {
+  const { result, points } = await reconstruct('whole', 'packets.bin', undefined, STARS);
+  expect(result).toMatchObject({ gaps: 0, warnings: [], beams: 6 });
+  expectBaseline('altimeter with stars', points);
+  figure('altimeter with stars, error while blinded, arcsec RMS', errorsOf(points.filter(isBlinded)));
+
+  const beams = await beamsOf(result);
+  expect(figure('altimeter, beams, µrad RMS', rmsOf(beams, 'error'))).toBeLessThan(1);
+  expect(figure('altimeter, beams while blinded, µrad RMS', rmsOf(beams.filter(isBlinded), 'error'))).toBeLessThan(1);
+  const ratio = figure('altimeter, beams, error over sigma', rmsOf(beams, 'error') / rmsOf(beams, 'sigma'));
+  expect(ratio).toBeGreaterThan(0.5);
+  expect(ratio).toBeLessThan(1.8);
+
+  const [st1, st2, , lrs, laser] = result.sensors;
+  figure('altimeter, stars seen and not used', [lrs.sightings.seen / 1000, lrs.sightings.seen - lrs.sightings.used]);
+  const noises = [lrs, laser].map(({ measuredNoiseArcsec }) => 1e6 * ARCSEC * measuredNoiseArcsec);
+  expect(figure('altimeter, noise of a star and of a spot, µrad', noises)).toEqual([
+    expect.closeTo(16.8, 0.3),
+    expect.closeTo(1.5, 1),
+  ]);
+  const misses = [st1, st2].flatMap(({ name, alignmentCycle: [found] }) => {
+    const { thermal_amplitude_arcsec: size, thermal_phase_at_start_rad: phase } = dataJson(
+      `${folder}/truth-events.json`,
+    )[name];
+    return AXES.flatMap((axis) => [
+      (found.cosineArcsec[axis] - size[axis] * Math.sin(phase[axis])) / found.cosineSigmaArcsec[axis],
+      (found.sineArcsec[axis] - size[axis] * Math.cos(phase[axis])) / found.sineSigmaArcsec[axis],
+    ]);
+  });
+  expect(figure('altimeter, worst thermal coefficient, sigmas', Math.max(...misses.map(Math.abs)))).toBeLessThan(4);
+  await expectTrueIds('altimeter', result);
+});
+
+/** Every used pass must be of a star that the truth has in view then, and nearly every true star must be in such a pass. */
+async function expectTrueIds(label, { product }) {
+  const passes = (await api.table(`/v1/pointing/${product}/tables/star-passes`))
+    .filter(({ verdict }) => verdict === 'used')
+    .map(({ id, utc, duration_s }) => ({
+      id,
+      from: Date.parse(utc) - 1,
+      to: Date.parse(utc) + 1000 * duration_s + 2,
+      duration_s,
+    }));
+  const seen = dataTable(`${folder}/truth-star-ids.csv.gz`).map(({ id, utc }) => ({ id, time: Date.parse(utc) }));
+  const holds = (pass, { id, time }) => pass.id === id && time >= pass.from && time <= pass.to;
+  expect(passes.filter((pass) => pass.duration_s > 30 && !seen.some((star) => holds(pass, star)))).toEqual([]);
+  const missed = seen.filter((star) => !passes.some((pass) => holds(pass, star))).length;
+  expect(figure(`${label}, true stars that are in no used pass of their id`, missed)).toBeLessThan(0.001 * seen.length);
+}
+
+test('the stars are found among all of Hipparcos to V = 7 too', async () => {
+  const spacecraft = JSON.parse(example('altimeter'));
+  spacecraft.sensors[3].catalogueEpoch = 2000;
+  const { result, points } = await reconstruct(
+    'deep',
+    'packets.bin',
+    spacecraft,
+    dataFile('attitude-real/stars/hipparcos_v7.csv'),
+  );
+  expectBaseline('altimeter with Hipparcos', points);
+  await expectTrueIds('altimeter with Hipparcos', result);
+});
+
+test('the dirty stream gives beams as good, and flags those in its gap', async () => {
+  const { result, points } = await reconstruct('gappy', 'packets-dirty.bin', undefined, STARS);
+  const isInGap = ({ time }) => time >= '06:34:00' && time < '06:34:20';
+  figure(
+    'altimeter dirty with stars, error outside the gap, arcsec RMS',
+    errorsOf(points.filter((point) => !isInGap(point))),
+  );
+  const beams = await beamsOf(result);
+  expect(new Set(beams.filter(isInGap).map(({ row }) => `${row.flags}|${row.sigma_arcsec}`))).toEqual(new Set(['2|']));
+  expect(
+    figure(
+      'altimeter dirty, beams outside the gap, µrad RMS',
+      rmsOf(
+        beams.filter((beam) => !isInGap(beam)),
+        'error',
+      ),
+    ),
+  ).toBeLessThan(1);
+});
+
+test("the paper's random walks, in place of the cycles, give what the baseline's do", async () => {
+  const spacecraft = JSON.parse(example('altimeter'));
+  for (const i of [0, 1])
+    Object.assign(spacecraft.sensors[i], { alignmentCycle: undefined, alignmentWalkArcsecPerRootS: 0.02 });
+  const { points } = await reconstruct('walks', 'packets.bin', spacecraft, STARS);
+  const { rms_arcsec } = dataJson(`${folder}/baseline.json`).solutions.mekf_rts;
+  figure('altimeter with random walks, error, arcsec RMS', errorsOf(points)).forEach((error, axis) =>
+    expect(Math.abs(error / rms_arcsec[axis] - 1)).toBeLessThan(0.15),
+  );
+});
+
+test('the sigmas match the errors of 200 simulated half hours', { timeout: 3_600_000 }, () => {
+  const ratios = errorOverSigma(200, { durationS: 1800, rateHz: process.env.ALIDADE_FULL_RUNS ? 10 : 1 });
+  for (const ratio of figure('200 altimeter runs, error over sigma about x, y, z and of the beams', ratios))
+    expect(Math.abs(ratio - 1)).toBeLessThan(0.1);
 });

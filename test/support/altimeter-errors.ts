@@ -1,7 +1,7 @@
 // Reconstructs simulated runs of the altimeter without the services, and compares the errors with the sigmas.
 import { ARCSEC, quat, vec3 } from '@alidade/math';
-import { withAlignmentCycle } from '../../packages/attitude/src/alignment-cycle.ts';
-import { beamsAt, beamTrack, filterSpots } from '../../packages/attitude/src/lasers/index.ts';
+import { withAlignmentCycle } from '@alidade/attitude';
+import { beamsAt, beamTrack, filterSpots } from '@alidade/attitude';
 import {
   DEFAULT_LIMITS,
   frameSensor,
@@ -10,7 +10,7 @@ import {
   identifiedDirections,
   identifyStars,
   StarIndex,
-} from '../../packages/attitude/src/star-identification/index.ts';
+} from '@alidade/attitude';
 import { attitudeAt, estimateAttitude, quaternionTracker, SampleWriter } from '@alidade/attitude';
 import { ALTIMETER, altimeterRun, range } from './altimeter-run.ts';
 

@@ -13,6 +13,35 @@ const StarCounts = Strict({
 });
 export type StarCounts = Static<typeof StarCounts>;
 
+const SightingCounts = Strict({
+  seen: Type.Integer(),
+  used: Type.Integer({ description: 'Given to the filter' }),
+  outliers: Type.Integer({ description: 'Far from the rest of a good pass' }),
+  transient: Type.Integer({ description: 'Seen once or twice, or moving against the stars' }),
+  unidentified: Type.Integer(),
+  wrongMagnitude: Type.Integer(),
+  ambiguous: Type.Integer({ description: 'More than one star fits' }),
+  biased: Type.Integer({ description: 'Identified, but too far from their star' }),
+  unsolved: Type.Integer({
+    description: 'Without an orbit, a catalogue, reference spots or an attitude from other sensors',
+  }),
+});
+
+const CentroidCounts = Strict({
+  filled: Type.Integer({ description: 'Missing or wild, and replaced by the filtered curve' }),
+  empty: Type.Integer({ description: 'They give no beam' }),
+  poorFit: Type.Integer(),
+});
+
+const AlignmentHarmonic = Strict({
+  periodS: Type.Number(),
+  phaseZero: Utc,
+  cosineArcsec: Vector(),
+  sineArcsec: Vector(),
+  cosineSigmaArcsec: Vector(),
+  sineSigmaArcsec: Vector(),
+});
+
 const GyroFault = Strict({
   kind: Choice(['drift-step', 'inconsistent']),
   axis: optional(Type.Integer({ description: 'The faulty sense axis, counted from 1, if it could be told' })),
@@ -30,8 +59,11 @@ export const SensorSummary = Strict({
   invalid: Type.Integer({ description: 'Samples that failed a validity condition, or held no usable value' }),
   rejected: optional(Type.Integer({ description: "Valid samples, or a camera's stars, that were found too unlikely" })),
   normalisedRms: optional(Type.Number({ description: 'Of the innovations: near 1 if the stated noise is right' })),
-  alignmentArcsec: optional(Vector('From the nominal alignment, about the sensor axes, at the end')),
+  alignmentArcsec: optional(Vector('From the nominal alignment, about the sensor axes, at the end, without its cycle')),
   alignmentSigmaArcsec: optional(Vector()),
+  alignmentCycle: optional(
+    Type.Array(AlignmentHarmonic, { description: 'The motion about that, as learnt by the end' }),
+  ),
   biasArcsecPerS: optional(Vector('In the body frame, at the end')),
   biasSigmaArcsecPerS: optional(Vector()),
   lateS: optional(Type.Number({ description: "How late the gyro's time tags are" })),
@@ -41,7 +73,10 @@ export const SensorSummary = Strict({
   ),
   faults: optional(Type.Array(GyroFault, { description: "What the gyro's parity check found" })),
   stars: optional(StarCounts),
-  noiseArcsec: optional(Type.Number({ description: "One star's noise, as it was used" })),
+  sightings: optional(SightingCounts),
+  passes: optional(Type.Integer({ description: "A star imager's, of three or more sightings" })),
+  centroids: optional(CentroidCounts),
+  noiseArcsec: optional(Type.Number({ description: "One star's or spot's noise, as it was used" })),
   measuredNoiseArcsec: optional(Type.Number()),
   timeOffsetS: optional(Type.Number({ description: "The camera's, as estimated" })),
   timeOffsetSigmaS: optional(Type.Number()),
@@ -79,6 +114,7 @@ export const PointingSummary = Strict({
       description: 'Gaps, slews and other flags that last, in order of time: the 50 longest of each kind',
     }),
   ),
+  beams: optional(Type.Integer({ description: 'How many laser beams it has' })),
   tables: optional(Type.Array(Type.String(), { description: 'The names of its further tables' })),
   sensors: Type.Array(SensorSummary, { description: 'Once for each version of the sensors that the span meets' }),
   warnings: Warnings,

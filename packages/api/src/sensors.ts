@@ -11,6 +11,7 @@ import {
   Strict,
   Tagged,
   Text,
+  Time,
   Vector,
 } from './common.ts';
 
@@ -35,10 +36,12 @@ export const Clock = Strict(
   { description: 'A time that is the sum of some fields of a packet' },
 );
 
+const Operator = optional(Choice(['==', '!=', '<', '<=', '>', '>='], { default: '==' }));
+
 const Condition = Strict(
   {
     parameter: Parameter,
-    operator: optional(Choice(['==', '!=', '<', '<=', '>', '>='], { default: '==' })),
+    operator: Operator,
     value: Type.Unsafe<number | string>({
       type: ['number', 'string'],
       description: "A calibrated value, or an enumeration's label",
@@ -90,6 +93,23 @@ const ALIGNMENT = {
     { maximum: 1e4 },
   ),
   alignmentWalkArcsecPerRootS: nonNegative('How fast the alignment wanders', { default: 0, maximum: 1e3 }),
+  alignmentCycle: optional(
+    Strict(
+      {
+        periodS: Type.Number({ minimum: 1, maximum: 1e8 }),
+        sigmaArcsec: Type.Array(Type.Number({ exclusiveMinimum: 0, maximum: 1e4 }), {
+          minItems: 1,
+          maxItems: 4,
+          description: "For each harmonic from the first: of its cosine's and its sine's coefficient, about each axis",
+        }),
+        walkArcsecPerRootS: nonNegative('How fast those coefficients wander', { default: 0, maximum: 1e3 }),
+      },
+      {
+        description:
+          "A motion of the alignment that repeats, such as that of each orbit's heating. The filter learns it",
+      },
+    ),
+  ),
 };
 
 const StarTracker = Strict({
@@ -193,7 +213,155 @@ const StarCamera = Strict({
   catalogueEpoch: JulianYear("Of the catalogue's positions, where neither the file nor its upload gave one"),
 });
 
+const Pixel = Type.Array(Type.Number({ minimum: -1e7, maximum: 1e7 }), {
+  minItems: 2,
+  maxItems: 2,
+  description: 'x and y',
+});
+
+const CentroidCamera = Tagged(
+  [
+    Strict({
+      model: Type.Literal('pinhole'),
+      principalPointPx: Pixel,
+      focalLengthPx: Type.Number({ minimum: 1, maximum: 1e9 }),
+    }),
+    Strict(
+      {
+        model: Type.Literal('quadratic'),
+        principalPointPx: Pixel,
+        radPerPx: Type.Number({ minimum: 1e-9, maximum: 1 }),
+        radPerPx2: Type.Number({ minimum: -1, maximum: 1 }),
+        radPerPx3: Type.Number({ minimum: -1, maximum: 1 }),
+      },
+      { description: 'At d pixels from the principal point, a pixel is radPerPx + radPerPx2 d + radPerPx3 d² radians' },
+    ),
+  ],
+  'model',
+);
+export type CentroidCamera = Static<typeof CentroidCamera>;
+
+const SlotCondition = Strict({ parameter: Parameter, operator: Operator, value: Type.Number() });
+export type SlotCondition = Static<typeof SlotCondition>;
+
+const CENTROID = {
+  x: Parameter,
+  y: Parameter,
+  validWhen: optional(
+    Type.Array(SlotCondition, {
+      maxItems: 8,
+      description: "The centroid's own quality flags, in its packet: all must hold",
+    }),
+  ),
+};
+const CentroidNoise = optional(
+  Type.Number({ minimum: 1e-6, maximum: 1e4, description: '1 sigma of one centroid, along each axis' }),
+);
+const Limit = Type.Number({ minimum: 0.01, maximum: 1000 });
+
+export const IMAGER_DEFAULTS = { searchRadiusArcsec: 300, memoryS: 60 };
+
+const StarImager = Strict({
+  type: Type.Literal('star-imager'),
+  ...SAMPLING,
+  slots: StarCamera.properties.slots,
+  count: optional(Parameter),
+  star: Strict(
+    { ...CENTROID, magnitude: optional(Parameter), age: optional(Parameter) },
+    {
+      description:
+        "{i} stands for the slot, from 0. The first `count` slots hold stars. A star was exposed `frameAge` plus its `age` before the sample's time",
+    },
+  ),
+  frameAge: optional(Parameter),
+  ageUnit: optional(Choice(['s', 'ms', 'us'])),
+  camera: CentroidCamera,
+  ...ALIGNMENT,
+  noiseArcsec: CentroidNoise,
+  magnitudeSigma: positive("Of a measured magnitude about the catalogue's, by noise and colour", { maximum: 10 }),
+  searchRadiusArcsec: positive('Stars are sought this far from where the other sensors put them', {
+    maximum: 7200,
+    default: IMAGER_DEFAULTS.searchRadiusArcsec,
+  }),
+  memoryS: nonNegative('Stars this far apart in time may vouch for each other', {
+    maximum: 3600,
+    default: IMAGER_DEFAULTS.memoryS,
+  }),
+  limits: optional(
+    Strict(
+      { identification: Limit, cold: Limit, resuming: Limit, converged: Limit },
+      { description: "How many interquartile ranges a pass's median residual may reach" },
+    ),
+  ),
+  timeSigmaS: StarCamera.properties.timeSigmaS,
+  catalogueEpoch: StarCamera.properties.catalogueEpoch,
+});
+
+const LaserTracker = Strict({
+  type: Type.Literal('laser-tracker'),
+  ...SAMPLING,
+  beams: Type.Integer({ minimum: 1, maximum: 32 }),
+  spot: Strict(CENTROID, { description: '{b} stands for the beam, from 1' }),
+  camera: CentroidCamera,
+  sensorToBody: ALIGNMENT.sensorToBody,
+  alignmentSigmaArcsec: nonNegative(
+    "Of the true alignment about the nominal one, on each axis. It adds to the beams' sigmas",
+    { maximum: 1e4 },
+  ),
+  noiseArcsec: CentroidNoise,
+  mountedOn: optional(Type.String({ ...Name, description: 'The star imager that it is rigid with' })),
+  referenceSpots: optional(
+    Strict(
+      {
+        ...CENTROID,
+        nominalPx: Type.Array(Pixel, {
+          minItems: 2,
+          maxItems: 16,
+          description: 'Where each lies at the nominal alignment',
+        }),
+      },
+      {
+        description:
+          "Spots whose sources are fixed in the body, and so show the tracker's motion. {b} counts them from 1",
+      },
+    ),
+  ),
+});
+
+const SkyAngle = Type.Number({ minimum: -3600, maximum: 3600 });
+export const SkyOffset = Strict({ east: SkyAngle, north: SkyAngle });
+
+export const StarCorrections = Strict({
+  stars: Type.Array(
+    Strict({ id: Type.Integer({ minimum: 0 }), offsetArcsec: optional(SkyOffset), flagged: optional(Type.Boolean()) }),
+    {
+      maxItems: 20_000,
+      description: "Each star is either moved from its place in the catalogue's file, or flagged and not used",
+    },
+  ),
+});
+export type StarCorrections = Static<typeof StarCorrections>;
+
+const OceanScan = Strict({
+  time: Time(),
+  rotationArcsec: Vector('The rotation vector that corrects all beams, about the body axes', {
+    minimum: -3600,
+    maximum: 3600,
+  }),
+  sigmaArcsec: Type.Number({
+    minimum: 0,
+    maximum: 1e4,
+    description: "About each axis. It replaces the tracker's alignmentSigmaArcsec",
+  }),
+});
+
 export const Calibration = Strict({
+  lasers: optional(
+    Type.Array(Strict({ name: Name, oceanScans: Type.Array(OceanScan, { minItems: 1, maxItems: 10_000 }) }), {
+      maxItems: 32,
+      description: "For each laser tracker, its ocean scans' results in order of time. They are interpolated linearly",
+    }),
+  ),
   cameras: Type.Array(Strict({ name: Name, ...OPTICS, job: optional(Id) }), {
     maxItems: 32,
     description: "Each takes the place of a star camera's configured focal length, distortion and residual map",
@@ -332,7 +500,17 @@ export const GnssReceiver = Strict(
 );
 export type GnssReceiver = Static<typeof GnssReceiver>;
 
-export const Sensor = Tagged([StarTracker, StarCamera, SunSensor, Magnetometer, Gyro, RateGyro, OnboardAttitude]);
+export const Sensor = Tagged([
+  StarTracker,
+  StarCamera,
+  StarImager,
+  LaserTracker,
+  SunSensor,
+  Magnetometer,
+  Gyro,
+  RateGyro,
+  OnboardAttitude,
+]);
 export type Sensor = Static<typeof Sensor>;
 export type SensorOfType<T extends Sensor['type']> = Extract<Sensor, { type: T }>;
 export type ValidityCondition = Static<typeof Condition>;

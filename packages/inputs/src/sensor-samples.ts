@@ -22,6 +22,23 @@ const forSample = (template: string, k: number): string => template.replaceAll('
 const sampleNumbers = (sensor: SampleSource): number[] => [...Array(sensor.samplesPerPacket ?? 1).keys()];
 const components = ({ x, y, z }: Record<'x' | 'y' | 'z', string>): string[] => [x, y, z];
 
+/** The parameters of one star or spot that has no label. */
+export interface SlotSource {
+  readonly x: string;
+  readonly y: string;
+  readonly validWhen?: readonly { readonly parameter: string }[];
+  readonly magnitude?: string;
+  readonly age?: string;
+}
+
+export const slotTemplates = ({ x, y, validWhen = [], magnitude, age }: SlotSource): string[] =>
+  [x, y, ...validWhen.map(({ parameter }) => parameter), magnitude, age].filter((name) => name !== undefined);
+
+const inSlots = (source: SlotSource, count: number, mark: string, first: number): string[] =>
+  Array.from({ length: count }, (_, i) =>
+    slotTemplates(source).map((name) => name.replaceAll(mark, String(first + i))),
+  ).flat();
+
 export function templatesOf(sensor: SampleSource): string[] {
   if ('position' in sensor) return components(sensor.position);
   if (sensor.type === 'gyro') return sensor.axes.map(({ angle }) => angle);
@@ -30,6 +47,14 @@ export function templatesOf(sensor: SampleSource): string[] {
   if (sensor.type === 'sun-sensor') {
     const { angles, vector, cells = [] } = sensor;
     return angles ? [angles.alpha, angles.beta] : vector ? components(vector) : cells.map(({ parameter }) => parameter);
+  }
+  if (sensor.type === 'star-imager') {
+    const { star, slots, count, frameAge } = sensor;
+    return [...inSlots(star, slots, '{i}', 0), count, frameAge].filter((name) => name !== undefined);
+  }
+  if (sensor.type === 'laser-tracker') {
+    const { spot, beams, referenceSpots: fixed } = sensor;
+    return [...inSlots(spot, beams, '{b}', 1), ...(fixed ? inSlots(fixed, fixed.nominalPx.length, '{b}', 1) : [])];
   }
   if (sensor.type === 'star-camera') {
     const { id, y, z, colour } = sensor.star;
@@ -87,8 +112,8 @@ export function readSamples(sensor: SampleSource, packets: PacketTable, span: Sp
   const times = new BigInt64Array(own.length * perPacket);
   const values = new Float64Array(times.length * width);
   const valid = new Uint8Array(times.length);
-  // An empty slot may hold anything, so a camera's stars are judged one by one, later.
-  const mayHaveHoles = 'slots' in sensor;
+  // An empty slot may hold anything, so stars and spots are judged one by one, later.
+  const mayHaveHoles = 'slots' in sensor || 'beams' in sensor;
 
   for (const k of sampleNumbers(sensor)) {
     const offset = nanoseconds(sensor.timeOffsetS ?? 0) + nanoseconds(k * (sensor.sampleIntervalS ?? 0));

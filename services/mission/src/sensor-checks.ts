@@ -7,15 +7,16 @@ import type { Clock } from '@alidade/formats';
 import { checkOptics, templatesOf } from '@alidade/inputs';
 import type { SampleSource } from '@alidade/inputs';
 import { checkDistinct, checkUnitLength } from './common-checks.ts';
+import { checkImager, checkLaserTracker } from './laser-checks.ts';
 
 export function checkSensors({ telemetry, gnss, sensors = [] }: Spacecraft): void {
   checkClock(telemetry?.time, 'telemetry.time');
   checkDistinct(sensors, 'sensors');
-  for (const types of [['gyro', 'rate-gyro'], ['onboard-attitude']]) {
+  for (const types of [['gyro', 'rate-gyro'], ['onboard-attitude'], ['laser-tracker']]) {
     if (sensors.filter((sensor) => types.includes(sensor.type)).length > 1)
       throw errorInField('sensors', `there can be only one of the type ${types.join(' or ')}`);
   }
-  sensors.forEach((sensor, i) => checkSensor(sensor, `sensors[${i}]`));
+  sensors.forEach((sensor, i) => checkSensor(sensor, `sensors[${i}]`, sensors));
   if (gnss) checkSampling(gnss, 'gnss');
 }
 
@@ -71,7 +72,11 @@ function checkSunSensor({ angles, vector, cells, litAbove }: SensorOfType<'sun-s
     throw errorInField(`${field}.cells`, 'their normals lie in one plane, so they cannot give a direction');
 }
 
-function checkSensor(sensor: Sensor, field: string): void {
+function checkSensor(sensor: Sensor, field: string, all: readonly Sensor[]): void {
+  if (sensor.type === 'star-imager') checkImager(sensor, field);
+  if (sensor.type === 'laser-tracker') checkLaserTracker(sensor, field, all);
+  if ('alignmentCycle' in sensor && sensor.alignmentSigmaArcsec === 0 && !sensor.alignmentWalkArcsecPerRootS)
+    throw errorInField(`${field}.alignmentCycle`, 'a sensor that defines the body frame cannot move in it');
   if (sensor.type === 'star-camera') checkCamera(sensor, field);
   if (sensor.type === 'sun-sensor') checkSunSensor(sensor, field);
   checkSampling(sensor, field);

@@ -13,8 +13,8 @@ import {
   Warnings,
 } from '../common.ts';
 import { PointingSummary } from '../pointing-products.ts';
-import { Calibration, Distortion, SUB_PIXEL_GRID } from '../sensors.ts';
-import { jobSpec } from './spec.ts';
+import { Calibration, Distortion, SkyOffset, StarCorrections, SUB_PIXEL_GRID } from '../sensors.ts';
+import { EXAMPLE_ID, jobSpec } from './spec.ts';
 
 const TELEMETRY = {
   orbit: optional(
@@ -121,4 +121,38 @@ export const pointingCalibrateDistortion = jobSpec({
     warnings: Warnings,
   }),
   example: {},
+});
+
+export const pointingReviewCatalogue = jobSpec({
+  type: 'pointing.review-catalogue',
+  service: 'pointing',
+  summary: 'Finds the stars whose archived passes miss their place in the newest catalogue',
+  input: Strict({
+    products: Type.Array(Reference('pointing', 'With a table of star passes'), { minItems: 1, maxItems: 400 }),
+    leastPasses: optional(Type.Integer({ minimum: 1, maximum: 1e6, description: 'Stars with fewer are not judged' })),
+    leastSignificance: positive("A bad star's median residual is at least this share of its interquartile range", {
+      maximum: 100,
+    }),
+  }),
+  defaults: { leastPasses: 3, leastSignificance: 0.25 },
+  result: Strict({
+    catalogueVersion: Type.Integer(),
+    passes: Type.Integer(),
+    stars: Type.Integer({ description: 'Those with enough passes' }),
+    badStars: Type.Array(
+      Strict({
+        id: Type.Integer(),
+        passes: Type.Integer(),
+        offsetArcsec: SkyOffset,
+        sigmaArcsec: Type.Number(),
+        significance: Type.Number(),
+        remedy: Choice(['corrected', 'flagged'], { description: 'A star is flagged if its passes disagree' }),
+      }),
+    ),
+    corrections: Strict(StarCorrections.properties, {
+      description: 'PUT it to star-catalogue/corrections for a new version. It keeps the earlier corrections',
+    }),
+    warnings: Warnings,
+  }),
+  example: { products: [EXAMPLE_ID] },
 });

@@ -2,7 +2,7 @@ import Type from 'typebox';
 import { Choice, Id, Name, optional, PageOf, Strict, Utc, Warnings } from '../common.ts';
 import { PointingSummary } from '../pointing-products.ts';
 import { ProductOf } from '../products.ts';
-import { Calibration, JulianYear } from '../sensors.ts';
+import { Calibration, JulianYear, StarCorrections } from '../sensors.ts';
 import { ById, BySpacecraft, list, read, ROWS, upload, VERSION, VERSIONED_PUT, VersionQuery } from './route.ts';
 import type { Route } from './route.ts';
 
@@ -24,6 +24,20 @@ export const pointingRoutes = {
     url: '/v1/spacecraft/:sc/star-catalogue',
     summary: 'Get the star catalogue as it was sent',
     downloads: ['application/octet-stream'],
+  },
+  putStarCorrections: {
+    ...put,
+    url: '/v1/spacecraft/:sc/star-catalogue/corrections',
+    summary:
+      "Store a version of the star catalogue that has the newest one's file, and these corrections in place of its own",
+    body: StarCorrections,
+    response: Strict(VERSION),
+  },
+  getStarCorrections: {
+    ...getVersion,
+    url: '/v1/spacecraft/:sc/star-catalogue/corrections',
+    summary: 'Get the corrections of a version of the star catalogue',
+    response: StarCorrections,
   },
   putCalibration: {
     ...put,
@@ -71,6 +85,16 @@ export const pointingRoutes = {
     params: ById,
     query: Strict({ ...ROWS, format: optional(Choice(['csv', 'aem', 'fits'], { default: 'csv' })) }),
     downloads: ['text/csv', 'text/plain', 'application/fits'],
+  },
+  getBeams: {
+    ...pointing,
+    ...read,
+    url: '/v1/pointing/:id/beams',
+    summary: 'Get the laser beams as ICRF unit vectors, with their sigmas and flags',
+    description: 'A sigma is the RMS of the whole angle of error. There is no correction for aberration.',
+    params: ById,
+    query: Strict({ ...ROWS, format: optional(Choice(['csv'], { default: 'csv' })) }),
+    downloads: ['text/csv'],
   },
   getPointingTable: {
     ...pointing,

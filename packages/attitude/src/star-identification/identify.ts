@@ -5,7 +5,7 @@ import type { Vec3 } from '@alidade/math';
 import { guideErrors, legsOf, removeTurn } from './guide-errors.ts';
 import type { BlockState, FilterCase, Leg } from './guide-errors.ts';
 import { linkPasses } from './link-passes.ts';
-import { NORMAL_IQR } from './quartiles.ts';
+import { MEDIAN_SPREAD, NORMAL_IQR } from './quartiles.ts';
 import { placeSightings, writeResidual } from './sightings.ts';
 import type { Guide, PlacedSightings, Sightings } from './sightings.ts';
 import type { StarIndex } from './star-index.ts';
@@ -47,6 +47,7 @@ export interface StarPass {
   readonly verdict: Verdict;
   /** The star at its place, unless it is transient or unidentified. */
   readonly id?: number;
+  readonly star?: Star;
   /** The median of the measured ones, and that less the catalogue's. NaN if unknown. */
   readonly magnitude: number;
   readonly magnitudeResidual: number;
@@ -64,8 +65,6 @@ export interface Identification {
 /** Fewer sightings do not show that a thing moves with the stars. */
 export const LEAST_SIGHTINGS = 3;
 const SIGMAS = 5;
-/** The standard deviation of a median over that of a mean, for normal noise. */
-const MEDIAN_SPREAD = 1.2533;
 /** The usual difference of magnitudes is taken from no fewer passes. */
 const LEAST_FOR_OFFSET = 10;
 
@@ -264,7 +263,14 @@ export function identifyStars(
     const doubt = fitting.length === 0 ? 'wrong-magnitude' : fitting.length > 1 ? 'ambiguous' : undefined;
     const verdict = doubt ?? (isBiased ? 'biased' : 'used');
     if (verdict === 'used') identifier.markUsable(track, stateAt);
-    return { members, magnitude, magnitudeResidual: residualOf(track, candidate), verdict, id: candidate.id };
+    return {
+      members,
+      magnitude,
+      magnitudeResidual: residualOf(track, candidate),
+      verdict,
+      id: candidate.id,
+      star: candidate.star,
+    };
   });
   const brief = linked
     .filter(({ length }) => length < LEAST_SIGHTINGS)

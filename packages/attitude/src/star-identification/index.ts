@@ -1,3 +1,4 @@
+export * from './bad-stars.ts';
 export * from './frame-sensor.ts';
 export * from './guide.ts';
 export * from './identified-directions.ts';

@@ -3,6 +3,8 @@ export type Quartiles = readonly [number, number, number];
 
 /** The interquartile range of a normal variable, in sigmas. */
 export const NORMAL_IQR = 1.349;
+/** The standard deviation of a median over that of a mean, for normal noise. */
+export const MEDIAN_SPREAD = 1.2533;
 
 /** Interpolates between neighbouring values. It sorts `values`, and gives NaN if there are none. */
 export function quartilesOf(values: Float64Array): Quartiles {

@@ -1,8 +1,8 @@
 import type { PointingSummary } from '@alidade/api';
-import { ALL_TIME, compareInstants, formatSpan, formatUtc, NS_PER_DAY } from '@alidade/astro';
+import { ALL_TIME, compareInstants, formatSpan, formatUtc, NS_PER_DAY, overlaps, spanOf } from '@alidade/astro';
 import type { LeapSeconds, Span } from '@alidade/astro';
-import { ATTITUDE_FLAGS, LINK, sliceSamples, spansWhere } from '@alidade/attitude';
-import type { AttitudeSamples } from '@alidade/attitude';
+import { ATTITUDE_FLAGS, LINK, sliceBeams, sliceSamples, spansWhere } from '@alidade/attitude';
+import type { AttitudeSamples, BeamTrack } from '@alidade/attitude';
 import { STORED_SAMPLES } from '@alidade/inputs';
 import { ARCSEC, median, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
@@ -13,13 +13,23 @@ import type { ProductTable, TabledSamples } from './tables.ts';
 const CHUNK_SAMPLES = 10_000;
 
 /** Neighbouring chunks share a sample, so that any time can be interpolated within one chunk. They share no table's row. */
-export function toChunks(samples: AttitudeSamples, tables: readonly ProductTable[] = []): products.ProductChunk[] {
+export function toChunks(
+  samples: AttitudeSamples,
+  tables: readonly ProductTable[] = [],
+  beams: readonly BeamTrack[] = [],
+): products.ProductChunk[] {
   const chunks = [];
   for (let from = 0; from === 0 || from < samples.times.length - 1; from += CHUNK_SAMPLES) {
     const part = sliceSamples(samples, from, from + CHUNK_SAMPLES + 1);
     const [start, stop] = [part.times[0], part.times[part.times.length - 1]];
     const own = { start, stop: from + CHUNK_SAMPLES + 1 < samples.times.length ? stop - 1n : ALL_TIME.stop };
-    const stored: TabledSamples = { ...part, tables: tables.map((table) => sliceTable(table, own)) };
+    const stored: TabledSamples = {
+      ...part,
+      tables: tables.map((table) => sliceTable(table, own)),
+      beams: beams
+        .filter(({ times }) => overlaps(spanOf(times), { start, stop }))
+        .map((track) => sliceBeams(track, { start, stop })),
+    };
     chunks.push({ start, stop, data: STORED_SAMPLES.pack(stored) });
   }
   return chunks;

@@ -1,7 +1,7 @@
 // A pointing product's further tables. Their rows are stored with the chunk of samples in whose time they fall.
 import { timeOrder } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
-import type { AttitudeSamples } from '@alidade/attitude';
+import type { AttitudeSamples, BeamTrack } from '@alidade/attitude';
 import { lastAtOrBefore } from '@alidade/math';
 
 export interface TableColumn {
@@ -23,7 +23,10 @@ export interface ProductTable {
   readonly values: Float64Array;
 }
 
-export type TabledSamples = AttitudeSamples & { readonly tables?: readonly ProductTable[] };
+export type TabledSamples = AttitudeSamples & {
+  readonly tables?: readonly ProductTable[];
+  readonly beams?: readonly BeamTrack[];
+};
 
 export const rowWidth = (columns: readonly TableColumn[]): number =>
   columns.reduce((sum, { width = 1 }) => sum + width, 0);

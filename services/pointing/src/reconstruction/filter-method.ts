@@ -1,8 +1,8 @@
 // Runs the filter or the smoother, and puts what it found into the product's terms.
 import type { SensorSummary } from '@alidade/api';
 import { formatUtc, secondsBetween } from '@alidade/astro';
-import { estimateAttitude, OUTCOME, spansSpace } from '@alidade/attitude';
-import type { AttitudeReport, AttitudeSensor, GyroFault, SensorReport, StateEstimates } from '@alidade/attitude';
+import { CYCLE_STATE, estimateAttitude, OUTCOME, spansSpace } from '@alidade/attitude';
+import type { AttitudeReport, AttitudeSensor, Gyro, GyroFault, SensorReport, StateEstimates } from '@alidade/attitude';
 import { templatesOf } from '@alidade/inputs';
 import { ARCSEC, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
@@ -45,6 +45,26 @@ function describeMagnetometer(
     scalePpm: scale && vec3.scale(vec3.at(scale.values), 1e6),
     scaleSigmaPpm: scale && vec3.scale(vec3.at(scale.sigmas), 1e6),
   };
+}
+
+function describeCycle(
+  { sensor }: SensorData,
+  model: AttitudeSensor,
+  { states }: SensorReport,
+  { sky }: MethodRun,
+): SensorSummary['alignmentCycle'] {
+  const cycle = 'alignmentCycle' in sensor ? sensor.alignmentCycle : undefined;
+  const found = statesNamed(CYCLE_STATE, model, states);
+  if (!cycle || !found || model.times.length === 0) return undefined;
+  const part = (values: readonly number[], at: number): Vec3 => vec3.scale(vec3.at(values, at), 1 / ARCSEC);
+  return cycle.sigmaArcsec.map((_, k) => ({
+    periodS: cycle.periodS / (k + 1),
+    phaseZero: formatUtc(model.times[0], sky.leapSeconds),
+    cosineArcsec: part(found.values, 6 * k),
+    sineArcsec: part(found.values, 6 * k + 3),
+    cosineSigmaArcsec: part(found.sigmas, 6 * k),
+    sineSigmaArcsec: part(found.sigmas, 6 * k + 3),
+  }));
 }
 
 function describeSensor(
@@ -128,12 +148,24 @@ const describeGyro = (
   faults: examined?.faults.map((fault) => describeFault(fault, gyro, run, warnings)),
 });
 
+/** The sensors that have a model, and the gyro if the filter can use it. */
+export function filterInputs({ input, data }: MethodRun): {
+  modelled: { each: SensorData; model: AttitudeSensor }[];
+  sensors: AttitudeSensor[];
+  gyro?: Gyro;
+} {
+  const modelled = data.flatMap((each) => (each.model ? [{ each, model: each.model() }] : []));
+  const gyro = gyroOf(data, input.excludeGyro);
+  return {
+    modelled,
+    sensors: modelled.map(({ model }) => model),
+    gyro: gyro && spansSpace(gyro.axes) ? gyro : undefined,
+  };
+}
+
 export function runFilter(smooth: boolean, run: MethodRun): MethodFindings {
   const { input, data, writer, onProgress } = run;
-  const modelled = data.flatMap((each) => (each.model ? [{ each, model: each.model() }] : []));
-  const sensors = modelled.map(({ model }) => model);
-  const given = gyroOf(data, input.excludeGyro);
-  const gyro = given && spansSpace(given.axes) ? given : undefined;
+  const { modelled, sensors, gyro } = filterInputs(run);
   const problem = { sensors, gyro, unusable: unusableTimes(data), smooth };
   const report = estimateAttitude({ ...problem, rateError: input.rateError }, writer, onProgress);
 
@@ -141,7 +173,8 @@ export function runFilter(smooth: boolean, run: MethodRun): MethodFindings {
     report.timesLost > 0
       ? [`the filter lost the attitude and started again ${report.timesLost} time(s); those stretches are flagged`]
       : [];
-  if (given && !gyro) warnings.push('the gyro is not used, as its axes cannot sense every rotation');
+  if (!gyro && data.some(({ sensor }) => isGyro(sensor)))
+    warnings.push('the gyro is not used, as its axes cannot sense every rotation');
   if (report.gyroJumps > 0)
     warnings.push(`the gyro's readings jump ${report.gyroJumps} time(s); it is not used across those jumps`);
   const reported = modelled.map((each, s) => ({ ...each, report: report.sensors[s] }));
@@ -160,7 +193,10 @@ export function runFilter(smooth: boolean, run: MethodRun): MethodFindings {
         2 * own.used > model.times.length &&
         each.priorBiasT &&
         describeMagnetometer(each.priorBiasT, model, own);
-      return [each, { summary: { ...summary, ...calibration }, outcomes }];
+      return [
+        each,
+        { summary: { ...summary, alignmentCycle: describeCycle(each, model, own, run), ...calibration }, outcomes },
+      ];
     }),
   );
   for (const each of data)

@@ -1,9 +1,10 @@
 // What every method of reconstruction is given, and what it gives back.
 import type { SensorSummary } from '@alidade/api';
 import type { Sky, Span } from '@alidade/astro';
-import type { GyroTrack, SampleWriter } from '@alidade/attitude';
+import type { BeamTrack, GyroTrack, SampleWriter } from '@alidade/attitude';
 import type { TableSet } from '../products/tables.ts';
 import type { SensorData } from '../sensors/sensor-data.ts';
+import type { Surroundings } from '../sensors/surroundings.ts';
 import type { ReconstructInput } from './methods.ts';
 
 /** Beyond this share, a sensor is not behaving as it is configured. */
@@ -15,8 +16,10 @@ export interface MethodRun {
   readonly data: readonly SensorData[];
   readonly writer: SampleWriter;
   readonly tables: TableSet;
-  /** The names of the star cameras of all stretches. */
+  /** The names of the star cameras of all stretches, and of the star imagers. */
   readonly cameras: readonly string[];
+  readonly imagers: readonly string[];
+  readonly surroundings: Surroundings;
   readonly sky: Sky;
   readonly onProgress: (fraction: number) => void;
 }
@@ -33,6 +36,7 @@ export interface MethodFindings {
   /** Why some times have no attitude. */
   readonly obstacles?: readonly string[];
   readonly track?: GyroTrack;
+  readonly beams?: BeamTrack;
   readonly marks?: readonly Mark[];
 }
 

@@ -17,7 +17,7 @@ function typesOf(method: Method, { herschel }: ReconstructInput): { needs: Senso
     return { needs: [['star-camera'], typesThatGive('gyro')], further: herschel?.debug ? ['star-tracker'] : [] };
   if (method === 'simpson') return { needs: [['sun-sensor'], ['magnetometer']], further: typesThatGive('gyro') };
   if (isSingleFrame(method)) return { needs: [typesThatGive('direction')], further: [] };
-  return { needs: [typesThatGive('attitude', 'direction')], further: typesThatGive('gyro') };
+  return { needs: [typesThatGive('attitude', 'direction')], further: typesThatGive('gyro', 'centroids') };
 }
 
 const isSingleFrame = (method: Method): boolean => !['smoother', 'filter', 'herschel', 'onboard'].includes(method);
@@ -45,6 +45,9 @@ export function chooseSensors(configured: readonly Sensor[], input: ReconstructI
     );
   }
   const chosen = allowed.filter(({ type }) => [...needs.flat(), ...further].includes(type));
+  const cyclic = chosen.find((sensor) => sensor.type === 'star-camera' && sensor.alignmentCycle);
+  if (cyclic && method === 'herschel')
+    throw errorInField('input.method', `herschel holds alignments fixed, and that of ${cyclic.name} has a cycle`);
   if (input.rateError && method !== 'filter')
     throw errorInField('input.rateError', `it is for the method filter, not ${method}`);
   if (input.herschel && method !== 'herschel')

@@ -40,9 +40,12 @@ export const reconstructPointing = defineJob(pointingReconstruct, {
     const filled = eras.filter((data) => data.some(({ samples }) => samples.times.length > 0));
     const [writer, tables] = [new SampleWriter(input.maxGapS), new TableSet()];
     const cameras = [...new Set(filled.flat().flatMap(({ stars, sensor }) => (stars ? [sensor.name] : [])))];
+    const imagers = [
+      ...new Set(filled.flat().flatMap(({ sensor }) => (sensor.type === 'star-imager' ? [sensor.name] : []))),
+    ];
     const reports = filled.map((data, i) => {
       const onProgress = (fraction: number): void => progress(0.1 + (0.8 * (i + fraction)) / filled.length);
-      return reconstruct(method, { input, data, writer, tables, cameras, sky, onProgress });
+      return reconstruct(method, { input, data, writer, tables, cameras, imagers, surroundings, sky, onProgress });
     });
 
     const all = writer.finish();
@@ -71,10 +74,12 @@ export const reconstructPointing = defineJob(pointingReconstruct, {
     );
     const covered = intersection(spanOf(samples.times), span);
     const further = tables.finish(covered);
+    const beams = reports.flatMap((report) => (report.beams?.times.length ? [report.beams] : []));
     const summary: PointingSummary = {
       method,
       ...qualityOf(samples),
       ...qualityDetails(samples, sky.leapSeconds),
+      ...(beams.length > 0 && { beams: Math.max(...beams.map(({ count }) => count)) }),
       tables: further.map(({ name }) => name),
       sensors: reports.flatMap((report) => report.sensors),
       warnings: shortList([
@@ -84,7 +89,7 @@ export const reconstructPointing = defineJob(pointingReconstruct, {
         ...surroundings.warnings,
       ]),
     };
-    return { span: covered, summary, content: toChunks(samples, further) };
+    return { span: covered, summary, content: toChunks(samples, further, beams) };
   },
 
   async save(job, draft) {

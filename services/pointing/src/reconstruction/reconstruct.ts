@@ -1,9 +1,10 @@
 import type { SensorSummary } from '@alidade/api';
 import { ATTITUDE_FLAGS, copyOnboardAttitude, findSlews, OUTCOME } from '@alidade/attitude';
+import type { BeamTrack } from '@alidade/attitude';
 import { ARCSEC, vec3 } from '@alidade/math';
+import { runFilterWithLasers } from '../lasers/laser-method.ts';
 import { isGyro } from '../sensors/gyros.ts';
 import type { SensorData } from '../sensors/sensor-data.ts';
-import { runFilter } from './filter-method.ts';
 import { runSingleFrames } from './frame-method.ts';
 import { runHerschel } from './herschel-method.ts';
 import { MANY_REJECTED } from './method-run.ts';
@@ -22,7 +23,7 @@ function runMethod(method: Method, run: MethodRun): MethodFindings {
   if (method === 'onboard') return passOn(run);
   if (method === 'herschel') return runHerschel(run);
   if (method === 'simpson') return runSimpson(run);
-  if (method === 'smoother' || method === 'filter') return runFilter(method === 'smoother', run);
+  if (method === 'smoother' || method === 'filter') return runFilterWithLasers(method === 'smoother', run);
   return runSingleFrames(method, run);
 }
 
@@ -41,7 +42,7 @@ function sampleWarnings({ sensor: { name }, samples, warnings = [] }: SensorData
 export function reconstruct(
   method: Method,
   run: MethodRun,
-): { sensors: SensorSummary[]; marks: Mark[]; warnings: string[]; obstacles: readonly string[] } {
+): { sensors: SensorSummary[]; marks: Mark[]; warnings: string[]; obstacles: readonly string[]; beams?: BeamTrack } {
   const { bySensor, track, obstacles = [], ...findings } = runMethod(method, run);
   const warnings = [...findings.warnings];
   const marks = [findings.marks ?? []];
@@ -75,5 +76,5 @@ export function reconstruct(
     };
     return { name, type, ...data.summary, ...summary, ...counts, ...report?.summary };
   });
-  return { sensors, marks: marks.flat(), warnings, obstacles };
+  return { sensors, marks: marks.flat(), warnings, obstacles, beams: findings.beams };
 }

@@ -66,7 +66,7 @@ export const calibrateDistortion = defineJob(pointingCalibrateDistortion, {
         'the stars still scatter more than the stated noise: if that is not noise, the sigmas are too small',
       );
     return {
-      calibration: { cameras: [...others, entry] },
+      calibration: { ...surroundings.calibrationAt(last), cameras: [...others, entry] },
       distortionSigmas: fit.sigmas,
       stars: fit.stars,
       rejected: fit.rejected,

@@ -1,7 +1,7 @@
 // From a star camera's telemetry to pairs of directions: as measured, and as the catalogue has them appear.
 import type { SensorOfType } from '@alidade/api';
 import { apparentDirection, formatSpan, observerAt } from '@alidade/astro';
-import type { Instant, Observer, Star } from '@alidade/astro';
+import type { Instant, Observer, Sky, Star } from '@alidade/astro';
 import { cameraModel, directionOf, imageOf, measureStarNoise, NO_DISTORTION } from '@alidade/attitude';
 import { screenDirections, uncorrected, withAberration } from '@alidade/attitude';
 import type { MeasuredNoise, Optics, Point, StarDirections, StarImages } from '@alidade/attitude';
@@ -147,6 +147,26 @@ function collectStars(
   return { ...places, ids, stretches, centroids, measured, reported, reference, unused, valid, withoutOrbit };
 }
 
+/** `stated` is the configured noise, in radians. */
+export function noiseWarnings(
+  name: string,
+  stated: number,
+  measured: MeasuredNoise | undefined,
+  { leapSeconds }: Sky,
+): string[] {
+  const warnings = [];
+  if (measured && measured.sigma > NOISY * stated) {
+    const [found, expected] = [measured.sigma, stated].map((sigma) => Number((sigma / ARCSEC).toPrecision(3)));
+    warnings.push(
+      `the stars of ${name} scatter by ${found} arcsec, against a stated ${expected}: ` +
+        'if its focal length, its distortion or the catalogue is the cause, the errors do not average out and the sigmas are too small',
+    );
+  }
+  for (const span of measured?.poorSpans ?? [])
+    warnings.push(`the stars of ${name} fit poorly from ${formatSpan(span, leapSeconds)}`);
+  return warnings;
+}
+
 /** Frames without a usable star become invalid. */
 export function readStars(
   camera: Camera,
@@ -170,14 +190,7 @@ export function readStars(
   const outside = stars.unused.filter(({ reason }) => reason === 'outsideField').length;
   if (outside > stars.times.length)
     warnings.push(`${outside} stars of ${name} lie outside its field: check the centroids' unit and the focal length`);
-  if (measuredNoise && measuredNoise.sigma > NOISY * stated) {
-    warnings.push(
-      `the stars of ${name} scatter by ${(measuredNoise.sigma / ARCSEC).toPrecision(3)} arcsec, against a stated ${noiseArcsec ?? ''}: ` +
-        'if its focal length, its distortion or the catalogue is the cause, the errors do not average out and the sigmas are too small',
-    );
-  }
-  for (const span of measuredNoise?.poorSpans ?? [])
-    warnings.push(`the stars of ${name} fit poorly from ${formatSpan(span, surroundings.sky.leapSeconds)}`);
+  warnings.push(...noiseWarnings(name, stated, measuredNoise, surroundings.sky));
   const noise = starNoise === 'measured' && measuredNoise ? measuredNoise.sigma : stated;
   return { stars: { ...stars, noise, measuredNoise }, samples: { ...samples, valid }, warnings };
 }

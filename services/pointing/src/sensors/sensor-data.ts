@@ -2,6 +2,7 @@
 import type { Sensor, SensorOfType, SensorSummary } from '@alidade/api';
 import { hull, spanOf } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
+import { withAlignmentCycle } from '@alidade/attitude';
 import type { AttitudeSensor } from '@alidade/attitude';
 import { required } from '@alidade/errors';
 import { selectSamples } from '@alidade/inputs';
@@ -50,7 +51,7 @@ export const seesSunOrField = (sensor: Sensor): sensor is SensorOfType<'magnetom
   sensor.type === 'magnetometer' || sensor.type === 'sun-sensor';
 
 export function alignmentOf(
-  sensor: Extract<Sensor, { sensorToBody: unknown }>,
+  sensor: Exclude<Extract<Sensor, { sensorToBody: unknown }>, { type: 'laser-tracker' }>,
   field: string,
 ): { sensorToBody: Quaternion; alignmentSigma: number; alignmentWalk: number } {
   const sigma = required(
@@ -63,4 +64,13 @@ export function alignmentOf(
     alignmentSigma: sigma * ARCSEC,
     alignmentWalk: (sensor.alignmentWalkArcsecPerRootS ?? 0) * ARCSEC,
   };
+}
+
+/** Adds the configured cycle of its alignment to a sensor's model. */
+export function withCycle(data: SensorData): SensorData {
+  const { sensor, model } = data;
+  if (!model || !('alignmentCycle' in sensor) || !sensor.alignmentCycle) return data;
+  const { periodS, sigmaArcsec, walkArcsecPerRootS = 0 } = sensor.alignmentCycle;
+  const cycle = { periodS, sigmas: sigmaArcsec.map((sigma) => sigma * ARCSEC), walk: walkArcsecPerRootS * ARCSEC };
+  return { ...data, model: () => withAlignmentCycle(model(), cycle) };
 }

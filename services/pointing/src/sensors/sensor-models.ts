@@ -15,9 +15,11 @@ import { readSunSensor } from './sun-sensor.ts';
 import type { Surroundings } from './surroundings.ts';
 
 /** What each type of sensor gives, which decides the methods that use it. */
-export const SENSOR_ROLES: Record<Sensor['type'], 'attitude' | 'direction' | 'gyro' | 'onboard'> = {
+export const SENSOR_ROLES: Record<Sensor['type'], 'attitude' | 'direction' | 'centroids' | 'gyro' | 'onboard'> = {
   'star-tracker': 'attitude',
   'star-camera': 'direction',
+  'star-imager': 'centroids',
+  'laser-tracker': 'centroids',
   'sun-sensor': 'direction',
   magnetometer: 'direction',
   gyro: 'gyro',
@@ -34,6 +36,8 @@ export function sensorData(
 ): SensorData {
   switch (sensor.type) {
     case 'gyro':
+    case 'star-imager':
+    case 'laser-tracker':
       return { sensor, field, samples: raw };
     case 'rate-gyro':
       return readRateGyro(sensor, field, raw);

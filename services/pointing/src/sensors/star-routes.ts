@@ -1,16 +1,22 @@
 // The routes for what star cameras need, and for what their products add.
 import { routes } from '@alidade/api';
 import type { Calibration, PointingSummary, Spacecraft } from '@alidade/api';
-import { errorInField, quote } from '@alidade/errors';
+import { parseUtc } from '@alidade/astro';
+import { AlidadeError, errorInField, locate, quote } from '@alidade/errors';
 import { checkOptics } from '@alidade/inputs';
 import { getVersion, putVersion, readFileBody, resolveRows, storedFile } from '@alidade/platform';
-import type { Platform, Router } from '@alidade/platform';
+import type { Platform, Router, Snapshot } from '@alidade/platform';
 import { configurations } from '@alidade/store';
-import type { Queryable } from '@alidade/store';
 import { csvDownload, fitsDownload } from '../products/table-download.ts';
 import { describeCatalogue } from './catalogue-task.ts';
+import type { CatalogueDocument } from './surroundings.ts';
 
-async function checkCalibration(db: Queryable, spacecraft: string, { cameras }: Calibration): Promise<void> {
+async function checkCalibration(
+  snapshot: Snapshot,
+  spacecraft: string,
+  { cameras, lasers = [] }: Calibration,
+): Promise<void> {
+  const { db } = snapshot;
   await getVersion(db, 'spacecraft', spacecraft);
   const versions = await configurations.versions<Spacecraft>(db, 'spacecraft', spacecraft);
   const sensors = versions.flatMap(({ document }) => document.sensors ?? []);
@@ -21,6 +27,16 @@ async function checkCalibration(db: Queryable, spacecraft: string, { cameras }: 
     if (cameras.findIndex((other) => other.name === name) < i)
       throw errorInField(`${field}.name`, `${quote(name)} is used twice`);
     checkOptics(camera, field);
+  });
+  lasers.forEach(({ name, oceanScans }, i) => {
+    if (!sensors.some((sensor) => sensor.type === 'laser-tracker' && sensor.name === name))
+      throw errorInField(`lasers[${i}].name`, `${quote(spacecraft)} has no laser tracker ${quote(name)}`);
+    if (lasers.findIndex((other) => other.name === name) < i)
+      throw errorInField(`lasers[${i}].name`, `${quote(name)} is used twice`);
+    const fieldOf = (k: number): string => `lasers[${i}].oceanScans[${k}].time`;
+    const times = oceanScans.map(({ time }, k) => locate(fieldOf(k), () => parseUtc(time, snapshot.leapSeconds)));
+    const early = times.findIndex((time, k) => k > 0 && time <= times[k - 1]);
+    if (early >= 0) throw errorInField(fieldOf(early), 'it is not after the scan before it');
   });
 }
 
@@ -39,10 +55,33 @@ export function starRoutes(router: Router, { db }: Pick<Platform, 'db'>): void {
     ),
   );
 
+  router.on(routes.putStarCorrections, async (call) => {
+    const name = call.params.sc;
+    const newest = await getVersion<CatalogueDocument>(db, 'star-catalogue', name);
+    const [file, snapshot] = [await configurations.content(db, newest), await call.snapshot()];
+    const document = await snapshot.compute(describeCatalogue, {
+      file,
+      epoch: newest.document.epoch,
+      corrections: call.body,
+    });
+    const check = (_: unknown, latest: number): Promise<void> =>
+      latest === newest.version
+        ? Promise.resolve()
+        : Promise.reject(
+            new AlidadeError('precondition-failed', 'another version of the star catalogue was stored meanwhile'),
+          );
+    return putVersion(db, snapshot, call, { kind: 'star-catalogue', name, document, file, check });
+  });
+  router.on(routes.getStarCorrections, async ({ params, query, reply }) => {
+    const { document } = await getVersion<CatalogueDocument>(db, 'star-catalogue', params.sc, query.version, reply);
+    return document.corrections ?? { stars: [] };
+  });
+
   router.on(routes.putCalibration, async (call) => {
     const [name, document] = [call.params.sc, call.body];
-    await checkCalibration(db, name, document);
-    return putVersion(db, await call.snapshot(), call, { kind: 'calibration', name, document });
+    const snapshot = await call.snapshot();
+    await checkCalibration(snapshot, name, document);
+    return putVersion(db, snapshot, call, { kind: 'calibration', name, document });
   });
   router.on(
     routes.getCalibration,

@@ -17,6 +17,7 @@ import type { Decoding, PacketChunk } from '@alidade/formats';
 import { chooseChunks, readSamples, TelemetryArchive, timedEntries } from '@alidade/inputs';
 import type { JobContext, TaskContext } from '@alidade/platform/compute';
 import { SENSOR_ROLES, sensorData } from './sensor-models.ts';
+import { withCycle } from './sensor-data.ts';
 import type { SensorData } from './sensor-data.ts';
 import { loadSurroundings, openSurroundings } from './surroundings.ts';
 import type { StoredSurroundings, Surroundings } from './surroundings.ts';
@@ -70,6 +71,8 @@ export async function loadTelemetry(
   const surroundings = await loadSurroundings(job, sampled.start <= sampled.stop ? sampled : wide, {
     orbit: all.find(({ sensor }) => SENSOR_ROLES[sensor.type] === 'direction')?.sensor.name,
     stars: all.find(({ sensor }) => sensor.type === 'star-camera')?.sensor.name,
+    starsIfAny: all.some(({ sensor }) => sensor.type === 'star-imager'),
+    lasers: all.some(({ sensor }) => sensor.type === 'laser-tracker'),
   });
   return { span, sensors, chunks: await archive.load(entries), decodings: archive.decodings, surroundings };
 }
@@ -85,7 +88,7 @@ export function openTelemetry(
   const surroundings = openSurroundings(stored.surroundings, context);
   const eras = stored.sensors.map((era) =>
     era.value.map(({ sensor, field }) =>
-      sensorData(sensor, field, readSamples(sensor, packets, era, sky), surroundings, starNoise),
+      withCycle(sensorData(sensor, field, readSamples(sensor, packets, era, sky), surroundings, starNoise)),
     ),
   );
   return { eras, surroundings };

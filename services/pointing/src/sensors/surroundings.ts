@@ -1,5 +1,5 @@
 // What a sensor's readings are compared with: the orbit, the star catalogue, and the calibration in force.
-import type { Calibration } from '@alidade/api';
+import type { Calibration, StarCorrections } from '@alidade/api';
 import { clipTimeline, formatSpan, formatUtc, mapTimeline, secondsBetween, valueAt } from '@alidade/astro';
 import type { Instant, Sky, Span, StarCatalogue, Timeline } from '@alidade/astro';
 import { spansWhere } from '@alidade/attitude';
@@ -9,18 +9,35 @@ import { attachOrbit, parsedOrbit } from '@alidade/inputs';
 import type { SensorSamples, StoredOrbit } from '@alidade/inputs';
 import type { JobContext, TaskContext } from '@alidade/platform/compute';
 import { configurations } from '@alidade/store';
+import type { ConfigurationRow } from '@alidade/store';
 import { orbitCaveats, orbitStateAt, referenceVectorsAlong, segmentAt } from '@alidade/trajectory';
 import type { ReferenceVectors } from '@alidade/trajectory';
+import { correctedCatalogue } from '../lasers/catalogue-corrections.ts';
 
 export interface CatalogueDocument {
   readonly stars: number;
   readonly epoch?: number;
   readonly warnings: string[];
+  readonly corrections?: StarCorrections;
 }
+
+type AttachedCatalogue = Pick<CatalogueDocument, 'epoch' | 'corrections'> & { readonly blobId: string };
+
+export const attachCatalogue = (
+  { attach, snapshot }: Pick<JobContext<unknown>, 'attach' | 'snapshot'>,
+  row: ConfigurationRow<CatalogueDocument>,
+): AttachedCatalogue => ({
+  epoch: row.document.epoch,
+  corrections: row.document.corrections,
+  blobId: attach({
+    id: `star-catalogue ${row.version} ${row.name}`,
+    load: () => configurations.content(snapshot.db, row),
+  }),
+});
 
 export interface StoredSurroundings {
   readonly orbit?: StoredOrbit;
-  readonly catalogues: Timeline<{ readonly blobId: string; readonly epoch?: number }>;
+  readonly catalogues: Timeline<AttachedCatalogue>;
   readonly calibrations: Timeline<Calibration>;
 }
 
@@ -39,47 +56,50 @@ export interface Surroundings {
   withoutOrbit(count: number, sensor: string): string;
   /** The Sun and the Earth's field at a sensor's samples. */
   referencesFor(samples: SensorSamples, sensor: string): SampleReferences;
+  readonly hasOrbit: (time: Instant) => boolean;
+  readonly hasCatalogue: (time: Instant) => boolean;
   catalogueAt(time: Instant): StarCatalogue;
   calibrationAt(time: Instant): Calibration | undefined;
   readonly warnings: readonly string[];
 }
 
-/** `needs` names a sensor that cannot do without an orbit, and one that cannot do without stars, if there are any. */
+interface Needs {
+  /** The name of a sensor that cannot do without an orbit, and of one that cannot do without stars, if there are any. */
+  readonly orbit?: string;
+  readonly stars?: string;
+  /** Whether some sensor takes the orbit and the stars if they are there, and whether there are beams to correct. */
+  readonly starsIfAny: boolean;
+  readonly lasers: boolean;
+}
+
 export async function loadSurroundings(
   job: JobContext<{ readonly orbit?: string }>,
   span: Span,
-  needs: { readonly orbit?: string; readonly stars?: string },
+  needs: Needs,
 ): Promise<StoredSurroundings> {
-  const { snapshot, spacecraft, input, attach } = job;
-  if (needs.orbit === undefined) {
-    if (input.orbit !== undefined) await snapshot.product('orbit', input.orbit, spacecraft);
-    return { catalogues: [], calibrations: [] };
-  }
-  const id = input.orbit ?? (await snapshot.currentOrbit(spacecraft))?.document.orbit;
-  if (id === undefined) {
+  const { snapshot, spacecraft, input } = job;
+  const takesOrbit = needs.orbit !== undefined || needs.starsIfAny;
+  if (!takesOrbit && input.orbit !== undefined) await snapshot.product('orbit', input.orbit, spacecraft);
+  const id = takesOrbit ? (input.orbit ?? (await snapshot.currentOrbit(spacecraft))?.document.orbit) : undefined;
+  if (id === undefined && needs.orbit !== undefined) {
     const message = `${needs.orbit} needs an orbit, and ${quote(spacecraft)} has no current one: give an orbit's id`;
     throw errorInField('input.orbit', message, 'missing-configuration');
   }
-  const orbit = await attachOrbit(job, id);
-  if (needs.stars === undefined) return { orbit, catalogues: [], calibrations: [] };
+  const orbit = id === undefined ? undefined : await attachOrbit(job, id);
 
-  const catalogues = await snapshot.timeline<CatalogueDocument>('star-catalogue', spacecraft);
-  if (clipTimeline(catalogues, span).length === 0) {
+  const takesStars = needs.stars !== undefined || needs.starsIfAny;
+  const catalogues = takesStars ? await snapshot.timeline<CatalogueDocument>('star-catalogue', spacecraft) : [];
+  if (needs.stars !== undefined && clipTimeline(catalogues, span).length === 0) {
     throw new AlidadeError(
       'missing-configuration',
       `${needs.stars} needs a star catalogue, and ${quote(spacecraft)} has none for these times: PUT it to star-catalogue`,
     );
   }
-  const calibrations = await snapshot.timeline<Calibration>('calibration', spacecraft);
+  const isCalibrated = needs.stars !== undefined || needs.lasers;
+  const calibrations = isCalibrated ? await snapshot.timeline<Calibration>('calibration', spacecraft) : [];
   return {
     orbit,
-    catalogues: mapTimeline(snapshot.versionsIn(catalogues, span), (row) => ({
-      epoch: row.document.epoch,
-      blobId: attach({
-        id: `star-catalogue ${row.version} ${row.name}`,
-        load: () => configurations.content(snapshot.db, row),
-      }),
-    })),
+    catalogues: mapTimeline(snapshot.versionsIn(catalogues, span), (row) => attachCatalogue(job, row)),
     calibrations: mapTimeline(snapshot.versionsIn(calibrations, span), ({ document }) => document),
   };
 }
@@ -98,12 +118,13 @@ function eclipsesOf(times: BigInt64Array, sunlit: Float64Array): Span[] {
 export function openSurroundings(stored: StoredSurroundings, context: TaskContext): Surroundings {
   const { sky } = context;
   const orbit = stored.orbit && parsedOrbit(stored.orbit.blobId, context);
-  const files = mapTimeline(stored.catalogues, ({ blobId, epoch }) =>
-    context.parsed(blobId, (bytes) => readStarCatalogue(bytes, epoch)),
-  );
+  const files = mapTimeline(stored.catalogues, ({ blobId, epoch, corrections }) => {
+    const file = context.parsed(blobId, (bytes) => readStarCatalogue(bytes, epoch));
+    return { ...file, stars: correctedCatalogue(file.stars, corrections) };
+  });
   const withoutOrbit = (count: number, sensor: string): string =>
     `${count} samples of ${sensor} are not used, as there is no orbit for them` +
-    (stored.orbit ? `: it spans ${formatSpan(stored.orbit, sky.leapSeconds)}` : '');
+    (stored.orbit ? `: it spans ${formatSpan(stored.orbit, sky.leapSeconds)}` : ": give an orbit's id");
   return {
     sky,
     stateAt: (time) => orbit && orbitStateAt(orbit, time, sky),
@@ -134,6 +155,8 @@ export function openSurroundings(stored: StoredSurroundings, context: TaskContex
         warnings: [...(lost > 0 ? [withoutOrbit(lost, sensor)] : []), ...(found?.warnings ?? [])],
       };
     },
+    hasOrbit: (time) => orbit !== undefined && segmentAt(orbit, time) !== undefined,
+    hasCatalogue: (time) => valueAt(files, time) !== undefined,
     catalogueAt(time) {
       const file = valueAt(files, time);
       if (file) return file.stars;
