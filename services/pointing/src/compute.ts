@@ -4,6 +4,8 @@ import { checkOrbitCovers, instrumentRows } from './analysis/instrument-rows.ts'
 import { analyseTwoVector, solveFix, solveFixes } from './analysis/single-frame-tasks.ts';
 import { planSlew } from './analysis/slew-job.ts';
 import { alignAtRest, predictAlignmentErrors } from './analysis/stationary-tasks.ts';
+import { beamRows } from './lasers/beam-rows.ts';
+import { reviewCatalogue } from './lasers/review-job.ts';
 import { attitudeRows, attitudeStretches } from './products/attitude-tasks.ts';
 import { parseAttitude } from './products/attitude-upload.ts';
 import { outlineTables, tableRows } from './products/table-tasks.ts';
@@ -16,7 +18,9 @@ export const pointingTasks = [
   parseAttitude,
   attitudeRows,
   attitudeStretches,
+  beamRows,
   calibrateDistortion.task,
+  reviewCatalogue.task,
   describeCatalogue,
   outlineTables,
   tableRows,

@@ -5,6 +5,8 @@ import type { Service } from '@alidade/platform';
 import { analysisRoutes } from './analysis/analysis-routes.ts';
 import { comparePointing } from './analysis/compare-job.ts';
 import { planSlew } from './analysis/slew-job.ts';
+import { laserRoutes } from './lasers/laser-routes.ts';
+import { reviewCatalogue } from './lasers/review-job.ts';
 import { attitudeDownload } from './products/attitude-download.ts';
 import { parseAttitude } from './products/attitude-upload.ts';
 import { reconstructPointing } from './reconstruction/reconstruct-job.ts';
@@ -13,10 +15,11 @@ import { starRoutes } from './sensors/star-routes.ts';
 
 export const pointingService: Service = {
   name: 'pointing',
-  jobs: [reconstructPointing, calibrateDistortion, comparePointing, planSlew],
+  jobs: [reconstructPointing, calibrateDistortion, reviewCatalogue, comparePointing, planSlew],
   routes(router, { db }) {
     starRoutes(router, { db });
     analysisRoutes(router);
+    laserRoutes(router);
     router.on(routes.uploadAttitude, async (call) => {
       const { id, answer } = await uploadProduct(db, call, { upload: 'attitude', product: 'pointing' }, parseAttitude);
       return { id, ...answer };

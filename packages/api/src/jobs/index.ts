@@ -4,7 +4,7 @@ import { Choice, Id, Name, Nullable, optional, Problem, Strict, Timestamp } from
 import { pointingCompare, pointingSlew } from './attitude-analysis.ts';
 import { stationKeeping } from './manoeuvre.ts';
 import { orbitAccept, orbitCovariance, orbitDetermine, orbitEvents, orbitPropagate } from './orbit.ts';
-import { pointingCalibrateDistortion, pointingReconstruct } from './pointing.ts';
+import { pointingCalibrateDistortion, pointingReconstruct, pointingReviewCatalogue } from './pointing.ts';
 import type { JobSpec } from './spec.ts';
 
 export const JOB_SPECS: readonly JobSpec[] = [
@@ -16,6 +16,7 @@ export const JOB_SPECS: readonly JobSpec[] = [
   stationKeeping,
   pointingReconstruct,
   pointingCalibrateDistortion,
+  pointingReviewCatalogue,
   pointingCompare,
   pointingSlew,
 ];
