@@ -73,7 +73,8 @@ test('stars, trackers and spots give the attitude and the beams, though the sens
 
   const passes = await api.table(`/v1/pointing/${whole.product}/tables/star-passes`);
   for (const { id, sightings: count, east_sigma_arcsec } of passes.filter((pass) => pass.sightings > 300)) {
-    expect(Number(count)).toBe(stars.filter((star) => star.id === Number(id)).length);
+    // A faint star's first flickers in the last slot are too far apart to be joined.
+    expect(count / stars.filter((star) => star.id === Number(id)).length).toBeCloseTo(1, 1.4);
     expect(east_sigma_arcsec / 3.465).toBeCloseTo(1, 0.5);
   }
   const toTracker = quat.toMatrix(quat.conjugate(ALTIMETER.laser));
@@ -131,6 +132,20 @@ test('a misplaced star is found in the passes, and a new version of the catalogu
     unidentified: expect.toSatisfy((count) => count > 600),
   });
   await api.put(`${base}/star-catalogue`, catalogue());
+});
+
+test('a warm start carries the alignments into a run without stars, and is refused if it would count data twice', async () => {
+  const { product } = await reconstruct({ stop: at(200) });
+  const input = { orbit, start: at(200), sensors: ['st1', 'st2', 'gyro'], warmStart: product };
+  const [warm, cold] = await Promise.all([input, { ...input, warmStart: undefined }].map(reconstruct));
+  expect(warm.sigmaArcsec.median[0]).toBeLessThan(0.2 * cold.sigmaArcsec.median[0]);
+  for (const row of await api.table(`/v1/pointing/${warm.product}/attitude?step=10`)) {
+    const errors = quat.difference(run.truth(secondsOf(row)), quaternionOf(row));
+    errors.forEach((error, axis) => expect(Math.abs(error) / ARCSEC).toBeLessThan(4 * attitudeSigmasOf(row)[axis]));
+  }
+  const failure = async (change) => (await api.failure('pointing.reconstruct', 'alt', { ...input, ...change })).detail;
+  expect(await failure({ start: at(190) })).toContain('count twice');
+  expect(await failure({ sensors: ['st1', 'gyro'] })).toContain('other sensors');
 });
 
 test('ocean scans turn the beams about the body axes, and bring their sigma', async () => {

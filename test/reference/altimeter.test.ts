@@ -1,4 +1,4 @@
-import { ARCSEC, quat, rms, vec3 } from '@alidade/math';
+import { ARCSEC, quat, rms, TURN, vec3 } from '@alidade/math';
 import { expect, test } from 'vitest';
 import { errorOverSigma } from '../support/altimeter-errors.ts';
 import { example } from '../support/client.ts';
@@ -163,9 +163,10 @@ test('with its stars, the attitude matches the best baseline, and the beams are 
     const { thermal_amplitude_arcsec: size, thermal_phase_at_start_rad: phase } = dataJson(
       `${folder}/truth-events.json`,
     )[name];
+    const sinceZero = (TURN * (Date.parse(result.start) - Date.parse(found.phaseZero))) / 1000 / found.periodS;
     return AXES.flatMap((axis) => [
-      (found.cosineArcsec[axis] - size[axis] * Math.sin(phase[axis])) / found.cosineSigmaArcsec[axis],
-      (found.sineArcsec[axis] - size[axis] * Math.cos(phase[axis])) / found.sineSigmaArcsec[axis],
+      (found.cosineArcsec[axis] - size[axis] * Math.sin(phase[axis] - sinceZero)) / found.cosineSigmaArcsec[axis],
+      (found.sineArcsec[axis] - size[axis] * Math.cos(phase[axis] - sinceZero)) / found.sineSigmaArcsec[axis],
     ]);
   });
   expect(figure('altimeter, worst thermal coefficient, sigmas', Math.max(...misses.map(Math.abs)))).toBeLessThan(4);
@@ -231,6 +232,35 @@ test("the paper's random walks, in place of the cycles, give what the baseline's
   figure('altimeter with random walks, error, arcsec RMS', errorsOf(points)).forEach((error, axis) =>
     expect(Math.abs(error / rms_arcsec[axis] - 1)).toBeLessThan(0.15),
   );
+});
+
+test('a warm start gives the second half what one run of the filter over both halves does', async () => {
+  await api.put('/v1/spacecraft/warm', example('altimeter'));
+  await api.put('/v1/spacecraft/warm/packet-definition', dataFile(`${folder}/packets.xtce.xml`));
+  await api.put('/v1/spacecraft/warm/star-catalogue', STARS);
+  await api.post('/v1/spacecraft/warm/telemetry', dataFile(`${folder}/packets.bin`));
+  const orbit = await api.uploadOrbit('warm', dataFile(`${folder}/orbit.oem`));
+  const [middle, stop] = ['2021-03-14T06:39:00Z', '2021-03-14T06:42:00Z'];
+  const run = (input) => api.run('pointing.reconstruct', 'warm', { orbit, method: 'filter', ...input });
+  const first = await run({ stop: middle });
+  const [whole, warm, cold] = await Promise.all(
+    [{}, { start: middle, warmStart: first.product }, { start: middle }].map(async (input) =>
+      api.table(`/v1/pointing/${(await run({ ...input, stop })).product}/attitude?start=${middle}&step=10`),
+    ),
+  );
+  const sigmaOf = (rows, axis) => rms(rows.map((row) => attitudeSigmasOf(row)[axis]));
+  const [apart, loss, coldLoss] = [
+    (axis) => rms(whole.map((row, i) => quat.difference(quaternionOf(row), quaternionOf(warm[i]))[axis] / ARCSEC)),
+    (axis) => sigmaOf(warm, axis),
+    (axis) => sigmaOf(cold, axis),
+  ].map((size) => AXES.map((axis) => size(axis) / sigmaOf(whole, axis)));
+  figure('altimeter, warm start while blinded, apart from one run, in its sigmas', apart);
+  figure('altimeter, sigmas of a warm and of a cold start over those of one run', [...loss, ...coldLoss]);
+  // The attitude is found anew, which loses a little. Two best estimates differ by the root of the variance that is lost.
+  for (const axis of AXES) {
+    expect(loss[axis]).toBeLessThan(1.1);
+    expect(apart[axis]).toBeLessThan(3 * Math.sqrt(loss[axis] ** 2 - 1));
+  }
 });
 
 test('the sigmas match the errors of 200 simulated half hours', { timeout: 3_600_000 }, () => {

@@ -1,4 +1,5 @@
-import { secondsBetween } from '@alidade/astro';
+import { nanoseconds, secondsBetween } from '@alidade/astro';
+import type { Instant } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { TURN } from '@alidade/math';
 import type { AttitudeSensor, SensorState } from './sensor.ts';
@@ -14,9 +15,12 @@ export interface AlignmentCycle {
 
 export const CYCLE_STATE = 'alignment cycle';
 
+/** The last time at which the phase was 0. It counts from one instant in all runs, so that they can share states. */
+export const cycleStart = (time: Instant, periodS: number): Instant => time - (time % nanoseconds(periodS));
+
 /**
  * Lets a sensor's alignment move periodically about its mean. Each harmonic adds six states after the sensor's own: three
- * for the cosine and three for the sine of the phase, which is 0 at the sensor's first sample.
+ * for the cosine and three for the sine of the phase.
  */
 export function withAlignmentCycle(sensor: AttitudeSensor, { periodS, sigmas, walk }: AlignmentCycle): AttitudeSensor {
   const { times, fix, direction } = sensor;
@@ -28,11 +32,12 @@ export function withAlignmentCycle(sensor: AttitudeSensor, { periodS, sigmas, wa
   const swing = Math.hypot(...sigmas);
   const [waves, current] = [new Float64Array(2 * sigmas.length), new Float64Array(own)];
   const [narrow, wide] = [3 + own, 3 + own + added.length];
+  const origin = cycleStart(times.at(0) ?? 0n, periodS);
   let partials = new Float64Array(0);
 
   /** The sensor's own states as they are at a sample. */
   const statesAt = (sample: number, values: Float64Array): Float64Array => {
-    const phase = (TURN * secondsBetween(times[0], times[sample])) / periodS;
+    const phase = (TURN * secondsBetween(origin, times[sample])) / periodS;
     for (let k = 0; k < sigmas.length; k++) {
       waves[2 * k] = Math.cos((k + 1) * phase);
       waves[2 * k + 1] = Math.sin((k + 1) * phase);

@@ -1,6 +1,9 @@
-import { vec3 } from '@alidade/math';
+import { secondsBetween } from '@alidade/astro';
+import type { Instant } from '@alidade/astro';
+import { lastAtOrBefore, vec3 } from '@alidade/math';
 import { scheduleWithGoodStart } from './bad-start.ts';
 import { BIAS } from './covariance.ts';
+import type { FilterState } from './filter.ts';
 import { ARRIVAL, ForwardPass, KEPT_INNOVATIONS } from './forward-pass.ts';
 import { FullRateWriter } from './full-rate.ts';
 import { examineGyro } from './gyro-faults.ts';
@@ -16,6 +19,13 @@ import type { SampleWriter } from './samples.ts';
 import { OUTCOME } from './sensor.ts';
 import type { AttitudeSensor } from './sensor.ts';
 
+/** The filter's states and their covariance, from the measurements up to a time. Plain data. */
+export interface KnownStates {
+  readonly time: Instant;
+  readonly values: Float64Array;
+  readonly covariance: Float64Array;
+}
+
 export interface AttitudeProblem {
   readonly sensors: readonly AttitudeSensor[];
   readonly gyro?: Gyro;
@@ -24,6 +34,10 @@ export interface AttitudeProblem {
   readonly smooth: boolean;
   /** Chooses the filter's form. The smoother needs the default, `difference`. */
   readonly rateError?: RateErrorDefinition;
+  /** From an earlier run of the same sensors, before any of these measurements. */
+  readonly warmStart?: KnownStates;
+  /** Asks for the states as they stand just before this time. */
+  readonly handOverAt?: Instant;
 }
 
 /** States as they stand after the last measurement. */
@@ -53,6 +67,7 @@ export interface AttitudeReport {
   readonly gyroJumps: number;
   readonly examined?: ExaminedGyro;
   readonly timesLost: number;
+  readonly handover?: KnownStates;
 }
 
 /** A solution counts as carried by the gyro alone beyond this many of the slowest sensor's intervals. */
@@ -64,15 +79,20 @@ export function estimateAttitude(
   writer: SampleWriter,
   onProgress?: (fraction: number) => void,
 ): AttitudeReport {
-  const { sensors, gyro, rateError = 'difference' } = problem;
+  const { sensors, gyro, warmStart, handOverAt, rateError = 'difference' } = problem;
   const epoch = [gyro, ...sensors].find((source) => source?.times.length)?.times[0] ?? 0n;
-  const passOn = (track: GyroTrack | undefined): ForwardPass =>
-    new ForwardPass(new FILTER_FORMS[rateError](sensors, track), scheduleWithGoodStart(sensors, track, epoch));
+  const passOn = (track: GyroTrack | undefined): ForwardPass => {
+    const filter = new FILTER_FORMS[rateError](sensors, track);
+    const schedule = scheduleWithGoodStart(sensors, track, epoch);
+    if (warmStart) filter.warmStart(warmStart, secondsBetween(warmStart.time, schedule.times.at(0) ?? warmStart.time));
+    return new ForwardPass(filter, schedule);
+  };
   const examined = gyro && examineGyro(gyro, epoch, (trial) => misfitOf(passOn(trial)));
   const track = examined?.track;
   const pass = passOn(track);
   const { filter, schedule } = pass;
-  const estimates = estimateNodes(pass, problem.smooth, onProgress);
+  const keptNode = handOverAt === undefined ? -1 : lastAtOrBefore(schedule.times, handOverAt - 1n);
+  const estimates = estimateNodes(pass, problem.smooth, onProgress, keptNode);
   const reports = sensors.map(({ times }, s) => innovationsOf(pass, s, times.length));
   const leftOut = sensors.map(({ times }, s) => times.filter((_, i) => reports[s].outcomes[i] === OUTCOME.leftOut));
   const unusable = BigInt64Array.from([problem.unusable, ...leftOut].flatMap((times) => [...times])).sort();
@@ -100,10 +120,18 @@ export function estimateAttitude(
     })),
     gyroBias: bias && { ...bias, values: vec3.add(vec3.at(bias.values), stepped) },
     examined,
+    handover: estimates.kept && handoverOf(estimates.kept, schedule.times[keptNode], track),
     gyroLateness: filter.core > BIAS + LATENESS ? statesFrom(BIAS + LATENESS, 1) : undefined,
     gyroJumps: track?.jumps ?? 0,
     timesLost: pass.arrivals.filter((arrival) => arrival === ARRIVAL.lost).length,
   };
+}
+
+/** A later run's gyro has not had the steps of its drift taken off, so they go back into the bias. */
+function handoverOf({ values, covariance }: FilterState, time: Instant, track: GyroTrack | undefined): KnownStates {
+  for (const { sample, change } of track?.steps ?? [])
+    if (track && track.gyro.times[sample] <= time) values.set(vec3.add(vec3.at(values, BIAS), change), BIAS);
+  return { time, values, covariance };
 }
 
 function misfitOf(pass: ForwardPass): number {

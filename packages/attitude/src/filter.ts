@@ -101,6 +101,13 @@ export class AttitudeFilter implements FilterState, StartingPoint {
     this.covariance.set(state.covariance);
   }
 
+  /** Takes all states but the attitude from an earlier run, and lets them walk through the time since. */
+  warmStart({ values, covariance }: Pick<FilterState, 'values' | 'covariance'>, ageS: number): void {
+    this.values.set(values);
+    this.covariance.set(covariance);
+    this.addNoise(-ageS, 0);
+  }
+
   /** Adds the bias's initial uncertainty to what it has now. */
   doubtBias(): void {
     if (this.track) addBiasPrior(this.covariance, this.size, this.track);

@@ -16,6 +16,8 @@ export interface NodeEstimates {
   readonly runStarts: Map<number, Float64Array>;
   /** After the last measurement. */
   readonly last: FilterState;
+  /** After the measurements of the node that was asked for, without smoothing. */
+  readonly kept?: FilterState;
 }
 
 /**
@@ -28,6 +30,7 @@ export function estimateNodes(
   pass: ForwardPass,
   smoothed: boolean,
   onProgress?: (fraction: number) => void,
+  keptNode = -1,
 ): NodeEstimates {
   const { filter, schedule, arrivals } = pass;
   const count = schedule.times.length;
@@ -55,6 +58,7 @@ export function estimateNodes(
 
   const forwardShare = smoothed ? 0.35 : 1;
   const saved: FilterState[] = [];
+  let kept: FilterState | undefined;
   for (let node = 0; node < count; node++) {
     if (node % BLOCK_NODES === 0) {
       saved.push(filter.save());
@@ -63,6 +67,7 @@ export function estimateNodes(
     pass.arrive(node);
     if (!smoothed) packAttitudeBlock(filter.covariance, filter.size, covariancesBefore, 6 * node);
     pass.measure(node);
+    if (node === keptNode) kept = filter.save();
     if (!smoothed) keep(node, filter.attitude, filter.values, filter.covariance, filter.size);
   }
   const last = filter.save();
@@ -79,5 +84,5 @@ export function estimateNodes(
     smoother.rewind((attitude, values, covariance) => keep(--node, attitude, values, covariance, core));
     onProgress?.(1 - ((1 - forwardShare) * block) / saved.length);
   }
-  return { smoothed, attitudes, gyroErrors, covariances, covariancesBefore, runStarts, last };
+  return { smoothed, attitudes, gyroErrors, covariances, covariancesBefore, runStarts, last, kept };
 }

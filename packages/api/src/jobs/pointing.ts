@@ -85,6 +85,12 @@ export const pointingReconstruct = jobSpec({
     rateError: optional(
       Choice(['difference', 'transported'], { default: 'difference', description: 'The form of the method filter' }),
     ),
+    warmStart: optional(
+      Reference(
+        'pointing',
+        'For the filter and the smoother: an earlier product, whose gyro bias and alignments they start from',
+      ),
+    ),
     herschel: optional(HerschelOptions),
     maxGapS: nonNegative('Gaps up to this long are interpolated and flagged. Longer ones get no values', {
       maximum: 86400,

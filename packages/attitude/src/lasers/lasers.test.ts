@@ -84,6 +84,16 @@ describe('filtered spots', () => {
     expect(worst).toBeLessThan(4);
   });
 
+  test.each([0, 1, 3])('can be as few as %i samples', (length) => {
+    const spots = {
+      times: BigInt64Array.from(range(length), at),
+      count: 2,
+      tangents: new Float64Array(4 * length).fill(1e-3),
+    };
+    expect(measureSpotNoise(spots)).toBeUndefined();
+    expect([...filterSpots(spots, NOISE, 5).tangents]).toEqual(range(4 * length).map(() => expect.closeTo(1e-3, 12)));
+  });
+
   test('give the noise whatever they share', () => {
     const { spots } = run((t, spot) => 1e-3 * spot + wave(t, 1 / 15, 2e-5));
     expect(measureSpotNoise(spots) / NOISE).toBeCloseTo(1, 1.4);

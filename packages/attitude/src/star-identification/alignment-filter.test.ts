@@ -1,8 +1,8 @@
 import { ARCSEC, quat } from '@alidade/math';
 import { expect, test } from 'vitest';
 import { altimeterSensors, errorOverSigma, smooth } from '../../../../test/support/altimeter-errors.ts';
-import { altimeterRun } from '../../../../test/support/altimeter-run.ts';
-import { attitudeAt, directionSensor } from '../index.ts';
+import { ALTIMETER, altimeterRun } from '../../../../test/support/altimeter-run.ts';
+import { attitudeAt, ATTITUDE_FLAGS, directionSensor } from '../index.ts';
 import { frameSensor } from './index.ts';
 
 test.each([
@@ -26,6 +26,26 @@ test.each([
       expect(a.variances[axis] / b.variances[axis]).toBeCloseTo(1, 2);
     });
   }
+});
+
+test('after a turn that the gyro invents, the filter starts again, flags the stretch, and finds its stars again', () => {
+  const run = altimeterRun(6, { durationS: 200 });
+  run.gyroSeconds.forEach((t, i) => {
+    const invented = 300 * ARCSEC * Math.min(1, Math.max(0, (t - 50) / 2));
+    ALTIMETER.gyro.axes.forEach((axis, k) => (run.angles[4 * i + k] += axis[0] * invented));
+  });
+  const { trackers, gyro, stars, guide } = altimeterSensors(run);
+  const { report, samples } = smooth([...trackers, frameSensor(stars, guide)], gyro);
+  expect(report.timesLost).toBeGreaterThan(0);
+  expect(report.sensors[2].used).toBeGreaterThan(0.9 * run.frames.filter((frame) => frame.stars.length > 0).length);
+  const points = run.fast.map((t) => ({ t, ...attitudeAt(samples, run.at(t)) }));
+  const lost = points.filter(({ flags }) => flags & ATTITUDE_FLAGS.lost).map(({ t }) => t);
+  expect([lost[0], lost.at(-1)]).toEqual([expect.closeTo(50, -0.5), expect.closeTo(52, -0.5)]);
+  // The last faulty interval ends 7 ms after the restart at 52 s. The 1 arcsec that it adds there passes for noise.
+  for (const { t, quaternion, variances } of points.filter(({ t, flags }) => flags === 0 && t !== 52))
+    quat
+      .difference(run.truth(t), quaternion)
+      .forEach((error, axis) => expect(Math.abs(error)).toBeLessThan(5 * Math.sqrt(variances[axis])));
 });
 
 test('the sigmas of the attitude and the beams match the errors of 100 short runs', () => {

@@ -8,7 +8,7 @@ import { ARCSEC, median, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import type { products } from '@alidade/store';
 import { sliceTable } from './tables.ts';
-import type { ProductTable, TabledSamples } from './tables.ts';
+import type { Handover, ProductTable, TabledSamples } from './tables.ts';
 
 const CHUNK_SAMPLES = 10_000;
 
@@ -17,6 +17,7 @@ export function toChunks(
   samples: AttitudeSamples,
   tables: readonly ProductTable[] = [],
   beams: readonly BeamTrack[] = [],
+  handover?: Handover,
 ): products.ProductChunk[] {
   const chunks = [];
   for (let from = 0; from === 0 || from < samples.times.length - 1; from += CHUNK_SAMPLES) {
@@ -25,6 +26,7 @@ export function toChunks(
     const own = { start, stop: from + CHUNK_SAMPLES + 1 < samples.times.length ? stop - 1n : ALL_TIME.stop };
     const stored: TabledSamples = {
       ...part,
+      ...(handover && { handover }),
       tables: tables.map((table) => sliceTable(table, own)),
       beams: beams
         .filter(({ times }) => overlaps(spanOf(times), { start, stop }))

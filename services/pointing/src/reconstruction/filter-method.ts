@@ -1,7 +1,7 @@
 // Runs the filter or the smoother, and puts what it found into the product's terms.
 import type { SensorSummary } from '@alidade/api';
 import { formatUtc, secondsBetween } from '@alidade/astro';
-import { CYCLE_STATE, estimateAttitude, OUTCOME, spansSpace } from '@alidade/attitude';
+import { CYCLE_STATE, cycleStart, estimateAttitude, OUTCOME, spansSpace } from '@alidade/attitude';
 import type { AttitudeReport, AttitudeSensor, Gyro, GyroFault, SensorReport, StateEstimates } from '@alidade/attitude';
 import { templatesOf } from '@alidade/inputs';
 import { ARCSEC, vec3 } from '@alidade/math';
@@ -13,6 +13,7 @@ import { seesSunOrField, unusableTimes } from '../sensors/sensor-data.ts';
 import type { SensorData } from '../sensors/sensor-data.ts';
 import { judgeFit } from './filter-trust.ts';
 import type { MethodFindings, MethodRun, SensorFindings } from './method-run.ts';
+import { layoutOf, warmStates } from './warm-start.ts';
 
 /** Beyond these, a sensor is not behaving as it is configured. */
 const NOISY = 1.5;
@@ -59,7 +60,7 @@ function describeCycle(
   const part = (values: readonly number[], at: number): Vec3 => vec3.scale(vec3.at(values, at), 1 / ARCSEC);
   return cycle.sigmaArcsec.map((_, k) => ({
     periodS: cycle.periodS / (k + 1),
-    phaseZero: formatUtc(model.times[0], sky.leapSeconds),
+    phaseZero: formatUtc(cycleStart(model.times[0], cycle.periodS), sky.leapSeconds),
     cosineArcsec: part(found.values, 6 * k),
     sineArcsec: part(found.values, 6 * k + 3),
     cosineSigmaArcsec: part(found.sigmas, 6 * k),
@@ -166,7 +167,14 @@ export function filterInputs({ input, data }: MethodRun): {
 export function runFilter(smooth: boolean, run: MethodRun): MethodFindings {
   const { input, data, writer, onProgress } = run;
   const { modelled, sensors, gyro } = filterInputs(run);
-  const problem = { sensors, gyro, unusable: unusableTimes(data), smooth };
+  const problem = {
+    sensors,
+    gyro,
+    unusable: unusableTimes(data),
+    smooth,
+    warmStart: warmStates(run, sensors),
+    handOverAt: run.handOverAt,
+  };
   const report = estimateAttitude({ ...problem, rateError: input.rateError }, writer, onProgress);
 
   const warnings =
@@ -207,5 +215,6 @@ export function runFilter(smooth: boolean, run: MethodRun): MethodFindings {
       ? [`${count} directions of ${name} are not used, as they are too few or disagree where the filter has to start`]
       : [];
   });
-  return { bySensor, warnings, obstacles, marks, track: report.examined?.track };
+  const handover = report.handover && { ...report.handover, layout: layoutOf(run, sensors) };
+  return { bySensor, warnings, obstacles, marks, handover, track: report.examined?.track };
 }

@@ -1,8 +1,8 @@
 // What every method of reconstruction is given, and what it gives back.
 import type { SensorSummary } from '@alidade/api';
-import type { Sky, Span } from '@alidade/astro';
+import type { Instant, Sky, Span } from '@alidade/astro';
 import type { BeamTrack, GyroTrack, SampleWriter } from '@alidade/attitude';
-import type { TableSet } from '../products/tables.ts';
+import type { Handover, TableSet } from '../products/tables.ts';
 import type { SensorData } from '../sensors/sensor-data.ts';
 import type { Surroundings } from '../sensors/surroundings.ts';
 import type { ReconstructInput } from './methods.ts';
@@ -21,6 +21,9 @@ export interface MethodRun {
   readonly imagers: readonly string[];
   readonly surroundings: Surroundings;
   readonly sky: Sky;
+  /** The states to start from, and the time at which to leave them for a later run. */
+  readonly warmStart?: Handover;
+  readonly handOverAt: Instant;
   readonly onProgress: (fraction: number) => void;
 }
 
@@ -37,6 +40,7 @@ export interface MethodFindings {
   readonly obstacles?: readonly string[];
   readonly track?: GyroTrack;
   readonly beams?: BeamTrack;
+  readonly handover?: Handover;
   readonly marks?: readonly Mark[];
 }
 

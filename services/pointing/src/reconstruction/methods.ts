@@ -48,6 +48,8 @@ export function chooseSensors(configured: readonly Sensor[], input: ReconstructI
   const cyclic = chosen.find((sensor) => sensor.type === 'star-camera' && sensor.alignmentCycle);
   if (cyclic && method === 'herschel')
     throw errorInField('input.method', `herschel holds alignments fixed, and that of ${cyclic.name} has a cycle`);
+  if (input.warmStart && method !== 'filter' && method !== 'smoother')
+    throw errorInField('input.warmStart', `it is not for the method ${method}`);
   if (input.rateError && method !== 'filter')
     throw errorInField('input.rateError', `it is for the method filter, not ${method}`);
   if (input.herschel && method !== 'herschel')

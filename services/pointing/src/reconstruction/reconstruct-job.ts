@@ -1,16 +1,17 @@
 import { pointingReconstruct } from '@alidade/api';
 import type { PointingSummary } from '@alidade/api';
-import { contains, intersection, mapTimeline, spanOf } from '@alidade/astro';
+import { addSeconds, contains, intersection, mapTimeline, spanOf } from '@alidade/astro';
 import { addClockError, ATTITUDE_FLAGS, flagSpan, SampleWriter, sliceSamples } from '@alidade/attitude';
 import { lastAtOrBefore } from '@alidade/math';
 import { defineJob, shortList } from '@alidade/platform/compute';
 import { qualityDetails, qualityOf, strayTimeWarnings, toChunks } from '../products/product.ts';
 import { TableSet } from '../products/tables.ts';
 import { sampledSpan, seesSunOrField } from '../sensors/sensor-data.ts';
-import { loadTelemetry, noData, openTelemetry } from '../sensors/stored-telemetry.ts';
+import { loadTelemetry, noData, openTelemetry, SAMPLE_MARGIN_S } from '../sensors/stored-telemetry.ts';
 import type { StoredTelemetry } from '../sensors/stored-telemetry.ts';
 import { chooseSensors, defaultMethod } from './methods.ts';
 import { reconstruct } from './reconstruct.ts';
+import { loadHandover } from './warm-start.ts';
 
 /** Gives every camera an exact time offset. */
 function withCameraOffset(telemetry: StoredTelemetry, timeOffsetS: number | undefined): StoredTelemetry {
@@ -28,10 +29,11 @@ export const reconstructPointing = defineJob(pointingReconstruct, {
   async load(job) {
     const { input } = job;
     const telemetry = await loadTelemetry(job, (configured) => chooseSensors(configured, input));
-    return { input, telemetry: withCameraOffset(telemetry, input.herschel?.toffStarS) };
+    const handover = input.warmStart === undefined ? undefined : await loadHandover(job, input.warmStart);
+    return { input, handover, telemetry: withCameraOffset(telemetry, input.herschel?.toffStarS) };
   },
 
-  compute({ input, telemetry }, context) {
+  compute({ input, handover, telemetry }, context) {
     const { sky, progress } = context;
     const { span } = telemetry;
     const starNoise = input.starNoise ?? (input.herschel?.asPublished ? 'configured' : 'measured');
@@ -45,7 +47,22 @@ export const reconstructPointing = defineJob(pointingReconstruct, {
     ];
     const reports = filled.map((data, i) => {
       const onProgress = (fraction: number): void => progress(0.1 + (0.8 * (i + fraction)) / filled.length);
-      return reconstruct(method, { input, data, writer, tables, cameras, imagers, surroundings, sky, onProgress });
+      // A run that starts where this one ends takes samples from that much earlier, and must not meet any twice.
+      const handOverAt = addSeconds(intersection(sampledSpan(data), span).stop, -SAMPLE_MARGIN_S);
+      const warmStart = i === 0 ? handover : undefined;
+      return reconstruct(method, {
+        warmStart,
+        handOverAt,
+        input,
+        data,
+        writer,
+        tables,
+        cameras,
+        imagers,
+        surroundings,
+        sky,
+        onProgress,
+      });
     });
 
     const all = writer.finish();
@@ -89,7 +106,11 @@ export const reconstructPointing = defineJob(pointingReconstruct, {
         ...surroundings.warnings,
       ]),
     };
-    return { span: covered, summary, content: toChunks(samples, further, beams) };
+    return {
+      span: covered,
+      summary,
+      content: toChunks(samples, further, beams, reports.findLast((report) => report.handover)?.handover),
+    };
   },
 
   async save(job, draft) {

@@ -1,6 +1,5 @@
 import type { SensorSummary } from '@alidade/api';
 import { ATTITUDE_FLAGS, copyOnboardAttitude, findSlews, OUTCOME } from '@alidade/attitude';
-import type { BeamTrack } from '@alidade/attitude';
 import { ARCSEC, vec3 } from '@alidade/math';
 import { runFilterWithLasers } from '../lasers/laser-method.ts';
 import { isGyro } from '../sensors/gyros.ts';
@@ -42,7 +41,10 @@ function sampleWarnings({ sensor: { name }, samples, warnings = [] }: SensorData
 export function reconstruct(
   method: Method,
   run: MethodRun,
-): { sensors: SensorSummary[]; marks: Mark[]; warnings: string[]; obstacles: readonly string[]; beams?: BeamTrack } {
+): { sensors: SensorSummary[]; marks: Mark[]; warnings: string[]; obstacles: readonly string[] } & Pick<
+  MethodFindings,
+  'beams' | 'handover'
+> {
   const { bySensor, track, obstacles = [], ...findings } = runMethod(method, run);
   const warnings = [...findings.warnings];
   const marks = [findings.marks ?? []];
@@ -76,5 +78,5 @@ export function reconstruct(
     };
     return { name, type, ...data.summary, ...summary, ...counts, ...report?.summary };
   });
-  return { sensors, marks: marks.flat(), warnings, obstacles, beams: findings.beams };
+  return { sensors, marks: marks.flat(), warnings, obstacles, beams: findings.beams, handover: findings.handover };
 }

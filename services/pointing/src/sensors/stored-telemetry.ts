@@ -23,7 +23,7 @@ import { loadSurroundings, openSurroundings } from './surroundings.ts';
 import type { StoredSurroundings, Surroundings } from './surroundings.ts';
 
 /** Samples this far outside the requested span are used too, so that a product reaches its ends. */
-const SAMPLE_MARGIN_S = 60;
+export const SAMPLE_MARGIN_S = 60;
 
 export interface StoredTelemetry {
   /** As it was asked for. */
