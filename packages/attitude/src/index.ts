@@ -25,3 +25,4 @@ export * from './star-frames.ts';
 export * from './star-identification/index.ts';
 export * from './star-tracker.ts';
 export * from './sun-magnetometer/index.ts';
+export * from './monitoring/index.ts';

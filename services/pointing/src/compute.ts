@@ -7,6 +7,8 @@ import { alignAtRest, predictAlignmentErrors } from './analysis/stationary-tasks
 import { beamRows } from './lasers/beam-rows.ts';
 import { reviewCatalogue } from './lasers/review-job.ts';
 import { attitudeRows, attitudeStretches } from './products/attitude-tasks.ts';
+import { measureGyroJitter } from './monitoring/jitter-job.ts';
+import { measureSpotsNoise } from './monitoring/noise-job.ts';
 import { parseAttitude } from './products/attitude-upload.ts';
 import { outlineTables, tableRows } from './products/table-tasks.ts';
 import { reconstructPointing } from './reconstruction/reconstruct-job.ts';
@@ -34,4 +36,6 @@ export const pointingTasks = [
   planSlew.task,
   instrumentRows,
   checkOrbitCovers,
+  measureGyroJitter.task,
+  measureSpotsNoise.task,
 ];

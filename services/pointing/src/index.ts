@@ -8,6 +8,8 @@ import { planSlew } from './analysis/slew-job.ts';
 import { laserRoutes } from './lasers/laser-routes.ts';
 import { reviewCatalogue } from './lasers/review-job.ts';
 import { attitudeDownload } from './products/attitude-download.ts';
+import { measureGyroJitter } from './monitoring/jitter-job.ts';
+import { measureSpotsNoise } from './monitoring/noise-job.ts';
 import { parseAttitude } from './products/attitude-upload.ts';
 import { reconstructPointing } from './reconstruction/reconstruct-job.ts';
 import { calibrateDistortion } from './sensors/calibrate-job.ts';
@@ -15,7 +17,15 @@ import { starRoutes } from './sensors/star-routes.ts';
 
 export const pointingService: Service = {
   name: 'pointing',
-  jobs: [reconstructPointing, calibrateDistortion, reviewCatalogue, comparePointing, planSlew],
+  jobs: [
+    reconstructPointing,
+    calibrateDistortion,
+    reviewCatalogue,
+    comparePointing,
+    planSlew,
+    measureGyroJitter,
+    measureSpotsNoise,
+  ],
   routes(router, { db }) {
     starRoutes(router, { db });
     analysisRoutes(router);
