@@ -5,7 +5,7 @@ import { pointingCompare, pointingSlew } from './attitude-analysis.ts';
 import { stationKeeping } from './manoeuvre.ts';
 import { pointingMeasureJitter, pointingMeasureNoise } from './monitoring.ts';
 import { orbitAccept, orbitCovariance, orbitDetermine, orbitEvents, orbitPropagate } from './orbit.ts';
-import { pointingCalibrateDistortion, pointingReconstruct } from './pointing.ts';
+import { pointingCalibrateDistortion, pointingReconstruct, pointingReviewCatalogue } from './pointing.ts';
 import type { JobSpec } from './spec.ts';
 
 export const JOB_SPECS: readonly JobSpec[] = [
@@ -17,6 +17,7 @@ export const JOB_SPECS: readonly JobSpec[] = [
   stationKeeping,
   pointingReconstruct,
   pointingCalibrateDistortion,
+  pointingReviewCatalogue,
   pointingCompare,
   pointingSlew,
   pointingMeasureJitter,

@@ -51,7 +51,7 @@ export const pointingMeasureNoise = jobSpec({
     noiseArcsec: Type.Number({ description: 'The RMS over the spots, weighted by their frames' }),
     spots: Type.Array(
       Strict({
-        id: Type.Number({ description: "A star's id" }),
+        id: Type.Number({ description: "A star's id, or a beam's number from 1" }),
         noiseArcsec: Type.Number({ description: 'Along each axis' }),
         sigmaArcsec: Type.Number({ description: 'Of that noise' }),
         frames: Type.Integer(),

@@ -17,13 +17,13 @@ import type { Decoding, PacketChunk } from '@alidade/formats';
 import { chooseChunks, readSamples, TelemetryArchive, timedEntries } from '@alidade/inputs';
 import type { JobContext, TaskContext } from '@alidade/platform/compute';
 import { SENSOR_ROLES, sensorData } from './sensor-models.ts';
-import { seesSunOrField } from './sensor-data.ts';
+import { seesSunOrField, withCycle } from './sensor-data.ts';
 import type { SensorData } from './sensor-data.ts';
 import { loadSurroundings, openSurroundings } from './surroundings.ts';
 import type { StoredSurroundings, Surroundings } from './surroundings.ts';
 
 /** Samples this far outside the requested span are used too, so that a product reaches its ends. */
-const SAMPLE_MARGIN_S = 60;
+export const SAMPLE_MARGIN_S = 60;
 
 export interface StoredTelemetry {
   /** As it was asked for. */
@@ -71,6 +71,8 @@ export async function loadTelemetry(
   const surroundings = await loadSurroundings(job, sampled.start <= sampled.stop ? sampled : wide, {
     orbit: all.find(({ sensor }) => SENSOR_ROLES[sensor.type] === 'direction')?.sensor.name,
     stars: all.find(({ sensor }) => sensor.type === 'star-camera')?.sensor.name,
+    starsIfAny: all.some(({ sensor }) => sensor.type === 'star-imager'),
+    lasers: all.some(({ sensor }) => sensor.type === 'laser-tracker'),
   });
   return { span, sensors, chunks: await archive.load(entries), decodings: archive.decodings, surroundings };
 }
@@ -90,12 +92,14 @@ export function openTelemetry(
       ...era.value.map(({ sensor }) => (seesSunOrField(sensor) ? (sensor.clockSigmaS ?? 0) : 0)),
     );
     return era.value.map(({ sensor, field }) =>
-      sensorData(
-        sensor.type === 'magnetometer' ? { ...sensor, clockSigmaS } : sensor,
-        field,
-        readSamples(sensor, packets, era, sky),
-        surroundings,
-        starNoise,
+      withCycle(
+        sensorData(
+          sensor.type === 'magnetometer' ? { ...sensor, clockSigmaS } : sensor,
+          field,
+          readSamples(sensor, packets, era, sky),
+          surroundings,
+          starNoise,
+        ),
       ),
     );
   });
