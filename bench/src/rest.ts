@@ -1,17 +1,15 @@
 // Whole jobs, from submission to result, on an instance of the benchmark's own.
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
-import { createInterface } from 'node:readline';
 import { orbitDetermine } from '@alidade/api';
 import { addSeconds } from '@alidade/astro';
 import { DemoClient, exampleFile } from '@alidade/cli/client';
 import { DAY, seededRandom } from '@alidade/math';
-import { packagePath } from '@alidade/platform';
 import { simulateTdm } from '@alidade/simulator';
 import { propagate } from '@alidade/trajectory';
 import { oracleFile, sky, stateIn, STATIONS } from './cases.ts';
+import { withInstance } from './instance.ts';
 
 export interface JobTiming {
   readonly measurements: number;
@@ -64,23 +62,7 @@ async function timeJob(client: DemoClient, tdm: string | Uint8Array, repeats: nu
 /** The reference fit, and then simulated ones of 10,000 and 100,000 measurements. */
 export async function timeJobs(folder: string): Promise<JobTiming[]> {
   const token = randomUUID();
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(ALIDADE_|DATABASE_URL|REDIS_URL)/.test(name));
-  const settings = { ALIDADE_PORT: '0', ALIDADE_DATA: folder, ALIDADE_ADMIN_TOKEN: token, ALIDADE_WORKERS: '1' };
-  const child = spawn(process.execPath, [packagePath('dist', 'alidade.js'), 'up'], {
-    env: { ...Object.fromEntries(inherited), ...settings },
-    stdio: ['ignore', 'ignore', 'pipe'],
-  });
-  const exited = once(child, 'exit');
-  try {
-    const url = await new Promise<string>((resolve, reject) => {
-      const said: string[] = [];
-      createInterface(child.stderr).on('line', (line) => {
-        said.push(line);
-        const found = /listening on (\S+)/.exec(line);
-        if (found) resolve(found[1]);
-      });
-      child.once('close', () => reject(new Error(`Alidade did not start: ${said.join('\n')}`)));
-    });
+  return withInstance({ ALIDADE_DATA: folder, ALIDADE_ADMIN_TOKEN: token }, async (url, pid) => {
     const client = new DemoClient(url, token);
     for (const { name, document } of STATIONS)
       await client.text('PUT', `/v1/stations/${name}`, JSON.stringify(document));
@@ -90,10 +72,7 @@ export async function timeJobs(folder: string): Promise<JobTiming[]> {
       [denseTracking(1e4), 15],
       [denseTracking(1e5), 8],
     ] as const)
-      timings.push({ ...(await timeJob(client, tdm, repeats)), peakMb: peakOfCompute(child.pid ?? 0) });
+      timings.push({ ...(await timeJob(client, tdm, repeats)), peakMb: peakOfCompute(pid) });
     return timings;
-  } finally {
-    child.kill();
-    await exited;
-  }
+  });
 }

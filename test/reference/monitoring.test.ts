@@ -1,9 +1,11 @@
-import { expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { example } from '../support/client.ts';
 import { useInstance } from '../support/instance.ts';
 import { dataFile, figure } from '../support/reference-data.ts';
 
 const { api } = useInstance();
+
+const ARCSEC_PER_MICRORAD = 0.206265;
 
 async function load(name) {
   const file = (each) => dataFile(`attitude-sim/${name}/${each}`);
@@ -13,8 +15,19 @@ async function load(name) {
   return { file, orbit: await api.uploadOrbit(name, file('orbit.oem')) };
 }
 
+let altimeter;
+beforeAll(async () => void (altimeter = await load('altimeter')));
+
+test("the altimeter's six beams have the planted noise, though they wander together", async () => {
+  await api.put('/v1/spacecraft/altimeter/star-catalogue', altimeter.file('stars.csv'));
+  const { noiseArcsec, spots } = await api.run('pointing.measure-noise', 'altimeter', { orbit: altimeter.orbit });
+  figure('altimeter laser noise by triangles, microrad', noiseArcsec / ARCSEC_PER_MICRORAD);
+  expect(spots.map(({ id, noiseArcsec: own }) => [id, own / ARCSEC_PER_MICRORAD])).toEqual(
+    [1, 2, 3, 4, 5, 6].map((id) => [id, expect.closeTo(1.5, 1)]),
+  );
+});
+
 test("the altimeter's jitter is found in the bands where it was planted, and its scan is pointed out", async () => {
-  await load('altimeter');
   const measure = (input) => api.run('pointing.measure-jitter', 'altimeter', { detrendS: 60, ...input });
   const { axes, resolutionHz, warnings } = await measure({ start: '2021-03-14T06:32:00' });
   expect(warnings).toEqual([]);
