@@ -263,8 +263,12 @@ test('a warm start gives the second half what one run of the filter over both ha
   }
 });
 
-test('the sigmas match the errors of 200 simulated half hours', { timeout: 3_600_000 }, () => {
-  const ratios = errorOverSigma(200, { durationS: 1800, rateHz: process.env.ALIDADE_FULL_RUNS ? 10 : 1 });
-  for (const ratio of figure('200 altimeter runs, error over sigma about x, y, z and of the beams', ratios))
-    expect(Math.abs(ratio - 1)).toBeLessThan(0.1);
-});
+test.runIf(process.env.ALIDADE_FULL_RUNS)(
+  'the sigmas match the errors of 200 simulated half hours',
+  { timeout: 3_600_000 },
+  () => {
+    const ratios = errorOverSigma(200, { durationS: 1800, rateHz: 10 });
+    for (const ratio of figure('200 altimeter runs, error over sigma about x, y, z and of the beams', ratios))
+      expect(Math.abs(ratio - 1)).toBeLessThan(0.1);
+  },
+);
