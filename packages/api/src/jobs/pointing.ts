@@ -13,7 +13,8 @@ import {
   Warnings,
 } from '../common.ts';
 import { PointingSummary } from '../pointing-products.ts';
-import { Calibration, Distortion, SkyOffset, StarCorrections, SUB_PIXEL_GRID } from '../sensors.ts';
+import { Calibration, SkyOffset, StarCorrections } from '../calibration.ts';
+import { Distortion, SUB_PIXEL_GRID } from '../star-sensors.ts';
 import { EXAMPLE_ID, jobSpec } from './spec.ts';
 
 export const TELEMETRY = {

@@ -2,7 +2,8 @@ import Type from 'typebox';
 import { Choice, Id, Name, optional, PageOf, Strict, Utc, Warnings } from '../common.ts';
 import { PointingSummary } from '../pointing-products.ts';
 import { ProductOf } from '../products.ts';
-import { Calibration, JulianYear, StarCorrections } from '../sensors.ts';
+import { Calibration, StarCorrections } from '../calibration.ts';
+import { JulianYear } from '../star-sensors.ts';
 import { ById, BySpacecraft, list, read, ROWS, upload, VERSION, VERSIONED_PUT, VersionQuery } from './route.ts';
 import type { Route } from './route.ts';
 
