@@ -1,5 +1,5 @@
 import type { Instant } from '@alidade/astro';
-import { compactRoot, matrix } from '@alidade/math';
+import { compactRoot, indicesWhere, matrix } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
 
 export type BiasKind = 'range-bias' | 'doppler-bias' | 'angle-bias' | 'frequency-bias';
@@ -88,7 +88,7 @@ export interface Uncertainty {
 /** The uncertainty of the state and of some of the parameters. */
 export function keepParameters(uncertainty: Uncertainty, keeps: (parameter: Parameter) => boolean): Uncertainty {
   const { parameters, values, root } = uncertainty;
-  const kept = [...parameters.keys()].filter((k) => keeps(parameters[k]));
+  const kept = indicesWhere(parameters, (k) => keeps(parameters[k]));
   return {
     ...uncertainty,
     parameters: kept.map((k) => parameters[k]),

@@ -1,7 +1,5 @@
 import { errorInField, quote } from '@alidade/errors';
 
-export { checkUnitLength } from '@alidade/math';
-
 export function checkDistinct(items: readonly { name: string }[], field: string): void {
   items.forEach(({ name }, i) => {
     if (items.findIndex((other) => other.name === name) < i)

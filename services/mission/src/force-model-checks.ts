@@ -1,8 +1,7 @@
 import type { Spacecraft } from '@alidade/api';
 import { parseCalendar } from '@alidade/astro';
 import { errorInField, locate } from '@alidade/errors';
-import { vec3 } from '@alidade/math';
-import { checkUnitLength } from './common-checks.ts';
+import { checkUnitLength, vec3 } from '@alidade/math';
 
 /** For a spacecraft's force model, or a job's. */
 export function checkForceModel(

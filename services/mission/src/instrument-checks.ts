@@ -1,7 +1,8 @@
 import type { Spacecraft } from '@alidade/api';
 import { parseCalendar } from '@alidade/astro';
 import { errorInField, locate } from '@alidade/errors';
-import { checkDistinct, checkUnitLength } from './common-checks.ts';
+import { checkUnitLength } from '@alidade/math';
+import { checkDistinct } from './common-checks.ts';
 
 export function checkInstruments({ instruments = [] }: Spacecraft): void {
   checkDistinct(instruments, 'instruments');

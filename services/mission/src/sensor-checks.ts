@@ -6,7 +6,8 @@ import { errorInField, locate, quote } from '@alidade/errors';
 import type { Clock } from '@alidade/formats';
 import { checkOptics, templatesOf } from '@alidade/inputs';
 import type { SampleSource } from '@alidade/inputs';
-import { checkDistinct, checkUnitLength } from './common-checks.ts';
+import { checkUnitLength } from '@alidade/math';
+import { checkDistinct } from './common-checks.ts';
 import { checkImager, checkLaserTracker } from './laser-checks.ts';
 
 export function checkSensors({ telemetry, gnss, sensors = [] }: Spacecraft): void {

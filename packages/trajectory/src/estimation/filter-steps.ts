@@ -1,7 +1,7 @@
 // How a filter's arc is cut into steps, and what each step has to do with.
 import { hull, overlaps, spanOf, widen } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
-import { lastAtOrBefore } from '@alidade/math';
+import { indicesWhere, lastAtOrBefore } from '@alidade/math';
 import { isBrief, isDynamic } from '../parameters.ts';
 import { spanNeeded } from './rows.ts';
 import type { Part, Rows } from './rows.ts';
@@ -49,7 +49,7 @@ export function planSteps(
       .reduce(hull, span);
     const near = widen(span, reachS + 1);
     const isNear = (k: number): boolean => overlaps(nominal[k].acts ?? near, near);
-    const present = [...nominal.keys()].filter((k) => lasts[k] || isNear(k));
+    const present = indicesWhere(nominal, (k) => lasts[k] || isNear(k));
     const moves = (k: number): boolean => isDynamic(nominal[k].parameter) && isNear(k);
     const acting = present.filter(moves);
     return {

@@ -1,7 +1,7 @@
 import { addSeconds, formatUtc, hull, overlaps, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { AlidadeError, errorInField, required } from '@alidade/errors';
-import { informationRoot, matrix, vec3 } from '@alidade/math';
+import { indicesWhere, informationRoot, matrix, vec3 } from '@alidade/math';
 import type { Considered, Prior, Vec3 } from '@alidade/math';
 import { burnsOnTheWay, mapBurns } from '../burn-history.ts';
 import { burnParameters, keyOf, spanOfBurn } from '../burns.ts';
@@ -169,7 +169,7 @@ export function chooseUnknowns(
     ]);
   const mean = vector(({ value, centre = value }) => centre);
 
-  const considered = [...parameters.keys()].filter((k) => consider.some((kind) => isNamed(parameters[k], kind)));
+  const considered = indicesWhere(parameters, (k) => consider.some((kind) => isNamed(parameters[k], kind)));
   for (const kind of consider) {
     const own = considered.filter((k) => isNamed(parameters[k], kind));
     if (own.length === 0 || own.some((k) => nominal[k].sigma === undefined && knownRows[k] < 0))
@@ -184,7 +184,7 @@ export function chooseUnknowns(
 
   const equations: Map<number, number>[] = [];
   if (known) {
-    const shared = [...knownRows.keys()].filter((k) => knownRows[k] >= 0);
+    const shared = indicesWhere(knownRows, (k) => knownRows[k] >= 0);
     const columns = [...STATE_ROWS, ...shared.map((k) => 6 + k)];
     const weights = informationRoot(
       matrix.selectRows(known.root, [...STATE_ROWS, ...shared.map((k) => 6 + knownRows[k])]),

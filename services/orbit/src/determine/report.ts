@@ -1,6 +1,6 @@
 import type { FitSummary } from '@alidade/api';
 import type { Sky } from '@alidade/astro';
-import { KM, matrix, rms } from '@alidade/math';
+import { indicesWhere, KM, matrix, rms } from '@alidade/math';
 import { indexOfParameter, isBrief } from '@alidade/trajectory';
 import type { Fit, Parameter, Residuals } from '@alidade/trajectory';
 import { finalSigmas, sigmasOf } from './final-sigmas.ts';
@@ -79,7 +79,7 @@ function estimatesOf({
     ...parameters.map(unitOfParameter),
   ];
   const isLasting = (i: number): boolean => i < 6 || !isBrief(parameters[i - 6]);
-  const [lasting, brief] = [[...names.keys()].filter(isLasting), [...names.keys()].filter((i) => !isLasting(i))];
+  const [lasting, brief] = [indicesWhere(names, isLasting), indicesWhere(names, (i) => !isLasting(i))];
   const estimates = [...lasting, ...brief].map((i) => ({
     name: names[i],
     unit: units[i].unit,

@@ -6,7 +6,7 @@ import { lastAtOrBefore } from '@alidade/math';
 import { defineJob, shortList } from '@alidade/platform/compute';
 import { qualityDetails, qualityOf, strayTimeWarnings, toChunks } from '../products/product.ts';
 import { TableSet } from '../products/tables.ts';
-import { sampledSpan, seesSunOrField } from '../sensors/sensor-data.ts';
+import { sampledSpan, sharedClockSigmaS } from '../sensors/sensor-data.ts';
 import { loadTelemetry, noData, openTelemetry, SAMPLE_MARGIN_S } from '../sensors/stored-telemetry.ts';
 import type { StoredTelemetry } from '../sensors/stored-telemetry.ts';
 import { chooseSensors, defaultMethod } from './methods.ts';
@@ -79,7 +79,7 @@ export const reconstructPointing = defineJob(pointingReconstruct, {
     const hasBias = reports.some(({ sensors }) => sensors.some(({ strengthFit }) => strengthFit));
     if (failure && !(hasBias && all.times.some((time) => contains(span, time)))) throw failure;
     for (const data of filled) {
-      const sigmaS = Math.max(...data.map(({ sensor }) => (seesSunOrField(sensor) ? (sensor.clockSigmaS ?? 0) : 0)));
+      const sigmaS = sharedClockSigmaS(data);
       if (sigmaS > 0) addClockError(all, sampledSpan(data), sigmaS);
     }
     for (const { flag, ...marked } of reports.flatMap(({ marks }) => marks)) flagSpan(all, marked, flag);

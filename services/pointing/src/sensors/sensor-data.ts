@@ -50,6 +50,10 @@ export const validVectors = (vectors: Float64Array, valid: Uint8Array): Float64A
 export const seesSunOrField = (sensor: Sensor): sensor is SensorOfType<'magnetometer' | 'sun-sensor'> =>
   sensor.type === 'magnetometer' || sensor.type === 'sun-sensor';
 
+/** All sensors share the clock, whichever of them states its error. */
+export const sharedClockSigmaS = (sensors: readonly { readonly sensor: Sensor }[]): number =>
+  Math.max(...sensors.map(({ sensor }) => (seesSunOrField(sensor) ? (sensor.clockSigmaS ?? 0) : 0)));
+
 export function alignmentOf(
   sensor: Exclude<Extract<Sensor, { sensorToBody: unknown }>, { type: 'laser-tracker' }>,
   field: string,

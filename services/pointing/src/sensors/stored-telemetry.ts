@@ -17,7 +17,7 @@ import type { Decoding, PacketChunk } from '@alidade/formats';
 import { chooseChunks, readSamples, TelemetryArchive, timedEntries } from '@alidade/inputs';
 import type { JobContext, TaskContext } from '@alidade/platform/compute';
 import { SENSOR_ROLES, sensorData } from './sensor-models.ts';
-import { seesSunOrField, withCycle } from './sensor-data.ts';
+import { sharedClockSigmaS, withCycle } from './sensor-data.ts';
 import type { SensorData } from './sensor-data.ts';
 import { loadSurroundings, openSurroundings } from './surroundings.ts';
 import type { StoredSurroundings, Surroundings } from './surroundings.ts';
@@ -87,10 +87,7 @@ export function openTelemetry(
   const packets = PacketTable.of(stored.chunks, stored.decodings, sky);
   const surroundings = openSurroundings(stored.surroundings, context);
   const eras = stored.sensors.map((era) => {
-    // All sensors share the clock, whichever of them states its error.
-    const clockSigmaS = Math.max(
-      ...era.value.map(({ sensor }) => (seesSunOrField(sensor) ? (sensor.clockSigmaS ?? 0) : 0)),
-    );
+    const clockSigmaS = sharedClockSigmaS(era.value);
     return era.value.map(({ sensor, field }) =>
       withCycle(
         sensorData(
