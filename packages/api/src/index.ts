@@ -20,3 +20,4 @@ export * from './star-sensors.ts';
 export * from './single-frame.ts';
 export * from './spacecraft.ts';
 export * from './station.ts';
+export * from './thrusters.ts';

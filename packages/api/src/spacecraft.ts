@@ -1,9 +1,10 @@
 import Type from 'typebox';
 import type { Static } from 'typebox';
-import { Aliases, Name, nonNegative, optional, positive, Strict, Text } from './common.ts';
+import { Aliases, nonNegative, optional, positive, Strict, Text } from './common.ts';
 import { ForceModel } from './force-model.ts';
 import { Instrument } from './instruments.ts';
 import { TELEMETRY_FIELDS } from './sensors.ts';
+import { PROPULSION_FIELDS } from './thrusters.ts';
 import { Tracking, TrackingMapping } from './tracking.ts';
 import { Hdf5Mappings, SampleMappings } from './tables.ts';
 
@@ -39,12 +40,7 @@ export const Spacecraft = Strict(
       maximum: 3660,
       default: 7,
     }),
-    thrusters: optional(
-      Type.Array(
-        Strict({ name: Name, ispS: Type.Number({ minimum: 1, maximum: 1e5, description: 'Specific impulse' }) }),
-        { maxItems: 100 },
-      ),
-    ),
+    ...PROPULSION_FIELDS,
     burnErrors: optional(
       Strict(
         {

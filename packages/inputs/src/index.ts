@@ -6,4 +6,6 @@ export * from './names.ts';
 export * from './orbit-drafts.ts';
 export * from './orbits.ts';
 export * from './plans.ts';
+export * from './sigmas.ts';
+export * from './stations.ts';
 export * from './telemetry.ts';

@@ -3,7 +3,7 @@ import type { FinalSigmas, JobInput } from '@alidade/api';
 import { contains, formatSpan, hull, nanoseconds, overlaps, secondsBetween } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { AlidadeError, errorInField } from '@alidade/errors';
-import { attachToFly, modelOrbit, openOrbit } from '@alidade/inputs';
+import { attachToFly, loadStations, modelOrbit, openOrbit, siteOf, stationVersions } from '@alidade/inputs';
 import { defineJob, describeSky } from '@alidade/platform/compute';
 import type { JobContext } from '@alidade/platform/compute';
 import {
@@ -21,7 +21,6 @@ import type { MeasurementModel, Site } from '@alidade/trajectory';
 import { withNoise } from './determine/noise.ts';
 import { reportFit } from './determine/report.ts';
 import { methodWarnings, solveForOf } from './determine/solve-for.ts';
-import { loadStations, siteOf, stationVersions } from './stations.ts';
 
 const MOST_TIMES = 200_000;
 

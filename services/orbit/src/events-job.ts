@@ -2,7 +2,7 @@ import { orbitEvents } from '@alidade/api';
 import { formatUtc, mapTimeline } from '@alidade/astro';
 import type { Span, Timeline } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
-import { attachOrbit, parsedOrbit } from '@alidade/inputs';
+import { attachOrbit, loadStations, parsedOrbit, siteOf, stationVersions } from '@alidade/inputs';
 import { KM } from '@alidade/math';
 import { defineJob, describeSky, timeInSpan } from '@alidade/platform/compute';
 import type { Snapshot } from '@alidade/platform/compute';
@@ -16,7 +16,6 @@ import {
   visibilityEvents,
 } from '@alidade/trajectory';
 import type { OrbitEvent, Site } from '@alidade/trajectory';
-import { loadStations, siteOf, stationVersions } from './stations.ts';
 
 /** Each version of each station, with the part of the span in which it holds. */
 async function loadSites(

@@ -3,14 +3,21 @@ import type { FitSummary, JobInput, Spacecraft } from '@alidade/api';
 import { addSeconds, contains, formatSpan, valueAt } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import { AlidadeError, required } from '@alidade/errors';
-import { attachOrbit, attachToFly, modelOrbit, openOrbit, orbitDraft, usesEarthOrientation } from '@alidade/inputs';
+import {
+  attachOrbit,
+  attachToFly,
+  loadStations,
+  modelOrbit,
+  openOrbit,
+  orbitDraft,
+  usesEarthOrientation,
+} from '@alidade/inputs';
 import type { StoredOrbit } from '@alidade/inputs';
 import { DAY, KM } from '@alidade/math';
 import { defineJob, toProblem } from '@alidade/platform/compute';
 import type { JobContext, ProductDraft } from '@alidade/platform/compute';
 import { anchorAt, BURN_ERRORS_OMITTED, determine } from '@alidade/trajectory';
 import { saveOrbit } from '../propagate-job.ts';
-import { loadStations } from '../stations.ts';
 import { changeFrom, loadPrevious } from './change.ts';
 import { loadExclusions } from './excluded.ts';
 import { loadFixes, newestFix } from './gnss.ts';

@@ -1,9 +1,10 @@
 import type { FitSummary } from '@alidade/api';
 import type { Sky } from '@alidade/astro';
+import { sigmasOf } from '@alidade/inputs';
 import { indicesWhere, KM, matrix, rms } from '@alidade/math';
 import { indexOfParameter, isBrief } from '@alidade/trajectory';
 import type { Fit, Parameter, Residuals } from '@alidade/trajectory';
-import { finalSigmas, sigmasOf } from './final-sigmas.ts';
+import { finalSigmas } from './final-sigmas.ts';
 import { byTypeAndStation } from './rejections.ts';
 import { unitOf } from './residual-table.ts';
 import { fitWarnings, isPosition } from './warnings.ts';

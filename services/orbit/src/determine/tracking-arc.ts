@@ -6,9 +6,9 @@ import { AlidadeError, quote } from '@alidade/errors';
 import { RAMP_REACH, trackingKind, USED_TRACKING } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
 import { nameKey } from '@alidade/inputs';
+import type { StationDirectory } from '@alidade/inputs';
 import type { JobContext } from '@alidade/platform/compute';
 import { tracking } from '@alidade/store';
-import type { StationDirectory } from '../stations.ts';
 import { endsOf, STORED_SERIES } from '../tracking/series.ts';
 
 export interface TrackingArc {

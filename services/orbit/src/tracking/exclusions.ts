@@ -3,10 +3,10 @@ import { randomUUID } from 'node:crypto';
 import { routes } from '@alidade/api';
 import type { Exclusion } from '@alidade/api';
 import { errorInField, quote } from '@alidade/errors';
+import { loadStations, stationName } from '@alidade/inputs';
 import { getVersion, withDigest } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
 import { uploads } from '@alidade/store';
-import { loadStations, stationName } from '../stations.ts';
 
 export function exclusionRoutes(router: Router, { db }: Platform): void {
   router.on(routes.addExclusion, async ({ params: { sc }, body, actor, snapshot: open }) => {

@@ -3,10 +3,10 @@ import { routes } from '@alidade/api';
 import type { Spacecraft } from '@alidade/api';
 import { hull } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
+import { loadStations } from '@alidade/inputs';
 import { getVersion, readFileBody, shortList } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
 import { NOW, tracking, uploads } from '@alidade/store';
-import { loadStations } from '../stations.ts';
 import { countTracking, parseTracking } from './tasks.ts';
 
 export function trackingRoutes(router: Router, { db }: Platform): void {

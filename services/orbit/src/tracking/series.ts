@@ -1,8 +1,7 @@
 import { packedFormat, trackingKind } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
-import { nameKey } from '@alidade/inputs';
-import { stationName } from '../stations.ts';
-import type { StationDirectory } from '../stations.ts';
+import { nameKey, stationName } from '@alidade/inputs';
+import type { StationDirectory } from '@alidade/inputs';
 
 export const STORED_SERIES = packedFormat<TrackingSeries>('tracking-series', 1);
 

@@ -4,10 +4,9 @@ import type { Sky } from '@alidade/astro';
 import { errorInField, quote } from '@alidade/errors';
 import { decodeText, readTdm, readTrackingTable, trackingKind, USED_TRACKING } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
-import { nameKey, namesOf, otherObjectWarnings } from '@alidade/inputs';
+import { nameKey, namesOf, otherObjectWarnings, stationName } from '@alidade/inputs';
+import type { StationDirectory } from '@alidade/inputs';
 import { defineTask } from '@alidade/platform/compute';
-import { stationName } from '../stations.ts';
-import type { StationDirectory } from '../stations.ts';
 import { mergeSeries, STORED_SERIES } from './series.ts';
 
 interface Names {

@@ -2,12 +2,12 @@ import type { Station } from '@alidade/api';
 import { timelineOf } from '@alidade/astro';
 import type { Geodetic, Timeline } from '@alidade/astro';
 import { errorInField, quote } from '@alidade/errors';
-import { nameKey, namesOf } from '@alidade/inputs';
 import { DEGREE } from '@alidade/math';
 import type { Snapshot } from '@alidade/platform/compute';
 import { configurations } from '@alidade/store';
 import type { ConfigurationRow } from '@alidade/store';
 import type { Site } from '@alidade/trajectory';
+import { nameKey, namesOf } from './names.ts';
 
 /** Each station's versions, under the key of each of its newest names. */
 export type StationDirectory = ReadonlyMap<string, Timeline<ConfigurationRow<Station>>>;
