@@ -9,6 +9,8 @@ import { bundledSky, readLeapSeconds } from './compute/sky.ts';
 import type { Blob, RunOptions, Task, TaskRunner } from './compute/task.ts';
 import { VERSION } from './package.ts';
 
+export type Uses = Pick<Provenance, 'configuration' | 'uploads' | 'products'>;
+
 const leapSecondTables = new Map<string, LeapSeconds>();
 
 export const notFound = (kind: string, name: string): AlidadeError =>
@@ -160,8 +162,7 @@ export class Snapshot {
   }
 
   useVersion<T>(row: ConfigurationRow<T>): ConfigurationRow<T> {
-    const { kind, name, version } = row;
-    this.used.configuration.set(`${kind}/${name}/${version}`, { kind, name, version });
+    this.noteVersion(row);
     return row;
   }
 
@@ -169,17 +170,31 @@ export class Snapshot {
     this.used.uploads.add(id);
   }
 
+  /** What has been noted so far. */
+  uses(): Uses {
+    const { configuration, uploads, products } = this.used;
+    return { configuration: [...configuration.values()], uploads: [...uploads], products: [...products] };
+  }
+
+  /** Notes what a part of the job used through a snapshot of its own. */
+  adopt({ configuration, uploads, products }: Uses): void {
+    for (const version of configuration) this.noteVersion(version);
+    for (const id of uploads) this.used.uploads.add(id);
+    for (const id of products) this.used.products.add(id);
+  }
+
+  private noteVersion({ kind, name, version }: Uses['configuration'][number]): void {
+    this.used.configuration.set(`${kind}/${name}/${version}`, { kind, name, version });
+  }
+
   provenance(actor: Actor, job?: Provenance['job']): Provenance {
-    const { used } = this;
     return {
       software: `alidade ${VERSION}`,
       node: process.version,
       createdBy: actor.name,
       requestId: actor.requestId ?? '',
       job,
-      configuration: [...used.configuration.values()],
-      uploads: [...used.uploads],
-      products: [...used.products],
+      ...this.uses(),
       auxiliary: this.auxiliary,
     };
   }

@@ -21,6 +21,9 @@ export interface JobRow extends NewJob {
   readonly progress: number;
   readonly attempt: number;
   readonly interruptions: number;
+  readonly parentId?: string;
+  readonly partIndex?: number;
+  readonly waits: number;
   readonly delivery?: string;
   readonly result?: unknown;
   readonly error?: unknown;
@@ -33,10 +36,10 @@ export interface JobRow extends NewJob {
 
 export const hasEnded = ({ state }: JobRow): boolean => state !== 'queued' && state !== 'running';
 
-/** Emits the event for a job's new state, if the statement changed one. */
+/** Emits the event for a job's new state, if the statement changed one. Parts have no events. */
 function announce(tx: Transaction, rows: JobRow[]): JobRow | undefined {
   const job = rows.at(0);
-  if (job)
+  if (job && job.parentId === undefined)
     tx.emit({
       type: `job.${job.state}`,
       subject: job.id,
@@ -90,32 +93,37 @@ export function list(
 ): Promise<Page<JobRow>> {
   return newestFirst(
     db,
-    'SELECT * FROM jobs',
+    'SELECT * FROM (SELECT * FROM jobs WHERE parent_id IS NULL) AS jobs',
     { spacecraft: filter.spacecraft, type: filter.type, state: filter.state },
     filter,
   );
 }
 
-/** The oldest of a service's jobs that have not ended. */
+/** The oldest of a service's jobs that need a worker, and after them the parts. */
 export function unfinished(
   db: Queryable,
   service: string,
   limit: number,
-): Promise<Pick<JobRow, 'id' | 'service' | 'state' | 'attempt' | 'delivery'>[]> {
+): Promise<Pick<JobRow, 'id' | 'service' | 'state' | 'attempt' | 'delivery' | 'partIndex'>[]> {
   return db.query(
-    `SELECT id, service, state, attempt, delivery FROM jobs WHERE service = $1 AND state IN ('queued', 'running') ORDER BY position LIMIT $2`,
+    `SELECT id, service, state, attempt, delivery, part_index FROM jobs
+     WHERE service = $1 AND state IN ('queued', 'running') AND NOT waiting ORDER BY part_index NULLS FIRST, position LIMIT $2`,
     [service, limit],
   );
 }
 
-/** Takes the job over from whoever had it. Undefined if it has ended. */
+/** Takes the job over from whoever had it. Undefined if it has ended, or waits for its parts. */
 export async function claim(tx: Transaction, id: string, delivery: string): Promise<JobRow | undefined> {
-  const sql = `UPDATE jobs SET state = 'running', attempt = attempt + 1, delivery = $2, progress = 0, started_at = now()
-               WHERE id = $1 AND state IN ('queued', 'running') RETURNING *`;
-  return announce(tx, await tx.query(sql, [id, delivery]));
+  const sql = `UPDATE jobs SET state = 'running', attempt = attempt + 1, delivery = $2,
+                 progress = CASE WHEN waits > 0 THEN progress ELSE 0 END,
+                 started_at = CASE WHEN waits > 0 THEN started_at ELSE now() END
+               WHERE id = $1 AND state IN ('queued', 'running') AND NOT waiting RETURNING *`;
+  const rows = await tx.query<JobRow>(sql, [id, delivery]);
+  // To its owner, a job that goes on after its parts has been running all along.
+  return rows.at(0)?.waits ? rows[0] : announce(tx, rows);
 }
 
-const STILL_OURS = `id = $1 AND attempt = $2 AND state = 'running'`;
+const STILL_OURS = `id = $1 AND attempt = $2 AND state = 'running' AND NOT waiting`;
 
 /** Returns whether this attempt still holds the job. */
 export async function reportProgress(db: Queryable, { id, attempt }: JobRow, progress: number): Promise<boolean> {
@@ -126,7 +134,9 @@ export async function reportProgress(db: Queryable, { id, attempt }: JobRow, pro
 }
 
 /** Locks the row for the rest of the transaction. Returns whether this attempt still holds the job. */
-export async function hold(tx: Transaction, { id, attempt }: JobRow): Promise<boolean> {
+export async function hold(tx: Transaction, { id, attempt, parentId }: JobRow): Promise<boolean> {
+  // A parent is always locked before its parts. So two of them cannot each take the other for the last to end.
+  if (parentId !== undefined) await tx.query('SELECT id FROM jobs WHERE id = $1 FOR NO KEY UPDATE', [parentId]);
   return (await tx.query(`SELECT id FROM jobs WHERE ${STILL_OURS} FOR NO KEY UPDATE`, [id, attempt])).length > 0;
 }
 
@@ -141,7 +151,21 @@ export async function end(
       : ['failed', undefined, JSON.stringify(outcome.error)];
   const sql = `UPDATE jobs SET state = $3, result = $4, error = $5, ended_at = now(), progress = CASE WHEN $3 = 'succeeded' THEN 1 ELSE progress END
                WHERE ${STILL_OURS} RETURNING *`;
-  announce(tx, await tx.query(sql, [id, attempt, state, result, error]));
+  await dropParts(tx, announce(tx, await tx.query(sql, [id, attempt, state, result, error])));
+}
+
+/** Ends a job, whoever holds it. Undefined if it had ended. */
+async function stop(tx: Transaction, id: string, state: JobRow['state'], error?: unknown): Promise<JobRow | undefined> {
+  const sql = `UPDATE jobs SET state = $2, error = $3, ended_at = now(), waiting = false
+               WHERE id = $1 AND parent_id IS NULL AND state IN ('queued', 'running') RETURNING *`;
+  const job = announce(tx, await tx.query(sql, [id, state, JSON.stringify(error)]));
+  await dropParts(tx, job);
+  return job;
+}
+
+/** A part that is running finds that its row has gone, and stops. */
+async function dropParts(tx: Transaction, job: JobRow | undefined): Promise<void> {
+  if (job && job.waits > 0) await tx.query('DELETE FROM jobs WHERE parent_id = $1', [job.id]);
 }
 
 export async function requeue(
@@ -149,17 +173,14 @@ export async function requeue(
   { id, attempt }: JobRow,
   interrupted: boolean,
 ): Promise<JobRow | undefined> {
-  const sql = `UPDATE jobs SET state = 'queued', progress = 0, interruptions = interruptions + $3 WHERE ${STILL_OURS} RETURNING *`;
+  const sql = `UPDATE jobs SET state = 'queued', progress = CASE WHEN waits > 0 THEN progress ELSE 0 END,
+                 interruptions = interruptions + $3 WHERE ${STILL_OURS} RETURNING *`;
   return announce(tx, await tx.query(sql, [id, attempt, interrupted ? 1 : 0]));
 }
 
 /** Undefined if it had ended already. */
-export async function cancel(tx: Transaction, id: string): Promise<JobRow | undefined> {
-  return announce(
-    tx,
-    await tx.query(
-      `UPDATE jobs SET state = 'cancelled', ended_at = now() WHERE id = $1 AND state IN ('queued', 'running') RETURNING *`,
-      [id],
-    ),
-  );
-}
+export const cancel = (tx: Transaction, id: string): Promise<JobRow | undefined> => stop(tx, id, 'cancelled');
+
+/** For a job whose part has failed. */
+export const fail = (tx: Transaction, id: string, error: unknown): Promise<JobRow | undefined> =>
+  stop(tx, id, 'failed', error);

@@ -28,17 +28,25 @@ export interface ProductChunk extends Span {
   readonly data: Uint8Array;
 }
 
+/** One that is stored already, and that several products may share. */
+export interface StoredChunk extends Span {
+  readonly chunkId: bigint;
+}
+
+export type ProductContent = Uint8Array | readonly (ProductChunk | StoredChunk)[];
+
+export async function addChunk(tx: Transaction, { start, stop, data }: ProductChunk): Promise<StoredChunk> {
+  const [{ id }] = await tx.query<{ id: bigint }>('INSERT INTO chunks (data) VALUES ($1) RETURNING id', [data]);
+  return { start, stop, chunkId: id };
+}
+
 const select = (
   asOf: string,
 ): string => `SELECT id, position, kind, spacecraft, job_id, upload_id, start_ns AS start, stop_ns AS stop, summary,
   provenance, created_at, upload_id IS NOT NULL AND NOT upload_is_visible(upload_id, ${asOf}) AS withdrawn FROM products`;
 
 /** A short product has one packed value, and a long one a list of chunks in order of time. */
-export async function add(
-  tx: Transaction,
-  product: NewProduct,
-  content: Uint8Array | readonly ProductChunk[],
-): Promise<void> {
+export async function add(tx: Transaction, product: NewProduct, content: ProductContent): Promise<void> {
   const { id, kind, spacecraft, jobId, uploadId, start, stop } = product;
   const isWhole = content instanceof Uint8Array;
   await tx.query(
@@ -57,13 +65,14 @@ export async function add(
       isWhole ? content : undefined,
     ],
   );
-  for (const chunk of isWhole ? [] : content) {
+  const chunks: StoredChunk[] = [];
+  for (const chunk of isWhole ? [] : content) chunks.push('data' in chunk ? await addChunk(tx, chunk) : chunk);
+  if (chunks.length > 0)
     await tx.query(
-      `WITH chunk AS (INSERT INTO chunks (data) VALUES ($4) RETURNING id)
-       INSERT INTO product_chunks (product_id, start_ns, stop_ns, chunk_id) SELECT $1, $2, $3, id FROM chunk`,
-      [id, chunk.start, chunk.stop, chunk.data],
+      `INSERT INTO product_chunks (product_id, start_ns, stop_ns, chunk_id)
+       SELECT $1, * FROM unnest($2::bigint[], $3::bigint[], $4::bigint[])`,
+      [id, ...(['start', 'stop', 'chunkId'] as const).map((field) => chunks.map((chunk) => chunk[field]))],
     );
-  }
   tx.emit({ type: `${kind}.created`, subject: id, spacecraft, data: { job: jobId, upload: uploadId } });
 }
 
@@ -81,7 +90,7 @@ export async function data(db: Queryable, id: string): Promise<Buffer> {
   return row.data;
 }
 
-export function chunksIn(db: Queryable, id: string, { start, stop }: Span): Promise<(Span & { chunkId: bigint })[]> {
+export function chunksIn(db: Queryable, id: string, { start, stop }: Span): Promise<StoredChunk[]> {
   return db.query(
     'SELECT chunk_id, start_ns AS start, stop_ns AS stop FROM product_chunks WHERE product_id = $1 AND stop_ns >= $2 AND start_ns <= $3 ORDER BY start_ns',
     [id, start, stop],

@@ -17,7 +17,7 @@ function view(job: JobRow): Job {
     ...{ id, type, spacecraft, state, progress, input },
     result: job.result ?? null,
     error: (job.error as Problem | undefined) ?? null,
-    attempts: job.attempt,
+    attempts: Math.max(job.attempt - job.waits, Math.min(job.attempt, 1)),
     requestId,
     createdBy,
     createdAt: job.createdAt.toISOString(),
@@ -75,7 +75,7 @@ export function jobRoutes(router: Router, platform: Platform): void {
   const { db, notifications, stopping } = platform;
   const find = async (id: string): Promise<JobRow> => {
     const job = await jobs.find(db, id);
-    if (!job) throw notFound('job', id);
+    if (!job || job.parentId !== undefined) throw notFound('job', id);
     return job;
   };
 

@@ -1,13 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { AlidadeError } from '@alidade/errors';
-import { jobs, products } from '@alidade/store';
+import { jobParts, jobs, products } from '@alidade/store';
 import type { Actor, JobRow, Transaction } from '@alidade/store';
 import type { Logger } from 'pino';
-import type { Blob } from '../compute/task.ts';
+import type { Blob, Task } from '../compute/task.ts';
 import type { Platform } from '../platform.ts';
 import { asAlidadeError, toProblem } from '../problem.ts';
 import { Snapshot } from '../snapshot.ts';
-import type { JobContext, JobDefinition, SaveContext } from './definition.ts';
+import type { JobContext, JobDefinition, PartDefinition, SaveContext } from './definition.ts';
+import { fanningOut, packPart, readPart } from './fan-out.ts';
+import { fingerprint } from './fingerprint.ts';
 
 /** For faults that may pass, such as a crashed process. A job that cannot succeed is never tried again. */
 const MAX_TRIES = 4;
@@ -17,20 +19,26 @@ const NO_LONGER_OURS = 'job cancelled, or taken over';
 
 type Context = JobContext<Record<string, unknown>>;
 
-/** One try at a job that has been claimed. */
+/** One try at a job, or at a part of one, that has been claimed. */
 export class Attempt {
   private readonly actor: Actor;
   private readonly log: Logger;
   /** Aborted when the job is cancelled or taken over, when the service stops, and at the end. */
   private readonly over = new AbortController();
-  private progress = 0;
+  private progress: number;
+  private readonly blobs: Blob[] = [];
+  private readonly definition: JobDefinition | undefined;
+  private readonly part: PartDefinition<never, unknown> | undefined;
   private context: Context | undefined;
 
   constructor(
     private readonly platform: Platform,
     private readonly job: JobRow,
-    private readonly definition: JobDefinition | undefined,
+    definitions: readonly JobDefinition[],
   ) {
+    this.definition = definitions.find(({ spec }) => spec.type === job.type);
+    this.part = definitions.flatMap(({ parts = [] }) => parts).find(({ task }) => task.name === job.type);
+    this.progress = job.progress;
     this.actor = { name: `${job.service} worker`, requestId: job.requestId };
     this.log = platform.log.child({ requestId: job.requestId, job: job.id, type: job.type, attempt: job.attempt });
   }
@@ -40,7 +48,7 @@ export class Attempt {
     stopping.addEventListener('abort', () => this.over.abort(), { signal: this.over.signal });
     if (stopping.aborted) this.over.abort();
     const watching = this.watch();
-    this.log.info('job started');
+    if (!this.part) this.log.info(this.job.waits > 0 ? 'job resumed' : 'job started');
     try {
       await this.work();
     } catch (error) {
@@ -52,18 +60,16 @@ export class Attempt {
   }
 
   private get tries(): number {
-    return this.job.attempt - this.job.interruptions;
+    return this.job.attempt - this.job.interruptions - this.job.waits;
   }
 
   private async work(): Promise<void> {
-    const { job, definition, platform } = this;
-    if (!definition) throw new AlidadeError('unsupported', `this release has no job of the type ${job.type}`);
+    const { job, definition, part, platform, blobs } = this;
     if (this.tries > MAX_TRIES)
       throw new AlidadeError(
         'worker-crashed',
         `the job was started ${MAX_TRIES} times, and its worker was lost each time`,
       );
-    const blobs: Blob[] = [];
     const snapshot = await Snapshot.open(platform.db, platform.jobPool, job.asOf);
     const attach = (blob: Blob): string => blobs[blobs.push(blob) - 1].id;
     const context = (this.context = {
@@ -75,14 +81,54 @@ export class Attempt {
       attach,
     });
 
-    const loaded = await definition.load(context);
-    const output = await snapshot.compute(definition.task, loaded, {
-      blobs,
-      signal: this.over.signal,
-      onProgress: (fraction) => (this.progress = fraction),
+    if (part) await this.workOnPart(part, context);
+    else if (definition) await this.workOnJob(definition, context);
+    else throw new AlidadeError('unsupported', `this release has no job of the type ${job.type}`);
+  }
+
+  private async workOnJob(definition: JobDefinition, context: Context): Promise<void> {
+    const { job, platform } = this;
+    const { fanOut, needed } = fanningOut(job, context.snapshot);
+    const step = await Promise.race([
+      definition.load({ ...context, fanOut }).then((loaded) => ({ loaded })),
+      needed.then((round) => ({ round })),
+    ]);
+    if ('round' in step) {
+      const parts = await this.whileHeld((tx) => jobParts.handOut(tx, job, step.round));
+      await platform.queues.offer(parts ?? []);
+      return this.log.info({ parts: parts?.length }, parts ? 'job fanned out' : NO_LONGER_OURS);
+    }
+    const output = await this.compute(definition.task, step.loaded, context);
+    const held = await this.whileHeld(async (tx) => {
+      await jobs.end(tx, job, { result: await definition.save(this.saving(tx, context), output) });
+      return true;
     });
-    const held = await this.end(async (tx) => ({ result: await definition.save(this.saving(tx, context), output) }));
     this.log.info(held ? 'job succeeded' : NO_LONGER_OURS);
+  }
+
+  private async workOnPart(part: PartDefinition<never, unknown>, context: Context): Promise<void> {
+    const { job, platform, blobs } = this;
+    const { snapshot } = context;
+    const loaded = await part.load(context, (await readPart(platform.db, job.id, 'input')) as never);
+    // Computing is pure, so these are all that its output depends on.
+    const key = part.reusable && fingerprint([job.type, loaded, blobs.map(({ id }) => id), snapshot.auxiliary]);
+    const kept = key ? await jobParts.kept(platform.db, key) : undefined;
+    const computed = kept ? undefined : await this.compute(part.task, loaded, context);
+    const parent = await this.whileHeld(async (tx) => {
+      const output = kept ?? packPart(part.save ? await part.save(tx, computed) : computed);
+      if (key && !kept) await jobParts.keep(tx, key, output);
+      return jobParts.finish(tx, job, output, snapshot.uses());
+    });
+    if (parent) await platform.queues.offer([parent]);
+  }
+
+  private compute(task: Task<unknown, unknown>, loaded: unknown, { snapshot }: Context): Promise<unknown> {
+    const before = this.job.progress;
+    return snapshot.compute(task, loaded, {
+      blobs: this.blobs,
+      signal: this.over.signal,
+      onProgress: (fraction) => (this.progress = before + (1 - before) * fraction),
+    });
   }
 
   private async fail(thrown: unknown): Promise<void> {
@@ -103,23 +149,23 @@ export class Attempt {
     }
     if (error.code === 'internal') this.log.error({ err: thrown }, 'job failed');
     else this.log.info({ code: error.code, reason: error.message }, 'job failed');
-    await this.end(async (tx) => {
+    await this.whileHeld(async (tx) => {
       const { partial } = error.extras;
       const members =
         partial !== undefined && context
           ? await definition?.saveFailure?.(this.saving(tx, context), partial, error)
           : {};
-      return { error: { ...toProblem(error, job.requestId), ...members } };
+      const problem = { ...toProblem(error, job.requestId), ...members };
+      if (job.parentId === undefined) await jobs.end(tx, job, { error: problem });
+      else await jobs.fail(tx, job.parentId, problem);
     });
   }
 
-  /** Stores the outcome only if this attempt still holds the job, and returns whether it did. */
-  private end(outcome: (tx: Transaction) => Promise<{ result: unknown } | { error: unknown }>): Promise<boolean> {
-    return this.platform.db.transaction(this.actor, async (tx) => {
-      const held = await jobs.hold(tx, this.job);
-      if (held) await jobs.end(tx, this.job, await outcome(tx));
-      return held;
-    });
+  /** Stores only if this attempt still holds the job, and else returns undefined. */
+  private whileHeld<T>(store: (tx: Transaction) => Promise<T>): Promise<T | undefined> {
+    return this.platform.db.transaction(this.actor, async (tx) =>
+      (await jobs.hold(tx, this.job)) ? store(tx) : undefined,
+    );
   }
 
   private saving(tx: Transaction, context: Context): SaveContext<Context['input']> {

@@ -3,7 +3,10 @@ import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
 import type { Logger } from 'pino';
 
-export type Deliverable = Pick<JobRow, 'id' | 'service' | 'attempt'>;
+export type Deliverable = Pick<JobRow, 'id' | 'service' | 'attempt' | 'partIndex'>;
+
+/** BullMQ's. */
+const LOWEST_PRIORITY = 2 ** 21 - 1;
 
 /** What Redis carries: only the id. The row is the truth, and the sweeper can make every entry again from it. */
 export interface Delivery {
@@ -46,10 +49,17 @@ export class JobQueues {
   /** BullMQ ignores an id that it still holds, so offering the same attempt twice does no harm. Never throws: the sweeper tries again. */
   async offer(jobs: readonly Deliverable[], delayMs = 0): Promise<void> {
     if (jobs.length === 0 || !this.isConnected) return;
-    const entries = jobs.map(({ id, attempt }) => ({
+    const entries = jobs.map(({ id, attempt, partIndex }) => ({
       name: 'job',
       data: { id },
-      opts: { jobId: `${id}-${attempt}`, delay: delayMs, removeOnComplete: true, removeOnFail: true },
+      opts: {
+        jobId: `${id}-${attempt}`,
+        // Whole jobs go first. Parts go by their index, so that a small study does not wait for the end of a large one.
+        priority: partIndex === undefined ? 0 : Math.min(partIndex + 1, LOWEST_PRIORITY),
+        delay: delayMs,
+        removeOnComplete: true,
+        removeOnFail: true,
+      },
     }));
     await this.queueOf(jobs[0].service).addBulk(entries).catch(this.warn);
   }

@@ -24,12 +24,7 @@ export function startWorker(platform: Platform, service: string, definitions: re
   const deliver = async (id: string, delivery: string): Promise<void> => {
     const requestId = (await jobs.find(db, id))?.requestId;
     const job = await db.transaction({ name: `${service} worker`, requestId }, (tx) => jobs.claim(tx, id, delivery));
-    if (job)
-      await new Attempt(
-        platform,
-        job,
-        definitions.find(({ spec }) => spec.type === job.type),
-      ).run();
+    if (job) await new Attempt(platform, job, definitions).run();
   };
 
   const connection = queues.workerConnection();
