@@ -1,0 +1,57 @@
+// A star catalogue and a low orbit, for rehearsals that have none of their own.
+import { addSeconds, formatUtc } from '@alidade/astro';
+import type { Instant, LeapSeconds } from '@alidade/astro';
+import { oemHeader, oemLine, oemSegmentHeader } from '@alidade/formats';
+import { DEGREE, TURN } from '@alidade/math';
+import type { Random } from '@alidade/math';
+import type { StateHistory } from './motion.ts';
+
+/** As CSV: motionless stars spread evenly, by default about as many as the real sky has up to the sixth magnitude. */
+export function randomStarCatalogue(random: Random, count = 5000): string {
+  const rows = Array.from({ length: count }, (_, i) => {
+    const [ra, dec] = [360 * random.uniform(), Math.asin(2 * random.uniform() - 1) / DEGREE];
+    const magnitude = Math.max(-1, 6 + 2 * Math.log10(1 - random.uniform()));
+    return `${i + 1},${ra.toFixed(9)},${dec.toFixed(9)},0,0,0,${magnitude.toFixed(2)}\n`;
+  });
+  return `id,ra_deg,dec_deg,pmra_mas_yr,pmdec_mas_yr,parallax_mas,mag\n${rows.join('')}`;
+}
+
+/** In m³/s². */
+const EARTH_GM = 3.986004418e14;
+
+/** A circle about a point mass. The defaults are ICESat-2's. */
+export function circularOrbit(periodS = 5677, inclination = 92 * DEGREE): StateHistory {
+  const rate = TURN / periodS;
+  const radius = Math.cbrt(EARTH_GM / (rate * rate));
+  const inPlane = (size: number, x: number, y: number): number[] =>
+    [x, y * Math.cos(inclination), y * Math.sin(inclination)].map((part) => size * part);
+  return (t) => {
+    const [cos, sin] = [Math.cos(rate * t), Math.sin(rate * t)];
+    return [...inPlane(radius, cos, sin), ...inPlane(radius * rate, -sin, cos)];
+  };
+}
+
+const [STEP_S, MARGIN_STEPS] = [60, 5];
+
+/** An OEM that reaches some minutes past both ends of a run. */
+export function orbitMessage(
+  name: string,
+  stateAt: StateHistory,
+  start: Instant,
+  durationS: number,
+  leapSeconds: LeapSeconds,
+): string {
+  const seconds = Array.from(
+    { length: Math.ceil(durationS / STEP_S) + 2 * MARGIN_STEPS + 1 },
+    (_, k) => (k - MARGIN_STEPS) * STEP_S,
+  );
+  const span = { start: addSeconds(start, seconds[0]), stop: addSeconds(start, seconds[seconds.length - 1]) };
+  const identity = {
+    createdAt: formatUtc(start, leapSeconds),
+    objectName: name,
+    objectId: name,
+    comments: ['Simulated'],
+  };
+  const lines = seconds.map((t) => oemLine(addSeconds(start, t), Float64Array.from(stateAt(t)), leapSeconds));
+  return oemHeader(identity) + oemSegmentHeader(identity, 'GCRF', span, seconds.length, leapSeconds) + lines.join('');
+}
