@@ -17,12 +17,14 @@ export interface NonEscapeGoal {
   readonly maxDeltaVMps: number;
   /** Without it the burn uses no mass. */
   readonly ispS?: number;
+  /** By default the linear theory's escape direction. A burn along the velocity may be nearer than `minDistanceM`. */
+  readonly along?: 'escape-direction' | 'velocity';
 }
 
 export interface NonEscapeBurn {
   readonly burn: Burn;
   readonly point: LibrationPoint;
-  /** The extremes over the horizon, at the ends of the integration steps. */
+  /** The extremes from the arrival between the two distances on, at the ends of the integration steps. */
   readonly nearestM: number;
   readonly farthestM: number;
   readonly propagations: number;
@@ -31,8 +33,8 @@ export interface NonEscapeBurn {
 const FIRST_TRIAL_MPS = 0.02;
 
 /**
- * The burn along the linear theory's escape direction after which the orbit neither escapes nor falls back to the Earth
- * (Hechler and Yáñez 2006, section 2.4, and method 5 of section 4.4.1).
+ * The burn along one direction after which the orbit neither escapes nor falls back to the Earth (Hechler and Yáñez 2006,
+ * sections 2.4 and 4.2.1, and method 5 of section 4.4.1).
  *
  * The report bisects on the side by which the orbit leaves. The time at which it leaves also tells how far off a trial
  * was, as the error grows like exp(λt). This search uses both, and so reaches the same burn in fewer trials.
@@ -46,10 +48,11 @@ export function nonEscapeBurn(
   const { minDistanceM, maxDistanceM, horizonS, ispS } = goal;
   const bounds = `${minDistanceM / KM} and ${maxDistanceM / KM} km from the Earth`;
   const startDistance = vec3.norm(vec3.at(from.state));
-  if (startDistance <= minDistanceM || startDistance >= maxDistanceM) {
+  const isTransfer = goal.along === 'velocity';
+  if ((startDistance <= minDistanceM && !isTransfer) || startDistance >= maxDistanceM) {
     throw new AlidadeError(
       'no-solution',
-      `at the epoch the spacecraft is ${Math.round(startDistance / KM)} km away, and station-keeping needs it between ${bounds}`,
+      `at the epoch the spacecraft is ${Math.round(startDistance / KM)} km away, and ${isTransfer ? 'the orbit must end' : 'station-keeping needs it'} between ${bounds}`,
     );
   }
   if (!from.forceModel.thirdBodies.includes('sun')) {
@@ -61,7 +64,10 @@ export function nonEscapeBurn(
   const point = nearerPoint(vec3.at(from.state), from.epoch, sky);
   const { escapeDirection, escapeRate } = linearTheory(point);
   // Signed so that a positive burn pushes away from the Earth at either point.
-  const outward = vec3.scale(mat3.apply(rotatingToGcrf(from.epoch, sky), escapeDirection), point === 'L2' ? 1 : -1);
+  const away = vec3.scale(mat3.apply(rotatingToGcrf(from.epoch, sky), escapeDirection), point === 'L2' ? 1 : -1);
+  const ahead = vec3.unit(vec3.at(from.state, 3));
+  const isBackwards = startDistance > minDistanceM && vec3.dot(ahead, away) < 0;
+  const outward = isTransfer ? vec3.scale(ahead, isBackwards ? -1 : 1) : away;
 
   let found: NonEscapeBurn | undefined;
   let [propagations, longestS] = [0, 0];
@@ -70,11 +76,11 @@ export function nonEscapeBurn(
     const deltaMassKg =
       ispS === undefined ? 0 : massChangeKg(required(from.vehicle.massKg, 'massKg', "a burn's propellant"), size, ispS);
     const burn: Burn = { epoch: from.epoch, frame: 'GCRF', deltaVMps: vec3.scale(outward, size), deltaMassKg };
-    const { side, stayedS, ...extremes } = fly({ ...from, pending: [burn, ...from.pending] }, goal, sky);
+    const { side, stayedS, end, ...extremes } = fly({ ...from, pending: [burn, ...from.pending] }, goal, sky);
     propagations++;
     longestS = Math.max(longestS, stayedS);
     onProgress?.(longestS / horizonS);
-    if (side === 0) found = { burn, point, propagations, ...extremes };
+    if (side === 0) found = { burn, point: nearerPoint(vec3.at(end.state), end.epoch, sky), propagations, ...extremes };
     return side * Math.exp(-escapeRate * stayedS);
   };
 
@@ -105,11 +111,22 @@ function fly(
   from: InitialConditions,
   goal: NonEscapeGoal,
   sky: Sky,
-): { side: number; stayedS: number; nearestM: number; farthestM: number } {
+): { side: number; stayedS: number; nearestM: number; farthestM: number; end: InitialConditions } {
   let previous = { t: 0, distance: vec3.norm(vec3.at(from.state)) };
-  const flight = { side: 0, stayedS: goal.horizonS, nearestM: previous.distance, farthestM: previous.distance };
+  let [hasArrived, hasClimbed] = [previous.distance > goal.minDistanceM, false];
+  const nearestM = hasArrived ? previous.distance : Infinity;
+  const flight = { side: 0, stayedS: goal.horizonS, nearestM, farthestM: previous.distance };
   const onStep = (t: number, state: Float64Array): boolean => {
     const distance = vec3.norm(vec3.at(state));
+    hasArrived ||= distance > goal.minDistanceM;
+    if (!hasArrived) {
+      // A transfer has failed once it passes an apogee short of the nearer distance.
+      const turnsBack = hasClimbed && distance < previous.distance;
+      hasClimbed ||= distance > previous.distance;
+      previous = { t, distance };
+      if (turnsBack) [flight.side, flight.stayedS] = [-1, t];
+      return turnsBack;
+    }
     flight.nearestM = Math.min(flight.nearestM, distance);
     flight.farthestM = Math.max(flight.farthestM, distance);
     if (distance > goal.minDistanceM && distance < goal.maxDistanceM) {
@@ -121,6 +138,6 @@ function fly(
     flight.stayedS = previous.t + ((t - previous.t) * (bound - previous.distance)) / (distance - previous.distance);
     return true;
   };
-  propagate(from, addSeconds(from.epoch, goal.horizonS), sky, { onStep });
-  return flight;
+  const { end } = propagate(from, addSeconds(from.epoch, goal.horizonS), sky, { onStep });
+  return { ...flight, end };
 }

@@ -1,0 +1,92 @@
+// The orbit that navigation steers by, and the linear motion about it.
+import { addSeconds, secondsBetween } from '@alidade/astro';
+import type { Instant, Sky } from '@alidade/astro';
+import { DAY, matrix, vec3 } from '@alidade/math';
+import type { Matrix, Vec3 } from '@alidade/math';
+import { noiseProcesses, propagate } from '@alidade/trajectory';
+import type { InitialConditions, Process, Trajectory } from '@alidade/trajectory';
+import { nonEscapeBurn } from '../non-escape.ts';
+import type { NonEscapeGoal } from '../non-escape.ts';
+
+export interface Step {
+  /** The force model's process noise, each held over the step. */
+  readonly processes: readonly Process[];
+  /** The partials of the state at the step's end: by the state at its start, then by each process. */
+  readonly transition: Matrix;
+  /** With the same partials. */
+  readonly trajectory: Trajectory;
+}
+
+/** Step k leads from node k to node k + 1. */
+export interface Nominal {
+  readonly nodes: readonly InitialConditions[];
+  readonly steps: readonly Step[];
+}
+
+/** Rounding errors have grown to a few µm/s by then. */
+const RETRIM_S = 120 * DAY;
+
+export const dailyTimes = (start: Instant, days: number): Instant[] =>
+  Array.from({ length: days + 1 }, (_, day) => addSeconds(start, day * DAY));
+
+export const pushed = <C extends InitialConditions>(from: C, deltaVMps: Vec3): C => ({
+  ...from,
+  state: from.state.map((value, i) => (i < 3 ? value : value + deltaVMps[i - 3])),
+});
+
+export const deviation = (of: InitialConditions, from: InitialConditions): Float64Array =>
+  of.state.map((value, i) => value - from.state[i]);
+
+/** A propagation's partials as a matrix of six rows. */
+export const transitionOf = (partials: Float64Array): Matrix =>
+  matrix.transpose({ rows: partials.length / 6, columns: 6, values: partials });
+
+export function coastThrough(from: InitialConditions, times: readonly Instant[], sky: Sky): InitialConditions[] {
+  let now = from;
+  return times.map((time) => (now = propagate(now, time, sky).end));
+}
+
+/** The non-escape orbit through a position, for any length of time, and the change of velocity that leads onto it. */
+export function nonEscapeThrough(
+  from: InitialConditions,
+  times: readonly Instant[],
+  goal: NonEscapeGoal,
+  sky: Sky,
+): { nodes: InitialConditions[]; trimMps: number } {
+  const trim = nonEscapeBurn(from, goal, sky).burn.deltaVMps;
+  let [now, trimmed] = [pushed(from, trim), from.epoch];
+  const nodes = times.map((time) => {
+    now = propagate(now, time, sky).end;
+    if (secondsBetween(trimmed, time) >= RETRIM_S) {
+      now = pushed(now, nonEscapeBurn(now, { ...goal, along: 'escape-direction' }, sky).burn.deltaVMps);
+      trimmed = time;
+    }
+    return now;
+  });
+  return { nodes, trimMps: vec3.norm(trim) };
+}
+
+export function linearise(nodes: readonly InitialConditions[], sky: Sky): Nominal {
+  const steps = nodes.slice(1).map(({ epoch: stop }, k): Step => {
+    const processes = noiseProcesses(nodes[k].forceModel, secondsBetween(nodes[k].epoch, stop));
+    const { partials, trajectory } = propagate(nodes[k], stop, sky, {
+      dense: true,
+      sensitivities: processes.map(({ parameter }) => parameter),
+      disturbances: processes.map((process) => ({ ...process, value: 0 })),
+    });
+    return { processes, transition: transitionOf(partials), trajectory };
+  });
+  return { nodes, steps };
+}
+
+/** The partials of the state at one node by that at an earlier one. */
+export function transitionBetween({ steps }: Nominal, from: number, to: number): Matrix {
+  return steps.slice(from, to).reduce(
+    (product, { transition }) =>
+      matrix.multiply(
+        matrix.create(6, 6, (i, j) => matrix.get(transition, i, j)),
+        product,
+      ),
+    matrix.create(6, 6, (i, j) => Number(i === j)),
+  );
+}
