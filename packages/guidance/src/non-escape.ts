@@ -30,14 +30,19 @@ export interface NonEscapeBurn {
   readonly propagations: number;
 }
 
-const FIRST_TRIAL_MPS = 0.02;
+/** An orbit that leaves after a time t was off by about this speed times exp(−λt). */
+const LEAVING_MPS = 1500;
+/** An integration's error is worth less than a burn of its tolerance times this speed. */
+const TOLERANCE_MPS = 1000;
+const LOOSEST = 1e-6;
 
 /**
  * The burn along one direction after which the orbit neither escapes nor falls back to the Earth (Hechler and Yáñez 2006,
  * sections 2.4 and 4.2.1, and method 5 of section 4.4.1).
  *
  * The report bisects on the side by which the orbit leaves. The time at which it leaves also tells how far off a trial
- * was, as the error grows like exp(λt). This search uses both, and so reaches the same burn in fewer trials.
+ * was, as the error grows like exp(λt). This search uses both, and so reaches the same burn in fewer trials. It
+ * integrates a trial no more finely than its miss needs, and the one that stays at the force model's own tolerance.
  */
 export function nonEscapeBurn(
   from: InitialConditions,
@@ -70,22 +75,32 @@ export function nonEscapeBurn(
   const outward = isTransfer ? vec3.scale(ahead, isBackwards ? -1 : 1) : away;
 
   let found: NonEscapeBurn | undefined;
+  const finest = from.forceModel.tolerance;
+  // Near the Earth, a step's error is magnified many times over.
+  let tolerance = startDistance > minDistanceM ? Math.max(finest, LOOSEST) : finest;
   let [propagations, longestS] = [0, 0];
-  /** Positive if the orbit escapes, negative if it falls back, and zero if it stays. */
+  /** Roughly the size less the right one: positive if the orbit escapes, negative if it falls back, and zero if it stays. */
   const miss = (size: number): number => {
     const deltaMassKg =
       ispS === undefined ? 0 : massChangeKg(required(from.vehicle.massKg, 'massKg', "a burn's propellant"), size, ispS);
     const burn: Burn = { epoch: from.epoch, frame: 'GCRF', deltaVMps: vec3.scale(outward, size), deltaMassKg };
-    const { side, stayedS, end, ...extremes } = fly({ ...from, pending: [burn, ...from.pending] }, goal, sky);
+    const trial = { ...from, forceModel: { ...from.forceModel, tolerance }, pending: [burn, ...from.pending] };
+    const { side, stayedS, end, ...extremes } = fly(trial, goal, sky);
     propagations++;
     longestS = Math.max(longestS, stayedS);
     onProgress?.(longestS / horizonS);
+    const missMps = side * LEAVING_MPS * Math.exp(-escapeRate * stayedS);
+    const isSure = tolerance === finest || Math.abs(missMps) > 2 * TOLERANCE_MPS * tolerance;
+    tolerance = Math.max(finest, Math.min(tolerance, Math.abs(missMps) / (20 * TOLERANCE_MPS)));
+    if (!isSure) return miss(size);
     if (side === 0) found = { burn, point: nearerPoint(vec3.at(end.state), end.epoch, sky), propagations, ...extremes };
-    return side * Math.exp(-escapeRate * stayedS);
+    return missMps;
   };
 
   let near: Sample = { x: 0, value: miss(0) };
-  for (let size = Math.min(FIRST_TRIAL_MPS, goal.maxDeltaVMps); !found; size = Math.min(5 * size, goal.maxDeltaVMps)) {
+  // Deep in the Earth's field a burn does up to a hundred times as much.
+  const firstMps = Math.min(Math.abs(near.value), startDistance > minDistanceM ? Infinity : 0.1);
+  for (let size = Math.min(firstMps, goal.maxDeltaVMps); !found; size = Math.min(3 * size, goal.maxDeltaVMps)) {
     const x = -Math.sign(near.value) * size;
     const far = { x, value: miss(x) };
     if (Math.sign(far.value) !== Math.sign(near.value)) {

@@ -42,7 +42,8 @@ const PROBE_DAYS = 90;
 
 /** How many days of the nominal a method reads beyond the burn. */
 export function daysAhead({ method, intervalDays, lookAheadDays }: Control): number {
-  if (method === 'non-escape' || method === 'linear-escape') return 0;
+  if (method === 'linear-escape') return 0;
+  if (method === 'non-escape') return MODE_SETTLES_DAYS;
   if (method === 'dead-band') return Math.max(PROBE_DAYS, 2 * intervalDays) + MODE_SETTLES_DAYS;
   return lookAheadDays ?? Math.max(method === 'position' ? 30 : 180, intervalDays);
 }
@@ -107,6 +108,19 @@ function newNominal(setting: ControlSetting): ControlLaw {
   };
 }
 
+/** The search starts from the linear answer, and ends within 0.1 mm/s, which is far less than tracking can tell. */
+function freeOrbit({ nominal, goal, sky }: ControlSetting): ControlLaw {
+  const { rows } = escapeMode(nominal, sky);
+  const direction = onceADay((day) => vec3.at(linearEscapeRow(nominal.nodes[day], sky), 3));
+  const rough = { ...goal, horizonS: Math.min(goal.horizonS, 400 * DAY) };
+  return (day, estimate) => {
+    const size = -dot(rows[day], deviation(estimate, nominal.nodes[day])) / dot(rows[day], direction(day), 3);
+    const guess = vec3.scale(direction(day), size);
+    const forceModel = { ...estimate.forceModel, tolerance: Math.max(estimate.forceModel.tolerance, 1e-9) };
+    return vec3.add(guess, nonEscapeBurn(pushed({ ...estimate, forceModel }, guess), rough, sky).burn.deltaVMps);
+  };
+}
+
 /**
  * Burns along the direction in which the nominal's own escape is cheapest to change, counts what the estimated noise has still
  * to do, and leaves the share that `deadBands` finds not worth removing.
@@ -152,10 +166,7 @@ const LAWS: Record<Control['method'], (setting: ControlSetting) => ControlLaw> =
   'linear-quadratic': linearQuadratic,
   'linear-escape': linearEscape,
   'multiple-shooting': newNominal,
-  'non-escape':
-    ({ goal, sky }) =>
-    (_, estimate) =>
-      nonEscapeBurn(estimate, goal, sky).burn.deltaVMps,
+  'non-escape': freeOrbit,
   'dead-band': deadBand,
 };
 
