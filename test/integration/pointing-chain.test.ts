@@ -72,6 +72,28 @@ describe('packets', () => {
     });
   });
 
+  test.each([
+    ['lost', 'the connection to Postgres is lost', 'PERFORM pg_terminate_backend(pg_backend_pid())'],
+    ['full', "Postgres's disk fills up", "RAISE EXCEPTION 'no space' USING ERRCODE = 'disk_full'"],
+  ])('are not stored (%s) if %s in mid-upload, and the next upload works', async (name, _, fault) => {
+    await create(name);
+    // Three batches, with keys that ascend, so that all chunks go through one COPY. The second chunk meets the fault.
+    const file = Buffer.alloc(10_000 * 1000, 1);
+    for (let i = 0; i < 10_000; i++) {
+      file.set([0x0b, 0xe8, 0xc0 | (i >> 8), i & 255, 993 >> 8, 993 & 255, i >> 8, i & 255], 1000 * i);
+    }
+    const query = (text) => sql(shared.stores.DATABASE_URL, text);
+    await query(`CREATE FUNCTION ${name}_fault() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+        IF EXISTS (SELECT FROM packet_chunks WHERE spacecraft = '${name}') THEN ${fault}; END IF; RETURN NEW; END $$;
+      CREATE TRIGGER fault BEFORE INSERT ON packet_chunks FOR EACH ROW EXECUTE FUNCTION ${name}_fault()`);
+    expect(await api.refusal('POST', `/v1/spacecraft/${name}/telemetry`, file)).toMatchObject({ status: 503 });
+    await query('DROP TRIGGER fault ON packet_chunks');
+    for (const table of ['packet_chunks', 'uploads'])
+      expect(await query(`SELECT 1 FROM ${table} WHERE spacecraft = '${name}'`)).toEqual([]);
+    expect(await send(name, [file])).toMatchObject({ unknownApid: 10_000, duplicates: 0 });
+    expect(await send(name, [file.subarray(4_000_000)])).toMatchObject({ unknownApid: 0, duplicates: 6000 });
+  });
+
   test('that are damaged in the middle are refused at their byte, and at the end are counted', async () => {
     await create('damaged');
     const head = Buffer.concat(during(0, 10));

@@ -1,5 +1,6 @@
-// Moves one row with large fields by binary COPY. As a query's parameter `pg` copies such a field twice, and as a result
+// Moves rows with large fields by binary COPY. As a query's parameter `pg` copies such a field twice, and as a result
 // it comes in hexadecimal.
+import type { Writable } from 'node:stream';
 import type pg from 'pg';
 
 /** A number is an `integer`, a bigint a `bigint`, and a string is `text`. */
@@ -24,10 +25,18 @@ function bytesOf(field: CopyField): Uint8Array {
 
 /** The server holds a message whole, in memory that it takes afresh for each statement. */
 const MESSAGE_BYTES = 64 << 10;
-const pieces = (bytes: Uint8Array): Uint8Array[] =>
+const messages = (bytes: Uint8Array): Uint8Array[] =>
   Array.from({ length: Math.ceil(bytes.length / MESSAGE_BYTES) }, (_, k) =>
     bytes.subarray(k * MESSAGE_BYTES, (k + 1) * MESSAGE_BYTES),
-  );
+  ).flatMap((piece) => [COPY_DATA, bigEndian(4 + piece.length, 4), piece]);
+
+const send = (socket: Writable, parts: readonly Uint8Array[]): Promise<void> =>
+  new Promise((resolve, reject) => {
+    socket.cork();
+    for (const part of parts.slice(0, -1)) socket.write(part);
+    socket.write(parts[parts.length - 1], (error) => (error ? reject(error) : resolve()));
+    socket.uncork();
+  });
 
 /** Settles when the server is ready for the next statement, or has failed. */
 const submit = (client: pg.PoolClient, sql: string, handlers: object): Promise<void> =>
@@ -41,24 +50,38 @@ const submit = (client: pg.PoolClient, sql: string, handlers: object): Promise<v
     });
   });
 
-/** `target` is a table with its columns. The fields are free to change once `onSent` has been called. */
-export function copyRowIn(
-  client: pg.PoolClient,
-  target: string,
-  fields: readonly CopyField[],
-  onSent: () => void,
-): Promise<void> {
-  const row = fields.map(bytesOf).flatMap((bytes) => [bigEndian(bytes.length, 4), bytes]);
-  const parts = [HEADER, bigEndian(fields.length, 2), ...row, TRAILER];
-  return submit(client, `COPY ${target} FROM STDIN (FORMAT binary)`, {
-    handleCopyInResponse({ stream }: pg.Connection) {
-      stream.cork();
-      for (const piece of parts.flatMap(pieces))
-        for (const bytes of [COPY_DATA, bigEndian(4 + piece.length, 4), piece]) stream.write(bytes);
-      stream.write(COPY_DONE, onSent);
-      stream.uncork();
-    },
-  });
+/** One statement that takes row after row. Each new statement would cost the server fresh memory for its buffers. */
+export class CopyIn {
+  private readonly ended: Promise<void>;
+  private readonly socket: Promise<Writable>;
+  private readonly opening = [HEADER];
+
+  /** `target` is a table with its columns. */
+  constructor(
+    client: pg.PoolClient,
+    readonly target: string,
+  ) {
+    let onOpen: (socket: Writable) => void;
+    const opened = new Promise<Writable>((resolve) => (onOpen = resolve));
+    this.ended = submit(client, `COPY ${target} FROM STDIN (FORMAT binary)`, {
+      handleCopyInResponse: ({ stream }: pg.Connection) => onOpen(stream),
+    });
+    this.socket = Promise.race([opened, this.ended.then(() => opened)]);
+  }
+
+  /** Returns when the fields are free to change, while the server is still storing them. */
+  async row(fields: readonly CopyField[]): Promise<void> {
+    const row = fields.map(bytesOf).flatMap((bytes) => [bigEndian(bytes.length, 4), bytes]);
+    const parts = [...this.opening.splice(0), bigEndian(fields.length, 2), ...row];
+    const socket = await this.socket;
+    await Promise.race([this.ended, send(socket, parts.flatMap(messages))]);
+  }
+
+  /** Returns when every row is stored. */
+  async end(): Promise<void> {
+    await Promise.race([this.ended, send(await this.socket, [...messages(TRAILER), COPY_DONE])]);
+    await this.ended;
+  }
 }
 
 /** The fields of the one row that a query gives, of which none may be null. */

@@ -1,6 +1,6 @@
 import { AlidadeError } from '@alidade/errors';
 import pg from 'pg';
-import { copyRowIn, copyRowOut } from './copy.ts';
+import { CopyIn, copyRowOut } from './copy.ts';
 import type { CopyField } from './copy.ts';
 import { appendEvent } from './events.ts';
 import type { Actor, NewEvent } from './events.ts';
@@ -20,7 +20,7 @@ export interface Transaction extends Queryable {
   emit(event: NewEvent, withNumber?: (seq: bigint) => Promise<unknown>): void;
   /** Holds back every other transaction that asks for the same name, until this one ends. */
   lock(name: string): Promise<void>;
-  /** Adds a large row, and returns while the server is still storing it. If that fails, the next statement does. */
+  /** Adds a large row, and returns while the server is still storing it. If that fails, a later call does. */
   sendRow(target: string, fields: readonly CopyField[]): Promise<void>;
 }
 
@@ -84,16 +84,22 @@ export function openDatabase(url: string, onError: (error: Error) => void): Data
       const client = await transactions.connect().catch(rethrow);
       const queued: Parameters<Transaction['emit']>[] = [];
       let storing = Promise.resolve();
+      let copy: CopyIn | undefined;
+      const stored = (): Promise<void> => {
+        if (copy) storing = copy.end().catch(rethrow);
+        copy = undefined;
+        return storing;
+      };
       const tx: Transaction = {
         actor,
-        query: (sql, values) => storing.then(() => run(client, sql, values)),
-        rowBytes: (select) => storing.then(() => copyRowOut(client, select).catch(rethrow)),
+        query: (sql, values) => stored().then(() => run(client, sql, values)),
+        rowBytes: (select) => stored().then(() => copyRowOut(client, select).catch(rethrow)),
         async sendRow(target, fields) {
-          await storing;
-          await new Promise<void>((resolve, reject) => {
-            storing = copyRowIn(client, target, fields, resolve).catch(rethrow);
-            storing.catch(reject);
-          });
+          if (copy?.target !== target) {
+            await stored();
+            copy = new CopyIn(client, target);
+          }
+          await copy.row(fields).catch(rethrow);
         },
         emit: (...emitted) => void queued.push(emitted),
         lock: async (name) => void (await tx.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [name])),
@@ -109,7 +115,7 @@ export function openDatabase(url: string, onError: (error: Error) => void): Data
         await tx.query('COMMIT');
         return result;
       } catch (error) {
-        await storing.catch(() => undefined);
+        await stored().catch(() => undefined);
         await client.query('ROLLBACK').catch(() => (broken = true));
         throw error;
       } finally {

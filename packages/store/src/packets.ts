@@ -1,10 +1,13 @@
 import type { Queryable, Transaction } from './database.ts';
 
-export interface NewChunk {
+export interface KeyRange {
   readonly apid: number;
-  readonly packets: number;
   readonly minKey: number;
   readonly maxKey: number;
+}
+
+export interface NewChunk extends KeyRange {
+  readonly packets: number;
   readonly directory: Uint8Array;
   readonly data: Uint8Array;
 }
@@ -28,20 +31,54 @@ export interface IndexEntry {
   readonly onboard?: Uint8Array;
 }
 
-export async function addChunk(
-  tx: Transaction,
-  uploadId: string,
-  spacecraft: string,
-  chunk: NewChunk,
-): Promise<bigint> {
-  const { apid, packets, minKey, maxKey, directory, data } = chunk;
-  const [{ id }] = await tx.query<{ id: bigint }>("SELECT nextval('packet_chunks_id_seq') AS id");
-  const fields = [id, uploadId, spacecraft, apid, packets, BigInt(minKey), BigInt(maxKey), directory, data];
-  await tx.sendRow(
-    'packet_chunks (id, upload_id, spacecraft, apid, packets, min_key, max_key, directory, data)',
-    fields,
-  );
-  return id;
+const IDS_AT_ONCE = 64;
+
+/** Stores one upload's chunks, under the spacecraft's lock. It asks Postgres as seldom as it can, since a question ends the COPY. */
+export class ChunkWriter {
+  private ids: bigint[] = [];
+  /** By APID: keys that no stored chunk reaches, from `first` up to `end`. */
+  private readonly gaps = new Map<number, { first: number; end: number }>();
+
+  constructor(
+    readonly tx: Transaction,
+    readonly uploadId: string,
+    readonly spacecraft: string,
+  ) {}
+
+  /** Whether the keys of some chunk, seen or withdrawn, meet this range. */
+  async meetsStored({ apid, minKey, maxKey }: KeyRange): Promise<boolean> {
+    const gap = this.gaps.get(apid);
+    if (gap && gap.first <= minKey && maxKey < gap.end) return false;
+    const [{ next = Infinity }] = await this.tx.query<{ next?: number }>(
+      'SELECT min(min_key)::float8 AS next FROM packet_chunks WHERE spacecraft = $1 AND apid = $2 AND max_key >= $3',
+      [this.spacecraft, apid, minKey],
+    );
+    this.gaps.set(apid, { first: minKey, end: next });
+    return next <= maxKey;
+  }
+
+  async add({ apid, packets, minKey, maxKey, directory, data }: NewChunk): Promise<bigint> {
+    const { tx, uploadId, spacecraft } = this;
+    if (this.ids.length === 0) {
+      const sql = "SELECT nextval('packet_chunks_id_seq') AS id FROM generate_series(1, $1) ORDER BY id";
+      this.ids = (await tx.query<{ id: bigint }>(sql, [IDS_AT_ONCE])).map(({ id }) => id);
+    }
+    const [id] = this.ids.splice(0, 1);
+    const gap = this.gaps.get(apid);
+    if (gap) gap.first = Math.max(gap.first, maxKey + 1);
+    await tx.sendRow('packet_chunks (id, upload_id, spacecraft, apid, packets, min_key, max_key, directory, data)', [
+      id,
+      uploadId,
+      spacecraft,
+      apid,
+      packets,
+      BigInt(minKey),
+      BigInt(maxKey),
+      directory,
+      data,
+    ]);
+    return id;
+  }
 }
 
 export async function addClaim(tx: Queryable, uploadId: string, chunkId: bigint, mask: Uint8Array): Promise<void> {
@@ -56,7 +93,7 @@ export async function addClaim(tx: Queryable, uploadId: string, chunkId: bigint,
 export function directories(
   db: Queryable,
   spacecraft: string,
-  keys: Pick<NewChunk, 'apid' | 'minKey' | 'maxKey'>,
+  keys: KeyRange,
   afterId: bigint,
 ): Promise<Pick<ChunkRow, 'id' | 'directory'>[]> {
   return db.query(

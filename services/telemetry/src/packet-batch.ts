@@ -3,7 +3,7 @@ import {
   ContainerMatcher,
   IDLE_APID,
   packetHash,
-  packetKey,
+  keysOf,
   packetLength,
   PacketSet,
   packetStarts,
@@ -11,16 +11,12 @@ import {
 import type { PacketChunk, PacketDefinition } from '@alidade/formats';
 import { CHUNK_DIRECTORY, visiblePackets } from '@alidade/inputs';
 import { NOW, packets } from '@alidade/store';
-import type { Transaction } from '@alidade/store';
 
 /** Framing and hashing a batch holds the event loop for a few milliseconds, and bounds the memory. */
 export const BATCH_BYTES = 4 << 20;
 
 export interface Destination {
-  /** It holds the spacecraft's telemetry lock. */
-  readonly tx: Transaction;
-  readonly uploadId: string;
-  readonly spacecraft: string;
+  readonly writer: packets.ChunkWriter;
   /** Every version that holds at some time, newest first. They decide only how packets are counted. */
   readonly definitions: readonly PacketDefinition[];
   /** Is shown each new chunk, whose bytes it must not keep. */
@@ -51,13 +47,13 @@ export const emptyTally = (): Tally => ({
 /** What the archive knows of a packet. One that only withdrawn uploads brought counts as new, but is not stored again. */
 const [UNSEEN, WITHDRAWN, VISIBLE] = [0, 1, 2];
 
-/** The distinct packets of one batch. They are numbered as the set numbers them. */
-interface Batch {
+/** Packets of one APID, in their order of arrival. */
+interface Stream {
   readonly bytes: Uint8Array;
   readonly view: DataView;
-  readonly set: PacketSet;
+  readonly starts: Uint32Array;
   readonly arrivals: Uint32Array;
-  readonly statuses: Uint8Array;
+  readonly hashes: Uint32Array;
 }
 
 export async function storeBatch(
@@ -66,82 +62,97 @@ export async function storeBatch(
   starts: Uint32Array,
   tally: Tally,
 ): Promise<void> {
-  const { tx, uploadId, spacecraft, definitions, onChunk } = destination;
-  const batch: Batch = {
-    bytes,
-    view: new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength),
-    set: new PacketSet(bytes, starts.length),
-    arrivals: new Uint32Array(starts.length),
-    statuses: new Uint8Array(starts.length),
-  };
-  addDistinct(batch, starts, tally);
-  for (const [apid, members] of byApid(batch)) {
-    const keys = { apid, ...keyRange(batch, members) };
-    await claimStored(destination, batch, keys);
-    const unseenCount = count(definitions, batch, members, tally);
-    if (unseenCount === 0) continue;
-    const isAll = unseenCount === members.length;
-    const unseen = isAll ? members : members.filter((member) => batch.statuses[member] === UNSEEN);
-    const [data, directory] = [gather(batch, unseen), directoryOf(batch, unseen)];
-    const chunkId = await packets.addChunk(tx, uploadId, spacecraft, {
-      ...keys,
-      ...(!isAll && keyRange(batch, unseen)),
-      packets: unseen.length,
-      directory: CHUNK_DIRECTORY.pack(directory),
+  const { writer, definitions, onChunk } = destination;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  const lists = byApid(bytes, starts, tally.framed);
+  tally.framed += starts.length;
+  tally.idle += lists.get(IDLE_APID)?.starts.length ?? 0;
+  lists.delete(IDLE_APID);
+  for (const [apid, list] of lists) {
+    const all: Stream = { bytes, view, ...list, hashes: hashesOf(bytes, view, list.starts) };
+    const { isAscending, ...keys } = keysOf(bytes, view, all.starts);
+    const meetsStored = await writer.meetsStored({ apid, ...keys });
+    let [counted, unseen] = [all, all];
+    // Packets whose keys ascend all differ, and none is stored if no chunk has such keys.
+    if (meetsStored || !isAscending) {
+      const set = new PacketSet(bytes, all.starts.length);
+      const distinct = filtered(all, (i) => set.add(all.starts[i], all.hashes[i] | 0));
+      const statuses = new Uint8Array(set.size);
+      if (meetsStored) await claimStored(writer, set, statuses, { apid, ...keys });
+      counted = filtered(distinct, (i) => statuses[i] !== VISIBLE);
+      unseen = filtered(distinct, (i) => statuses[i] === UNSEEN);
+    }
+    tally.duplicates += all.starts.length - counted.starts.length;
+    count(definitions, counted, tally);
+    if (unseen.starts.length === 0) continue;
+    const { arrivals, hashes } = unseen;
+    const data = gather(unseen);
+    const chunkId = await writer.add({
+      apid,
+      ...(unseen === all ? keys : keysOf(bytes, view, unseen.starts)),
+      packets: hashes.length,
+      directory: CHUNK_DIRECTORY.pack({ hashes, arrivals }),
       data,
     });
-    onChunk?.(chunkId, { bytes: data, arrivals: directory.arrivals });
+    onChunk?.(chunkId, { bytes: data, arrivals });
   }
 }
 
-/** All before the set is filled, so that its scattered reads follow each other closely and overlap. */
-function hashesOf(bytes: Uint8Array, view: DataView, starts: Uint32Array): Int32Array {
-  const hashes = new Int32Array(starts.length);
+function filtered(stream: Stream, keep: (i: number) => boolean): Stream {
+  const kept = new Uint32Array(stream.starts.length);
+  let count = 0;
+  for (let i = 0; i < kept.length; i++) if (keep(i)) kept[count++] = i;
+  if (count === kept.length) return stream;
+  const pick = (column: Uint32Array): Uint32Array => kept.subarray(0, count).map((i) => column[i]);
+  return { ...stream, starts: pick(stream.starts), arrivals: pick(stream.arrivals), hashes: pick(stream.hashes) };
+}
+
+function hashesOf(bytes: Uint8Array, view: DataView, starts: Uint32Array): Uint32Array {
+  const hashes = new Uint32Array(starts.length);
   for (let i = 0; i < starts.length; i++) hashes[i] = packetHash(view, starts[i], packetLength(bytes, starts[i]));
   return hashes;
 }
 
-function addDistinct({ bytes, view, set, arrivals }: Batch, starts: Uint32Array, tally: Tally): void {
-  const hashes = hashesOf(bytes, view, starts);
-  for (let i = 0; i < starts.length; i++) {
-    if (apidOf(bytes, starts[i]) === IDLE_APID) tally.idle++;
-    else if (set.add(starts[i], hashes[i])) arrivals[set.size - 1] = tally.framed + i;
-    else tally.duplicates++;
+/** A counting sort, which works through runs of one APID. */
+function byApid(
+  bytes: Uint8Array,
+  all: Uint32Array,
+  firstArrival: number,
+): Map<number, Pick<Stream, 'starts' | 'arrivals'>> {
+  const next = new Uint32Array(IDLE_APID + 1);
+  const ends: number[] = [];
+  for (let from = 0, to = 1; from < all.length; from = to++) {
+    const apid = apidOf(bytes, all[from]);
+    while (to < all.length && apidOf(bytes, all[to]) === apid) to++;
+    next[apid] += to - from;
+    ends.push(to);
   }
-  tally.framed += starts.length;
-}
-
-/** The members of each APID, by a counting sort. */
-function byApid({ bytes, set: { starts, size } }: Batch): Map<number, Uint32Array> {
-  const next = new Uint32Array(IDLE_APID);
-  for (let member = 0; member < size; member++) next[apidOf(bytes, starts[member])]++;
-  const [sorted, lists] = [new Uint32Array(size), new Map<number, Uint32Array>()];
-  for (let apid = 0, from = 0; apid < IDLE_APID; apid++) {
+  const [starts, arrivals] = [new Uint32Array(all.length), new Uint32Array(all.length)];
+  const lists = new Map<number, Pick<Stream, 'starts' | 'arrivals'>>();
+  for (let apid = 0, from = 0; apid <= IDLE_APID; apid++) {
     const to = from + next[apid];
-    if (to > from) lists.set(apid, sorted.subarray(from, to));
+    if (to > from) lists.set(apid, { starts: starts.subarray(from, to), arrivals: arrivals.subarray(from, to) });
     next[apid] = from;
     from = to;
   }
-  for (let member = 0; member < size; member++) sorted[next[apidOf(bytes, starts[member])]++] = member;
+  for (let run = 0, i = 0; run < ends.length; run++) {
+    const apid = apidOf(bytes, all[i]);
+    let place = next[apid];
+    for (const end = ends[run]; i < end; i++, place++) {
+      starts[place] = all[i];
+      arrivals[place] = firstArrival + i;
+    }
+    next[apid] = place;
+  }
   return lists;
 }
 
-function keyRange({ bytes, set }: Batch, members: Uint32Array): { minKey: number; maxKey: number } {
-  let minKey = Infinity;
-  let maxKey = 0;
-  for (let i = 0; i < members.length; i++) {
-    const key = packetKey(bytes, set.starts[members[i]]);
-    if (key < minKey) minKey = key;
-    if (key > maxKey) maxKey = key;
-  }
-  return { minKey, maxKey };
-}
-
-/** Finds the batch's packets in stored chunks, by hash and then by bytes, and records that this upload brought them too. */
+/** Finds the set's packets in stored chunks, by hash and then by bytes, and records that this upload brought them too. */
 async function claimStored(
-  { tx, uploadId, spacecraft }: Destination,
-  { set, statuses }: Batch,
-  keys: Parameters<typeof packets.directories>[2],
+  { tx, uploadId, spacecraft }: packets.ChunkWriter,
+  set: PacketSet,
+  statuses: Uint8Array,
+  keys: packets.KeyRange,
 ): Promise<void> {
   for (
     let page = await packets.directories(tx, spacecraft, keys, 0n);
@@ -166,19 +177,10 @@ async function claimStored(
   }
 }
 
-/** Adds the members to the tally, and returns how many of them are not stored yet. */
-function count(definitions: readonly PacketDefinition[], batch: Batch, members: Uint32Array, tally: Tally): number {
-  const { bytes, view, set, statuses } = batch;
+function count(definitions: readonly PacketDefinition[], { bytes, view, starts }: Stream, tally: Tally): void {
   const matchers = definitions.map((definition) => ContainerMatcher.of(definition));
-  let unseen = 0;
-  for (let i = 0; i < members.length; i++) {
-    const status = statuses[members[i]];
-    if (status === UNSEEN) unseen++;
-    if (status === VISIBLE) {
-      tally.duplicates++;
-      continue;
-    }
-    const start = set.starts[members[i]];
+  for (let i = 0; i < starts.length; i++) {
+    const start = starts[i];
     const length = packetLength(bytes, start);
     let isKnown = false;
     let isWhole = false;
@@ -186,6 +188,7 @@ function count(definitions: readonly PacketDefinition[], batch: Batch, members: 
       const container = matchers[k].match(view, start, length);
       isKnown ||= container !== undefined;
       isWhole = container !== undefined && container.bytes <= length;
+      if (isWhole && i === 0 && matchers[k].allMatchAsLast(view, starts)) return void (tally.packets += starts.length);
     }
     if (isWhole) tally.packets++;
     else if (isKnown) tally.tooShort++;
@@ -194,32 +197,27 @@ function count(definitions: readonly PacketDefinition[], batch: Batch, members: 
       tally.unknownApids.add(apidOf(bytes, start));
     }
   }
-  return unseen;
 }
 
-/** The members' bytes, end to end. */
-function gather({ bytes, view, set: { starts } }: Batch, members: Uint32Array): Uint8Array {
+function totalLength(bytes: Uint8Array, starts: Uint32Array): number {
   let total = 0;
-  for (let i = 0; i < members.length; i++) total += packetLength(bytes, starts[members[i]]);
-  const [first, last] = [starts[members[0]], starts[members[members.length - 1]]];
+  for (let i = 0; i < starts.length; i++) total += packetLength(bytes, starts[i]);
+  return total;
+}
+
+/** The packets' bytes, end to end. */
+function gather({ bytes, view, starts }: Stream): Uint8Array {
+  const total = totalLength(bytes, starts);
+  const [first, last] = [starts[0], starts[starts.length - 1]];
   if (last + packetLength(bytes, last) - first === total) return bytes.subarray(first, first + total);
   // Packets are short, and copying them by words is quicker than making a view of each.
   const data = new DataView(new ArrayBuffer(total));
-  for (let i = 0, filled = 0; i < members.length; i++) {
-    const start = starts[members[i]];
+  for (let i = 0, filled = 0; i < starts.length; i++) {
+    const start = starts[i];
     const lastWord = packetLength(bytes, start) - 4;
     for (let at = 0; at < lastWord; at += 4) data.setInt32(filled + at, view.getInt32(start + at, true), true);
     data.setInt32(filled + lastWord, view.getInt32(start + lastWord, true), true);
     filled += lastWord + 4;
   }
   return new Uint8Array(data.buffer);
-}
-
-function directoryOf(batch: Batch, members: Uint32Array): { hashes: Uint32Array; arrivals: Uint32Array } {
-  const [hashes, arrivals] = [new Uint32Array(members.length), new Uint32Array(members.length)];
-  for (let i = 0; i < members.length; i++) {
-    hashes[i] = batch.set.hashes[members[i]];
-    arrivals[i] = batch.arrivals[members[i]];
-  }
-  return { hashes, arrivals };
 }

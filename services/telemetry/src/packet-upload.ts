@@ -38,7 +38,8 @@ export async function uploadTelemetry(
       const entries: packets.IndexEntry[] = [];
       const onChunk: Destination['onChunk'] =
         archive && ((chunkId, chunk) => void entries.push(archive.indexNew({ chunkId, uploadId, taken }, chunk, sky)));
-      const counts = await ingest({ tx, uploadId, spacecraft: sc, definitions, onChunk }, file, digest.bytes);
+      const writer = new packets.ChunkWriter(tx, uploadId, sc);
+      const counts = await ingest({ writer, definitions, onChunk }, file, digest.bytes);
       if (archive) for (const entry of entries) await packets.addIndex(tx, archive.indexKey, entry);
       const summary = { ...counts, ...takenSummary(snapshot, taken) };
       await uploads.add(tx, { id: uploadId, kind: 'telemetry', spacecraft: sc, ...digest, summary });

@@ -7,7 +7,7 @@ import type { ClockCorrelation } from '@alidade/formats';
 import { sampleLayouts, storedPairs, takenSpan, takenSummary, TelemetryArchive, timedEntries } from '@alidade/inputs';
 import { getVersion, readFileBody, shortList } from '@alidade/platform';
 import type { Answer, Call, Platform, Snapshot } from '@alidade/platform';
-import { uploads } from '@alidade/store';
+import { packets as stored, uploads } from '@alidade/store';
 import { BATCH_BYTES, emptyTally, storeBatch } from './packet-batch.ts';
 import { knownParameters } from './parameter-list.ts';
 import { checkParameters, chooseCsvMapping, chooseHdf5Mapping } from './sample-mapping.ts';
@@ -80,10 +80,10 @@ export async function uploadSamples(db: Platform['db'], call: Request): Promise<
 
   return db.transaction(call.actor, async (tx) => {
     await tx.lock(`telemetry ${sc}`);
-    const tally = emptyTally();
+    const [tally, writer] = [emptyTally(), new stored.ChunkWriter(tx, id, sc)];
     for (const { table, packets } of parts) {
       const container = sampleContainer(table.columns.map(({ name, unit }) => ({ name, unit })));
-      const destination = { tx, uploadId: id, spacecraft: sc, definitions: [{ roots: [container] }] };
+      const destination = { writer, definitions: [{ roots: [container] }] };
       const batchBytes = BATCH_BYTES - (BATCH_BYTES % container.bytes);
       for (let at = 0; at < packets.length; at += batchBytes) {
         const batch = packets.subarray(at, at + batchBytes);

@@ -1,4 +1,4 @@
-import { HEADER_BYTES, packetLength } from './framing.ts';
+import { HEADER_BYTES } from './framing.ts';
 
 function mix(hash: number, word: number): number {
   const product = Math.imul(hash ^ word, 0x9e3779b1);
@@ -28,16 +28,31 @@ export function packetHash(view: DataView, start: number, length: number): numbe
  * whose range of keys meets a new one's can hold duplicates. That is always true, and where the secondary header begins
  * with the time, as is usual, those are just the chunks from the same stretch of the mission.
  */
-export function packetKey(bytes: Uint8Array, start: number): number {
-  const end = start + packetLength(bytes, start);
+function packetKey(bytes: Uint8Array, view: DataView, start: number): number {
+  const dataBytes = view.getUint16(start + 4) + 1;
   const first = start + HEADER_BYTES;
-  if (first + 6 <= end) {
-    const high = (bytes[first] << 16) | (bytes[first + 1] << 8) | bytes[first + 2];
-    return high * 0x100_0000 + ((bytes[first + 3] << 16) | (bytes[first + 4] << 8) | bytes[first + 5]);
-  }
+  if (dataBytes >= 6) return view.getUint32(first) * 0x1_0000 + view.getUint16(first + 4);
   let key = 0;
-  for (let at = first; at < first + 6; at++) key = key * 256 + (at < end ? bytes[at] : 0);
+  for (let i = 0; i < 6; i++) key = key * 256 + (i < dataBytes ? bytes[first + i] : 0);
   return key;
+}
+
+/** The range of some packets' keys, and whether each is above the one before. */
+export function keysOf(
+  bytes: Uint8Array,
+  view: DataView,
+  starts: Uint32Array,
+): { minKey: number; maxKey: number; isAscending: boolean } {
+  let minKey = Infinity;
+  let maxKey = -Infinity;
+  let isAscending = true;
+  for (let i = 0; i < starts.length; i++) {
+    const key = packetKey(bytes, view, starts[i]);
+    if (key < minKey) minKey = key;
+    if (key > maxKey) maxKey = key;
+    else isAscending = false;
+  }
+  return { minKey, maxKey, isAscending };
 }
 
 function areIdentical(a: DataView, inA: number, b: DataView, inB: number): boolean {

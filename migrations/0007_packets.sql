@@ -1,0 +1,5 @@
+-- Up Migration
+
+-- A binary COPY gathers up to 1,000 rows in memory, whatever their size, unless a column has a volatile default like
+-- this one. An upload's chunks go through one COPY, and each must be stored while the next is prepared.
+ALTER TABLE packet_chunks ADD stored_at timestamptz NOT NULL DEFAULT clock_timestamp();
