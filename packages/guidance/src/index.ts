@@ -1,3 +1,4 @@
+export * from './design/index.ts';
 export * from './libration.ts';
 export * from './non-escape.ts';
 export * from './propellant.ts';

@@ -8,7 +8,7 @@ import { localToGcrf } from '@alidade/trajectory';
 
 export type LibrationPoint = 'L1' | 'L2';
 
-const MASS_RATIO = (BODIES.earth.gm + BODIES.moon.gm) / (BODIES.sun.gm + BODIES.earth.gm + BODIES.moon.gm);
+export const MASS_RATIO = (BODIES.earth.gm + BODIES.moon.gm) / (BODIES.sun.gm + BODIES.earth.gm + BODIES.moon.gm);
 const MEAN_MOTION = TURN / (365.25636 * DAY);
 
 export interface LinearTheory {
@@ -18,14 +18,28 @@ export interface LinearTheory {
   readonly k: number;
   /** Of the oscillation in the ecliptic, in rad/s (eq. 2.9). */
   readonly inPlaneRate: number;
+  /** Of the oscillation across the ecliptic, in rad/s (eq. 2.13). */
+  readonly outOfPlaneRate: number;
+  /** The ratio of y to x in the escaping term, and in the oscillation (eqs. 2.11 and 2.12). */
+  readonly c1: number;
+  readonly c2: number;
   /** The rate at which an escape grows, per second (eq. 2.10). */
   readonly escapeRate: number;
   /** The unit vector in the rotating frame along which a burn changes the escaping term most (eq. 2.26). */
   readonly escapeDirection: Vec3;
+  /** The one in the ecliptic along which a burn leaves that term alone (eq. 2.27). */
+  readonly nonEscapeDirection: Vec3;
 }
 
-export function linearTheory(point: LibrationPoint): LinearTheory {
-  const side = point === 'L2' ? 1 : -1;
+/** The sign of the point's x in the rotating frame. */
+export const sideOf = (point: LibrationPoint): number => (point === 'L2' ? 1 : -1);
+
+const THEORIES = { L1: solveTheory('L1'), L2: solveTheory('L2') };
+
+export const linearTheory = (point: LibrationPoint): LinearTheory => THEORIES[point];
+
+function solveTheory(point: LibrationPoint): LinearTheory {
+  const side = sideOf(point);
   const fromSun = (x: number): number => 1 + side * x;
   const imbalance = (x: number): number =>
     fromSun(x) - MASS_RATIO - (1 - MASS_RATIO) / (fromSun(x) * fromSun(x)) - (side * MASS_RATIO) / (x * x);
@@ -45,8 +59,12 @@ export function linearTheory(point: LibrationPoint): LinearTheory {
     distance,
     k,
     inPlaneRate: omega * MEAN_MOTION,
+    outOfPlaneRate: Math.sqrt(k) * MEAN_MOTION,
+    c1,
+    c2,
     escapeRate: lambda * MEAN_MOTION,
     escapeDirection: [x / length, y / length, 0],
+    nonEscapeDirection: [y / length, -x / length, 0],
   };
 }
 

@@ -36,3 +36,20 @@ export function keplerianElements(state: Float64Array, gm: number): KeplerianEle
     trueAnomaly: turn(pericentre, position, normal),
   };
 }
+
+export function keplerianState(elements: KeplerianElements, gm: number): Float64Array {
+  const { semiMajorAxisM, eccentricity: e, inclination, ascendingNode, argumentOfPericentre, trueAnomaly } = elements;
+  const node: Vec3 = [Math.cos(ascendingNode), Math.sin(ascendingNode), 0];
+  const ahead: Vec3 = [-node[1] * Math.cos(inclination), node[0] * Math.cos(inclination), Math.sin(inclination)];
+  const inPlane = (x: number, y: number, size: number): Vec3 =>
+    vec3.add(vec3.scale(node, size * x), vec3.scale(ahead, size * y));
+  const [p, u] = [semiMajorAxisM * (1 - e) * (1 + e), argumentOfPericentre + trueAnomaly];
+  return Float64Array.of(
+    ...inPlane(Math.cos(u), Math.sin(u), p / (1 + e * Math.cos(trueAnomaly))),
+    ...inPlane(
+      -Math.sin(u) - e * Math.sin(argumentOfPericentre),
+      Math.cos(u) + e * Math.cos(argumentOfPericentre),
+      Math.sqrt(gm / p),
+    ),
+  );
+}

@@ -1,0 +1,47 @@
+// How far an orbit about L1 or L2 strays from the line through the Sun and the Earth.
+import { vec3 } from '@alidade/math';
+import type { Sample, Vec3 } from '@alidade/math';
+
+/** Where the angle between that line and the one through the spacecraft is taken. The two differ by 1% of it. */
+export type Vertex = 'spacecraft' | 'earth';
+
+const axisOf = (position: Vec3, sun: Vec3, vertex: Vertex): Vec3 =>
+  vec3.sub(vertex === 'earth' ? vec3.ZERO : position, sun);
+
+/** At the spacecraft, it is the Sun-spacecraft-Earth angle at L2, and that angle's supplement at L1. */
+export function excursion(position: Vec3, sun: Vec3, vertex: Vertex): number {
+  const angle = vec3.angle(axisOf(position, sun, vertex), position);
+  return Math.min(angle, Math.PI - angle);
+}
+
+/** By the geocentric position. */
+export function excursionGradient(position: Vec3, sun: Vec3, vertex: Vertex): Vec3 {
+  const axis = axisOf(position, sun, vertex);
+  const normal = vec3.scale(vec3.unit(vec3.cross(axis, position)), Math.sign(vec3.dot(axis, position)));
+  const turn = (v: Vec3): Vec3 => vec3.scale(vec3.cross(normal, v), 1 / vec3.dot(v, v));
+  return vertex === 'earth' ? turn(position) : vec3.sub(turn(position), turn(axis));
+}
+
+/**
+ * Where a function that is never negative is least and greatest, from a grid and a parabola through the squares. That
+ * is exact for the distance of a straight pass, however close.
+ */
+export function extremesOf(
+  f: (x: number) => number,
+  from: number,
+  to: number,
+  longestStep: number,
+): { least: Sample; greatest: Sample } {
+  const steps = Math.max(2, Math.ceil((to - from) / longestStep));
+  const at = (k: number): number => (k === steps ? to : from + (k * (to - from)) / steps);
+  const values = Array.from({ length: steps + 1 }, (_, k) => f(at(k)));
+  const refined = (sign: number): Sample => {
+    const best = values.reduce((found, value, k) => (sign * value > sign * values[found] ? k : found), 0);
+    const middle = Math.max(1, Math.min(steps - 1, best));
+    const [a, b, c] = [-1, 0, 1].map((offset) => values[middle + offset] ** 2);
+    const k = middle + (a - c) / (2 * (a - 2 * b + c));
+    const value = k > 0 && k < steps ? f(at(k)) : NaN;
+    return sign * value > sign * values[best] ? { x: at(k), value } : { x: at(best), value: values[best] };
+  };
+  return { least: refined(-1), greatest: refined(1) };
+}

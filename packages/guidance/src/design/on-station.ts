@@ -1,0 +1,40 @@
+// Orbits of any length about L1 or L2, by repeated bisection (Hechler and Yáñez 2006, section 2.4).
+import { addSeconds, earlier } from '@alidade/astro';
+import type { Instant, Sky } from '@alidade/astro';
+import { AlidadeError } from '@alidade/errors';
+import { DAY } from '@alidade/math';
+import { integratedSegments, propagate } from '@alidade/trajectory';
+import type { Burn, ForceModel, InitialConditions, IntegratedSegment } from '@alidade/trajectory';
+import { nonEscapeBurn } from '../non-escape.ts';
+
+export const ON_STATION = { minDistanceM: 8e8, maxDistanceM: 2.5e9, horizonS: 420 * DAY, maxDeltaVMps: 300 };
+
+/** How much of each bisected orbit is kept. Its escaping term is then still under 50 km. */
+export const TRUSTED_S = 180 * DAY;
+
+export function requireSun({ thirdBodies }: ForceModel): void {
+  if (!thirdBodies.includes('sun'))
+    throw new AlidadeError(
+      'no-solution',
+      'there is no libration point without the Sun: add "sun" to forceModel.thirdBodies',
+    );
+}
+
+/** Flies to `stop`, with a trim along the escape direction at `firstTrim` and about once a revolution from then on. */
+export function keepOnStation(
+  from: InitialConditions,
+  firstTrim: Instant,
+  stop: Instant,
+  sky: Sky,
+): { segments: IntegratedSegment[]; trims: Burn[] } {
+  const [segments, trims]: [IntegratedSegment[], Burn[]] = [[], []];
+  let now = from;
+  for (let next = firstTrim; ; next = addSeconds(next, TRUSTED_S)) {
+    const flight = propagate(now, earlier(next, stop), sky, { dense: true });
+    segments.push(...integratedSegments(flight.trajectory));
+    if (next >= stop) return { segments, trims };
+    const { burn } = nonEscapeBurn(flight.end, ON_STATION, sky);
+    trims.push(burn);
+    now = { ...flight.end, pending: [burn, ...flight.end.pending] };
+  }
+}
