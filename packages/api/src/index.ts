@@ -4,6 +4,8 @@ export * from './instruments.ts';
 export * from './jobs/attitude-analysis.ts';
 export * from './jobs/index.ts';
 export * from './jobs/manoeuvre.ts';
+export * from './jobs/mission-design.ts';
+export { INSERTION_DEFAULTS, InsertionGoal, Launcher, Perigee } from './jobs/mission-design-fields.ts';
 export * from './jobs/monitoring.ts';
 export * from './jobs/orbit.ts';
 export * from './jobs/pointing.ts';

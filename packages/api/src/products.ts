@@ -94,7 +94,7 @@ const VEHICLE = {
 };
 
 export const OrbitSummary = Strict({
-  source: Choice(['OPM', 'OEM', 'Horizons', 'TLE', 'prediction', 'solution', 'joined']),
+  source: Choice(['OPM', 'OEM', 'Horizons', 'TLE', 'prediction', 'solution', 'joined', 'design']),
   pieces: optional(
     Type.Array(Strict({ orbit: Id, start: Utc, stop: Utc }), { description: 'What a joined orbit is made of' }),
   ),

@@ -73,7 +73,7 @@ export interface OrbitInput {
 }
 
 function dynamicsOf(
-  orbit: OrbitSummary,
+  orbit: Partial<OrbitSummary>,
   spacecraft: Spacecraft,
   override?: Partial<ForceModel>,
 ): Pick<OrbitInput, 'forceModel' | 'vehicle'> {
@@ -88,6 +88,26 @@ function dynamicsOf(
       cd: orbit.cd ?? spacecraft.cd,
     },
   };
+}
+
+async function attachForceData(job: JobContext<unknown>, forceModel: ForceModel): Promise<void> {
+  const { gravity, attitude } = forceModel;
+  if (gravity.model === 'harmonics' && gravity.field) job.attach(await job.snapshot.gravityField(gravity.field));
+  if (hasPlates(forceModel) && attitude?.product)
+    job.attach(await attitudeTableBlob(job.snapshot, attitude.product, job.spacecraft));
+}
+
+/** For an orbit that rests on no other: the job's input, and then the version of the spacecraft that holds at `epoch`. */
+export async function modelNewOrbit(
+  job: JobContext<unknown>,
+  epoch: Instant,
+  override?: Partial<ForceModel>,
+): Promise<{ dynamics: Pick<OrbitInput, 'forceModel' | 'vehicle'>; spacecraft: Spacecraft }> {
+  const timeline = await job.snapshot.timeline<Spacecraft>('spacecraft', job.spacecraft);
+  const { document: spacecraft } = job.snapshot.versionAt(timeline, epoch);
+  const dynamics = dynamicsOf({}, spacecraft, override);
+  await attachForceData(job, dynamics.forceModel);
+  return { dynamics, spacecraft };
 }
 
 /**
@@ -112,11 +132,7 @@ export async function modelOrbit(
     ({ start }) =>
       `the spacecraft's mass, areas, coefficients or force model changes at ${snapshot.utc(start)}, but version ${version} is used throughout`,
   );
-  const { forceModel } = dynamics(spacecraft);
-  const { gravity, attitude } = forceModel;
-  if (gravity.model === 'harmonics' && gravity.field) job.attach(await snapshot.gravityField(gravity.field));
-  if (hasPlates(forceModel) && attitude?.product)
-    job.attach(await attitudeTableBlob(snapshot, attitude.product, job.spacecraft));
+  await attachForceData(job, dynamics(spacecraft).forceModel);
   const flown = spanOf([from, to, later(orbit.start, earlier(from, orbit.stop))]);
   const offLoadings = { ...flown, burns: await listedOffLoadings(job, flown), afresh: false };
   const errors = spacecraft.burnErrors;

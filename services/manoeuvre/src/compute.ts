@@ -1,3 +1,4 @@
+import { designTasks } from './design/index.ts';
 import { planStationKeeping } from './station-keeping-job.ts';
 
-export const manoeuvreTasks = [planStationKeeping.task];
+export const manoeuvreTasks = [planStationKeeping.task, ...designTasks];

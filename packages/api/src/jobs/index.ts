@@ -3,6 +3,7 @@ import type { Static } from 'typebox';
 import { Choice, Id, Name, Nullable, optional, Problem, Strict, Timestamp } from '../common.ts';
 import { pointingCompare, pointingSlew } from './attitude-analysis.ts';
 import { stationKeeping } from './manoeuvre.ts';
+import { MISSION_DESIGN_JOBS } from './mission-design.ts';
 import { pointingMeasureJitter, pointingMeasureNoise } from './monitoring.ts';
 import { orbitAccept, orbitCovariance, orbitDetermine, orbitEvents, orbitPropagate } from './orbit.ts';
 import { pointingCalibrateDistortion, pointingReconstruct, pointingReviewCatalogue } from './pointing.ts';
@@ -14,6 +15,7 @@ export const JOB_SPECS: readonly JobSpec[] = [
   orbitAccept,
   orbitCovariance,
   orbitEvents,
+  ...MISSION_DESIGN_JOBS,
   stationKeeping,
   pointingReconstruct,
   pointingCalibrateDistortion,

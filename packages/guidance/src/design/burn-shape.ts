@@ -4,10 +4,10 @@ import { mat3, vec3 } from '@alidade/math';
 import type { Mat3, Vec3 } from '@alidade/math';
 import type { Variable } from './minimise.ts';
 
-export interface SunAspectThruster {
+export interface DesignThruster {
   readonly name: string;
-  /** Between its thrust and the direction to the Sun. */
-  readonly sunAspect: number;
+  /** Between its thrust and the direction to the Sun. Without it, the spacecraft turns to point it anywhere. */
+  readonly sunAspect?: number;
   /** The delta-v that it gives for each m/s of equivalent delta-v. */
   readonly efficiency: number;
 }
@@ -39,16 +39,18 @@ const about = (axial: number, radial: number, phase: number): Vec3 => [
   radial * Math.sin(phase),
 ];
 
-const ANY_DIRECTION: BurnShape = {
-  variables: [size(1), ANGLE, ANGLE],
-  vector: ([mps, aspect, phase]) => about(mps * Math.cos(aspect), mps * Math.sin(aspect), phase),
-  fit: (v) => [vec3.norm(v), vec3.angle(v, [1, 0, 0]), Math.atan2(v[2], v[1])],
-  shares: () => [],
-};
+const spherical = (v: Vec3): number[] => [vec3.norm(v), vec3.angle(v, [1, 0, 0]), Math.atan2(v[2], v[1])];
 
-/** The variables are each thruster's delta-v and their common phase. Without thrusters, any direction costs the same. */
-export function burnShape(thrusters: readonly SunAspectThruster[]): BurnShape {
-  if (thrusters.length === 0) return ANY_DIRECTION;
+/** The variables are each thruster's delta-v and their common phase; or where it can point anywhere, a size and two angles. */
+export function burnShape(given: readonly DesignThruster[]): BurnShape {
+  const thrusters = given.flatMap(({ sunAspect, ...rest }) => (sunAspect === undefined ? [] : { ...rest, sunAspect }));
+  if (thrusters.length === 0)
+    return {
+      variables: [size(1 / (given.at(0)?.efficiency ?? 1)), ANGLE, ANGLE],
+      vector: ([mps, aspect, phase]) => about(mps * Math.cos(aspect), mps * Math.sin(aspect), phase),
+      fit: spherical,
+      shares: ([deltaVMps]) => given.map(({ name }) => ({ name, deltaVMps })),
+    };
   // To push nearer to the Sun's line than any thruster points, the nearest fires again half a turn later.
   const sorted = thrusters.toSorted((a, b) => a.sunAspect - b.sunAspect);
   const opposed = [...new Set([sorted[0], sorted[sorted.length - 1]])]
@@ -62,7 +64,7 @@ export function burnShape(thrusters: readonly SunAspectThruster[]): BurnShape {
     variables: [...firings.map(({ efficiency }) => size(1 / efficiency)), ANGLE],
     vector: (x) => about(sum(x, Math.cos), sum(x, Math.sin), x[firings.length]),
     fit(vector) {
-      const [mps, aspect, phase] = ANY_DIRECTION.fit(vector);
+      const [mps, aspect, phase] = spherical(vector);
       const only = (amounts: Record<number, number>): number[] => [...firings.map((_, j) => amounts[j] ?? 0), phase];
       const pairs = firings.flatMap(({ sunAspect: a }, i) =>
         firings.slice(0, i).flatMap(({ sunAspect: b }, j) => {

@@ -1,6 +1,10 @@
 // How far an orbit about L1 or L2 strays from the line through the Sun and the Earth.
-import { vec3 } from '@alidade/math';
+import { addSeconds, earlier, secondsBetween } from '@alidade/astro';
+import type { Instant, Sky, Span } from '@alidade/astro';
+import { DAY, vec3 } from '@alidade/math';
 import type { Sample, Vec3 } from '@alidade/math';
+import { stateIn } from '@alidade/trajectory';
+import type { Segment } from '@alidade/trajectory';
 
 /** Where the angle between that line and the one through the spacecraft is taken. The two differ by 1% of it. */
 export type Vertex = 'spacecraft' | 'earth';
@@ -45,3 +49,28 @@ export function extremesOf(
   };
   return { least: refined(-1), greatest: refined(1) };
 }
+
+/** The extremes of a quantity that is never negative and changes over days, along segments without a gap. */
+export function extremesAlong(
+  segments: readonly Segment[],
+  { start, stop }: Span,
+  quantity: (state: Float64Array, time: Instant) => number,
+  sky: Sky,
+): Record<'min' | 'max', { value: number; time: Instant }> {
+  const timeAt = (x: number): Instant => earlier(stop, addSeconds(start, x));
+  const f = (x: number): number => quantity(stateIn(segments, timeAt(x), sky), timeAt(x));
+  const lengthS = secondsBetween(start, stop);
+  const count = Math.max(1, Math.ceil(lengthS / (4 * DAY)));
+  const found = Array.from({ length: count }, (_, k) =>
+    Object.values(extremesOf(f, (k * lengthS) / count, ((k + 1) * lengthS) / count, DAY / 2)),
+  )
+    .flat()
+    .sort((a, b) => a.value - b.value)
+    .map(({ x, value }) => ({ value, time: timeAt(x) }));
+  return { min: found[0], max: found[found.length - 1] };
+}
+
+export const excursionAt =
+  (vertex: Vertex, { ephemeris }: Sky) =>
+  (state: Float64Array, time: Instant): number =>
+    excursion(vec3.at(state), vec3.at(ephemeris.geocentricState('sun', time)), vertex);

@@ -1,6 +1,6 @@
 import type { Instant } from '@alidade/astro';
 import type { Vec3 } from '@alidade/math';
-import type { SunAspectThruster } from './burn-shape.ts';
+import type { DesignThruster } from './burn-shape.ts';
 import type { Vertex } from './excursion.ts';
 
 /** Times are in seconds from the start of the transfer. */
@@ -16,7 +16,7 @@ export interface InsertionGoal {
   readonly maxBurns: number;
   /** The cost of each m/s by which the first speed is changed. Without it, that speed stays. */
   readonly speedPenalty?: number;
-  readonly thrusters: readonly SunAspectThruster[];
+  readonly thrusters: readonly DesignThruster[];
   /** Of the equivalent delta-v. Without it the burns use no mass. */
   readonly ispS?: number;
 }

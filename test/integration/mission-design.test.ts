@@ -1,0 +1,132 @@
+import { DEGREE, vec3 } from '@alidade/math';
+import { beforeAll, expect, test } from 'vitest';
+import { PASSES, STATIONS } from '../../examples/herschel-planck/design-figures.mjs';
+import { example } from '../support/client.ts';
+import { useInstance } from '../support/instance.ts';
+import { distanceKm, plusDays, positionOf, velocityOf } from '../support/orbits.ts';
+
+const { api } = useInstance();
+const launch = JSON.parse(example('planck', 'transfer.json'));
+const goal = JSON.parse(example('planck', 'insertion.json'));
+let transfer, planck;
+
+const design = (job, input, spacecraft = 'planck') => api.run(`manoeuvre.${job}`, spacecraft, input);
+const secondsApart = (a, b) => (Date.parse(a) - Date.parse(b)) / 1000;
+const expectWithin = (value, expected, tolerance) =>
+  expect(Math.abs(value - expected), `${value}`).toBeLessThan(tolerance);
+const rowAt = async (orbit, time) => (await api.table(`/v1/orbits/${orbit}/ephemeris?start=${time}&stop=${time}`))[0];
+
+beforeAll(async () => {
+  await api.put('/v1/spacecraft/planck', example('planck'));
+  await api.put('/v1/spacecraft/other', { massKg: 500, solarAreaM2: 10, cr: 1.3, forceModel: { solarPressure: true } });
+  for (const [name, station] of Object.entries(STATIONS)) await api.put(`/v1/stations/${name}`, station);
+  transfer = await design('transfer', launch);
+  planck = await design('insertion', { orbit: transfer.orbit, ...goal });
+});
+
+test('the linear theory has the constants of Hechler and Yáñez 2006, section 2', async () => {
+  const theory = await design('linear-theory', { librationPoint: 'L2' });
+  expect(theory.distanceAu.toExponential(8)).toBe('1.00782405e-2');
+  expect(theory.distanceKm.toFixed(0)).toBe('1507683');
+  expectWithin(theory.k, 3.9405221845259, 1e-8);
+  // The report cuts c1 off, and does not round it.
+  expect([theory.c1.toFixed(9).slice(0, 9), theory.c2.toFixed(7)]).toEqual(['-0.545263', '3.1872293']);
+  expect([theory.inPlanePeriodDays.toFixed(3), theory.outOfPlanePeriodDays.toFixed(1)]).toEqual(['177.566', '184.0']);
+  expect(theory.escapeRatePerDay.toFixed(7)).toBe('0.0427355');
+  expect([theory.escapeDirectionDeg.toFixed(3), theory.nonEscapeDirectionDeg.toFixed(3)]).toEqual([
+    '28.602',
+    '-61.398',
+  ]);
+});
+
+test("the lift-off time and the launcher's conditions give table 3.7", async () => {
+  expectWithin(planck.perigee.aboveEscapeMps, -29.71058, 0.01);
+  expectWithin(transfer.perigee.aboveEscapeMps, -29.71058 + 0.01505, 0.01);
+  expectWithin(secondsApart(transfer.perigee.epoch, '2007-11-15T13:21:40.43Z'), 0, 1);
+  expect(planck.burns).toHaveLength(1);
+  expectWithin(planck.equivalentDeltaVMps, 182.038, 0.01 * 182.038);
+  const [burn] = planck.burns;
+  expectWithin(burn.day, 99.692, 1.5);
+  expectWithin(burn.phaseDeg, -12.089, 3);
+  expectWithin(burn.equivalentMps, (burn.magnitudeMps * 215) / 212.819, 0.001);
+  const sun = (await api.get(`/v1/bodies/sun?time=${burn.epoch}`)).positionKm;
+  const toSun = vec3.sub(sun, positionOf(await rowAt(planck.orbit, burn.epoch)));
+  expectWithin(vec3.angle(toSun, burn.deltaVMps) / DEGREE, 128.412, 0.002);
+  expectWithin(planck.angleDeg.max.value, 15, 0.002);
+
+  const epochs = [plusDays(transfer.perigee.epoch, 199.3314)];
+  const [elements] = (await design('lissajous-elements', { orbit: planck.orbit, epochs })).elements;
+  expectWithin(elements.a1Km, -11717, 500);
+  expectWithin(elements.a2Km, -19912, 500);
+  expectWithin(elements.ayKm, 353488, 5000);
+  expectWithin(elements.azKm, 311617, 5000);
+  expectWithin(elements.inPlanePhaseDeg, -0.724, 3);
+  expectWithin(elements.outOfPlanePhaseDeg, 201.87 - 360, 3);
+});
+
+test('its passes are those of table 3.8', async () => {
+  const input = { orbit: planck.orbit, stop: '2007-11-22T12:00:00Z', kinds: ['visibility'] };
+  const { events } = await api.run('orbit.events', 'planck', input);
+  for (const [name, times] of Object.entries(PASSES)) {
+    const own = events.filter(({ station }) => station === name);
+    expect(own.map(({ type }) => type)).toEqual(times.map((_, i) => (i % 2 ? 'set' : 'rise')));
+    own.forEach(({ time }, i) => expectWithin(secondsApart(time, times[i]), 0, 90));
+  }
+});
+
+test('a reference orbit stays on station, and is one ballistic path', async () => {
+  const rows = await api.table(`/v1/orbits/${transfer.orbit}/ephemeris?start=2008-03-01T00:00:00Z&step=432000`);
+  expectWithin(Math.min(...rows.map(distanceKm)), 1.2e6, 2e4);
+  expectWithin(Math.max(...rows.map(distanceKm)), 1.74e6, 2e4);
+  for (const [orbit, start] of [
+    [transfer.orbit, '2007-11-20T00:00:00Z'],
+    [transfer.orbit, '2011-06-01T00:00:00Z'],
+    [planck.orbit, '2008-01-01T00:00:00Z'],
+  ]) {
+    const stop = plusDays(start, 150);
+    const again = (await api.run('orbit.propagate', 'planck', { orbit, start, stop })).orbit;
+    expect(vec3.distance(positionOf(await rowAt(again, stop)), positionOf(await rowAt(orbit, stop)))).toBeLessThan(0.5);
+  }
+});
+
+test('an orbit from elements has them, but for the correction along the escape direction', async () => {
+  const epoch = '2030-03-01T00:00:00Z';
+  const given = { ayKm: 250_000, azKm: 120_000, inPlanePhaseDeg: 40, outOfPlanePhaseDeg: -70 };
+  const made = await design('lissajous-orbit', { librationPoint: 'L1', epoch, ...given, durationDays: 400 }, 'other');
+  const [found] = (await design('lissajous-elements', { orbit: made.orbit, epochs: [epoch] }, 'other')).elements;
+  const theory = await design('linear-theory', { librationPoint: 'L1' });
+  expect(found.librationPoint).toBe('L1');
+  expectWithin(found.azKm, 120_000, 0.01);
+  const [phase, rate] = [40 * DEGREE, (2 * Math.PI) / theory.inPlanePeriodDays / 86.4];
+  expectWithin(found.positionKm[0], (250_000 / theory.c2) * Math.cos(phase), 0.01);
+  const vy = -250_000 * rate * Math.cos(phase) + made.correctionMps * theory.escapeDirection[1];
+  expectWithin(found.velocityMps[1], vy, 1e-3);
+  const rows = await api.table(`/v1/orbits/${made.orbit}/ephemeris?step=864000`);
+  expect(rows.filter((row) => Math.abs(distanceKm(row) - 1.5e6) > 1.7e5)).toEqual([]);
+});
+
+test('a night launch reaches L1, and a spacecraft in flight is inserted there without changing its past', async () => {
+  const liftOff = '2031-04-20T01:10:00Z';
+  const way = await design('transfer', { ...launch, liftOff, durationDays: 200 }, 'other');
+  expect(way.librationPoint).toBe('L1');
+  const start = plusDays(liftOff, 10);
+  const limits = { minAngleDeg: 4, maxAngleDeg: 18, durationDays: 500 };
+  const inserted = await design('insertion', { orbit: way.orbit, start, ...limits }, 'other');
+  expect(velocityOf(await rowAt(inserted.orbit, start))).toEqual(velocityOf(await rowAt(way.orbit, start)));
+  expect(inserted.angleDeg.min.value).toBeGreaterThan(3.998);
+  expectWithin(inserted.angleDeg.max.value, 18, 0.002);
+  expectWithin(inserted.equivalentDeltaVMps, inserted.totalDeltaVMps, 0.01);
+});
+
+test('a design that cannot be had says why', async () => {
+  const failure = (job, input) => api.failure(`manoeuvre.${job}`, 'planck', input);
+  const orbit = transfer.orbit;
+  expect(await failure('transfer', { ...launch, forceModel: { thirdBodies: ['moon'] } })).toMatchObject({
+    code: 'no-solution',
+  });
+  expect(await failure('insertion', { orbit, ...goal, earliestDay: 55, latestDay: 65 })).toMatchObject({
+    code: 'no-solution',
+  });
+  expect(await failure('insertion', { orbit, ...goal, thrusters: ['side'] })).toMatchObject({ field: 'thrusters[0]' });
+  expect(await failure('insertion', { orbit, ...goal, minAngleDeg: 20 })).toMatchObject({ field: 'minAngleDeg' });
+});
