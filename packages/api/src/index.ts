@@ -10,6 +10,7 @@ export * from './jobs/monitoring.ts';
 export * from './jobs/orbit.ts';
 export * from './jobs/pointing.ts';
 export * from './jobs/spec.ts';
+export * from './plans.ts';
 export * from './pointing-products.ts';
 export * from './products.ts';
 export * from './routes/index.ts';

@@ -64,6 +64,11 @@ export const Manoeuvre = Strict({
       { description: 'For a finite burn that followed these axes: what it gave along them' },
     ),
   ),
+  plans: optional(
+    Type.Array(Type.String(), {
+      description: "The plan that it comes from: its id, with /2 and so on for the plan's later burns",
+    }),
+  ),
   offLoading: optional(Type.Boolean({ description: 'Set if it comes from a list of wheel off-loadings' })),
   unannounced: optional(
     Type.Boolean({ description: 'Set if a fit found it. Its mass is then not known, and is taken as zero' }),
@@ -119,6 +124,7 @@ export const CURRENT = 'current';
 export const CurrentOrbit = Strict({
   orbit: Id,
   restores: optional(Type.Integer({ description: 'After a roll-back, the version that it went back to' })),
+  refreshes: optional(Type.Integer({ description: 'After a change of burns, the version that was predicted again' })),
 });
 export type CurrentOrbit = Static<typeof CurrentOrbit>;
 
@@ -137,23 +143,5 @@ export const OrbitState = Strict({
   warnings: Warnings,
 });
 export type OrbitState = Static<typeof OrbitState>;
-
-export const PlanSummary = Strict({
-  method: Type.String(),
-  epoch: Utc,
-  deltaVMps: Vector('In GCRF'),
-  magnitudeMps: Type.Number(),
-  deltaMassKg: Type.Number(),
-  thruster: Nullable(Name),
-  librationPoint: Choice(['L1', 'L2']),
-  boundedDays: Type.Number({ description: 'How long the orbit was followed after the burn' }),
-  nearestKm: Type.Number(),
-  farthestKm: Type.Number(),
-  forceModel: ForceModel,
-  earthOrientation: EarthOrientationStatus,
-  planetaryEphemeris: Type.String(),
-  warnings: Warnings,
-});
-export type PlanSummary = Static<typeof PlanSummary>;
 
 export * from './fits.ts';

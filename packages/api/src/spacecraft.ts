@@ -11,6 +11,8 @@ import { Hdf5Mappings, SampleMappings } from './tables.ts';
 export * from './force-model.ts';
 export * from './tracking.ts';
 
+export const DEFAULT_PREDICTION_DAYS = 7;
+
 export const Spacecraft = Strict(
   {
     description: optional(Text('Free text', 2000)),
@@ -38,7 +40,7 @@ export const Spacecraft = Strict(
     predictionDays: positive('How far the current orbit reaches past the newest accepted solution', {
       minimum: 1e-3,
       maximum: 3660,
-      default: 7,
+      default: DEFAULT_PREDICTION_DAYS,
     }),
     ...PROPULSION_FIELDS,
     burnErrors: optional(

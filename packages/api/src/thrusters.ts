@@ -51,13 +51,3 @@ export const PROPULSION_FIELDS = {
   sunAxis: optional(Vector("The unit vector in the body that a burn's attitude brings nearest to the Sun")),
   manoeuvreConstraints: optional(ManoeuvreConstraints),
 };
-
-/** In the input of a job that makes a plan. */
-export const THRUSTER_CHOICE = {
-  thruster: optional(
-    Type.String({ ...Name, description: "By default all that have a sunAspectDeg, or else the spacecraft's first" }),
-  ),
-  thrusters: optional(
-    Type.Array(Name, { minItems: 1, maxItems: 100, uniqueItems: true, description: 'Several that fire together' }),
-  ),
-};

@@ -14,6 +14,7 @@ export const ERROR_CATALOGUE = {
   'not-found': { status: 404, title: 'There is no such thing' },
   conflict: { status: 409, title: 'The request conflicts with what is stored' },
   withdrawn: { status: 409, title: 'The upload has been withdrawn' },
+  'check-failed': { status: 409, title: 'The plan fails a check' },
   'precondition-failed': { status: 412, title: 'The version has changed' },
   'too-large': { status: 413, title: 'The request or its answer is too large' },
   unsupported: { status: 422, title: 'The input uses a feature that is not supported' },

@@ -1,10 +1,13 @@
 // What several services load and store in the same way.
 export * from './attitude-tables.ts';
 export * from './attitudes.ts';
+export * from './current-orbit.ts';
 export * from './joined-orbits.ts';
 export * from './names.ts';
+export * from './off-loadings.ts';
 export * from './orbit-drafts.ts';
 export * from './orbits.ts';
+export * from './outdated.ts';
 export * from './plans.ts';
 export * from './sigmas.ts';
 export * from './stations.ts';

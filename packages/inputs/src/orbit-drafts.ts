@@ -27,6 +27,7 @@ function describeBurn(burn: Burn, sky: Sky): Manoeuvre {
   return {
     ...{ epoch: formatUtc(epoch, sky.leapSeconds), deltaVMps, frame, deltaMassKg },
     durationS: isImpulse(burn) ? undefined : durationS,
+    plans: burn.plans?.length ? [...burn.plans] : undefined,
     offLoading: isOffLoading(burn) || undefined,
     unannounced: nominalEpoch === undefined ? undefined : true,
   };

@@ -9,8 +9,10 @@ import { DEFAULT_FORCE_MODEL, hasPlates, orbitCaveats, orbitUntil } from '@alida
 import type { BurnErrors, ForceModel, ModelledOrbit, Orbit, Vehicle } from '@alidade/trajectory';
 import { attitudeTableBlob } from './attitude-tables.ts';
 import { orbitBlob, unpackOrbitBlob } from './joined-orbits.ts';
-import { firstChangedOffLoading, listedOffLoadings, withOffLoadings } from './off-loadings.ts';
-import type { OffLoadings } from './off-loadings.ts';
+import { appliesPlans, listedBurns, withListedBurns } from './listed-burns.ts';
+import type { ListedBurns } from './listed-burns.ts';
+import { findOutdated } from './outdated.ts';
+import type { Outdated } from './outdated.ts';
 
 export const STORED_ORBIT = packedFormat<Orbit>('orbit', 1);
 
@@ -28,16 +30,16 @@ export interface StoredOrbit extends Span {
 
 type OrbitRow = ProductRow<OrbitSummary, Provenance>;
 
-function warnedOf(changed: Instant | undefined, row: OrbitRow, snapshot: Snapshot): OrbitRow {
+function warnedOf(changed: Outdated | undefined, row: OrbitRow, snapshot: Snapshot): OrbitRow {
   if (changed === undefined) return row;
-  const warning = `the listed off-loadings have changed since the prediction was made, so it is out of date from ${snapshot.utc(changed)}: propagate it again`;
+  const warning = `${changed.by} have changed since the prediction was made, so it is out of date from ${snapshot.utc(changed.from)}: propagate it again`;
   return { ...row, summary: { ...row.summary, warnings: [warning, ...row.summary.warnings] } };
 }
 
 /** An orbit that is to be read as it is. Its warnings say if it is out of date. */
 export async function findOrbit(snapshot: Snapshot, id: string, spacecraft?: string): Promise<OrbitRow> {
   const row = await snapshot.product<OrbitSummary>('orbit', id, spacecraft);
-  return warnedOf(await firstChangedOffLoading(snapshot, row), row, snapshot);
+  return warnedOf(await findOutdated(snapshot, row), row, snapshot);
 }
 
 function attached({ snapshot, attach }: JobContext<unknown>, row: OrbitRow): StoredOrbit {
@@ -48,6 +50,10 @@ function attached({ snapshot, attach }: JobContext<unknown>, row: OrbitRow): Sto
   return { start, stop, summary, inheritedWarnings, blobId: attach(orbitBlob(snapshot.db, row)) };
 }
 
+/** For a part of a joined orbit, which may be out of date where it is no longer used. */
+export const attachPiece = async (job: JobContext<unknown>, id: string): Promise<StoredOrbit> =>
+  attached(job, await job.snapshot.product<OrbitSummary>('orbit', id, job.spacecraft));
+
 /** Finds one of the job's spacecraft's orbits, and attaches it for `compute`. */
 export const attachOrbit = async (job: JobContext<unknown>, id: string): Promise<StoredOrbit> =>
   attached(job, await findOrbit(job.snapshot, id, job.spacecraft));
@@ -55,9 +61,9 @@ export const attachOrbit = async (job: JobContext<unknown>, id: string): Promise
 /** The same for a job that integrates on from it. For that one, an orbit ends where it goes out of date. */
 export async function attachToFly(job: JobContext<unknown>, id: string): Promise<StoredOrbit> {
   const row = await job.snapshot.product<OrbitSummary>('orbit', id, job.spacecraft);
-  const changed = await firstChangedOffLoading(job.snapshot, row);
-  const isCut = changed !== undefined && changed > row.start;
-  return attached(job, isCut ? { ...row, stop: changed } : warnedOf(changed, row, job.snapshot));
+  const changed = await findOutdated(job.snapshot, row, { plans: appliesPlans(job) });
+  const isCut = changed !== undefined && changed.from > row.start;
+  return attached(job, isCut ? { ...row, stop: changed.from } : warnedOf(changed, row, job.snapshot));
 }
 
 /** An orbit with the force model and vehicle that a job will fly it with. */
@@ -68,7 +74,7 @@ export interface OrbitInput {
   readonly forceModel: ForceModel;
   readonly vehicle: Vehicle;
   readonly burnErrors?: BurnErrors;
-  readonly offLoadings: OffLoadings;
+  readonly listed: ListedBurns;
   readonly warnings: readonly string[];
 }
 
@@ -134,19 +140,20 @@ export async function modelOrbit(
   );
   await attachForceData(job, dynamics(spacecraft).forceModel);
   const flown = spanOf([from, to, later(orbit.start, earlier(from, orbit.stop))]);
-  const offLoadings = { ...flown, burns: await listedOffLoadings(job, flown), afresh: false };
+  const listed = await listedBurns(job, flown);
   const errors = spacecraft.burnErrors;
   const burnErrors = errors && { magnitudeFraction: errors.magnitudeFraction, direction: errors.directionDeg * DEGREE };
   return {
-    input: { blobId: orbit.blobId, until: orbit.stop, ...dynamics(spacecraft), burnErrors, offLoadings, warnings },
+    input: { blobId: orbit.blobId, until: orbit.stop, ...dynamics(spacecraft), burnErrors, listed, warnings },
     spacecraft,
   };
 }
 
 export function openOrbit(
-  { blobId, until, warnings, offLoadings, ...dynamics }: OrbitInput,
+  { blobId, until, warnings, listed, ...dynamics }: OrbitInput,
   context: TaskContext,
 ): { orbit: ModelledOrbit; warnings: string[] } {
-  const orbit = withOffLoadings(orbitUntil({ ...parsedOrbit(blobId, context), ...dynamics }, until), offLoadings);
-  return { orbit, warnings: [...warnings, ...orbitCaveats(orbit, context.sky)] };
+  const stored = orbitUntil({ ...parsedOrbit(blobId, context), ...dynamics }, until);
+  const { orbit, warnings: aboutBurns } = withListedBurns(stored, listed, context.sky);
+  return { orbit, warnings: [...warnings, ...aboutBurns, ...orbitCaveats(orbit, context.sky)] };
 }

@@ -4,7 +4,7 @@ import { DEFAULT_PAGE_SIZE, toPage } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
 
 export type ConfigurationKind =
-  'station' | 'spacecraft' | 'packet-definition' | 'star-catalogue' | 'calibration' | 'current-orbit';
+  'station' | 'spacecraft' | 'packet-definition' | 'star-catalogue' | 'calibration' | 'current-orbit' | 'propellant';
 
 export interface ConfigurationRow<T = unknown> {
   readonly kind: ConfigurationKind;

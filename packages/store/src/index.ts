@@ -10,6 +10,7 @@ export * from './notifications.ts';
 export * as packets from './packets.ts';
 export { DEFAULT_PAGE_SIZE } from './paging.ts';
 export type { Page, PageRequest } from './paging.ts';
+export * as plans from './plans.ts';
 export * as products from './products.ts';
 export type { ProductKind, ProductRow } from './products.ts';
 export * as tokens from './tokens.ts';

@@ -1,4 +1,4 @@
-import { compareInstants, widen } from '@alidade/astro';
+import { compareInstants, secondsBetween, widen } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import { required } from '@alidade/errors';
 import { mat3, vec3 } from '@alidade/math';
@@ -35,11 +35,19 @@ export const keyOf = (burn: Burn): Instant => burn.nominalEpoch ?? burn.epoch;
 /** A burn of under a millisecond counts as one. */
 export const isImpulse = ({ durationS = 0 }: Burn): boolean => durationS < 1e-3;
 export const isOffLoading = (burn: Burn): boolean => burn.offLoadingSigmaMps !== undefined;
-export const byEpoch = (a: Burn, b: Burn): number => compareInstants(a.epoch, b.epoch);
+export const byEpoch = (a: Pick<Burn, 'epoch'>, b: Pick<Burn, 'epoch'>): number => compareInstants(a.epoch, b.epoch);
 
 /** From ignition to cut-off. */
 export function spanOfBurn(burn: Burn): Span {
   return widen({ start: burn.epoch, stop: burn.epoch }, isImpulse(burn) ? 0 : Number(burn.durationS) / 2);
+}
+
+/** Whether two burns are one, as far as a file's rounding and its choice of axes let that be told. */
+export function isCopyOf(a: Burn, b: Burn): boolean {
+  const size = vec3.norm(b.deltaVMps);
+  const off = a.frame === b.frame ? vec3.distance(a.deltaVMps, b.deltaVMps) : Math.abs(vec3.norm(a.deltaVMps) - size);
+  const withinS = Math.max(1, 0.1 * (a.durationS ?? 0), 0.1 * (b.durationS ?? 0));
+  return Math.abs(secondsBetween(a.epoch, b.epoch)) <= withinS && off <= 1e-3 * size;
 }
 
 /** The three components. An impulse's are in GCRF. */

@@ -2,14 +2,11 @@ import { createHash, randomInt, randomUUID } from 'node:crypto';
 import { JOB_SPECS, routes } from '@alidade/api';
 import type { Job, Problem } from '@alidade/api';
 import { AlidadeError, errorInField } from '@alidade/errors';
-import { getVersion, notFound } from '@alidade/platform';
+import { getVersion, notFound, waitForJob } from '@alidade/platform';
 import type { Call, Platform, Router } from '@alidade/platform';
 import { jobs } from '@alidade/store';
 import type { JobRow } from '@alidade/store';
 import { checkJobInput } from './job-input.ts';
-
-/** In case a notification is lost. */
-const POLL_MS = 1000;
 
 function view(job: JobRow): Job {
   const { id, type, spacecraft, state, progress, input, requestId, createdBy } = job;
@@ -72,7 +69,7 @@ async function submit(platform: Platform, call: Call<typeof routes.submitJob>): 
 }
 
 export function jobRoutes(router: Router, platform: Platform): void {
-  const { db, notifications, stopping } = platform;
+  const { db } = platform;
   const find = async (id: string): Promise<JobRow> => {
     const job = await jobs.find(db, id);
     if (!job || job.parentId !== undefined) throw notFound('job', id);
@@ -85,19 +82,9 @@ export function jobRoutes(router: Router, platform: Platform): void {
     return view(job);
   });
 
-  router.on(routes.getJob, async ({ params: { id }, query: { wait = 0 }, reply }) => {
-    const deadline = Date.now() + 1000 * wait;
-    const done = new AbortController();
-    stopping.addEventListener('abort', () => done.abort(), { signal: done.signal });
-    reply.raw.once('close', () => done.abort());
-    for (;;) {
-      // Listening begins before the look, so that an event between the two is not missed.
-      const change = notifications.next(id, Math.min(POLL_MS, Math.max(0, deadline - Date.now())), done.signal);
-      const job = await find(id);
-      if (jobs.hasEnded(job) || Date.now() >= deadline || done.signal.aborted) return view(job);
-      await change;
-    }
-  });
+  router.on(routes.getJob, async ({ params: { id }, query: { wait = 0 }, reply }) =>
+    view(await waitForJob(platform, id, wait, reply)),
+  );
 
   router.on(routes.listJobs, async ({ query }) => {
     const { items, next } = await jobs.list(db, query);

@@ -1,6 +1,7 @@
 import { thinAttitude } from '@alidade/inputs';
 import { analyseCovariance } from './covariance-job.ts';
 import { acceptOrbit } from './current/accept-job.ts';
+import { refreshOrbit } from './current/refresh-job.ts';
 import { readFixes } from './determine/gnss.ts';
 import { determineOrbit } from './determine/job.ts';
 import { residualRows } from './determine/residual-table.ts';
@@ -14,6 +15,7 @@ export const orbitTasks = [
   propagateOrbit.task,
   determineOrbit.task,
   acceptOrbit.task,
+  refreshOrbit.task,
   analyseCovariance.task,
   findOrbitEvents.task,
   parseOrbit,

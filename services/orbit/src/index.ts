@@ -1,6 +1,7 @@
 import type { Service } from '@alidade/platform';
 import { analyseCovariance } from './covariance-job.ts';
 import { acceptOrbit } from './current/accept-job.ts';
+import { refreshOrbit } from './current/refresh-job.ts';
 import { currentOrbitRoutes } from './current/routes.ts';
 import { determineOrbit } from './determine/job.ts';
 import { findOrbitEvents } from './events-job.ts';
@@ -13,7 +14,7 @@ import { trackingRoutes } from './tracking/routes.ts';
 
 export const orbitService: Service = {
   name: 'orbit',
-  jobs: [propagateOrbit, determineOrbit, acceptOrbit, analyseCovariance, findOrbitEvents],
+  jobs: [propagateOrbit, determineOrbit, acceptOrbit, refreshOrbit, analyseCovariance, findOrbitEvents],
   routes(router, platform) {
     for (const add of [orbitRoutes, currentOrbitRoutes, trackingRoutes, exclusionRoutes, offLoadingRoutes, fitRoutes])
       add(router, platform);

@@ -1,11 +1,20 @@
 import { orbitPropagate } from '@alidade/api';
-import type { JobInput, OrbitSummary } from '@alidade/api';
+import type { JobInput, OrbitSummary, PlanSummary } from '@alidade/api';
 import { contains } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
-import { attachToFly, modelOrbit, openOrbit, orbitDraft, STORED_PLAN, usesEarthOrientation } from '@alidade/inputs';
+import {
+  attachToFly,
+  burnsOfPlan,
+  isInForce,
+  modelOrbit,
+  openOrbit,
+  orbitDraft,
+  readPlanBook,
+  stateOfPlan,
+  usesEarthOrientation,
+} from '@alidade/inputs';
 import { defineJob } from '@alidade/platform/compute';
 import type { JobContext, ProductDraft, SaveContext } from '@alidade/platform/compute';
-import { products } from '@alidade/store';
 import { predict, takeOver } from '@alidade/trajectory';
 import type { Burn } from '@alidade/trajectory';
 
@@ -20,9 +29,12 @@ async function addedBurns({
     frame,
     deltaMassKg,
   }));
-  for (const id of input.plans ?? []) {
-    await snapshot.product('plan', id, spacecraft);
-    burns.push({ ...STORED_PLAN.unpack(await products.data(snapshot.db, id)).burn, plans: [id] });
+  for (const [i, id] of (input.plans ?? []).entries()) {
+    const { summary } = await snapshot.product<PlanSummary>('plan', id, spacecraft);
+    const own = burnsOfPlan(snapshot, await readPlanBook(snapshot, spacecraft), id, summary.burns);
+    const wanted = own.filter(({ outcome }) => outcome.state === 'draft' || isInForce(outcome));
+    if (wanted.length === 0) throw errorInField(`plans[${i}]`, `the plan was ${stateOfPlan(own)}`, 'conflict');
+    burns.push(...wanted.map(({ burn }) => burn));
   }
   return burns;
 }

@@ -5,7 +5,7 @@ import { pointingCompare, pointingSlew } from './attitude-analysis.ts';
 import { stationKeeping } from './manoeuvre.ts';
 import { MISSION_DESIGN_JOBS } from './mission-design.ts';
 import { pointingMeasureJitter, pointingMeasureNoise } from './monitoring.ts';
-import { orbitAccept, orbitCovariance, orbitDetermine, orbitEvents, orbitPropagate } from './orbit.ts';
+import { orbitAccept, orbitCovariance, orbitDetermine, orbitEvents, orbitPropagate, orbitRefresh } from './orbit.ts';
 import { pointingCalibrateDistortion, pointingReconstruct, pointingReviewCatalogue } from './pointing.ts';
 import type { JobSpec } from './spec.ts';
 
@@ -13,6 +13,7 @@ export const JOB_SPECS: readonly JobSpec[] = [
   orbitPropagate,
   orbitDetermine,
   orbitAccept,
+  orbitRefresh,
   orbitCovariance,
   orbitEvents,
   ...MISSION_DESIGN_JOBS,

@@ -1,7 +1,6 @@
 import Type from 'typebox';
-import { Choice, Id, Name, optional, positive, Reference, Strict, Time } from '../common.ts';
-import { PlanSummary } from '../products.ts';
-import { ForceModel } from '../spacecraft.ts';
+import { Choice, optional, positive, Reference, Strict, Time } from '../common.ts';
+import { PLAN_INPUT, PLAN_RESULT } from '../plans.ts';
 import { EXAMPLE_ID, jobSpec } from './spec.ts';
 
 export const stationKeeping = jobSpec({
@@ -12,8 +11,7 @@ export const stationKeeping = jobSpec({
     orbit: Reference('orbit', 'The orbit to correct'),
     epoch: Time('Of the burn'),
     method: optional(Choice(['non-escape'])),
-    forceModel: optional(ForceModel),
-    thruster: optional(Type.String({ ...Name, description: "By default the spacecraft's first" })),
+    ...PLAN_INPUT,
     horizonDays: optional(
       Type.Number({
         minimum: 200,
@@ -32,6 +30,12 @@ export const stationKeeping = jobSpec({
     maxDistanceKm: 2_500_000,
     maxDeltaVMps: 200,
   },
-  result: Strict({ plan: Id, ...PlanSummary.properties }),
+  result: Strict({
+    ...PLAN_RESULT,
+    librationPoint: Choice(['L1', 'L2']),
+    boundedDays: Type.Number({ description: 'How long the orbit was followed after the burn' }),
+    nearestKm: Type.Number(),
+    farthestKm: Type.Number(),
+  }),
   example: { orbit: EXAMPLE_ID, epoch: '2011-04-01T00:00:00Z' },
 });

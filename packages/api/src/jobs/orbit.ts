@@ -14,6 +14,7 @@ import {
   Vector,
   Warnings,
 } from '../common.ts';
+import { ReconstructedBurn } from '../plans.ts';
 import {
   EarthOrientationStatus,
   Estimate,
@@ -97,8 +98,9 @@ export const orbitPropagate = jobSpec({
       ),
     ),
     plans: optional(
-      Type.Array(Reference('plan', 'A plan whose burn is applied'), { maxItems: 1000, uniqueItems: true }),
+      Type.Array(Reference('plan', 'A draft whose burns are applied'), { maxItems: 1000, uniqueItems: true }),
     ),
+    approvedPlans: optional(Type.Boolean({ default: true, description: 'Whether the approved burns are applied' })),
   }),
   defaults: {},
   runsBackwards: true,
@@ -142,6 +144,12 @@ export const orbitDetermine = jobSpec({
         description: "The limit for editing, in sigmas or in the residuals' own scatter if that is larger",
       }),
     ),
+    reconstruct: optional(
+      Type.Boolean({
+        description:
+          "Whether the plans' burns in the arc are booked as reconstructed: by default for tracking, and not for an ephemeris",
+      }),
+    ),
     maxIterations: optional(Type.Integer({ minimum: 1, maximum: 200 })),
     maxNormalisedRms: positive('A fit to tracking fails if its residuals end above this many sigmas RMS'),
   }),
@@ -169,6 +177,7 @@ export const orbitDetermine = jobSpec({
     finalSigmas: optional(FinalSigmas),
     change: FitSummary.properties.change,
     residuals: Type.Array(ResidualStatistics),
+    reconstructed: Type.Array(ReconstructedBurn),
   }),
   example: { apriori: EXAMPLE_ID },
 });
@@ -246,6 +255,16 @@ export const orbitAccept = jobSpec({
     ),
   }),
   example: { orbit: EXAMPLE_ID },
+});
+
+export const orbitRefresh = jobSpec({
+  type: 'orbit.refresh',
+  service: 'orbit',
+  summary: 'Predicts the current orbit again from where its burns or off-loadings are out of date',
+  input: Strict({}),
+  defaults: {},
+  result: Strict({ ...ORBIT_RESULT, version: Type.Integer({ description: 'Of the current orbit' }) }),
+  example: {},
 });
 
 const EVENT_KINDS = ['visibility', 'earth-shadow', 'moon-shadow', 'moon-occultation', 'apsides'] as const;

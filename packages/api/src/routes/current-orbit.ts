@@ -1,5 +1,5 @@
 import Type from 'typebox';
-import { Id, Strict, Timestamp } from '../common.ts';
+import { Id, optional, Strict, Timestamp, Warnings } from '../common.ts';
 import { CurrentOrbit } from '../products.ts';
 import { BySpacecraft, VERSIONED_PUT, VersionQuery } from './route.ts';
 import type { Route } from './route.ts';
@@ -7,7 +7,12 @@ import type { Route } from './route.ts';
 const url = '/v1/spacecraft/:sc/current-orbit';
 const base = { service: 'orbit', tag: 'Orbits', params: BySpacecraft } as const;
 const VERSION = { version: Type.Integer(), ...CurrentOrbit.properties };
-const write = { ...base, role: 'operator', headers: VERSIONED_PUT.headers, response: Strict(VERSION) } as const;
+const write = {
+  ...base,
+  role: 'operator',
+  headers: VERSIONED_PUT.headers,
+  response: Strict({ ...VERSION, warnings: optional(Warnings) }),
+} as const;
 
 export const currentOrbitRoutes = {
   getCurrentOrbit: {
@@ -31,8 +36,9 @@ export const currentOrbitRoutes = {
     ...write,
     method: 'PUT',
     url,
-    summary: 'Make an orbit current, as it is',
-    description: 'The job orbit.accept joins a solution to the current orbit instead.',
+    summary: 'Make an orbit current',
+    description:
+      'A prediction that lacks an approved burn is refreshed. The job orbit.accept joins a solution to the current orbit instead.',
     body: Strict({ orbit: Id }),
     statuses: [200, 201],
   },

@@ -2,6 +2,7 @@ import { administrationRoutes } from './administration.ts';
 import { attitudeAnalysisRoutes } from './attitude-analysis.ts';
 import { configurationRoutes } from './configuration.ts';
 import { currentOrbitRoutes } from './current-orbit.ts';
+import { planRoutes } from './plans.ts';
 import { pointingRoutes } from './pointing.ts';
 import { productRoutes } from './products.ts';
 import { skyRoutes } from './sky.ts';
@@ -16,6 +17,7 @@ export const routes = {
   ...skyRoutes,
   ...productRoutes,
   ...currentOrbitRoutes,
+  ...planRoutes,
   ...telemetryRoutes,
   ...pointingRoutes,
   ...attitudeAnalysisRoutes,

@@ -2,20 +2,11 @@ import { FRAMES } from '@alidade/astro';
 import Type from 'typebox';
 import { Choice, Id, Name, nonNegative, optional, PageOf, Strict, Time, Utc, Warnings } from '../common.ts';
 import { Exclusion } from '../exclusion.ts';
-import {
-  EphemerisView,
-  FitSummary,
-  OffLoadingList,
-  OrbitState,
-  OrbitSummary,
-  PlanSummary,
-  ProductOf,
-} from '../products.ts';
+import { EphemerisView, FitSummary, OffLoadingList, OrbitState, OrbitSummary, ProductOf } from '../products.ts';
 import { ById, list, read, ROWS, upload } from './route.ts';
 import type { Route } from './route.ts';
 
 const orbit = { service: 'orbit', tag: 'Orbits' } as const;
-const manoeuvre = { service: 'manoeuvre', tag: 'Plans' } as const;
 const WHOSE = { spacecraft: optional(Type.String({ ...Name, description: 'Needed if the id is "current"' })) };
 const JsonOrOpm = optional(Choice(['json', 'opm'], { default: 'json' }));
 
@@ -136,24 +127,5 @@ export const productRoutes = {
     params: ById,
     query: Strict({ format: optional(Choice(['csv'])) }),
     downloads: ['text/csv'],
-  },
-
-  listPlans: {
-    ...manoeuvre,
-    ...list,
-    url: '/v1/spacecraft/:sc/plans',
-    summary: "List a spacecraft's plans, newest first",
-    response: PageOf(ProductOf(PlanSummary)),
-  },
-  getPlan: {
-    ...manoeuvre,
-    ...read,
-    url: '/v1/plans/:id',
-    summary: 'Get a plan',
-    description: 'The OPM holds the state just before the burn, and the burn.',
-    params: ById,
-    query: Strict({ format: JsonOrOpm }),
-    response: ProductOf(PlanSummary),
-    downloads: ['text/plain'],
   },
 } as const satisfies Record<string, Route>;

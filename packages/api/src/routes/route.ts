@@ -19,6 +19,8 @@ export interface Route {
   readonly headers?: TObject;
   /** A JSON body. */
   readonly body?: TSchema;
+  /** Whether an empty body stands for `{}`. */
+  readonly bodyIsOptional?: boolean;
   /** Or a file, recognised by its content; this describes it. */
   readonly file?: string;
   /** The statuses of success, the usual one first; 200 by default. */

@@ -1,6 +1,7 @@
 // The part of the platform that computing processes load too. It leaves out the HTTP server and the queue.
 export * from '../http/rows.ts';
 export * from '../jobs/definition.ts';
+export * from '../jobs/requests.ts';
 export * from '../package.ts';
 export * from '../problem.ts';
 export * from '../snapshot.ts';

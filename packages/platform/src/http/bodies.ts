@@ -111,8 +111,9 @@ export async function withStagedBody<T>(
 }
 
 /** Whatever the content type says, since `curl -d` calls JSON a form. */
-export async function readJsonBody(request: IncomingMessage): Promise<unknown> {
+export async function readJsonBody(request: IncomingMessage, isOptional = false): Promise<unknown> {
   const bytes = await readAll(request, LIMITS.json);
+  if (bytes.length === 0 && isOptional) return {};
   if (bytes.length === 0) throw new AlidadeError('invalid-input', 'the request needs a JSON body');
   const text = decodeText(bytes);
   try {

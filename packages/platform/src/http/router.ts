@@ -64,7 +64,7 @@ export function createRouter(app: FastifyInstance, platform: Platform): Router {
             params: check.params(request.params),
             query: check.query(request.query),
             headers: check.headers(request.headers),
-            body: checkBody?.(await readJsonBody(request.raw)),
+            body: checkBody?.(await readJsonBody(request.raw, route.bodyIsOptional)),
             stream: request.raw,
             actor: { name: token.name, requestId: request.id },
             tokenId: token.id,

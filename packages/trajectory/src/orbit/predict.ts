@@ -1,9 +1,8 @@
 import { earlier, formatSpan, formatUtc } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
-import { vec3 } from '@alidade/math';
 import { historyAt } from '../burn-history.ts';
-import { spanOfBurn } from '../burns.ts';
+import { isCopyOf, isOffLoading, spanOfBurn } from '../burns.ts';
 import type { Burn } from '../burns.ts';
 import { anchorAt } from './anchor.ts';
 import type { ModelledOrbit } from './anchor.ts';
@@ -30,13 +29,8 @@ export interface Prediction {
 
 /** An orbit may carry a burn already, by way of its plan or that plan's OPM. It is then not applied a second time. */
 function isSameBurn(a: Burn, b: Burn): boolean {
-  if (!a.plans) return false;
-  return (
-    a.plans.some((plan) => b.plans?.includes(plan)) ||
-    (a.epoch === b.epoch &&
-      b.frame === 'GCRF' &&
-      vec3.distance(a.deltaVMps, b.deltaVMps) <= 1e-9 * vec3.norm(a.deltaVMps))
-  );
+  if (!a.plans && !b.plans) return false;
+  return a.plans?.some((plan) => b.plans?.includes(plan)) === true || (!isOffLoading(b) && isCopyOf(a, b));
 }
 
 /** The orbit as it stood before `stop`. Its later burns are still to come. */
@@ -83,6 +77,11 @@ export function predict(
   const { vehicle, flown, pending } = historyAt(last, last.epoch, (burn) => burn.epoch < last.epoch);
   const segments = [...clipSegments(source.segments, { start, stop: from }).filter(() => start < from), ...flight];
   const warnings = [...anchor.warnings, ...breakWarnings(source, from, stop, sky)];
+  for (const { epoch } of addedBurns) {
+    const [plan] = carried.find((other) => other.plans && other.epoch === epoch)?.plans ?? [];
+    if (plan)
+      warnings.push(`the burn at ${formatUtc(epoch, sky.leapSeconds)} comes on top of that of the plan ${plan}`);
+  }
   if (end.uncertainty?.omitsBurnErrors) warnings.push(BURN_ERRORS_OMITTED);
   const { forceModel, measured, priorValues } = source;
   return { orbit: { segments, vehicle, flown, pending, forceModel, measured, priorValues }, warnings };

@@ -1,29 +1,26 @@
 import { randomUUID } from 'node:crypto';
-import { orbitAccept } from '@alidade/api';
-import type { CurrentOrbit, Spacecraft } from '@alidade/api';
-import { addSeconds, ALL_TIME, formatSpan, formatUtc } from '@alidade/astro';
-import type { Instant, Sky, Span } from '@alidade/astro';
-import { AlidadeError, errorInField } from '@alidade/errors';
+import { DEFAULT_PREDICTION_DAYS, orbitAccept } from '@alidade/api';
+import type { Spacecraft } from '@alidade/api';
+import { addSeconds, ALL_TIME, formatUtc } from '@alidade/astro';
+import type { Instant, Sky } from '@alidade/astro';
+import { errorInField } from '@alidade/errors';
 import {
   attachOrbit,
+  attachPiece,
   joinPieces,
   modelOrbit,
   openOrbit,
   orbitDraft,
   parsedOrbit,
-  STORED_PIECES,
   usesEarthOrientation,
 } from '@alidade/inputs';
 import type { StoredOrbit, StoredPiece } from '@alidade/inputs';
 import { DAY, KM, vec3 } from '@alidade/math';
 import { defineJob } from '@alidade/platform/compute';
-import { configurations } from '@alidade/store';
 import { clipSegments, predict, segmentAt, segmentState } from '@alidade/trajectory';
 import type { Orbit } from '@alidade/trajectory';
-import { saveOrbit } from '../propagate-job.ts';
 import { currentPieces } from './pieces.ts';
-
-const DEFAULT_PREDICTION_DAYS = 7;
+import { joinedDraft, saveCurrentOrbit } from './save.ts';
 
 /** The solution replaces what there was in its span. Unless a later solution exists, its prediction replaces all that follows. */
 function overlay(old: readonly StoredPiece[], solution: StoredPiece, prediction: StoredPiece): StoredPiece[] {
@@ -37,16 +34,6 @@ function distanceAt(time: Instant, orbits: readonly Orbit[], sky: Sky): number |
     .flatMap((orbit) => segmentAt(orbit, time) ?? [])
     .map((segment) => vec3.at(segmentState(segment, time, sky)));
   return positions.length === 2 ? vec3.distance(positions[0], positions[1]) / KM : null;
-}
-
-function gapWarnings(pieces: readonly Span[], sky: Sky): string[] {
-  return pieces
-    .slice(1)
-    .flatMap(({ start }, i) =>
-      start > pieces[i].stop
-        ? [`nothing covers ${formatSpan({ start: pieces[i].stop, stop: start }, sky.leapSeconds)}`]
-        : [],
-    );
 }
 
 /** Burns that the orbit until now had after the solution's end, and that the new one lacks. */
@@ -80,7 +67,7 @@ export const acceptOrbit = defineJob(orbitAccept, {
 
     const { version, pieces: old, notes } = await currentPieces(job);
     const stored: Record<string, StoredOrbit> = { [solutionId]: solution };
-    for (const { id } of old) stored[id] ??= await attachOrbit(job, id);
+    for (const { id } of old) stored[id] ??= await attachPiece(job, id);
     const added = { id: solutionId, start: solution.start, stop: solution.stop, isSolution: true };
     const next = { id: randomUUID(), start: solution.stop, stop, isSolution: false, follows: solutionId };
     return { source, version, notes, stored, old, added, next, pieces: overlay(old, added, next) };
@@ -109,24 +96,10 @@ export const acceptOrbit = defineJob(orbitAccept, {
     const inherited = pieces
       .toReversed()
       .flatMap(({ id }) => (id === next.id ? (prediction?.summary.warnings ?? []) : stored[id].inheritedWarnings));
-    const draft = orbitDraft(
-      joined,
-      'joined',
-      { ...usage, warnings: [...gapWarnings(pieces, sky), ...inherited] },
-      sky,
-      STORED_PIECES.pack(pieces),
-    );
-    const utc = (time: Instant): string => formatUtc(time, sky.leapSeconds);
     return {
       version,
       prediction: prediction && { id: next.id, draft: prediction },
-      draft: {
-        ...draft,
-        summary: {
-          ...draft.summary,
-          pieces: pieces.map(({ id, start, stop }) => ({ orbit: id, start: utc(start), stop: utc(stop) })),
-        },
-      },
+      draft: joinedDraft(joined, pieces, { ...usage, warnings: inherited }, sky),
       changeKm: {
         atStart: distanceAt(added.start, [...previous, solution], sky),
         atStop: distanceAt(added.stop, [...previous, solution], sky),
@@ -135,18 +108,8 @@ export const acceptOrbit = defineJob(orbitAccept, {
     };
   },
 
-  async save(job, { version, prediction, draft, changeKm, notes }) {
-    const { tx, spacecraft: name } = job;
-    if ((await configurations.lockNewest(tx, 'current-orbit', name)) !== version)
-      throw new AlidadeError('conflict', 'the current orbit has changed since this job was submitted: submit it again');
-    if (prediction) await job.addProduct('orbit', prediction.draft, prediction.id);
-    const result = await saveOrbit(job, draft);
-    configurations.add(tx, {
-      kind: 'current-orbit',
-      name,
-      version: version + 1,
-      document: { orbit: result.orbit } satisfies CurrentOrbit,
-    });
-    return { ...result, version: version + 1, changeKm, warnings: [...notes, ...result.warnings] };
+  async save(job, { changeKm, notes, ...current }) {
+    const result = await saveCurrentOrbit(job, current);
+    return { ...result, changeKm, warnings: [...notes, ...result.warnings] };
   },
 });

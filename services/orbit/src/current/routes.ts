@@ -1,17 +1,26 @@
 import { CURRENT, routes } from '@alidade/api';
 import type { CurrentOrbit } from '@alidade/api';
 import { AlidadeError, errorInField, quote } from '@alidade/errors';
+import { keepCurrentOrbitFresh, originalVersion } from '@alidade/inputs';
 import { getVersion, putVersion } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
 import { configurations } from '@alidade/store';
-import type { ConfigurationRow, Transaction } from '@alidade/store';
+import type { Transaction } from '@alidade/store';
 
 const kind = 'current-orbit';
 
-/** A version that a roll-back made stands for the one that it restored, so that roll-backs go ever further back. */
-const original = ({ version, document }: ConfigurationRow<CurrentOrbit>): number => document.restores ?? version;
+export function currentOrbitRoutes(router: Router, platform: Platform): void {
+  const { db } = platform;
+  /** What is current once it has the approved burns. */
+  const settled = async (
+    call: Parameters<typeof keepCurrentOrbitFresh>[1],
+    name: string,
+  ): Promise<CurrentOrbit & { version: number; warnings?: string[] }> => {
+    const warnings = await keepCurrentOrbitFresh(platform, call, name);
+    const { version, document } = await getVersion<CurrentOrbit>(db, kind, name, undefined, call.reply);
+    return { version, ...document, warnings: warnings.length > 0 ? warnings : undefined };
+  };
 
-export function currentOrbitRoutes(router: Router, { db }: Platform): void {
   router.on(
     routes.getCurrentOrbit,
     async ({ params, query, reply }) =>
@@ -36,21 +45,22 @@ export function currentOrbitRoutes(router: Router, { db }: Platform): void {
     await getVersion(db, 'spacecraft', name);
     if (orbit === CURRENT) throw errorInField('orbit', 'give the id of an orbit');
     await snapshot.product('orbit', orbit, name);
-    const { version } = await putVersion(db, snapshot, { ...call, query: {} }, { kind, name, document: { orbit } });
-    return { version, orbit };
+    await putVersion(db, snapshot, { ...call, query: {} }, { kind, name, document: { orbit } });
+    return settled(call, name);
   });
 
   router.on(routes.rollBackCurrentOrbit, async (call) => {
     const [name, snapshot] = [call.params.sc, await call.snapshot()];
     const newest = await getVersion<CurrentOrbit>(db, kind, name);
-    if (original(newest) === 1) throw new AlidadeError('conflict', `${quote(name)} has no earlier current orbit`);
-    const target = await getVersion<CurrentOrbit>(db, kind, name, original(newest) - 1);
-    const document = { orbit: target.document.orbit, restores: original(target) };
+    if (originalVersion(newest) === 1)
+      throw new AlidadeError('conflict', `${quote(name)} has no earlier current orbit`);
+    const target = await getVersion<CurrentOrbit>(db, kind, name, originalVersion(newest) - 1);
+    const document = { orbit: target.document.orbit, restores: originalVersion(target) };
     const check = (_: Transaction, newestNow: number): void => {
       if (newestNow !== newest.version)
         throw new AlidadeError('conflict', 'the current orbit changed while it was being rolled back');
     };
-    const { version } = await putVersion(db, snapshot, { ...call, query: {} }, { kind, name, document, check });
-    return { version, ...document };
+    await putVersion(db, snapshot, { ...call, query: {} }, { kind, name, document, check });
+    return settled(call, name);
   });
 }

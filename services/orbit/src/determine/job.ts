@@ -23,6 +23,7 @@ import { loadExclusions } from './excluded.ts';
 import { loadFixes, newestFix } from './gnss.ts';
 import { modelsOf } from './observations.ts';
 import type { Observations } from './observations.ts';
+import { loadBurnsInArc, reconstructBurns, saveReconstructions } from './reconstruct.ts';
 import { judgeRejections } from './rejections.ts';
 import { positionRmsM, reportFit } from './report.ts';
 import { STORED_RESIDUALS } from './residual-table.ts';
@@ -71,7 +72,8 @@ export const determineOrbit = defineJob(orbitDetermine, {
         };
     const overhangs = ephemeris && !(contains(ephemeris, arc.start) && contains(ephemeris, arc.stop));
     return {
-      source: { ...source, offLoadings: { ...source.offLoadings, afresh: true } },
+      source: { ...source, listed: { ...source.listed, afresh: true } },
+      planned: (input.reconstruct ?? !ephemeris) ? await loadBurnsInArc(job, arc, spacecraft) : undefined,
       previous: await loadPrevious(job, arc),
       passGapS: spacecraft.tracking?.passGapS ?? DEFAULT_PASS_GAP_S,
       arc,
@@ -92,7 +94,7 @@ export const determineOrbit = defineJob(orbitDetermine, {
     };
   },
 
-  compute({ source, arc, observations, solveFor, strategy, previous, passGapS, notes, priorNotes }, context) {
+  compute({ source, planned, arc, observations, solveFor, strategy, previous, passGapS, notes, priorNotes }, context) {
     const { sky } = context;
     const { orbit, warnings: sourceWarnings } = openOrbit(source, context);
     const { models, excluded, warnings: dataWarnings } = modelsOf(observations, arc, context);
@@ -110,6 +112,7 @@ export const determineOrbit = defineJob(orbitDetermine, {
     const aboutPrior = fit.unknowns.usesAprioriCovariance ? [...apriori.warnings, ...priorNotes] : [];
     if (apriori.uncertainty?.omitsBurnErrors)
       aboutPrior.push(`the a priori serves only as a first guess: ${BURN_ERRORS_OMITTED}`);
+    const burns = planned && 'orbit' in fit.outcome ? reconstructBurns(planned, fit, fit.outcome, sky) : undefined;
     const summary = reportFit(
       fit,
       [
@@ -118,6 +121,7 @@ export const determineOrbit = defineJob(orbitDetermine, {
         ...notes,
         ...searchWarnings,
         ...aboutPrior,
+        ...(burns?.warnings ?? []),
         ...methodWarnings(strategy.method, orbit.forceModel),
       ],
       sky,
@@ -138,10 +142,16 @@ export const determineOrbit = defineJob(orbitDetermine, {
       warnings: summary.warnings,
       usesEarthOrientation: 'tracking' in observations || usesEarthOrientation(orbit.forceModel),
     };
-    return { report, solution: orbitDraft(fit.outcome.orbit, 'solution', usage, sky), positionRmsM: positionRmsM(fit) };
+    return {
+      report,
+      solution: orbitDraft(fit.outcome.orbit, 'solution', usage, sky),
+      positionRmsM: positionRmsM(fit),
+      reconstructed: burns?.reconstructed ?? [],
+    };
   },
 
-  async save(job, { report, solution, positionRmsM: rmsM }) {
+  async save(job, { report, solution, positionRmsM: rmsM, reconstructed }) {
+    await saveReconstructions(job, reconstructed);
     const { used, rejected, excluded, iterations, estimates, finalSigmas, change, residuals } = report.summary;
     return {
       ...(await saveOrbit(job, solution)),
@@ -158,6 +168,7 @@ export const determineOrbit = defineJob(orbitDetermine, {
       finalSigmas,
       change,
       residuals,
+      reconstructed: reconstructed.map(({ found }) => found),
     };
   },
 
