@@ -7,6 +7,7 @@ export * from './jobs/manoeuvre.ts';
 export * from './jobs/mission-design.ts';
 export { INSERTION_DEFAULTS, InsertionGoal, Launcher, Perigee } from './jobs/mission-design-fields.ts';
 export * from './jobs/monitoring.ts';
+export * from './jobs/navigation.ts';
 export * from './jobs/orbit.ts';
 export * from './jobs/pointing.ts';
 export * from './jobs/spec.ts';

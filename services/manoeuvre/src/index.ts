@@ -1,10 +1,15 @@
 import type { Service } from '@alidade/platform';
 import { designJobs } from './design/index.ts';
 import { planRoutes } from './plans/routes.ts';
+import { navigationJobs } from './navigation/index.ts';
+import { studyRoutes } from './navigation/routes.ts';
 import { planStationKeeping } from './station-keeping-job.ts';
 
 export const manoeuvreService: Service = {
   name: 'manoeuvre',
-  jobs: [planStationKeeping, ...designJobs],
-  routes: planRoutes,
+  jobs: [planStationKeeping, ...designJobs, ...navigationJobs],
+  routes(router) {
+    planRoutes(router);
+    studyRoutes(router);
+  },
 };

@@ -6,6 +6,7 @@ import { stationKeeping } from './manoeuvre.ts';
 import { MISSION_DESIGN_JOBS } from './mission-design.ts';
 import { pointingMeasureJitter, pointingMeasureNoise } from './monitoring.ts';
 import { orbitAccept, orbitCovariance, orbitDetermine, orbitEvents, orbitPropagate, orbitRefresh } from './orbit.ts';
+import { NAVIGATION_JOBS } from './navigation.ts';
 import { pointingCalibrateDistortion, pointingReconstruct, pointingReviewCatalogue } from './pointing.ts';
 import type { JobSpec } from './spec.ts';
 
@@ -18,6 +19,7 @@ export const JOB_SPECS: readonly JobSpec[] = [
   orbitEvents,
   ...MISSION_DESIGN_JOBS,
   stationKeeping,
+  ...NAVIGATION_JOBS,
   pointingReconstruct,
   pointingCalibrateDistortion,
   pointingReviewCatalogue,

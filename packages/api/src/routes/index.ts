@@ -3,6 +3,7 @@ import { attitudeAnalysisRoutes } from './attitude-analysis.ts';
 import { configurationRoutes } from './configuration.ts';
 import { currentOrbitRoutes } from './current-orbit.ts';
 import { planRoutes } from './plans.ts';
+import { navigationRoutes } from './navigation.ts';
 import { pointingRoutes } from './pointing.ts';
 import { productRoutes } from './products.ts';
 import { skyRoutes } from './sky.ts';
@@ -18,6 +19,7 @@ export const routes = {
   ...productRoutes,
   ...currentOrbitRoutes,
   ...planRoutes,
+  ...navigationRoutes,
   ...telemetryRoutes,
   ...pointingRoutes,
   ...attitudeAnalysisRoutes,

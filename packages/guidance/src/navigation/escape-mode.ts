@@ -1,11 +1,10 @@
 // How much of a deviation escapes. The measure is the least burn that cancels it, in m/s, positive for a push along `row`'s velocity part.
 import type { Sky } from '@alidade/astro';
-import { DAY, matrix, TURN, vec3 } from '@alidade/math';
+import { matrix, vec3 } from '@alidade/math';
 import type { InitialConditions } from '@alidade/trajectory';
-import { linearTheory, nearerPoint, stateToRotating } from '../libration.ts';
+import { escapingGradient } from '../design/lissajous.ts';
+import { nearerPoint } from '../libration.ts';
 import type { Nominal } from './nominal.ts';
-
-const MEAN_MOTION = TURN / (365.25636 * DAY);
 
 export function dot(row: Float64Array, values: ArrayLike<number>, offset = 0): number {
   let sum = 0;
@@ -15,10 +14,8 @@ export function dot(row: Float64Array, values: ArrayLike<number>, offset = 0): n
 
 /** The linear theory's A1 (Hechler and Yáñez 2006, eq. 2.24) as a gradient by the GCRF state, with a velocity part of length 1. */
 export function linearEscapeRow({ state, epoch }: InitialConditions, sky: Sky): Float64Array {
-  const { k, escapeRate, escapeDirection: u } = linearTheory(nearerPoint(vec3.at(state), epoch, sky));
-  const perMetre = (MEAN_MOTION * MEAN_MOTION) / escapeRate;
-  const rotating = Float64Array.of((1 + 2 * k) * perMetre * u[0], (1 - k) * perMetre * u[1], 0, ...u);
-  return matrix.apply(matrix.transpose(stateToRotating(epoch, sky)), rotating);
+  const row = escapingGradient(nearerPoint(vec3.at(state), epoch, sky), epoch, sky);
+  return row.map((value) => value / vec3.norm(vec3.at(row, 3)));
 }
 
 export interface EscapeMode {

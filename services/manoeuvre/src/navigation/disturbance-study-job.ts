@@ -1,0 +1,40 @@
+import { disturbanceStudy as spec } from '@alidade/api';
+import { AlidadeError, required } from '@alidade/errors';
+import { disturbanceStudy } from '@alidade/guidance';
+import { DEGREE } from '@alidade/math';
+import { defineStudy } from './study.ts';
+import { jetsOf, loadVehicle } from './vehicle.ts';
+
+export const studyDisturbances = defineStudy(spec, {
+  batchSize: () => 1000,
+
+  async load(job) {
+    const { librationPoint: point, intervalDays, wheels, venting, slews } = job.input;
+    if (!wheels && !venting && !slews) throw new AlidadeError('invalid-input', 'give wheels, venting or slews');
+    const { epoch = 0n, massKg, thrusters } = await loadVehicle(job);
+    return {
+      ...{ epoch, point, intervalDays, massKg: required(massKg, 'massKg', "a disturbance's delta-v") },
+      wheels: wheels && { ...wheels, jets: jetsOf(thrusters, wheels.thrusters, 'wheels.thrusters') },
+      venting: venting && { ...venting, maxPitch: venting.maxPitchDeg * DEGREE },
+      slewImpulsePerDayNs: slews?.impulsePerDayNs,
+    };
+  },
+
+  prepare: ({ epoch, ...given }) => ({ study: disturbanceStudy(given), span: { start: epoch, stop: epoch }, warnings: [] }),
+
+  report: (of, { worstVentingMps, worstWheelsMps, slews }, { wheels, venting }) => ({
+    venting: venting && {
+      worstPerYearMps: worstVentingMps,
+      escapePerYearMps: of('venting_escape_mps'),
+      wholePerYearMps: of('venting_whole_mps'),
+    },
+    wheels: wheels && {
+      worstPerYearMps: worstWheelsMps,
+      escapePerYearMps: of('wheels_escape_mps'),
+      wholePerYearMps: of('wheels_whole_mps'),
+      propellantPerYearKg: of('wheels_propellant_kg'),
+    },
+    slews,
+    perYearMps: of('per_year_mps'),
+  }),
+});

@@ -1,0 +1,48 @@
+import { transferStudy as spec } from '@alidade/api';
+import { addSeconds } from '@alidade/astro';
+import type { Instant } from '@alidade/astro';
+import { errorInField } from '@alidade/errors';
+import { transferStudy } from '@alidade/guidance';
+import { DAY } from '@alidade/math';
+import { loadFlight, openFlight } from './flights.ts';
+import { goalOf } from './settings.ts';
+import { defineStudy } from './study.ts';
+
+export const studyTransfer = defineStudy(spec, {
+  batchSize: ({ guidance, correctionDays }) => (guidance === 'linear' ? 500 : Math.ceil(50 / correctionDays.length)),
+
+  async load(job) {
+    const { method, guidance, correctionDays, targetDay } = job.input;
+    if ((method === 'position') !== (targetDay !== undefined))
+      throw errorInField('targetDay', `the method ${method} ${method === 'position' ? 'needs' : 'does not take'} it`);
+    const days = targetDay === undefined ? correctionDays : [...correctionDays, targetDay];
+    const early = days.findIndex((day, k) => k > 0 && day < days[k - 1] + 0.01);
+    if (early >= 0)
+      throw errorInField(
+        early < correctionDays.length ? `correctionDays[${early}]` : 'targetDay',
+        `it must be at least 0.01 after day ${days[early - 1]}`,
+      );
+    const loaded = await loadFlight(job, days[days.length - 1]);
+    const at = (day: number): Instant => addSeconds(loaded.span.start, day * DAY);
+    const own = {
+      corrections: correctionDays.map(at),
+      target: targetDay === undefined ? undefined : at(targetDay),
+      isLinear: guidance === 'linear',
+      goal: { ...goalOf(job.input), along: 'velocity' as const },
+    };
+    return { own, loaded };
+  },
+
+  prepare({ own, loaded }, context) {
+    const { flight, warnings } = openFlight(loaded, context);
+    return { study: transferStudy({ ...flight, ...own }, context.sky), span: loaded.span, warnings };
+  },
+
+  report: (of, { trimMps, measurements }, { correctionDays, method }) => ({
+    nominalTrimMps: trimMps,
+    measurements,
+    totalMps: of('total_mps'),
+    corrections: correctionDays.map((day, k) => ({ day, magnitudeMps: of(`correction_${k + 1}_mps`) })),
+    ...(method === 'position' && { arrivalMissKm: of('arrival_miss_km'), arrivalMps: of('arrival_mps') }),
+  }),
+});
