@@ -54,26 +54,26 @@ export async function* navigationTables(api) {
   const cases = { herschel: await setUp(api, 'herschel'), planck: await setUp(api, 'planck') };
   const job = async (type, which, input) => api.ended(await api.submit(`manoeuvre.${type}`, nameOf(which), input));
 
-  const toInsertion = { ...cases.planck.transfer, method: 'position', targetDay: INSERTION_DAY, runs: 10_000 };
+  const toInsertion = { ...cases.planck.transfer, method: 'position', targetDay: INSERTION_DAY, runs: 6000 };
   const firsts = [];
   for (const [day, ...printed] of TABLE_4_4) {
-    const { result } = await job('transfer-study', 'planck', { ...toInsertion, correctionDays: [day], runs: 4000 });
+    const { result } = await job('transfer-study', 'planck', { ...toInsertion, correctionDays: [day] });
     const along = await job('transfer-study', 'herschel', {
       ...cases.herschel.transfer,
       correctionDays: [day],
-      runs: 4000,
+      runs: 1000,
     });
     firsts.push([day, ...statistics(result.totalMps, printed), short(along.result.totalMps.mean)]);
   }
   yield table('Table 4.4: the first correction, m/s', ['day', ...STATISTICS, 'mean along the velocity'], firsts);
 
-  const later = { ...toInsertion, correctionDays: [2, 12, 80, 90] };
+  const later = { ...toInsertion, runs: 2000, correctionDays: [2, 12, 80, 90] };
   const transfer = await job('transfer-study', 'planck', later);
-  const flown = await job('transfer-study', 'planck', { ...later, guidance: 'nonlinear', runs: 500 });
+  const flown = await job('transfer-study', 'planck', { ...later, guidance: 'nonlinear', runs: 200 });
   const burnsOf = ({ result }) => [...result.corrections.map(({ magnitudeMps }) => magnitudeMps), result.arrivalMps];
   yield table(
     'Table 4.6: all corrections, m/s',
-    ['day', ...STATISTICS, 'mean of 500 nonlinear runs'],
+    ['day', ...STATISTICS, 'mean of 200 nonlinear runs'],
     TABLE_4_6.map(([day, ...printed], k) => [
       day,
       ...statistics(burnsOf(transfer)[k], printed),

@@ -8,8 +8,8 @@ import { planStationKeeping } from './station-keeping-job.ts';
 export const manoeuvreService: Service = {
   name: 'manoeuvre',
   jobs: [planStationKeeping, ...designJobs, ...navigationJobs],
-  routes(router) {
-    planRoutes(router);
+  routes(router, platform) {
+    planRoutes(router, platform);
     studyRoutes(router);
   },
 };

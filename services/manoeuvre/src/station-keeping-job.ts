@@ -1,40 +1,65 @@
 import { stationKeeping } from '@alidade/api';
+import type { JobResult } from '@alidade/api';
 import { addSeconds } from '@alidade/astro';
-import { nonEscapeBurn } from '@alidade/guidance';
-import { DAY, KM } from '@alidade/math';
+import { errorInField } from '@alidade/errors';
+import { daysAhead, nearerPoint, nonEscapeBurn, stationKeepingBurn } from '@alidade/guidance';
+import { DAY, KM, vec3 } from '@alidade/math';
 import { defineJob } from '@alidade/platform/compute';
-import { anchorAt, breakWarnings } from '@alidade/trajectory';
+import { anchorAt, breakWarnings, hasProcessNoise } from '@alidade/trajectory';
+import { loadReference, openReference, refuseReference } from './navigation/reference.ts';
+import { controlOf, describeNonEscape } from './navigation/settings.ts';
 import { draftPlan, loadPlanning, openPlanning, savePlan } from './plans/index.ts';
+
+type Details = Pick<JobResult<typeof stationKeeping>, 'librationPoint'>;
 
 export const planStationKeeping = defineJob(stationKeeping, {
   async load(job) {
     const { input, snapshot } = job;
     const epoch = snapshot.time(input.epoch, 'epoch');
-    const horizonS = input.horizonDays * DAY;
-    const loaded = await loadPlanning(job, input.orbit, epoch, addSeconds(epoch, horizonS));
-    const goal = {
-      horizonS,
-      minDistanceM: input.minDistanceKm * KM,
-      maxDistanceM: input.maxDistanceKm * KM,
-      maxDeltaVMps: input.maxDeltaVMps,
-      ispS: loaded.settings.ispS,
-    };
-    return { loaded, epoch, goal, method: input.method };
+    const control = controlOf(input);
+    const isFree = control.method === 'non-escape' || control.method === 'dead-band';
+    const stop = addSeconds(epoch, isFree ? control.goal.horizonS : daysAhead(control) * DAY);
+    const reference = isFree ? refuseReference(job) : await loadReference(job, { start: epoch, stop });
+    return { loaded: await loadPlanning(job, input.orbit, epoch, stop), epoch, stop, control, reference };
   },
 
-  compute({ loaded, epoch, goal, method }, context) {
+  compute({ loaded, epoch, stop, control, reference }, context) {
     const { sky } = context;
+    const { method, goal } = control;
     const planning = openPlanning(loaded, context);
     const before = anchorAt(planning.orbit, epoch, sky);
-    const { burn, point, nearestM, farthestM } = nonEscapeBurn(before, goal, sky, context.progress);
+    const warnings = breakWarnings(planning.orbit, epoch, stop, sky);
+    if (method === 'non-escape') {
+      const found = nonEscapeBurn(before, { ...goal, ispS: loaded.settings.ispS }, sky, context.progress);
+      return draftPlan<Details>(
+        planning,
+        { method, burns: [found.burn], details: describeNonEscape(found, goal), warnings },
+        context,
+      );
+    }
+
+    const referenceAt = reference && openReference(reference, context);
+    const deltaVMps = stationKeepingBurn(before, control, referenceAt, sky);
+    const size = vec3.norm(deltaVMps);
+    if (!(size <= goal.maxDeltaVMps))
+      throw errorInField('maxDeltaVMps', `the method asks for ${size.toPrecision(3)} m/s`, 'no-solution');
+    if (method === 'dead-band' && !hasProcessNoise(before.forceModel) && !before.uncertainty)
+      warnings.push('the orbit has neither a covariance nor process noise, so the dead band has no width');
+    if (method === 'dead-band' && size === 0)
+      warnings.push(
+        `the escape is within the dead band: make no burn, and plan again in ${control.intervalDays} day(s)`,
+      );
     const details = {
-      librationPoint: point,
-      boundedDays: goal.horizonS / DAY,
-      nearestKm: nearestM / KM,
-      farthestKm: farthestM / KM,
+      librationPoint: nearerPoint(vec3.at(before.state), epoch, sky),
+      ...(referenceAt && {
+        fromReferenceKm: vec3.distance(vec3.at(before.state), vec3.at(referenceAt(epoch).state)) / KM,
+      }),
     };
-    const warnings = breakWarnings(planning.orbit, epoch, addSeconds(epoch, goal.horizonS), sky);
-    return draftPlan(planning, { method, burns: [burn], details, warnings }, context);
+    return draftPlan<Details>(
+      planning,
+      { method, burns: [{ epoch, frame: 'GCRF', deltaVMps }], details, warnings },
+      context,
+    );
   },
 
   save: savePlan,

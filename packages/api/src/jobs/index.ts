@@ -2,7 +2,7 @@ import Type from 'typebox';
 import type { Static } from 'typebox';
 import { Choice, Id, Name, Nullable, optional, Problem, Strict, Timestamp } from '../common.ts';
 import { pointingCompare, pointingSlew } from './attitude-analysis.ts';
-import { stationKeeping } from './manoeuvre.ts';
+import { stationKeeping, transferCorrection } from './manoeuvre.ts';
 import { MISSION_DESIGN_JOBS } from './mission-design.ts';
 import { pointingMeasureJitter, pointingMeasureNoise } from './monitoring.ts';
 import { orbitAccept, orbitCovariance, orbitDetermine, orbitEvents, orbitPropagate, orbitRefresh } from './orbit.ts';
@@ -19,6 +19,7 @@ export const JOB_SPECS: readonly JobSpec[] = [
   orbitEvents,
   ...MISSION_DESIGN_JOBS,
   stationKeeping,
+  transferCorrection,
   ...NAVIGATION_JOBS,
   pointingReconstruct,
   pointingCalibrateDistortion,

@@ -1,41 +1,58 @@
 import Type from 'typebox';
-import { Choice, optional, positive, Reference, Strict, Time } from '../common.ts';
+import { Choice, optional, Reference, Strict, Time, Utc } from '../common.ts';
 import { PLAN_INPUT, PLAN_RESULT } from '../plans.ts';
+import {
+  CONTROL_DEFAULTS,
+  CONTROL_FIELDS,
+  NON_ESCAPE_DEFAULTS,
+  NON_ESCAPE_FIELDS,
+  TransferMethod,
+} from './navigation-fields.ts';
 import { EXAMPLE_ID, jobSpec } from './spec.ts';
+
+const BURN = { orbit: Reference('orbit', 'The orbit to correct'), epoch: Time('Of the burn') };
+const reference = optional(Reference('orbit', 'The nominal orbit, for a method that follows one'));
+const LibrationPoint = Choice(['L1', 'L2']);
+const NON_ESCAPE_RESULT = {
+  boundedDays: optional(Type.Number({ description: 'How long a non-escape orbit was followed after the burn' })),
+  nearestKm: optional(Type.Number()),
+  farthestKm: optional(Type.Number()),
+};
 
 export const stationKeeping = jobSpec({
   type: 'manoeuvre.station-keeping',
   service: 'manoeuvre',
   summary: 'Finds the burn that keeps an orbit about L1 or L2 bounded',
-  input: Strict({
-    orbit: Reference('orbit', 'The orbit to correct'),
-    epoch: Time('Of the burn'),
-    method: optional(Choice(['non-escape'])),
-    ...PLAN_INPUT,
-    horizonDays: optional(
-      Type.Number({
-        minimum: 200,
-        maximum: 640,
-        description: 'How long the orbit must stay between the two distances',
-      }),
-    ),
-    minDistanceKm: positive('From the Earth'),
-    maxDistanceKm: positive('From the Earth'),
-    maxDeltaVMps: positive('The search gives up beyond this', { maximum: 1e4 }),
-  }),
-  defaults: {
-    method: 'non-escape',
-    horizonDays: 540,
-    minDistanceKm: 800_000,
-    maxDistanceKm: 2_500_000,
-    maxDeltaVMps: 200,
-  },
+  input: Strict({ ...BURN, ...CONTROL_FIELDS, reference, ...PLAN_INPUT, ...NON_ESCAPE_FIELDS }),
+  defaults: { ...CONTROL_DEFAULTS, ...NON_ESCAPE_DEFAULTS },
   result: Strict({
     ...PLAN_RESULT,
-    librationPoint: Choice(['L1', 'L2']),
-    boundedDays: Type.Number({ description: 'How long the orbit was followed after the burn' }),
-    nearestKm: Type.Number(),
-    farthestKm: Type.Number(),
+    librationPoint: LibrationPoint,
+    ...NON_ESCAPE_RESULT,
+    fromReferenceKm: optional(Type.Number({ description: 'At the burn' })),
   }),
   example: { orbit: EXAMPLE_ID, epoch: '2011-04-01T00:00:00Z' },
+});
+
+export const transferCorrection = jobSpec({
+  type: 'manoeuvre.transfer-correction',
+  service: 'manoeuvre',
+  summary: 'Finds the burn that puts a transfer back on its way to L1 or L2',
+  input: Strict({
+    ...BURN,
+    method: optional(TransferMethod),
+    reference,
+    targetEpoch: optional(Time("When the reference's position is met; by default at its next burn")),
+    ...PLAN_INPUT,
+    ...NON_ESCAPE_FIELDS,
+  }),
+  defaults: { method: 'along-velocity', ...NON_ESCAPE_DEFAULTS },
+  result: Strict({
+    ...PLAN_RESULT,
+    librationPoint: optional(LibrationPoint),
+    ...NON_ESCAPE_RESULT,
+    targetEpoch: optional(Utc),
+    arrivalMps: optional(Type.Number({ description: "How far the velocity is from the reference's there" })),
+  }),
+  example: { orbit: EXAMPLE_ID, epoch: '2007-11-17T13:00:00Z' },
 });

@@ -6,7 +6,7 @@ import { propagate, renewed } from '@alidade/trajectory';
 import type { BurnErrors, InitialConditions } from '@alidade/trajectory';
 import { Knowledge, normals } from './knowledge.ts';
 import { deviation, pushed } from './nominal.ts';
-import type { Nominal } from './nominal.ts';
+import type { Nominal, strideToEnd } from './nominal.ts';
 import type { Tracked } from './tracking.ts';
 
 export interface Execution extends BurnErrors {
@@ -98,6 +98,14 @@ export class Flight {
     this.truth = pushed(this.truth, executed);
     this.knowledge.burn(root, miss);
     return vec3.norm(executed);
+  }
+
+  /** The deviation after a linear coast that `strideToEnd` has summed up. */
+  deviationAfter({ partials, noiseRoot }: ReturnType<typeof strideToEnd>): Float64Array {
+    const added = matrix.apply(noiseRoot, normals(noiseRoot.columns, this.random));
+    return matrix
+      .apply(partials, Float64Array.of(...this.deviation(), ...this.noise))
+      .map((value, i) => value + added[i]);
   }
 
   /** To the next node: by the whole force model, or linearly about the nominal. */

@@ -1,9 +1,9 @@
 // The orbit that navigation steers by, and the linear motion about it.
 import { addSeconds, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
-import { DAY, matrix, vec3 } from '@alidade/math';
+import { compactRoot, DAY, matrix, vec3 } from '@alidade/math';
 import type { Matrix, Vec3 } from '@alidade/math';
-import { noiseProcesses, propagate } from '@alidade/trajectory';
+import { noiseProcesses, propagate, renewed } from '@alidade/trajectory';
 import type { InitialConditions, Process, Trajectory } from '@alidade/trajectory';
 import { nonEscapeBurn } from '../non-escape.ts';
 import type { NonEscapeGoal } from '../non-escape.ts';
@@ -89,4 +89,33 @@ export function transitionBetween({ steps }: Nominal, from: number, to: number):
       ),
     matrix.create(6, 6, (i, j) => Number(i === j)),
   );
+}
+
+/**
+ * A coast from a node to the nominal's end in one stride: the partials by the state and the noise processes at that node, and a
+ * square root of the covariance that the processes' renewals add on the way.
+ */
+export function strideToEnd({ steps }: Nominal, from: number): { partials: Matrix; noiseRoot: Matrix } {
+  let partials = matrix.create(6, steps[0].transition.columns, (i, j) => Number(i === j));
+  let noiseRoot = matrix.create(6, 0);
+  for (const { transition, processes } of steps.slice(from).reverse()) {
+    const [later, root] = [partials, noiseRoot];
+    noiseRoot = compactRoot(
+      matrix.create(6, processes.length + root.columns, (i, j) =>
+        j < processes.length
+          ? renewed(processes[j]) * matrix.get(later, i, 6 + j)
+          : matrix.get(root, i, j - processes.length),
+      ),
+    );
+    const moved = matrix.multiply(
+      matrix.create(6, 6, (i, j) => matrix.get(later, i, j)),
+      transition,
+    );
+    partials = matrix.create(
+      6,
+      later.columns,
+      (i, j) => matrix.get(moved, i, j) + (j < 6 ? 0 : processes[j - 6].kept * matrix.get(later, i, j)),
+    );
+  }
+  return { partials, noiseRoot };
 }

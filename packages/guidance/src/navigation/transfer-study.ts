@@ -1,5 +1,5 @@
 // The corrections that remove a launcher's dispersion (Hechler and Yáñez 2006, section 4.2).
-import { addSeconds, compareInstants } from '@alidade/astro';
+import { addSeconds, compareInstants, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { DAY, KM, vec3 } from '@alidade/math';
 import type { Matrix, Vec3 } from '@alidade/math';
@@ -10,7 +10,15 @@ import { dot, escapeMode, MODE_SETTLES_DAYS } from './escape-mode.ts';
 import { Flight } from './flight.ts';
 import type { Estimate, Execution } from './flight.ts';
 import type { Study } from './monte-carlo.ts';
-import { coastThrough, dailyTimes, deviation, linearise, nonEscapeThrough, transitionBetween } from './nominal.ts';
+import {
+  coastThrough,
+  dailyTimes,
+  deviation,
+  linearise,
+  nonEscapeThrough,
+  strideToEnd,
+  transitionBetween,
+} from './nominal.ts';
 import type { Nominal } from './nominal.ts';
 import { linearTargeting, targetPosition } from './position-targeting.ts';
 import { track } from './tracking.ts';
@@ -57,16 +65,17 @@ function alongVelocity(nominal: Nominal, node: number, { isLinear, goal }: Trans
 
 export function transferStudy(given: TransferCase, sky: Sky): Study<TransferFacts> {
   const { from, corrections, target, dispersion, execution } = given;
-  const flownTo = target ?? corrections[corrections.length - 1];
-  const stop = target ?? addSeconds(flownTo, (TRANSFER_DAYS + MODE_SETTLES_DAYS) * DAY);
-  const days = dailyTimes(from.epoch, Math.floor(Number(stop - from.epoch) / (1e9 * DAY)));
+  const lastBurn = corrections[corrections.length - 1];
+  const stop = target ?? addSeconds(lastBurn, (TRANSFER_DAYS + MODE_SETTLES_DAYS) * DAY);
+  const days = dailyTimes(from.epoch, Math.floor(secondsBetween(from.epoch, stop) / DAY));
   const times = [...new Set([...days, ...corrections, stop])].sort(compareInstants);
   const { nodes, trimMps } =
     target === undefined
       ? nonEscapeThrough(from, times, given.goal, sky)
       : { nodes: coastThrough(from, times, sky), trimMps: 0 };
   const nominal = linearise(nodes, sky);
-  const last = times.indexOf(flownTo);
+  const last = times.indexOf(given.isLinear ? lastBurn : (target ?? lastBurn));
+  const stride = target === undefined ? undefined : strideToEnd(nominal, last);
   const tracked = track({ nodes, steps: nominal.steps.slice(0, last) }, given.schedule, sky);
   const laws = new Map(
     corrections
@@ -91,8 +100,8 @@ export function transferStudy(given: TransferCase, sky: Sky): Study<TransferFact
         const law = laws.get(flight.node);
         if (law) burns.push(flight.burn(law(flight.estimate())));
       }
-      const off = flight.deviation();
-      const arrival = target === undefined ? [] : [vec3.norm(vec3.at(off)) / KM, vec3.norm(vec3.at(off, 3))];
+      const off = stride && flight.deviationAfter(stride);
+      const arrival = off ? [vec3.norm(vec3.at(off)) / KM, vec3.norm(vec3.at(off, 3))] : [];
       return [...burns, burns.reduce((sum, size) => sum + size, 0), ...arrival];
     },
   };

@@ -1,13 +1,18 @@
 // From a job's input to what guidance takes.
-import type { Control, NonEscapeGoal } from '@alidade/guidance';
 import { errorInField } from '@alidade/errors';
+import type { Control, LibrationPoint, NonEscapeBurn, NonEscapeGoal } from '@alidade/guidance';
 import { DAY, KM } from '@alidade/math';
 
 type GoalInput = Readonly<Record<'horizonDays' | 'minDistanceKm' | 'maxDistanceKm' | 'maxDeltaVMps', number>>;
 
 export function goalOf({ horizonDays, minDistanceKm, maxDistanceKm, maxDeltaVMps }: GoalInput): NonEscapeGoal {
   if (minDistanceKm >= maxDistanceKm) throw errorInField('minDistanceKm', 'it must be less than maxDistanceKm');
-  return { horizonS: horizonDays * DAY, minDistanceM: minDistanceKm * KM, maxDistanceM: maxDistanceKm * KM, maxDeltaVMps };
+  return {
+    horizonS: horizonDays * DAY,
+    minDistanceM: minDistanceKm * KM,
+    maxDistanceM: maxDistanceKm * KM,
+    maxDeltaVMps,
+  };
 }
 
 export function controlOf(input: GoalInput & Omit<Control, 'goal'>): Control {
@@ -16,3 +21,13 @@ export function controlOf(input: GoalInput & Omit<Control, 'goal'>): Control {
     throw errorInField('lookAheadDays', `the method ${method} does not take it`);
   return { method, intervalDays, lookAheadDays, weightDays, goal: goalOf(input) };
 }
+
+export const describeNonEscape = (
+  { point, nearestM, farthestM }: NonEscapeBurn,
+  { horizonS }: NonEscapeGoal,
+): { librationPoint: LibrationPoint; boundedDays: number; nearestKm: number; farthestKm: number } => ({
+  librationPoint: point,
+  boundedDays: horizonS / DAY,
+  nearestKm: nearestM / KM,
+  farthestKm: farthestM / KM,
+});

@@ -9,7 +9,10 @@ import { goalOf } from './settings.ts';
 import { defineStudy } from './study.ts';
 
 export const studyTransfer = defineStudy(spec, {
-  batchSize: ({ guidance, correctionDays }) => (guidance === 'linear' ? 500 : Math.ceil(50 / correctionDays.length)),
+  batchSize: ({ guidance, correctionDays }) =>
+    guidance === 'linear'
+      ? Math.ceil(25_000 / (10 + Math.max(...correctionDays)))
+      : Math.ceil(50 / correctionDays.length),
 
   async load(job) {
     const { method, guidance, correctionDays, targetDay } = job.input;
