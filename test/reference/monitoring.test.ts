@@ -19,12 +19,18 @@ let altimeter;
 beforeAll(async () => void (altimeter = await load('altimeter')));
 
 test("the altimeter's six beams have the planted noise, though they wander together", async () => {
-  await api.put('/v1/spacecraft/altimeter/star-catalogue', altimeter.file('stars.csv'));
-  const { noiseArcsec, spots } = await api.run('pointing.measure-noise', 'altimeter', { orbit: altimeter.orbit });
+  const { noiseArcsec, spots } = await api.run('pointing.measure-noise', 'altimeter', { sensor: 'laser' });
   figure('altimeter laser noise by triangles, microrad', noiseArcsec / ARCSEC_PER_MICRORAD);
   expect(spots.map(({ id, noiseArcsec: own }) => [id, own / ARCSEC_PER_MICRORAD])).toEqual(
     [1, 2, 3, 4, 5, 6].map((id) => [id, expect.closeTo(1.5, 1)]),
   );
+});
+
+test("the altimeter's unlabelled stars have the planted noise", async () => {
+  await api.put('/v1/spacecraft/altimeter/star-catalogue', altimeter.file('stars.csv'));
+  const { noiseArcsec } = await api.run('pointing.measure-noise', 'altimeter', { sensor: 'lrs', orbit: altimeter.orbit });
+  figure('altimeter star noise by triangles, microrad', noiseArcsec / ARCSEC_PER_MICRORAD);
+  expect(noiseArcsec / ARCSEC_PER_MICRORAD / 16.8).toBeCloseTo(1, 1.7);
 });
 
 test("the altimeter's jitter is found in the bands where it was planted, and its scan is pointed out", async () => {

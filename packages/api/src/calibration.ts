@@ -31,7 +31,43 @@ const OceanScan = Strict({
   }),
 });
 
+const Cubic = Type.Array(Type.Number({ minimum: -10, maximum: 10 }), { minItems: 10, maxItems: 10 });
+export const ImagerDistortion = Strict(
+  { h: Cubic, v: Cubic },
+  {
+    description:
+      'By how much the measured h and v exceed the true ones: the factors of 1, h, v, h², hv, v², h³, h²v, hv², v³',
+  },
+);
+
+const GyroCalibration = Strict({
+  name: Name,
+  axes: Type.Array(
+    Strict({
+      direction: Vector('In the body frame'),
+      scalePpm: Type.Number({ minimum: -5e5, maximum: 5e5, description: 'By how much it reads too high' }),
+    }),
+    { minItems: 1, maxItems: 32, description: 'In the order of the configuration' },
+  ),
+  axisSigmaArcsec: Type.Number({ minimum: 0, maximum: 1e5 }),
+  scaleSigmaPpm: Type.Number({ minimum: 0, maximum: 2e5 }),
+  job: optional(Id),
+});
+export type GyroCalibration = Static<typeof GyroCalibration>;
+
 export const Calibration = Strict({
+  gyros: optional(
+    Type.Array(GyroCalibration, {
+      maxItems: 32,
+      description: "Each takes the place of a gyro's configured directions, and of its two sigmas",
+    }),
+  ),
+  imagers: optional(
+    Type.Array(Strict({ name: Name, distortion: ImagerDistortion, job: optional(Id) }), {
+      maxItems: 32,
+      description: "Each is taken off a star imager's centroids",
+    }),
+  ),
   lasers: optional(
     Type.Array(Strict({ name: Name, oceanScans: Type.Array(OceanScan, { minItems: 1, maxItems: 10_000 }) }), {
       maxItems: 32,

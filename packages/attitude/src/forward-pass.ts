@@ -51,6 +51,13 @@ export class ForwardPass {
     this.innovations = new Float32Array(KEPT_INNOVATIONS * sensor.length);
   }
 
+  /** Repeats the decisions of a finished pass through the same schedule, in place of making its own. */
+  follow(leader: ForwardPass): void {
+    this.arrivals.set(leader.arrivals);
+    this.accepted.set(leader.accepted);
+    this.decided = leader.decided;
+  }
+
   /** Brings the filter from the node before to this one, up to its measurements. */
   arrive(node: number): void {
     const { filter } = this;

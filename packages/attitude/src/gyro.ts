@@ -11,7 +11,7 @@ export interface Gyro {
   readonly times: BigInt64Array;
   /** The accumulated angle about each axis, sample by sample. */
   readonly angles: Float64Array;
-  /** Unit vectors in the body frame. */
+  /** In the body frame. Their length is their scale, which is 1 unless it has been calibrated. */
   readonly axes: readonly Vec3[];
   /** The angle after which the counters start again, if they do. */
   readonly wrap?: number;

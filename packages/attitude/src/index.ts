@@ -1,10 +1,11 @@
 export * from './alignment-cycle.ts';
+export * from './batch/batch-fit.ts';
+export * from './calibration/index.ts';
 export * from './camera-optics.ts';
 export * from './centroid-model.ts';
 export * from './clock-error.ts';
 export { packAttitudeBlock } from './covariance.ts';
 export * from './direction-sensor.ts';
-export * from './distortion-fit.ts';
 export * from './drift-fit.ts';
 export * from './estimate.ts';
 export * from './flags.ts';

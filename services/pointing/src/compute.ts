@@ -4,6 +4,9 @@ import { checkOrbitCovers, instrumentRows } from './analysis/instrument-rows.ts'
 import { analyseTwoVector, solveFix, solveFixes } from './analysis/single-frame-tasks.ts';
 import { planSlew } from './analysis/slew-job.ts';
 import { alignAtRest, predictAlignmentErrors } from './analysis/stationary-tasks.ts';
+import { calibrateDistortion } from './calibration/distortion-job.ts';
+import { calibrateGyro } from './calibration/gyro-job.ts';
+import { chooseProcessNoise } from './calibration/process-noise-job.ts';
 import { beamRows } from './lasers/beam-rows.ts';
 import { reviewCatalogue } from './lasers/review-job.ts';
 import { attitudeRows, attitudeStretches } from './products/attitude-tasks.ts';
@@ -12,8 +15,8 @@ import { measureSpotsNoise } from './monitoring/noise-job.ts';
 import { parseAttitude } from './products/attitude-upload.ts';
 import { outlineTables, tableRows } from './products/table-tasks.ts';
 import { reconstructPointing } from './reconstruction/reconstruct-job.ts';
-import { calibrateDistortion } from './sensors/calibrate-job.ts';
 import { describeCatalogue } from './sensors/catalogue-task.ts';
+import { simulatePointing } from './simulation/simulate-job.ts';
 
 export const pointingTasks = [
   reconstructPointing.task,
@@ -38,4 +41,7 @@ export const pointingTasks = [
   checkOrbitCovers,
   measureGyroJitter.task,
   measureSpotsNoise.task,
+  calibrateGyro.task,
+  chooseProcessNoise.task,
+  simulatePointing.task,
 ];

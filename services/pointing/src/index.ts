@@ -5,6 +5,9 @@ import type { Service } from '@alidade/platform';
 import { analysisRoutes } from './analysis/analysis-routes.ts';
 import { comparePointing } from './analysis/compare-job.ts';
 import { planSlew } from './analysis/slew-job.ts';
+import { calibrateDistortion } from './calibration/distortion-job.ts';
+import { calibrateGyro } from './calibration/gyro-job.ts';
+import { chooseProcessNoise } from './calibration/process-noise-job.ts';
 import { laserRoutes } from './lasers/laser-routes.ts';
 import { reviewCatalogue } from './lasers/review-job.ts';
 import { attitudeDownload } from './products/attitude-download.ts';
@@ -12,8 +15,8 @@ import { measureGyroJitter } from './monitoring/jitter-job.ts';
 import { measureSpotsNoise } from './monitoring/noise-job.ts';
 import { parseAttitude } from './products/attitude-upload.ts';
 import { reconstructPointing } from './reconstruction/reconstruct-job.ts';
-import { calibrateDistortion } from './sensors/calibrate-job.ts';
 import { starRoutes } from './sensors/star-routes.ts';
+import { simulatePointing } from './simulation/simulate-job.ts';
 
 export const pointingService: Service = {
   name: 'pointing',
@@ -25,6 +28,9 @@ export const pointingService: Service = {
     planSlew,
     measureGyroJitter,
     measureSpotsNoise,
+    calibrateGyro,
+    chooseProcessNoise,
+    simulatePointing,
   ],
   routes(router, { db }) {
     starRoutes(router, { db });

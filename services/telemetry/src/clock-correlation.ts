@@ -3,11 +3,10 @@ import type { routes } from '@alidade/api';
 import { ALL_TIME } from '@alidade/astro';
 import { describeUncorrelated, formatReading, partitionQuality } from '@alidade/formats';
 import type { ClockCorrelation, Partition } from '@alidade/formats';
-import { correlatePairs, parseClockPairs, storedPairs, uncorrelatedOf } from '@alidade/inputs';
+import { correlatePairs, parseClockPairs, storedPairs, uncorrelatedOf, readableArchive } from '@alidade/inputs';
 import { getVersion, readFileBody, shortList } from '@alidade/platform';
 import type { Answer, Call, Platform, Snapshot } from '@alidade/platform';
 import { uploads } from '@alidade/store';
-import { readableArchive } from './packet-upload.ts';
 
 type Description = Answer<typeof routes.getClockCorrelation>;
 

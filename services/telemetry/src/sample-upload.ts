@@ -4,11 +4,20 @@ import { hull, overlaps } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { correlate, findField, isHdf5, packetStarts, sampleContainer } from '@alidade/formats';
 import type { ClockCorrelation } from '@alidade/formats';
-import { sampleLayouts, storedPairs, takenSpan, takenSummary, TelemetryArchive, timedEntries } from '@alidade/inputs';
+import {
+  sampleLayouts,
+  storedPairs,
+  takenSpan,
+  takenSummary,
+  TelemetryArchive,
+  timedEntries,
+  BATCH_BYTES,
+  emptyTally,
+  storeBatch,
+} from '@alidade/inputs';
 import { getVersion, readFileBody, shortList } from '@alidade/platform';
 import type { Answer, Call, Platform, Snapshot } from '@alidade/platform';
 import { packets as stored, uploads } from '@alidade/store';
-import { BATCH_BYTES, emptyTally, storeBatch } from './packet-batch.ts';
 import { knownParameters } from './parameter-list.ts';
 import { checkParameters, chooseCsvMapping, chooseHdf5Mapping } from './sample-mapping.ts';
 import { contradictingLines, parseHdf5Samples, parseSamples } from './sample-tasks.ts';

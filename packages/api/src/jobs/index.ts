@@ -2,12 +2,14 @@ import Type from 'typebox';
 import type { Static } from 'typebox';
 import { Choice, Id, Name, Nullable, optional, Problem, Strict, Timestamp } from '../common.ts';
 import { pointingCompare, pointingSlew } from './attitude-analysis.ts';
+import { pointingCalibrateGyro, pointingChooseProcessNoise } from './calibration.ts';
 import { stationKeeping, transferCorrection } from './manoeuvre.ts';
 import { MISSION_DESIGN_JOBS } from './mission-design.ts';
 import { pointingMeasureJitter, pointingMeasureNoise } from './monitoring.ts';
 import { orbitAccept, orbitCovariance, orbitDetermine, orbitEvents, orbitPropagate, orbitRefresh } from './orbit.ts';
 import { NAVIGATION_JOBS } from './navigation.ts';
 import { pointingCalibrateDistortion, pointingReconstruct, pointingReviewCatalogue } from './pointing.ts';
+import { pointingSimulate } from './simulation.ts';
 import type { JobSpec } from './spec.ts';
 
 export const JOB_SPECS: readonly JobSpec[] = [
@@ -28,6 +30,9 @@ export const JOB_SPECS: readonly JobSpec[] = [
   pointingSlew,
   pointingMeasureJitter,
   pointingMeasureNoise,
+  pointingCalibrateGyro,
+  pointingChooseProcessNoise,
+  pointingSimulate,
 ];
 
 export const JobType = Choice(JOB_SPECS.map((spec) => spec.type));

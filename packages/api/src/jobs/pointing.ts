@@ -55,6 +55,8 @@ const HerschelOptions = Strict({
   debug: optional(Type.Boolean({ default: false, description: "Adds the paper's debug columns to its tables" })),
 });
 
+export const BATCH_WINDOW_S = 60;
+
 export const pointingReconstruct = jobSpec({
   type: 'pointing.reconstruct',
   service: 'pointing',
@@ -63,7 +65,19 @@ export const pointingReconstruct = jobSpec({
     ...TELEMETRY,
     method: optional(
       Choice(
-        ['smoother', 'filter', 'herschel', 'simpson', 'q-method', 'quest', 'esoq2', 'triad', 'two-vector', 'onboard'],
+        [
+          'smoother',
+          'filter',
+          'batch',
+          'herschel',
+          'simpson',
+          'q-method',
+          'quest',
+          'esoq2',
+          'triad',
+          'two-vector',
+          'onboard',
+        ],
         {
           description: "By default the smoother if it has a sensor to work on, and else the spacecraft's own attitude",
         },
@@ -92,6 +106,11 @@ export const pointingReconstruct = jobSpec({
         'For the filter and the smoother: an earlier product, whose gyro bias and alignments they start from',
       ),
     ),
+    batchWindowS: positive('For the method batch: how long one attitude and one bias are carried', {
+      minimum: 1,
+      maximum: 7200,
+      default: BATCH_WINDOW_S,
+    }),
     herschel: optional(HerschelOptions),
     maxGapS: nonNegative('Gaps up to this long are interpolated and flagged. Longer ones get no values', {
       maximum: 86400,
@@ -102,21 +121,27 @@ export const pointingReconstruct = jobSpec({
   example: {},
 });
 
+const Sigmas = Type.Array(Type.Number());
+
 export const pointingCalibrateDistortion = jobSpec({
   type: 'pointing.calibrate-distortion',
   service: 'pointing',
-  summary: "Fits a star camera's distortion to the stars in the stored telemetry",
+  summary: "Fits a star camera's or a star imager's distortion to the stars in the stored telemetry",
   input: Strict({
     ...TELEMETRY,
-    sensor: optional(Type.String({ ...Name, description: 'Needed if there are several star cameras' })),
-    subPixel: optional(Strict(SUB_PIXEL_GRID, { description: 'Also fits a pattern that repeats in every pixel' })),
+    sensor: optional(Type.String({ ...Name, description: 'Needed if there are several such sensors' })),
+    subPixel: optional(
+      Strict(SUB_PIXEL_GRID, { description: 'For a star camera: also fits a pattern that repeats in every pixel' }),
+    ),
   }),
   defaults: {},
   result: Strict({
     calibration: Strict(Calibration.properties, {
-      description: "PUT it to the spacecraft's calibration to put it in force. It keeps the other cameras' entries",
+      description: "PUT it to the spacecraft's calibration to put it in force. It keeps the other sensors' entries",
     }),
-    distortionSigmas: Strict(Distortion.properties, { description: '0 for a coefficient that was held' }),
+    distortionSigmas: Type.Union([Distortion, Strict({ h: Sigmas, v: Sigmas })], {
+      description: '0 for a coefficient that was held',
+    }),
     stars: Type.Integer(),
     rejected: Type.Integer(),
     noiseBeforeArcsec: Type.Number({ description: "One star's scatter, with the optics that were in force" }),

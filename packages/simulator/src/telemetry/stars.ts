@@ -1,6 +1,6 @@
 // What star trackers and star imagers see (Smith, Bae and Schutz, section 5.3.1).
 import type { Observer, StarCatalogue } from '@alidade/astro';
-import { eastAndNorth, StarIndex } from '@alidade/attitude';
+import { cubic, eastAndNorth, StarIndex } from '@alidade/attitude';
 import { errorInField, required } from '@alidade/errors';
 import { ARCSEC, DEGREE, mat3, quat, vec3 } from '@alidade/math';
 import type { Quaternion, Random, Vec3 } from '@alidade/math';
@@ -60,9 +60,8 @@ function withBadStars(catalogue: StarCatalogue, { name, badStars = [] }: Planted
 /** The measured h and v, which exceed the true ones by the cubics of eqs. 146 and 147 in the measured ones. */
 function distorted(trueH: number, trueV: number, distortion: NonNullable<Planted['distortion']>): [number, number] {
   let [h, v] = [trueH, trueV];
-  const cubic = (p: readonly number[]): number =>
-    p[0] + h * (p[1] + h * (p[3] + h * p[6] + v * p[7]) + v * (p[4] + v * p[8])) + v * (p[2] + v * (p[5] + v * p[9]));
-  for (let round = 0; round < 4; round++) [h, v] = [trueH + cubic(distortion.h), trueV + cubic(distortion.v)];
+  for (let round = 0; round < 4; round++)
+    [h, v] = [trueH + cubic(distortion.h, h, v), trueV + cubic(distortion.v, h, v)];
   return [h, v];
 }
 

@@ -1,12 +1,9 @@
-import { contains, spanOf } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
-import { beamsAt, NO_BEAM } from '@alidade/attitude';
-import type { BeamPoint } from '@alidade/attitude';
 import { csvRow, csvSigma } from '@alidade/formats';
 import { parsedSamples } from '@alidade/inputs';
 import { ARCSEC } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
-import type { TabledSamples } from '../products/tables.ts';
+import { beamReader, beamTimes } from './beam-table.ts';
 
 export const BEAMS_HEADER = 'utc,beam,x,y,z,sigma_arcsec,flags,tai_ns\n';
 
@@ -14,18 +11,11 @@ export const BEAMS_HEADER = 'utc,beam,x,y,z,sigma_arcsec,flags,tai_ns\n';
 export const beamRows = defineTask(
   'pointing.beam-rows',
   ({ blobId, at, count }: { blobId: string; at: BigInt64Array | Span; count: number }, context): string => {
-    const samples: TabledSamples = parsedSamples(blobId, context);
-    const { beams: tracks = [] } = samples;
-    const times =
-      at instanceof BigInt64Array
-        ? at
-        : tracks.flatMap((track) => [...track.times.filter((time) => contains(at, time))]);
+    const samples = parsedSamples(blobId, context);
+    const read = beamReader(samples, count);
     let text = '';
-    for (const time of times) {
-      const track = tracks.find((each) => contains(spanOf(each.times), time));
-      const beams: BeamPoint[] = track ? beamsAt(track, samples, time) : [];
-      for (let beam = 0; beam < count; beam++) {
-        const { direction, sigma, flags } = beams.at(beam) ?? NO_BEAM;
+    for (const time of at instanceof BigInt64Array ? at : beamTimes(samples, at)) {
+      for (const [beam, { direction, sigma, flags }] of read(time).entries()) {
         const cells = direction ? direction.map((part) => part.toFixed(12)).join() : ',,';
         text += csvRow(time, context.sky.leapSeconds, `${beam + 1},${cells},${csvSigma(sigma / ARCSEC)},${flags}`);
       }

@@ -1,9 +1,10 @@
 // From a star imager's telemetry to its unlabelled sightings.
 import type { SensorOfType } from '@alidade/api';
-import { tiltAt } from '@alidade/attitude';
+import { removeDistortion, tiltAt } from '@alidade/attitude';
 import type { Sightings } from '@alidade/attitude';
 import type { SensorSamples } from '@alidade/inputs';
 import { mat3, quat } from '@alidade/math';
+import type { Surroundings } from '../sensors/surroundings.ts';
 import { slotReader } from './centroids.ts';
 import type { LaserSpots } from './laser-spots.ts';
 
@@ -14,13 +15,14 @@ const SECONDS = { s: 1, ms: 1e-3, us: 1e-6 };
 const OLDEST_S = 10;
 
 /**
- * If the laser tracker that is mounted on the imager has reference spots, their tilt is taken out, so that the stars are
+ * The calibrated distortion is taken off. If the laser tracker that is mounted on the imager has reference spots, their tilt is taken out, so that the stars are
  * as the imager would see them at its nominal alignment. `withoutTilt` counts the stars that are lost for want of it.
  */
 export function readSightings(
   imager: Imager,
   { times, values, valid }: SensorSamples,
   lasers: LaserSpots | undefined,
+  surroundings: Pick<Surroundings, 'calibrationAt'>,
 ): Sightings & { readonly withoutTilt: number } {
   const { slots, star, count, frameAge, ageUnit = 's' } = imager;
   const read = slotReader(imager.camera, star.validWhen);
@@ -39,6 +41,7 @@ export function readSightings(
     if (!valid[frame]) continue;
     const first = frame * width;
     const filled = count ? Math.min(slots, values[first + slots * slotWidth]) : slots;
+    const calibration = surroundings.calibrationAt(times[frame])?.imagers?.find(({ name }) => name === imager.name);
     const tilt = motion && tiltAt(motion, times[frame]);
     const turn = tilt && quat.toMatrix(quat.fromRotationVector(mat3.apply(fromTracker, tilt.turn)));
     for (let slot = 0, at = first; slot < filled; slot++, at += slotWidth) {
@@ -48,6 +51,7 @@ export function readSightings(
         withoutTilt++;
         continue;
       }
+      if (calibration) removeDistortion(calibration.distortion, tangents, 2 * seen);
       if (turn) {
         const [x, y, z] = mat3.apply(turn, [tangents[2 * seen], tangents[2 * seen + 1], 1]);
         tangents[2 * seen] = x / z;

@@ -7,7 +7,7 @@ import { identifyStars, measureStarNoise, StarIndex } from '@alidade/attitude';
 import type { AttitudeSamples, Guide, Identification, MeasuredNoise, StarSky } from '@alidade/attitude';
 import { AlidadeError, required } from '@alidade/errors';
 import { ARCSEC } from '@alidade/math';
-import type { MethodRun } from '../reconstruction/method-run.ts';
+import type { SensorSetting } from '../reconstruction/method-run.ts';
 import { noiseWarnings } from '../sensors/camera-stars.ts';
 import { alignmentOf, withCycle } from '../sensors/sensor-data.ts';
 import type { SensorData } from '../sensors/sensor-data.ts';
@@ -55,7 +55,7 @@ export function identifyImagerStars(
   given: SensorData,
   others: () => AttitudeSamples,
   lasers: LaserSpots | undefined,
-  { surroundings, input }: MethodRun,
+  { surroundings, input }: SensorSetting,
 ): ImagerStars {
   const { name } = imager;
   const { field, samples } = given;
@@ -69,7 +69,7 @@ export function identifyImagerStars(
   const attitudeAt: Guide = (time) => guideFrom(others(), alignment.sensorToBody, leeway)(time);
   const isCharted = (time: Instant): boolean => surroundings.hasCatalogue(time) && surroundings.hasOrbit(time);
 
-  const { withoutTilt, ...sightings } = readSightings(imager, samples, lasers);
+  const { withoutTilt, ...sightings } = readSightings(imager, samples, lasers, surroundings);
   const sky = starSky(imager, field, surroundings);
   const identification = identifyStars(sightings, (time) => (isCharted(time) ? attitudeAt(time) : undefined), sky, {
     noise: stated,

@@ -1,13 +1,15 @@
-// The filter or the smoother, with what comes before it for star imagers, and after it for laser beams.
+// An estimator, with what comes before it for star imagers, and after it for laser beams.
 import { guideAttitude } from '@alidade/attitude';
 import type { AttitudeSamples } from '@alidade/attitude';
 import { selectSamples } from '@alidade/inputs';
-import { filterInputs, runFilter } from '../reconstruction/filter-method.ts';
-import type { MethodFindings, MethodRun } from '../reconstruction/method-run.ts';
+import { filterInputs } from '../reconstruction/filter-method.ts';
+import type { MethodFindings, MethodRun, SensorSetting } from '../reconstruction/method-run.ts';
 import type { SensorData } from '../sensors/sensor-data.ts';
 import { addTiltError, reportBeams } from './beam-report.ts';
 import { identifyImagerStars } from './imager-stars.ts';
+import type { ImagerStars } from './imager-stars.ts';
 import { readLaserSpots } from './laser-spots.ts';
+import type { LaserSpots } from './laser-spots.ts';
 import { reportPasses } from './pass-report.ts';
 
 /** A laser tracker says nothing about the attitude, but the product must reach its first and its last sample. */
@@ -17,7 +19,12 @@ function endsOnly(data: SensorData): SensorData {
   return { ...data, samples: { ...ends, valid: ends.valid.fill(0) } };
 }
 
-export function runFilterWithLasers(smooth: boolean, run: MethodRun): MethodFindings {
+/** `data` is what the filter takes, in the order of the run's, and `imagers` are found by the run's. */
+export function identifyAllStars(run: SensorSetting): {
+  data: SensorData[];
+  imagers: Map<SensorData, ImagerStars>;
+  lasers?: LaserSpots;
+} {
   const lasers = run.data
     .flatMap((data) => (data.sensor.type === 'laser-tracker' ? [readLaserSpots(data.sensor, data)] : []))
     .at(0);
@@ -35,7 +42,12 @@ export function runFilterWithLasers(smooth: boolean, run: MethodRun): MethodFind
     ),
   );
   const data = run.data.map((each) => imagers.get(each)?.data ?? (each === lasers?.data ? endsOnly(each) : each));
-  const findings = runFilter(smooth, { ...run, data });
+  return { data, imagers, lasers };
+}
+
+export function runWithLasers(estimate: (run: MethodRun) => MethodFindings, run: MethodRun): MethodFindings {
+  const { data, imagers, lasers } = identifyAllStars(run);
+  const findings = estimate({ ...run, data });
 
   const [bySensor, marks, warnings] = [new Map(findings.bySensor), [...(findings.marks ?? [])], [...findings.warnings]];
   for (const [given, stars] of imagers) {

@@ -14,7 +14,7 @@ export function laserRoutes(router: Router): void {
     const { beams: count = 0 } = product.summary;
     if (count === 0) {
       const message =
-        'the product has no beams: they need samples of a laser-tracker, and the method smoother or filter';
+        'the product has no beams: they need samples of a laser-tracker, and the method smoother, filter or batch';
       throw new AlidadeError('not-found', message);
     }
     const request = resolveRows(query, product, snapshot);

@@ -4,30 +4,52 @@ import type { LabelledSpots, Spots } from '@alidade/attitude';
 import { AlidadeError } from '@alidade/errors';
 import { ARCSEC, indicesWhere, vec3 } from '@alidade/math';
 import { defineJob, shortList } from '@alidade/platform/compute';
+import type { TaskContext } from '@alidade/platform/compute';
+import { loadSpotSensor, openImager } from '../calibration/named-stars.ts';
+import type { SpotSensor } from '../calibration/named-stars.ts';
 import { readLaserSpots } from '../lasers/laser-spots.ts';
-import { loadOneSensor, openOneSensor } from '../sensors/one-sensor.ts';
+import { openOneSensor } from '../sensors/one-sensor.ts';
+
+function unitVectors(tangents: Float64Array, chosen: ArrayLike<number>): Float64Array {
+  const vectors = new Float64Array(3 * chosen.length);
+  for (let i = 0; i < chosen.length; i++)
+    vectors.set(vec3.unit([tangents[2 * chosen[i]], tangents[2 * chosen[i] + 1], 1]), 3 * i);
+  return vectors;
+}
 
 function labelledBeams({ times, count, tangents }: Spots): LabelledSpots {
   const seen = indicesWhere({ length: count * times.length }, (k) => !Number.isNaN(tangents[2 * k]));
-  const measured = new Float64Array(3 * seen.length);
-  seen.forEach((k, i) => measured.set(vec3.unit([tangents[2 * k], tangents[2 * k + 1], 1]), 3 * i));
   return {
     times: BigInt64Array.from(seen, (k) => times[Math.floor(k / count)]),
     ids: seen.map((k) => 1 + (k % count)),
-    measured,
+    measured: unitVectors(tangents, seen),
+  };
+}
+
+function labelledSpots(
+  loaded: SpotSensor,
+  context: TaskContext,
+): { labelled?: LabelledSpots; warnings: readonly string[] } {
+  if (loaded.type === 'star-imager') {
+    const { stars, warnings } = openImager(loaded, context);
+    return { labelled: { ...stars, measured: unitVectors(stars.tangents, [...stars.times.keys()]) }, warnings };
+  }
+  const { data } = openOneSensor(loaded.telemetry, context);
+  const { sensor, stars, warnings = [] } = data;
+  return {
+    labelled: sensor.type === 'laser-tracker' ? labelledBeams(readLaserSpots(sensor, data).spots) : stars,
+    warnings,
   };
 }
 
 export const measureSpotsNoise = defineJob(pointingMeasureNoise, {
-  load: (job) => loadOneSensor(job, ['star-camera', 'laser-tracker']),
+  load: (job) => loadSpotSensor(job, ['star-camera', 'star-imager', 'laser-tracker']),
 
-  compute(telemetry, context) {
-    const { data } = openOneSensor(telemetry, context);
-    const labelled =
-      data.sensor.type === 'laser-tracker' ? labelledBeams(readLaserSpots(data.sensor, data).spots) : data.stars;
+  compute(loaded, context) {
+    const { labelled, warnings } = labelledSpots(loaded, context);
     const spots = labelled ? triangleNoise(labelled) : [];
     if (spots.length === 0)
-      throw new AlidadeError('no-data', `${data.sensor.name} never tracks three spots together for long enough`);
+      throw new AlidadeError('no-data', `${loaded.name} never tracks three spots together for long enough`);
     const frames = spots.reduce((sum, spot) => sum + spot.frames, 0);
     const variance = spots.reduce((sum, spot) => sum + (spot.frames * spot.noise * spot.noise) / frames, 0);
     return {
@@ -35,7 +57,7 @@ export const measureSpotsNoise = defineJob(pointingMeasureNoise, {
       spots: spots
         .sort((a, b) => a.id - b.id)
         .map(({ noise, sigma, ...spot }) => ({ ...spot, noiseArcsec: noise / ARCSEC, sigmaArcsec: sigma / ARCSEC })),
-      warnings: shortList(data.warnings ?? []),
+      warnings: shortList(warnings),
     };
   },
 

@@ -6,6 +6,7 @@ import { attitudeChunks } from '@alidade/inputs';
 import { csv, fits, gridIn, gridPages, messageIdentity } from '@alidade/platform';
 import type { Download, RowRequest, Snapshot } from '@alidade/platform';
 import type { ProductRow } from '@alidade/store';
+import { BEAMS_TABLE } from '../lasers/beam-table.ts';
 import { ATTITUDE_TABLE, csvHeader, fitsColumns, outlineTables, tableRows } from './table-tasks.ts';
 import type { TableOutline } from './table-tasks.ts';
 
@@ -24,13 +25,13 @@ export async function openTables(
 ): Promise<OpenTable[]> {
   const chunks = (await attitudeChunks(snapshot.db, product.id, request)).map((chunk) => ({
     blobs: [chunk.blob],
-    input: { blobId: chunk.blob.id, span: intersection(chunk, request) },
+    input: { blobId: chunk.blob.id, span: intersection(chunk, request), beams: product.summary.beams },
   }));
   const outlines: TableOutline[][] = [];
   for (const { blobs, input } of chunks) outlines.push(await snapshot.compute(outlineTables, input, { blobs }));
 
   const tables = outlines[0].map(({ name, columns }, k): OpenTable => {
-    const step = name === ATTITUDE_TABLE ? request.step : undefined;
+    const step = name === ATTITUDE_TABLE || name === BEAMS_TABLE ? request.step : undefined;
     return {
       name,
       columns,

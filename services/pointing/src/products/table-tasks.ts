@@ -7,6 +7,7 @@ import type { FitsColumn } from '@alidade/formats';
 import { parsedSamples } from '@alidade/inputs';
 import { ARCSEC } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
+import { beamColumns, BEAMS_TABLE, beamTable, beamTimes } from '../lasers/beam-table.ts';
 import { hdf5Columns } from './hdf5-columns.ts';
 import { rowWidth, sliceTable } from './tables.ts';
 import type { ProductTable, TableColumn, TabledSamples } from './tables.ts';
@@ -48,6 +49,13 @@ function attitudeTable(samples: TabledSamples, times: BigInt64Array): ProductTab
   return { name: ATTITUDE_TABLE, columns: ATTITUDE_COLUMNS, times, values };
 }
 
+interface ChunkPart {
+  readonly blobId: string;
+  readonly span: Span;
+  /** How many the product has. */
+  readonly beams?: number;
+}
+
 export interface TableOutline {
   readonly name: string;
   readonly columns: readonly TableColumn[];
@@ -57,10 +65,12 @@ export interface TableOutline {
 /** A chunk's tables, the attitude first, with their number of rows in a span. */
 export const outlineTables = defineTask(
   'pointing.outline-tables',
-  ({ blobId, span }: { blobId: string; span: Span }, context): TableOutline[] => {
-    const { times, tables = [] }: TabledSamples = parsedSamples(blobId, context);
+  ({ blobId, span, beams }: ChunkPart, context): TableOutline[] => {
+    const samples: TabledSamples = parsedSamples(blobId, context);
+    const { times, tables = [] } = samples;
     return [
       { name: ATTITUDE_TABLE, columns: ATTITUDE_COLUMNS, rows: times.filter((time) => contains(span, time)).length },
+      ...(beams ? [{ name: BEAMS_TABLE, columns: beamColumns(beams), rows: beamTimes(samples, span).length }] : []),
       ...tables.map((table) => ({
         name: table.name,
         columns: table.columns,
@@ -70,20 +80,19 @@ export const outlineTables = defineTask(
   },
 );
 
-/** Only the attitude can be given at other times than its own. */
+/** Only the attitude and the beams can be given at other times than their own. */
 export const tableRows = defineTask(
   'pointing.table-rows',
-  (
-    input: { blobId: string; name: string; span: Span; at?: BigInt64Array; format: 'csv' | 'fits' | 'hdf5' },
-    context,
-  ) => {
-    const { span, at } = input;
+  (input: ChunkPart & { name: string; at?: BigInt64Array; format: 'csv' | 'fits' | 'hdf5' }, context) => {
+    const { span, at, beams = 0 } = input;
     const { leapSeconds } = context.sky;
     const samples: TabledSamples = parsedSamples(input.blobId, context);
     const stored = samples.tables?.find(({ name }) => name === input.name);
     const { columns, times, values } = stored
       ? sliceTable(stored, span)
-      : attitudeTable(samples, at ?? samples.times.filter((time) => contains(span, time)));
+      : input.name === BEAMS_TABLE
+        ? beamTable(samples, at ?? beamTimes(samples, span), beams)
+        : attitudeTable(samples, at ?? samples.times.filter((time) => contains(span, time)));
     let read = 0;
     const rows = Array.from(times, () =>
       columns.map(({ width = 1, labels }) =>

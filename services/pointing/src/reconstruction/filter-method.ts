@@ -12,7 +12,7 @@ import { inNanotesla } from '../sensors/magnetometer.ts';
 import { unusableTimes } from '../sensors/sensor-data.ts';
 import type { SensorData } from '../sensors/sensor-data.ts';
 import { judgeFit } from './filter-trust.ts';
-import type { MethodFindings, MethodRun, SensorFindings } from './method-run.ts';
+import type { MethodFindings, MethodRun, SensorFindings, SensorSetting } from './method-run.ts';
 import { layoutOf, warmStates } from './warm-start.ts';
 
 /** Beyond these, a sensor is not behaving as it is configured. */
@@ -153,7 +153,7 @@ const describeGyro = (
 });
 
 /** The sensors that have a model, and the gyro if the filter can use it. */
-export function filterInputs({ input, data }: MethodRun): {
+export function filterInputs({ input, data }: Omit<SensorSetting, 'surroundings'>): {
   modelled: { each: SensorData; model: AttitudeSensor }[];
   sensors: AttitudeSensor[];
   gyro?: Gyro;

@@ -27,6 +27,11 @@ export interface MethodRun {
   readonly onProgress: (fraction: number) => void;
 }
 
+/** What it takes to make the filter's sensors. */
+export interface SensorSetting extends Pick<MethodRun, 'data' | 'surroundings'> {
+  readonly input: Pick<ReconstructInput, 'excludeGyro' | 'starNoise'>;
+}
+
 export interface SensorFindings {
   readonly summary?: Partial<SensorSummary>;
   /** An OUTCOME for each sample of the sensor's model. */

@@ -15,12 +15,18 @@ function typesOf(method: Method, { herschel }: ReconstructInput): { needs: Senso
   if (method === 'onboard') return { needs: [typesThatGive('onboard')], further: [] };
   if (method === 'herschel')
     return { needs: [['star-camera'], typesThatGive('gyro')], further: herschel?.debug ? ['star-tracker'] : [] };
+  if (method === 'batch')
+    return {
+      needs: [typesThatGive('attitude', 'direction'), typesThatGive('gyro')],
+      further: typesThatGive('centroids'),
+    };
   if (method === 'simpson') return { needs: [['sun-sensor'], ['magnetometer']], further: typesThatGive('gyro') };
   if (isSingleFrame(method)) return { needs: [typesThatGive('direction')], further: [] };
   return { needs: [typesThatGive('attitude', 'direction')], further: typesThatGive('gyro', 'centroids') };
 }
 
-const isSingleFrame = (method: Method): boolean => !['smoother', 'filter', 'herschel', 'onboard'].includes(method);
+const isSingleFrame = (method: Method): boolean =>
+  !['smoother', 'filter', 'batch', 'herschel', 'onboard'].includes(method);
 
 export function defaultMethod(sensors: readonly Sensor[]): Method {
   const has = (types: SensorType[]): boolean => sensors.some(({ type }) => types.includes(type));
@@ -52,6 +58,8 @@ export function chooseSensors(configured: readonly Sensor[], input: ReconstructI
     throw errorInField('input.warmStart', `it is not for the method ${method}`);
   if (input.rateError && method !== 'filter')
     throw errorInField('input.rateError', `it is for the method filter, not ${method}`);
+  if (input.batchWindowS && method !== 'batch')
+    throw errorInField('input.batchWindowS', `it is not for the method ${method}`);
   if (input.herschel && method !== 'herschel')
     throw errorInField('input.herschel', `it is not for the method ${method}`);
   if (input.frameWindowS && !isSingleFrame(method))

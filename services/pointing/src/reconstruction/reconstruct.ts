@@ -1,9 +1,11 @@
 import type { SensorSummary } from '@alidade/api';
 import { ATTITUDE_FLAGS, copyOnboardAttitude, findSlews, OUTCOME } from '@alidade/attitude';
 import { ARCSEC, vec3 } from '@alidade/math';
-import { runFilterWithLasers } from '../lasers/laser-method.ts';
+import { runWithLasers } from '../lasers/laser-method.ts';
 import { isGyro } from '../sensors/gyros.ts';
 import type { SensorData } from '../sensors/sensor-data.ts';
+import { runBatch } from './batch-method.ts';
+import { runFilter } from './filter-method.ts';
 import { runSingleFrames } from './frame-method.ts';
 import { runHerschel } from './herschel-method.ts';
 import { MANY_REJECTED } from './method-run.ts';
@@ -21,8 +23,10 @@ function passOn({ data: [{ sensor, samples }], writer }: MethodRun): MethodFindi
 function runMethod(method: Method, run: MethodRun): MethodFindings {
   if (method === 'onboard') return passOn(run);
   if (method === 'herschel') return runHerschel(run);
+  if (method === 'batch') return runWithLasers(runBatch, run);
   if (method === 'simpson') return runSimpson(run);
-  if (method === 'smoother' || method === 'filter') return runFilterWithLasers(method === 'smoother', run);
+  if (method === 'smoother' || method === 'filter')
+    return runWithLasers((own) => runFilter(method === 'smoother', own), run);
   return runSingleFrames(method, run);
 }
 

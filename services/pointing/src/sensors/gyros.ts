@@ -1,5 +1,5 @@
 // Gyros that send angles and gyros that send rates, as the one kind that the methods take.
-import type { Sensor, SensorOfType } from '@alidade/api';
+import type { GyroCalibration, Sensor, SensorOfType } from '@alidade/api';
 import { spansSpace, sumRates, withoutAxis } from '@alidade/attitude';
 import type { Gyro } from '@alidade/attitude';
 import { errorInField, required } from '@alidade/errors';
@@ -8,7 +8,7 @@ import { ARCSEC, DEGREE, vec3 } from '@alidade/math';
 import { validOnly } from './sensor-data.ts';
 import type { SensorData } from './sensor-data.ts';
 
-export type GyroSensor = SensorOfType<'gyro' | 'rate-gyro'>;
+export type GyroSensor = SensorOfType<'gyro' | 'rate-gyro'> & { readonly calibratedAxes?: GyroCalibration['axes'] };
 
 export const isGyro = (sensor: Sensor): sensor is GyroSensor => sensor.type === 'gyro' || sensor.type === 'rate-gyro';
 
@@ -76,7 +76,9 @@ function gyroModel(sensor: GyroSensor, field: string, samples: SensorSamples): G
   ): number => required(sensor[name], `${field}.${name}`, `using ${sensor.name}`);
   return {
     ...readingsOf(sensor, samples),
-    axes: sensor.axes.map(({ direction }) => vec3.unit(direction)),
+    axes:
+      sensor.calibratedAxes?.map(({ direction, scalePpm }) => vec3.scale(vec3.unit(direction), 1 + scalePpm * 1e-6)) ??
+      sensor.axes.map(({ direction }) => vec3.unit(direction)),
     angleRandomWalk: need('angleRandomWalkRadPerRootS'),
     rateRandomWalk: need('rateRandomWalkRadPerS1p5'),
     biasSigma: need('biasSigmaArcsecPerS') * ARCSEC,

@@ -1,45 +1,15 @@
 // The routes for what star cameras need, and for what their products add.
 import { routes } from '@alidade/api';
-import type { Calibration, PointingSummary, Spacecraft } from '@alidade/api';
-import { parseUtc } from '@alidade/astro';
-import { AlidadeError, errorInField, locate, quote } from '@alidade/errors';
-import { checkOptics } from '@alidade/inputs';
+import type { Calibration, PointingSummary } from '@alidade/api';
+import { AlidadeError, errorInField, quote } from '@alidade/errors';
 import { getVersion, putVersion, readFileBody, resolveRows, storedFile } from '@alidade/platform';
-import type { Platform, Router, Snapshot } from '@alidade/platform';
+import type { Platform, Router } from '@alidade/platform';
 import { configurations } from '@alidade/store';
+import { checkCalibration } from '../calibration/calibrations.ts';
 import { hdf5Download } from '../products/hdf5-download.ts';
 import { csvDownload, fitsDownload } from '../products/table-download.ts';
 import { describeCatalogue } from './catalogue-task.ts';
 import type { CatalogueDocument } from './surroundings.ts';
-
-async function checkCalibration(
-  snapshot: Snapshot,
-  spacecraft: string,
-  { cameras, lasers = [] }: Calibration,
-): Promise<void> {
-  const { db } = snapshot;
-  await getVersion(db, 'spacecraft', spacecraft);
-  const versions = await configurations.versions<Spacecraft>(db, 'spacecraft', spacecraft);
-  const sensors = versions.flatMap(({ document }) => document.sensors ?? []);
-  cameras.forEach((camera, i) => {
-    const [{ name }, field] = [camera, `cameras[${i}]`];
-    if (!sensors.some((sensor) => sensor.type === 'star-camera' && sensor.name === name))
-      throw errorInField(`${field}.name`, `${quote(spacecraft)} has no star camera ${quote(name)}`);
-    if (cameras.findIndex((other) => other.name === name) < i)
-      throw errorInField(`${field}.name`, `${quote(name)} is used twice`);
-    checkOptics(camera, field);
-  });
-  lasers.forEach(({ name, oceanScans }, i) => {
-    if (!sensors.some((sensor) => sensor.type === 'laser-tracker' && sensor.name === name))
-      throw errorInField(`lasers[${i}].name`, `${quote(spacecraft)} has no laser tracker ${quote(name)}`);
-    if (lasers.findIndex((other) => other.name === name) < i)
-      throw errorInField(`lasers[${i}].name`, `${quote(name)} is used twice`);
-    const fieldOf = (k: number): string => `lasers[${i}].oceanScans[${k}].time`;
-    const times = oceanScans.map(({ time }, k) => locate(fieldOf(k), () => parseUtc(time, snapshot.leapSeconds)));
-    const early = times.findIndex((time, k) => k > 0 && time <= times[k - 1]);
-    if (early >= 0) throw errorInField(fieldOf(early), 'it is not after the scan before it');
-  });
-}
 
 export function starRoutes(router: Router, { db }: Pick<Platform, 'db'>): void {
   router.on(routes.putStarCatalogue, async (call) => {
@@ -81,6 +51,7 @@ export function starRoutes(router: Router, { db }: Pick<Platform, 'db'>): void {
   router.on(routes.putCalibration, async (call) => {
     const [name, document] = [call.params.sc, call.body];
     const snapshot = await call.snapshot();
+    await getVersion(db, 'spacecraft', name);
     await checkCalibration(snapshot, name, document);
     return putVersion(db, snapshot, call, { kind: 'calibration', name, document });
   });

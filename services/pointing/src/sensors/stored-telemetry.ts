@@ -16,6 +16,7 @@ import { PacketTable } from '@alidade/formats';
 import type { Decoding, PacketChunk } from '@alidade/formats';
 import { chooseChunks, readSamples, TelemetryArchive, timedEntries } from '@alidade/inputs';
 import type { JobContext, TaskContext } from '@alidade/platform/compute';
+import { withGyroCalibrations } from './gyro-calibration.ts';
 import { SENSOR_ROLES, sensorData } from './sensor-models.ts';
 import { sharedClockSigmaS, withCycle } from './sensor-data.ts';
 import type { SensorData } from './sensor-data.ts';
@@ -52,7 +53,8 @@ export async function loadTelemetry(
       .map((sensor, i) => ({ sensor, field: `sensors[${i}]` }))
       .filter(({ sensor }) => isUsed(sensor)),
   );
-  const sensors = mergeTimeline(used, (a, b) => JSON.stringify(a) === JSON.stringify(b)).filter(
+  const calibrated = withGyroCalibrations(used, await snapshot.timeline('calibration', spacecraft));
+  const sensors = mergeTimeline(calibrated, (a, b) => JSON.stringify(a) === JSON.stringify(b)).filter(
     ({ value }) => value.length > 0,
   );
   const all = sensors.flatMap(({ value }) => value);
@@ -72,7 +74,6 @@ export async function loadTelemetry(
     orbit: all.find(({ sensor }) => SENSOR_ROLES[sensor.type] === 'direction')?.sensor.name,
     stars: all.find(({ sensor }) => sensor.type === 'star-camera')?.sensor.name,
     starsIfAny: all.some(({ sensor }) => sensor.type === 'star-imager'),
-    lasers: all.some(({ sensor }) => sensor.type === 'laser-tracker'),
   });
   return { span, sensors, chunks: await archive.load(entries), decodings: archive.decodings, surroundings };
 }

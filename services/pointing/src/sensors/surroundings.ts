@@ -67,9 +67,8 @@ interface Needs {
   /** The name of a sensor that cannot do without an orbit, and of one that cannot do without stars, if there are any. */
   readonly orbit?: string;
   readonly stars?: string;
-  /** Whether some sensor takes the orbit and the stars if they are there, and whether there are beams to correct. */
+  /** Whether some sensor takes the orbit and the stars if they are there. */
   readonly starsIfAny: boolean;
-  readonly lasers: boolean;
 }
 
 export async function loadSurroundings(
@@ -95,8 +94,7 @@ export async function loadSurroundings(
       `${needs.stars} needs a star catalogue, and ${quote(spacecraft)} has none for these times: PUT it to star-catalogue`,
     );
   }
-  const isCalibrated = needs.stars !== undefined || needs.lasers;
-  const calibrations = isCalibrated ? await snapshot.timeline<Calibration>('calibration', spacecraft) : [];
+  const calibrations = await snapshot.timeline<Calibration>('calibration', spacecraft);
   return {
     orbit,
     catalogues: mapTimeline(snapshot.versionsIn(catalogues, span), (row) => attachCatalogue(job, row)),

@@ -1,4 +1,3 @@
-import type { FileHandle } from 'node:fs/promises';
 import { errorAtByte } from '@alidade/errors';
 import { apidOf, framePackets, MAX_PACKET_BYTES, packetsEndingInPadding, resumesLater } from '@alidade/formats';
 import { BATCH_BYTES, emptyTally, storeBatch } from './packet-batch.ts';
@@ -13,6 +12,11 @@ export interface IngestSummary extends Omit<Tally, 'unknownApids' | 'framed'> {
   readonly warnings: string[];
 }
 
+/** What is needed of a file handle. */
+export interface PacketFile {
+  read(buffer: Uint8Array, offset: number, length: number, position: number): Promise<{ bytesRead: number }>;
+}
+
 function noteApids(bytes: Uint8Array, starts: Uint32Array, apids: Set<number>): void {
   for (let i = 0, last = -1; i < starts.length; i++) {
     const apid = apidOf(bytes, starts[i]);
@@ -21,7 +25,7 @@ function noteApids(bytes: Uint8Array, starts: Uint32Array, apids: Set<number>): 
 }
 
 /** Frames a staged file and stores its new packets, within the caller's transaction. A damaged tail is counted; other damage is refused. */
-export async function ingest(destination: Destination, file: FileHandle, size: number): Promise<IngestSummary> {
+export async function ingest(destination: Destination, file: PacketFile, size: number): Promise<IngestSummary> {
   if (size === 0) throw errorAtByte(0, 'the file is empty');
   const tally = emptyTally();
   const buffer = new Uint8Array(Math.min(size, BATCH_BYTES));

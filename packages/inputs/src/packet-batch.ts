@@ -9,8 +9,8 @@ import {
   packetStarts,
 } from '@alidade/formats';
 import type { PacketChunk, PacketDefinition } from '@alidade/formats';
-import { CHUNK_DIRECTORY, visiblePackets } from '@alidade/inputs';
 import { NOW, packets } from '@alidade/store';
+import { CHUNK_DIRECTORY, visiblePackets } from './packet-chunks.ts';
 
 /** Framing and hashing a batch holds the event loop for a few milliseconds, and bounds the memory. */
 export const BATCH_BYTES = 4 << 20;
