@@ -10,6 +10,7 @@ export { INSERTION_DEFAULTS, InsertionGoal, Launcher, Perigee } from './jobs/mis
 export * from './jobs/monitoring.ts';
 export * from './jobs/navigation.ts';
 export * from './jobs/orbit.ts';
+export * from './jobs/plans.ts';
 export * from './jobs/pointing.ts';
 export * from './jobs/simulation.ts';
 export * from './jobs/spec.ts';

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import type { ServiceName } from '@alidade/api';
@@ -36,6 +37,7 @@ const createLog = ({ logLevel = 'info' }: Settings): Logger =>
  */
 async function untilSignal(
   work: (onExit: (cleanUp: () => Promise<void>) => void, signal: AbortSignal) => Promise<void>,
+  endsWithWork = false,
 ): Promise<void> {
   const stop = new AbortController();
   const stopped = new Promise((resolve) => stop.signal.addEventListener('abort', resolve));
@@ -44,7 +46,7 @@ async function untilSignal(
   const cleanUps: (() => Promise<void>)[] = [];
   try {
     await work((cleanUp) => cleanUps.unshift(cleanUp), stop.signal);
-    await stopped;
+    if (!endsWithWork) await stopped;
   } catch (error) {
     if (!stop.signal.aborted) throw error;
   } finally {
@@ -78,24 +80,41 @@ async function listen(
   return `http://${host.includes(':') ? `[${host}]` : host}:${(running.app.server.address() as AddressInfo).port}`;
 }
 
+async function startAll(
+  settings: Settings,
+  onExit: (cleanUp: () => Promise<void>) => void,
+  signal: AbortSignal,
+): Promise<Instance> {
+  const log = createLog(settings);
+  const servers = await startPrivateServers(settings, { say, signal });
+  onExit(() => servers.stop());
+  await migrate(servers.databaseUrl, packagePath('migrations'));
+
+  const tokenFile = join(settings.dataFolder, 'admin-token');
+  const token = settings.adminToken ?? keptSecret(tokenFile, newSecret);
+  const tokenSource = settings.adminToken ? '$ALIDADE_ADMIN_TOKEN' : `$(cat '${tokenFile.replaceAll("'", `'\\''`)}')`;
+  await installAdminToken(servers.databaseUrl, token, log);
+
+  const url = await listen(ALL_SERVICES, { ...settings, ...servers }, log, onExit);
+  return { url, token, tokenSource };
+}
+
 export function up(settings: Settings, onReady?: (instance: Instance) => Promise<void>): Promise<void> {
   return untilSignal(async (onExit, signal) => {
-    const log = createLog(settings);
-    const servers = await startPrivateServers(settings, { say, signal });
-    onExit(() => servers.stop());
-    await migrate(servers.databaseUrl, packagePath('migrations'));
-
-    const tokenFile = join(settings.dataFolder, 'admin-token');
-    const token = settings.adminToken ?? keptSecret(tokenFile, newSecret);
-    const tokenSource = settings.adminToken ? '$ALIDADE_ADMIN_TOKEN' : `$(cat '${tokenFile.replaceAll("'", `'\\''`)}')`;
-    await installAdminToken(servers.databaseUrl, token, log);
-
-    const url = await listen(ALL_SERVICES, { ...settings, ...servers }, log, onExit);
+    const { url, token, tokenSource } = await startAll(settings, onExit, signal);
     await onReady?.({ url, token, tokenSource });
     say(
       `Alidade is listening on ${url}\n  API documentation: ${url}/docs\n  Admin token: ${tokenSource}\n  Stop it with Ctrl-C.`,
     );
   });
+}
+
+/** Runs all services for as long as `work` takes. */
+export function upFor(settings: Settings, work: (instance: Instance) => Promise<void>): Promise<void> {
+  return untilSignal(async (onExit, signal) => {
+    const instance = await startAll(settings, onExit, signal);
+    if (!signal.aborted) await Promise.race([work(instance), once(signal, 'abort')]);
+  }, true);
 }
 
 function needed(value: string | undefined, variable: string): string {

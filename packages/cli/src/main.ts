@@ -4,6 +4,7 @@ import type { ServiceName } from '@alidade/api';
 import { AlidadeError } from '@alidade/errors';
 import { openApiDocument, readSettings, VERSION } from '@alidade/platform';
 import { Argument, Command } from 'commander';
+import { closedLoopCommand } from './closed-loop/command.ts';
 import { runDemo } from './demo/index.ts';
 import { migrateOnly, serve, up } from './launch.ts';
 import { proxyConfig } from './proxy-config.ts';
@@ -33,6 +34,7 @@ program
     const settings = readSettings(process.env);
     return up({ ...settings, logLevel: settings.logLevel ?? 'warn' }, runDemo);
   });
+program.addCommand(closedLoopCommand);
 program
   .command('serve')
   .description('run one service on DATABASE_URL and REDIS_URL, after `migrate`')

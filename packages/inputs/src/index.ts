@@ -3,6 +3,7 @@ export * from './attitude-tables.ts';
 export * from './attitudes.ts';
 export * from './current-orbit.ts';
 export * from './joined-orbits.ts';
+export { listedBurns } from './listed-burns.ts';
 export * from './names.ts';
 export * from './off-loadings.ts';
 export * from './orbit-drafts.ts';

@@ -21,6 +21,10 @@ export interface TrackingCampaign {
   readonly dailyS: number;
   readonly rangeSigmaM: number;
   readonly dopplerSigmaMps: number;
+  /** By default there is a range with every Doppler count. */
+  readonly rangesPerDay?: number;
+  /** Of a bias that is drawn anew for each day's pass. */
+  readonly rangePassBiasSigmaM?: number;
 }
 
 function visibleTimes(
@@ -53,7 +57,7 @@ function exactValues(model: MeasurementModel, trajectory: Trajectory, sky: Sky):
 
 /** Two-way range and integrated Doppler with noise and biases, as a TDM in KVN. */
 export function simulateTdm(truth: Trajectory, campaign: TrackingCampaign, random: Random, sky: Sky): string {
-  const { intervalS } = campaign;
+  const { intervalS, rangesPerDay = Infinity, rangePassBiasSigmaM = 0 } = campaign;
   const header = messageHeader('TDM', '2.0', {
     createdAt: messageTime(truth.epoch, sky.leapSeconds),
     comments: ['Simulated tracking'],
@@ -75,13 +79,18 @@ export function simulateTdm(truth: Trajectory, campaign: TrackingCampaign, rando
       INTEGRATION_REF: 'MIDDLE',
       RANGE_UNITS: 'km',
     });
+    let pass = { day: NaN, first: 0, biasM: 0 };
     const data = Array.from(times, (time, i) => {
+      const day = Math.floor(secondsBetween(truth.epoch, time) / DAY);
+      if (day !== pass.day)
+        pass = { day, first: i, biasM: rangePassBiasSigmaM && rangePassBiasSigmaM * random.normal() };
       const [range, rate] = [
-        ranges[i] + station.rangeBiasM + campaign.rangeSigmaM * random.normal(),
+        ranges[i] + station.rangeBiasM + pass.biasM + campaign.rangeSigmaM * random.normal(),
         rates[i] + campaign.dopplerSigmaMps * random.normal(),
       ];
       const tag = messageTime(time, sky.leapSeconds);
-      return `RANGE = ${tag} ${(range / KM).toFixed(7)}\nDOPPLER_INTEGRATED = ${tag} ${(rate / KM).toFixed(12)}\n`;
+      const rangeLine = i - pass.first < rangesPerDay ? `RANGE = ${tag} ${(range / KM).toFixed(7)}\n` : '';
+      return `${rangeLine}DOPPLER_INTEGRATED = ${tag} ${(rate / KM).toFixed(12)}\n`;
     });
     return `\nMETA_START\n${metadata}META_STOP\n\nDATA_START\n${data.join('')}DATA_STOP\n`;
   });

@@ -8,6 +8,7 @@ import { MISSION_DESIGN_JOBS } from './mission-design.ts';
 import { pointingMeasureJitter, pointingMeasureNoise } from './monitoring.ts';
 import { orbitAccept, orbitCovariance, orbitDetermine, orbitEvents, orbitPropagate, orbitRefresh } from './orbit.ts';
 import { NAVIGATION_JOBS } from './navigation.ts';
+import { manoeuvreEnter, manoeuvreTarget } from './plans.ts';
 import { pointingCalibrateDistortion, pointingReconstruct, pointingReviewCatalogue } from './pointing.ts';
 import { pointingSimulate } from './simulation.ts';
 import type { JobSpec } from './spec.ts';
@@ -23,6 +24,8 @@ export const JOB_SPECS: readonly JobSpec[] = [
   stationKeeping,
   transferCorrection,
   ...NAVIGATION_JOBS,
+  manoeuvreTarget,
+  manoeuvreEnter,
   pointingReconstruct,
   pointingCalibrateDistortion,
   pointingReviewCatalogue,

@@ -1,0 +1,109 @@
+// Flies a simulated spacecraft at L2. The ground's side of the loop is the REST API alone.
+import { randomBytes } from 'node:crypto';
+import { CURRENT, orbitAccept, orbitDetermine, stationKeeping } from '@alidade/api';
+import type { OrbitState, Propellant } from '@alidade/api';
+import { addSeconds, formatUtc } from '@alidade/astro';
+import type { Instant } from '@alidade/astro';
+import { AlidadeError } from '@alidade/errors';
+import { DAY, KM, vec3 } from '@alidade/math';
+import { bundledSky } from '@alidade/platform';
+import type { DemoClient } from '../demo/client.ts';
+import {
+  BURN_INTERVAL_DAYS,
+  DATA_CUT_OFF_S,
+  FIRST_BURN_DAY,
+  PROPELLANT_KG,
+  SPACECRAFT,
+  STATION,
+  STATION_NAME,
+} from './mission.ts';
+import { SpaceSegment } from './space-segment.ts';
+
+export interface ClosedLoopOptions {
+  readonly days: number;
+  readonly seed: number;
+  /** The burn that the spacecraft does not execute, counted from 1. By default the middle one. */
+  readonly miss?: number;
+}
+
+/** The bounds of method 5. */
+const ON_STATION_KM = [800_000, 2_500_000];
+const YEAR_DAYS = 365.25;
+
+const utc = (time: Instant): string => formatUtc(time, bundledSky().leapSeconds);
+
+/** Sends the tracking up to `stop`, and makes its solution current. Returns how far that is from the truth, and its own sigma. */
+async function navigate(
+  client: DemoClient,
+  name: string,
+  space: SpaceSegment,
+  stop: Instant,
+): Promise<{ errorKm: number; sigmaKm: number }> {
+  const start = utc(space.truth.epoch);
+  await client.text('POST', `/v1/spacecraft/${name}/tracking`, space.flyTo(stop));
+  const input = { apriori: CURRENT, start, stop: utc(stop), method: 'filter', solveCr: false };
+  const { orbit, finalSigmas } = await client.run(orbitDetermine, name, input);
+  await client.run(orbitAccept, name, { orbit });
+  const { positionKm } = await client.json<OrbitState>('GET', `/v1/orbits/${orbit}/state`);
+  return {
+    errorKm: vec3.distance(positionKm, vec3.scale(vec3.at(space.truth.state), 1 / KM)),
+    sigmaKm: vec3.norm(finalSigmas?.gcrfM ?? vec3.ZERO) / KM,
+  };
+}
+
+async function setUp(client: DemoClient, name: string, space: SpaceSegment): Promise<void> {
+  const put = (path: string, body: object): Promise<string> => client.text('PUT', path, JSON.stringify(body));
+  await put(`/v1/stations/${STATION_NAME}`, STATION);
+  await put(`/v1/spacecraft/${name}`, SPACECRAFT);
+  await put(`/v1/spacecraft/${name}/propellant`, { propellantKg: PROPELLANT_KG });
+  const { id } = await client.json<{ id: string }>('POST', `/v1/spacecraft/${name}/orbits`, space.firstGuessOpm);
+  await put(`/v1/spacecraft/${name}/current-orbit`, { orbit: id });
+}
+
+export async function flyClosedLoop(
+  client: DemoClient,
+  { days, seed, miss }: ClosedLoopOptions,
+  print: (line: string) => void,
+): Promise<void> {
+  // Each flight is another spacecraft, or it would meet the last one's tracking and burns.
+  const name = `closed-loop-${randomBytes(4).toString('hex')}`;
+  const space = new SpaceSegment(name, seed, bundledSky());
+  const dayOf = (day: number): Instant => addSeconds(space.start, day * DAY);
+  await setUp(client, name, space);
+  print(`Flying ${name} for ${days} days\n\n day  orbit error  its sigma    planned   executed`);
+
+  // The last burn leaves a day of tracking, from which it is reconstructed.
+  const count = Math.floor((days - 1 - FIRST_BURN_DAY) / BURN_INTERVAL_DAYS) + 1;
+  let totalMps = 0;
+  for (let number = 1; number <= count; number++) {
+    const day = FIRST_BURN_DAY + (number - 1) * BURN_INTERVAL_DAYS;
+    const { errorKm, sigmaKm } = await navigate(client, name, space, addSeconds(dayOf(day), -DATA_CUT_OFF_S));
+    const plan = await client.run(stationKeeping, name, { orbit: CURRENT, epoch: utc(dayOf(day)) });
+    const path = `/v1/plans/${plan.plan}`;
+    await client.text('POST', `${path}/approve`);
+    const isMissed = number === (miss ?? Math.ceil((count + 1) / 2));
+    const executed = isMissed
+      ? undefined
+      : space.uplink(await client.text('GET', `${path}?format=opm`), plan.burns[0].thrustScale);
+    await client.text('POST', `${path}/execution`, JSON.stringify({ outcome: executed ? 'executed' : 'missed' }));
+    const executedMps = executed ? vec3.norm(executed.deltaVMps) : 0;
+    totalMps += executedMps;
+    const cells = [
+      `${errorKm.toFixed(2)} km`.padStart(13),
+      `${sigmaKm.toFixed(2)} km`.padStart(11),
+      `${(100 * plan.magnitudeMps).toFixed(2)} cm/s`.padStart(11),
+      (executed ? `${(100 * executedMps).toFixed(2)} cm/s` : 'missed').padStart(11),
+    ];
+    print(`${day}`.padStart(4) + cells.join(''));
+  }
+  await navigate(client, name, space, dayOf(days));
+
+  const { propellant } = await client.json<{ propellant: Propellant }>('GET', `/v1/spacecraft/${name}/propellant`);
+  const [nearestKm, farthestKm] = [Math.min(...space.distancesM) / KM, Math.max(...space.distancesM) / KM];
+  const usedKg = SPACECRAFT.massKg - Number(space.truth.vehicle.massKg);
+  print(`\nDistance    ${(nearestKm / 1e6).toFixed(3)} to ${(farthestKm / 1e6).toFixed(3)} million km from the Earth`);
+  print(`Delta-v     ${totalMps.toFixed(3)} m/s, or ${((totalMps * YEAR_DAYS) / days).toFixed(3)} m/s a year`);
+  print(`Propellant  ${usedKg.toFixed(4)} kg used, and ${propellant.usedKg.toFixed(4)} kg booked`);
+  if (nearestKm < ON_STATION_KM[0] || farthestKm > ON_STATION_KM[1])
+    throw new AlidadeError('no-solution', 'the spacecraft has left its station');
+}
