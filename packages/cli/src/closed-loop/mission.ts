@@ -48,7 +48,7 @@ export const SPACECRAFT = {
           }) as const,
       ),
     ],
-    noiseStepS: DAY / 4,
+    noiseStepS: DAY,
   },
   tracking: { rangeSigmaM: 2, rangePassBiasSigmaM: 20, dopplerSigmaMps: 1e-4 },
   burnErrors: { magnitudeFraction: 0.025, directionDeg: 0.5 },

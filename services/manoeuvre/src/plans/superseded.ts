@@ -40,10 +40,15 @@ async function byCurrentOrbit(origin: PlanOrigin, { db, asOf }: Snapshot): Promi
   const [then, now] = [await at(origin.madeAsOf), await at(asOf)];
   if (!now || now.document.orbit === origin.orbit) return undefined;
   if (then && originalVersion(then) === originalVersion(now)) return undefined;
-  // Accepting the solution that the plan was made on supersedes nothing.
-  const current = await products.find<OrbitSummary, Provenance>(db, 'orbit', now.document.orbit);
-  const isAccepted = current?.summary.pieces?.some(({ orbit }) => orbit === origin.orbit);
-  return isAccepted ? undefined : `the current orbit has changed since it was planned, to ${now.document.orbit}`;
+  // Accepting the orbit that the plan was made on supersedes nothing, and nor does a prediction from it.
+  const chosen =
+    (await configurations.find<CurrentOrbit>(db, 'current-orbit', origin.spacecraft, originalVersion(now))) ?? now;
+  const current = await products.find<OrbitSummary, Provenance>(db, 'orbit', chosen.document.orbit);
+  const sources = current?.summary.source === 'solution' ? [] : (current?.provenance.products ?? []);
+  const isOwn =
+    current?.id === origin.orbit ||
+    (current?.summary.pieces?.map(({ orbit }) => orbit) ?? sources).includes(origin.orbit);
+  return isOwn ? undefined : `the current orbit has changed since it was planned, to ${now.document.orbit}`;
 }
 
 /** Other plans' burns between the end of the orbit's data and this plan's last burn. */
