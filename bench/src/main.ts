@@ -7,6 +7,8 @@ import { parseArgs } from 'node:util';
 const PARTS: Record<string, () => Promise<(folder: string, alone: boolean) => Promise<void> | void>> = {
   solvers: async () => (await import('./solvers.ts')).benchSolvers,
   orbits: async () => (await import('./orbits.ts')).benchOrbits,
+  plan: async () => (await import('./manoeuvres.ts')).benchPlan,
+  studies: async () => (await import('./manoeuvres.ts')).benchStudies,
   decoder: async () => (await import('./decoder.ts')).benchDecoder,
   ingest: async () => (await import('./ingest.ts')).benchIngest,
 };
