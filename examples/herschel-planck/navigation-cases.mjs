@@ -134,9 +134,10 @@ export async function knowledge(api, which, { orbit, start, forceModel }, days, 
     ({ orbit } = await run('orbit.propagate', { orbit, plans: [plan], start: epoch, stop, forceModel }));
     const first = after(epoch, 0.001);
     const { positionKm, velocityKmS } = await api.get(`/v1/orbits/${orbit}/state?time=${first}`);
+    const { massKg } = await api.get(`/v1/orbits/${orbit}`);
     const uncertain = await api.uploadOrbit(
       nameOf(which),
-      opmOf(which, first, [...positionKm, ...velocityKmS], apriori),
+      opmOf(which, first, [...positionKm, ...velocityKmS], `MASS = ${massKg}\n${apriori}`),
     );
     const { events } = await run('orbit.events', { orbit, stations: [STATION], kinds: ['visibility'] });
     const transits = events.flatMap(({ type, time }, i) =>

@@ -125,6 +125,8 @@ describe('station-keeping', () => {
       figure(`table 4.7, ${which}, ${ranges} ranges, km, mm/s, km`, [...positionKm, ...velocityMmS, ...distanceKm]);
       expect(positionKm[1]).toBeLessThan(maxima[ranges][0]);
       expect(velocityMmS[1]).toBeLessThan(maxima[ranges][1]);
+      // Without range, the report's 6 km is what the error stays above.
+      if (ranges > 0) expect(distanceKm[1]).toBeLessThan(maxima[ranges][2]);
     });
   });
 
@@ -232,6 +234,13 @@ describe('station-keeping', () => {
       code: 'outside-span',
       field: 'reference',
     });
+  });
+
+  test('with no noise and no dispersion, only rounding is left to correct', async () => {
+    const exact = { forceModel: { processNoise: [] }, initialSigmas: { positionM: 0, velocityMps: 0 } };
+    const { totalMps, warnings } = await study('planck', { ...exact, method: 'multiple-shooting', days: 130, runs: 2 });
+    expect(totalMps.max).toBeLessThan(1e-3);
+    expect(warnings).toContainEqual(expect.stringContaining('no processNoise'));
   });
 
   test('a study says what is wrong with its input, and when it loses the spacecraft', async () => {

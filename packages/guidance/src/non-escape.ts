@@ -35,6 +35,17 @@ const LEAVING_MPS = 1500;
 /** An integration's error is worth less than a burn of its tolerance times this speed. */
 const TOLERANCE_MPS = 1000;
 const LOOSEST = 1e-6;
+/** What the Earth's shape is worth as a burn, this far out. */
+const OBLATENESS_MPS = 2e-5;
+/** How many times smaller than the expected miss a trial's errors are kept. */
+const MARGIN = 20;
+const WORTH_SKIPPING_S = 120 * DAY;
+
+interface HeadStart {
+  readonly skippedS: number;
+  /** Where a burn of this size has led by then. */
+  readonly at: (size: number) => InitialConditions;
+}
 
 /**
  * The burn along one direction after which the orbit neither escapes nor falls back to the Earth (Hechler and Yáñez 2006,
@@ -42,7 +53,7 @@ const LOOSEST = 1e-6;
  *
  * The report bisects on the side by which the orbit leaves. The time at which it leaves also tells how far off a trial
  * was, as the error grows like exp(λt). This search uses both, and so reaches the same burn in fewer trials. It
- * integrates a trial no more finely than its miss needs, and the one that stays at the force model's own tolerance.
+ * integrates a trial no more finely than its miss needs.
  */
 export function nonEscapeBurn(
   from: InitialConditions,
@@ -74,47 +85,91 @@ export function nonEscapeBurn(
   const isBackwards = startDistance > minDistanceM && vec3.dot(ahead, away) < 0;
   const outward = isTransfer ? vec3.scale(ahead, isBackwards ? -1 : 1) : away;
 
-  let found: NonEscapeBurn | undefined;
-  const finest = from.forceModel.tolerance;
-  // Near the Earth, a step's error is magnified many times over.
-  let tolerance = startDistance > minDistanceM ? Math.max(finest, LOOSEST) : finest;
-  let [propagations, longestS] = [0, 0];
-  /** Roughly the size less the right one: positive if the orbit escapes, negative if it falls back, and zero if it stays. */
-  const miss = (size: number): number => {
+  const burnOf = (size: number): Burn => {
     const deltaMassKg =
       ispS === undefined ? 0 : massChangeKg(required(from.vehicle.massKg, 'massKg', "a burn's propellant"), size, ispS);
-    const burn: Burn = { epoch: from.epoch, frame: 'GCRF', deltaVMps: vec3.scale(outward, size), deltaMassKg };
-    const trial = { ...from, forceModel: { ...from.forceModel, tolerance }, pending: [burn, ...from.pending] };
-    const { side, stayedS, end, ...extremes } = fly(trial, goal, sky);
-    propagations++;
-    longestS = Math.max(longestS, stayedS);
-    onProgress?.(longestS / horizonS);
-    const missMps = side * LEAVING_MPS * Math.exp(-escapeRate * stayedS);
-    const isSure = tolerance === finest || Math.abs(missMps) > 2 * TOLERANCE_MPS * tolerance;
-    tolerance = Math.max(finest, Math.min(tolerance, Math.abs(missMps) / (20 * TOLERANCE_MPS)));
-    if (!isSure) return miss(size);
-    if (side === 0) found = { burn, point: nearerPoint(vec3.at(end.state), end.epoch, sky), propagations, ...extremes };
-    return missMps;
+    return { epoch: from.epoch, frame: 'GCRF', deltaVMps: vec3.scale(outward, size), deltaMassKg };
+  };
+  const withBurn = (size: number): InitialConditions => ({ ...from, pending: [burnOf(size), ...from.pending] });
+  const missAfter = (stayedS: number): number => LEAVING_MPS * Math.exp(-escapeRate * stayedS);
+  // Near the Earth a burn, and a step's error, do up to a hundred times as much.
+  const isNear = startDistance <= minDistanceM;
+  /** The same conditions, integrated no more finely than it takes to see a miss of this size. */
+  const toSee = (missMps: number, given: InitialConditions): InitialConditions => {
+    if (isNear) return given;
+    const tolerance = Math.max(given.forceModel.tolerance, Math.min(LOOSEST, missMps / (MARGIN * TOLERANCE_MPS)));
+    const gravity = missMps > MARGIN * OBLATENESS_MPS ? ({ model: 'point-mass' } as const) : given.forceModel.gravity;
+    return { ...given, forceModel: { ...given.forceModel, tolerance, gravity } };
+  };
+  const leastMps = missAfter(horizonS);
+  let [propagations, longestS] = [0, 0];
+
+  /** Once the burn is nearly known, trials can share their first months, over which they differ linearly. */
+  const headStart = (size: number, missMps: number): HeadStart | undefined => {
+    const growth = (leastMps * LEAVING_MPS) / (MARGIN * missMps * missMps);
+    const skippedS = Math.min(Math.log(growth) / escapeRate, horizonS / 2);
+    if (isNear || skippedS < WORTH_SKIPPING_S) return undefined;
+    const time = addSeconds(from.epoch, skippedS);
+    const { end, partials } = propagate(toSee(leastMps, withBurn(size)), time, sky, { sensitivities: [] });
+    const rate = end.state.map((_, i) => vec3.dot(outward, [partials[18 + i], partials[24 + i], partials[30 + i]]));
+    return {
+      skippedS,
+      at: (other) => ({ ...end, state: end.state.map((value, i) => value + (other - size) * rate[i]) }),
+    };
   };
 
-  let near: Sample = { x: 0, value: miss(0) };
-  // Deep in the Earth's field a burn does up to a hundred times as much.
-  const firstMps = Math.min(Math.abs(near.value), startDistance > minDistanceM ? Infinity : 0.1);
-  for (let size = Math.min(firstMps, goal.maxDeltaVMps); !found; size = Math.min(3 * size, goal.maxDeltaVMps)) {
-    const x = -Math.sign(near.value) * size;
-    const far = { x, value: miss(x) };
-    if (Math.sign(far.value) !== Math.sign(near.value)) {
-      findRoot(miss, near, far, 1e-13);
-      break;
+  const search = (maySkip: boolean): NonEscapeBurn | undefined => {
+    let [found, ahead]: [NonEscapeBurn?, HeadStart?] = [];
+    let nearestMps = Infinity;
+    /** Roughly the size less the right one: positive if the orbit escapes, negative if it falls back, and zero if it stays. */
+    const miss = (size: number): number => {
+      const [skippedS, seenMps] = [ahead?.skippedS ?? 0, nearestMps];
+      const start = toSee(seenMps * Math.exp(escapeRate * skippedS), ahead?.at(size) ?? withBurn(size));
+      const { side, stayedS, end, ...extremes } = fly(start, { ...goal, horizonS: horizonS - skippedS }, sky);
+      propagations++;
+      longestS = Math.max(longestS, skippedS + stayedS);
+      onProgress?.(longestS / horizonS);
+      const missMps = side === 0 ? leastMps : missAfter(skippedS + stayedS);
+      nearestMps = Math.min(nearestMps, missMps);
+      const errorMps = isNear ? 0 : Math.min(seenMps / MARGIN, LOOSEST * TOLERANCE_MPS);
+      if (missMps < 2 * errorMps) return miss(size);
+      if (side === 0 && !isNear && (ahead || seenMps > leastMps)) {
+        [ahead, maySkip] = [undefined, false];
+        return miss(size);
+      }
+      if (side === 0)
+        found = {
+          burn: burnOf(size),
+          point: nearerPoint(vec3.at(end.state), end.epoch, sky),
+          propagations,
+          ...extremes,
+        };
+      else if (maySkip) ahead ??= headStart(size, missMps);
+      return side * missMps;
+    };
+
+    let near: Sample = { x: 0, value: miss(0) };
+    const firstMps = Math.min(Math.abs(near.value), isNear ? 0.1 : Infinity);
+    for (let size = Math.min(firstMps, goal.maxDeltaVMps); !found; size = Math.min(3 * size, goal.maxDeltaVMps)) {
+      const x = -Math.sign(near.value) * size;
+      const far = { x, value: miss(x) };
+      if (Math.sign(far.value) !== Math.sign(near.value)) {
+        findRoot(miss, near, far, 1e-13);
+        break;
+      }
+      if (size === goal.maxDeltaVMps) {
+        throw new AlidadeError(
+          'no-solution',
+          `the orbit ${far.value > 0 ? 'escapes' : 'falls back to the Earth'} even after a burn of ${size} m/s`,
+        );
+      }
+      near = far;
     }
-    if (size === goal.maxDeltaVMps) {
-      throw new AlidadeError(
-        'no-solution',
-        `the orbit ${far.value > 0 ? 'escapes' : 'falls back to the Earth'} even after a burn of ${size} m/s`,
-      );
-    }
-    near = far;
-  }
+    return found;
+  };
+
+  // A head start's error can close the bracket beside the burn.
+  const found = search(true) ?? search(false);
   if (found) return found;
   throw new AlidadeError(
     'no-solution',

@@ -23,8 +23,8 @@ export interface Nominal {
   readonly steps: readonly Step[];
 }
 
-/** Rounding errors have grown to a few µm/s by then. */
-const RETRIM_S = 120 * DAY;
+/** A burn that holds for the second time has left a few hundredths of a mm/s to trim after the first. */
+const [RETRIM_S, HORIZON_S] = [120 * DAY, 540 * DAY];
 
 export const dailyTimes = (start: Instant, days: number): Instant[] =>
   Array.from({ length: days + 1 }, (_, day) => addSeconds(start, day * DAY));
@@ -50,9 +50,10 @@ export function coastThrough(from: InitialConditions, times: readonly Instant[],
 export function nonEscapeThrough(
   from: InitialConditions,
   times: readonly Instant[],
-  goal: NonEscapeGoal,
+  given: NonEscapeGoal,
   sky: Sky,
 ): { nodes: InitialConditions[]; trimMps: number } {
+  const goal = { ...given, horizonS: Math.max(given.horizonS, HORIZON_S) };
   const trim = nonEscapeBurn(from, goal, sky).burn.deltaVMps;
   let [now, trimmed] = [pushed(from, trim), from.epoch];
   const nodes = times.map((time) => {

@@ -1,6 +1,7 @@
 // What a daily schedule of two-way range and Doppler tells about each step of a nominal orbit.
 import { addSeconds, EarthRotation, geodeticToItrf, secondsBetween, zenithOf } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
+import { AlidadeError } from '@alidade/errors';
 import { DAY, mat3, matrix, SquareRootInformation, TURN, vec3, wrapSigned } from '@alidade/math';
 import type { Matrix, Vec3 } from '@alidade/math';
 import { horizonClearance, readTrajectory } from '@alidade/trajectory';
@@ -127,5 +128,6 @@ export function track({ nodes, steps }: Nominal, schedule: TrackingSchedule, sky
     const upper = information.upper();
     return matrix.create(size, size, (i, j) => matrix.get(upper, passing + i, passing + j));
   });
+  if (measurements === 0 && steps.length > 1) throw new AlidadeError('no-data', "the spacecraft is below the stations' horizons in every pass");
   return { equations, constants: constants.length, measurements };
 }
