@@ -65,7 +65,7 @@ describe('the targeter', () => {
         { epoch: at('00:10'), frame: 'TNW', vary: ['t'] },
         { event: to > from ? 'apogee' : 'perigee', frame: 'TNW', vary: ['t'] },
       ],
-      goals: [{ quantity: 'semiMajorAxisKm', value: to }, TO_GEO[1]],
+      goals: ['perigeeAltitudeKm', 'apogeeAltitudeKm'].map((quantity) => ({ quantity, value: to - RADIUS_KM })),
     });
     const a = (from + to) / 2;
     const sizes = [speedAt(from, a) - speedAt(from, from), speedAt(to, to) - speedAt(to, a)].map(Math.abs);
@@ -362,7 +362,31 @@ describe('a plan', () => {
     expect(await api.post('/v1/spacecraft/loop/current-orbit/roll-back')).toMatchObject({ restores: 1 });
     expect(await end()).toEqual(burning);
 
+    // A thrust that is configured anew does not get the old one's correction on top.
+    const configuration = await api.get('/v1/spacecraft/loop');
+    await api.put('/v1/spacecraft/loop', { ...configuration, thrusters: [{ ...MAIN, thrustN: 20.8 }] });
+    expect((await accounts()).thrusters[0].thrustScale).toBeCloseTo(1, 2);
+
+    // A prediction's covariance knows a burn that was then exchanged for another at the same instant.
     await step(plan, 'execution', { outcome: 'missed' });
+    const known = await api.uploadOrbit(
+      'loop',
+      opm({ name: 'loop', epoch: EPOCH, state, extra: covarianceKeywords([1, 1, 1, 1e-3, 1e-3, 1e-3]) }),
+    );
+    const predicted = () => run('orbit.propagate', { orbit: known, stop: at('10:00') });
+    const wrong = await enter([along('03:00', -1)]);
+    await step(wrong, 'approve');
+    const stale = await predicted();
+    await step(wrong, 'cancel');
+    const right = await enter([along('03:00', 2.06)]);
+    await step(right, 'approve');
+    for (const { orbit: apriori } of [stale, await predicted()]) {
+      const { reconstructed, normalisedRms } = await fit({ apriori, start: EPOCH });
+      expect(reconstructed).toMatchObject([{ plan: right.plan, scale: expect.closeTo(2.08 / 2.06, 2) }]);
+      expect(normalisedRms).toBeLessThan(1.2);
+    }
+
+    await step(right, 'execution', { outcome: 'missed' });
     expect(await accounts()).toMatchObject({
       propellant: { propellantKg: 50 },
       thrusters: [{ thrustScale: 1, burns: 0 }],

@@ -37,12 +37,13 @@ export const PlannedBurn = Strict({
   firings: Type.Array(
     Strict({
       thruster: Name,
+      nominalThrustN: Nullable(Type.Number()),
       deltaVMps: Vector('In GCRF, along its direction at ignition'),
       durationS: Nullable(number('Firings of unequal length share their middle')),
       deltaMassKg: Type.Number(),
     }),
   ),
-  thrustScale: number('The thrust that the command counts on, over the nominal one'),
+  thrustScale: number('The thrust that the duration counts on, over the nominal one'),
   massKg: Nullable(number('At ignition')),
   deltaMassKg: Type.Number(),
   sunAspectDeg: number('From the Sun to the delta-v, at ignition'),

@@ -1,6 +1,6 @@
 // Flies a simulated spacecraft at L2. The ground's side of the loop is the REST API alone.
 import { randomBytes } from 'node:crypto';
-import { CURRENT, orbitAccept, orbitDetermine, stationKeeping } from '@alidade/api';
+import { orbitAccept, orbitDetermine, stationKeeping } from '@alidade/api';
 import type { OrbitState, Propellant } from '@alidade/api';
 import { addSeconds, formatUtc } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
@@ -32,32 +32,35 @@ const YEAR_DAYS = 365.25;
 
 const utc = (time: Instant): string => formatUtc(time, bundledSky().leapSeconds);
 
-/** Sends the tracking up to `stop`, and makes its solution current. Returns how far that is from the truth, and its own sigma. */
+/** Sends the tracking up to `stop`, and makes its solution current. Returns that, how far it is from the truth, and its own sigma. */
 async function navigate(
   client: DemoClient,
   name: string,
   space: SpaceSegment,
+  apriori: string,
   stop: Instant,
-): Promise<{ errorKm: number; sigmaKm: number }> {
+): Promise<{ orbit: string; errorKm: number; sigmaKm: number }> {
   const start = utc(space.truth.epoch);
   await client.text('POST', `/v1/spacecraft/${name}/tracking`, space.flyTo(stop));
-  const input = { apriori: CURRENT, start, stop: utc(stop), method: 'filter', solveCr: false };
+  const input = { apriori, start, stop: utc(stop), method: 'filter', solveCr: false };
   const { orbit, finalSigmas } = await client.run(orbitDetermine, name, input);
   await client.run(orbitAccept, name, { orbit });
   const { positionKm } = await client.json<OrbitState>('GET', `/v1/orbits/${orbit}/state`);
   return {
+    orbit,
     errorKm: vec3.distance(positionKm, vec3.scale(vec3.at(space.truth.state), 1 / KM)),
     sigmaKm: vec3.norm(finalSigmas?.gcrfM ?? vec3.ZERO) / KM,
   };
 }
 
-async function setUp(client: DemoClient, name: string, space: SpaceSegment): Promise<void> {
+/** Returns the first guess's id. */
+async function setUp(client: DemoClient, name: string, space: SpaceSegment): Promise<string> {
   const put = (path: string, body: object): Promise<string> => client.text('PUT', path, JSON.stringify(body));
   await put(`/v1/stations/${STATION_NAME}`, STATION);
   await put(`/v1/spacecraft/${name}`, SPACECRAFT);
   await put(`/v1/spacecraft/${name}/propellant`, { propellantKg: PROPELLANT_KG });
   const { id } = await client.json<{ id: string }>('POST', `/v1/spacecraft/${name}/orbits`, space.firstGuessOpm);
-  await put(`/v1/spacecraft/${name}/current-orbit`, { orbit: id });
+  return id;
 }
 
 export async function flyClosedLoop(
@@ -69,7 +72,7 @@ export async function flyClosedLoop(
   const name = `closed-loop-${randomBytes(4).toString('hex')}`;
   const space = new SpaceSegment(name, seed, bundledSky());
   const dayOf = (day: number): Instant => addSeconds(space.start, day * DAY);
-  await setUp(client, name, space);
+  let orbit = await setUp(client, name, space);
   print(`Flying ${name} for ${days} days\n\n day  orbit error  its sigma    planned   executed`);
 
   // The last burn leaves a day of tracking, from which it is reconstructed.
@@ -77,8 +80,9 @@ export async function flyClosedLoop(
   let totalMps = 0;
   for (let number = 1; number <= count; number++) {
     const day = FIRST_BURN_DAY + (number - 1) * BURN_INTERVAL_DAYS;
-    const { errorKm, sigmaKm } = await navigate(client, name, space, addSeconds(dayOf(day), -DATA_CUT_OFF_S));
-    const plan = await client.run(stationKeeping, name, { orbit: CURRENT, epoch: utc(dayOf(day)) });
+    const solution = await navigate(client, name, space, orbit, addSeconds(dayOf(day), -DATA_CUT_OFF_S));
+    orbit = solution.orbit;
+    const plan = await client.run(stationKeeping, name, { orbit, epoch: utc(dayOf(day)) });
     const path = `/v1/plans/${plan.plan}`;
     await client.text('POST', `${path}/approve`);
     const isMissed = number === (miss ?? Math.ceil((count + 1) / 2));
@@ -89,14 +93,14 @@ export async function flyClosedLoop(
     const executedMps = executed ? vec3.norm(executed.deltaVMps) : 0;
     totalMps += executedMps;
     const cells = [
-      `${errorKm.toFixed(2)} km`.padStart(13),
-      `${sigmaKm.toFixed(2)} km`.padStart(11),
+      `${solution.errorKm.toFixed(2)} km`.padStart(13),
+      `${solution.sigmaKm.toFixed(2)} km`.padStart(11),
       `${(100 * plan.magnitudeMps).toFixed(2)} cm/s`.padStart(11),
       (executed ? `${(100 * executedMps).toFixed(2)} cm/s` : 'missed').padStart(11),
     ];
     print(`${day}`.padStart(4) + cells.join(''));
   }
-  await navigate(client, name, space, dayOf(days));
+  await navigate(client, name, space, orbit, dayOf(days));
 
   const { propellant } = await client.json<{ propellant: Propellant }>('GET', `/v1/spacecraft/${name}/propellant`);
   const [nearestKm, farthestKm] = [Math.min(...space.distancesM) / KM, Math.max(...space.distancesM) / KM];

@@ -48,10 +48,11 @@ export const SPACECRAFT = {
           }) as const,
       ),
     ],
-    noiseStepS: DAY,
+    // With whole days, the filter misses what the forces do within a pass, and its sigmas come out too small.
+    noiseStepS: DAY / 4,
   },
   tracking: { rangeSigmaM: 2, rangePassBiasSigmaM: 20, dopplerSigmaMps: 1e-4 },
   burnErrors: { magnitudeFraction: 0.025, directionDeg: 0.5 },
   thrusters: [{ name: 'main', ispS: 215, thrustN: 20, direction: [1, 0, 0] }],
-  predictionDays: 35,
+  predictionDays: 3,
 } satisfies Spacecraft;

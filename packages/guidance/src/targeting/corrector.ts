@@ -11,6 +11,8 @@ export interface CorrectorProblem {
   cost(x: Values): number;
   /** For finite differences. */
   readonly step: number;
+  /** How far one iteration may move each variable. */
+  readonly reach: Values;
   readonly maxIterations: number;
   readonly onIteration?: () => void;
 }
@@ -103,9 +105,10 @@ class Linearisation {
 function improve(problem: CorrectorProblem, from: Point, linear: Linearisation): Point | undefined {
   for (const cut of RANK_CUTS) {
     const step = linear.newtonStep(from, cut);
-    for (let k = 0; k < MOST_HALVINGS; k++) {
-      const next = tryPoint(problem, moved(from.x, step, 0.5 ** k));
-      if (next && linear.merit(next) < (1 - 1e-3 * 0.5 ** k) * linear.merit(from)) return next;
+    let share = Math.min(1, ...step.map((each, j) => problem.reach[j] / Math.abs(each)));
+    for (let k = 0; k < MOST_HALVINGS; k++, share /= 2) {
+      const next = tryPoint(problem, moved(from.x, step, share));
+      if (next && linear.merit(next) < (1 - 1e-3 * share) * linear.merit(from)) return next;
     }
   }
   return undefined;

@@ -1,5 +1,5 @@
 // Varies burns until goals are met.
-import { addSeconds, formatUtc } from '@alidade/astro';
+import { addSeconds, EARTH_RADIUS_M, formatUtc } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { vec3 } from '@alidade/math';
@@ -10,7 +10,7 @@ import { correct } from './corrector.ts';
 import type { Correction } from './corrector.ts';
 import { paceOf, periodOf, timeOf } from './moments.ts';
 import type { Moment } from './moments.ts';
-import { missOf } from './quantities.ts';
+import { missOf, QUANTITIES } from './quantities.ts';
 import type { Quantity } from './quantities.ts';
 
 export interface VariedBurn {
@@ -52,6 +52,8 @@ export interface Targeted extends Pick<Correction, 'converged' | 'iterations' | 
   readonly goals: readonly { readonly time: Instant; readonly achieved: number; readonly isMet: boolean }[];
 }
 
+/** An impulse is flown once the state is past it. */
+const JUST_AFTER = 1000n;
 const AVERAGED_SAMPLES = 64;
 /** As shares of the spacecraft's speed: the step of the finite differences, and a first guess in the place of none. */
 const [STEP, NUDGE] = [1e-6, 5e-3];
@@ -75,18 +77,21 @@ function flyBurns(
     const burn = problem.realise({ epoch, frame, deltaVMps: vec3.at(settings[i]), deltaMassKg: 0 }, middle);
     const { start, stop } = spanOfBurn(burn);
     const lit = start === epoch ? middle : reach(start);
-    flown.push({ burn, after: propagate({ ...lit, pending: [burn, ...lit.pending] }, stop + 1000n, sky).end });
+    flown.push({ burn, after: propagate({ ...lit, pending: [burn, ...lit.pending] }, stop + JUST_AFTER, sky).end });
   });
   return flown;
 }
 
 function judge(goal: Goal, after: InitialConditions, sky: Sky): { time: Instant; miss: number[] } {
   const time = timeOf(goal.at, after, sky);
-  if (time < after.epoch) {
+  if (time < after.epoch - JUST_AFTER) {
     const when = formatUtc(time, sky.leapSeconds);
-    throw new AlidadeError('no-solution', `the goal at ${when} comes before burn ${goal.burns} has ended`);
+    throw new AlidadeError(
+      'no-solution',
+      `the goal at ${when} comes before burn ${goal.burns} has ended: see its afterBurn`,
+    );
   }
-  const at = time === after.epoch ? after : propagate(after, time, sky).end;
+  const at = time <= after.epoch ? after : propagate(after, time, sky).end;
   const measure = missOf(goal.quantity, goal.value);
   if (!goal.averaged) return { time, miss: measure(at.state, time, sky) };
 
@@ -105,12 +110,29 @@ function judge(goal: Goal, after: InitialConditions, sky: Sky): { time: Instant;
   return { time, miss: [misses.reduce((sum, miss) => sum + miss) / AVERAGED_SAMPLES] };
 }
 
+/** Two equal apsides mean a circle, at which each of them has a corner. The axis and the eccentricity have none. */
+function withoutCorners(goals: readonly Goal[]): Goal[] {
+  const { perigeeAltitudeKm: perigee, apogeeAltitudeKm: apogee, semiMajorAxisKm, eccentricity } = QUANTITIES;
+  const keyOf = ({ value, burns, at }: Goal): string => [value, burns, ...Object.entries(at)].join();
+  const has = (quantity: Quantity, like: Goal): boolean =>
+    goals.some((goal) => goal.quantity === quantity && !goal.averaged && keyOf(goal) === keyOf(like));
+  return goals.map((goal) => {
+    const [radiusM, tolerance] = [EARTH_RADIUS_M + goal.value, goal.tolerance / 2];
+    if (goal.quantity === perigee && has(apogee, goal))
+      return { ...goal, quantity: semiMajorAxisKm, value: radiusM, tolerance };
+    if (goal.quantity === apogee && has(perigee, goal))
+      return { ...goal, quantity: eccentricity, value: 0, tolerance: tolerance / radiusM };
+    return goal;
+  });
+}
+
 /**
  * If there is more freedom than the goals need, it is spent on the least sum of the burns' sizes near the first guess.
  * Without a guess, it starts from no burn, and then from a small one along the motion and against it.
  */
 export function target(problem: TargetProblem, sky: Sky): Targeted {
   const { burns, goals } = problem;
+  const smooth = withoutCorners(goals);
   const { state } = problem.conditionsAt(problem.first);
   const speed = vec3.norm(vec3.at(state, 3));
   // A variable is in m/s. A delay counts as the change that turning a small burn by the angle flown meanwhile would make.
@@ -122,17 +144,23 @@ export function target(problem: TargetProblem, sky: Sky): Targeted {
     variables.forEach(({ burn, axis }, j) => (settings[burn][axis] = axis < 3 ? x[j] : x[j] * secondsPerMps));
     return settings;
   };
-  const fly = (x: readonly number[]): { flown: Burn[]; judged: ReturnType<typeof judge>[] } => {
+  const fly = (
+    x: readonly number[],
+    judgedBy: readonly Goal[],
+  ): { flown: Burn[]; judged: ReturnType<typeof judge>[] } => {
     const flown = flyBurns(problem, settingsOf(x), sky);
     return {
       flown: flown.map(({ burn }) => burn),
-      judged: goals.map((goal) => judge(goal, flown[goal.burns - 1].after, sky)),
+      judged: judgedBy.map((goal) => judge(goal, flown[goal.burns - 1].after, sky)),
     };
   };
   const corrector = {
-    misses: (x: readonly number[]) => fly(x).judged.map(({ miss }, g) => miss.map((each) => each / goals[g].tolerance)),
+    misses: (x: readonly number[]) =>
+      fly(x, smooth).judged.map(({ miss }, g) => miss.map((each) => each / smooth[g].tolerance)),
     cost: (x: readonly number[]) => settingsOf(x).reduce((sum, setting) => sum + vec3.norm(vec3.at(setting)), 0),
     step: STEP * speed,
+    // A radian at a time keeps a burn on the revolution for which it was meant.
+    reach: variables.map(({ axis }) => (axis === 3 ? typicalMps : Infinity)),
     maxIterations: problem.maxIterations,
     onIteration: problem.onIteration,
   };
@@ -160,7 +188,7 @@ export function target(problem: TargetProblem, sky: Sky): Targeted {
   if (!best) throw refusal;
 
   const { x, misses, converged, iterations, settled } = best;
-  const { flown, judged } = fly(x);
+  const { flown, judged } = fly(x, goals);
   return {
     ...{ converged, iterations, settled, burns: flown },
     goals: judged.map(({ time, miss }, g) => ({

@@ -1,8 +1,12 @@
 import { contains, formatUtc } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
+import { vec3 } from '@alidade/math';
 import { historyAt } from '../burn-history.ts';
+import { keyOf } from '../burns.ts';
+import type { Burn } from '../burns.ts';
 import type { ForceModel } from '../dynamics.ts';
+import { keepParameters } from '../parameters.ts';
 import type { PriorValue, Uncertainty } from '../parameters.ts';
 import type { InitialConditions } from '../propagate.ts';
 import { carry } from './carry.ts';
@@ -34,6 +38,24 @@ export function anchorAt(orbit: ModelledOrbit, epoch: Instant, sky: Sky): Anchor
   return carry(edge, epoch, sky).end;
 }
 
+/**
+ * A prediction's covariance holds its coming burns as parameters, each with its value. One that has since been dropped or
+ * exchanged must go, or a fit would take the old value as its a priori.
+ */
+function withoutStaleBurns(uncertainty: Uncertainty, burns: readonly Burn[]): Uncertainty {
+  const stale = uncertainty.parameters.filter((parameter, k) => {
+    if (parameter.kind !== 'burn') return false;
+    const isIt = (burn: Burn): boolean =>
+      keyOf(burn) === parameter.epoch &&
+      (!burn.plans?.length ||
+        Math.abs(burn.deltaVMps[parameter.axis] - uncertainty.values[k]) <= 1e-9 * vec3.norm(burn.deltaVMps));
+    return !burns.some(isIt);
+  });
+  if (stale.length === 0) return uncertainty;
+  const epochs = new Set(stale.flatMap((parameter) => ('epoch' in parameter ? parameter.epoch : [])));
+  return keepParameters(uncertainty, (parameter) => parameter.kind !== 'burn' || !epochs.has(parameter.epoch));
+}
+
 function anchorWithin(orbit: ModelledOrbit, epoch: Instant, sky: Sky): Anchor {
   const when = (): string => formatUtc(epoch, sky.leapSeconds);
   const segment = segmentAt(orbit, epoch);
@@ -46,7 +68,7 @@ function anchorWithin(orbit: ModelledOrbit, epoch: Instant, sky: Sky): Anchor {
   return {
     ...history,
     state,
-    uncertainty,
+    uncertainty: uncertainty && withoutStaleBurns(uncertainty, [...orbit.flown, ...orbit.pending]),
     burnErrors: orbit.burnErrors,
     measured: orbit.measured,
     priorValues: orbit.priorValues,

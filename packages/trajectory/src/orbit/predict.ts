@@ -77,10 +77,11 @@ export function predict(
   const { vehicle, flown, pending } = historyAt(last, last.epoch, (burn) => burn.epoch < last.epoch);
   const segments = [...clipSegments(source.segments, { start, stop: from }).filter(() => start < from), ...flight];
   const warnings = [...anchor.warnings, ...breakWarnings(source, from, stop, sky)];
-  for (const { epoch } of addedBurns) {
-    const [plan] = carried.find((other) => other.plans && other.epoch === epoch)?.plans ?? [];
-    if (plan)
-      warnings.push(`the burn at ${formatUtc(epoch, sky.leapSeconds)} comes on top of that of the plan ${plan}`);
+  for (const burn of request.addedBurns.filter(({ plans }) => !plans)) {
+    const [plan] =
+      carried.find((other) => other.plans && (other.epoch === burn.epoch || isSameBurn(burn, other)))?.plans ?? [];
+    const fate = addedBurns.includes(burn) ? 'comes on top of' : 'is taken to be';
+    if (plan) warnings.push(`the burn at ${formatUtc(burn.epoch, sky.leapSeconds)} ${fate} that of the plan ${plan}`);
   }
   if (end.uncertainty?.omitsBurnErrors) warnings.push(BURN_ERRORS_OMITTED);
   const { forceModel, measured, priorValues } = source;

@@ -55,6 +55,8 @@ function commandOf(wanted: WantedBurn, at: InitialConditions, propulsion: Propul
   const deltaMassKg = wanted.givenDeltaMassKg ?? ownMassKg;
   const ownS = durationsOf(drive, ownMassKg);
   const neededS = ownS && Math.max(...ownS);
+  // Without a duration of ours, nothing in the command allows for a calibration.
+  const thrustScale = ownS ? drive.thrustScale : 1;
   const name = `the burn at ${formatUtc(epoch, sky.leapSeconds)}`;
 
   if (!isImpulse(given)) {
@@ -64,7 +66,7 @@ function commandOf(wanted: WantedBurn, at: InitialConditions, propulsion: Propul
     return {
       ...{ burn: { ...given, deltaMassKg }, span: spanOfBurn(given), durationS, drive, massKg },
       firingS: ownS?.map((each) => each / ratio),
-      thrustScale: drive.thrustScale * ratio,
+      thrustScale: thrustScale * ratio,
       warnings:
         Math.abs(ratio - 1) > DURATION_TOLERANCE
           ? [`${name} lasts ${durationS} s, but the thrusters need ${(ratio * durationS).toFixed(3)} s for it`]
@@ -77,7 +79,7 @@ function commandOf(wanted: WantedBurn, at: InitialConditions, propulsion: Propul
   return {
     burn: { epoch, frame: 'GCRF', deltaVMps: inGcrf, deltaMassKg },
     span: widen({ start: middle, stop: middle }, (neededS ?? 0) / 2),
-    ...{ durationS: neededS, firingS: ownS, drive, thrustScale: drive.thrustScale, massKg },
+    ...{ durationS: neededS, firingS: ownS, drive, thrustScale, massKg },
     warnings:
       arc > LONG_ARC
         ? [

@@ -69,6 +69,7 @@ export function describeCommand(
     attitude: drive.attitude ?? null,
     firings: drive.firings.map(({ thruster, deltaV, massShare }, i) => ({
       thruster,
+      nominalThrustN: propulsion.thrusters.find(({ name }) => name === thruster)?.thrustN ?? null,
       deltaVMps: vec3.scale(deltaV, magnitudeMps),
       durationS: firingS?.[i] ?? durationS ?? null,
       deltaMassKg: massShare * deltaMassKg,

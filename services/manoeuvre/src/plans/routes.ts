@@ -73,11 +73,10 @@ export function planRoutes(router: Router, platform: Platform): void {
     const plan = await describePlan(snapshot, id);
     if (query.format !== 'opm') return plan;
     const { before, burns } = STORED_PLAN.unpack(await products.data(db, id));
-    const identity = await messageIdentity(snapshot, await snapshot.product<PlanSummary>('plan', id), [
+    const identity = await messageIdentity(snapshot, { ...(await snapshot.product('plan', id)), summary: plan }, [
       `State: ${plan.state}`,
       `Force model: ${JSON.stringify(before.forceModel)}`,
       `Earth orientation: ${plan.earthOrientation}`,
-      ...(plan.superseded ? [`Warning: ${plan.superseded}`] : []),
     ]);
     return plainText([writeOpm(identity, { ...before, pending: [...burns, ...before.pending] }, snapshot.leapSeconds)]);
   });

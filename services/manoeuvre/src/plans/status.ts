@@ -34,7 +34,7 @@ function slotOf({ burn, planned, outcome }: BookedBurn, name: string): Slot {
 export async function statusOf(
   { summary, burns, madeAsOf }: { summary: PlanSummary; burns: readonly BookedBurn[]; madeAsOf: bigint },
   { snapshot, spacecraft, versions, book, propellant }: PlanContext,
-): Promise<PlanStatus> {
+): Promise<PlanStatus & { warnings: string[] }> {
   const [{ plan, burn }, state] = [burns[0], stateOfPlan(burns)];
   const approval = book.marks.find((mark) => mark.planId === plan && mark.state === 'approved');
   const checks =
@@ -57,5 +57,12 @@ export async function statusOf(
     burns: burns.map(({ planned, outcome }) => ({ ...planned, ...outcome })),
     checks,
     superseded: superseded ?? null,
+    warnings: [
+      ...(superseded ? [`the plan is superseded: ${superseded}`] : []),
+      ...(state === 'draft' ? checks : []).flatMap(({ name, result, detail }) =>
+        result === 'failed' ? `the check ${name} fails: ${detail}` : [],
+      ),
+      ...summary.warnings,
+    ],
   };
 }

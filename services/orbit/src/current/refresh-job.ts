@@ -5,7 +5,6 @@ import { ALL_TIME } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import {
   attachPiece,
-  attachToFly,
   findOutdated,
   joinPieces,
   modelOrbit,
@@ -32,24 +31,25 @@ export const refreshOrbit = defineJob(orbitRefresh, {
     if (kept.length === 0)
       throw new AlidadeError('unsupported', 'the current orbit is out of date from its very start: set another one');
 
-    const flown = await attachToFly(job, CURRENT);
     const stored: Record<string, StoredOrbit> = {};
     for (const { id } of kept) stored[id] ??= await attachPiece(job, id);
+    const follows = kept[kept.length - 1].id;
+    const flown = { ...stored[follows], stop: from };
     const next = {
       id: randomUUID(),
       start: from,
       stop: row.stop,
       isSolution: false,
-      follows: kept[kept.length - 1].id,
+      follows,
     };
     return {
       source: (await modelOrbit(job, flown, from, row.stop)).input,
-      ...{ stored, next, pieces: [...kept, next], inherited: flown.inheritedWarnings },
+      ...{ stored, next, pieces: [...kept, next], inherited: flown.inheritedWarnings, ofJoined: row.summary.warnings },
       ...{ version: current.version, refreshes: originalVersion(current) },
     };
   },
 
-  compute({ source, stored, next, pieces, inherited, version, refreshes }, context) {
+  compute({ source, stored, next, pieces, inherited, ofJoined, version, refreshes }, context) {
     const { sky } = context;
     const { orbit, warnings } = openOrbit(source, context);
     const predicted = predict(orbit, { ...next, addedBurns: [] }, sky, context.progress);
@@ -61,7 +61,12 @@ export const refreshOrbit = defineJob(orbitRefresh, {
       id === next.id ? predicted.orbit : parsedOrbit(stored[id].blobId, context),
     );
     const prediction = { id: next.id, draft: orbitDraft(predicted.orbit, 'prediction', notes, sky) };
-    return { version, refreshes, prediction, draft: joinedDraft(joined, pieces, notes, sky) };
+    return {
+      version,
+      refreshes,
+      prediction,
+      draft: joinedDraft(joined, pieces, { ...notes, warnings: [...notes.warnings, ...ofJoined] }, sky),
+    };
   },
 
   save: saveCurrentOrbit,

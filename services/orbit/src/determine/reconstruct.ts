@@ -5,7 +5,7 @@ import { contains } from '@alidade/astro';
 import type { Sky, Span } from '@alidade/astro';
 import { burnTag, isInForce, readPlanBook, THRUST_SIGMA, wasFlown } from '@alidade/inputs';
 import type { BookedBurn } from '@alidade/inputs';
-import { DEGREE, matrix, vec3 } from '@alidade/math';
+import { DEGREE, matrix, sumOfSquares, vec3 } from '@alidade/math';
 import type { JobContext, SaveContext } from '@alidade/platform/compute';
 import { NOW, plans } from '@alidade/store';
 import { burnParameters, deltaVInGcrf, indexOfParameter, spanOfBurn } from '@alidade/trajectory';
@@ -53,13 +53,16 @@ function scaleOf(
     rows.map((row) => 6 + row),
   );
   const variance = (matrix.sigmaAlong(own, along) / size) ** 2;
-  const priorVariance = ((sigmaScale * (unknowns.nominal[at].sigma ?? Infinity)) / size) ** 2;
-  const fromData = 1 - variance / priorVariance;
+  // The a priori is the spacecraft's burnSigmaFraction, or its burnErrors if a prediction has flown the burn.
+  const { mean, weights } = unknowns.prior;
+  const pull = matrix.apply(
+    weights,
+    mean.map((_, j) => (j >= 6 + at && j < 9 + at ? along[j - 6 - at] : 0)),
+  );
+  const fromData = 1 - (variance * size * size * sumOfSquares(pull)) / sigmaScale ** 2;
   if (!(fromData > LEAST_GAIN)) return undefined;
-  return {
-    scale: 1 + (vec3.dot(estimated.deltaVMps, along) / size - 1) / fromData,
-    sigma: Math.sqrt(variance / fromData),
-  };
+  const [centre, estimate] = [vec3.at(mean, 6 + at), estimated.deltaVMps].map((each) => vec3.dot(each, along) / size);
+  return { scale: centre + (estimate - centre) / fromData, sigma: Math.sqrt(variance / fromData) };
 }
 
 export interface Reconstructed {
