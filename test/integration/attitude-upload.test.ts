@@ -16,7 +16,8 @@ const inXml = (type, state) =>
 
 test.each([
   aem([[`${T} ${Q.join(' ')}`]]),
-  aem([[`${T} 10 20 30`]], { ATTITUDE_TYPE: 'EULER_ANGLE', EULER_ROT_SEQ: 'ZXZ' }),
+  aem([[`${T} -80 70 30 1`]], { ATTITUDE_TYPE: 'SPIN' }),
+ aem([[`${T} 10 20 30`]], { ATTITUDE_TYPE: 'EULER_ANGLE', EULER_ROT_SEQ: 'ZXZ' }),
   aem([[`${T} -30 -20 -10 1 1 1`]], { ATTITUDE_TYPE: 'EULER_ANGLE/RATE', EULER_ROT_SEQ: '313', ATTITUDE_DIR: 'B2A' }),
   aem([[`${T} ${-Q[3]} ${Q.slice(0, 3).join(' ')}`]], {
     QUATERNION_TYPE: 'FIRST',
@@ -46,7 +47,7 @@ test.each([
   [aem([[`${T} 0 0 0 2`]]), /length must be 1/],
   [aem([[`${T} 0 0 1`]]), /4 numbers/],
   [aem([[`${T} 0 0 0 1`]], { QUATERNION_TYPE: '' }), /QUATERNION_TYPE/],
-  [aem([[`${T} 0 0 0 1`]], { ATTITUDE_TYPE: 'SPIN' }), /ATTITUDE_TYPE is "SPIN"/],
+  [aem([[`${T} 0 0 0 1`]], { ATTITUDE_TYPE: 'TUMBLE' }), /ATTITUDE_TYPE is "TUMBLE"/],
   [aem([[`${T} 0 0 0 1`]], { REF_FRAME_B: 'STARTRACKER_2' }), /SC_BODY/],
   [aem([[`${T} 0 0 0 1`, `${T} 0 0 0 1`]]), /not later/],
 ])('a faulty AEM is refused with its line (%#)', async (file, cause) => {

@@ -261,7 +261,6 @@ describe('a low orbit', () => {
 
   test.each([
     ['PATH = 1,2,1\nRANGE_UNITS = RU', 'RANGE', 'no uplink frequency'],
-    ['PATH = 2,1\nRANGE_UNITS = RU', 'RANGE', 'RANGE_UNITS'],
     ['', 'RANGE', 'PATH'],
     ['PATH = 2,1\nANGLE_TYPE = RADEC', 'ANGLE_1', 'REFERENCE_FRAME'],
     ['PATH = 2,1\nINTEGRATION_INTERVAL = 1', 'RECEIVE_FREQ', 'INTEGRATION_REF'],

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { barycentreShift, parseUtc, PlanetaryEphemeris } from '@alidade/astro';
-import { vec3 } from '@alidade/math';
+import { median, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform/compute';
 import { beforeAll, expect, test } from 'vitest';
 import { useInstance } from '../support/instance.ts';
@@ -13,27 +13,27 @@ beforeAll(() => api.put('/v1/spacecraft/any', {}));
 
 const filesIn = (folder) => readdirSync(join(DATA, 'orbit-real', folder)).map((name) => `orbit-real/${folder}/${name}`);
 const routeFor = (path) =>
-  `/v1/spacecraft/any/${/tdm/i.test(path) ? 'tracking' : /AEM/.test(path) ? 'pointing' : 'orbits'}`;
+  `/v1/spacecraft/any/${/tdm/i.test(path) ? 'tracking' : /A[EP]M/.test(path) ? 'pointing' : 'orbits'}`;
 
 /** Why a valid file may be refused. docs/formats.md lists each of these. */
 const UNSUPPORTED =
-  /an orbit about "MARS|TIME_SYSTEM is "(MRT|GMST|TCB)"|RANGE_UNITS is RU, which is not supported on a path of one leg|outside the planetary ephemeris|ATTITUDE_TYPE is "SPIN|must be SC_BODY|useable span/;
+  /an orbit about "MARS|TIME_SYSTEM is "(MRT|GMST)"|TIMETAG_REF is TRANSMIT|must be SC_BODY|useable span|segment overlaps|observer table/;
 
-test.each(['ccsds/opm', 'ccsds/oem', 'ccsds/tdm', 'ccsds/aem', 'tracking/doppler'].flatMap(filesIn))(
+test.each(['ccsds/opm', 'ccsds/oem', 'ccsds/tdm', 'ccsds/aem', 'ccsds/apm', 'tracking/doppler', 'l2-ephemerides'].flatMap(filesIn))(
   '%s is read, or refused for a named feature',
   async (path) => {
     const { status, json } = await api.send('POST', routeFor(path), dataFile(path));
-    if (/nasa_|esoc_|doppler/.test(path) || status < 300) expect(status, json.detail).toBe(201);
+    if (/nasa_|esoc_|doppler|jwst|bsp/.test(path) || status < 300) expect(status, json.detail).toBe(201);
     else expect(json).toMatchObject({ status: 422, detail: expect.stringMatching(UNSUPPORTED) });
   },
 );
 
-test.each(filesIn('ccsds/invalid').filter((path) => !/APM/.test(path)))('%s is refused with its line', async (path) => {
+test.each(filesIn('ccsds/invalid'))('%s is refused with its line', async (path) => {
   const { status, detail, line } = await api.refusal('POST', routeFor(path), dataFile(path));
   expect(status).toBeLessThan(500);
   expect(line).toBeGreaterThan(1);
   // Most of these are about Mars, which must not be what they are refused for.
-  expect(detail).not.toMatch(/orbit about/);
+  expect(detail).not.toMatch(/orbit about|SC_BODY/);
 });
 
 test.each([
@@ -45,6 +45,17 @@ test.each([
   const truth = dataLines(dataText(`orbit-real/ccsds/oem/pyoem_${fine}.oem`));
   expect(rows).toHaveLength(truth.length);
   expect(1000 * Math.max(...rows.map((row, i) => vec3.distance(positionOf(row), truth[i].values)))).toBeLessThan(0.1);
+});
+
+test('a table that is corrected for light time agrees with the geometric one, as its source says', async () => {
+  const [corrected, geometric] = await Promise.all(
+    ['jwst_sun_icrf_lt_2022-10.horizons.txt', 'jwst_ssb_ecliptic_2021-2025.horizons.txt.gz'].map(async (name) => {
+      const id = await api.uploadOrbit('any', dataFile(`orbit-real/l2-ephemerides/${name}`));
+      return api.table(`/v1/orbits/${id}/ephemeris?start=2022-02-01&stop=2022-08-31&step=86400`);
+    }),
+  );
+  // They rest on different orbit solutions. SOURCES.md gives 0.9 km, and 15000 km without the correction.
+  expect(median(corrected.map((row, i) => vec3.distance(positionOf(row), positionOf(geometric[i]))))).toBeLessThan(1);
 });
 
 test("the shift between DE421's and DE440's barycentres is known to about 0.1 km", () => {

@@ -99,7 +99,7 @@ const VEHICLE = {
 };
 
 export const OrbitSummary = Strict({
-  source: Choice(['OPM', 'OEM', 'Horizons', 'TLE', 'prediction', 'solution', 'joined', 'design']),
+  source: Choice(['OPM', 'OEM', 'OMM', 'Horizons', 'TLE', 'SPK', 'prediction', 'solution', 'joined', 'design']),
   pieces: optional(
     Type.Array(Strict({ orbit: Id, start: Utc, stop: Utc }), { description: 'What a joined orbit is made of' }),
   ),

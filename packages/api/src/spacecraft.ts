@@ -17,6 +17,16 @@ export const Spacecraft = Strict(
   {
     description: optional(Text('Free text', 2000)),
     objectId: optional(Text('The international designator, written as OBJECT_ID')),
+    catalogueNumber: optional(
+      Type.Integer({ minimum: 1, maximum: 999_999_999, description: "NORAD's, for TLEs and OMMs" }),
+    ),
+    naifId: optional(
+      Type.Integer({
+        minimum: -2_000_000,
+        maximum: -1,
+        description: 'Its id in SPICE kernels. Without it, -999 is written',
+      }),
+    ),
     aliases: Aliases,
     massKg: positive('An OPM may override it, like the area and Cr'),
     solarAreaM2: nonNegative('The cross-section for solar pressure'),

@@ -1,3 +1,4 @@
+export * from './attitude-file.ts';
 export * from './ccsds/index.ts';
 export * from './csv.ts';
 export * from './fits.ts';

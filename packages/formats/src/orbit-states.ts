@@ -1,14 +1,14 @@
 // What the readers of all orbit files share: from a file's axes and units to an Orbit's.
-import { stateRotation, stateToGcrf, transformState } from '@alidade/astro';
+import { isConstantFrame, isEarthFixed, stateRotation, stateToGcrf } from '@alidade/astro';
 import type { Centre, Frame, Instant, Sky, TimeScale } from '@alidade/astro';
 import { errorAtLine } from '@alidade/errors';
-import { KM, matrix } from '@alidade/math';
+import { KM, matrix, vec3 } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
-import { localToGcrf } from '@alidade/trajectory';
-import type { Interpolation, LocalFrame, Orbit, SampledSegment } from '@alidade/trajectory';
+import { localToGcrf, segmentState } from '@alidade/trajectory';
+import type { Burn, Interpolation, LocalFrame, Orbit, SampledSegment } from '@alidade/trajectory';
 
 export interface OrbitFile {
-  readonly format: 'OPM' | 'OEM' | 'Horizons' | 'TLE';
+  readonly format: 'OPM' | 'OEM' | 'OMM' | 'Horizons' | 'TLE' | 'SPK';
   readonly orbit: Orbit;
   /** For each object that the file speaks of, the names that it gives it. */
   readonly objects: readonly (readonly string[])[];
@@ -34,7 +34,7 @@ export interface StateRow {
 export const DEFAULT_INTERPOLATION: Interpolation = { method: 'hermite', points: 4 };
 
 export const needsEarthOrientation = ({ frame }: Axes, scale: TimeScale): boolean =>
-  frame === 'ITRF' || frame === 'TEME' || scale === 'UT1';
+  isEarthFixed(frame) || frame === 'TEME' || scale === 'UT1';
 export const axesToGcrf = ({ frame, frozenAt }: Axes, time: Instant, sky: Sky): Matrix =>
   stateToGcrf(frame, frozenAt ?? time, sky);
 
@@ -48,16 +48,14 @@ export function sampledSegment(
 ): SampledSegment {
   const times = new BigInt64Array(rows.length);
   const states = new Float64Array(6 * rows.length);
-  const isFixed = axes.frozenAt !== undefined || ['GCRF', 'EME2000', 'ECLIPJ2000'].includes(axes.frame);
+  const isFixed = axes.frozenAt !== undefined || isConstantFrame(axes.frame);
   const fixed = isFixed ? axesToGcrf(axes, rows[0].time, sky) : undefined;
   rows.forEach(({ line, time, state }, i) => {
     if (i > 0 && time <= rows[i - 1].time)
       throw errorAtLine(line, `this time is not later than that on line ${rows[i - 1].line}`);
     times[i] = time;
-    states.set(
-      transformState(fixed ?? axesToGcrf(axes, time, sky), new Float64Array(state.map((value) => value * KM))),
-      6 * i,
-    );
+    const { values } = fixed ?? axesToGcrf(axes, time, sky);
+    for (let j = 0; j < 6; j++) for (let k = 0; k < 6; k++) states[6 * i + j] += values[6 * j + k] * (state[k] * KM);
   });
   return {
     kind: 'sampled',
@@ -89,4 +87,20 @@ export function covarianceRoot(
   const toGcrf = typeof axes === 'string' ? stateRotation(localToGcrf(axes, state)) : axesToGcrf(axes, time, sky);
   const rotated = root && matrix.multiply(toGcrf, root);
   return rotated?.values.every(Number.isFinite) ? rotated : undefined;
+}
+
+const SAME_PLACE_M = 0.01;
+const SMALLEST_BURN_MPS = 1e-6;
+
+/** Two segments that meet at one place with two velocities. Where two solutions meet, the position jumps too. */
+export function burnsBetween(segments: readonly SampledSegment[], sky: Sky): Burn[] {
+  return segments.slice(1).flatMap((segment, i): Burn[] => {
+    const { start: epoch } = segment;
+    if (segments[i].stop !== epoch || segment.stop === epoch) return [];
+    const [before, after] = [segments[i], segment].map((each) => segmentState(each, epoch, sky));
+    const deltaVMps = vec3.sub(vec3.at(after, 3), vec3.at(before, 3));
+    const isBurn =
+      vec3.distance(vec3.at(before), vec3.at(after)) < SAME_PLACE_M && vec3.norm(deltaVMps) > SMALLEST_BURN_MPS;
+    return isBurn ? [{ epoch, frame: 'GCRF', deltaVMps, deltaMassKg: 0 }] : [];
+  });
 }

@@ -9,8 +9,22 @@ export const nameKey = (name: string): string =>
     .replace(/\s+/g, ' ')
     .toUpperCase();
 
-export function namesOf(name: string, { aliases = [], objectId }: Pick<Spacecraft, 'aliases' | 'objectId'>): string[] {
-  return [name, ...aliases, ...(objectId === undefined ? [] : [objectId])];
+export function namesOf(
+  name: string,
+  {
+    aliases = [],
+    objectId,
+    catalogueNumber,
+    naifId,
+  }: Pick<Spacecraft, 'aliases' | 'objectId' | 'catalogueNumber' | 'naifId'>,
+): string[] {
+  return [name, ...aliases, ...[objectId, catalogueNumber, naifId].filter((id) => id !== undefined).map(String)];
+}
+
+/** Tells whether an object with the given names is this spacecraft. */
+export function isOwnObject(name: string, spacecraft: Spacecraft): (names: readonly string[]) => boolean {
+  const own = new Set(namesOf(name, spacecraft).map(nameKey));
+  return (names) => names.length === 0 || names.some((each) => own.has(nameKey(each)));
 }
 
 /** A warning for each object in a file that goes by none of the spacecraft's names. Each object comes with all its names. */
@@ -19,9 +33,9 @@ export function otherObjectWarnings(
   name: string,
   spacecraft: Spacecraft,
 ): string[] {
-  const own = new Set(namesOf(name, spacecraft).map(nameKey));
+  const isOwn = isOwnObject(name, spacecraft);
   return objects
-    .filter((names) => names.length > 0 && !names.some((each) => own.has(nameKey(each))))
+    .filter((names) => !isOwn(names))
     .map(
       (names) =>
         `the file is about ${names.map(quote).join(', ')}, which is not a name or alias of ${quote(name)}; it is stored for ${quote(name)} all the same`,

@@ -44,7 +44,7 @@ export async function findOrbit(snapshot: Snapshot, id: string, spacecraft?: str
 
 function attached({ snapshot, attach }: JobContext<unknown>, row: OrbitRow): StoredOrbit {
   const { start, stop, summary, jobId } = row;
-  const inheritedWarnings = (jobId || summary.source === 'TLE' ? summary.warnings : []).map((warning) =>
+  const inheritedWarnings = (jobId || ['TLE', 'OMM'].includes(summary.source) ? summary.warnings : []).map((warning) =>
     warning.startsWith(INHERITED) ? warning : INHERITED + warning,
   );
   return { start, stop, summary, inheritedWarnings, blobId: attach(orbitBlob(snapshot.db, row)) };

@@ -3,7 +3,7 @@ import { formatUtc } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
 import { readOffLoadings, readOrbitFile, writeOpm } from '@alidade/formats';
 import type { MessageIdentity } from '@alidade/formats';
-import { orbitDraft, otherObjectWarnings, parsedOrbit } from '@alidade/inputs';
+import { isOwnObject, orbitDraft, otherObjectWarnings, parsedOrbit } from '@alidade/inputs';
 import { KM, matrix, vec3 } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
 import {
@@ -18,8 +18,7 @@ import {
 export const parseOrbit = defineTask(
   'orbit.parse',
   (input: { file: Uint8Array; name: string; spacecraft: Spacecraft }, { sky }) => {
-    const isOwn = (names: readonly string[]): boolean =>
-      otherObjectWarnings([names], input.name, input.spacecraft).length === 0;
+    const isOwn = isOwnObject(input.name, input.spacecraft);
     const { format, orbit, objects, usesEarthOrientation, warnings } = readOrbitFile(input.file, sky, isOwn);
     const all = [
       ...otherObjectWarnings(objects, input.name, input.spacecraft),

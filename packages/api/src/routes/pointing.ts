@@ -59,7 +59,7 @@ export const pointingRoutes = {
     url: '/v1/spacecraft/:sc/pointing',
     summary: 'Upload an attitude history, such as a commanded one',
     description: 'Its id serves wherever that of a pointing product does.',
-    file: 'An AEM in KVN or XML',
+    file: 'AEMs or APMs in KVN or XML',
     response: Strict({ id: Id, start: Utc, stop: Utc, warnings: Warnings }),
   },
   listPointing: {

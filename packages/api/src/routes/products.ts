@@ -16,7 +16,7 @@ export const productRoutes = {
     ...upload,
     url: '/v1/spacecraft/:sc/orbits',
     summary: 'Upload an orbit',
-    file: 'An OPM or an OEM in KVN or XML, a JPL Horizons vector table, or TLEs',
+    file: 'OPMs, OEMs or OMMs in KVN or XML, OMMs in JSON or CSV, a JPL Horizons vector table, an SPK file, or TLEs',
     response: Strict({ id: Id, source: Type.String(), start: Utc, stop: Utc, warnings: Warnings }),
   },
   uploadTracking: {

@@ -3,14 +3,19 @@ import type { Mat3, Matrix } from '@alidade/math';
 import type { Sky } from '../sky.ts';
 import { J2000_DAY } from '../time/calendar.ts';
 import { dayAndSeconds, fractionalDay } from '../time/daily.ts';
+import { addSeconds } from '../time/instant.ts';
 import type { Instant } from '../time/instant.ts';
 import { centuriesOfTt } from '../time/tdb.ts';
 import { EarthRotation } from './earth-rotation.ts';
 import { gcrfToMeanOfDate, gcrfToTrueOfDate } from './precession.ts';
 
 /** Axes alone; the centre is told apart. GCRF has the axes of ICRF. */
-export const FRAMES = ['GCRF', 'EME2000', 'ECLIPJ2000', 'MOD', 'TOD', 'TEME', 'ITRF'] as const;
+export const FRAMES = ['GCRF', 'EME2000', 'ECLIPJ2000', 'MOD', 'TOD', 'TEME', 'GTOD', 'ITRF'] as const;
 export type Frame = (typeof FRAMES)[number];
+
+export const isEarthFixed = (frame: string): boolean => frame === 'ITRF' || frame === 'GTOD';
+/** Whether its axes are the same at all times. */
+export const isConstantFrame = (frame: Frame): boolean => ['GCRF', 'EME2000', 'ECLIPJ2000'].includes(frame);
 
 export const EME2000_TO_GCRF: Mat3 = mat3.transpose(gcrfToMeanOfDate(0));
 
@@ -23,16 +28,21 @@ function siderealTime1982(day: number, ut1Seconds: number): number {
   return (TURN * ((polynomial([24110.54841, 8640184.812866, 0.093104, -6.2e-6], t) + ut1Seconds) % DAY)) / DAY;
 }
 
-function temeToGcrf(instant: Instant, { earthOrientation }: Sky): Mat3 {
+/** Greenwich true of date: ITRF without polar motion. */
+function gtodToGcrf(instant: Instant, { earthOrientation }: Sky): Mat3 {
   const { day, seconds } = dayAndSeconds(instant);
-  const { poleX, poleY, ut1MinusTaiS } = earthOrientation.ofDay(day);
-  const now = (terms: number[]): number => polynomial(terms, seconds / DAY);
+  const { poleX, poleY } = earthOrientation.ofDay(day);
   return mat3.product(
     new EarthRotation(earthOrientation, instant).itrfToGcrf(0),
-    mat3.turnX(-now(poleY)),
-    mat3.turnY(-now(poleX)),
-    mat3.turnZ(siderealTime1982(day, seconds + now(ut1MinusTaiS))),
+    mat3.turnX(-polynomial(poleY, seconds / DAY)),
+    mat3.turnY(-polynomial(poleX, seconds / DAY)),
   );
+}
+
+function temeToGcrf(instant: Instant, sky: Sky): Mat3 {
+  const { day, seconds } = dayAndSeconds(instant);
+  const ut1Seconds = seconds + polynomial(sky.earthOrientation.ofDay(day).ut1MinusTaiS, seconds / DAY);
+  return mat3.product(gtodToGcrf(instant, sky), mat3.turnZ(siderealTime1982(day, ut1Seconds)));
 }
 
 export function rotationToGcrf(frame: Frame, instant: Instant, sky: Sky): Mat3 {
@@ -49,18 +59,22 @@ export function rotationToGcrf(frame: Frame, instant: Instant, sky: Sky): Mat3 {
       return mat3.transpose(gcrfToTrueOfDate(fractionalDay(instant)));
     case 'TEME':
       return temeToGcrf(instant, sky);
+    case 'GTOD':
+      return gtodToGcrf(instant, sky);
     case 'ITRF':
       return new EarthRotation(sky.earthOrientation, instant).itrfToGcrf(0);
   }
 }
 
 /** A five-point derivative, so that precession and the length of day count too: at L2 they are worth 1 cm/s. */
-function itrfRate(instant: Instant, sky: Sky): Mat3 {
+function rateToGcrf(frame: Frame, instant: Instant, sky: Sky): Mat3 | undefined {
+  if (!isEarthFixed(frame)) return undefined;
   const step = 30;
-  const rotation = new EarthRotation(sky.earthOrientation, instant);
   const rate = new Float64Array(9);
   [1, -8, 0, 8, -1].forEach((weight, k) => {
-    rotation.itrfToGcrf((k - 2) * step).forEach((value, i) => (rate[i] += (weight * value) / (12 * step)));
+    if (weight === 0) return;
+    const rotation = rotationToGcrf(frame, addSeconds(instant, (k - 2) * step), sky);
+    for (let i = 0; i < 9; i++) rate[i] += (weight * rotation[i]) / (12 * step);
   });
   return rate;
 }
@@ -76,13 +90,13 @@ export function stateRotation(rotation: Mat3, rate?: Mat3): Matrix {
 
 /** The 6×6 matrix that takes a state in the frame to GCRF. The of-date frames count as inertial at their date. */
 export function stateToGcrf(frame: Frame, instant: Instant, sky: Sky): Matrix {
-  return stateRotation(rotationToGcrf(frame, instant, sky), frame === 'ITRF' ? itrfRate(instant, sky) : undefined);
+  return stateRotation(rotationToGcrf(frame, instant, sky), rateToGcrf(frame, instant, sky));
 }
 
 /** The inverse of `stateToGcrf`. */
 export function stateFromGcrf(frame: Frame, instant: Instant, sky: Sky): Matrix {
-  const rate = frame === 'ITRF' ? mat3.transpose(itrfRate(instant, sky)) : undefined;
-  return stateRotation(mat3.transpose(rotationToGcrf(frame, instant, sky)), rate);
+  const rate = rateToGcrf(frame, instant, sky);
+  return stateRotation(mat3.transpose(rotationToGcrf(frame, instant, sky)), rate && mat3.transpose(rate));
 }
 
 export function transformState(transform: Matrix, state: Float64Array): Float64Array {

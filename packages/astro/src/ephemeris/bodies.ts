@@ -24,3 +24,7 @@ export function naifId(centre: Centre): number {
   if (centre === 'solar-system-barycentre') return 0;
   return centre === 'earth-moon-barycentre' ? 3 : BODIES[centre].id;
 }
+
+/** The centres that orbit files may have, coming in and going out. */
+export const ORBIT_CENTRES = ['earth', 'moon', 'sun', 'earth-moon-barycentre', 'solar-system-barycentre'] as const;
+export type OrbitCentre = (typeof ORBIT_CENTRES)[number];

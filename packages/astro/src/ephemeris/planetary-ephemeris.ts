@@ -6,7 +6,7 @@ import type { Instant } from '../time/instant.ts';
 import { tdbMinusTai } from '../time/tdb.ts';
 import { naifId } from './bodies.ts';
 import type { Centre } from './bodies.ts';
-import { readSpk, segmentPosition, segmentVelocity } from './spk.ts';
+import { ephemerisNamedBy, readSpk, segmentPosition, segmentVelocity } from './spk.ts';
 import type { SpkSegment } from './spk.ts';
 
 /** The segments that give one point relative to its centre; the first that covers a time counts. */
@@ -26,8 +26,7 @@ export class PlanetaryEphemeris {
       const link = this.links.get(segment.target) ?? [];
       if (link.length === 0 || link[0].centre === segment.centre) this.links.set(segment.target, [...link, segment]);
     }
-    const number = /E-0*(\d+)LE/.exec(segments.at(0)?.name ?? '')?.[1];
-    this.name = number === undefined ? 'an unnamed ephemeris' : `DE${number}`;
+    this.name = ephemerisNamedBy(segments.at(0)?.name ?? '') ?? 'an unnamed ephemeris';
   }
 
   /** The first and last date on which all of these can be placed relative to the Earth. */

@@ -1,5 +1,7 @@
 // NAIF's SPK files, as far as planetary ephemerides use them: Chebyshev segments (types 2 and 3) in a DAF container.
 import { errorAtByte } from '@alidade/errors';
+import { readSpkSummaries } from './daf.ts';
+import type { SpkSummary } from './daf.ts';
 
 export interface SpkSegment {
   readonly name: string;
@@ -17,82 +19,36 @@ export interface SpkSegment {
   readonly records: Float64Array;
 }
 
-const RECORD_BYTES = 1024;
-const SUMMARY_BYTES = 40;
 const J2000_FRAME = 1;
 
+export function chebyshevSegment(summary: SpkSummary): SpkSegment {
+  const { name, target, centre, type, startS, stopS } = summary;
+  const values = summary.values();
+  const [firstRecordS, recordSpanS, recordLength, recordCount] = values.subarray(-4);
+  const terms = (recordLength - 2) / (type === 2 ? 3 : 6);
+  const consistent =
+    Number.isInteger(terms) &&
+    terms >= 1 &&
+    Number.isInteger(recordCount) &&
+    recordCount * recordLength + 4 === values.length &&
+    recordSpanS > 0 &&
+    firstRecordS <= startS &&
+    stopS <= firstRecordS + recordCount * recordSpanS + 1e-3;
+  if (!consistent) throw errorAtByte(summary.byte, "a segment's directory does not match its contents");
+  const records = values.subarray(0, -4);
+  return { name, target, centre, startS, stopS, firstRecordS, recordSpanS, recordCount, recordLength, terms, records };
+}
+
 /** Reads the Chebyshev segments in ICRF axes, in the order of the file. Others are passed over. */
-export function readSpk(bytes: Uint8Array): SpkSegment[] {
-  const text = (from: number, length: number): string =>
-    String.fromCharCode(...bytes.subarray(from, from + length))
-      .replaceAll('\0', '')
-      .trim();
-  if (bytes.length < RECORD_BYTES || !['DAF/SPK', 'NAIF/DAF'].includes(text(0, 8))) {
-    throw errorAtByte(0, 'this is not a binary SPK file, which begins with "DAF/SPK"');
-  }
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  const little = view.getInt32(8, true) === 2;
-  const integer = (at: number): number => view.getInt32(at, little);
-  const double = (at: number): number => view.getFloat64(at, little);
-  if (integer(8) !== 2 || integer(12) !== 6)
-    throw errorAtByte(8, 'the summaries do not have the layout of an SPK file');
+export const readSpk = (bytes: Uint8Array): SpkSegment[] =>
+  readSpkSummaries(bytes)
+    .filter(({ frame, type }) => frame === J2000_FRAME && (type === 2 || type === 3))
+    .map(chebyshevSegment);
 
-  const readSegment = (at: number): SpkSegment => {
-    const [from, to] = [(integer(at + 32) - 1) * 8, integer(at + 36) * 8];
-    if (from < RECORD_BYTES || to - from < 72) throw errorAtByte(at, "a segment's addresses are damaged");
-    if (to > bytes.length) throw errorAtByte(bytes.length, `the file is cut short: a segment runs to byte ${to}`);
-    const [firstRecordS, recordSpanS, recordLength, recordCount] = [4, 3, 2, 1].map((k) => double(to - 8 * k));
-    const [startS, stopS] = [double(at), double(at + 8)];
-    const terms = (recordLength - 2) / (integer(at + 28) === 2 ? 3 : 6);
-    const consistent =
-      Number.isInteger(terms) &&
-      terms >= 1 &&
-      Number.isInteger(recordCount) &&
-      (recordCount * recordLength + 4) * 8 === to - from &&
-      recordSpanS > 0 &&
-      firstRecordS <= startS &&
-      startS <= stopS &&
-      stopS <= firstRecordS + recordCount * recordSpanS + 1e-3 &&
-      Math.max(-startS, stopS) < 1e12;
-    if (!consistent) throw errorAtByte(to - 32, "a segment's directory does not match its contents");
-    const records = new Float64Array(recordCount * recordLength);
-    for (let i = 0; i < records.length; i++) {
-      records[i] = view.getFloat64(from + 8 * i, little);
-      if (!Number.isFinite(records[i])) throw errorAtByte(from + 8 * i, 'a coefficient is not a number');
-    }
-    const name = text(at + RECORD_BYTES - 24, SUMMARY_BYTES);
-    return {
-      name,
-      target: integer(at + 16),
-      centre: integer(at + 20),
-      startS,
-      stopS,
-      firstRecordS,
-      recordSpanS,
-      recordCount,
-      recordLength,
-      terms,
-      records,
-    };
-  };
-
-  const segments: SpkSegment[] = [];
-  const visited = new Set<number>();
-  for (let record = integer(76), pointer = 76; record !== 0; record = double(pointer)) {
-    const at = (record - 1) * RECORD_BYTES;
-    if (!Number.isInteger(record) || record < 2 || visited.has(record) || at + RECORD_BYTES > bytes.length) {
-      throw errorAtByte(pointer, 'the list of segments is damaged, or the file is cut short');
-    }
-    visited.add(record);
-    pointer = at;
-    const count = double(at + 16);
-    if (!(count >= 0 && count <= 25)) throw errorAtByte(at + 16, 'the number of segments is damaged');
-    for (let summary = at + 24; summary < at + 24 + count * SUMMARY_BYTES; summary += SUMMARY_BYTES) {
-      if (integer(summary + 24) === J2000_FRAME && [2, 3].includes(integer(summary + 28)))
-        segments.push(readSegment(summary));
-    }
-  }
-  return segments;
+/** Such as `DE440`, from the name that JPL gives the segments of a planetary ephemeris. */
+export function ephemerisNamedBy(segmentName: string): string | undefined {
+  const number = /E-0*(\d+)LE/.exec(segmentName)?.[1];
+  return number && `DE${number}`;
 }
 
 function recordAt(segment: SpkSegment, seconds: number): number {

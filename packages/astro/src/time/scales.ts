@@ -1,17 +1,21 @@
 import { AlidadeError } from '@alidade/errors';
 import type { Sky } from '../sky.ts';
-import { calendarToCount, countToCalendar, DAY_NANOS, formatCalendar, parseCalendar } from './calendar.ts';
+import { calendarToCount, countToCalendar, DAY_NANOS, dayOfDate, formatCalendar, parseCalendar } from './calendar.ts';
 import type { CalendarTime } from './calendar.ts';
 import { fractionalDay } from './daily.ts';
-import { addSeconds } from './instant.ts';
+import { addSeconds, NS_PER_DAY, secondsBetween } from './instant.ts';
 import type { Instant } from './instant.ts';
 import { tdbMinusTai, TT_MINUS_TAI_S } from './tdb.ts';
 import { instantToUtc, utcToInstant } from './utc.ts';
 
-export const TIME_SCALES = ['UTC', 'TAI', 'TT', 'TDB', 'GPS', 'UT1'] as const;
+export const TIME_SCALES = ['UTC', 'TAI', 'TT', 'TDB', 'GPS', 'UT1', 'TCG', 'TCB'] as const;
 export type TimeScale = (typeof TIME_SCALES)[number];
 
 const GPS_MINUS_TAI_S = -19;
+/** The defining constants of TT and TDB (IAU 2000 resolution B1.9, and 2006 resolution B3), which count from 1977-01-01 TAI. */
+const [L_G, L_B, TDB_0_S] = [6.969290134e-10, 1.550519768e-8, -6.55e-5];
+const secondsSince1977 = (instant: Instant): number =>
+  secondsBetween(BigInt(dayOfDate(1977, 1, 1)) * NS_PER_DAY, instant);
 
 function minusTai(scale: Exclude<TimeScale, 'UTC'>, instant: Instant, sky: Sky): number {
   switch (scale) {
@@ -23,6 +27,10 @@ function minusTai(scale: Exclude<TimeScale, 'UTC'>, instant: Instant, sky: Sky):
       return GPS_MINUS_TAI_S;
     case 'TDB':
       return tdbMinusTai(fractionalDay(instant));
+    case 'TCG':
+      return TT_MINUS_TAI_S + (L_G / (1 - L_G)) * secondsSince1977(instant);
+    case 'TCB':
+      return tdbMinusTai(fractionalDay(instant)) - TDB_0_S + (L_B / (1 - L_B)) * secondsSince1977(instant);
     case 'UT1':
       return sky.earthOrientation.ut1MinusTai(fractionalDay(instant));
   }
@@ -31,7 +39,7 @@ function minusTai(scale: Exclude<TimeScale, 'UTC'>, instant: Instant, sky: Sky):
 /** The instant at which a scale without leap seconds has counted this many nanoseconds since its own 1958-01-01. */
 export function countToInstant(count: bigint, scale: Exclude<TimeScale, 'UTC'>, sky: Sky): Instant {
   const guess = addSeconds(count, -minusTai(scale, count, sky));
-  return scale === 'TDB' || scale === 'UT1' ? addSeconds(count, -minusTai(scale, guess, sky)) : guess;
+  return ['TAI', 'TT', 'GPS'].includes(scale) ? guess : addSeconds(count, -minusTai(scale, guess, sky));
 }
 
 export function calendarToInstant(time: CalendarTime, scale: TimeScale, sky: Sky): Instant {

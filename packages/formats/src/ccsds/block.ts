@@ -55,6 +55,11 @@ export class Block {
     );
   }
 
+  addAll(records: Iterable<MessageRecord>): this {
+    for (const record of records) this.add(record);
+    return this;
+  }
+
   /** One of the given words, in any letter case. */
   choice<T extends string>(
     key: string,
@@ -79,11 +84,13 @@ export class Block {
   }
 }
 
+export const isMarker = ({ key, value }: MessageRecord): boolean => value === '' && /_(?:START|STOP)$/.test(key);
+
 /** Walks a message's records from first to last. */
 export class Cursor {
   private index = 0;
 
-  constructor(private readonly message: Message) {}
+  constructor(readonly message: Message) {}
 
   peek = (): MessageRecord | undefined => this.message.records.at(this.index);
 
@@ -105,21 +112,30 @@ export class Cursor {
 
   /** Takes the records up to the next marker. */
   *untilMarker(): Generator<MessageRecord> {
-    const isContent = ({ key, value }: MessageRecord): boolean => value !== '' || !/_(?:START|STOP)$/.test(key);
+    const isContent = (record: MessageRecord): boolean => !isMarker(record);
     for (let record = this.takeIf(isContent); record; record = this.takeIf(isContent)) yield record;
   }
 
   /** Checks the header of a message with segments. Nothing in it bears on the data. */
   skipHeader(): void {
-    const header = new Block('the header', this.message.line, HEADER_KEYS);
-    for (const record of this.untilMarker()) header.add(record);
+    new Block('the header', this.message.line, HEADER_KEYS).addAll(this.untilMarker());
   }
 
   metadata(keys: readonly string[]): Block {
-    const block = new Block('the metadata', this.expect('META_START').line, keys);
-    for (const record of this.untilMarker()) block.add(record);
+    const block = new Block('the metadata', this.expect('META_START').line, keys).addAll(this.untilMarker());
     this.expect('META_STOP');
     return block;
+  }
+}
+
+/** Gives a cursor at the start of each segment of the messages in turn. Whoever takes it reads the segment to its end. */
+export function* segmentsOf(messages: readonly Message[], newestVersion: number): Generator<Cursor> {
+  for (const message of messages) {
+    checkVersion(message, newestVersion);
+    const cursor = new Cursor(message);
+    cursor.skipHeader();
+    do yield cursor;
+    while (cursor.peek());
   }
 }
 

@@ -1,4 +1,3 @@
-export * from './aem.ts';
 export * from './aem-writer.ts';
 export * from './oem-writer.ts';
 export * from './opm-writer.ts';

@@ -2,14 +2,23 @@
 import { compareInstants, contains, earlier, later, parseTime } from '@alidade/astro';
 import type { Sky, Span, TimeScale } from '@alidade/astro';
 import { errorAtLine, locate, quote } from '@alidade/errors';
-import { vec3 } from '@alidade/math';
+
 import type { Matrix } from '@alidade/math';
-import { evaluateSegment, segmentState } from '@alidade/trajectory';
-import type { Burn, Interpolation, SampledSegment } from '@alidade/trajectory';
-import { covarianceRoot, DEFAULT_INTERPOLATION, needsEarthOrientation, sampledSegment } from '../orbit-states.ts';
+import { segmentState } from '@alidade/trajectory';
+import type { SampledSegment } from '@alidade/trajectory';
+import { partsOfOneObject } from '../objects.ts';
+import type { IsOwn } from '../objects.ts';
+import {
+  burnsBetween,
+  covarianceRoot,
+  DEFAULT_INTERPOLATION,
+  needsEarthOrientation,
+  sampledSegment,
+} from '../orbit-states.ts';
 import type { OrbitFile, StateRow } from '../orbit-states.ts';
 import { parseNumber } from '../text.ts';
-import { Block, checkVersion, Cursor } from './block.ts';
+import { Block, segmentsOf } from './block.ts';
+import type { Cursor } from './block.ts';
 import {
   axesNamedIn,
   axesOf,
@@ -17,8 +26,10 @@ import {
   COVARIANCE_KEYS,
   covarianceFromKeys,
   covarianceFromTriangle,
+  interpolationOf,
   objectNames,
   ORBIT_METADATA_KEYS,
+  scaleWarnings,
   STATE_KEYS,
   SPAN_KEYS,
   useableSpan,
@@ -27,9 +38,6 @@ import { dataFields } from './records.ts';
 import type { Message, MessageRecord } from './records.ts';
 
 const METADATA_KEYS = [...ORBIT_METADATA_KEYS, ...SPAN_KEYS, 'INTERPOLATION', 'INTERPOLATION_DEGREE'];
-const MAX_DEGREE = 31;
-const SAME_PLACE_M = 0.01;
-const SMALLEST_BURN_MPS = 1e-6;
 
 /** A segment whose syntax has been checked. Its centre and frame are judged once the whole file has been. */
 interface WrittenSegment {
@@ -40,15 +48,26 @@ interface WrittenSegment {
   readonly covariances: readonly { readonly block: Block; readonly covariance: Matrix }[];
 }
 
-export function readOem(message: Message, sky: Sky): OrbitFile {
-  const version = checkVersion(message, 3);
-  const cursor = new Cursor(message);
-  cursor.skipHeader();
-  const written: WrittenSegment[] = [];
-  do written.push(readSegment(cursor, version, sky));
-  while (cursor.peek());
+function readSegments(message: Message, sky: Sky): WrittenSegment[] {
+  const written = Array.from(segmentsOf([message], 3), (cursor) => readSegment(cursor, sky));
+  const odd = written.find(({ scale }) => scale !== written[0].scale);
+  if (odd) {
+    const message = `TIME_SYSTEM changes from ${written[0].scale} to ${odd.scale}, but must be the same throughout an OEM`;
+    throw errorAtLine(odd.metadata.lineOf('TIME_SYSTEM'), message);
+  }
+  return written;
+}
 
-  const warnings = new Set<string>();
+/** The segments of all the messages make one orbit. */
+export function readOem(messages: readonly Message[], sky: Sky, isOwn: IsOwn): OrbitFile {
+  const notes: string[] = [];
+  const written = partsOfOneObject(
+    messages.flatMap((message) => readSegments(message, sky)),
+    ({ metadata }) => ({ line: metadata.line, names: objectNames(metadata) }),
+    isOwn,
+    notes,
+  );
+  const warnings = new Set([...notes, ...written.flatMap(({ scale }) => scaleWarnings(scale))]);
   const parts = written.flatMap((each) => convertSegment(each, sky, warnings));
   parts.sort((a, b) => compareInstants(a.segment.start, b.segment.start));
   parts.forEach(({ segment, line }, i) => {
@@ -56,6 +75,7 @@ export function readOem(message: Message, sky: Sky): OrbitFile {
     throw errorAtLine(
       line,
       `this segment overlaps the one on line ${parts[i - 1].line}: say with USEABLE_START_TIME and USEABLE_STOP_TIME which holds when`,
+      'unsupported',
     );
   });
   const segments = parts.map(({ segment }) => segment);
@@ -68,20 +88,7 @@ export function readOem(message: Message, sky: Sky): OrbitFile {
   };
 }
 
-/** Two segments that meet at one place with two velocities. Where two solutions meet, the position jumps too. */
-function burnsBetween(segments: readonly SampledSegment[], sky: Sky): Burn[] {
-  return segments.slice(1).flatMap((segment, i): Burn[] => {
-    const { start: epoch } = segment;
-    if (segments[i].stop !== epoch || segment.stop === epoch) return [];
-    const [before, after] = [segments[i], segment].map((each) => segmentState(each, epoch, sky));
-    const deltaVMps = vec3.sub(vec3.at(after, 3), vec3.at(before, 3));
-    const isBurn =
-      vec3.distance(vec3.at(before), vec3.at(after)) < SAME_PLACE_M && vec3.norm(deltaVMps) > SMALLEST_BURN_MPS;
-    return isBurn ? [{ epoch, frame: 'GCRF', deltaVMps, deltaMassKg: 0 }] : [];
-  });
-}
-
-function readSegment(cursor: Cursor, version: number, sky: Sky): WrittenSegment {
+function readSegment(cursor: Cursor, sky: Sky): WrittenSegment {
   const metadata = cursor.metadata(METADATA_KEYS);
   const scale = metadata.timeScale();
   const useable = useableSpan(metadata, scale, sky);
@@ -91,7 +98,7 @@ function readSegment(cursor: Cursor, version: number, sky: Sky): WrittenSegment 
   const covariances = [];
   while (cursor.peek()?.key === 'COVARIANCE_START') {
     const { line } = cursor.expect('COVARIANCE_START');
-    if (version < 2) throw errorAtLine(line, 'version 1.0 of the OEM has no covariances');
+    if (Number(cursor.message.version) < 2) throw errorAtLine(line, 'version 1.0 of the OEM has no covariances');
     while (cursor.peek() && cursor.peek()?.key !== 'COVARIANCE_STOP') covariances.push(readCovariance(cursor));
     cursor.expect('COVARIANCE_STOP');
   }
@@ -133,22 +140,6 @@ function readCovariance(cursor: Cursor): { block: Block; covariance: Matrix } {
   return { block, covariance: covarianceFromTriangle(triangle) };
 }
 
-function interpolationOf(metadata: Block): Interpolation {
-  if (!metadata.has('INTERPOLATION')) return DEFAULT_INTERPOLATION;
-  const method = metadata.choice('INTERPOLATION', ['HERMITE', 'LAGRANGE', 'LINEAR'], 'unsupported');
-  if (method === 'LINEAR') return { method: 'lagrange', points: 2 };
-  const degree = metadata.has('INTERPOLATION_DEGREE') ? metadata.number('INTERPOLATION_DEGREE') : 7;
-  if (!Number.isInteger(degree) || degree < 1 || degree > MAX_DEGREE) {
-    throw errorAtLine(
-      metadata.lineOf('INTERPOLATION_DEGREE'),
-      `INTERPOLATION_DEGREE must be a whole number from 1 to ${MAX_DEGREE}`,
-    );
-  }
-  return method === 'LAGRANGE'
-    ? { method: 'lagrange', points: degree + 1 }
-    : { method: 'hermite', points: Math.max(2, Math.ceil((degree + 1) / 2)) };
-}
-
 /** Some producers mark a burn by giving its time twice. A line that is simply repeated is dropped. */
 function splitAtJumps(rows: readonly StateRow[]): StateRow[][] {
   const stretches: StateRow[][] = [[rows[0]]];
@@ -169,7 +160,9 @@ function convertSegment(
   const axes = axesOf(metadata, centre, scale, sky);
   const [first, last] = [rows[0], rows[rows.length - 1]];
   const segments = splitAtJumps(rows)
-    .map((stretch) => sampledSegment(stretch, centre, axes, interpolationOf(metadata), sky))
+    .map((stretch) =>
+      sampledSegment(stretch, centre, axes, interpolationOf(metadata, 'INTERPOLATION', DEFAULT_INTERPOLATION), sky),
+    )
     .map((segment) => ({
       ...segment,
       start: later(segment.start, useable.start),
@@ -189,7 +182,7 @@ function convertSegment(
   const roots = written.covariances.flatMap(({ block, covariance }) => {
     const epoch = block.time('EPOCH', scale, sky);
     const segment = segments.findLast((each) => contains(each, epoch));
-    const own = segment && evaluateSegment({ ...segment, centre: 'earth' }, epoch, sky).state;
+    const own = segment && segmentState({ ...segment, centre: 'earth' }, epoch, sky);
     const root = own && covarianceRoot(covariance, axesNamedIn(block, 'COV_REF_FRAME', axes), epoch, own, sky);
     if (!root)
       warnings.add(

@@ -18,6 +18,7 @@ import {
   offLoadingKey,
   plansKey,
   ORBIT_METADATA_KEYS,
+  scaleWarnings,
   STATE_KEYS,
 } from './orbit-metadata.ts';
 import type { Message } from './records.ts';
@@ -33,7 +34,7 @@ const KEPLERIAN_UNITS = {
   MEAN_ANOMALY: 'deg',
   GM: 'km**3/s**2',
 };
-const VEHICLE_KEYS = ['MASS', 'SOLAR_RAD_AREA', 'SOLAR_RAD_COEFF', 'DRAG_AREA', 'DRAG_COEFF'];
+export const VEHICLE_KEYS = ['MASS', 'SOLAR_RAD_AREA', 'SOLAR_RAD_COEFF', 'DRAG_AREA', 'DRAG_COEFF'];
 const BODY_KEYS = [
   ...HEADER_KEYS,
   ...ORBIT_METADATA_KEYS,
@@ -77,6 +78,7 @@ export function readOpm(message: Message, sky: Sky): OrbitFile {
   const warnings: string[] = [];
   const vehicle = readVehicle(body, warnings);
   const scale = body.timeScale();
+  warnings.push(...scaleWarnings(scale));
   const epoch = body.time('EPOCH', scale, sky);
   const state = STATE_KEYS.map((key, i) => body.number(key, i < 3 ? 'km' : 'km/s'));
   const centre = centreOf(body);

@@ -1,8 +1,9 @@
+import { isEarthFixed } from '@alidade/astro';
 import type { Centre, Frame, Instant, Sky, Span, TimeScale } from '@alidade/astro';
 import { errorAtLine, quote } from '@alidade/errors';
 import { KM, matrix } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
-import type { LocalFrame } from '@alidade/trajectory';
+import type { Interpolation, LocalFrame } from '@alidade/trajectory';
 import type { Axes } from '../orbit-states.ts';
 import type { Block } from './block.ts';
 
@@ -66,15 +67,16 @@ export function centreOf(metadata: Block): Centre {
 
 const FRAME_NAMES: readonly (readonly [RegExp, Frame | LocalFrame])[] = [
   [/^(?:GCRF|ICRF[123]?)$/, 'GCRF'],
-  [/^(?:EME2000|J2000)$/, 'EME2000'],
+  [/^(?:EME2000|J2000|J2K)$/, 'EME2000'],
   [/^ECLIPJ2000$/, 'ECLIPJ2000'],
-  [/^MOD$/, 'MOD'],
-  [/^TOD$/, 'TOD'],
-  [/^TEME$/, 'TEME'],
+  [/^MOD(?:_EARTH)?$/, 'MOD'],
+  [/^TOD(?:_EARTH)?$/, 'TOD'],
+  [/^TEME(?:OFDATE)?$/, 'TEME'],
+  [/^(?:GTOD|TDR|EFG)$/, 'GTOD'],
   // The realisations of the ITRF differ by centimetres, and are taken as one.
   [/^ITRF[-_ ]?(?:\d\d|\d{4})?$/, 'ITRF'],
-  [/^(?:RTN|RSW|RIC|QSW)$/, 'RTN'],
-  [/^TNW$/, 'TNW'],
+  [/^(?:RTN|RSW|RIC|QSW|UVW|RSW_INERTIAL)$/, 'RTN'],
+  [/^TNW(?:_INERTIAL)?$/, 'TNW'],
 ];
 
 export const frameNamed = (name: string): Frame | LocalFrame | undefined =>
@@ -84,7 +86,8 @@ export function frameOf(block: Block, key: string): Frame | LocalFrame {
   const name = block.text(key);
   const frame = frameNamed(name);
   if (frame) return frame;
-  const known = 'GCRF, ICRF, EME2000, ECLIPJ2000, MOD, TOD, TEME and ITRF, and RTN and TNW for burns and covariances';
+  const known =
+    'GCRF, ICRF, EME2000, ECLIPJ2000, MOD, TOD, TEME, GTOD and ITRF, and RTN and TNW for burns and covariances';
   throw errorAtLine(
     block.lineOf(key),
     `${key} ${quote(name)} is not supported; the frames are ${known}`,
@@ -98,8 +101,8 @@ export function axesOf(metadata: Block, centre: Centre, scale: TimeScale, sky: S
   const frame = frameOf(metadata, 'REF_FRAME');
   const line = metadata.lineOf('REF_FRAME');
   if (isLocal(frame)) throw errorAtLine(line, `${frame} follows the spacecraft, so a state cannot be given in it`);
-  if (frame === 'ITRF' && centre !== 'earth')
-    throw errorAtLine(line, 'ITRF is centred on the Earth, but CENTER_NAME is not EARTH');
+  if (isEarthFixed(frame) && centre !== 'earth')
+    throw errorAtLine(line, `${frame} is centred on the Earth, but CENTER_NAME is not EARTH`);
   const ofDate = ['MOD', 'TOD', 'TEME'].includes(frame) && metadata.has('REF_FRAME_EPOCH');
   const frozenAt: Instant | undefined = ofDate ? metadata.time('REF_FRAME_EPOCH', scale, sky) : undefined;
   return { frame, frozenAt };
@@ -128,6 +131,37 @@ export function useableSpan(metadata: Block, scale: TimeScale, sky: Sky): Span {
     stop: times[times.length - (metadata.has(SPAN_KEYS[2]) ? 2 : 1)],
   };
 }
+
+const MAX_DEGREE = 31;
+
+/** What a segment asks for under `key`. Without slopes, Hermite's polynomial is Lagrange's of the same degree. */
+export function interpolationOf(
+  metadata: Block,
+  key: string,
+  byDefault: Interpolation,
+  hasSlopes = true,
+): Interpolation {
+  if (!metadata.has(key)) return byDefault;
+  const method = metadata.choice(key, ['HERMITE', 'LAGRANGE', 'LINEAR'], 'unsupported');
+  if (method === 'LINEAR') return { method: 'lagrange', points: 2 };
+  const degree = metadata.has('INTERPOLATION_DEGREE') ? metadata.number('INTERPOLATION_DEGREE') : 7;
+  if (!Number.isInteger(degree) || degree < 1 || degree > MAX_DEGREE) {
+    throw errorAtLine(
+      metadata.lineOf('INTERPOLATION_DEGREE'),
+      `INTERPOLATION_DEGREE must be a whole number from 1 to ${MAX_DEGREE}`,
+    );
+  }
+  return method === 'HERMITE' && hasSlopes
+    ? { method: 'hermite', points: Math.max(2, Math.ceil((degree + 1) / 2)) }
+    : { method: 'lagrange', points: degree + 1 };
+}
+
+export const scaleWarnings = (scale: TimeScale): string[] =>
+  scale === 'TCB' || scale === 'TCG'
+    ? [
+        `the times are converted from ${scale}, but the lengths are taken as they are, and not scaled to ${scale === 'TCB' ? 'TDB (by 1.55e-8)' : 'TT (by 7e-10)'}`,
+      ]
+    : [];
 
 export const objectNames = (metadata: Block): string[] =>
   ['OBJECT_NAME', 'OBJECT_ID'].filter(metadata.has).map((key) => metadata.text(key));

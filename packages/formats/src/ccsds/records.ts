@@ -1,6 +1,7 @@
 // KVN and XML messages are both turned into one list of records, in the order and with the markers of KVN, so that each
 // message has a single reader.
 import { errorAtLine, quote } from '@alidade/errors';
+import { indicesWhere } from '@alidade/math';
 import { child, looksLikeXml, parseXml } from '../xml.ts';
 import type { XmlElement } from '../xml.ts';
 
@@ -10,6 +11,8 @@ export interface MessageRecord {
   readonly key: string;
   readonly value: string;
   readonly unit?: string;
+  /** The parts of an attitude in XML, by their keywords. */
+  readonly parts?: readonly MessageRecord[];
 }
 
 export interface Message {
@@ -24,26 +27,54 @@ export interface Message {
 }
 
 const VERSION_KEY = /^CCSDS_([A-Z]+)_VERS$/;
-const MARKER = /^(?:META|DATA|COVARIANCE)_(?:START|STOP)$/i;
+const MARKER = /^(?:META|DATA|COVARIANCE|QUAT|EULER|ANGVEL|SPIN|INERTIA|MAN)_(?:START|STOP)$/i;
 
-export function readMessage(text: string, expected: string): Message {
-  const lastLine = text.trimEnd().split('\n').length;
-  if (looksLikeXml(text)) return { ...fromXml(parseXml(text), expected), lastLine };
-  const records = fromKvn(text);
-  const first = records.shift();
-  const type = VERSION_KEY.exec(first?.key ?? '')?.[1];
-  if (!first || !type) {
+/**
+ * The messages of the wanted types, of which there is at least one. A file may hold several: in XML as a combined message,
+ * and in KVN one after the other.
+ */
+export function readMessages(
+  text: string,
+  types: readonly string[],
+  expected: string,
+): { messages: Message[]; warnings: string[] } {
+  const all = looksLikeXml(text) ? xmlMessages(parseXml(text), expected) : kvnMessages(text, expected);
+  const messages = all.filter(({ type }) => types.includes(type));
+  if (messages.length === 0) {
+    const { line, type } = all[0];
     throw errorAtLine(
-      first?.line ?? lastLine,
+      line,
+      `expected ${expected}, but this is a CCSDS ${type}`,
+      type === 'OCM' ? 'unsupported' : undefined,
+    );
+  }
+  const warnings = all
+    .filter(({ type }) => !types.includes(type))
+    .map(({ line, type }) => `line ${line}: the ${type} is left out, as this route takes ${expected}`);
+  return { messages, warnings };
+}
+
+function kvnMessages(text: string, expected: string): Message[] {
+  const lines = text.trimEnd().split('\n');
+  const records = fromKvn(lines);
+  const starts = indicesWhere(records, (i) => records[i].key !== '' && VERSION_KEY.test(records[i].key));
+  if (starts[0] !== 0) {
+    const first = records.at(0);
+    throw errorAtLine(
+      first?.line ?? lines.length,
       `expected ${expected}, but the file ${first ? `begins with ${quote(first.key || first.value)}` : 'has no content'}`,
     );
   }
-  return { type, version: first.value, line: first.line, records, lastLine };
+  return starts.map((start, i) => {
+    const [{ key, value, line }, end] = [records[start], starts.at(i + 1)];
+    const lastLine = end === undefined ? lines.length : records[end - 1].line;
+    return { type: key.split('_')[1], version: value, line, records: records.slice(start + 1, end), lastLine };
+  });
 }
 
-function fromKvn(text: string): MessageRecord[] {
+function fromKvn(lines: readonly string[]): MessageRecord[] {
   const records: MessageRecord[] = [];
-  text.split('\n').forEach((raw, index) => {
+  lines.forEach((raw, index) => {
     const [content, line] = [raw.trim(), index + 1];
     if (content === '' || /^COMMENT(?![A-Z_])/i.test(content)) return;
     const equals = content.indexOf('=');
@@ -66,36 +97,50 @@ function fromKvn(text: string): MessageRecord[] {
   return records;
 }
 
-function fromXml(root: XmlElement, expected: string): Omit<Message, 'lastLine'> {
-  if (!['opm', 'oem', 'omm', 'ocm', 'tdm', 'aem', 'apm', 'ndm'].includes(root.name)) {
-    throw errorAtLine(root.line, `expected ${expected}, but the root element is <${root.name}>`);
-  }
+function xmlMessages(root: XmlElement, expected: string): Message[] {
+  const elements = root.name === 'ndm' ? root.children.filter(({ name }) => !/^[A-Z]/.test(name)) : [root];
+  if (elements.length === 0) throw errorAtLine(root.line, 'the combined message is empty');
+  const stranger = elements.find(({ name }) => !/^(?:o[pemc]m|a[pec]m|[tcr]dm)$/.test(name));
+  if (stranger) throw errorAtLine(stranger.line, `expected ${expected}, but found the element <${stranger.name}>`);
+  return elements.map(fromXml);
+}
+
+/** The elements that KVN marks the start and end of, by the type of message. */
+const XML_BLOCKS = new Map([
+  ['tdm data', 'DATA'],
+  ['aem data', 'DATA'],
+  ['oem covarianceMatrix', 'COVARIANCE'],
+  ['apm quaternionState', 'QUAT'],
+  ['apm eulerAngleState', 'EULER'],
+  ['apm angularVelocity', 'ANGVEL'],
+  ['apm spin', 'SPIN'],
+  ['apm inertia', 'INERTIA'],
+  ['apm maneuverParameters', 'MAN'],
+]);
+
+function keywordRecord({ name, line, text, attributes }: XmlElement): MessageRecord {
+  const key = name === 'USER_DEFINED' ? `USER_DEFINED_${attributes.parameter ?? ''}` : name;
+  return { line, key: attributes.angle ?? attributes.rate ?? key, value: text, unit: attributes.units };
+}
+
+function fromXml(root: XmlElement): Message {
   const records: MessageRecord[] = [];
-  const mark = ({ line }: XmlElement, key: string): number => records.push({ line, key, value: '' });
+  const mark = (line: number, key: string): number => records.push({ line, key, value: '' });
   const visit = (element: XmlElement): void => {
-    const { name, line } = element;
+    const { name } = element;
     if (name === 'COMMENT') return;
     if (name === 'stateVector' && root.name === 'oem') return void records.push(ephemerisLine(element));
     if (name === 'attitudeState') return void records.push(attitudeLine(element));
     if (name === 'observation') return void records.push(observationLine(element));
-    if (/^[A-Z]/.test(name)) {
-      const key = name === 'USER_DEFINED' ? `USER_DEFINED_${element.attributes.parameter ?? ''}` : name;
-      return void records.push({ line, key, value: element.text, unit: element.attributes.units });
-    }
-    const block =
-      name === 'metadata'
-        ? 'META'
-        : name === 'data' && ['tdm', 'aem'].includes(root.name)
-          ? 'DATA'
-          : name === 'covarianceMatrix' && root.name === 'oem'
-            ? 'COVARIANCE'
-            : undefined;
-    if (block) mark(element, `${block}_START`);
+    if (/^(?:[A-Z]|rotation\d)/.test(name)) return void records.push(keywordRecord(element));
+    const block = name === 'metadata' ? 'META' : XML_BLOCKS.get(`${root.name} ${name}`);
+    if (block) mark(element.line, `${block}_START`);
     element.children.forEach(visit);
-    if (block) mark(element.children.at(-1) ?? element, `${block}_STOP`);
+    if (block) mark((element.children.at(-1) ?? element).line, `${block}_STOP`);
   };
   root.children.forEach(visit);
-  return { type: root.name.toUpperCase(), version: root.attributes.version ?? '', line: root.line, records };
+  const [version, lastLine] = [root.attributes.version ?? '', records.at(-1)?.line ?? root.line];
+  return { type: root.name.toUpperCase(), version, line: root.line, records, lastLine };
 }
 
 const EPHEMERIS_UNITS = { EPOCH: '', X: 'km', Y: 'km', Z: 'km', X_DOT: 'km/s', Y_DOT: 'km/s', Z_DOT: 'km/s' };
@@ -111,24 +156,15 @@ function ephemerisLine(element: XmlElement): MessageRecord {
   return { line: element.line, key: '', value: fields.join(' ') };
 }
 
-/** The key of an attitude from XML, which holds only the time and then the three angles, or the quaternion with its scalar last. */
-export const XML_ATTITUDE = 'attitudeState';
-
-function attitudeLine({ line, children: [state] }: XmlElement): MessageRecord {
-  const [quaternion, angles] = [child(state, 'quaternion'), child(state, 'rotationAngles')];
-  const fields = quaternion
-    ? ['Q1', 'Q2', 'Q3', 'QC'].map((name) => child(quaternion, name))
-    : [1, 2, 3].map((n) => child(angles, `rotation${n}`) ?? child(state, `ANGLE_${n}`));
-  const odd = fields.find((field) => (field?.attributes.units ?? 'deg').toLowerCase() !== 'deg');
-  if (odd) throw errorAtLine(odd.line, `${odd.name} must be in deg`);
-  return {
-    line,
-    key: XML_ATTITUDE,
-    value: [child(state, 'EPOCH'), ...fields]
-      .map((field) => field?.text ?? '')
-      .join(' ')
-      .trim(),
-  };
+/** Version 1 tells angles from their rates only by the element around them. */
+function attitudeLine(state: XmlElement): MessageRecord {
+  const partsOf = ({ name: group, children }: XmlElement): MessageRecord[] =>
+    children.flatMap((each) => {
+      if (each.children.length > 0) return partsOf(each);
+      const key = each.name.replace(/^rotation(?=\d)/, group === 'rotationRates' ? 'RATE_' : 'ANGLE_');
+      return key === 'COMMENT' ? [] : [{ ...keywordRecord(each), key }];
+    });
+  return { line: state.line, key: '', value: '<attitudeState>', parts: partsOf(state) };
 }
 
 function observationLine(element: XmlElement): MessageRecord {

@@ -12,7 +12,7 @@ type Metadata = TrackingSeries['metadata'];
 export type TrackingKind = 'range' | 'doppler' | 'frequency' | 'angles' | 'ramp';
 
 export const USED_TRACKING =
-  'RANGE, DOPPLER_INTEGRATED, DOPPLER_INSTANTANEOUS and RECEIVE_FREQ on a sequential path of one or two legs, and angles of the types AZEL and RADEC';
+  'RANGE, DOPPLER_INTEGRATED, DOPPLER_INSTANTANEOUS and RECEIVE_FREQ on a sequential path of one or two legs (two for range units), and angles of the types AZEL and RADEC';
 
 export function trackingKind({ type, path, metadata }: Description): TrackingKind | undefined {
   if (type.startsWith('TRANSMIT_FREQ')) return 'ramp';
@@ -20,7 +20,7 @@ export function trackingKind({ type, path, metadata }: Description): TrackingKin
     return undefined;
   if (type.startsWith('ANGLE'))
     return metadata.ANGLE_TYPE === 'AZEL' || metadata.ANGLE_TYPE === 'RADEC' ? 'angles' : undefined;
-  if (path.length > 3) return undefined;
+  if (path.length > 3 || (type === 'RANGE' && metadata.RANGE_UNITS === 'RU' && path.length === 2)) return undefined;
   if (type === 'DOPPLER_INTEGRATED' || type === 'DOPPLER_INSTANTANEOUS') return 'doppler';
   return type === 'RANGE' ? 'range' : type.startsWith('RECEIVE_FREQ') ? 'frequency' : undefined;
 }

@@ -8,13 +8,6 @@ import type { TrackingSeries } from './tdm.ts';
 
 /** Refuses metadata that would change the answer and is missing or not supported. */
 export function checkRange({ path, metadata }: Description, block: Block, hasUplink: boolean): void {
-  if (metadata.RANGE_UNITS === 'RU' && path.length < 3)
-    refuseKeyword(
-      block,
-      'RANGE_UNITS',
-      'RANGE_UNITS is RU, which is not supported on a path of one leg',
-      'unsupported',
-    );
   if (metadata.RANGE_UNITS === 'RU' && !hasUplink)
     refuseKeyword(block, 'RANGE_UNITS', 'RANGE_UNITS is RU, but the file gives no uplink frequency (TRANSMIT_FREQ)');
   if (metadata.RANGE_MODE === 'ONE_WAY' && path.length > 2)

@@ -3,9 +3,9 @@ import { parseTime } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { errorAtLine, locate, quote } from '@alidade/errors';
 import { decodeText, parseNumber } from '../text.ts';
-import { checkVersion, Cursor } from './block.ts';
+import { segmentsOf } from './block.ts';
 import type { Block } from './block.ts';
-import { dataFields, readMessage } from './records.ts';
+import { dataFields, readMessages } from './records.ts';
 import { checkAngles } from './tdm-angles.ts';
 import { checkFrequency } from './tdm-frequency.ts';
 import { checkCorrection, checkDelays, refuseKeyword, trackingKind } from './tdm-metadata.ts';
@@ -14,7 +14,7 @@ import { checkDoppler, checkRange } from './tdm-range.ts';
 
 /** Measurements of one type on one path, with the values and metadata of the file. */
 export interface TrackingSeries {
-  /** The TDM's keyword, such as `RANGE`. A transmitted frequency or its rate has lost its number. */
+  /** The TDM's keyword, such as `RANGE`. A transmitted frequency or its rate has lost its number, and other numbers are places in `path`. */
   readonly type: string;
   /** The participants in the order that the signal passes them, or as listed if the segment has no single path. For those two, the transmitter alone. */
   readonly path: readonly string[];
@@ -66,21 +66,16 @@ const DATA_KEYS = new Set([
 
 /** Segments that differ only in their times are joined into one series. */
 export function readTdm(bytes: Uint8Array, sky: Sky): { series: TrackingSeries[]; warnings: string[] } {
-  const message = readMessage(decodeText(bytes), 'a TDM');
-  if (message.type !== 'TDM') throw errorAtLine(message.line, `expected a TDM, but this is a CCSDS ${message.type}`);
-  checkVersion(message, 2);
-  const cursor = new Cursor(message);
-  cursor.skipHeader();
-
+  const { messages, warnings: leftOut } = readMessages(decodeText(bytes), ['TDM'], 'a TDM');
   type Open = Description & { times: Instant[]; values: number[]; block: Block };
   const open = new Map<string, Open>();
-  do {
+  for (const cursor of segmentsOf(messages, 2)) {
     const block = cursor.metadata(METADATA_KEYS);
     const scale = block.timeScale();
     const order = participantOrder(block);
     const path = order.map((n) => block.text(`PARTICIPANT_${n}`));
     const metadata = readMetadata(block, order);
-    const segmentKey = JSON.stringify([path, metadata]);
+    const segmentKey = JSON.stringify([path, order, metadata]);
     cursor.expect('DATA_START');
     for (const { key, value, line, unit } of cursor.untilMarker()) {
       if (!DATA_KEYS.has(key))
@@ -107,25 +102,29 @@ export function readTdm(bytes: Uint8Array, sky: Sky): { series: TrackingSeries[]
         throw errorAtLine(line, `${key} must be positive, as no FREQ_OFFSET applies to it`);
     }
     cursor.expect('DATA_STOP');
-  } while (cursor.peek());
-  if (open.size === 0) throw errorAtLine(message.lastLine, 'the file ends without any measurement');
+  }
+  if (open.size === 0) throw errorAtLine(messages[0].lastLine, 'the file ends without any measurement');
 
-  const warnings = new Set<string>();
+  const warnings = new Set(leftOut);
   const transmitters = new Set([...open.values()].flatMap(({ type, path }) => (type === 'TRANSMIT_FREQ' ? path : [])));
   const series = [...open.values()].map(({ block, times, values, ...rest }) => {
     checkMetadata(rest, block, transmitters.has(rest.path[0]));
     const kind = trackingKind(rest);
     if ((kind === 'range' || kind === 'doppler') && rest.metadata.TIMETAG_REF === undefined)
       warnings.add('a segment has no TIMETAG_REF, so its time tags are taken as times of reception');
-    return { ...rest, times: BigInt64Array.from(times), values: Float64Array.from(values) };
+    const type = rest.type.replace(/(?<=(?:FREQ|CT)_)\d$/, (n) => placeIn(participantOrder(block), n));
+return { ...rest, type, times: BigInt64Array.from(times), values: Float64Array.from(values) };
   });
   return { series, warnings: [...warnings] };
 }
 
+/** A participant's number, as series count them. One that is not on the path keeps its own. */
+const placeIn = (order: readonly number[], n: string): string => String(order.indexOf(Number(n)) + 1 || n);
+
 /** What a participant transmits is the same on whichever path a file mentions it. */
 function described(series: Description, block: Block): Description {
   if (trackingKind(series) !== 'ramp') return series;
-  const { TRANSMIT_BAND, CORRECTION_TRANSMIT, CORRECTIONS_APPLIED } = series.metadata;
+const { TRANSMIT_BAND, CORRECTION_TRANSMIT, CORRECTIONS_APPLIED } = series.metadata;
   return {
     type: series.type.slice(0, -2),
     path: [block.text(`PARTICIPANT${series.type.slice(-2)}`)],
@@ -175,6 +174,8 @@ function participantOrder(block: Block): number[] {
 function readMetadata(block: Block, order: readonly number[]): TrackingSeries['metadata'] {
   const metadata: Partial<Record<string, string | number>> = {};
   for (const key of TEXT_KEYS.filter(block.has)) metadata[key] = block.text(key).toUpperCase();
+  for (const key of ['PATH_1', 'PATH_2'].filter(block.has))
+    metadata[key] = block.text(key).replace(/\d/g, (n) => placeIn(order, n));
   for (const [key, choices] of Object.entries(CHOICES)) if (block.has(key)) metadata[key] = block.choice(key, choices);
   if (block.has('DATA_QUALITY') && block.text('DATA_QUALITY').toUpperCase() === 'DEGRADED')
     metadata.DATA_QUALITY = 'DEGRADED';

@@ -5,23 +5,26 @@ import { errorAtLine, locate, quote } from '@alidade/errors';
 import { alpha5ToNumber } from 'satellite.js';
 
 /** SGP4's mean elements, in the units in which the lines have them. */
+export interface MeanElements {
+  readonly bStarPerEarthRadius: number;
+  readonly inclinationDeg: number;
+  readonly nodeDeg: number;
+  readonly eccentricity: number;
+  readonly perigeeDeg: number;
+  readonly meanAnomalyDeg: number;
+  readonly revolutionsPerDay: number;
+}
+
 export interface ElementSet {
-  /** Of the first of its two lines. */
+  /** Where it begins. */
   readonly line: number;
-  readonly catalogueNumber: number;
+  /** What tells its object from others: the catalogue number, if it has one. */
+  readonly object: string;
   /** All that the file calls the object. */
   readonly names: readonly string[];
   readonly epoch: Instant;
-  readonly hasChecksums: boolean;
-  readonly elements: {
-    readonly bStarPerEarthRadius: number;
-    readonly inclinationDeg: number;
-    readonly nodeDeg: number;
-    readonly eccentricity: number;
-    readonly perigeeDeg: number;
-    readonly meanAnomalyDeg: number;
-    readonly revolutionsPerDay: number;
-  };
+  readonly elements: MeanElements;
+  readonly caveat?: string;
 }
 
 // Mail and web pages collapse runs of blanks, so a field is found by its shape, and not by its columns.
@@ -74,7 +77,7 @@ const isDataLine = (text: string): boolean => /^[12] +[A-Z]?\d{1,5}[A-Z]? .*\d\.
 export const looksLikeTle = (text: string): boolean =>
   text.split('\n', 200).some((line) => isDataLine(tidy(line.slice(0, 200))));
 
-function checksumOf(text: string): number {
+export function checksumOf(text: string): number {
   let sum = 0;
   for (const character of text) sum += character === '-' ? 1 : Number(character) || 0;
   return sum % 10;
@@ -105,6 +108,32 @@ function readEpoch(yearDigits: string, dayOfYear: number, decimals: string, line
   return locate(line, () => utcToInstant({ day, nanosOfDay: Number(decimals) * 864_000 }, table));
 }
 
+/** `type` is the ephemeris type, or empty. */
+export function checkElements(
+  elements: MeanElements,
+  type: string,
+  lineOf: (name: keyof MeanElements | 'type') => number,
+): void {
+  if (type !== '' && !SGP4_TYPES.includes(type)) {
+    const message = `the ephemeris type is ${type}, so these are not elements of SGP4 (type 4 is SGP4-XP)`;
+    throw errorAtLine(lineOf('type'), message, 'unsupported');
+  }
+  const { inclinationDeg, eccentricity, revolutionsPerDay } = elements;
+  const angle = (['nodeDeg', 'perigeeDeg', 'meanAnomalyDeg'] as const).find((name) => Math.abs(elements[name]) > 360);
+  if (inclinationDeg < 0 || inclinationDeg > 180 || angle)
+    throw errorAtLine(
+      lineOf(angle ?? 'inclinationDeg'),
+      'the inclination must be at most 180°, and the other angles at most 360°',
+    );
+  if (!(eccentricity >= 0 && eccentricity < 1))
+    throw errorAtLine(lineOf('eccentricity'), 'the eccentricity must be at least 0, and under 1');
+  if (!(revolutionsPerDay > 0 && revolutionsPerDay < 100))
+    throw errorAtLine(
+      lineOf('revolutionsPerDay'),
+      'the mean motion must be above zero, and under 100 revolutions a day',
+    );
+}
+
 interface Line {
   readonly text: string;
   readonly line: number;
@@ -117,31 +146,27 @@ function readSet(title: string | undefined, first: Line, second: Line, table: Le
   const catalogueNumber = alpha5ToNumber(number);
   if (alpha5ToNumber(secondNumber) !== catalogueNumber)
     throw errorAtLine(second.line, `this line is about object ${secondNumber}, and the one before about ${number}`);
-  if (type !== '' && !SGP4_TYPES.includes(type)) {
-    const message = `the ephemeris type is ${type}, so these are not elements of SGP4 (type 4 is SGP4-XP)`;
-    throw errorAtLine(first.line, message, 'unsupported');
-  }
-  if (Number(inclination) > 180 || [node, perigee, anomaly].some((angle) => Number(angle) > 360))
-    throw errorAtLine(second.line, 'the inclination must be at most 180°, and the other angles at most 360°');
-  if (Number(motion) === 0) throw errorAtLine(second.line, 'the mean motion must be above zero');
+  const elements = {
+    bStarPerEarthRadius: Number(drag.replace(/(\d{5})([ +-])/, '0.$1e$2').replace(' ', '')),
+    inclinationDeg: Number(inclination),
+    nodeDeg: Number(node),
+    eccentricity: Number(`0.${eccentricity}`),
+    perigeeDeg: Number(perigee),
+    meanAnomalyDeg: Number(anomaly),
+    revolutionsPerDay: Number(motion),
+  };
+  checkElements(elements, type, (name) => (name === 'type' ? first : second).line);
 
   const cospar = designator.replace(/^(\d\d)(\d{3})/, (_, yy: string, launch: string) => `${fullYear(yy)}-${launch}`);
   const names = [title ?? '', String(catalogueNumber), number, cospar, designator].filter((name) => name !== '');
   return {
     line: first.line,
-    catalogueNumber,
+    object: String(catalogueNumber),
     names: [...new Set(names)],
     epoch: readEpoch(year, Number(day), decimals, first.line, table),
-    hasChecksums: one.hasChecksum && two.hasChecksum,
-    elements: {
-      bStarPerEarthRadius: Number(drag.replace(/(\d{5})([ +-])/, '0.$1e$2').replace(' ', '')),
-      inclinationDeg: Number(inclination),
-      nodeDeg: Number(node),
-      eccentricity: Number(`0.${eccentricity}`),
-      perigeeDeg: Number(perigee),
-      meanAnomalyDeg: Number(anomaly),
-      revolutionsPerDay: Number(motion),
-    },
+    elements,
+    caveat:
+      one.hasChecksum && two.hasChecksum ? undefined : 'this set lacks a checksum, so damage to it cannot be seen',
   };
 }
 

@@ -25,12 +25,12 @@ export function stepOf({ elements: { revolutionsPerDay, eccentricity: e } }: Ele
   return STEPS_S.find((step) => step * perigeeRate <= STEP_ANGLE) ?? STEPS_S[STEPS_S.length - 1];
 }
 
-function recordOf({ catalogueNumber, epoch, elements }: ElementSet, sky: Sky): SatRec {
+export function recordOf({ epoch, elements }: Pick<ElementSet, 'epoch' | 'elements'>, sky: Sky): SatRec {
   return json2satrec({
     OBJECT_NAME: '',
     OBJECT_ID: '',
     ELEMENT_SET_NO: 0,
-    NORAD_CAT_ID: catalogueNumber,
+    NORAD_CAT_ID: 0,
     EPOCH: formatUtc(epoch, sky.leapSeconds),
     MEAN_MOTION: elements.revolutionsPerDay,
     ECCENTRICITY: elements.eccentricity,
@@ -46,7 +46,7 @@ function recordOf({ catalogueNumber, epoch, elements }: ElementSet, sky: Sky): S
 }
 
 /** In TEME, km and km/s, or else why there is none. Time runs in elapsed seconds, also across a leap second. */
-function stateAt(record: SatRec, epoch: Instant, time: Instant): number[] | string {
+export function stateAt(record: SatRec, epoch: Instant, time: Instant): number[] | string {
   const result = sgp4(record, secondsBetween(epoch, time) / 60);
   if (record.error === SatRecError.Decayed || (result && checkForDecay(record))) return 'the satellite has come down';
   const state = result ? [result.position, result.velocity].flatMap(({ x, y, z }) => [x, y, z]) : [NaN];

@@ -5,8 +5,9 @@ import { errorAtLine, quote } from '@alidade/errors';
 import { DAY, KM, vec3 } from '@alidade/math';
 import { segmentState } from '@alidade/trajectory';
 import type { SampledSegment } from '@alidade/trajectory';
+import type { IsOwn } from '../objects.ts';
 import type { OrbitFile } from '../orbit-states.ts';
-import { readElementSets } from './element-sets.ts';
+
 import type { ElementSet } from './element-sets.ts';
 import { LONGEST_STEP_S, sgp4Segment, stepOf } from './sgp4-segment.ts';
 
@@ -19,15 +20,12 @@ const ACCURACY =
   'a TLE is good to about a kilometre at its epoch, loses kilometres more each day, and shows no manoeuvre. ' +
   `Each set is used where its epoch is the nearest, and for at most ${REACH_DAYS} days on either side`;
 
-/** Whether an object with these names is the spacecraft. */
-export type IsOwn = (names: readonly string[]) => boolean;
-
 function setsOfOneObject(sets: readonly ElementSet[], isOwn: IsOwn): ElementSet[] {
-  const numbersOf = (some: readonly ElementSet[]): number[] => [...new Set(some.map((set) => set.catalogueNumber))];
+  const numbersOf = (some: readonly ElementSet[]): string[] => [...new Set(some.map((set) => set.object))];
   const all = numbersOf(sets);
   const own = all.length === 1 ? all : numbersOf(sets.filter(({ names }) => isOwn(names)));
-  if (own.length === 1) return sets.filter((set) => set.catalogueNumber === own[0]);
-  const other = sets.find((set) => set.catalogueNumber !== all[0]) ?? sets[0];
+  if (own.length === 1) return sets.filter((set) => set.object === own[0]);
+  const other = sets.find((set) => set.object !== all[0]) ?? sets[0];
   throw errorAtLine(
     other.line,
     `the file has ${all.length} objects, such as ${quote(sets[0].names[0])} and ${quote(other.names[0])}, and ${own.length} of them go by the spacecraft's names: make its catalogue number an alias, or send its sets alone`,
@@ -75,13 +73,12 @@ function seamWarnings(parts: readonly { line: number; segment: SampledSegment }[
   return largest.jumpM > 0 ? [jump, ...gaps] : gaps;
 }
 
-export function readTle(text: string, sky: Sky, isOwn: IsOwn): OrbitFile {
-  const all = readElementSets(text, sky.leapSeconds);
+export function orbitOfSets(all: readonly ElementSet[], format: 'TLE' | 'OMM', sky: Sky, isOwn: IsOwn): OrbitFile {
   const own = setsOfOneObject(all, isOwn);
   const warnings = [ACCURACY];
   if (own.length < all.length) warnings.push(`${all.length - own.length} set(s) of other objects are left out`);
-  const unchecked = own.find((set) => !set.hasChecksums);
-  if (unchecked) warnings.push(`line ${unchecked.line}: this set lacks a checksum, so damage to it cannot be seen`);
+  const doubtful = own.find((set) => set.caveat);
+  if (doubtful?.caveat) warnings.push(`line ${doubtful.line}: ${doubtful.caveat}`);
 
   const sets = distinctSets(own, warnings);
   let samples = 0;
@@ -94,7 +91,7 @@ export function readTle(text: string, sky: Sky, isOwn: IsOwn): OrbitFile {
     })
     .map(({ span, set }) => ({ line: set.line, ...sgp4Segment(set, span, sky) }));
   return {
-    format: 'TLE',
+    format,
     orbit: {
       segments: parts.map(({ segment }, i) => ({ ...segment, jumps: i > 0 })),
       flown: [],

@@ -56,7 +56,7 @@ describe('element sets', () => {
 
   test('may have Alpha-5 numbers and a negative drag term', () => {
     const [set] = setsOf(edited(['06251', 'P6251'], [' 12808-3', '-12808-3']));
-    expect(set).toMatchObject({ catalogueNumber: 236251, elements: { bStarPerEarthRadius: -1.2808e-4 } });
+    expect(set).toMatchObject({ object: '236251', elements: { bStarPerEarthRadius: -1.2808e-4 } });
   });
 
   test.each([

@@ -87,7 +87,10 @@ function evaluateSamples(segment: SampledSegment, instant: Instant, sky: Sky): O
     const error = vec3.distance(vec3.at(own), vec3.at(interpolate(segment, other, before, instant)));
     doubtful = error > DOUBTFUL_FRACTION * vec3.norm(vec3.at(state));
   }
-  const root = segment.covariances.find(({ epoch }) => epoch === instant)?.root;
+  // A file with a covariance at every sample has them in the same order.
+  const { covariances } = segment;
+  const likely = covariances.at(before);
+  const root = (likely?.epoch === instant ? likely : covariances.find(({ epoch }) => epoch === instant))?.root;
   return { state, doubtful, uncertainty: root && { parameters: [], values: [], root } };
 }
 
@@ -111,7 +114,9 @@ function interpolate(
   instant: Instant,
 ): Float64Array {
   const count = Math.min(points, times.length);
-  const first = Math.max(0, Math.min(before + 1 - (count >> 1), times.length - count));
+  // An odd number of points is centred on the nearest sample, as in SPICE.
+  const leansBack = count % 2 === 1 && before >= 0 && 2n * instant < times[before] + (times.at(before + 1) ?? 0n);
+  const first = Math.max(0, Math.min(before + (leansBack ? 0 : 1) - (count >> 1), times.length - count));
   const nodes = Array.from({ length: count }, (_, k) => secondsBetween(instant, times[first + k]));
   const component = (i: number): number[] => nodes.map((_, k) => states[6 * (first + k) + i]);
   const state = new Float64Array(6);

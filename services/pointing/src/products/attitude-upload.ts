@@ -1,8 +1,8 @@
 import type { PointingSummary, Spacecraft } from '@alidade/api';
 import { spanOf } from '@alidade/astro';
 import { SampleWriter, UNKNOWN_COVARIANCE } from '@alidade/attitude';
-import { readAem } from '@alidade/formats';
-import { otherObjectWarnings } from '@alidade/inputs';
+import { readAttitudeFile } from '@alidade/formats';
+import { isOwnObject, otherObjectWarnings } from '@alidade/inputs';
 import { defineTask, shortList } from '@alidade/platform/compute';
 import type { ProductDraft } from '@alidade/platform/compute';
 import { qualityOf, toChunks } from './product.ts';
@@ -10,7 +10,8 @@ import { qualityOf, toChunks } from './product.ts';
 export const parseAttitude = defineTask(
   'pointing.parse',
   (input: { file: Uint8Array; name: string; spacecraft: Spacecraft }, { sky }): ProductDraft<PointingSummary> => {
-    const { segments, objects, warnings } = readAem(input.file, sky);
+    const { segments, warnings } = readAttitudeFile(input.file, sky, isOwnObject(input.name, input.spacecraft));
+    const objects = segments.map(({ names }) => names);
     const writer = new SampleWriter(0);
     segments.forEach(({ times, bodyToIcrf }, s) => {
       const next = segments.at(s + 1)?.times[0];
