@@ -8,6 +8,7 @@ export default defineConfig({
     projects: [
       { test: { name: 'unit', include: ['{packages,services}/*/src/**/*.test.ts'], testTimeout: 120_000 } },
       { test: { name: 'integration', include: ['test/integration/**/*.test.ts'], ...throughRest } },
+      { test: { name: 'peers', include: ['test/peers/**/*.test.ts'], ...throughRest } },
       { test: { name: 'reference', include: ['test/reference/**/*.test.ts'], ...throughRest } },
     ],
   },

@@ -8,7 +8,7 @@ import { readSamples } from '@alidade/inputs';
 import { bundledSky, packagePath } from '@alidade/platform/compute';
 import { COPIES, jpssPath, PACKET_BYTES, repeatedFile, SPACECRAFT, XTCE } from './jpss1.ts';
 import { installPeers, output, PYTHON } from './peer-environment.ts';
-import { short } from './timing.ts';
+import { leastCpuMs, short } from './timing.ts';
 
 const [ROUNDS, SECONDS] = [4, 1.5];
 /** As ingest stores them. */
@@ -30,18 +30,6 @@ function chunksOf(bytes: Uint8Array): PacketChunk[] {
     });
   }
   return chunks;
-}
-
-/** Of all threads, the collector's included. A run is too long to have a core to itself on a busy machine. */
-function leastCpuMs(work: () => unknown, seconds: number): number {
-  let best = Infinity;
-  for (const end = performance.now() + 1000 * seconds; performance.now() < end;) {
-    const before = process.cpuUsage();
-    work();
-    const { user, system } = process.cpuUsage(before);
-    best = Math.min(best, (user + system) / 1000);
-  }
-  return best;
 }
 
 function weightedSum(column: NumberColumn): number {

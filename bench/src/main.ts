@@ -3,12 +3,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 
-// Each part is loaded only if it runs: all but the solvers need the reference data.
+// Each part is loaded only if it runs: most need the reference data.
 const PARTS: Record<string, () => Promise<(folder: string, alone: boolean) => Promise<void> | void>> = {
   solvers: async () => (await import('./solvers.ts')).benchSolvers,
   orbits: async () => (await import('./orbits.ts')).benchOrbits,
   plan: async () => (await import('./manoeuvres.ts')).benchPlan,
   studies: async () => (await import('./manoeuvres.ts')).benchStudies,
+  oem: async () => (await import('./oem.ts')).benchOem,
   decoder: async () => (await import('./decoder.ts')).benchDecoder,
   ingest: async () => (await import('./ingest.ts')).benchIngest,
 };

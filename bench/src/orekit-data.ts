@@ -5,7 +5,7 @@ import { gunzipSync } from 'node:zlib';
 import { ASTRONOMICAL_UNIT_M, BODIES, formatDate, MJD_OF_DAY_ZERO, MONTH_NAMES, readSpk } from '@alidade/astro';
 import { DAY, KM } from '@alidade/math';
 import { packagePath } from '@alidade/platform';
-import { sky } from './cases.ts';
+import { bundledSky } from '@alidade/platform/compute';
 
 const bundled = (file: string): Buffer => readFileSync(packagePath('packages', 'astro', 'data', file));
 
@@ -65,7 +65,7 @@ function jplBinary(): Buffer {
 
 /** In the layout of the US Naval Observatory. */
 function leapSecondTable(): string {
-  const { days, offsetsS } = sky.leapSeconds;
+  const { days, offsetsS } = bundledSky().leapSeconds;
   const lines = days.map((day, i) => {
     const [year, month] = formatDate(day).split('-');
     const julian = day + MJD_OF_DAY_ZERO + 2400000.5;

@@ -7,7 +7,13 @@ export const PREFIX = process.env.ALIDADE_BENCH_PEERS ?? join(homedir(), '.cache
 export const PYTHON = join(PREFIX, 'bin', 'python');
 
 /** By the module that each brings. */
-const PACKAGES = { orekit_jpype: 'orekit_jpype=13.1', heyoka: 'heyoka.py=7', numpy: 'numpy', scipy: 'scipy' };
+const PACKAGES = {
+  orekit_jpype: 'orekit_jpype=13.1',
+  heyoka: 'heyoka.py=7',
+  numpy: 'numpy',
+  scipy: 'scipy',
+  spiceypy: 'spiceypy',
+};
 
 export const output = (program: string, args: string[]): string =>
   execFileSync(program, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }).trim();

@@ -31,3 +31,15 @@ export function loosest(tightest: number, errorM: (tolerance: number) => number)
   while (errorM(tolerance * Math.sqrt(10)) <= LIMIT_M) tolerance *= Math.sqrt(10);
   return tolerance;
 }
+
+/** Of all threads, the collector's included. A run is too long to have a core to itself on a busy machine. */
+export function leastCpuMs(work: () => unknown, seconds: number): number {
+  let best = Infinity;
+  for (const end = performance.now() + 1000 * seconds; performance.now() < end;) {
+    const before = process.cpuUsage();
+    work();
+    const { user, system } = process.cpuUsage(before);
+    best = Math.min(best, (user + system) / 1000);
+  }
+  return best;
+}

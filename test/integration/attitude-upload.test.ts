@@ -17,7 +17,7 @@ const inXml = (type, state) =>
 test.each([
   aem([[`${T} ${Q.join(' ')}`]]),
   aem([[`${T} -80 70 30 1`]], { ATTITUDE_TYPE: 'SPIN' }),
- aem([[`${T} 10 20 30`]], { ATTITUDE_TYPE: 'EULER_ANGLE', EULER_ROT_SEQ: 'ZXZ' }),
+  aem([[`${T} 10 20 30`]], { ATTITUDE_TYPE: 'EULER_ANGLE', EULER_ROT_SEQ: 'ZXZ' }),
   aem([[`${T} -30 -20 -10 1 1 1`]], { ATTITUDE_TYPE: 'EULER_ANGLE/RATE', EULER_ROT_SEQ: '313', ATTITUDE_DIR: 'B2A' }),
   aem([[`${T} ${-Q[3]} ${Q.slice(0, 3).join(' ')}`]], {
     QUATERNION_TYPE: 'FIRST',

@@ -1,11 +1,11 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { barycentreShift, parseUtc, PlanetaryEphemeris } from '@alidade/astro';
-import { median, vec3 } from '@alidade/math';
+import { median, quat, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform/compute';
 import { beforeAll, expect, test } from 'vitest';
 import { useInstance } from '../support/instance.ts';
-import { dataLines, positionOf } from '../support/orbits.ts';
+import { dataLines, positionOf, quaternionOf } from '../support/orbits.ts';
 import { DATA, dataFile, dataText } from '../support/reference-data.ts';
 
 const { api } = useInstance();
@@ -19,14 +19,15 @@ const routeFor = (path) =>
 const UNSUPPORTED =
   /an orbit about "MARS|TIME_SYSTEM is "(MRT|GMST)"|TIMETAG_REF is TRANSMIT|must be SC_BODY|useable span|segment overlaps|observer table/;
 
-test.each(['ccsds/opm', 'ccsds/oem', 'ccsds/tdm', 'ccsds/aem', 'ccsds/apm', 'tracking/doppler', 'l2-ephemerides'].flatMap(filesIn))(
-  '%s is read, or refused for a named feature',
-  async (path) => {
-    const { status, json } = await api.send('POST', routeFor(path), dataFile(path));
-    if (/nasa_|esoc_|doppler|jwst|bsp/.test(path) || status < 300) expect(status, json.detail).toBe(201);
-    else expect(json).toMatchObject({ status: 422, detail: expect.stringMatching(UNSUPPORTED) });
-  },
-);
+test.each(
+  ['ccsds/opm', 'ccsds/oem', 'ccsds/tdm', 'ccsds/aem', 'ccsds/apm', 'tracking/doppler', 'l2-ephemerides'].flatMap(
+    filesIn,
+  ),
+)('%s is read, or refused for a named feature', async (path) => {
+  const { status, json } = await api.send('POST', routeFor(path), dataFile(path));
+  if (/nasa_|esoc_|doppler|jwst|bsp/.test(path) || status < 300) expect(status, json.detail).toBe(201);
+  else expect(json).toMatchObject({ status: 422, detail: expect.stringMatching(UNSUPPORTED) });
+});
 
 test.each(filesIn('ccsds/invalid'))('%s is refused with its line', async (path) => {
   const { status, detail, line } = await api.refusal('POST', routeFor(path), dataFile(path));
@@ -56,6 +57,19 @@ test('a table that is corrected for light time agrees with the geometric one, as
   );
   // They rest on different orbit solutions. SOURCES.md gives 0.9 km, and 15000 km without the correction.
   expect(median(corrected.map((row, i) => vec3.distance(positionOf(row), positionOf(geometric[i]))))).toBeLessThan(1);
+});
+
+test('one attitude is the same as a quaternion, as Euler angles and as a spin', async () => {
+  const [first, ...others] = await Promise.all(
+    ['quaternion', 'euler-angles', 'spin'].map(async (name) => {
+      const { id } = await api.post(
+        '/v1/spacecraft/any/pointing',
+        dataFile(`orbit-real/ccsds/apm/orekit_APM-${name}.xml`),
+      );
+      return quaternionOf((await api.table(`/v1/pointing/${id}/attitude`))[0]);
+    }),
+  );
+  for (const other of others) expect(vec3.norm(quat.difference(first, other))).toBeLessThan(1e-12);
 });
 
 test("the shift between DE421's and DE440's barycentres is known to about 0.1 km", () => {

@@ -54,6 +54,12 @@ export class Client {
   get = (path) => this.ok('GET', path);
   put = (path, body) => this.ok('PUT', path, body);
   post = (path, body) => this.ok('POST', path, body);
+  bytes = async (path) => {
+    const response = await fetch(this.url + path, { headers: { authorization: `Bearer ${this.token}` } });
+    const bytes = Buffer.from(await response.arrayBuffer());
+    expect(response.status, bytes.toString('utf8', 0, 500)).toBe(200);
+    return bytes;
+  };
   table = async (path) => parseCsv(await this.get(path));
   uploadOrbit = async (spacecraft, file) => (await this.post(`/v1/spacecraft/${spacecraft}/orbits`, file)).id;
   submit = async (type, spacecraft, input) => (await this.post('/v1/jobs', { type, spacecraft, input })).id;

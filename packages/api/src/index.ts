@@ -14,6 +14,7 @@ export * from './jobs/plans.ts';
 export * from './jobs/pointing.ts';
 export * from './jobs/simulation.ts';
 export * from './jobs/spec.ts';
+export * from './jobs/tle.ts';
 export * from './plans.ts';
 export * from './pointing-products.ts';
 export * from './products.ts';

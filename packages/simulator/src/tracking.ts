@@ -1,6 +1,6 @@
 import { addSeconds, EarthRotation, geodeticToItrf, secondsBetween, zenithOf } from '@alidade/astro';
 import type { Geodetic, Instant, Sky } from '@alidade/astro';
-import { keywordLines, messageHeader, messageTime } from '@alidade/formats';
+import { keywordLines, messageTime, MessageWriter } from '@alidade/formats';
 import { DAY, KM, mat3, vec3 } from '@alidade/math';
 import type { Random } from '@alidade/math';
 import { dopplerModel, rangeModel, readTrajectory } from '@alidade/trajectory';
@@ -58,7 +58,7 @@ function exactValues(model: MeasurementModel, trajectory: Trajectory, sky: Sky):
 /** Two-way range and integrated Doppler with noise and biases, as a TDM in KVN. */
 export function simulateTdm(truth: Trajectory, campaign: TrackingCampaign, random: Random, sky: Sky): string {
   const { intervalS, rangesPerDay = Infinity, rangePassBiasSigmaM = 0 } = campaign;
-  const header = messageHeader('TDM', '2.0', {
+  const header = new MessageWriter('TDM').open({
     createdAt: messageTime(truth.epoch, sky.leapSeconds),
     comments: ['Simulated tracking'],
   });

@@ -5,11 +5,13 @@ import { refreshOrbit } from './current/refresh-job.ts';
 import { readFixes } from './determine/gnss.ts';
 import { determineOrbit } from './determine/job.ts';
 import { residualRows } from './determine/residual-table.ts';
-import { ephemerisRows, planEphemeris } from './ephemeris-tasks.ts';
+import { ephemerisRows, firstWithoutCovariance, oemRows, planEphemeris, spkFile } from './ephemeris-tasks.ts';
 import { findOrbitEvents } from './events-job.ts';
 import { orbitState, parseOffLoadings, parseOrbit } from './orbit-tasks.ts';
+import { predictionRows } from './predictions/rows.ts';
 import { propagateOrbit } from './propagate-job.ts';
-import { countTracking, parseTracking } from './tracking/tasks.ts';
+import { fitTle } from './tle-job.ts';
+import { countTracking, currentTracking, parseTracking, trackingSegment } from './tracking/tasks.ts';
 
 export const orbitTasks = [
   propagateOrbit.task,
@@ -18,12 +20,19 @@ export const orbitTasks = [
   refreshOrbit.task,
   analyseCovariance.task,
   findOrbitEvents.task,
+  fitTle.task,
   parseOrbit,
   parseOffLoadings,
   thinAttitude,
   orbitState,
   planEphemeris,
   ephemerisRows,
+  oemRows,
+  firstWithoutCovariance,
+  spkFile,
+  predictionRows,
+  currentTracking,
+  trackingSegment,
   parseTracking,
   countTracking,
   readFixes,

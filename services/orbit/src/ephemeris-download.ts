@@ -1,16 +1,28 @@
 import type { EphemerisView, OrbitSummary, Provenance } from '@alidade/api';
-import type { Frame } from '@alidade/astro';
+import { isEarthFixed } from '@alidade/astro';
 import { AlidadeError, errorInField } from '@alidade/errors';
-import { oemHeader, oemSegmentHeader } from '@alidade/formats';
+import { MessageWriter, oemCovarianceMarkers, oemSegmentStart } from '@alidade/formats';
+import type { MessageIdentity, MessageStyle, OutputAxes } from '@alidade/formats';
 import { orbitBlob } from '@alidade/inputs';
-import { csv, gridIn, gridPages, messageIdentity, pagesOf, plainText } from '@alidade/platform';
+import {
+  csv,
+  gridIn,
+  gridPages,
+  messageIdentity,
+  navigationMessage,
+  pagesOf,
+  refuseFields,
+  storedFile,
+} from '@alidade/platform';
 import type { Download, RowRequest, RunOptions, Snapshot } from '@alidade/platform';
 import type { ProductRow } from '@alidade/store';
-import { ephemerisRows, planEphemeris } from './ephemeris-tasks.ts';
+import { outputAxes } from './ephemeris-axes.ts';
+import type { CovarianceAxes } from './ephemeris-axes.ts';
+import { ephemerisRows, firstWithoutCovariance, oemRows, planEphemeris, spkFile } from './ephemeris-tasks.ts';
 import type { Stretch } from './ephemeris-tasks.ts';
 import { ephemerisHeader } from './ephemeris-views.ts';
 
-type OrbitRow = ProductRow<OrbitSummary, Provenance>;
+export type OrbitRow = ProductRow<OrbitSummary, Provenance>;
 
 /**
  * A job's orbit keeps the planetary ephemeris that it was made with. An upload is seen with the one now in force, and
@@ -21,74 +33,125 @@ export function orbitRunOptions(snapshot: Snapshot, orbit: OrbitRow): RunOptions
   return { blobs: [orbitBlob(snapshot.db, orbit)], auxiliary: { ...snapshot.auxiliary, planetaryEphemeris } };
 }
 
+interface EphemerisQuery extends MessageStyle, Partial<OutputAxes> {
+  readonly format?: 'csv' | 'oem' | 'spk';
+  readonly view?: EphemerisView;
+  readonly covariance?: CovarianceAxes;
+}
+
+/** What every format is made from. */
+interface Source {
+  readonly snapshot: Snapshot;
+  readonly options: RunOptions;
+  readonly blobId: string;
+  readonly request: RowRequest;
+  readonly axes: OutputAxes;
+  readonly stretches: Stretch[];
+}
+
 export async function ephemerisDownload(
   snapshot: Snapshot,
   orbit: OrbitRow,
   request: RowRequest,
-  {
-    format = 'csv',
-    frame = 'GCRF',
-    view = 'cartesian',
-  }: { format?: 'csv' | 'oem'; frame?: Frame; view?: EphemerisView },
+  { format = 'csv', view = 'cartesian', covariance, encoding, version, ...query }: EphemerisQuery,
 ): Promise<Download> {
-  if (format === 'oem' && view !== 'cartesian') throw errorInField('view', 'an OEM is always Cartesian: ask for CSV');
-  if (view === 'keplerian' ? frame === 'ITRF' : view !== 'cartesian' && frame !== 'GCRF')
-    throw errorInField('frame', `the view ${view} cannot be given in ${frame}`);
+  const axes = outputAxes(query);
+  if (format !== 'oem') refuseFields({ covariance, encoding, version }, 'an OEM');
+  if (format !== 'csv' && view !== 'cartesian')
+    throw errorInField('view', `an ${format.toUpperCase()} is always Cartesian: ask for CSV`);
+  if (view === 'keplerian' ? isEarthFixed(axes.frame) : view !== 'cartesian' && axes.frame !== 'GCRF')
+    throw errorInField('frame', `the view ${view} cannot be given in ${axes.frame}`);
+  if (view !== 'cartesian' && axes.centre !== 'earth')
+    throw errorInField('centre', `the view ${view} is about the Earth`);
   const { step } = request;
   const [options, blobId] = [orbitRunOptions(snapshot, orbit), orbitBlob(snapshot.db, orbit).id];
-  const { stretches, earthOrientation } = await snapshot.compute(
-    planEphemeris,
-    { blobId, span: request, withOwnTimes: !step, frame },
-    options,
-  );
-  const rows = (times: BigInt64Array, oem?: Stretch): Promise<string> =>
-    snapshot.compute(
-      ephemerisRows,
-      { blobId, times, frame, view, oem: oem && { first: oem.first, last: oem.last } },
-      options,
-    );
+  const plan = await snapshot.compute(planEphemeris, { blobId, span: request, withOwnTimes: !step, axes }, options);
+  const source = { snapshot, options, blobId, request, axes, stretches: plan.stretches };
+  if (format === 'csv') return csv(csvParts(source, view, orbit.summary.hasCovariance));
 
-  async function* csvParts(): AsyncGenerator<string> {
-    // Where two stretches meet, the row is that of the later one.
-    const own = stretches.flatMap(({ ownTimes }, i) => [
-      ...pagesOf(ownTimes.filter((time) => time !== stretches.at(i + 1)?.ownTimes[0])),
-    ]);
-    let header = ephemerisHeader(view, orbit.summary.hasCovariance);
-    for (const times of step ? gridPages(request, step) : own) {
-      yield header + (await rows(times));
-      header = '';
-    }
-    yield header;
-  }
-  if (format === 'csv') return csv(csvParts());
-
-  if (stretches.length === 0)
+  if (plan.stretches.length === 0)
     throw new AlidadeError('outside-span', "the whole request falls in a gap between the orbit's segments");
-  const identity = await messageIdentity(
-    snapshot,
-    orbit,
-    earthOrientation ? [`Earth orientation: ${earthOrientation}`] : [],
-  );
-  async function* oemParts(): AsyncGenerator<string> {
-    let header = oemHeader(identity);
-    for (const [i, stretch] of stretches.entries()) {
-      const { span, count, pages } = oemTimes(stretch, request);
-      if (span.start === stretches.at(i + 1)?.start) continue;
-      header += oemSegmentHeader(identity, frame, span, count, snapshot.leapSeconds);
-      for (const times of pages) {
-        yield header + (await rows(times, stretch));
+  const identity = await messageIdentity(snapshot, orbit, plan.comments);
+  if (format === 'oem') return oemDownload(source, identity, { encoding, version }, covariance);
+  const stretches = plan.stretches.filter(({ start, stop }) => start < stop);
+  if (stretches.length === 0)
+    throw new AlidadeError('no-data', 'an SPK file needs a span of time: propagate a single state first');
+  return storedFile(await snapshot.compute(spkFile, { blobId, stretches, step, axes, identity }, options));
+}
+
+async function* csvParts(source: Source, view: EphemerisView, withSigmas: boolean): AsyncGenerator<string> {
+  const { snapshot, options, blobId, request, axes, stretches } = source;
+  // Where two stretches meet, the row is that of the later one.
+  const own = stretches.flatMap(({ ownTimes }, i) => [
+    ...pagesOf(ownTimes.filter((time) => time !== stretches.at(i + 1)?.ownTimes[0])),
+  ]);
+  let header = ephemerisHeader(view, withSigmas);
+  for (const times of request.step ? gridPages(request, request.step) : own) {
+    yield header + (await snapshot.compute(ephemerisRows, { blobId, times, axes, view }, options));
+    header = '';
+  }
+  yield header;
+}
+
+async function oemDownload(
+  { snapshot, options, blobId, request, axes, stretches }: Source,
+  identity: MessageIdentity,
+  style: MessageStyle,
+  covariance: CovarianceAxes | undefined,
+): Promise<Download> {
+  const writer = new MessageWriter('OEM', style);
+  if (covariance && writer.version === 1) throw errorInField('version', 'version 1.0 of the OEM has no covariances');
+  const segments = stretches
+    .filter(({ start }, i) => start !== stretches.at(i + 1)?.start)
+    .map((stretch) => ({
+      ...oemTimes(stretch, request),
+      part: { first: stretch.first, last: stretch.last },
+      interpolation: request.step ? undefined : stretch.interpolation,
+    }));
+  for (const { part, pages } of covariance ? segments : []) {
+    for (const times of pages()) {
+      const { time } = await snapshot.compute(firstWithoutCovariance, { blobId, times, part }, options);
+      if (time === undefined) continue;
+      const advice =
+        "an upload has them only at its own covariances' epochs, and a prediction only if it began with one";
+      throw errorInField('covariance', `the orbit has none at ${snapshot.utc(time)}: ${advice}`, 'no-data');
+    }
+  }
+
+  const { catalogueNumber } = identity;
+  const comments = [...identity.comments, ...(catalogueNumber ? [`NORAD_CAT_ID ${catalogueNumber}`] : [])];
+  async function* parts(): AsyncGenerator<string> {
+    let header = writer.open({ ...identity, comments });
+    for (const { span, count, pages, part, interpolation } of segments) {
+      header += oemSegmentStart(
+        writer,
+        identity,
+        { ...axes, ...span, samples: count, interpolation },
+        snapshot.leapSeconds,
+      );
+      for (const times of pages()) {
+        yield header + (await snapshot.compute(oemRows, { blobId, times, axes, part, style }, options));
         header = '';
       }
+      if (covariance) {
+        const [start, stop] = oemCovarianceMarkers(writer);
+        yield start;
+        for (const times of pages())
+          yield await snapshot.compute(oemRows, { blobId, times, axes, part, style, covariance }, options);
+        yield stop;
+      }
+      yield writer.segmentStop();
     }
+    yield writer.close();
   }
-  return plainText(oemParts());
+  return navigationMessage(writer, parts());
 }
 
 /** Besides the rows asked for, a segment of an OEM gets its own ends wherever a burn or a gap cuts it, so that it has no hole. */
 function oemTimes(
   stretch: Stretch,
   request: RowRequest,
-): { span: { start: bigint; stop: bigint }; count: number; pages: Iterable<BigInt64Array> } {
+): { span: { start: bigint; stop: bigint }; count: number; pages: () => Iterable<BigInt64Array> } {
   const { step } = request;
   const { ownTimes } = stretch;
   const { first, count } = step ? gridIn(request, step, stretch) : { first: ownTimes[0], count: ownTimes.length };
@@ -104,6 +167,6 @@ function oemTimes(
   return {
     span: { start: stretch.start, stop: tail.at(0) ?? (count > 0 ? last : stretch.start) },
     count: head.length + count + tail.length,
-    pages: pages(),
+    pages,
   };
 }

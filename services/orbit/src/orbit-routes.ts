@@ -1,18 +1,22 @@
 import { routes } from '@alidade/api';
 import type { OrbitSummary } from '@alidade/api';
+import { MessageWriter } from '@alidade/formats';
 import { findOrbit, orbitBlob } from '@alidade/inputs';
 import {
   describeProduct,
   listProducts,
   messageIdentity,
-  plainText,
+  navigationMessage,
+  refuseFields,
   resolveRows,
   timeInSpan,
   uploadProduct,
 } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
+import { outputAxes } from './ephemeris-axes.ts';
 import { ephemerisDownload, orbitRunOptions } from './ephemeris-download.ts';
 import { orbitState, parseOrbit } from './orbit-tasks.ts';
+import { predictionDownload } from './predictions/download.ts';
 
 export function orbitRoutes(router: Router, { db }: Platform): void {
   router.on(routes.uploadOrbit, async (call) => {
@@ -34,16 +38,26 @@ export function orbitRoutes(router: Router, { db }: Platform): void {
     return ephemerisDownload(snapshot, orbit, resolveRows(query, orbit, snapshot), query);
   });
 
+  router.on(routes.getPredictions, async ({ params, query, snapshot: open }) => {
+    const snapshot = await open();
+    return predictionDownload(snapshot, await findOrbit(snapshot, params.id, query.spacecraft), query);
+  });
+
   router.on(routes.getOrbitState, async ({ params, query, snapshot: open }) => {
     const snapshot = await open();
     const orbit = await findOrbit(snapshot, params.id, query.spacecraft);
+    const style = { encoding: query.encoding, version: query.version };
+    if (query.format !== 'opm') refuseFields(style, 'an OPM');
     const input = {
+      axes: outputAxes(query),
+      covariance: query.covariance,
+      style,
       blobId: orbitBlob(db, orbit).id,
       time: timeInSpan(query.time, 'time', orbit, snapshot) ?? orbit.stop,
       identity: await messageIdentity(snapshot, orbit),
       warnings: orbit.summary.warnings,
     };
     const { json, opm } = await snapshot.compute(orbitState, input, orbitRunOptions(snapshot, orbit));
-    return query.format === 'opm' ? plainText([opm]) : json;
+    return query.format === 'opm' ? navigationMessage(new MessageWriter('OPM', style), [opm]) : json;
   });
 }

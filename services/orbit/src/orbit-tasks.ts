@@ -1,8 +1,9 @@
 import type { OffLoadingList, OrbitState, Spacecraft } from '@alidade/api';
 import { formatUtc } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
-import { readOffLoadings, readOrbitFile, writeOpm } from '@alidade/formats';
-import type { MessageIdentity } from '@alidade/formats';
+import { errorInField } from '@alidade/errors';
+import { MessageWriter, readOffLoadings, readOrbitFile, writeOpm } from '@alidade/formats';
+import type { MessageIdentity, MessageStyle, OutputAxes } from '@alidade/formats';
 import { isOwnObject, orbitDraft, otherObjectWarnings, parsedOrbit } from '@alidade/inputs';
 import { KM, matrix, vec3 } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
@@ -14,6 +15,8 @@ import {
   hasPlates,
   orbitCaveats,
 } from '@alidade/trajectory';
+import { axesComments, covarianceIn, stateIn } from './ephemeris-axes.ts';
+import type { CovarianceAxes } from './ephemeris-axes.ts';
 
 export const parseOrbit = defineTask(
   'orbit.parse',
@@ -48,15 +51,28 @@ export const parseOffLoadings = defineTask(
 export const orbitState = defineTask(
   'orbit.state',
   (
-    input: { blobId: string; time: Instant; identity: MessageIdentity; warnings: string[] },
+    input: {
+      blobId: string;
+      time: Instant;
+      identity: MessageIdentity;
+      warnings: string[];
+      axes: OutputAxes;
+      covariance?: CovarianceAxes;
+      style: MessageStyle;
+    },
     context,
   ): { json: OrbitState; opm: string } => {
     const { sky } = context;
     const orbit = parsedOrbit(input.blobId, context);
     const anchor = anchorAt({ forceModel: DEFAULT_FORCE_MODEL, ...orbit }, input.time, sky);
-    const covariance =
-      anchor.uncertainty && matrix.square(matrix.selectRows(anchor.uncertainty.root, [0, 1, 2, 3, 4, 5]));
-    const inKm = anchor.state.map((value) => value / KM);
+    const { axes, time, style } = input;
+    const [root, { version }] = [anchor.uncertainty?.root, new MessageWriter('OPM', style)];
+    if (input.covariance && version === 1) throw errorInField('version', 'version 1.0 of the OPM has no covariance');
+    if (input.covariance && !root) throw errorInField('covariance', 'the orbit has none at this time', 'no-data');
+    const { covariance, frame } =
+      (root && covarianceIn({ ...anchor, root, time }, axes, input.covariance, version, sky)) ?? {};
+    const state = stateIn(anchor.state, axes, time, sky);
+    const inKm = state.map((value) => value / KM);
     return {
       json: {
         epoch: formatUtc(input.time, sky.leapSeconds),
@@ -71,14 +87,16 @@ export const orbitState = defineTask(
           ...input.identity,
           comments: [
             ...input.identity.comments,
+            ...axesComments(axes, { start: time, stop: time }, sky),
             ...anchor.warnings,
             ...(anchor.uncertainty?.parameters.length ? [`Warning: ${CORRELATIONS_LOST}`] : []),
             ...(anchor.forceModel.empirical ? ["Warning: an OPM cannot hold this orbit's empirical acceleration"] : []),
             ...(hasPlates(anchor.forceModel) ? ["Warning: an OPM cannot hold this orbit's plates"] : []),
           ],
         },
-        { ...anchor, covariance },
+        { ...anchor, state, covariance },
         sky.leapSeconds,
+        { ...style, axes, covarianceFrame: frame },
       ),
     };
   },

@@ -9,7 +9,7 @@ import { calibrateGyro } from './calibration/gyro-job.ts';
 import { chooseProcessNoise } from './calibration/process-noise-job.ts';
 import { beamRows } from './lasers/beam-rows.ts';
 import { reviewCatalogue } from './lasers/review-job.ts';
-import { attitudeRows, attitudeStretches } from './products/attitude-tasks.ts';
+import { attitudePoint, attitudeRows, attitudeStretches } from './products/attitude-tasks.ts';
 import { measureGyroJitter } from './monitoring/jitter-job.ts';
 import { measureSpotsNoise } from './monitoring/noise-job.ts';
 import { parseAttitude } from './products/attitude-upload.ts';
@@ -21,6 +21,7 @@ import { simulatePointing } from './simulation/simulate-job.ts';
 export const pointingTasks = [
   reconstructPointing.task,
   parseAttitude,
+  attitudePoint,
   attitudeRows,
   attitudeStretches,
   beamRows,

@@ -49,7 +49,7 @@ export const pointingService: Service = {
     router.on(routes.getAttitude, async ({ params, query, snapshot: open }) => {
       const snapshot = await open();
       const product = await snapshot.product<PointingSummary>('pointing', params.id);
-      return attitudeDownload(snapshot, product, resolveRows(query, product, snapshot), query.format ?? 'csv');
+      return attitudeDownload(snapshot, product, resolveRows(query, product, snapshot), query);
     });
   },
 };

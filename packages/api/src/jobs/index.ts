@@ -12,6 +12,7 @@ import { manoeuvreEnter, manoeuvreTarget } from './plans.ts';
 import { pointingCalibrateDistortion, pointingReconstruct, pointingReviewCatalogue } from './pointing.ts';
 import { pointingSimulate } from './simulation.ts';
 import type { JobSpec } from './spec.ts';
+import { orbitFitTle } from './tle.ts';
 
 export const JOB_SPECS: readonly JobSpec[] = [
   orbitPropagate,
@@ -20,6 +21,7 @@ export const JOB_SPECS: readonly JobSpec[] = [
   orbitRefresh,
   orbitCovariance,
   orbitEvents,
+  orbitFitTle,
   ...MISSION_DESIGN_JOBS,
   stationKeeping,
   transferCorrection,

@@ -1,5 +1,6 @@
 import Type from 'typebox';
 import { Choice, Id, Name, optional, PageOf, Strict, Utc, Warnings } from '../common.ts';
+import { MESSAGE_STYLE } from '../messages.ts';
 import { PointingSummary } from '../pointing-products.ts';
 import { ProductOf } from '../products.ts';
 import { Calibration, StarCorrections } from '../calibration.ts';
@@ -82,10 +83,16 @@ export const pointingRoutes = {
     ...read,
     url: '/v1/pointing/:id/attitude',
     summary: 'Get the attitude, with its covariance and flags',
-    description: "A FITS or HDF5 file also holds the product's further tables, at their own times.",
+    description:
+      "A FITS or HDF5 file also holds the product's further tables, at their own times. An APM holds the attitude at start.",
     params: ById,
-    query: Strict({ ...ROWS, format: optional(Choice(['csv', 'aem', 'fits', 'hdf5'], { default: 'csv' })) }),
-    downloads: ['text/csv', 'text/plain', 'application/fits', 'application/x-hdf5'],
+    query: Strict({
+      ...ROWS,
+      format: optional(Choice(['csv', 'aem', 'apm', 'fits', 'hdf5'], { default: 'csv' })),
+      frame: optional(Choice(['ICRF', 'EME2000'], { description: 'Of an AEM or an APM. By default ICRF' })),
+      ...MESSAGE_STYLE,
+    }),
+    downloads: ['text/csv', 'text/plain', 'application/xml', 'application/fits', 'application/x-hdf5'],
   },
   getBeams: {
     ...pointing,

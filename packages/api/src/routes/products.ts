@@ -1,9 +1,9 @@
-import { FRAMES } from '@alidade/astro';
 import Type from 'typebox';
 import { Choice, Id, Name, nonNegative, optional, PageOf, Strict, Time, Utc, Warnings } from '../common.ts';
 import { Exclusion } from '../exclusion.ts';
+import { CovarianceAxes, MESSAGE_STYLE, STATE_AXES } from '../messages.ts';
 import { EphemerisView, FitSummary, OffLoadingList, OrbitState, OrbitSummary, ProductOf } from '../products.ts';
-import { ById, list, read, ROWS, upload } from './route.ts';
+import { ById, BySpacecraft, list, read, ROWS, upload } from './route.ts';
 import type { Route } from './route.ts';
 
 const orbit = { service: 'orbit', tag: 'Orbits' } as const;
@@ -39,6 +39,21 @@ export const productRoutes = {
       stop: Utc,
       warnings: Warnings,
     }),
+  },
+  getTracking: {
+    ...orbit,
+    ...read,
+    url: '/v1/spacecraft/:sc/tracking',
+    summary: 'Get the stored tracking as a TDM',
+    description: 'Each measurement comes once, with its newest value, whether or not it has been excluded from fits.',
+    params: BySpacecraft,
+    query: Strict({
+      start: optional(Time('By default the first measurement')),
+      stop: optional(Time('Included. By default the last measurement')),
+      format: optional(Choice(['tdm'])),
+      ...MESSAGE_STYLE,
+    }),
+    downloads: ['text/plain', 'application/xml'],
   },
   addExclusion: {
     ...orbit,
@@ -82,26 +97,71 @@ export const productRoutes = {
     ...orbit,
     ...read,
     url: '/v1/orbits/:id/ephemeris',
-    summary: 'Get the states of an orbit, about the Earth',
+    summary: 'Get the states of an orbit',
     params: ById,
     query: Strict({
       ...WHOSE,
       ...ROWS,
-      format: optional(Choice(['csv', 'oem'], { default: 'csv' })),
-      frame: optional(Choice(FRAMES, { default: 'GCRF' })),
+      format: optional(Choice(['csv', 'oem', 'spk'], { default: 'csv' })),
+      ...STATE_AXES,
       view: optional(EphemerisView),
+      covariance: optional(CovarianceAxes),
+      ...MESSAGE_STYLE,
     }),
-    downloads: ['text/csv', 'text/plain'],
+    downloads: ['text/csv', 'text/plain', 'application/xml', 'application/octet-stream'],
+  },
+  getPredictions: {
+    ...orbit,
+    ...read,
+    url: '/v1/orbits/:id/predictions',
+    summary: "Get a station's azimuth, elevation, range, Doppler and Doppler rate",
+    params: ById,
+    query: Strict({
+      ...WHOSE,
+      station: Name,
+      ...ROWS,
+      step: optional(Type.Number({ minimum: 1e-3, maximum: 1e10, default: 60, description: 'In seconds' })),
+      link: optional(
+        Choice(['down', 'up', 'two-way', 'geometric'], {
+          default: 'down',
+          description:
+            'Times are those of reception at the station, or for up, of transmission. A geometric one has no light time',
+        }),
+      ),
+      frequencyHz: optional(
+        Type.Number({
+          exclusiveMinimum: 0,
+          maximum: 1e16,
+          description: 'That which would be received at rest. With it, CSV has the Doppler shift in Hz',
+        }),
+      ),
+      refraction: optional(
+        Type.Boolean({ default: false, description: 'Whether a standard atmosphere raises the elevation' }),
+      ),
+      visibleOnly: optional(
+        Type.Boolean({ default: false, description: "Leaves out the times below the station's horizon" }),
+      ),
+      format: optional(Choice(['csv', 'tdm'], { default: 'csv' })),
+      ...MESSAGE_STYLE,
+    }),
+    downloads: ['text/csv', 'text/plain', 'application/xml'],
   },
   getOrbitState: {
     ...orbit,
     ...read,
     url: '/v1/orbits/:id/state',
-    summary: 'Get one state with its covariance, in Earth-centred GCRF',
+    summary: 'Get one state with its covariance',
     params: ById,
-    query: Strict({ ...WHOSE, time: optional(Time('By default the end of the span')), format: JsonOrOpm }),
+    query: Strict({
+      ...WHOSE,
+      time: optional(Time('By default the end of the span')),
+      format: JsonOrOpm,
+      ...STATE_AXES,
+      covariance: optional(CovarianceAxes),
+      ...MESSAGE_STYLE,
+    }),
     response: OrbitState,
-    downloads: ['text/plain'],
+    downloads: ['text/plain', 'application/xml'],
   },
   listFits: {
     ...orbit,

@@ -18,6 +18,7 @@ const COARSE = 45 * DEGREE;
 export const FOLLOWED_TO = 0.1 * ARCSEC;
 /** A polynomial that strays this far from unit length says nothing about the attitude. */
 const WILD_LENGTH = 0.1;
+const [AXIS_ROWS, WOBBLE] = [30, 5 * DEGREE];
 const PROBES = [0.25, 0.5, 0.75];
 
 /** The attitude from one row to the next, by the fraction of the way. */
@@ -25,6 +26,13 @@ interface Step {
   at(fraction: number): Quaternion;
   /** The whole turn of a fast spin, or else 0. */
   readonly spin: number;
+}
+
+/** A spinner's rate wobbles about an axis that is fixed in the body, and that the rates of many rows show better than two. */
+function alongSpinAxis(rate: Vec3, rows: readonly AttitudeRow[], i: number): Vec3 {
+  const near = rows.slice(Math.max(0, i - AXIS_ROWS), i + AXIS_ROWS);
+  const axis = vec3.unit(near.reduce((sum, row) => vec3.add(sum, row.rate ?? vec3.ZERO), vec3.ZERO));
+  return vec3.angle(axis, rate) < WOBBLE ? vec3.scale(axis, vec3.dot(axis, rate)) : rate;
 }
 
 /** The polynomial is in the quaternion's components. A fast spin is taken out first, and put back after. */
@@ -37,7 +45,7 @@ function stepAfter(
   const [from, to] = [rows[i], rows[i + 1]];
   const lengthS = secondsBetween(from.time, to.time);
   const mean = from.rate && to.rate ? vec3.scale(vec3.add(from.rate, to.rate), 0.5) : vec3.ZERO;
-  const spin = vec3.norm(mean) * lengthS > COARSE ? mean : vec3.ZERO;
+  const spin = vec3.norm(mean) * lengthS > COARSE ? alongSpinAxis(mean, rows, i) : vec3.ZERO;
   const count = Math.min(points, rows.length);
   const first = Math.max(0, Math.min(i + 1 - (count >> 1), rows.length - count));
   const window = rows.slice(first, first + count);

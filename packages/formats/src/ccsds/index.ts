@@ -1,4 +1,4 @@
-export * from './aem-writer.ts';
+export * from './attitude-writer.ts';
 export * from './oem-writer.ts';
 export * from './opm-writer.ts';
 export * from './tdm.ts';
@@ -6,4 +6,5 @@ export * from './tdm-angles.ts';
 export * from './tdm-frequency.ts';
 export * from './tdm-metadata.ts';
 export * from './tdm-range.ts';
+export * from './tdm-writer.ts';
 export * from './writing.ts';

@@ -1,38 +1,73 @@
-// Version 2.0 of the OEM in KVN, in parts, so that a long one can be streamed.
-import type { Frame, Instant, LeapSeconds, Span } from '@alidade/astro';
-import { KM } from '@alidade/math';
-import { keywordLines, messageHeader, messageTime, objectKeywords } from './writing.ts';
-import type { MessageIdentity } from './writing.ts';
+// The parts of an OEM, so that a long one can be streamed.
+import type { Instant, LeapSeconds, Span } from '@alidade/astro';
+import { KM, matrix } from '@alidade/math';
+import type { Matrix } from '@alidade/math';
+import type { Interpolation } from '@alidade/trajectory';
+import { COVARIANCE_ENTRIES, STATE_KEYS } from './orbit-metadata.ts';
+import { exactNumber, frameName, messageTime, objectKeywords } from './writing.ts';
+import type { Entries, MessageIdentity, MessageWriter, OutputAxes } from './writing.ts';
 
-export const oemHeader = (identity: MessageIdentity): string => messageHeader('OEM', '2.0', identity);
-
-/** A reader needs twice as many samples for Lagrange's method as for Hermite's, so a short segment asks for Hermite's. */
-export function oemSegmentHeader(
+/**
+ * Samples that came with an interpolation keep it. Others get Lagrange's, or in a short segment Hermite's, for which a
+ * reader needs half as many.
+ */
+export function oemSegmentStart(
+  writer: MessageWriter,
   identity: MessageIdentity,
-  frame: Frame,
-  span: Span,
-  samples: number,
+  segment: OutputAxes & Span & { readonly samples: number; readonly interpolation?: Interpolation },
   leapSeconds: LeapSeconds,
 ): string {
-  const interpolation =
-    samples >= 8
-      ? { INTERPOLATION: 'LAGRANGE', INTERPOLATION_DEGREE: '7' }
-      : { INTERPOLATION: 'HERMITE', INTERPOLATION_DEGREE: `${Math.min(7, 2 * samples - 1)}` };
-  const metadata = keywordLines({
-    ...objectKeywords(identity),
-    // The realisation that the IERS's Earth-orientation data refers to.
-    REF_FRAME: frame === 'ITRF' ? 'ITRF2020' : frame,
+  const { samples } = segment;
+  const { method, points } =
+    segment.interpolation ?? (samples >= 8 ? { method: 'lagrange', points: 8 } : { method: 'hermite', points: 4 });
+  const degree = (method === 'hermite' ? 2 : 1) * Math.min(points, samples) - 1;
+  return writer.segmentStart({
+    ...objectKeywords(identity, segment.centre),
+    REF_FRAME: frameName(segment, writer.version),
     TIME_SYSTEM: 'UTC',
-    START_TIME: messageTime(span.start, leapSeconds),
-    STOP_TIME: messageTime(span.stop, leapSeconds),
-    ...interpolation,
+    START_TIME: messageTime(segment.start, leapSeconds),
+    STOP_TIME: messageTime(segment.stop, leapSeconds),
+    INTERPOLATION: method.toUpperCase(),
+    INTERPOLATION_DEGREE: `${Math.max(1, degree)}`,
   });
-  return `\nMETA_START\n${metadata}META_STOP\n\n`;
 }
 
 /** A state's six numbers in km and km/s, to a micrometre and a nanometre per second. */
 export const stateCells = (state: Float64Array): string[] =>
   Array.from(state, (value, i) => (value / KM).toFixed(i < 3 ? 9 : 12));
 
-export const oemLine = (time: Instant, state: Float64Array, leapSeconds: LeapSeconds): string =>
-  `${messageTime(time, leapSeconds)} ${stateCells(state).join(' ')}\n`;
+export function oemState(writer: MessageWriter, time: Instant, state: Float64Array, leapSeconds: LeapSeconds): string {
+  const [epoch, cells] = [messageTime(time, leapSeconds), stateCells(state)];
+  if (!writer.isXml) return `${epoch} ${cells.join(' ')}\n`;
+  return writer.block('stateVector', {
+    EPOCH: epoch,
+    ...Object.fromEntries(STATE_KEYS.map((key, i) => [key, cells[i]])),
+  });
+}
+
+/** From SI units. */
+export const covarianceEntries = (covariance: Matrix): Entries =>
+  Object.fromEntries(
+    COVARIANCE_ENTRIES.map(({ key, row, column, unit }) => [
+      key,
+      [exactNumber(matrix.get(covariance, row, column) / (KM * KM)), unit] as const,
+    ]),
+  );
+
+/** A segment's covariances stand between these, after its states. */
+export const oemCovarianceMarkers = ({ isXml }: MessageWriter): [string, string] =>
+  isXml ? ['', ''] : ['\nCOVARIANCE_START\n', 'COVARIANCE_STOP\n'];
+
+export function oemCovariance(
+  writer: MessageWriter,
+  time: Instant,
+  { frame, covariance }: { frame: string; covariance: Matrix },
+  leapSeconds: LeapSeconds,
+): string {
+  const head = { EPOCH: messageTime(time, leapSeconds), COV_REF_FRAME: frame };
+  if (writer.isXml) return writer.block('covarianceMatrix', { ...head, ...covarianceEntries(covariance) });
+  const rows = matrix
+    .toRows(covariance)
+    .map((row, i) => row.slice(0, i + 1).map((value) => exactNumber(value / (KM * KM))));
+  return `${writer.entries(head)}${rows.map((row) => `${row.join(' ')}\n`).join('')}`;
+}

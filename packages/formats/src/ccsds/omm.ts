@@ -32,6 +32,9 @@ const KEYS = [
   ...'BTERM MEAN_MOTION_DOT MEAN_MOTION_DDOT AGOM'.split(' '),
 ];
 
+/** Without the zeros that padding or a spreadsheet adds. */
+const wholeNumber = (text: string): string => text.replace(/^0+(?=\d)|[.,]0+$/g, '');
+
 function elementSet(block: Block, sky: Sky): ElementSet {
   block.choice('MEAN_ELEMENT_THEORY', ['SGP4', 'SGP/SGP4', 'SDP4', 'TLE'], 'unsupported');
   block.choice('CENTER_NAME', ['EARTH']);
@@ -42,10 +45,10 @@ function elementSet(block: Block, sky: Sky): ElementSet {
     );
   if (block.has('REF_FRAME_EPOCH') && block.text('REF_FRAME_EPOCH') !== block.text('EPOCH'))
     throw errorAtLine(block.lineOf('REF_FRAME_EPOCH'), "SGP4's elements are in TEME of date", 'unsupported');
-  const number = block.has('NORAD_CAT_ID') ? [block.text('NORAD_CAT_ID').replace(/^0+(?=\d)/, '')] : [];
+  const number = block.has('NORAD_CAT_ID') ? [wholeNumber(block.text('NORAD_CAT_ID'))] : [];
   const names = [...objectNames(block), ...number];
   const read = (name: keyof typeof OMM_ELEMENTS): number => block.number(OMM_ELEMENTS[name][0], OMM_ELEMENTS[name][1]);
-  const type = block.has('EPHEMERIS_TYPE') ? block.text('EPHEMERIS_TYPE') : '';
+  const type = block.has('EPHEMERIS_TYPE') ? wholeNumber(block.text('EPHEMERIS_TYPE')) : '';
   const elements = {
     bStarPerEarthRadius: read('bStarPerEarthRadius'),
     inclinationDeg: read('inclinationDeg'),

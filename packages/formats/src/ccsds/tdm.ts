@@ -113,7 +113,7 @@ export function readTdm(bytes: Uint8Array, sky: Sky): { series: TrackingSeries[]
     if ((kind === 'range' || kind === 'doppler') && rest.metadata.TIMETAG_REF === undefined)
       warnings.add('a segment has no TIMETAG_REF, so its time tags are taken as times of reception');
     const type = rest.type.replace(/(?<=(?:FREQ|CT)_)\d$/, (n) => placeIn(participantOrder(block), n));
-return { ...rest, type, times: BigInt64Array.from(times), values: Float64Array.from(values) };
+    return { ...rest, type, times: BigInt64Array.from(times), values: Float64Array.from(values) };
   });
   return { series, warnings: [...warnings] };
 }
@@ -124,7 +124,7 @@ const placeIn = (order: readonly number[], n: string): string => String(order.in
 /** What a participant transmits is the same on whichever path a file mentions it. */
 function described(series: Description, block: Block): Description {
   if (trackingKind(series) !== 'ramp') return series;
-const { TRANSMIT_BAND, CORRECTION_TRANSMIT, CORRECTIONS_APPLIED } = series.metadata;
+  const { TRANSMIT_BAND, CORRECTION_TRANSMIT, CORRECTIONS_APPLIED } = series.metadata;
   return {
     type: series.type.slice(0, -2),
     path: [block.text(`PARTICIPANT${series.type.slice(-2)}`)],

@@ -34,6 +34,13 @@ const [JUMP_KM, JUMP_KM_S] = [1e-3, 1e-6];
 const [EARLIEST_S, LATEST_S] = [-3.15e9, 6.3e9];
 const NOTABLE_ERROR_M = 1;
 
+/** SPICE's time is a double, so a round time comes back a few tenths of a microsecond off. */
+function roundedInstant(seconds: number): bigint {
+  const time = fromSpiceTime(seconds);
+  const off = ((((time + 500_000n) % 1_000_000n) + 1_000_000n) % 1_000_000n) - 500_000n;
+  return Math.abs(Number(off)) <= 1e9 * Math.abs(seconds) * Number.EPSILON ? time - off : time;
+}
+
 /** Kernels often carry planets too, which have positive ids under 1000. */
 function targetOf(summaries: readonly SpkSummary[], isOwn: IsOwn): number {
   const all = [...new Set(summaries.map(({ target }) => target))];
@@ -89,7 +96,7 @@ function segmentsOf(summary: SpkSummary, sky: Sky, warnings: string[]): SampledS
     );
   const content = segmentContent(summary);
   const instantOf = (seconds: number): bigint => {
-    if (seconds > EARLIEST_S && seconds < LATEST_S) return fromSpiceTime(seconds);
+    if (seconds > EARLIEST_S && seconds < LATEST_S) return roundedInstant(seconds);
     throw errorAtByte(byte, 'this segment has times outside the years 1900 to 2200', 'unsupported');
   };
   const toGcrf = stateToGcrf(frame, 0n, sky);

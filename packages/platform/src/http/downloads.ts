@@ -1,3 +1,5 @@
+import { errorInField } from '@alidade/errors';
+
 /** An answer that is not JSON. Its parts are made as the client reads them. */
 export class Download {
   constructor(
@@ -8,5 +10,14 @@ export class Download {
 
 export const csv = (parts: Download['parts']): Download => new Download('text/csv; charset=utf-8', parts);
 export const plainText = (parts: Download['parts']): Download => new Download('text/plain; charset=utf-8', parts);
+/** A CCSDS message. */
+export const navigationMessage = ({ isXml }: { isXml: boolean }, parts: Download['parts']): Download =>
+  isXml ? new Download('application/xml; charset=utf-8', parts) : plainText(parts);
 export const fits = (parts: Download['parts']): Download => new Download('application/fits', parts);
 export const storedFile = (bytes: Uint8Array): Download => new Download('application/octet-stream', [bytes]);
+
+/** Refuses those of a query's fields that were given although the format has no use for them. */
+export function refuseFields(fields: Readonly<Record<string, unknown>>, formats: string): void {
+  const field = Object.keys(fields).find((name) => fields[name] !== undefined);
+  if (field) throw errorInField(field, `it holds only for ${formats}`);
+}

@@ -62,6 +62,8 @@ export async function messageIdentity(
     createdAt: product.createdAt.toISOString(),
     objectName: product.spacecraft,
     objectId: document.objectId ?? 'UNKNOWN',
+    catalogueNumber: document.catalogueNumber,
+    naifId: document.naifId,
     comments: [
       `${product.kind} ${product.id}, made by ${product.provenance.software}`,
       ...comments,

@@ -1,7 +1,7 @@
 // A star catalogue and a low orbit, for rehearsals that have none of their own.
 import { addSeconds, formatUtc } from '@alidade/astro';
 import type { Instant, LeapSeconds } from '@alidade/astro';
-import { oemHeader, oemLine, oemSegmentHeader } from '@alidade/formats';
+import { MessageWriter, oemSegmentStart, oemState } from '@alidade/formats';
 import { DEGREE, TURN } from '@alidade/math';
 import type { Random } from '@alidade/math';
 import type { StateHistory } from './motion.ts';
@@ -52,6 +52,8 @@ export function orbitMessage(
     objectId: name,
     comments: ['Simulated'],
   };
-  const lines = seconds.map((t) => oemLine(addSeconds(start, t), Float64Array.from(stateAt(t)), leapSeconds));
-  return oemHeader(identity) + oemSegmentHeader(identity, 'GCRF', span, seconds.length, leapSeconds) + lines.join('');
+  const writer = new MessageWriter('OEM');
+  const segment = { ...span, frame: 'GCRF', centre: 'earth', samples: seconds.length } as const;
+  const lines = seconds.map((t) => oemState(writer, addSeconds(start, t), Float64Array.from(stateAt(t)), leapSeconds));
+  return writer.open(identity) + oemSegmentStart(writer, identity, segment, leapSeconds) + lines.join('');
 }

@@ -7,9 +7,14 @@ import { loadStations } from '@alidade/inputs';
 import { getVersion, readFileBody, shortList } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
 import { NOW, tracking, uploads } from '@alidade/store';
+import { trackingDownload } from './download.ts';
 import { countTracking, parseTracking } from './tasks.ts';
 
 export function trackingRoutes(router: Router, { db }: Platform): void {
+  router.on(routes.getTracking, async ({ params, query, snapshot }) =>
+    trackingDownload(await snapshot(), params.sc, query),
+  );
+
   router.on(routes.uploadTracking, async ({ params: { sc }, query, stream, actor, snapshot: open }) => {
     const { document } = await getVersion<Spacecraft>(db, 'spacecraft', sc);
     const file = await readFileBody(stream);

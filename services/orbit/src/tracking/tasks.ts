@@ -1,9 +1,17 @@
 import type { Spacecraft } from '@alidade/api';
-import { spanOf } from '@alidade/astro';
-import type { Sky } from '@alidade/astro';
+import { contains, spanOf } from '@alidade/astro';
+import type { Sky, Span } from '@alidade/astro';
 import { errorInField, quote } from '@alidade/errors';
-import { decodeText, readTdm, readTrackingTable, trackingKind, USED_TRACKING } from '@alidade/formats';
-import type { TrackingSeries } from '@alidade/formats';
+import {
+  decodeText,
+  MessageWriter,
+  readTdm,
+  readTrackingTable,
+  tdmSegment,
+  trackingKind,
+  USED_TRACKING,
+} from '@alidade/formats';
+import type { MessageStyle, TrackingSeries } from '@alidade/formats';
 import { nameKey, namesOf, otherObjectWarnings, stationName } from '@alidade/inputs';
 import type { StationDirectory } from '@alidade/inputs';
 import { defineTask } from '@alidade/platform/compute';
@@ -75,4 +83,23 @@ export const countTracking = defineTask(
     }
     return counts;
   },
+);
+
+/** The measurements within a span that no later upload repeats or supersedes. */
+export const currentTracking = defineTask(
+  'orbit.current-tracking',
+  ({ stored, span, stations, name, spacecraft }: Names & { stored: Uint8Array[]; span: Span }): TrackingSeries[] => {
+    const all = stored.map((data) => STORED_SERIES.unpack(data));
+    return mergeSeries(all, stations, namesOf(name, spacecraft)).flatMap(({ counts }, s) => {
+      const { times, values } = all[s];
+      const isKept = (_: unknown, i: number): boolean => counts[i] === 1 && contains(span, times[i]);
+      return times.some(isKept) ? [{ ...all[s], times: times.filter(isKept), values: values.filter(isKept) }] : [];
+    });
+  },
+);
+
+export const trackingSegment = defineTask(
+  'orbit.tracking-segment',
+  ({ series, style }: { series: TrackingSeries; style: MessageStyle }, { sky }): string =>
+    tdmSegment(new MessageWriter('TDM', style), [series], sky.leapSeconds),
 );

@@ -1,15 +1,16 @@
 import type { PointingSummary, Provenance } from '@alidade/api';
 import { hull, intersection, overlaps } from '@alidade/astro';
-import type { Span } from '@alidade/astro';
+import type { Instant, Span } from '@alidade/astro';
 import { flagNames } from '@alidade/attitude';
 import { AlidadeError } from '@alidade/errors';
-import { AEM_SEGMENT_STOP, aemHeader, aemSegmentStart } from '@alidade/formats';
+import { AemWriter, MessageWriter, writeApm } from '@alidade/formats';
+import type { AttitudeForm } from '@alidade/formats';
 import { attitudeChunks } from '@alidade/inputs';
 import { ARCSEC } from '@alidade/math';
-import { csv, gridIn, gridPages, messageIdentity, plainText } from '@alidade/platform';
+import { csv, gridIn, gridPages, messageIdentity, navigationMessage, refuseFields } from '@alidade/platform';
 import type { Blob, Download, RowRequest, Snapshot } from '@alidade/platform';
 import type { ProductRow } from '@alidade/store';
-import { ATTITUDE_HEADER, attitudeRows, attitudeStretches } from './attitude-tasks.ts';
+import { ATTITUDE_HEADER, attitudePoint, attitudeRows, attitudeStretches } from './attitude-tasks.ts';
 import type { Stretch } from './attitude-tasks.ts';
 import { hdf5Download } from './hdf5-download.ts';
 import { fitsDownload } from './table-download.ts';
@@ -18,11 +19,14 @@ export async function attitudeDownload(
   snapshot: Snapshot,
   product: ProductRow<PointingSummary, Provenance>,
   request: RowRequest,
-  asked: 'csv' | 'aem' | 'fits' | 'hdf5',
+  { format = 'csv', frame, encoding, version }: AttitudeForm & { format?: 'csv' | 'aem' | 'apm' | 'fits' | 'hdf5' },
 ): Promise<Download> {
-  if (asked === 'fits') return fitsDownload(snapshot, product, request);
-  if (asked === 'hdf5') return hdf5Download(snapshot, product, request);
-  const format = asked;
+  const form = { frame, encoding, version };
+  if (format === 'apm') return apmDownload(snapshot, product, request.start, form);
+  if (format !== 'aem') refuseFields(form, 'an AEM or an APM');
+  if (format === 'fits') return fitsDownload(snapshot, product, request);
+  if (format === 'hdf5') return hdf5Download(snapshot, product, request);
+  const aem = format === 'aem' ? form : undefined;
   const { db, leapSeconds } = snapshot;
   const { step } = request;
   const chunks = await attitudeChunks(db, product.id, request);
@@ -31,7 +35,7 @@ export async function attitudeDownload(
     for (const chunk of chunks.filter((each) => overlaps(each, span))) {
       const part = intersection(chunk, span);
       for (const at of step ? gridPages(request, step, part) : [part])
-        yield await snapshot.compute(attitudeRows, { blobId: chunk.blob.id, at, format }, { blobs: [chunk.blob] });
+        yield await snapshot.compute(attitudeRows, { blobId: chunk.blob.id, at, aem }, { blobs: [chunk.blob] });
     }
   }
 
@@ -39,7 +43,9 @@ export async function attitudeDownload(
     yield ATTITUDE_HEADER;
     yield* rows(request);
   }
-  if (format === 'csv') return csv(csvParts());
+  if (!aem) return csv(csvParts());
+
+  const writer = new AemWriter(aem, leapSeconds);
 
   const segments = (
     await stretchesOf(
@@ -62,17 +68,36 @@ export async function attitudeDownload(
       'the product has no attitude at the times that were asked for, and an AEM cannot be empty',
     );
   const identity = await messageIdentity(snapshot, product, [
-    'The quaternions take body vectors into ICRF. Gaps lie between segments.',
+    `The quaternions take body vectors into ${frame ?? 'ICRF'}. Gaps lie between segments.`,
   ]);
   async function* aemParts(): AsyncGenerator<string> {
-    yield aemHeader(identity);
+    yield writer.open(identity);
     for (const { span, comments } of segments) {
-      yield aemSegmentStart(identity, span, comments, leapSeconds);
+      yield writer.attitudesStart(identity, span, comments);
       yield* rows(span);
-      yield AEM_SEGMENT_STOP;
+      yield writer.segmentStop();
     }
+    yield writer.close();
   }
-  return plainText(aemParts());
+  return navigationMessage(writer, aemParts());
+}
+
+async function apmDownload(
+  snapshot: Snapshot,
+  product: ProductRow<PointingSummary, Provenance>,
+  time: Instant,
+  form: AttitudeForm,
+): Promise<Download> {
+  const blob = (await attitudeChunks(snapshot.db, product.id, { start: time, stop: time })).at(-1)?.blob;
+  const point = blob && (await snapshot.compute(attitudePoint, { blobId: blob.id, time }, { blobs: [blob] }));
+  if (!point?.quaternion) throw new AlidadeError('no-data', `the product has no attitude at ${snapshot.utc(time)}`);
+  const identity = await messageIdentity(
+    snapshot,
+    product,
+    commentsOn({ ...point, largestVariances: point.variances }),
+  );
+  const text = writeApm(identity, { time, bodyToIcrf: point.quaternion }, form, snapshot.leapSeconds);
+  return navigationMessage(new MessageWriter('APM', form), [text]);
 }
 
 async function stretchesOf(snapshot: Snapshot, chunks: readonly Blob[], span: Span): Promise<Stretch[]> {
@@ -101,7 +126,7 @@ function join(a: Stretch, b: Stretch): Stretch {
 }
 
 /** An AEM has no place for sigmas or flags but its comments. */
-function commentsOn({ flags, largestVariances }: Stretch): string[] {
+function commentsOn({ flags, largestVariances }: Pick<Stretch, 'flags' | 'largestVariances'>): string[] {
   const sigmas = largestVariances.some(Number.isNaN)
     ? 'unknown'
     : largestVariances.map((variance) => (Math.sqrt(variance) / ARCSEC).toPrecision(4)).join(' ');

@@ -1,7 +1,8 @@
 import { contains } from '@alidade/astro';
-import type { Span } from '@alidade/astro';
+import type { Instant, Span } from '@alidade/astro';
 import { ATTITUDE_FLAGS, attitudeAt, LINK } from '@alidade/attitude';
-import { aemLine, csvRow, csvSigma, quaternionCells } from '@alidade/formats';
+import { AemWriter, csvRow, csvSigma, quaternionCells } from '@alidade/formats';
+import type { AttitudeForm } from '@alidade/formats';
 import { parsedSamples } from '@alidade/inputs';
 import { ARCSEC } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
@@ -12,14 +13,15 @@ export const ATTITUDE_HEADER =
 /** Rows at the given times, or at the chunk's own samples in a span. */
 export const attitudeRows = defineTask(
   'pointing.attitude-rows',
-  (input: { blobId: string; at: BigInt64Array | Span; format: 'csv' | 'aem' }, context): string => {
-    const { at, format } = input;
+  (input: { blobId: string; at: BigInt64Array | Span; aem?: AttitudeForm }, context): string => {
+    const { at } = input;
     const { leapSeconds } = context.sky;
+    const aem = input.aem && new AemWriter(input.aem, leapSeconds);
     const samples = parsedSamples(input.blobId, context);
     let text = '';
     for (const time of at instanceof BigInt64Array ? at : samples.times.filter((each) => contains(at, each))) {
       const { quaternion, variances, cross, flags } = attitudeAt(samples, time);
-      if (format === 'aem') text += quaternion ? aemLine(time, quaternion, leapSeconds) : '';
+      if (aem) text += quaternion ? aem.attitude(time, quaternion) : '';
       else {
         const sigmas = variances.map((variance) => csvSigma(Math.sqrt(variance) / ARCSEC));
         text += csvRow(
@@ -32,6 +34,11 @@ export const attitudeRows = defineTask(
     }
     return text;
   },
+);
+
+export const attitudePoint = defineTask(
+  'pointing.attitude-point',
+  (input: { blobId: string; time: Instant }, context) => attitudeAt(parsedSamples(input.blobId, context), input.time),
 );
 
 /** Samples without a gap between them, and of one quality. Where only the quality changes, two stretches share a sample. */
