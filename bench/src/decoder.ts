@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ALL_TIME } from '@alidade/astro';
 import { required } from '@alidade/errors';
-import { packetParameters, PacketTable, readXtce } from '@alidade/formats';
+import { packetParameters, PacketTable, readPacketDefinition } from '@alidade/formats';
 import type { Clock, NumberColumn, PacketChunk } from '@alidade/formats';
 import { readSamples } from '@alidade/inputs';
 import { bundledSky, packagePath } from '@alidade/platform/compute';
@@ -40,7 +40,7 @@ function weightedSum(column: NumberColumn): number {
 
 export function benchDecoder(folder: string, alone: boolean): void {
   if (!alone) installPeers(['numpy']);
-  const [bytes, { definition }, sky] = [repeatedFile(), readXtce(XTCE), bundledSky()];
+  const [bytes, { definition }, sky] = [repeatedFile(), readPacketDefinition(XTCE), bundledSky()];
   const [chunks, names] = [chunksOf(bytes), packetParameters(definition).map(({ path }) => path)];
   const table = (clock?: Clock): PacketTable =>
     PacketTable.of(chunks, [{ ...ALL_TIME, value: { definition, clock } }], sky);

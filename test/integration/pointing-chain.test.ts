@@ -94,26 +94,17 @@ describe('packets', () => {
     expect(await send(name, [file.subarray(4_000_000)])).toMatchObject({ unknownApid: 0, duplicates: 6000 });
   });
 
-  test('that are damaged in the middle are refused at their byte, and at the end are counted', async () => {
+  test('are kept on either side of garbage, which is counted, and a file of nothing else is refused', async () => {
     await create('damaged');
     const head = Buffer.concat(during(0, 10));
-    expect(
-      await api.refusal(
-        'POST',
-        '/v1/spacecraft/damaged/telemetry',
-        Buffer.concat([head, Buffer.from('junk'), ...packets]),
-      ),
-    ).toMatchObject({ status: 400, byte: head.length });
-    expect(
-      (
-        await api.refusal(
-          'POST',
-          '/v1/spacecraft/damaged/telemetry',
-          Buffer.concat([head, Buffer.from('junk'), ...during(10, 11)]),
-        )
-      ).byte,
-    ).toBe(head.length);
+    expect(await api.refusal('POST', '/v1/spacecraft/damaged/telemetry', xtce)).toMatchObject({ status: 400, byte: 0 });
     expect(await parameter('damaged', 'ST1_QX')).toEqual([]);
+    await create('junk');
+    expect(await send('junk', [head, Buffer.from('junk'), ...during(10, 11)])).toMatchObject({
+      packets: 165,
+      garbageBytes: 4,
+      warnings: [expect.stringContaining(`4 at byte ${head.length}`)],
+    });
     await create('padded');
     expect((await send('padded', [head, packets[152].subarray(0, 20), Buffer.alloc(500)])).warnings).toEqual([
       expect.stringMatching(`^byte ${head.length}: .*cut short`),

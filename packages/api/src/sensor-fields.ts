@@ -11,11 +11,20 @@ export const Clock = Strict(
   {
     scale: Choice(['TAI', 'UTC', 'GPS', 'TT', 'onboard'], { description: 'Uploaded pairs tie `onboard` to UTC' }),
     epoch: optional(Text('What the fields count from: ISO 8601, in that scale. `onboard` has none', 64)),
+    date: optional(
+      Strict(
+        { year: Parameter, month: optional(Parameter), day: Parameter },
+        {
+          description:
+            'In place of an epoch: the fields count from midnight of this date. Without a month, the day is that of the year',
+        },
+      ),
+    ),
     partition: optional(Text("With `onboard`: the parameter that counts the clock's resets", 500)),
     fields: Type.Array(
       Strict({
         parameter: Parameter,
-        unit: optional(Choice(['day', 's', 'ms', 'us', 'ns'])),
+        unit: optional(Choice(['day', 'h', 'min', 's', 'ms', 'us', 'ns'])),
         countsPerSecond: positive('In place of a unit, such as 65536 for a binary fraction', { maximum: 1e20 }),
       }),
       { minItems: 1, maxItems: 8 },

@@ -9,15 +9,28 @@ export * from './orbit-file.ts';
 export type { OrbitFile } from './orbit-states.ts';
 export * from './packed.ts';
 export type { Decoding, PacketChunk } from './packets/chunk.ts';
+export { seal } from './packets/checksums.ts';
+export type { Check } from './packets/checksums.ts';
 export * from './packets/clock-pairs.ts';
 export { COUNTS_PER_SECOND } from './packets/clock.ts';
 export type { Clock } from './packets/clock.ts';
 export * from './packets/correlation.ts';
 export { NO_TIME } from './packets/instants.ts';
+export * from './packets/definition-file.ts';
 export * from './packets/framing.ts';
+export {
+  apidOf,
+  HEADER_BYTES,
+  IDLE_APID,
+  isSegment,
+  MAX_PACKET_BYTES,
+  packetLength,
+  packetStarts,
+} from './packets/header.ts';
 export * from './packets/packet-set.ts';
 export * from './packets/placement.ts';
 export * from './packets/sample-packets.ts';
+export * from './packets/segments.ts';
 export * from './packets/survey.ts';
 export * from './packets/table.ts';
 export * from './space-weather.ts';
@@ -35,4 +48,3 @@ export * from './xtce/decoder.ts';
 export * from './xtce/definition.ts';
 export * from './xtce/encoder.ts';
 export * from './xtce/matcher.ts';
-export * from './xtce/parse.ts';

@@ -2,32 +2,19 @@ import { ALL_TIME, formatUtc } from '@alidade/astro';
 import { bundledSky } from '@alidade/platform/compute';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { framePackets, NO_TIME, packetHash, PacketSet, PacketTable, readValue, readXtce } from './index.ts';
+import { packet as anyPacket, xtce } from '../../../test/support/packet-definitions.ts';
+import { NO_TIME, packetHash, PacketSet, PacketTable, readValue, readPacketDefinition } from './index.ts';
 
 const sky = bundledSky();
-const packet = (apid, data, count = 0) =>
-  Buffer.from([0x08 | (apid >> 8), apid & 255, 0xc0 | (count >> 8), count & 255, 0, data.length - 1, ...data]);
+const packet = (apid, data) => anyPacket(apid, data, { secondary: true });
 const integer = (name, bits, more = '') =>
   `<IntegerParameterType name="${name}"><IntegerDataEncoding sizeInBits="${bits}" ${more}/></IntegerParameterType>`;
-
-/** A definition with one container for APID 5, whose fields are the given types in their order. */
-function xtce(types, moreContainers = '') {
-  const all = [integer('START', 5), integer('APID', 11), integer('REST', 32), ...types];
-  const names = all.map((type) => /name="(\w+)"/.exec(type)[1]);
-  const entries = (list) =>
-    `<EntryList>${list.map((name) => `<ParameterRefEntry parameterRef="${name}"/>`).join('')}</EntryList>`;
-  return Buffer.from(`<SpaceSystem name="S"><TelemetryMetaData><ParameterTypeSet>${all.join('\n')}</ParameterTypeSet>
-    <ParameterSet>${names.map((name) => `<Parameter name="${name}" parameterTypeRef="${name}"/>`).join('')}</ParameterSet>
-    <ContainerSet><SequenceContainer name="Header" abstract="true">${entries(names.slice(0, 3))}</SequenceContainer>
-    <SequenceContainer name="Five">${entries(names.slice(3))}<BaseContainer containerRef="Header"><RestrictionCriteria><Comparison parameterRef="APID" value="5"/></RestrictionCriteria></BaseContainer></SequenceContainer>
-    ${moreContainers}</ContainerSet></TelemetryMetaData></SpaceSystem>`);
-}
 
 function tableOf(types, packets, clock) {
   const chunk = { bytes: Buffer.concat(packets), arrivals: Uint32Array.from(packets.keys()) };
   return PacketTable.of(
     [chunk],
-    [{ ...ALL_TIME, value: { definition: readXtce(xtce(types)).definition, clock } }],
+    [{ ...ALL_TIME, value: { definition: readPacketDefinition(xtce(types)).definition, clock } }],
     sky,
   );
 }
@@ -126,19 +113,9 @@ describe('decoding', () => {
 });
 
 describe('an XTCE file', () => {
-  test('loses only the containers that need what we cannot decode', () => {
-    const array =
-      '<SequenceContainer name="Six"><EntryList><ArrayParameterRefEntry parameterRef="A"/></EntryList><BaseContainer containerRef="Header"/></SequenceContainer>';
-    const { definition, warnings } = readXtce(xtce([integer('A', 8)], array));
-    expect(warnings).toEqual([
-      expect.stringMatching(/"\/S\/Six" is skipped.*line 8: ArrayParameterRefEntry is not supported/),
-    ]);
-    expect(definition.roots[0].derived.map(({ name }) => name)).toEqual(['/S/Five']);
-  });
-
   test.each([
-    ['parameterTypeRef="A"', 'parameterTypeRef="B"', /line 5: parameterTypeRef "B" is not in/],
-    ['containerRef="Header"', 'containerRef="Five"', /line 7: .*inherits from itself/],
+    ['parameterTypeRef="A"', 'parameterTypeRef="B"', /line 6: parameterTypeRef "B" is not in/],
+    ['containerRef="Header"', 'containerRef="Five"', /line 8: .*inherits from itself/],
     ['</ParameterSet>', '', /the XML is not well formed/],
     [
       '<SpaceSystem name="S">',
@@ -147,7 +124,7 @@ describe('an XTCE file', () => {
     ],
   ])('with %s made %s is refused', (good, bad, message) => {
     expect(() =>
-      readXtce(
+      readPacketDefinition(
         Buffer.from(
           xtce([integer('A', 8)])
             .toString()
@@ -158,33 +135,8 @@ describe('an XTCE file', () => {
   });
 });
 
-describe('framing', () => {
-  const [a, b] = [packet(5, [1, 2, 3]), packet(6, [4])];
-
-  test('keeps what comes before a cut or damaged tail', () => {
-    expect(framePackets(Buffer.concat([a, b, a.subarray(0, 7)]))).toEqual({
-      packets: Uint32Array.of(0, 9),
-      padding: 0,
-      end: 16,
-      damaged: false,
-    });
-    expect(framePackets(Buffer.concat([a, Buffer.from('junk')]))).toEqual({
-      packets: Uint32Array.of(0),
-      padding: 0,
-      end: 9,
-      damaged: true,
-    });
-  });
-
-  test('does not read zero padding as packets, even before a packet that begins with a zero', () => {
-    const bare = Buffer.from([0, 7, 0xc0, 0, 0, 0, 9]);
-    expect(framePackets(Buffer.concat([a, Buffer.alloc(20), bare, b, Buffer.alloc(3)]))).toEqual({
-      packets: Uint32Array.of(0, 29, 36),
-      padding: 23,
-      end: 46,
-      damaged: false,
-    });
-  });
+describe('a set of packets', () => {
+  const a = packet(5, [1, 2, 3]);
 
   test('tells duplicates by their bytes, whatever their hashes and counts', () => {
     const set = new PacketSet(Buffer.concat([a, packet(5, [1, 2, 4]), a]), 3);

@@ -3,12 +3,13 @@ import {
   ContainerMatcher,
   IDLE_APID,
   packetHash,
+  isSegment,
   keysOf,
   packetLength,
   PacketSet,
   packetStarts,
 } from '@alidade/formats';
-import type { PacketChunk, PacketDefinition } from '@alidade/formats';
+import type { Container, PacketChunk, PacketDefinition, Unreadable } from '@alidade/formats';
 import { NOW, packets } from '@alidade/store';
 import { CHUNK_DIRECTORY, visiblePackets } from './packet-chunks.ts';
 
@@ -29,9 +30,11 @@ export interface Tally {
   idle: number;
   unknownApid: number;
   tooShort: number;
+  badChecksum: number;
+  segments: number;
   /** All of the above together. */
   framed: number;
-  readonly unknownApids: Set<number>;
+  readonly apids: Readonly<Record<Unreadable, Set<number>>>;
 }
 
 export const emptyTally = (): Tally => ({
@@ -40,9 +43,19 @@ export const emptyTally = (): Tally => ({
   idle: 0,
   unknownApid: 0,
   tooShort: 0,
+  badChecksum: 0,
+  segments: 0,
   framed: 0,
-  unknownApids: new Set(),
+  apids: { unknown: new Set(), short: new Set(), segment: new Set(), corrupt: new Set() },
 });
+
+export const apidList = (apids: Iterable<number>): string =>
+  [...apids]
+    .sort((a, b) => a - b)
+    .slice(0, 50)
+    .join(', ');
+
+const COUNTED_AS = { unknown: 'unknownApid', short: 'tooShort', segment: 'segments', corrupt: 'badChecksum' } as const;
 
 /** What the archive knows of a packet. One that only withdrawn uploads brought counts as new, but is not stored again. */
 const [UNSEEN, WITHDRAWN, VISIBLE] = [0, 1, 2];
@@ -56,15 +69,18 @@ interface Stream {
   readonly hashes: Uint32Array;
 }
 
+/** Without `places`, which ascend, the packets arrived after all that the tally has. */
 export async function storeBatch(
   destination: Destination,
   bytes: Uint8Array,
   starts: Uint32Array,
   tally: Tally,
+  places?: readonly number[],
 ): Promise<void> {
   const { writer, definitions, onChunk } = destination;
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  const lists = byApid(bytes, starts, tally.framed);
+  const lists = byApid(bytes, starts, places ? 0 : tally.framed);
+  if (places) for (const { arrivals } of lists.values()) arrivals.set(arrivals.map((i) => places[i]));
   tally.framed += starts.length;
   tally.idle += lists.get(IDLE_APID)?.starts.length ?? 0;
   lists.delete(IDLE_APID);
@@ -182,19 +198,18 @@ function count(definitions: readonly PacketDefinition[], { bytes, view, starts }
   for (let i = 0; i < starts.length; i++) {
     const start = starts[i];
     const length = packetLength(bytes, start);
-    let isKnown = false;
-    let isWhole = false;
-    for (let k = 0; k < matchers.length && !isWhole; k++) {
-      const container = matchers[k].match(view, start, length);
-      isKnown ||= container !== undefined;
-      isWhole = container !== undefined && container.bytes <= length;
-      if (isWhole && i === 0 && matchers[k].allMatchAsLast(view, starts)) return void (tally.packets += starts.length);
+    let verdict: Container | Unreadable = 'unknown';
+    for (let k = 0; k < matchers.length && typeof verdict === 'string'; k++) {
+      const own = matchers[k].verify(bytes, view, start, length);
+      const isRead = typeof own === 'object';
+      if (isRead && i === 0 && matchers[k].allMatchAsLast(view, starts)) return void (tally.packets += starts.length);
+      if (isRead || verdict === 'unknown') verdict = own;
     }
-    if (isWhole) tally.packets++;
-    else if (isKnown) tally.tooShort++;
+    if (typeof verdict === 'object') tally.packets++;
     else {
-      tally.unknownApid++;
-      tally.unknownApids.add(apidOf(bytes, start));
+      if (matchers.length === 0 && isSegment(bytes, start)) verdict = 'segment';
+      tally[COUNTED_AS[verdict]]++;
+      tally.apids[verdict].add(apidOf(bytes, start));
     }
   }
 }

@@ -1,3 +1,4 @@
+import { NOW } from './database.ts';
 import type { Queryable, Transaction } from './database.ts';
 
 export interface KeyRange {
@@ -132,6 +133,34 @@ export async function addIndex(db: Queryable, decoding: string, entry: IndexEntr
   await db.query(
     'INSERT INTO packet_index (chunk_id, decoding, correlation, containers, first_ns, last_ns, has_untimed, onboard) VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT DO NOTHING',
     [chunkId, decoding, correlation, containers, start, stop, hasUntimed, onboard],
+  );
+}
+
+export interface LooseSegments {
+  readonly apid: number;
+  readonly packets: number;
+  readonly data: Buffer;
+}
+
+export async function addLooseSegments(
+  tx: Queryable,
+  uploadId: string,
+  { apid, packets, data }: LooseSegments,
+): Promise<void> {
+  await tx.query('INSERT INTO loose_segments (upload_id, apid, packets, data) VALUES ($1, $2, $3, $4)', [
+    uploadId,
+    apid,
+    packets,
+    data,
+  ]);
+}
+
+/** Those of the spacecraft's last eight uploads of packets that are not withdrawn. Older counts may have come round again. */
+export function looseSegments(db: Queryable, spacecraft: string, apid: number): Promise<LooseSegments[]> {
+  return db.query(
+    `SELECT apid, packets, data FROM loose_segments WHERE apid = $2 AND upload_id IN
+       (SELECT id FROM uploads WHERE spacecraft = $1 AND kind = 'telemetry' AND upload_is_visible(id, $3) ORDER BY position DESC LIMIT 8)`,
+    [spacecraft, apid, NOW],
   );
 }
 

@@ -23,8 +23,10 @@ export function checkSensors({ telemetry, gnss, sensors = [] }: Spacecraft): voi
 
 function checkClock(clock: Clock | undefined, field: string): void {
   if (!clock) return;
-  const { scale, epoch: text, partition } = clock;
-  if ((scale === 'onboard') !== (text === undefined))
+  const { scale, epoch: text, date, partition } = clock;
+  if (date && (scale === 'onboard' || text !== undefined))
+    throw errorInField(`${field}.date`, 'it stands in place of an epoch, and the scale onboard has neither');
+  if (!date && (scale === 'onboard') !== (text === undefined))
     throw errorInField(`${field}.epoch`, 'every scale needs one but onboard, which takes none');
   if (scale !== 'onboard' && partition !== undefined)
     throw errorInField(`${field}.partition`, 'only the scale onboard has partitions');

@@ -1,13 +1,14 @@
 import { ALL_TIME, compareInstants, hull, overlaps, spanOf } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { AlidadeError, quote } from '@alidade/errors';
+import { isNamed, packetParameters } from '@alidade/formats';
 import { timedEntries } from '@alidade/inputs';
 import type { ChunkEntry, TelemetryArchive } from '@alidade/inputs';
 import { lastAtOrBefore } from '@alidade/math';
 import { csv, gridPages, PAGE_ROWS, resolveRows } from '@alidade/platform';
 import type { Download, RowRequest, Snapshot } from '@alidade/platform';
 import { decodeParameter, parameterRows } from './parameter-tasks.ts';
-import type { Series } from './parameter-tasks.ts';
+import type { Series, Wanted } from './parameter-tasks.ts';
 
 /** Chunks whose times interleave, so that they must be ordered together. Clusters follow each other in time. */
 interface Cluster extends Span {
@@ -32,7 +33,7 @@ class ParameterReader {
   constructor(
     private readonly snapshot: Snapshot,
     private readonly archive: TelemetryArchive,
-    private readonly name: string,
+    private readonly wanted: Wanted,
     private readonly entries: readonly ChunkEntry[],
   ) {
     this.clusters = clustersOf(entries);
@@ -111,11 +112,11 @@ class ParameterReader {
   }
 
   private async decode(entries: readonly ChunkEntry[], timed: boolean): Promise<Series> {
-    const { archive, name } = this;
+    const { archive, wanted } = this;
     return this.snapshot.compute(decodeParameter, {
       chunks: await archive.load(entries),
       decodings: archive.decodings,
-      name,
+      ...wanted,
       timed,
     });
   }
@@ -126,10 +127,13 @@ export async function parameterDownload(
   snapshot: Snapshot,
   archive: TelemetryArchive,
   name: string,
-  query: { start?: string; stop?: string; step?: number },
+  query: { start?: string; stop?: string; step?: number; raw?: boolean },
 ): Promise<Download> {
   const entries = await archive.entries(archive.containersOf(name));
-  const reader = new ParameterReader(snapshot, archive, name, entries);
+  const isTime = ({ value }: (typeof archive.decodings)[number]): boolean =>
+    packetParameters(value.definition).some((each) => each.time?.origin && isNamed(each, name));
+  const withUtc = !query.raw && archive.decodings.some(isTime);
+  const reader = new ParameterReader(snapshot, archive, { name, raw: query.raw, withUtc }, entries);
   let request: RowRequest | undefined;
   if ((query.start ?? query.stop ?? query.step) !== undefined) {
     const span = await reader.span();
@@ -146,7 +150,7 @@ export async function parameterDownload(
   }
 
   async function* parts(): AsyncGenerator<string> {
-    yield request?.step ? 'utc,value,tai_ns,sample_utc\n' : 'utc,value,tai_ns\n';
+    yield `utc,value${withUtc ? ',value_utc' : ''},tai_ns${request?.step ? ',sample_utc' : ''}\n`;
     yield* request?.step ? reader.gridRows(request, request.step) : reader.timedRows(request ?? ALL_TIME);
     if (!request) yield* reader.untimedRows();
   }

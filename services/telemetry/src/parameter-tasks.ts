@@ -10,6 +10,13 @@ export interface Series {
   readonly cells: readonly string[];
 }
 
+export interface Wanted {
+  readonly name: string;
+  readonly raw?: boolean;
+  /** The parameter is a time, and a second cell gives it as UTC. */
+  readonly withUtc?: boolean;
+}
+
 function cell(value: number | bigint | string): string {
   if (typeof value === 'string') return csvText(value);
   return typeof value === 'bigint' || Number.isFinite(value) ? value.toString() : '';
@@ -18,13 +25,17 @@ function cell(value: number | bigint | string): string {
 /** The values in packets that have a time, or else in those that have none. */
 export const decodeParameter = defineTask(
   'telemetry.decode-parameter',
-  (input: { chunks: PacketChunk[]; decodings: Timeline<Decoding>; name: string; timed: boolean }, { sky }): Series => {
+  (input: Wanted & { chunks: PacketChunk[]; decodings: Timeline<Decoding>; timed: boolean }, { sky }): Series => {
     const table = PacketTable.of(input.chunks, input.decodings, sky).having(
       [input.name],
       (time) => (time !== NO_TIME) === input.timed,
     );
     const { times } = table;
-    const cells = table.values(input.name).map(cell);
+    const instants = input.withUtc ? table.instants(input.name, sky) : undefined;
+    const utc = (time: bigint): string => (time === NO_TIME ? '' : formatUtc(time, sky.leapSeconds));
+    const cells = table
+      .values(input.name, input.raw)
+      .map((value, i) => (instants ? `${cell(value)},${utc(instants[i])}` : cell(value)));
     // A decoded sample may have been sent again, with other columns beside it.
     const seen = new Set<string>();
     const isNew = cells.map((value, i) => {

@@ -1,33 +1,18 @@
 import { routes } from '@alidade/api';
-import { concreteContainers, packetParameters } from '@alidade/formats';
-import { parseDefinition, TelemetryArchive } from '@alidade/inputs';
-import { getVersion, putVersion, readFileBody, shortList, storedFile } from '@alidade/platform';
+import { TelemetryArchive } from '@alidade/inputs';
+import { getVersion, storedFile } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
 import { configurations } from '@alidade/store';
 import { describeClockCorrelation, uploadClockCorrelation } from './clock-correlation.ts';
 import { geomagneticField } from './geomagnetic-field.ts';
+import { putPacketDefinition } from './packet-definition.ts';
 import { uploadTelemetry } from './packet-upload.ts';
 import { parameterDownload } from './parameter-download.ts';
 import { knownParameters } from './parameter-list.ts';
 import { uploadSamples } from './sample-upload.ts';
 
 export function telemetryRoutes(router: Router, { db }: Platform): void {
-  router.on(routes.putPacketDefinition, async (call) => {
-    const name = call.params.sc;
-    await getVersion(db, 'spacecraft', name);
-    const { content } = await readFileBody(call.stream);
-    const snapshot = await call.snapshot();
-    const { definition, warnings } = await snapshot.compute(parseDefinition, content);
-    const document = {
-      containers: concreteContainers(definition).length,
-      parameters: packetParameters(definition).length,
-      warnings: shortList(warnings),
-    };
-    return {
-      ...(await putVersion(db, snapshot, call, { kind: 'packet-definition', name, document, file: content })),
-      ...document,
-    };
-  });
+  router.on(routes.putPacketDefinition, (call) => putPacketDefinition(db, call));
 
   router.on(routes.getPacketDefinition, async ({ params, query, reply }) =>
     storedFile(

@@ -38,7 +38,31 @@ export const telemetryRoutes = {
     ...VERSIONED_PUT,
     url: '/v1/spacecraft/:sc/packet-definition',
     summary: 'Store a version of the packet definition',
-    file: 'XTCE',
+    query: Strict({
+      ...VERSIONED_PUT.query.properties,
+      apid: optional(
+        Text('For packets to which the file gives no APID: `394` for its only one, or `NAME:394,OTHER:0x189`', 8000),
+      ),
+      checksum: optional(
+        Text(
+          'What every packet ends in, such as `crc16-ccitt` or `sum16`, or `none`. It replaces what the file says',
+          32,
+        ),
+      ),
+      checksumApids: optional(Text('The APIDs that have this checksum, parted by commas. By default all', 8000)),
+      segments: optional(
+        Choice(['join', 'separate'], {
+          description: '`separate` decodes each segment as a packet. By default they are joined',
+        }),
+      ),
+      secondaryHeaderBytes: optional(
+        Type.Integer({ minimum: 0, maximum: 1024, description: 'Of segments that repeat the secondary header' }),
+      ),
+      timeScale: optional(
+        Choice(['TAI', 'UTC', 'GPS', 'TT'], { description: 'Of the epochs that XTCE gives as dates' }),
+      ),
+    }),
+    file: 'XTCE, or field lists in CSV',
     response: Strict({ ...VERSION, containers: Type.Integer(), parameters: Type.Integer(), warnings: Warnings }),
   },
   getPacketDefinition: {
@@ -66,6 +90,11 @@ export const telemetryRoutes = {
       tooShort: Type.Integer({
         description: 'New packets that are shorter than their definition. They are stored too',
       }),
+      badChecksum: Type.Integer({ description: 'New packets that fail their checksum. They are stored too' }),
+      segments: Type.Integer({ description: 'New segments. A group that is joined counts once more, as a packet' }),
+      joined: Type.Integer({ description: 'Groups of segments that were joined, new or not' }),
+      looseSegments: Type.Integer({ description: 'Segments that are in no whole group' }),
+      garbageBytes: Type.Integer({ description: 'Before or between packets, and skipped' }),
       truncatedBytes: Type.Integer({ description: 'At the end, and not part of a whole packet' }),
       paddingBytes: Type.Integer({ description: 'Zeros between packets' }),
       ...TAKEN_ANSWER,
@@ -148,8 +177,15 @@ export const telemetryRoutes = {
     summary: "Get a parameter's calibrated values, in order of time",
     description:
       'With `step`, each row holds the latest value at its time, and `sample_utc` says when that value was taken.',
-    params: Strict({ sc: Name, '*': Text("The parameter's name, or its qualified path", 1000) }),
-    query: Strict({ ...ROWS, format: optional(Choice(['csv'])) }),
+    params: Strict({
+      sc: Name,
+      '*': Text("The parameter's name, or its qualified path; `A[2].B` for a member of an element", 1000),
+    }),
+    query: Strict({
+      ...ROWS,
+      format: optional(Choice(['csv'])),
+      raw: optional(Type.Boolean({ description: 'Without calibration or labels' })),
+    }),
     downloads: ['text/csv'],
   },
   ...geomagneticRoutes,

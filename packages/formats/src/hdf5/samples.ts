@@ -18,7 +18,7 @@ import type { SampleTable } from '../tables/sample-table.ts';
 import { errorInDataset, withHdf5 } from './datasets.ts';
 import type { Hdf5Dataset } from './datasets.ts';
 
-type Unit = keyof typeof COUNTS_PER_SECOND;
+type Unit = Exclude<keyof typeof COUNTS_PER_SECOND, 'h' | 'min'>;
 
 export type DatasetTime = { readonly dataset: string; readonly fillValue?: number } & (
   | { readonly scale: TimeScale; readonly countsFrom?: { readonly epoch: string; readonly unit: Unit } }

@@ -9,7 +9,7 @@ import { readClock } from './clock.ts';
 import type { Clock } from './clock.ts';
 import { correlate, UNSTATED } from './correlation.ts';
 import type { ClockCorrelation } from './correlation.ts';
-import { packetLength, packetStarts } from './framing.ts';
+import { packetLength, packetStarts } from './header.ts';
 import { columnSpan, isAscending, NO_TIME } from './instants.ts';
 import { placeReadings } from './placement.ts';
 import type { Uncorrelated } from './placement.ts';
@@ -107,14 +107,13 @@ export function sampleTimes(packets: Packets, log: ClockLog): BigInt64Array {
   return isOnboardSample(chunk.bytes, 0) ? correlated(packets, tags, samplePartitions(chunk.view, starts), log) : tags;
 }
 
-/** Leaves out the packets that the definition does not know, or that are too short. */
+/** Leaves out the packets that the definition cannot read. */
 function byContainer(chunk: OpenChunk, starts: Uint32Array, definition: PacketDefinition): Packets[] {
   const { bytes, view } = chunk;
   const matcher = ContainerMatcher.of(definition);
   const containerAt = (start: number): Container | undefined => {
-    const length = packetLength(bytes, start);
-    const container = matcher.match(view, start, length);
-    return container && container.bytes <= length ? container : undefined;
+    const verdict = matcher.verify(bytes, view, start, packetLength(bytes, start));
+    return typeof verdict === 'object' ? verdict : undefined;
   };
   if (starts.length === 0) return [];
   const first = containerAt(starts[0]);
@@ -161,7 +160,7 @@ function without(starts: Uint32Array, groups: readonly Packets[]): Uint32Array {
 
 /**
  * A packet is read by the era in which that era's own clock puts it. If there is none, it is read without a time, by
- * the newest definition that knows it. Packets that no definition knows, or that are too short, are left out.
+ * the newest definition that knows it. Packets that no definition can read are left out.
  */
 export function groupPackets(
   stored: PacketChunk,

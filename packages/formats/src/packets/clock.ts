@@ -15,7 +15,7 @@ import { DAY } from '@alidade/math';
 import { BLOCK_PACKETS, blocksOf, planOf } from '../xtce/columns.ts';
 import type { Block } from '../xtce/columns.ts';
 import { isWideInteger, readInteger } from '../xtce/decoder.ts';
-import { findField } from '../xtce/definition.ts';
+import { findField, uncalibrated } from '../xtce/definition.ts';
 import type { Container, Field } from '../xtce/definition.ts';
 import { LONGEST_READING_S } from './correlation.ts';
 import { halvesOf, NO_TIME, setInstant } from './instants.ts';
@@ -29,17 +29,19 @@ export interface Clock {
   readonly scale: 'TAI' | 'UTC' | 'GPS' | 'TT' | 'onboard';
   /** ISO 8601, in that scale. */
   readonly epoch?: string;
+  /** In place of an epoch: the parameters that give the date, from whose midnight the fields count. */
+  readonly date?: { readonly year: string; readonly month?: string; readonly day: string };
   /** The parameter that counts an on-board clock's resets. */
   readonly partition?: string;
   /** Each field has either a unit or a number of counts to the second. */
   readonly fields: readonly {
     readonly parameter: string;
-    readonly unit?: 'day' | 's' | 'ms' | 'us' | 'ns';
+    readonly unit?: 'day' | 'h' | 'min' | 's' | 'ms' | 'us' | 'ns';
     readonly countsPerSecond?: number;
   }[];
 }
 
-export const COUNTS_PER_SECOND = { day: 1 / DAY, s: 1, ms: 1e3, us: 1e6, ns: 1e9 };
+export const COUNTS_PER_SECOND = { day: 1 / DAY, h: 1 / 3600, min: 1 / 60, s: 1, ms: 1e3, us: 1e6, ns: 1e9 };
 /** Times outside 1972 to 2200 are taken for garbage, such as a clock that has not been set. */
 const [FIRST_S, LAST_S] = [DAY * dayOfDate(1972, 1, 2), DAY * dayOfDate(2200, 1, 1)];
 
@@ -63,7 +65,7 @@ function addTerm({ field, isDay, perSecond }: Term, block: Block, bytes: Uint8Ar
     return;
   }
   block.decode(planOf(field), counts, 0);
-  const isWhole = field.parameter.encoding.kind !== 'float' && !field.parameter.calibrator;
+  const isWhole = !['float', 'text'].includes(field.parameter.encoding.kind) && !field.parameter.calibrator;
   if (isDay) addCounts(days, block.length, 1, DAY_NANOS, isWhole);
   else addCounts(seconds, block.length, perSecond, 1e9 / perSecond, isWhole);
 }
@@ -86,6 +88,22 @@ function addCounts(
       wholes[i] += whole;
       rests[i] += (values[i] - whole * perWhole) * nanosPerCount;
     }
+  }
+}
+
+/** Without a month, the day is that of the year. NaN for a date that does not exist. */
+function setDates([year, day, month]: readonly (Field | undefined)[], block: Block): void {
+  for (const [field, out] of [
+    [year, seconds],
+    [day, days],
+    [month, nanos],
+  ] as const)
+    if (field) block.decode(planOf(field), out, 0);
+  for (let i = 0; i < block.length; i++) {
+    const [y, m, d] = [seconds[i], month ? nanos[i] : 1, days[i]];
+    const date = dayOfDate(y, m, d);
+    const exists = y > 1900 && m >= 1 && m <= 12 && d >= 1 && date < dayOfDate(y, month ? m + 1 : 13, 1);
+    days[i] = exists ? date : NaN;
   }
 }
 
@@ -117,13 +135,14 @@ class Conversion {
   private stretch: Stretch = { firstS: 0, endS: 0, offsetS: 0, offsetNanos: 0 };
 
   constructor(
-    { scale, epoch: text, fields }: Clock,
+    { scale, epoch: text, date, fields }: Clock,
     private readonly sky: Sky,
   ) {
-    const epoch = scale === 'onboard' ? 0n : calendarToCount(parseCalendar(required(text, 'epoch', 'a clock'), false));
+    const epoch =
+      scale === 'onboard' || date ? 0n : calendarToCount(parseCalendar(required(text, 'epoch', 'a clock'), false));
     [this.epochS, this.epochNanos] = [Number(epoch / NS_PER_SECOND), Number(epoch % NS_PER_SECOND)];
     this.isUtc = scale === 'UTC';
-    const countsDays = this.isUtc && fields.some(({ unit }) => unit === 'day') && epoch % NS_PER_DAY === 0n;
+    const countsDays = this.isUtc && (date ?? fields.some(({ unit }) => unit === 'day')) && epoch % NS_PER_DAY === 0n;
     this.leapSecond = countsDays ? DAY : NaN;
     if (scale === 'onboard') this.stretch = { ...this.stretch, firstS: -LONGEST_READING_S, endS: LONGEST_READING_S };
     else if (scale !== 'UTC')
@@ -185,13 +204,20 @@ export function readClock(
   const terms = clock.fields.flatMap(({ parameter, unit, countsPerSecond }): Term[] => {
     const field = findField(container, parameter);
     const perSecond = countsPerSecond ?? COUNTS_PER_SECOND[unit ?? 's'];
+    const ownRate = perSecond === 1 ? field?.parameter.time?.countsPerSecond : undefined;
+    if (field && ownRate) return [{ field: uncalibrated(field), isDay: false, perSecond: ownRate }];
     return field ? [{ field, isDay: unit === 'day', perSecond }] : [];
   });
-  if (terms.length < clock.fields.length) return undefined;
+  const { date } = clock;
+  const dateFields = [date?.year, date?.day, date?.month].flatMap((name) =>
+    name === undefined ? [] : [findField(container, name)],
+  );
+  if (terms.length < clock.fields.length || dateFields.includes(undefined)) return undefined;
   const times = new BigInt64Array(starts.length);
   const [conversion, halves] = [new Conversion(clock, sky), halvesOf(times)];
   for (const block of blocksOf(bytes, starts)) {
-    for (const sums of [days, seconds, nanos]) sums.fill(0);
+    if (date) setDates(dateFields, block);
+    for (const sums of date ? [seconds, nanos] : [days, seconds, nanos]) sums.fill(0, 0, block.length);
     for (const term of terms) addTerm(term, block, bytes, starts);
     conversion.write(times, halves, block.from, block.length);
   }

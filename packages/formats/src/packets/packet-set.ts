@@ -1,4 +1,4 @@
-import { HEADER_BYTES } from './framing.ts';
+import { HEADER_BYTES } from './header.ts';
 
 function mix(hash: number, word: number): number {
   const product = Math.imul(hash ^ word, 0x9e3779b1);

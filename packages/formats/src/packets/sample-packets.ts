@@ -5,7 +5,7 @@
 // Version 6 has a reading of the on-board clock in place of the time, and in the header's third and fourth bytes its
 // partition plus one, or zero. These bytes are stored: another form needs another version.
 import type { Container, Encoding, Field } from '../xtce/definition.ts';
-import { HEADER_BYTES } from './framing.ts';
+import { HEADER_BYTES } from './header.ts';
 
 export interface SampleParameter {
   readonly name: string;

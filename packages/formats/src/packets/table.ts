@@ -3,7 +3,7 @@ import { lastAtOrBefore } from '@alidade/math';
 import { blocksOf, planOf } from '../xtce/columns.ts';
 import type { FieldPlan, NumberColumn } from '../xtce/columns.ts';
 import { readValue } from '../xtce/decoder.ts';
-import { findField } from '../xtce/definition.ts';
+import { findField, uncalibrated } from '../xtce/definition.ts';
 import type { Container } from '../xtce/definition.ts';
 import { filterGroup, groupPackets, numbersInChunk, packetTimes } from './chunk.ts';
 import type { Decoding, PacketChunk, PacketGroup } from './chunk.ts';
@@ -96,8 +96,11 @@ export class PacketTable {
   }
 
   /** As people see them; NaN where a packet lacks the parameter. */
-  values(parameter: string): (number | bigint | string)[] {
-    const fieldOf = perContainer((container) => findField(container, parameter));
+  values(parameter: string, raw = false): (number | bigint | string)[] {
+    const fieldOf = perContainer((container) => {
+      const field = findField(container, parameter);
+      return field && raw ? uncalibrated(field) : field;
+    });
     const values: (number | bigint | string)[] = [];
     for (const { chunk, container, starts } of this.groups) {
       const field = fieldOf(container);
@@ -109,8 +112,25 @@ export class PacketTable {
 
   /** Each packet's time by another clock than the packets' own; NO_TIME where it gives none. */
   timesBy(clock: Clock, sky: Sky): BigInt64Array {
+    return this.timesFrom(() => clock, sky);
+  }
+
+  /** What a parameter of a time type stands for; NO_TIME where it has no known origin. */
+  instants(parameter: string, sky: Sky): BigInt64Array {
+    return this.timesFrom((container) => {
+      const origin = findField(container, parameter)?.parameter.time?.origin;
+      return (
+        origin && { ...origin, fields: [parameter, ...origin.plus].map((each) => ({ parameter: each, unit: 's' })) }
+      );
+    }, sky);
+  }
+
+  private timesFrom(clockOf: (container: Container) => Clock | undefined, sky: Sky): BigInt64Array {
     const times = new BigInt64Array(this.length).fill(NO_TIME);
-    this.groups.forEach((group, k) => times.set(packetTimes(group, clock, sky) ?? [], this.offsets[k]));
+    this.groups.forEach((group, k) => {
+      const clock = clockOf(group.container);
+      times.set((clock && packetTimes(group, clock, sky)) ?? [], this.offsets[k]);
+    });
     const order = this.order();
     return order ? reorderTimes(times, order) : times;
   }

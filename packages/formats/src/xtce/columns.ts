@@ -1,6 +1,6 @@
 // Decodes fields of many packets, a block at a time. A field is prepared as a few numbers, which steer a fixed loop.
 import { lastAtOrBefore } from '@alidade/math';
-import { MAX_PACKET_BYTES, packetLength } from '../packets/framing.ts';
+import { MAX_PACKET_BYTES, packetLength } from '../packets/header.ts';
 import { calibrate, readRaw } from './decoder.ts';
 import type { Field } from './definition.ts';
 import { wordKernel } from './word-kernel.ts';
@@ -108,7 +108,8 @@ export class Block {
         doubles[i] = stagedView.getFloat64(place + stagedStarts[i], encoding.littleEndian);
     } else for (let i = 0; i < length; i++) doubles[i] = readRaw(field, staged, base + stagedStarts[i]);
     out.set(length < BLOCK_PACKETS ? raw.subarray(0, length) : raw, at);
-    if (calibrator) for (let i = at; i < at + length; i++) out[i] = calibrate(calibrator, out[i]);
+    if (calibrator)
+      for (let i = 0; i < length; i++) out[at + i] = calibrate(calibrator, out[at + i], staged, base + stagedStarts[i]);
   }
 }
 

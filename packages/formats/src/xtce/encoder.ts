@@ -1,6 +1,7 @@
 // The decoder's inverse, for the simulator.
 import { AlidadeError, quote } from '@alidade/errors';
 import { calibrate } from './decoder.ts';
+import { UNPLACED } from './definition.ts';
 import type { Calibrator, Field } from './definition.ts';
 
 const scratch = new DataView(new ArrayBuffer(8));
@@ -19,14 +20,15 @@ function writeBits(packet: Uint8Array, bitOffset: number, bits: number, value: n
 }
 
 /** The raw value between two ends, by bisection. NaN if the calibrator does not pass the value between them. */
-function uncalibrate(calibrator: Calibrator, value: number, least: number, most: number): number {
+function uncalibrate(calibrator: Calibrator, value: number, least: number, most: number, packet: Uint8Array): number {
+  const excess = (raw: number): number => calibrate(calibrator, raw, packet, 0) - value;
   const isBounded = calibrator.kind === 'spline' && !calibrator.extrapolate;
   let low = isBounded ? Math.max(least, calibrator.raw[0]) : least;
   let high = isBounded ? Math.min(most, calibrator.raw[calibrator.raw.length - 1]) : most;
-  const [below, above] = [calibrate(calibrator, low) - value, calibrate(calibrator, high) - value];
+  const [below, above] = [excess(low), excess(high)];
   if (!(below * above <= 0)) return NaN;
   for (let middle = (low + high) / 2; middle > low && middle < high; middle = (low + high) / 2) {
-    if ((calibrate(calibrator, middle) - value) * below > 0) low = middle;
+    if (excess(middle) * below > 0) low = middle;
     else high = middle;
   }
   return low;
@@ -55,6 +57,8 @@ export class FieldWriter {
     const { kind, bits, littleEndian } = encoding;
     if (kind === 'text' || kind === 'binary')
       throw new AlidadeError('unsupported', `${quote(name)} is a ${kind} field, and cannot be given a number`);
+    if (field.bitOffset === UNPLACED)
+      throw new AlidadeError('unsupported', `${quote(name)} has no fixed place in its packet, and cannot be written`);
     const half = 2 ** (bits - 1);
     this.most = kind === 'float' ? LARGEST_FLOAT : kind === 'unsigned' ? 2 * half - 1 : half - 1;
     this.least = kind === 'unsigned' ? 0 : kind === 'twos-complement' ? -half : -this.most;
@@ -69,7 +73,9 @@ export class FieldWriter {
   /** Writes the nearest value that the field has, and says whether it is within its range. If not, nothing is written. */
   write(value: number): boolean {
     const { curve } = this;
-    return this.writeRaw(curve ? uncalibrate(curve, value, this.least, this.most) : (value - this.zero) * this.perUnit);
+    return this.writeRaw(
+      curve ? uncalibrate(curve, value, this.least, this.most, this.packet) : (value - this.zero) * this.perUnit,
+    );
   }
 
   writeRaw(value: number): boolean {

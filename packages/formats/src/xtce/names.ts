@@ -1,6 +1,9 @@
-import { errorAtLine, quote } from '@alidade/errors';
+import { AlidadeError, errorAtLine, quote } from '@alidade/errors';
+import { parseNumber } from '../text.ts';
 import { attribute, child, children } from '../xml.ts';
 import type { XmlElement } from '../xml.ts';
+
+export const MAX_NESTING = 64;
 
 /** A named element, and the path of the space system that holds it. */
 export interface Item {
@@ -20,9 +23,15 @@ export class Names {
     this.collect(root, '');
   }
 
-  /** A reference that is not absolute is tried from the referrer's system, then from each system above it. */
   resolve(referrer: XmlElement, attributeName: string, system: string): Item {
     const reference = attribute(referrer, attributeName);
+    const item = this.find(reference, system);
+    if (item) return item;
+    throw errorAtLine(referrer.line, `${attributeName} ${quote(reference)} is not in the ${this.set}`);
+  }
+
+  /** A reference that is not absolute is tried from the referrer's system, then from each system above it. */
+  find(reference: string, system: string): Item | undefined {
     const scopes = reference.startsWith('/')
       ? ['']
       : system.split('/').map((_, i, parts) => parts.slice(0, parts.length - i).join('/'));
@@ -35,7 +44,7 @@ export class Names {
       const item = this.items.get(`/${parts.join('/')}`);
       if (item) return item;
     }
-    throw errorAtLine(referrer.line, `${attributeName} ${quote(reference)} is not in the ${this.set}`);
+    return undefined;
   }
 
   private collect(spaceSystem: XmlElement, parent: string): void {
@@ -53,8 +62,16 @@ export class Names {
 }
 
 /** Thrown for valid XTCE that we cannot decode. It costs the containers that need it, and no others. */
-export function unsupported({ line }: XmlElement, feature: string): Error {
+export function unsupported({ line }: { readonly line: number }, feature: string): Error {
   return errorAtLine(line, `${feature} is not supported`, 'unsupported');
+}
+
+export const isUnsupported = (error: unknown): error is AlidadeError =>
+  error instanceof AlidadeError && error.code === 'unsupported';
+
+export function numberAttribute(element: XmlElement, name: string, byDefault?: number): number {
+  if (element.attributes[name] === undefined && byDefault !== undefined) return byDefault;
+  return parseNumber(attribute(element, name), element.line, name);
 }
 
 export function flag(element: XmlElement, name: string, byDefault: boolean): boolean {

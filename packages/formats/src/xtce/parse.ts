@@ -1,71 +1,97 @@
-// The telemetry half of XTCE 1.1 and 1.2 (OMG formal/18-10-04), for containers whose fields stand at fixed places.
-import { AlidadeError, errorAtLine, quote } from '@alidade/errors';
-import { decodeText, parseNumber } from '../text.ts';
-import { attribute, child, looksLikeXml, parseXml } from '../xml.ts';
+// The telemetry half of XTCE 1.1 and 1.2 (OMG formal/18-10-04).
+import { errorAtLine, errorInField, quote } from '@alidade/errors';
+import { child, parseXml } from '../xml.ts';
 import type { XmlElement } from '../xml.ts';
-import { readCondition } from './conditions.ts';
-import { concreteContainers } from './definition.ts';
-import type { Condition, Container, Field, PacketDefinition, ParameterDefinition } from './definition.ts';
-import { flag, Names, unsupported } from './names.ts';
+import { readAmount, readCondition } from './conditions.ts';
+import { APID_FIELD, beginsWithHeader, equals, HEADER_ENTRIES, layOut } from './container.ts';
+import type { Reading } from './container.ts';
+import { ALWAYS, concreteContainers } from './definition.ts';
+import type { Condition, Container, Entry } from './definition.ts';
+import { Layout } from './layout.ts';
+import { flag, isUnsupported, MAX_NESTING, Names, unsupported } from './names.ts';
 import type { Item } from './names.ts';
-import { readParameterType } from './types.ts';
-
-/** The longest space packet. */
-const MAX_BITS = 8 * 65542;
-const MAX_NESTING = 64;
-/** Containers that include each other can multiply a small file; this bounds the work. */
-const MAX_ENTRIES = 5_000_000;
-const ALWAYS: Condition = { kind: 'all', of: [] };
-
-interface Layout {
-  readonly fields: Field[];
-  /** Where the next entry goes. */
-  position: number;
-}
+import type { DefinitionOptions } from './options.ts';
+import { ParameterReader } from './types.ts';
 
 /** A container that needs a feature that we lack is left out with a warning, together with those derived from it. */
-export function readXtce(bytes: Uint8Array): { definition: PacketDefinition; warnings: string[] } {
-  const text = decodeText(bytes);
-  if (!looksLikeXml(text)) throw errorAtLine(1, 'expected an XTCE file, which is XML');
+export function readXtce(text: string, options: DefinitionOptions): { roots: Container[]; warnings: string[] } {
   const root = parseXml(text);
   if (root.name !== 'SpaceSystem')
     throw errorAtLine(root.line, `expected XTCE's <SpaceSystem>, but the root element is <${root.name}>`);
-  const reader = new ContainerReader(root);
-  const definition = { roots: reader.roots() };
-  if (concreteContainers(definition).length === 0 && reader.warnings.length === 0) {
+  const reader = new ContainerReader(root, options);
+  const roots = reader.roots();
+  if (concreteContainers({ roots }).length === 0 && reader.warnings.length === 0)
     throw errorAtLine(
       root.line,
       'the file defines no telemetry packet: it has no SequenceContainer that is not abstract',
     );
-  }
-  return { definition, warnings: reader.warnings };
+  return { roots, warnings: reader.warnings };
 }
 
-class ContainerReader {
-  readonly warnings: string[] = [];
-  private readonly types: Names;
-  private readonly parameters: Names;
-  private readonly containers: Names;
-  private readonly definitions = new Map<Item, ParameterDefinition>();
-  private readonly bases = new Map<Item, Item>();
-  private entries = 0;
+const ORIGINS = new Map<string, 'previous' | 'start' | 'end'>([
+  ['previousEntry', 'previous'],
+  ['containerStart', 'start'],
+  ['containerEnd', 'end'],
+]);
 
-  constructor(root: XmlElement) {
-    [this.types, this.parameters, this.containers] = ['ParameterTypeSet', 'ParameterSet', 'ContainerSet'].map(
-      (set) => new Names(root, set),
-    );
+const isAbstract = ({ element }: Item): boolean => flag(element, 'abstract', false);
+
+/** One without a restriction takes only the packets that its siblings leave, and none that may be a skipped one's. */
+const rank = ({ condition, isSkipped }: Container): number =>
+  condition.kind === 'all' && condition.of.length === 0 ? (isSkipped ? 1 : 2) : 0;
+
+class ContainerReader implements Reading {
+  readonly warnings: string[] = [];
+  entries = 0;
+  private readonly parameters: ParameterReader;
+  private readonly containers: Names;
+  private readonly bases = new Map<Item, Item>();
+  private readonly derived = new Map<Item, Item[]>();
+  private readonly lists = new Map<Item, Entry[]>();
+
+  constructor(
+    root: XmlElement,
+    private readonly options: DefinitionOptions,
+  ) {
+    this.parameters = new ParameterReader(root, options, this.warnings);
+    this.containers = new Names(root, 'ContainerSet');
   }
 
   roots(): Container[] {
+    const candidates = this.topLevel();
+    const apids = this.givenApids(candidates);
+    const given = [...apids].flatMap(([item, list]) => {
+      const condition: Condition = { kind: 'any', of: list.map((apid) => equals(APID_FIELD, apid)) };
+      return this.read(item, this.hasHeader(item) ? [] : HEADER_ENTRIES, condition);
+    });
+    // A container without a base has no restriction. So one that stands alone would take every packet, and a family
+    // that does not begin with the primary header, such as a table in memory, would take some by chance.
+    const rest = candidates.filter((item) => !apids.has(item));
+    const families = rest.filter((item) => this.derived.has(item));
+    const headed = families.filter((item) => this.hasHeader(item));
+    const chosen = headed.length + apids.size > 0 ? headed : families.length > 0 || rest.length > 1 ? families : rest;
+    for (const { path, element } of rest.filter((item) => !chosen.includes(item))) {
+      this.warnings.push(
+        `container ${quote(path)} is skipped: line ${element.line}: it has no BaseContainer, so nothing says which packets it describes. If it is a packet, give its APID as ?apid=${element.attributes.name}:123`,
+      );
+    }
+    return [...given, ...chosen.flatMap((item) => this.read(item, [], ALWAYS))];
+  }
+
+  /** A container that others include is a part of a packet, unless packets are derived from it too. */
+  private topLevel(): Item[] {
     const all = [...this.containers.items.values()];
     const included = new Set<Item>();
     for (const item of all) {
-      const base = child(item.element, 'BaseContainer');
-      if (base) this.bases.set(item, this.containers.resolve(base, 'containerRef', item.system));
-      for (const entry of child(item.element, 'EntryList')?.children ?? []) {
+      const reference = child(item.element, 'BaseContainer');
+      if (reference) {
+        const base = this.containers.resolve(reference, 'containerRef', item.system);
+        this.bases.set(item, base);
+        if (!this.derived.get(base)?.push(item)) this.derived.set(base, [item]);
+      }
+      for (const entry of child(item.element, 'EntryList')?.children ?? [])
         if (entry.name === 'ContainerRefEntry')
           included.add(this.containers.resolve(entry, 'containerRef', item.system));
-      }
     }
     for (const item of all) {
       let depth = 0;
@@ -77,117 +103,138 @@ class ContainerReader {
           );
       }
     }
-    // A container that others include is a part of a packet, unless packets are derived from it too. Those with
-    // packets derived from them come first, as one that stands alone has no restriction and would take every packet.
-    const hasDerived = new Set(this.bases.values());
-    const roots = all.filter((item) => !this.bases.has(item) && (hasDerived.has(item) || !included.has(item)));
-    const families = roots.filter((item) => hasDerived.has(item));
-    const alone = roots.filter((item) => !hasDerived.has(item) && !flag(item.element, 'abstract', false));
-    const ambiguous = families.length > 0 || alone.length > 1;
-    for (const item of ambiguous ? alone : []) {
-      this.warnings.push(
-        `container ${quote(item.path)} is skipped: line ${item.element.line}: it has no BaseContainer, so nothing says which packets it describes`,
-      );
-    }
-    return (ambiguous ? families : [...families, ...alone]).flatMap((item) =>
-      this.read(item, { fields: [], position: 0 }),
+    return all.filter(
+      (item) => !this.bases.has(item) && (this.derived.has(item) || !(included.has(item) || isAbstract(item))),
     );
   }
 
-  private read(item: Item, inherited: Layout): Container[] {
-    const layout = { fields: [...inherited.fields], position: inherited.position };
-    let condition = ALWAYS;
+  private givenApids(candidates: readonly Item[]): Map<Item, number[]> {
+    const apids = new Map<Item, number[]>();
+    for (const { name, apid } of this.options.apids ?? []) {
+      const found = candidates.filter(({ path, element }) => [undefined, path, element.attributes.name].includes(name));
+      if (found.length !== 1) {
+        const names = candidates.slice(0, 20).map(({ path }) => path);
+        throw errorInField(
+          'apid',
+          `write NAME:${apid}, with one of the containers that have no base: ${names.join(', ')}`,
+        );
+      }
+      apids.set(found[0], [...(apids.get(found[0]) ?? []), apid]);
+    }
+    return apids;
+  }
+
+  private hasHeader(item: Item): boolean {
     try {
-      this.append(item, layout, 0, 0);
-      const criteria = child(child(item.element, 'BaseContainer'), 'RestrictionCriteria');
-      if (criteria) condition = readCondition(criteria, (reference) => this.fieldOf(reference, item, layout));
+      return beginsWithHeader(this.entriesOf(item, 0));
     } catch (error) {
-      if (!(error instanceof AlidadeError) || error.code !== 'unsupported') throw error;
-      this.warnings.push(`container ${quote(item.path)} is skipped, with any derived from it: ${error.message}`);
-      return [];
+      // Reading it will say what it lacks.
+      if (isUnsupported(error)) return true;
+      throw error;
     }
-    const derived = [...this.bases].filter(([, base]) => base === item).flatMap(([each]) => this.read(each, layout));
-    // One without a restriction takes only the packets that its siblings leave.
-    derived.sort((a, b) => Number(a.condition === ALWAYS) - Number(b.condition === ALWAYS));
-    const bits = layout.fields.reduce(
-      (end, field) => Math.max(end, field.bitOffset + field.parameter.encoding.bits),
-      0,
-    );
-    return [
-      {
-        name: item.path,
-        concrete: !flag(item.element, 'abstract', false),
-        fields: layout.fields,
-        bytes: Math.ceil(bits / 8),
-        condition,
-        derived,
-      },
-    ];
   }
 
-  /** `origin` is where the container's offsets count from. */
-  private append(item: Item, layout: Layout, origin: number, depth: number): void {
+  private read(item: Item, inherited: readonly Entry[], given?: Condition): Container[] {
+    const { path: name, element } = item;
+    let restriction: Condition | undefined;
+    try {
+      const criteria = child(child(element, 'BaseContainer'), 'RestrictionCriteria');
+      restriction = given ?? (criteria ? readCondition(criteria, this.parameters.referrer(item.system)) : ALWAYS);
+      const entries = [...inherited, ...this.entriesOf(item, 0)];
+      const own = layOut({ name, line: element.line, entries, condition: restriction }, this);
+      this.noteRepeats(item, own);
+      const derived = (this.derived.get(item) ?? []).flatMap((each) => this.read(each, entries));
+      derived.sort((a, b) => rank(a) - rank(b));
+      return [{ ...own, concrete: !isAbstract(item), derived, checksum: this.checksumOf(item) }];
+    } catch (error) {
+      if (!isUnsupported(error)) throw error;
+      this.warnings.push(`container ${quote(name)} is skipped, with any derived from it: ${error.message}`);
+      return given === ALWAYS
+        ? []
+        : [{ ...this.standIn(item, inherited, restriction), concrete: false, derived: [], isSkipped: true }];
+    }
+  }
+
+  /** Takes a skipped container's packets. If nothing tells them, it takes all that no restriction of a sibling does. */
+  private standIn(
+    { path: name, element }: Item,
+    entries: readonly Entry[],
+    condition?: Condition,
+  ): ReturnType<typeof layOut> {
+    try {
+      return layOut({ name, line: element.line, entries, condition }, { warnings: [], entries: 0 });
+    } catch (error) {
+      if (!isUnsupported(error)) throw error;
+      return { name, fields: [], bytes: 0, condition: ALWAYS };
+    }
+  }
+
+  private checksumOf(item: Item | undefined): Container['checksum'] {
+    return (
+      item &&
+      (this.parameters.checksumIn(child(item.element, 'BinaryEncoding'))?.algorithm ??
+        this.checksumOf(this.bases.get(item)))
+    );
+  }
+
+  private noteRepeats(item: Item, { fields }: Pick<Container, 'fields'>): void {
+    const seen = new Set<string>();
+    for (const {
+      parameter: { name, path },
+      index,
+    } of isAbstract(item) ? [] : fields) {
+      if (seen.has(path) && !index && !/spare|fill|pad|reserved/i.test(name))
+        this.warnings.push(
+          `${quote(name)} stands more than once in ${quote(item.path)}: its name gives the first value, and ${quote(`${name}[1]`)} the second`,
+        );
+      seen.add(path);
+    }
+  }
+
+  /** Its own, without those that it inherits. */
+  private entriesOf(item: Item, depth: number): Entry[] {
     if (depth > MAX_NESTING)
       throw errorAtLine(
         item.element.line,
         `${quote(item.path)} includes itself, or is included more than ${MAX_NESTING} deep`,
       );
-    for (const entry of child(item.element, 'EntryList')?.children ?? []) {
-      if (++this.entries > MAX_ENTRIES)
-        throw errorAtLine(entry.line, `the containers expand to more than ${MAX_ENTRIES} entries`);
-      const feature = ['RepeatEntry', 'IncludeCondition'].find((name) => child(entry, name));
-      if (feature) throw unsupported(entry, feature);
-      layout.position = placeOf(entry, layout.position, origin);
-      if (entry.name === 'ContainerRefEntry') {
-        const part = this.containers.resolve(entry, 'containerRef', item.system);
-        if (this.bases.has(part)) throw unsupported(entry, 'including a container that has a BaseContainer');
-        this.append(part, layout, layout.position, depth + 1);
-      } else if (entry.name === 'ParameterRefEntry') {
-        const parameter = this.definitionOf(this.parameters.resolve(entry, 'parameterRef', item.system));
-        if (
-          layout.fields.some((field) => field.parameter === parameter) &&
-          !/spare|fill|pad|reserved/i.test(parameter.name)
-        ) {
-          this.warnings.push(
-            `line ${entry.line}: ${quote(parameter.name)} stands more than once in ${quote(item.path)}, and only its first value is read`,
-          );
-        }
-        layout.fields.push({ parameter, bitOffset: layout.position });
-        layout.position += parameter.encoding.bits;
-      } else throw unsupported(entry, entry.name);
-      if (layout.position > MAX_BITS) throw errorAtLine(entry.line, 'this entry ends beyond the longest space packet');
+    const list =
+      this.lists.get(item) ??
+      (child(item.element, 'EntryList')?.children ?? []).flatMap((entry) => this.readEntry(entry, item, depth));
+    this.lists.set(item, list);
+    return list;
+  }
+
+  private readEntry(element: XmlElement, { system }: Item, depth: number): Entry[] {
+    const refer = this.parameters.referrer(system);
+    let entries = this.contentOf(element, system, depth);
+    const [repeat, location, criteria] = ['RepeatEntry', 'LocationInContainerInBits', 'IncludeCondition'].map((name) =>
+      child(element, name),
+    );
+    if (repeat) {
+      const [count, gap] = [child(repeat, 'Count') ?? repeat, child(repeat, 'Offset')];
+      entries = [{ kind: 'repeat', count: readAmount(count, refer), gapBits: gap && readAmount(gap, refer), entries }];
     }
+    if (location) {
+      const { referenceLocation = 'previousEntry' } = location.attributes;
+      const from = ORIGINS.get(referenceLocation);
+      if (!from) throw unsupported(location, `referenceLocation ${quote(referenceLocation)}`);
+      // From the end, it is the entry's own end that is placed.
+      const size = from === 'end' ? new Layout(entries).fixedBits : 0;
+      if (size === undefined) throw unsupported(location, 'containerEnd for an entry whose size varies');
+      entries = [{ kind: 'move', from, bits: readAmount(location, refer, size) }, ...entries];
+    }
+    return criteria ? [{ kind: 'if', condition: readCondition(criteria, refer), entries }] : entries;
   }
 
-  private definitionOf(item: Item): ParameterDefinition {
-    const definition = this.definitions.get(item) ?? {
-      name: attribute(item.element, 'name'),
-      path: item.path,
-      ...readParameterType(this.types.resolve(item.element, 'parameterTypeRef', item.system).element),
-    };
-    this.definitions.set(item, definition);
-    return definition;
+  private contentOf(element: XmlElement, system: string, depth: number): Entry[] {
+    if (element.name === 'ParameterRefEntry' || element.name === 'ArrayParameterRefEntry')
+      return this.parameters.entries(element, system);
+    if (element.name !== 'ContainerRefEntry') throw unsupported(element, element.name);
+    const part = this.containers.resolve(element, 'containerRef', system);
+    if (this.bases.has(part)) throw unsupported(element, 'including a container that has a BaseContainer');
+    const size = child(child(part.element, 'BinaryEncoding'), 'SizeInBits');
+    const bits = size && readAmount(size, this.parameters.referrer(part.system));
+    return [{ kind: 'part', entries: this.entriesOf(part, depth + 1), bits }];
   }
-
-  private fieldOf(reference: XmlElement, item: Item, layout: Layout): Field {
-    const parameterRef = attribute(reference, 'parameterRef');
-    const { path } = this.parameters.resolve(reference, 'parameterRef', item.system);
-    const field = layout.fields.find(({ parameter }) => parameter.path === path);
-    if (!field) throw unsupported(reference, `a restriction on ${quote(parameterRef)}, which is not in the packet,`);
-    return field;
-  }
-}
-
-function placeOf(entry: XmlElement, position: number, origin: number): number {
-  const location = child(entry, 'LocationInContainerInBits');
-  if (!location) return position;
-  const fixed = child(location, 'FixedValue');
-  const { referenceLocation = 'previousEntry' } = location.attributes;
-  if (!fixed) throw unsupported(location, 'a location that is not a FixedValue');
-  if (referenceLocation !== 'previousEntry' && referenceLocation !== 'containerStart')
-    throw unsupported(location, `referenceLocation ${quote(referenceLocation)}`);
-  const place =
-    (referenceLocation === 'containerStart' ? origin : position) + parseNumber(fixed.text, fixed.line, 'FixedValue');
-  if (!Number.isInteger(place) || place < 0) throw errorAtLine(fixed.line, `an entry cannot start at bit ${place}`);
-  return place;
 }

@@ -12,7 +12,7 @@ import {
   readNumber,
   readRaw,
 } from '@alidade/formats';
-import type { Clock, Condition, Container, Field, PacketDefinition } from '@alidade/formats';
+import type { Check, Clock, Condition, Container, Field, PacketDefinition } from '@alidade/formats';
 import type { Flag } from './scenario.ts';
 
 type Test = Pick<Flag, 'operator' | 'value'>;
@@ -51,6 +51,7 @@ function lineage(containers: readonly Container[], wanted: Container): Container
 
 export class PacketForm {
   readonly bytes: Uint8Array;
+  readonly checks: readonly Check[];
 
   /** All fields are zero but those that the header and the container's restrictions fix. */
   constructor(
@@ -69,6 +70,7 @@ export class PacketForm {
       const storeRaw = (value: number): number => (writer.writeRaw(value) ? readRaw(field, this.bytes, 0) : NaN);
       valueThat(true, tests, field, calibrated ? (value) => this.store(writer, value) : storeRaw);
     }
+    this.checks = ContainerMatcher.of(definition).checksFor(view, 0, this.bytes.length);
   }
 
   has = (parameter: string): boolean => findField(this.container, parameter) !== undefined;

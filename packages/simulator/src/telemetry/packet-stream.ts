@@ -2,7 +2,7 @@
 import { addSeconds } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { AlidadeError, quote, required } from '@alidade/errors';
-import { apidOf, concreteContainers, findField } from '@alidade/formats';
+import { apidOf, concreteContainers, findField, seal } from '@alidade/formats';
 import type { Clock, Container, PacketDefinition } from '@alidade/formats';
 import { isBlinded } from './instruments.ts';
 import type { Instrument } from './instruments.ts';
@@ -82,12 +82,13 @@ export class PacketStream {
       next.sent++;
       let isSent = true;
       for (const fill of next.fillers) isSent = fill(time) && isSent;
-      const { bytes } = next.form;
+      const { bytes, checks } = next.form;
       const count = this.counts[apidOf(bytes, 0)]++;
       if (!isSent) continue;
       out.set(bytes, at);
       out[at + 2] = (bytes[2] & 0xc0) | ((count >> 8) & 0x3f);
       out[at + 3] = count;
+      for (let k = 0; k < checks.length; k++) seal(checks[k], out, at);
       at += bytes.length;
     }
   }
