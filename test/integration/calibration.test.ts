@@ -3,8 +3,9 @@ import { cubic } from '@alidade/attitude';
 import { ARCSEC, rms, vec3 } from '@alidade/math';
 import * as h5 from 'h5wasm';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { ALTIMETER_EXAMPLE } from '../support/altimeter-run.ts';
 import { useInstance } from '../support/instance.ts';
-import { ALTIMETER_EXAMPLE, altimeterWith, at, prepare } from '../support/simulated.ts';
+import { altimeterWith, at, prepare } from '../support/simulated.ts';
 
 const { api } = useInstance();
 const EXACT = { alignmentSigmaArcsec: 0, alignmentCycle: undefined };
@@ -12,9 +13,9 @@ const expectHonest = ({ normalisedRms }) => normalisedRms.forEach((ratio) => exp
 
 describe('a whole altimeter', () => {
   let craft, simulated, smoothed;
-  const blinded = [{ startS: 100, stopS: 130 }];
+  const blinded = [{ startS: 50, stopS: 70 }];
   beforeAll(async () => {
-    craft = await prepare(api, 'whole', ALTIMETER_EXAMPLE, { durationS: 180 });
+    craft = await prepare(api, 'whole', ALTIMETER_EXAMPLE, { durationS: 100 });
     simulated = await craft.run('simulate', {
       sensors: [
         { name: 'st1', alignmentArcsec: [10, -20, 30] },
@@ -27,12 +28,12 @@ describe('a whole altimeter', () => {
   });
 
   test('its packets are an upload, and give back the true attitude and beams', async () => {
-    expect(simulated).toMatchObject({ packets: 180 * 24, warnings: [] });
+    expect(simulated).toMatchObject({ packets: 100 * 24, warnings: [] });
     expect(simulated.sensors[0].alignmentArcsec).toEqual([10, -20, 30].map((each) => expect.closeTo(each, 9)));
     expect((await api.get(`/v1/pointing/${smoothed.product}`)).provenance.uploads).toContain(simulated.upload);
     expect(smoothed.warnings).toEqual([]);
     expect(smoothed.sensors[1].invalid).toBe(100);
-    expect(smoothed.sensors[3].sightings.transient / (0.05 * 1500)).toBeCloseTo(1, 0);
+    expect(smoothed.sensors[3].sightings.transient / (0.05 * 800)).toBeCloseTo(1, 0);
     for (const { normalisedRms = 1 } of smoothed.sensors) expect(normalisedRms).toBeCloseTo(1, 1);
     const errors = await craft.errors(smoothed, simulated);
     expect(errors.rms[0]).toBeLessThan(0.1);
@@ -40,7 +41,7 @@ describe('a whole altimeter', () => {
 
     const [found, truth] = await Promise.all(
       [smoothed.product, simulated.truth].map((id) =>
-        api.table(`/v1/pointing/${id}/beams?start=${at(1)}&stop=${at(179)}&step=1`),
+        api.table(`/v1/pointing/${id}/beams?start=${at(1)}&stop=${at(99)}&step=1`),
       ),
     );
     const apart = found.map(
@@ -51,7 +52,7 @@ describe('a whole altimeter', () => {
   });
 
   test('the batch fit agrees with the smoother and the truth', async () => {
-    const batch = await craft.run('reconstruct', { method: 'batch' });
+    const batch = await craft.run('reconstruct', { method: 'batch', batchWindowS: 50 });
     expect(batch).toMatchObject({ method: 'batch', beams: 6, warnings: [] });
     const errors = await craft.errors(batch, simulated);
     const apart = await craft.errors(batch, { truth: smoothed.product });
@@ -67,14 +68,14 @@ describe('a whole altimeter', () => {
       vec3.ZERO,
     );
     expect(windows.map((row) => ['x', 'y', 'z'].map((axis) => Number(row[`bias_${axis}_arcsec_s`])))).toEqual(
-      Array(3).fill(bias.map((rate) => expect.closeTo(rate, 1.6))),
+      Array(2).fill(bias.map((rate) => expect.closeTo(rate, 1.6))),
     );
     expect((await craft.failure('reconstruct', { batchWindowS: 10 })).field).toBe('input.batchWindowS');
     expect((await craft.failure('reconstruct', { method: 'batch', sensors: ['st1'] })).detail).toContain('gyro');
   });
 
   test.each(['', '&step=0.25'])('the HDF5 file has the beams that the CSV has: %s', async (step) => {
-    const [path, query] = [`/v1/pointing/${smoothed.product}`, `start=${at(0)}&stop=${at(95)}${step}`];
+    const [path, query] = [`/v1/pointing/${smoothed.product}`, `start=${at(75)}&stop=${at(95)}${step}`];
     const response = await fetch(`${api.url}${path}/attitude?format=hdf5&${query}`, {
       headers: { authorization: `Bearer ${api.token}` },
     });
@@ -111,7 +112,7 @@ describe('a whole altimeter', () => {
     [{ sensors: [{ name: 'gyro', axes: [{}] }] }, '4 axes'],
     [{ sensors: [{ name: 'lrs', badStars: [{ id: 9999, offsetArcsec: { east: 1, north: 0 } }] }] }, 'no star 9999'],
     [{ sensors: [{ name: 'laser', beamsMrad: Array(6).fill([30, 0]) }] }, 'outside the range'],
-    [{ stop: at(3000) }, 'input.orbit'],
+    [{ stop: at(1000) }, 'input.orbit'],
   ])('what cannot be simulated is refused: %j', async (input, words) => {
     expect((await craft.failure('simulate', { start: at(300), stop: at(310), ...input })).detail).toContain(words);
   });

@@ -3,11 +3,10 @@ import { beforeAll, expect, test } from 'vitest';
 import { ALTIMETER } from '../support/altimeter-run.ts';
 import { altimeterScenario, tiltAt } from '../support/altimeter.ts';
 import { useInstance } from '../support/instance.ts';
-import { restingOrbit } from '../support/observatory.ts';
 import { attitudeSigmasOf, quaternionOf } from '../support/orbits.ts';
 
 const { api } = useInstance();
-const { run, spacecraft, tables, catalogue, secondsOf } = altimeterScenario();
+const { run, spacecraft, xtce, packets, oem, catalogue, secondsOf } = altimeterScenario();
 const at = (seconds) => new Date(Date.UTC(2024, 4, 1) + 1000 * seconds).toISOString();
 const directionOf = ({ x, y, z }) => [x, y, z].map(Number);
 const withSensor = (index, change) => ({
@@ -36,21 +35,23 @@ let orbit, bare, whole;
 const reconstruct = (input) => api.run('pointing.reconstruct', 'alt', { orbit, ...input });
 beforeAll(async () => {
   await api.put(base, spacecraft);
-  for (const [name, table] of Object.entries(tables)) await api.post(`${base}/samples?mapping=${name}`, table);
+  await api.put(`${base}/packet-definition`, xtce);
+  await api.post(`${base}/telemetry`, packets);
   bare = await reconstruct();
-  orbit = await api.uploadOrbit('alt', restingOrbit());
+  orbit = await api.uploadOrbit('alt', oem);
   await api.put(`${base}/star-catalogue`, catalogue());
   whole = await reconstruct();
 });
 
 test('stars, trackers and spots give the attitude and the beams, though the sensor tilts while it is blind', async () => {
   expect(whole).toMatchObject({ beams: 6, warnings: [], tables: ['star-passes', 'reference-motion'] });
-  const stars = run.frames.flatMap((frame) => frame.stars);
+  const seen = run.frames.flatMap((frame) => frame.stars);
+  const stars = seen.filter(({ id }) => id > 0);
   const { sightings, measuredNoiseArcsec } = whole.sensors[3];
   // The first frame was exposed before any other sensor's first sample.
-  const unsolved = run.frames[0].stars.length + 1;
-  expect(sightings).toMatchObject({ seen: stars.length + 120, unidentified: 0, biased: 0, unsolved });
-  expect(sightings.transient).toBeGreaterThanOrEqual(119);
+  const unsolved = run.frames[0].stars.length;
+  expect(sightings).toMatchObject({ seen: seen.length, unidentified: 0, biased: 0, unsolved });
+  expect(sightings.transient).toBeGreaterThanOrEqual(seen.length - stars.length - 1);
   expect((sightings.used + unsolved) / stars.length).toBeGreaterThan(0.997);
   expect(measuredNoiseArcsec).toBeCloseTo(3.465, 0.7);
 
@@ -102,7 +103,7 @@ test('without a catalogue or an orbit the beams rest on the trackers, and own up
 test('a misplaced star is found in the passes, and a new version of the catalogue mends it', async () => {
   const [far, near] = run.frames[150].stars
     .map(({ id }) => id)
-    .filter((id) => run.frames[450].stars.some((star) => star.id === id));
+    .filter((id) => id > 0 && run.frames[450].stars.some((star) => star.id === id));
   await api.put(`${base}/star-catalogue`, catalogue({ [far]: 12, [near]: -3.5 }));
   const spoilt = await reconstruct();
   expect(spoilt.sensors[3].sightings.biased).toBeGreaterThan(300);

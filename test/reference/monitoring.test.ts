@@ -28,7 +28,10 @@ test("the altimeter's six beams have the planted noise, though they wander toget
 
 test("the altimeter's unlabelled stars have the planted noise", async () => {
   await api.put('/v1/spacecraft/altimeter/star-catalogue', altimeter.file('stars.csv'));
-  const { noiseArcsec } = await api.run('pointing.measure-noise', 'altimeter', { sensor: 'lrs', orbit: altimeter.orbit });
+  const { noiseArcsec } = await api.run('pointing.measure-noise', 'altimeter', {
+    sensor: 'lrs',
+    orbit: altimeter.orbit,
+  });
   figure('altimeter star noise by triangles, microrad', noiseArcsec / ARCSEC_PER_MICRORAD);
   expect(noiseArcsec / ARCSEC_PER_MICRORAD / 16.8).toBeCloseTo(1, 1.7);
 });

@@ -1,5 +1,5 @@
 // Reconstructs simulated runs of the altimeter without the services, and compares the errors with the sigmas.
-import { ARCSEC, quat, vec3 } from '@alidade/math';
+import { ARCSEC, quat, seededRandom, vec3 } from '@alidade/math';
 import { withAlignmentCycle } from '@alidade/attitude';
 import { beamsAt, beamTrack, filterSpots } from '@alidade/attitude';
 import {
@@ -12,9 +12,10 @@ import {
   StarIndex,
 } from '@alidade/attitude';
 import { attitudeAt, estimateAttitude, quaternionTracker, SampleWriter } from '@alidade/attitude';
+import { randomStars } from '@alidade/simulator';
 import { ALTIMETER, altimeterRun, range } from './altimeter-run.ts';
 
-export function altimeterSensors(run) {
+export function altimeterSensors(run, index = new StarIndex(run.catalogue, () => 2000)) {
   const times = BigInt64Array.from(run.slow, run.at);
   const trackers = ALTIMETER.trackers.map((sensorToBody, i) => {
     const { trackerNoise: noise, alignmentSigma, cycle } = ALTIMETER;
@@ -28,7 +29,6 @@ export function altimeterSensors(run) {
     tangents: Float64Array.from(seen.flatMap(({ h, v }) => [h, v])),
     magnitudes: Float64Array.from(seen, ({ magnitude }) => magnitude),
   };
-  const index = new StarIndex(run.catalogue, () => 2000);
   const observer = { julianYear: 2021, positionAu: [1, 0, 0], velocity: run.velocity };
   const guide = guideFrom(guideAttitude(trackers, gyro), ALTIMETER.imager, 0);
   const noise = ALTIMETER.starNoise;
@@ -50,12 +50,13 @@ export function smooth(sensors, gyro) {
 /** RMS error over RMS sigma, about x, y and z and for the beams, over all runs and every few seconds of each. */
 export function errorOverSigma(runs, options) {
   const [errors, variances] = [new Float64Array(4), new Float64Array(4)];
+  // Each run looks at another part of one sky.
+  const index = new StarIndex(randomStars(seededRandom(0)), () => 2000);
   for (const seed of range(runs)) {
-    const run = altimeterRun(seed + 1, options);
-    const { trackers, gyro, stars, guide } = altimeterSensors(run);
+    const run = altimeterRun(seed + 1, { ...options, index });
+    const { trackers, gyro, stars, guide } = altimeterSensors(run, index);
     const { samples } = smooth([...trackers, frameSensor(stars, guide)], gyro);
-    const tangents = new Float64Array(12 * run.fast.length);
-    run.fast.forEach((t, i) => tangents.set(run.spotsOf(t, run.beamsInBody(t)), 12 * i));
+    const tangents = run.readSpots();
     const spots = filterSpots(
       { times: BigInt64Array.from(run.fast, run.at), count: 6, tangents },
       ALTIMETER.laserNoise,

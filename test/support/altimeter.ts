@@ -1,20 +1,70 @@
-// Telemetry for an altimeter that has all that examples/altimeter lacks: quadratic cameras, quality flags, stars with their
-// own exposure times, and reference spots that show its laser reference sensor tilting by 10 arcsec.
-import { observerAt, parseUtc } from '@alidade/astro';
-import { ARCSEC, DEGREE, mat3, quat, seededRandom, vec3 } from '@alidade/math';
+// An altimeter that has all that examples/altimeter lacks: quadratic cameras, quality flags, stars with their own exposure
+// times, reference spots that show its laser reference sensor tilting by 10 arcsec, and quite other packets.
+import { parseUtc } from '@alidade/astro';
+import { readXtce } from '@alidade/formats';
+import { ARCSEC, mat3, quat, seededRandom, TURN, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform/compute';
-import { ALTIMETER, altimeterRun, range } from './altimeter-run.ts';
-import { example } from './client.ts';
+import { circularOrbit, orbitMessage, randomStars, simulateTelemetry, starCatalogueCsv } from '@alidade/simulator';
+import { ALTIMETER, ALTIMETER_EXAMPLE, range, trueBeams } from './altimeter-run.ts';
 
-/** That of `restingOrbit`, in m and m/s. */
-const STATE = [-1.5e9, -5e8, -6e8, 0, 0, 0];
-const named = (prefix, numbers, parts) => numbers.flatMap((i) => parts.map((part) => `${prefix}_${part}_${i}`));
-const FIELDS = {
-  trackers: named('ST', [1, 2], [...'XYZW']),
-  gyro: named('GYRO', [0], [...'ABCD']),
-  stars: ['BASE_MS', ...named('STAR', range(11), ['X', 'Y', 'GOOD', 'MAG', 'MS'])],
-  spots: [...named('BEAM', [1, 2, 3, 4, 5, 6], ['X', 'Y', 'GOOD']), ...named('REF', [1, 2, 3, 4], ['X', 'Y'])],
+const integer = (encoding, bits, more = '', inside = '') =>
+  `<IntegerDataEncoding encoding="${encoding}" sizeInBits="${bits}" ${more}>${inside}</IntegerDataEncoding>`;
+const polynomial = (...factors) =>
+  `<DefaultCalibrator><PolynomialCalibrator>${factors.map((factor, k) => `<Term coefficient="${factor}" exponent="${k}"/>`).join('')}</PolynomialCalibrator></DefaultCalibrator>`;
+const TYPES = {
+  ...Object.fromEntries([5, 8, 11, 16, 32].map((bits) => [`u${bits}`, integer('unsigned', bits)])),
+  f32: '<FloatDataEncoding sizeInBits="32"/>',
+  f64: '<FloatDataEncoding sizeInBits="64" byteOrder="leastSignificantByteFirst"/>',
+  counter: integer('twosComplement', 16, 'byteOrder="leastSignificantByteFirst"', polynomial(0, 0.05)),
+  part: integer('signMagnitude', 31, '', polynomial(0, 2 ** -29)),
+  magnitude: integer('unsigned', 12, '', polynomial(-3, 2e-3, 2e-7)),
 };
+const named = (prefix, numbers, parts) =>
+  numbers.flatMap((i) => Object.entries(parts).map(([part, type]) => [`${prefix}_${part}_${i}`, type]));
+const HEADER = Object.entries({
+  FLAGS: 'u5',
+  APID: 'u11',
+  COUNT: 'u16',
+  LENGTH: 'u16',
+  DAY: 'u16',
+  MS: 'u32',
+  US: 'u16',
+});
+const PACKETS = {
+  Status: [['MODE', 'mode']],
+  Trackers: named('ST', [1, 2], { X: 'part', Y: 'part', Z: 'part', W: 'part' }),
+  Gyro: named('GYRO', [0], { A: 'counter', B: 'counter', C: 'counter', D: 'counter' }),
+  Stars: [
+    ['BASE_MS', 'u8'],
+    ...named('STAR', range(11), { X: 'f32', Y: 'f32', GOOD: 'u5', MAG: 'magnitude', MS: 'u8' }),
+  ],
+  Spots: [
+    ...named('BEAM', [1, 2, 3, 4, 5, 6], { GOOD: 'u8' }),
+    ...named('BEAM', [1, 2, 3, 4, 5, 6], { X: 'f64', Y: 'f64' }),
+    ...named('REF', [1, 2, 3, 4], { X: 'f32', Y: 'f32' }),
+  ],
+};
+const entries = (fields) =>
+  `<EntryList>${fields.map(([name]) => `<ParameterRefEntry parameterRef="${name}"/>`).join('')}</EntryList>`;
+const XTCE = `<SpaceSystem xmlns="http://www.omg.org/spec/XTCE/20180204" name="Other"><TelemetryMetaData><ParameterTypeSet>
+${Object.entries(TYPES)
+  .map(([name, encoding]) => `<FloatParameterType name="${name}">${encoding}</FloatParameterType>`)
+  .join('\n')}
+<EnumeratedParameterType name="mode">${TYPES.u8}<EnumerationList><Enumeration value="0" label="OFF"/><Enumeration value="7" label="ON"/></EnumerationList></EnumeratedParameterType>
+</ParameterTypeSet><ParameterSet>
+${[HEADER, ...Object.values(PACKETS)]
+  .flat()
+  .map(([name, type]) => `<Parameter name="${name}" parameterTypeRef="${type}"/>`)
+  .join('\n')}
+</ParameterSet><ContainerSet><SequenceContainer name="Packet" abstract="true">${entries(HEADER)}</SequenceContainer>
+${Object.entries(PACKETS)
+  .map(
+    ([name, fields], apid) =>
+      `<SequenceContainer name="${name}">${entries(fields)}<BaseContainer containerRef="Packet"><RestrictionCriteria><Comparison parameterRef="APID" value="${apid + 1}"/></RestrictionCriteria></BaseContainer></SequenceContainer>`,
+  )
+  .join('\n')}
+</ContainerSet></TelemetryMetaData></SpaceSystem>`;
+
 const quadratic = (radPerPx) => ({
   model: 'quadratic',
   principalPointPx: [510, 514],
@@ -22,76 +72,9 @@ const quadratic = (radPerPx) => ({
   radPerPx2: -2e-6 * radPerPx,
   radPerPx3: 1e-8 * radPerPx,
 });
-const [STAR_CAMERA, LASER_CAMERA] = [quadratic(2.05e-4), quadratic(2.2e-5)];
 
-function pixelOf({ principalPointPx, radPerPx, radPerPx2, radPerPx3 }, h, v) {
-  const angles = [Math.atan(h), Math.atan(v)];
-  const scale = range(8).reduce((k) => {
-    const d = Math.hypot(...angles) / k;
-    return radPerPx + radPerPx2 * d + radPerPx3 * d * d;
-  }, radPerPx);
-  return angles.map((angle, axis) => principalPointPx[axis] + angle / scale);
-}
-
-export const tiltAt = (t) => [10 * ARCSEC * Math.sin(t / 40), 6 * ARCSEC * Math.cos(t / 55), 0];
-
-/** Four minutes from 2024-05-01, blind from 139.2 to 180 s. The third beam is off from 30 to 32 s. */
-export function altimeterScenario() {
-  const [sky, random] = [bundledSky(), seededRandom(8)];
-  const start = parseUtc('2024-05-01', sky.leapSeconds);
-  const { velocity } = observerAt(STATE, start, sky);
-  const run = altimeterRun(7, {
-    durationS: 240,
-    rateHz: 5,
-    start,
-    velocity,
-    tilt: tiltAt,
-    age: (slot) => 0.05 + 0.004 * slot,
-  });
-  const corners = [
-    [8e-3, 8e-3],
-    [-8e-3, 8e-3],
-    [-8e-3, -8e-3],
-    [8e-3, -8e-3],
-  ];
-  const references = corners.map(([h, v]) => mat3.apply(quat.toMatrix(ALTIMETER.laser), vec3.unit([h, v, 1])));
-
-  const row = (table, t, values) => ({ table, text: [t.toFixed(3), ...values].join() });
-  const rows = [
-    ...run.slow.map((t, i) =>
-      row(
-        'trackers',
-        t,
-        run.trackers.flatMap((each) => [...each.subarray(4 * i, 4 * i + 4)]),
-      ),
-    ),
-    ...run.gyroSeconds.map((t, i) =>
-      row(
-        'gyro',
-        t,
-        [...run.angles.subarray(4 * i, 4 * i + 4)].map((angle) => angle / ARCSEC),
-      ),
-    ),
-    ...run.frames.map(({ t, stars }) => {
-      const slots = stars.map(({ h, v, magnitude, age }) => [
-        ...pixelOf(STAR_CAMERA, h, v),
-        1,
-        magnitude,
-        1000 * age - 50,
-      ]);
-      if (t % 2 === 0) slots.push([1024 * random.uniform(), 1024 * random.uniform(), 1, 5, 0]);
-      return row('stars', t, [50, ...range(11).flatMap((slot) => slots[slot] ?? [300, 300, 0, 4, 0])]);
-    }),
-    ...run.fast.map((t) => {
-      const seen = run.spotsOf(t, [...run.beamsInBody(t), ...references]);
-      const pixels = range(10).map((k) => pixelOf(LASER_CAMERA, seen[2 * k], seen[2 * k + 1]));
-      const beams = range(6).flatMap((b) => (b === 2 && t >= 30 && t < 32 ? [0, 0, 0] : [...pixels[b], 1]));
-      return row('spots', t, [...beams, ...pixels.slice(6).flat()]);
-    }),
-  ];
-
-  const nominal = JSON.parse(example('altimeter'));
-  const [st1, st2, gyro, lrs, laser] = nominal.sensors.map((sensor) => ({ ...sensor, samplesPerPacket: 1 }));
+function configuration() {
+  const [st1, st2, gyro, lrs, laser] = ALTIMETER_EXAMPLE.sensors.map((sensor) => ({ ...sensor, samplesPerPacket: 1 }));
   const quaternion = (i) => ({ x: `ST_X_${i}`, y: `ST_Y_${i}`, z: `ST_Z_${i}`, w: `ST_W_${i}` });
   const centroid = (prefix, mark) => ({ x: `${prefix}_X_${mark}`, y: `${prefix}_Y_${mark}` });
   const flagged = (prefix, mark) => ({
@@ -99,58 +82,94 @@ export function altimeterScenario() {
     validWhen: [{ parameter: `${prefix}_GOOD_${mark}`, value: 1 }],
   });
   const sensors = [
-    { ...st1, quaternion: quaternion(1) },
-    { ...st2, quaternion: quaternion(2) },
-    { ...gyro, axes: gyro.axes.map((axis, k) => ({ ...axis, angle: FIELDS.gyro[k] })) },
+    { ...st1, quaternion: quaternion(1), validWhen: [{ parameter: 'MODE', value: 'ON', maxAgeS: 2 }] },
+    { ...st2, quaternion: quaternion(2), frame: 'EME2000', direction: 'from-inertial' },
+    { ...gyro, axes: gyro.axes.map((axis, k) => ({ ...axis, angle: PACKETS.Gyro[k][0] })) },
     {
       ...{
         ...lrs,
         slots: 11,
         count: undefined,
         validWhen: undefined,
-        camera: STAR_CAMERA,
+        camera: quadratic(2.05e-4),
         frameAge: 'BASE_MS',
         ageUnit: 'ms',
       },
       star: { ...flagged('STAR', '{i}'), magnitude: 'STAR_MAG_{i}', age: 'STAR_MS_{i}' },
     },
     {
-      ...{ ...laser, camera: LASER_CAMERA, spot: flagged('BEAM', '{b}') },
-      referenceSpots: { ...centroid('REF', '{b}'), nominalPx: corners.map(([h, v]) => pixelOf(LASER_CAMERA, h, v)) },
+      ...{ ...laser, camera: quadratic(2.2e-5), spot: flagged('BEAM', '{b}') },
+      referenceSpots: {
+        ...centroid('REF', '{b}'),
+        nominalPx: range(4).map((k) => [k % 2 ? 150 : 870, k < 2 ? 150 : 870]),
+      },
     },
   ];
+  const fields = ['DAY', 'MS', 'US'].map((parameter) => ({ parameter, unit: parameter.toLowerCase() }));
+  return { telemetry: { time: { scale: 'UTC', epoch: '2000-01-01', fields } }, sensors };
+}
+
+/** About the body axes. */
+export const tiltAt = (t) => [10 * ARCSEC * Math.sin(t / 40), 6 * ARCSEC * Math.cos(t / 55), 0];
+const inImager = (vector) => mat3.apply(quat.toMatrix(quat.conjugate(ALTIMETER.imager)), vector);
+const TILT = [
+  { periodS: 40 * TURN, amplitudeArcsec: inImager([10, 0, 0]), phaseDeg: [0, 0, 0] },
+  { periodS: 55 * TURN, amplitudeArcsec: inImager([0, 6, 0]), phaseDeg: [90, 90, 90] },
+];
+
+/** Four minutes from 2024-05-01, blind from 139.2 to 180 s. The third beam is off from 30 to 32 s. */
+export function altimeterScenario() {
+  const [sky, spacecraft, stars, durationS] = [bundledSky(), configuration(), randomStars(seededRandom(7)), 240];
+  const start = parseUtc('2024-05-01', sky.leapSeconds);
+  const blind = { startS: 139.1, stopS: 179.9 };
+  const scenario = {
+    ...{ sky, start, durationS, seed: 7, sensors: spacecraft.sensors, clock: spacecraft.telemetry.time },
+    definition: readXtce(Buffer.from(XTCE)).definition,
+    stateAt: circularOrbit(),
+    catalogue: () => stars,
+    motion: { jitter: [{ periodS: 2.3, amplitudeArcsec: [0.5, 0.5, 0.5] }] },
+    planted: [
+      { name: 'st1', intervalS: 0.2 },
+      { name: 'st2', intervalS: 0.2 },
+      { name: 'gyro', intervalS: 0.04, firstPacketS: 0.007 },
+      {
+        name: 'lrs',
+        intervalS: 0.2,
+        blinded: [blind],
+        alignmentMotion: TILT,
+        frameAgeS: 0.05,
+        slotAgeS: 0.004,
+        falseStarsPerFrame: 0.1,
+      },
+      { name: 'laser', intervalS: 0.04 },
+    ],
+  };
+  const { attitude: truth, instruments, packets: stream } = simulateTelemetry(scenario);
+  const pieces = [30, 32, durationS].map((t) => Buffer.from(stream.until(t)));
+  for (let at = 0, dark = pieces[1]; at < dark.length; at += dark.readUInt16BE(at + 4) + 7)
+    if (dark[at + 1] === 5) dark[at + 16] = 0;
+
+  const isBlind = (t) => t >= blind.startS && t < blind.stopS;
+  // The same seed shows the same stars again.
+  const imager = simulateTelemetry(scenario).instruments[3];
+  const frames = range(5 * durationS).map((k) => ({ stars: isBlind(k / 5) ? [] : imager.read(k / 5) }));
   /** `northArcsec` misplaces stars, by id. */
   const catalogue = (northArcsec = {}) => {
-    const lines = [...run.catalogue].map(
-      ([
-        id,
-        {
-          direction: [x, y, z],
-          magnitude,
-        },
-      ]) =>
-        [
-          id,
-          (Math.atan2(y, x) / DEGREE + 360) % 360,
-          Math.asin(z) / DEGREE + (northArcsec[id] ?? 0) / 3600,
-          0,
-          0,
-          0,
-          magnitude,
-        ].join(),
+    const moved = ({ direction }, arcsec = 0) => {
+      const north = vec3.unit(vec3.cross(direction, vec3.cross([0, 0, 1], direction)));
+      return vec3.unit(vec3.add(direction, vec3.scale(north, arcsec * ARCSEC)));
+    };
+    return starCatalogueCsv(
+      new Map([...stars].map(([id, star]) => [id, { ...star, direction: moved(star, northArcsec[id]) }])),
     );
-    return `id,ra_deg,dec_deg,pmra_mas_yr,pmdec_mas_yr,parallax_mas,mag\n${lines.join('\n')}\n`;
   };
-  const secondsOf = (row) => Number(BigInt(row.tai_ns) - start) / 1e9;
-  const time = { column: 't', scale: 'UTC', countsFrom: { epoch: '2024-05-01', unit: 's' } };
-  const forEachTable = (make) =>
-    Object.fromEntries(Object.entries(FIELDS).map(([name, columns]) => [name, make(columns, name)]));
-  const sampleMappings = forEachTable((columns) => ({
-    time,
-    parameters: columns.map((column) => ({ name: column, column })),
-  }));
-  const tables = forEachTable((columns, name) =>
-    [['t', ...columns], ...rows.filter(({ table }) => table === name).map(({ text }) => text)].join('\n'),
-  );
-  return { run, spacecraft: { sampleMappings, sensors }, tables, catalogue, secondsOf };
+  return {
+    run: { truth, frames, isBlind, beamsAt: (t) => trueBeams(truth, instruments[4], t) },
+    spacecraft,
+    xtce: XTCE,
+    packets: Buffer.concat(pieces),
+    oem: orbitMessage('alt', scenario.stateAt, start, durationS, sky.leapSeconds),
+    catalogue,
+    secondsOf: (row) => Number(BigInt(row.tai_ns) - start) / 1e9,
+  };
 }

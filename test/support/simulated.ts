@@ -3,10 +3,10 @@ import { parseUtc } from '@alidade/astro';
 import { seededRandom } from '@alidade/math';
 import { bundledSky } from '@alidade/platform/compute';
 import { circularOrbit, orbitMessage, randomStarCatalogue } from '@alidade/simulator';
+import { ALTIMETER_EXAMPLE } from './altimeter-run.ts';
 import { example } from './client.ts';
 
 export const at = (seconds) => new Date(Date.UTC(2024, 4, 1) + 1000 * seconds).toISOString();
-export const ALTIMETER_EXAMPLE = JSON.parse(example('altimeter'));
 
 /** The example with only these sensors, each with its changes. */
 export const altimeterWith = (changes) => ({

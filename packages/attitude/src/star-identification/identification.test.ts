@@ -1,14 +1,15 @@
 import { apparentDirection, secondsBetween, starPlace } from '@alidade/astro';
 import { ARCSEC, DEGREE, quat, seededRandom, vec3 } from '@alidade/math';
+import { randomStars } from '@alidade/simulator';
 import { describe, expect, test } from 'vitest';
-import { ALTIMETER, altimeterRun, randomCatalogue, range } from '../../../../test/support/altimeter-run.ts';
+import { ALTIMETER, altimeterRun, range } from '../../../../test/support/altimeter-run.ts';
 import { centroidTangents } from '../centroid-model.ts';
 import { DEFAULT_LIMITS, eastAndNorth, identifyStars, passStatistics, StarIndex } from './index.ts';
 import { reduceResiduals } from './quartiles.ts';
 
 test('the index finds what a search of every star finds, at the poles and for fast stars too', () => {
   const random = seededRandom(1);
-  const catalogue = randomCatalogue(random, 3000);
+  const catalogue = randomStars(random, 3000);
   catalogue.set(9001, { ...starPlace(1, 0.3, -0.8 * ARCSEC, 10.3 * ARCSEC), parallax: 0.55 * ARCSEC });
   const index = new StarIndex(catalogue, () => 1991.25);
   const observer = { julianYear: 2030, positionAu: [1, 0, 0], velocity: [0, 1e-4, 2e-5] };
@@ -158,7 +159,7 @@ describe('identification', () => {
   });
 
   test('carries each star from its own exposure to the time of its frame', () => {
-    const run = altimeterRun(2, { durationS: 30, rateHz: 10, age: (slot) => 0.02 + 0.008 * slot });
+    const run = altimeterRun(2, { durationS: 30, rateHz: 10, ages: { frameAgeS: 0.02, slotAgeS: 0.008 } });
     const { share, passesOf, statistics } = identify(run);
     expect(share).toBeGreaterThan(0.99);
     // Left alone, the ages would move the stars by 5 to 20 arcsec.
@@ -170,7 +171,7 @@ describe('identification', () => {
     const lone = altimeterRun(2, { durationS: 60, slots: 1 });
     expect(identify(lone, { error: [20, 20, 20], sigma: 20 })).toMatchObject({ wrong: 0, share: expect.closeTo(1, 1) });
     expect(identify(lone, { error: [150, 0, 0], sigma: 5 }).share).toBe(0);
-    const dense = randomCatalogue(seededRandom(4), 60_000);
+    const dense = randomStars(seededRandom(4), 60_000);
     expect(identify(plain, { catalogue: dense, error: [9000, 5000, 0] }).share).toBe(0);
   });
 });

@@ -1,20 +1,32 @@
 // A star catalogue and a low orbit, for rehearsals that have none of their own.
 import { addSeconds, formatUtc } from '@alidade/astro';
-import type { Instant, LeapSeconds } from '@alidade/astro';
+import type { Instant, LeapSeconds, Star, StarCatalogue } from '@alidade/astro';
 import { MessageWriter, oemSegmentStart, oemState } from '@alidade/formats';
-import { DEGREE, TURN } from '@alidade/math';
+import { DEGREE, TURN, vec3 } from '@alidade/math';
 import type { Random } from '@alidade/math';
 import type { StateHistory } from './motion.ts';
 
-/** As CSV: motionless stars spread evenly, by default about as many as the real sky has up to the sixth magnitude. */
-export function randomStarCatalogue(random: Random, count = 5000): string {
-  const rows = Array.from({ length: count }, (_, i) => {
-    const [ra, dec] = [360 * random.uniform(), Math.asin(2 * random.uniform() - 1) / DEGREE];
-    const magnitude = Math.max(-1, 6 + 2 * Math.log10(1 - random.uniform()));
-    return `${i + 1},${ra.toFixed(9)},${dec.toFixed(9)},0,0,0,${magnitude.toFixed(2)}\n`;
+/** Motionless stars spread evenly, by default about as many as the real sky has up to the sixth magnitude. */
+export function randomStars(random: Random, count = 5000): StarCatalogue {
+  const star = (): Star => ({
+    direction: vec3.unit(random.normal3(1)),
+    motion: vec3.ZERO,
+    parallax: 0,
+    magnitude: Math.max(-1, 6 + 2 * Math.log10(1 - random.uniform())),
+  });
+  return new Map(Array.from({ length: count }, (_, i) => [i + 1, star()]));
+}
+
+/** For motionless stars. */
+export function starCatalogueCsv(stars: StarCatalogue): string {
+  const rows = [...stars].map(([id, { direction, magnitude = '' }]) => {
+    const [x, y, z] = direction;
+    return `${id},${Math.atan2(y, x) / DEGREE},${Math.asin(z) / DEGREE},0,0,0,${magnitude}\n`;
   });
   return `id,ra_deg,dec_deg,pmra_mas_yr,pmdec_mas_yr,parallax_mas,mag\n${rows.join('')}`;
 }
+
+export const randomStarCatalogue = (random: Random): string => starCatalogueCsv(randomStars(random));
 
 /** In m³/s². */
 const EARTH_GM = 3.986004418e14;

@@ -1,4 +1,5 @@
 // The true attitude, and the true alignments.
+import { errorInField } from '@alidade/errors';
 import { ARCSEC, DEGREE, mat3, quat, TURN, vec3 } from '@alidade/math';
 import type { Quaternion, Random, Vec3 } from '@alidade/math';
 import type { AttitudeHistory } from '../attitude-truth.ts';
@@ -56,6 +57,8 @@ function towardsNadir(stateAt: StateHistory, durationS: number): AttitudeHistory
     const state = stateAt((k / steps) * durationS);
     const z = vec3.unit(vec3.scale(vec3.at(state), -1));
     const y = vec3.unit(vec3.cross(z, vec3.at(state, 3)));
+    if (!y.every(Number.isFinite))
+      throw errorInField('input.motion.inertial', 'give it, as the orbit has no plane by which to point at the Earth');
     last = quat.withSignOf(quat.fromMatrix(mat3.transpose(mat3.fromRows(vec3.cross(y, z), y, z))), last);
     knots.set(last, 4 * k);
   }

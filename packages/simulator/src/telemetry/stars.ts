@@ -20,6 +20,8 @@ export function trackerInstrument(
 
 export interface Starlight {
   readonly catalogue: StarCatalogue;
+  /** Of that catalogue, if many runs share it. */
+  readonly index?: StarIndex;
   readonly observerAt: (t: number) => Observer;
 }
 
@@ -42,6 +44,7 @@ const [LOOKUP_S, MARGIN] = [2, 0.5 * DEGREE];
 
 /** The catalogue as the sky really is. */
 function withBadStars(catalogue: StarCatalogue, { name, badStars = [] }: Planted): StarCatalogue {
+  if (badStars.length === 0) return catalogue;
   const stars = new Map(catalogue);
   for (const { id, offsetArcsec } of badStars) {
     const star = catalogue.get(id);
@@ -79,13 +82,17 @@ export function imagerInstrument(
   const { frameAgeS = 0, slotAgeS = 0 } = planted;
   const { slots, noiseArcsec = 0, magnitudeSigma = 0 } = imager;
   const edge = Math.tan(fieldHalfWidthDeg * DEGREE);
-  const index = new StarIndex(withBadStars(sky.catalogue, planted), () =>
-    required(
-      imager.catalogueEpoch,
-      `catalogueEpoch of ${imager.name}`,
-      'a star catalogue that was sent without an epoch',
-    ),
-  );
+  const stars = withBadStars(sky.catalogue, planted);
+  const index =
+    stars === sky.index?.catalogue
+      ? sky.index
+      : new StarIndex(stars, () =>
+          required(
+            imager.catalogueEpoch,
+            `catalogueEpoch of ${imager.name}`,
+            'a star catalogue that was sent without an epoch',
+          ),
+        );
   const starsAround = (
     boresight: Vec3,
     t: number,
