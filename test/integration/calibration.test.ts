@@ -106,6 +106,19 @@ describe('a whole altimeter', () => {
     expect(hashes.map((hash) => hash === hashes[0])).toEqual([true, true, false]);
   });
 
+  test('a bad star lies where it is planted', async () => {
+    const passesOf = ({ product }) => api.table(`/v1/pointing/${product}/tables/star-passes`);
+    const { id } = (await passesOf(smoothed)).find(({ duration_s }) => duration_s > 40);
+    const badStars = [{ id: Number(id), offsetArcsec: { east: 9, north: -12 } }];
+    await craft.run('simulate', { stop: at(15), sensors: [{ name: 'lrs', badStars }] });
+    const pass = (await passesOf(await craft.run('reconstruct'))).find((each) => each.id === id);
+    expect([pass.verdict, Number(pass.east_q2_arcsec), Number(pass.north_q2_arcsec)]).toEqual([
+      'biased',
+      expect.closeTo(9, -0.4),
+      expect.closeTo(-12, -0.4),
+    ]);
+  });
+
   test.each([
     [{ sensors: [{ name: 'st3' }] }, 'input.sensors[0].name'],
     [{ sensors: [{ name: 'st1', faintestMagnitude: 5 }] }, 'does not apply to a star-tracker'],
@@ -196,10 +209,13 @@ describe('a gyro with wrong scales and directions', () => {
     const spacecraft = altimeterWith({
       st1: { ...EXACT, sampleIntervalS: 0.4 },
       st2: { sampleIntervalS: 0.4 },
-      gyro: { sampleIntervalS: 0.1 },
+      gyro: { sampleIntervalS: 0.1, timeSigmaS: 0.01 },
     });
     craft = await prepare(api, 'spin', spacecraft, { durationS: 550 });
-    simulated = await craft.run('simulate', { motion: { scans }, sensors: [{ name: 'gyro', axes }] });
+    simulated = await craft.run('simulate', {
+      motion: { scans },
+      sensors: [{ name: 'gyro', axes, timeErrorS: 0.004 }],
+    });
   });
 
   test('scans give all twelve errors, and the calibration mends the attitude from the time that it holds', async () => {
@@ -217,6 +233,7 @@ describe('a gyro with wrong scales and directions', () => {
       [{ start: at(220), stop: at(229) }, { start: at(231) }].map((span) => craft.errors(product, simulated, span)),
     );
     expectHonest(late);
+    expect(product.sensors.at(-1).lateS).toBeCloseTo(-0.004, 3.5);
     expect(Math.hypot(...late.rms)).toBeLessThan(0.3);
     expect(Math.hypot(...early.rms)).toBeGreaterThan(1);
     await api.put(`${craft.base}/calibration`, { cameras: [] });

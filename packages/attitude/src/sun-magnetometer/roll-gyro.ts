@@ -29,7 +29,7 @@ export function rollTrack(gyro: Gyro): GyroTrack | undefined {
   const roll = gyro.axes.findIndex(([, y, z]) => Math.hypot(y, z) < ALONG_X);
   if (roll < 0) return undefined;
   const angles = new Float64Array(3 * gyro.times.length).map((_, k) =>
-    k % 3 === 0 ? gyro.axes[roll][0] * gyro.angles[(k / 3) * gyro.axes.length + roll] : 0,
+    k % 3 === 0 ? gyro.angles[(k / 3) * gyro.axes.length + roll] / gyro.axes[roll][0] : 0,
   );
   return new GyroTrack({ ...gyro, axes: BODY_AXES, angles }, epoch);
 }
