@@ -295,7 +295,7 @@ describe('a field list', () => {
   test.each([
     'name,data_type,bit_length,byte_order,scale,states\nA,int,16,little,0.5\nB,uint,4,,,0=OFF; 1=ON\nC,uint,4\nD,float,32\nE,uint,8,,1500.25',
     '\ufeffsep=;\r\nHousekeeping\r\n;;\r\n Name ;Data Type;Bit Length;Byte Order;Scale;States\r\nA;INT;16,0;Little;0,5;\r\n;;;\r\nB;uint;4;;;"0=OFF;1=ON"\r\nC;UINT;4;;;\r\nD;Float;32;;;\r\nE;uint8;;;1.500,25;\r\nend of list;;;\r\n',
-    'Mnemonic\tType\tStart Byte\tStart Bit\tData Size\tConversion Formula\tStates\nE\tU1\t13\t0\t8\tx*1500.25\nA\tI21\t6\t0\t16\t0 0.5\nB\tU1\t8\t0\t4\t\t1:ON\nC\tU1\t8\t4\t4\nD\tF1234\t9\t0\t32',
+    'Mnemonic\tType\tStart Byte\tStart Bit\tData Size\tConversion Formula\tStates\n\t\t(bytes)\t[bit]\tbits\nE\tU1\t13\t0\t8\tx*1500.25\nA\tI21\t6\t0\t16\t0 0.5\nB\tU1\t8\t0\t4\t\t1:ON\nC\tU1\t8\t4\t4\nD\tF1234\t9\t0\t32\nTotal\t\t\t\t64',
   ])('%j reads alike', (list) => {
     expect(values(decode(list, data, { apids: [{ apid: 5 }] }))).toEqual([-1, 'ON', 10, 2.5, 4500.75]);
   });
@@ -321,6 +321,12 @@ describe('a field list', () => {
   test('without an APID describes the packets of its length, and says so', () => {
     const { of, warnings } = decode('name,type,bits\nA,uint,8', [[1], [2, 2], packet(9, [3])]);
     expect([of('A'), warnings]).toEqual([[1, 3], [expect.stringContaining('all packets of 7 bytes')]]);
+  });
+
+  test.each(['"1,200"', '1.200'])('takes the size %s for thousands', (size) => {
+    expect(decode(`apid,name,type,bits\n5,F,fill,${size}\n5,A,uint,8`, [[...Array(150).fill(0), 7]]).of('A')).toEqual([
+      7,
+    ]);
   });
 
   test('may have a calendar for a clock, through a leap second', () => {
@@ -352,6 +358,8 @@ describe('a field list', () => {
     ['name,type,bits\nA,uint,8\nname,type,bits\nB,int,8', /line 4: .*no APID.*line 2/],
     ['name,type,bits,bit_offset\nA,uint,8,0', /line 2: the field lies in the primary header/],
     ['name,type,bits\nA,uint(B),8', /line 2: an array's length/],
+    ['name;type;bits\nA;fill;1.000', /line 2: .*decimals or thousands/],
+    ['name,type,bits\n,,(bytes)\nA,uint,2', /line 2: .*in bits/],
     ['a,b\n1,2', /line 1: expected XTCE/],
   ])('%j is refused', (list, message) => {
     expect(() => readPacketDefinition(Buffer.from(list))).toThrow(message);

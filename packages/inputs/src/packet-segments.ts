@@ -1,5 +1,13 @@
 // Segments are stored as they came. Each whole group is stored once more as one packet, which is what gets decoded.
-import { ContainerMatcher, isSegment, packetLength, packetStarts, SegmentJoiner } from '@alidade/formats';
+import {
+  apidOf,
+  ContainerMatcher,
+  IDLE_APID,
+  isSegment,
+  packetLength,
+  packetStarts,
+  SegmentJoiner,
+} from '@alidade/formats';
 import type { Arrived, PacketDefinition } from '@alidade/formats';
 import { packets } from '@alidade/store';
 import { apidList, storeBatch } from './packet-batch.ts';
@@ -30,7 +38,7 @@ export class SegmentStage {
     const whole: Arrived[] = [];
     for (let i = 0; i < starts.length; i++) {
       const start = starts[i];
-      if (!isSegment(bytes, start)) continue;
+      if (!isSegment(bytes, start) || apidOf(bytes, start) === IDLE_APID) continue;
       const length = packetLength(bytes, start);
       if (matcher.verify(bytes, view, start, length) !== 'segment') continue;
       const packet = this.joiner.add(bytes.slice(start, start + length), firstArrival + i);

@@ -18,7 +18,14 @@ const KINDS: [RegExp, Encoding['kind']][] = [
 ];
 
 export function wholeNumber(row: Row, column: ColumnName, what: string): number | undefined {
-  const value = row.number(column);
+  const text = row.text(column);
+  if (/^[1-9]\d{0,2}[.,]000$/.test(text))
+    throw errorAtLine(
+      row.line,
+      `${what} is ${quote(text)}, which could have decimals or thousands: write it without a mark`,
+    );
+  // Any other three digits after a mark would not leave it whole, unless the mark parts thousands.
+  const value = /^[1-9]\d{0,2}[.,]\d{3}$/.test(text) ? Number(text.replace(/[.,]/, '')) : row.number(column);
   if (value !== undefined && !(Number.isInteger(value) && value >= 0))
     throw errorAtLine(row.line, `${what} must be a whole number, but is ${quote(row.text(column))}`);
   return value;

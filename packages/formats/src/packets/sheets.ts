@@ -110,8 +110,13 @@ function readSheet(lines: readonly string[], { index, columns, others }: Header)
     };
   });
   // What stands alone after the last full row is a note, or the next sheet's title.
-  const end = rows.findLastIndex(({ filledCells }) => filledCells > 1) + 1;
-  return { line: index + 1, isOverview, rows: rows.slice(0, end), has: (column) => columns.has(column) };
+  const isTotal = (row: Row): boolean => row.text('type') === '' && /^(?:total|sum)\b/i.test(row.text('name'));
+  const end = rows.findLastIndex((row) => row.filledCells > 1 && !isTotal(row)) + 1;
+  const hasUnits =
+    !isOverview && table.rows[0].cells.every((cell) => /^(?:|-|[([][^\d]*[)\]]|bits?|bytes?)$/i.test(cell));
+  const inBytes = hasUnits && /byte/i.test(rows[0].text('bits') + rows[0].text('bitOffset'));
+  if (inBytes) throw errorAtLine(rows[0].line, 'sizes and bit offsets must be in bits');
+  return { line: index + 1, isOverview, rows: rows.slice(Number(hasUnits), end), has: (column) => columns.has(column) };
 }
 
 /** Each begins at a header. */
