@@ -119,7 +119,8 @@ export function nonEscapeBurn(
   };
 
   const search = (maySkip: boolean): NonEscapeBurn | undefined => {
-    let [found, ahead]: [NonEscapeBurn?, HeadStart?] = [];
+    let found: NonEscapeBurn | undefined;
+    let ahead: HeadStart | undefined;
     let nearestMps = Infinity;
     /** Roughly the size less the right one: positive if the orbit escapes, negative if it falls back, and zero if it stays. */
     const miss = (size: number): number => {

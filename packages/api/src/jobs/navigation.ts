@@ -160,6 +160,7 @@ export const stationKeepingStudy = jobSpec({
   example: { orbit: EXAMPLE_ID, tracking, initialSigmas: { positionM: 15_000, velocityMps: 0.05 } },
 });
 
+const correctionDays = [2];
 const Day = Type.Number({ minimum: 0.01, maximum: 400, description: 'Counted from the start' });
 
 export const transferStudy = jobSpec({
@@ -184,7 +185,7 @@ export const transferStudy = jobSpec({
   }),
   defaults: {
     ...NON_ESCAPE_DEFAULTS,
-    ...{ method: 'along-velocity', guidance: 'linear', correctionDays: [2], runs: 1000, percentiles },
+    method: 'along-velocity', guidance: 'linear', correctionDays, runs: 1000, percentiles,
   },
   result: Strict({
     ...FLIGHT_RESULT,
