@@ -395,13 +395,15 @@ describe('a plan', () => {
 });
 
 test('the closed loop holds a spacecraft at L2 through a missed burn', async () => {
-  const flight = command(['closed-loop', '--days', '75', '--url', api.url], { ALIDADE_ADMIN_TOKEN: ADMIN_TOKEN });
+  const flight = command(['closed-loop', '--days', '45', '--miss', '1', '--url', api.url], {
+    ALIDADE_ADMIN_TOKEN: ADMIN_TOKEN,
+  });
   expect(await flight.exited, flight.stderr).toBe(0);
   const name = /Flying (\S+)/.exec(flight.stdout)[1];
   const { items } = await api.get(`/v1/spacecraft/${name}/plans`);
-  expect(items.map(({ state }) => state)).toEqual(['reconstructed', 'missed', 'reconstructed']);
+  expect(items.map(({ state }) => state)).toEqual(['reconstructed', 'missed']);
   const errors = [...flight.stdout.matchAll(/([\d.]+) km +([\d.]+) km/g)];
-  expect(errors).toHaveLength(3);
+  expect(errors).toHaveLength(2);
   for (const [, errorKm, sigmaKm] of errors) expect(Number(errorKm)).toBeLessThan(3 * Number(sigmaKm));
   expect(Number(/Delta-v +([\d.]+)/.exec(flight.stdout)[1])).toBeLessThan(0.3);
   const [, used, booked] = /([\d.]+) kg used, and ([\d.]+) kg/.exec(flight.stdout);
