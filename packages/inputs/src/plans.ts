@@ -81,9 +81,9 @@ function outcomeAfter(before: BurnOutcome, { state, details }: PlanMark): BurnOu
 export const readPlanBook = readOnce(async (snapshot, spacecraft, asOf): Promise<PlanBook> => {
   const marks = await plans.marks<PlanState, MarkDetails>(snapshot.db, spacecraft, asOf);
   const ids = new Set(marks.map(({ planId }) => planId));
-  const rows = marks.length > 0 ? await plans.burnsOf<PlannedBurn>(snapshot.db, [...ids]) : [];
+  const rows = marks.length > 0 ? await plans.burnsOf(snapshot.db, [...ids]) : [];
   const burns = rows.flatMap(({ id, burns: own }) =>
-    own.map((planned, i) => {
+    (own as PlannedBurn[]).map((planned, i) => {
       const itsMarks = marks.filter((mark) => mark.planId === id && mark.burns.includes(i + 1));
       const outcome = itsMarks.reduce(outcomeAfter, { state: 'draft' });
       return bookedBurn(snapshot, { plan: id, number: i + 1, planned }, outcome);

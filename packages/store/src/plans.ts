@@ -41,6 +41,6 @@ export function marks<State extends string, Details>(
 }
 
 /** The `burns` of these plans' summaries. */
-export function burnsOf<Burn>(db: Queryable, ids: readonly string[]): Promise<{ id: string; burns: Burn[] }[]> {
+export function burnsOf(db: Queryable, ids: readonly string[]): Promise<{ id: string; burns: unknown[] }[]> {
   return db.query("SELECT id, summary -> 'burns' AS burns FROM products WHERE id = ANY($1) ORDER BY position", [ids]);
 }
