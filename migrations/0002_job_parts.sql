@@ -19,6 +19,7 @@ CREATE TABLE job_parts (
   share real NOT NULL,
   input bytea NOT NULL,
   output bytea,
+  reused boolean,
   -- The configuration, uploads and products that it read.
   used json
 );
@@ -31,3 +32,6 @@ CREATE TABLE kept_outputs (
   created_at timestamptz NOT NULL DEFAULT now()
 );
 ALTER TABLE kept_outputs ALTER output SET STORAGE EXTERNAL;
+
+-- A chunk may be stored before all that bears on it is known. This one then says how the product corrects it.
+ALTER TABLE product_chunks ADD pins_id bigint REFERENCES chunks;

@@ -116,6 +116,16 @@ export const PointingSummary = Strict({
   ),
   beams: optional(Type.Integer({ description: 'How many laser beams it has' })),
   tables: optional(Type.Array(Type.String(), { description: 'The names of its further tables' })),
+  chunks: optional(
+    Strict(
+      {
+        chunkS: Type.Integer(),
+        count: Type.Integer(),
+        reused: Type.Integer({ description: 'As an earlier job had computed them' }),
+      },
+      { description: 'If it was made in chunks' },
+    ),
+  ),
   sensors: Type.Array(SensorSummary, { description: 'Once for each version of the sensors that the span meets' }),
   warnings: Warnings,
 });

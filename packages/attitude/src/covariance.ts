@@ -6,7 +6,7 @@
 export const BIAS = 3;
 
 /** Replaces the first three elements of a row or column by the transition's rows times its core. */
-function mix(m: Float64Array, at: number, stride: number, f: Float64Array, core: number): void {
+export function mix(m: Float64Array, at: number, stride: number, f: Float64Array, core: number): void {
   let x = 0;
   let y = 0;
   let z = 0;
@@ -36,6 +36,98 @@ export function mixTransposed(m: Float64Array, at: number, stride: number, f: Fl
   const c = m[at + 2 * stride];
   for (let j = 0; j < core; j++) {
     m[at + j * stride] = (j < BIAS ? 0 : m[at + j * stride]) + f[j] * a + f[core + j] * b + f[2 * core + j] * c;
+  }
+}
+
+/** A measurement's partials by the states, without the zeros. */
+export class SparseRow {
+  count = 0;
+  readonly places: Int32Array;
+  readonly values: Float64Array;
+
+  constructor(size: number) {
+    this.places = new Int32Array(size);
+    this.values = new Float64Array(size);
+  }
+
+  /** From partials by the states in `columns`. */
+  read(partials: ArrayLike<number>, at: number, columns: Int32Array): this {
+    let count = 0;
+    for (let a = 0; a < columns.length; a++) {
+      const value = partials[at + a];
+      if (value === 0) continue;
+      this.places[count] = columns[a];
+      this.values[count++] = value;
+    }
+    this.count = count;
+    return this;
+  }
+
+  dot(vector: Float64Array, at: number): number {
+    const { count, places, values } = this;
+    let sum = 0;
+    for (let a = 0; a < count; a++) sum += values[a] * vector[at + places[a]];
+    return sum;
+  }
+
+  /** This row times a matrix. */
+  times(m: Float64Array, n: number, out: Float64Array): void {
+    const { count, places, values } = this;
+    for (let i = 0; i < n; i++) out[i] = 0;
+    // Three rows at once spare two of three passes over the result.
+    for (let a = 0; a < count; a += 3) {
+      const b = a + 1 < count ? a + 1 : a;
+      const c = a + 2 < count ? a + 2 : a;
+      const x = values[a];
+      const y = b > a ? values[b] : 0;
+      const z = c > a ? values[c] : 0;
+      for (let i = 0, u = places[a] * n, v = places[b] * n, w = places[c] * n; i < n; i++)
+        out[i] += x * m[u + i] + y * m[v + i] + z * m[w + i];
+    }
+  }
+}
+
+/** P ← P − Σ u uᵀ, over the first `count` of three vectors. */
+export function subtractSquares(p: Float64Array, n: number, vectors: Float64Array, count: number): void {
+  for (let i = count * n; i < 3 * n; i++) vectors[i] = 0;
+  for (let i = 0; i < n; i++) {
+    const x = vectors[i];
+    const y = vectors[n + i];
+    const z = vectors[2 * n + i];
+    for (let j = 0, at = i * n, mirror = i; j <= i; j++, at++, mirror += n)
+      p[mirror] = p[at] -= x * vectors[j] + y * vectors[n + j] + z * vectors[2 * n + j];
+  }
+}
+
+/** out = M v, for the first `rows` rows of M. Three rows at once read each element of v once. */
+export function applyRows(
+  m: Float64Array,
+  from: number,
+  rows: number,
+  n: number,
+  v: Float64Array,
+  at: number,
+  out: Float64Array,
+): void {
+  let i = 0;
+  for (; i + 3 <= rows; i += 3) {
+    let x = 0;
+    let y = 0;
+    let z = 0;
+    for (let j = 0, k = from + i * n; j < n; j++, k++) {
+      const value = v[at + j];
+      x += m[k] * value;
+      y += m[k + n] * value;
+      z += m[k + 2 * n] * value;
+    }
+    out[i] = x;
+    out[i + 1] = y;
+    out[i + 2] = z;
+  }
+  for (; i < rows; i++) {
+    let x = 0;
+    for (let j = 0, k = from + i * n; j < n; j++, k++) x += m[k] * v[at + j];
+    out[i] = x;
   }
 }
 

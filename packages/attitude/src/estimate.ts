@@ -2,7 +2,10 @@ import { secondsBetween } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
 import { lastAtOrBefore, vec3 } from '@alidade/math';
 import { scheduleWithGoodStart } from './bad-start.ts';
+import { Chunk } from './chunks/chunk.ts';
+import type { ChunkBounds, ChunkSolution } from './chunks/chunk.ts';
 import { BIAS } from './covariance.ts';
+import { AttitudeFilter } from './filter.ts';
 import type { FilterState } from './filter.ts';
 import { ARRIVAL, ForwardPass, KEPT_INNOVATIONS } from './forward-pass.ts';
 import { FullRateWriter } from './full-rate.ts';
@@ -38,6 +41,8 @@ export interface AttitudeProblem {
   readonly warmStart?: KnownStates;
   /** Asks for the states as they stand just before this time. */
   readonly handOverAt?: Instant;
+  /** Makes this one chunk of a long run, to be smoothed and then joined with the others. */
+  readonly chunk?: ChunkBounds;
 }
 
 /** States as they stand after the last measurement. */
@@ -64,10 +69,13 @@ export interface AttitudeReport {
   readonly gyroBias?: StateEstimates;
   /** How late the gyro's time tags are, in seconds, if that is a state. */
   readonly gyroLateness?: StateEstimates;
+  /** How many states the attitude and the gyro have together. */
+  readonly core: number;
   readonly gyroJumps: number;
   readonly examined?: ExaminedGyro;
   readonly timesLost: number;
   readonly handover?: KnownStates;
+  readonly chunk?: ChunkSolution;
 }
 
 /** A solution counts as carried by the gyro alone beyond this many of the slowest sensor's intervals. */
@@ -92,7 +100,9 @@ export function estimateAttitude(
   const pass = passOn(track);
   const { filter, schedule } = pass;
   const keptNode = handOverAt === undefined ? -1 : lastAtOrBefore(schedule.times, handOverAt - 1n);
-  const estimates = estimateNodes(pass, problem.smooth, onProgress, keptNode);
+  const chunk = problem.chunk && new Chunk(pass, problem.chunk, new AttitudeFilter(sensors, track).covariance);
+  const estimates = estimateNodes(pass, problem.smooth, { onProgress, keptNode, couplings: chunk?.couplings });
+  chunk?.condition(estimates);
   const reports = sensors.map(({ times }, s) => innovationsOf(pass, s, times.length));
   const leftOut = sensors.map(({ times }, s) => times.filter((_, i) => reports[s].outcomes[i] === OUTCOME.leftOut));
   const unusable = BigInt64Array.from([problem.unusable, ...leftOut].flatMap((times) => [...times])).sort();
@@ -103,6 +113,7 @@ export function estimateAttitude(
   new FullRateWriter(
     { schedule, estimates, flags: flagNodes(pass, gyro !== undefined, gyroOnlyS), track, gyroOnlyS, unusable },
     writer,
+    chunk?.carryBack,
   ).writeAll();
 
   const statesFrom = (offset: number, count: number): StateEstimates => ({
@@ -120,17 +131,17 @@ export function estimateAttitude(
     })),
     gyroBias: bias && { ...bias, values: vec3.add(vec3.at(bias.values), stepped) },
     examined,
+    chunk: chunk?.finish(),
     handover: estimates.kept && handoverOf(estimates.kept, schedule.times[keptNode], track),
     gyroLateness: filter.core > BIAS + LATENESS ? statesFrom(BIAS + LATENESS, 1) : undefined,
+    core: filter.core,
     gyroJumps: track?.jumps ?? 0,
     timesLost: pass.arrivals.filter((arrival) => arrival === ARRIVAL.lost).length,
   };
 }
 
-/** A later run's gyro has not had the steps of its drift taken off, so they go back into the bias. */
 function handoverOf({ values, covariance }: FilterState, time: Instant, track: GyroTrack | undefined): KnownStates {
-  for (const { sample, change } of track?.steps ?? [])
-    if (track && track.gyro.times[sample] <= time) values.set(vec3.add(vec3.at(values, BIAS), change), BIAS);
+  track?.restoreSteps(values, time);
   return { time, values, covariance };
 }
 

@@ -1,6 +1,6 @@
 import { quat, vec3 } from '@alidade/math';
 import type { Quaternion, Vec3 } from '@alidade/math';
-import { BIAS, transformCovariance } from './covariance.ts';
+import { BIAS, SparseRow, subtractSquares, transformCovariance } from './covariance.ts';
 import { addBiasPrior, addCalibrationPrior, addGyroNoise, attitudeTransition } from './gyro-errors.ts';
 import type { GyroRun, GyroTrack } from './gyro.ts';
 import type { AttitudeSensor, Observation } from './sensor.ts';
@@ -10,6 +10,9 @@ import type { Start, StartingPoint } from './start.ts';
 const DIFFUSE_SIGMAS = 100;
 /** In radians. With a wider prior, the small turns between one linearisation and the next would pass for information. */
 const WIDEST_PRIOR = 0.3;
+
+/** An update loses no digits unless its innovation has over this many times the variance of its noise. */
+const MILD = 2;
 
 export interface FilterState {
   attitude: Quaternion;
@@ -23,8 +26,8 @@ export interface FilterState {
 /** Hears what the filter does, in order. The arrays last only for the call. */
 export interface FilterLog {
   transition(attitudeRows: Float64Array): void;
-  /** One scalar update, with dense partials. */
-  update(partials: Float64Array, gain: Float64Array, innovation: number, variance: number): void;
+  /** One scalar update. */
+  update(partials: SparseRow, gain: Float64Array, innovation: number, variance: number): void;
 }
 
 /**
@@ -51,7 +54,10 @@ export class AttitudeFilter implements FilterState, StartingPoint {
   /** The gyro's readout noise adds to every measurement's, as it does not accumulate. */
   private readonly readoutVariance: number;
   private readonly transition: Float64Array;
-  private readonly work: Record<'partials' | 'gain' | 'cross' | 'second' | 'correction', Float64Array>;
+  private readonly row: SparseRow;
+  private readonly work: Record<'gain' | 'cross' | 'second' | 'correction', Float64Array>;
+  /** Up to three vectors whose squares have yet to come off the covariance. */
+  private readonly pending: Float64Array;
 
   constructor(
     readonly sensors: readonly AttitudeSensor[],
@@ -74,7 +80,9 @@ export class AttitudeFilter implements FilterState, StartingPoint {
       Int32Array.from([0, 1, 2, ...states.map((_, k) => this.offsets[s] + k)]),
     );
     this.walkVariances = Float64Array.from(own, ({ walk }) => walk * walk);
-    this.work = { partials: vector(), gain: vector(), cross: vector(), second: vector(), correction: vector() };
+    this.row = new SparseRow(size);
+    this.pending = new Float64Array(3 * size);
+    this.work = { gain: vector(), cross: vector(), second: vector(), correction: vector() };
     this.readoutVariance = track
       ? track.gyro.readoutNoise *
         track.gyro.readoutNoise *
@@ -150,9 +158,10 @@ export class AttitudeFilter implements FilterState, StartingPoint {
     const factor: number[] = [];
     const whitened: number[] = [];
     for (let i = 0; i < rows; i++) {
+      const { count, places, values } = this.row.read(partials, i * width, columns);
       for (let a = 0; a < width; a++) {
         let product = 0;
-        for (let b = 0; b < width; b++) product += covariance[columns[a] * size + columns[b]] * partials[i * width + b];
+        for (let b = 0, at = columns[a] * size; b < count; b++) product += covariance[at + places[b]] * values[b];
         cross[a] = product;
       }
       const row = factor.length;
@@ -170,46 +179,67 @@ export class AttitudeFilter implements FilterState, StartingPoint {
     return whitened;
   }
 
-  /** Takes the residuals one at a time, in Joseph's form, then moves the attitude error into the attitude. */
-  update(sensor: number, observation: Observation): void {
-    const { covariance: p, size: n, values } = this;
-    const { partials: h, gain, cross, second, correction } = this.work;
+  /** Takes the residuals one at a time, then moves the attitude error into the attitude. */
+  update(sensor: number, { residuals, variances, partials }: Observation): void {
+    const { covariance: p, size: n, values, pending, row: h } = this;
+    const { gain, cross, correction } = this.work;
     const columns = this.columns[sensor];
-    const width = columns.length;
-    correction.fill(0);
-    h.fill(0);
-    for (let row = 0; row < observation.residuals.length; row++) {
-      const noise = observation.variances[row] + this.readoutVariance;
-      let innovation = observation.residuals[row];
-      for (let a = 0; a < width; a++) {
-        h[columns[a]] = observation.partials[row * width + a];
-        innovation -= h[columns[a]] * correction[columns[a]];
+    let held = 0;
+    for (let i = 0; i < n; i++) correction[i] = 0;
+    for (let row = 0; row < residuals.length; row++) {
+      const noise = variances[row] + this.readoutVariance;
+      const innovation = residuals[row] - h.read(partials, row * columns.length, columns).dot(correction, 0);
+      h.times(p, n, cross);
+      for (let at = 0; at < held * n; at += n) {
+        const share = h.dot(pending, at);
+        for (let i = 0; i < n; i++) cross[i] -= share * pending[at + i];
       }
-      for (let i = 0; i < n; i++) {
-        let sum = 0;
-        for (let a = 0; a < width; a++) sum += p[i * n + columns[a]] * h[columns[a]];
-        cross[i] = sum;
-      }
-      let variance = noise;
-      for (let a = 0; a < width; a++) variance += h[columns[a]] * cross[columns[a]];
-
-      // With A = (I − K h) P, the new covariance is A − (A hᵀ − K R) Kᵀ.
-      for (let i = 0; i < n; i++) {
-        gain[i] = cross[i] / variance;
+      const variance = noise + h.dot(cross, 0);
+      const weight = 1 / variance;
+      const root = Math.sqrt(weight);
+      for (let i = 0, at = held * n; i < n; i++) {
+        gain[i] = cross[i] * weight;
         correction[i] += gain[i] * innovation;
-        let sum = -gain[i] * noise;
-        for (let a = 0; a < width; a++) sum += (p[i * n + columns[a]] - gain[i] * cross[columns[a]]) * h[columns[a]];
-        second[i] = sum;
+        pending[at + i] = cross[i] * root;
       }
-      for (let i = 0; i < n; i++) {
-        const k = gain[i];
-        const s = second[i];
-        for (let j = 0; j <= i; j++) p[j * n + i] = p[i * n + j] = p[i * n + j] - k * cross[j] - s * gain[j];
+      const isMild = variance <= MILD * noise;
+      if (isMild) held++;
+      if (held === 3 || (held > 0 && (!isMild || row === residuals.length - 1))) {
+        subtractSquares(p, n, pending, held);
+        held = 0;
       }
+      if (!isMild) this.josephUpdate(noise);
       this.log?.update(h, gain, innovation, variance);
     }
     this.attitude = quat.turn(this.attitude, [correction[0], correction[1], correction[2]]);
     for (let i = BIAS; i < n; i++) values[i] += correction[i];
+  }
+
+  /** The variance that each state but the attitude gains in a second. */
+  walks(): Float64Array {
+    const walks = new Float64Array(this.size * this.size);
+    const { track, size } = this;
+    for (let k = 0; track && k < 9; k++)
+      walks[(BIAS + Math.floor(k / 3)) * size + BIAS + (k % 3)] = track.gyro.rateRandomWalk ** 2 * track.geometry[k];
+    this.walkVariances.forEach((variance, k) => (walks[(this.core + k) * (size + 1)] = variance));
+    return walks;
+  }
+
+  /** Joseph's form: with A = (I − K h) P, the new covariance is A − (A hᵀ − K R) Kᵀ. */
+  private josephUpdate(noise: number): void {
+    const { covariance: p, size: n } = this;
+    const { count, places, values } = this.row;
+    const { gain, cross, second } = this.work;
+    for (let i = 0; i < n; i++) {
+      let sum = -gain[i] * noise;
+      for (let a = 0; a < count; a++) sum += (p[i * n + places[a]] - gain[i] * cross[places[a]]) * values[a];
+      second[i] = sum;
+    }
+    for (let i = 0; i < n; i++) {
+      const k = gain[i];
+      const s = second[i];
+      for (let j = 0; j <= i; j++) p[j * n + i] = p[i * n + j] = p[i * n + j] - k * cross[j] - s * gain[j];
+    }
   }
 
   private readRate(run: GyroRun | undefined, seconds: number): void {

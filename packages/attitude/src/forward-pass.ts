@@ -131,7 +131,8 @@ export class ForwardPass {
   private isLost(node: number): boolean {
     if (node < this.trustedUntil || this.anyPasses(node) !== false) return false;
     const { seconds, runs } = this.schedule;
-    const saved = this.filter.save();
+    const [saved, { log }] = [this.filter.save(), this.filter];
+    this.filter.log = undefined;
     let [ahead, failures, recovers] = [node + 1, 1, false];
     for (let run = runs[ahead]; run && run === runs[node]; run = runs[++ahead]) {
       this.filter.propagate(run, seconds[ahead - 1], seconds[ahead]);
@@ -141,6 +142,7 @@ export class ForwardPass {
       if (recovers || (failures >= LOST_AFTER_NODES && seconds[ahead] - seconds[node] >= LOST_AFTER_S)) break;
     }
     this.filter.restore(saved);
+    this.filter.log = log;
     const lost = !recovers && failures >= LOST_AFTER_NODES;
     if (!lost) this.trustedUntil = ahead;
     return lost;

@@ -32,6 +32,13 @@ export class FullRateWriter {
   constructor(
     private readonly solution: NodeSolution,
     private readonly writer: SampleWriter,
+    /** Hears each step by which a node is carried back to the gyro samples before it. */
+    private readonly onCarryBack?: (
+      node: number,
+      time: Instant,
+      attitudeRows: Float64Array,
+      isEarliest: boolean,
+    ) => void,
   ) {
     const { track } = solution;
     if (track)
@@ -129,6 +136,7 @@ export class FullRateWriter {
       attitude = quat.multiply(attitude, back);
       attitudeTransition(track, run, t, track.times[i], back, transition);
       transformCovariance(core, size, transition);
+      this.onCarryBack?.(node, track.gyro.times[i], transition, i === this.sample);
       addGyroNoise(core, size, track, t, track.times[i]);
       const covariance = new Float64Array(6);
       packAttitudeBlock(core, size, covariance, 0);

@@ -3,6 +3,7 @@ import type { Instant } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { lastAtOrBefore, matrix, median, pseudoInverse, quat, vec3, wrapSigned } from '@alidade/math';
 import type { Mat3, Quaternion, Vec3 } from '@alidade/math';
+import { BIAS } from './covariance.ts';
 import { GAP_INTERVALS, usualIntervalS } from './samples.ts';
 
 /** Rate-integrating gyros on three or more axes. Angles are in radians, and the noise is that of each sense axis. */
@@ -117,6 +118,12 @@ export class GyroTrack {
     for (const run of this.runs) this.addConing(run);
     for (const { sample, change } of steps)
       for (let i = 3 * sample; i < this.rates.length; i++) this.rates[i] -= change[i % 3];
+  }
+
+  /** Another run's gyro has not had the steps of its drift taken off, so they go back into the bias among these states. */
+  restoreSteps(values: Float64Array, time: Instant): void {
+    for (const { sample, change } of this.steps)
+      if (this.gyro.times[sample] <= time) values.set(vec3.add(vec3.at(values, BIAS), change), BIAS);
   }
 
   /** The mean body rate from a sample to the next. */

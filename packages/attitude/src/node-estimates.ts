@@ -1,4 +1,5 @@
 import type { Quaternion } from '@alidade/math';
+import type { Couplings } from './chunks/couplings.ts';
 import { BIAS, packAttitudeBlock } from './covariance.ts';
 import type { FilterState } from './filter.ts';
 import { ARRIVAL } from './forward-pass.ts';
@@ -21,16 +22,40 @@ export interface NodeEstimates {
 }
 
 /**
- * The smoother needs about 2 kB for each node. So the first pass only saves its state this often, and each block is
- * filtered again just before it is smoothed.
+ * The smoother's tape takes some kB for each node, and may hold this many numbers. So a long first pass only saves its
+ * state now and then, and each block but the last is filtered again just before it is smoothed.
  */
-const BLOCK_NODES = 2048;
+const TAPE_NUMBERS = 12 << 20;
+const PROGRESS_NODES = 2048;
+/** Fresh memory costs as much as the work on it, so one tape serves all runs of a process. */
+let spareTape = new Float64Array(0);
 
+/** The first node of each block, and a tape that is long enough for any. */
+function blocksOf({ filter, schedule }: ForwardPass): { starts: number[]; tape: Float64Array } {
+  const { firstMeasurement, sensor } = schedule;
+  const costs = filter.sensors.map(({ states }) => Smoother.tapeFor(filter.size, filter.core, 3 + states.length / 2));
+  const starts: number[] = [];
+  let [filled, longest] = [0, 0];
+  for (let node = schedule.times.length - 1; node >= 0; node--) {
+    filled += costs[0].node;
+    for (let m = firstMeasurement[node]; m < firstMeasurement[node + 1]; m++) filled += 3 * costs[sensor[m]].residual;
+    if (filled < TAPE_NUMBERS && node > 0) continue;
+    starts.unshift(node);
+    [filled, longest] = [0, Math.max(longest, Math.ceil(filled))];
+  }
+  if (spareTape.length < longest) spareTape = new Float64Array(longest);
+  return { starts, tape: spareTape };
+}
+
+/** With `couplings`, the covariances of a chunk's own nodes are left for those to fill in. */
 export function estimateNodes(
   pass: ForwardPass,
   smoothed: boolean,
-  onProgress?: (fraction: number) => void,
-  keptNode = -1,
+  {
+    onProgress,
+    keptNode = -1,
+    couplings,
+  }: { onProgress?: (fraction: number) => void; keptNode?: number; couplings?: Couplings },
 ): NodeEstimates {
   const { filter, schedule, arrivals } = pass;
   const count = schedule.times.length;
@@ -56,33 +81,50 @@ export function estimateNodes(
     );
   };
 
-  const forwardShare = smoothed ? 0.35 : 1;
+  const { starts, tape } = smoothed ? blocksOf(pass) : { starts: [], tape: spareTape };
+  const smoother = new Smoother(filter.size, core, tape);
+  const logNode = (node: number): void => {
+    smoother.node(filter, couplings?.owns(node) ? 0 : startsRun(node) ? core : 3);
+    if (node === couplings?.last) smoother.cut(couplings.adjoints());
+  };
+
+  const forwardShare = smoothed ? 0.4 : 1;
   const saved: FilterState[] = [];
   let kept: FilterState | undefined;
+  filter.log = couplings;
+  couplings?.filtered(-1);
   for (let node = 0; node < count; node++) {
-    if (node % BLOCK_NODES === 0) {
-      saved.push(filter.save());
-      onProgress?.((forwardShare * node) / count);
+    if (node === starts[saved.length] && saved.push(filter.save()) === starts.length) {
+      if (couplings) couplings.next = smoother;
+      else filter.log = smoother;
     }
+    if (node % PROGRESS_NODES === 0) onProgress?.((forwardShare * node) / count);
     pass.arrive(node);
     if (!smoothed) packAttitudeBlock(filter.covariance, filter.size, covariancesBefore, 6 * node);
     pass.measure(node);
+    couplings?.filtered(node);
     if (node === keptNode) kept = filter.save();
     if (!smoothed) keep(node, filter.attitude, filter.values, filter.covariance, filter.size);
+    else if (saved.length === starts.length) logNode(node);
   }
   const last = filter.save();
 
-  const smoother = (filter.log = new Smoother(filter.size, core));
-  for (let block = smoothed ? saved.length - 1 : -1; block >= 0; block--) {
-    filter.restore(saved[block]);
-    let node = block * BLOCK_NODES;
-    for (const end = Math.min(count, node + BLOCK_NODES); node < end; node++) {
-      pass.arrive(node);
-      pass.measure(node);
-      smoother.node(filter, startsRun(node) ? core : 3);
+  filter.log = smoother;
+  for (let block = starts.length - 1, node = count; block >= 0; block--) {
+    if (node < count) {
+      filter.restore(saved[block]);
+      for (let again = starts[block]; again < node; again++) {
+        pass.arrive(again);
+        pass.measure(again);
+        logNode(again);
+      }
     }
-    smoother.rewind((attitude, values, covariance) => keep(--node, attitude, values, covariance, core));
-    onProgress?.(1 - ((1 - forwardShare) * block) / saved.length);
+    smoother.rewind((attitude, values, covariance) => {
+      keep(--node, attitude, values, covariance, core);
+      couplings?.smoothed(node, smoother);
+    });
+    onProgress?.(1 - ((1 - forwardShare) * block) / starts.length);
   }
+  couplings?.smoothed(-1, smoother);
   return { smoothed, attitudes, gyroErrors, covariances, covariancesBefore, runStarts, last, kept };
 }

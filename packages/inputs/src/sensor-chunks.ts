@@ -6,8 +6,18 @@ import type { SampleSource } from './sensor-samples.ts';
 import { timedEntries } from './telemetry-archive.ts';
 import type { ChunkEntry, TelemetryArchive } from './telemetry-archive.ts';
 
-/** How far a sample's time may lie from its packet's. */
-const PACKET_MARGIN_S = 7200;
+/** How far a sample with a clock of its own may lie from its packet's time. */
+const OWN_CLOCK_S = 7200;
+
+/** How far any of the sensors' samples may lie from its packet's time. */
+export const sampleReachS = (sensors: readonly ConfiguredSource[]): number =>
+  Math.max(
+    0,
+    ...sensors.map(
+      ({ sensor: { time, timeOffsetS = 0, samplesPerPacket = 1, sampleIntervalS = 0 } }) =>
+        (time ? OWN_CLOCK_S : 0) + Math.abs(timeOffsetS) + samplesPerPacket * sampleIntervalS,
+    ),
+  );
 
 export interface ConfiguredSource {
   readonly sensor: SampleSource;
@@ -15,30 +25,33 @@ export interface ConfiguredSource {
   readonly field: string;
 }
 
-/** The chunks near the span, and for each container the last one before it, which a validity condition may rest on. */
+/** The chunks near the span, and the last one before it of each container that a validity condition rests on. */
 export async function chooseChunks(
   archive: TelemetryArchive,
   sensors: readonly ConfiguredSource[],
   span: Span,
+  marginS = OWN_CLOCK_S,
 ): Promise<ChunkEntry[]> {
-  const containers = new Set<string>();
+  const [containers, conditions] = [new Set<string>(), new Set<string>()];
   for (const { sensor, field } of sensors) {
     try {
-      const names = [...valueParameters(sensor), ...conditionParameters(sensor)];
-      for (const name of names) for (const container of archive.containersOf(name)) containers.add(container);
+      for (const name of valueParameters(sensor))
+        for (const container of archive.containersOf(name)) containers.add(container);
+      for (const name of conditionParameters(sensor))
+        for (const container of archive.containersOf(name)) conditions.add(container);
       for (const { parameter } of sensor.time?.fields ?? []) archive.containersOf(parameter);
     } catch (error) {
       throw error instanceof AlidadeError ? errorInField(field, error.message, 'missing-configuration') : error;
     }
   }
-  const entries = await archive.entries([...containers]);
+  const entries = await archive.entries([...containers, ...conditions]);
   archive.requireCorrelation(entries, span);
-  const near = widen(span, PACKET_MARGIN_S);
+  const near = widen(span, marginS + sampleReachS(sensors));
   const timed = timedEntries(entries);
   const before = timed.filter((entry) => entry.stop < near.start).sort((a, b) => compareInstants(a.stop, b.stop));
   const chosen = new Set<ChunkEntry | undefined>([
     ...timed.filter((entry) => overlaps(entry, near)),
-    ...[...containers].map((name) => before.findLast((entry) => entry.containers.includes(name))),
+    ...[...conditions].map((name) => before.findLast((entry) => entry.containers.includes(name))),
   ]);
   return entries.filter((entry) => entry.hasUntimed || chosen.has(entry));
 }

@@ -169,7 +169,13 @@ export class TelemetryArchive {
     const { decodings, sensorClocks } = this;
     const evidence = this.evidence.withUpload(uploadId, taken);
     const chunk = { ...stored, ...evidence.forChunk([{ uploadId }]) };
-    const entry = { chunkId, uploadId, sources: [uploadId], ...surveyChunk({ chunk, decodings, sensorClocks }, sky) };
+    const entry = {
+      chunkId,
+      uploadId,
+      packets: stored.arrivals.length,
+      sources: [uploadId],
+      ...surveyChunk({ chunk, decodings, sensorClocks }, sky),
+    };
     return indexEntry(entry, evidence);
   }
 

@@ -20,3 +20,4 @@ export * from './unit-length.ts';
 export * from './units.ts';
 export * as vec3 from './vec3.ts';
 export type { Vec3 } from './vec3.ts';
+export * from './whitening.ts';

@@ -17,6 +17,13 @@ export const get = (m: Matrix, row: number, column: number): number => m.values[
 export const transpose = (m: Matrix): Matrix => create(m.columns, m.rows, (i, j) => get(m, j, i));
 export const scale = (m: Matrix, factor: number): Matrix => ({ ...m, values: m.values.map((value) => value * factor) });
 
+export const identity = (size: number): Matrix => create(size, size, (i, j) => (i === j ? 1 : 0));
+export const add = (a: Matrix, b: Matrix): Matrix => ({
+  ...a,
+  values: a.values.map((value, k) => value + b.values[k]),
+});
+export const subtract = (a: Matrix, b: Matrix): Matrix => add(a, scale(b, -1));
+
 export function selectRows(m: Matrix, rows: readonly number[]): Matrix {
   return create(rows.length, m.columns, (i, j) => get(m, rows[i], j));
 }

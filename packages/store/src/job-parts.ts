@@ -37,9 +37,13 @@ export async function handOut(
 }
 
 /** In the order in which they were handed out. */
-export function ofRound<Used>(db: Queryable, parentId: string, round: number): Promise<{ id: string; used: Used }[]> {
+export function ofRound<Used>(
+  db: Queryable,
+  parentId: string,
+  round: number,
+): Promise<{ id: string; used: Used; reused: boolean }[]> {
   return db.query(
-    'SELECT id, used FROM jobs JOIN job_parts USING (id) WHERE parent_id = $1 AND round = $2 ORDER BY part_index',
+    'SELECT id, used, reused FROM jobs JOIN job_parts USING (id) WHERE parent_id = $1 AND round = $2 ORDER BY part_index',
     [parentId, round],
   );
 }
@@ -54,13 +58,12 @@ export async function bytes(db: Queryable, id: string, column: 'input' | 'output
 export async function finish(
   tx: Transaction,
   part: JobRow,
-  output: Uint8Array,
-  used: unknown,
+  { output, used, reused }: { output: Uint8Array; used: unknown; reused: boolean },
 ): Promise<JobRow | undefined> {
   const [{ share }] = await tx.query<{ share: number }>(
     `WITH ended AS (UPDATE jobs SET state = 'succeeded', ended_at = now() WHERE id = $1)
-     UPDATE job_parts SET output = $2, used = $3 WHERE id = $1 RETURNING share`,
-    [part.id, output, JSON.stringify(used)],
+     UPDATE job_parts SET output = $2, used = $3, reused = $4 WHERE id = $1 RETURNING share`,
+    [part.id, output, JSON.stringify(used), reused],
   );
   const [parent] = await tx.query<JobRow & { waiting: boolean }>(
     `UPDATE jobs SET progress = least(progress + $2, 1),

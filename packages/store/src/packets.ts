@@ -167,6 +167,7 @@ export function looseSegments(db: Queryable, spacecraft: string, apid: number): 
 export interface VisibleChunk {
   readonly chunkId: bigint;
   readonly uploadId: string;
+  readonly packets: number;
   /** The uploads through which it can be seen, sorted. */
   readonly sources: readonly string[];
 }
@@ -174,7 +175,7 @@ export interface VisibleChunk {
 /** In the order in which they came. */
 export function visible(db: Queryable, spacecraft: string, asOf: bigint): Promise<VisibleChunk[]> {
   return db.query(
-    `SELECT c.id AS chunk_id, c.upload_id, array_agg(s.upload_id ORDER BY s.upload_id) AS sources FROM packet_chunks c,
+    `SELECT c.id AS chunk_id, c.upload_id, c.packets, array_agg(s.upload_id ORDER BY s.upload_id) AS sources FROM packet_chunks c,
        LATERAL (SELECT c.upload_id UNION SELECT k.upload_id FROM packet_claims k WHERE k.chunk_id = c.id) s
      WHERE c.spacecraft = $1 AND upload_is_visible(s.upload_id, $2) GROUP BY c.id ORDER BY c.id`,
     [spacecraft, asOf],

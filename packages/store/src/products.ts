@@ -31,13 +31,28 @@ export interface ProductChunk extends Span {
 /** One that is stored already, and that several products may share. */
 export interface StoredChunk extends Span {
   readonly chunkId: bigint;
+  /** Another chunk, which says how this product corrects it. */
+  readonly pinsId?: bigint;
 }
 
 export type ProductContent = Uint8Array | readonly (ProductChunk | StoredChunk)[];
 
-export async function addChunk(tx: Transaction, { start, stop, data }: ProductChunk): Promise<StoredChunk> {
-  const [{ id }] = await tx.query<{ id: bigint }>('INSERT INTO chunks (data) VALUES ($1) RETURNING id', [data]);
-  return { start, stop, chunkId: id };
+export async function addChunk(tx: Transaction, data: Uint8Array): Promise<bigint> {
+  const [{ id }] = await tx.query<{ id: bigint }>("SELECT nextval('chunks_id_seq') AS id");
+  await tx.sendRow('chunks (id, data)', [id, data]);
+  return id;
+}
+
+export async function storeChunks(
+  tx: Transaction,
+  chunks: readonly (ProductChunk | StoredChunk)[],
+): Promise<StoredChunk[]> {
+  const stored: StoredChunk[] = [];
+  for (const chunk of chunks)
+    stored.push(
+      'data' in chunk ? { start: chunk.start, stop: chunk.stop, chunkId: await addChunk(tx, chunk.data) } : chunk,
+    );
+  return stored;
 }
 
 const select = (
@@ -65,13 +80,12 @@ export async function add(tx: Transaction, product: NewProduct, content: Product
       isWhole ? content : undefined,
     ],
   );
-  const chunks: StoredChunk[] = [];
-  for (const chunk of isWhole ? [] : content) chunks.push('data' in chunk ? await addChunk(tx, chunk) : chunk);
+  const chunks = isWhole ? [] : await storeChunks(tx, content);
   if (chunks.length > 0)
     await tx.query(
-      `INSERT INTO product_chunks (product_id, start_ns, stop_ns, chunk_id)
-       SELECT $1, * FROM unnest($2::bigint[], $3::bigint[], $4::bigint[])`,
-      [id, ...(['start', 'stop', 'chunkId'] as const).map((field) => chunks.map((chunk) => chunk[field]))],
+      `INSERT INTO product_chunks (product_id, start_ns, stop_ns, chunk_id, pins_id)
+       SELECT $1, * FROM unnest($2::bigint[], $3::bigint[], $4::bigint[], $5::bigint[])`,
+      [id, ...(['start', 'stop', 'chunkId', 'pinsId'] as const).map((field) => chunks.map((chunk) => chunk[field]))],
     );
   tx.emit({ type: `${kind}.created`, subject: id, spacecraft, data: { job: jobId, upload: uploadId } });
 }
@@ -92,7 +106,7 @@ export async function data(db: Queryable, id: string): Promise<Buffer> {
 
 export function chunksIn(db: Queryable, id: string, { start, stop }: Span): Promise<StoredChunk[]> {
   return db.query(
-    'SELECT chunk_id, start_ns AS start, stop_ns AS stop FROM product_chunks WHERE product_id = $1 AND stop_ns >= $2 AND start_ns <= $3 ORDER BY start_ns',
+    'SELECT chunk_id, pins_id, start_ns AS start, stop_ns AS stop FROM product_chunks WHERE product_id = $1 AND stop_ns >= $2 AND start_ns <= $3 ORDER BY start_ns',
     [id, start, stop],
   );
 }

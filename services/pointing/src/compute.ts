@@ -14,12 +14,14 @@ import { measureGyroJitter } from './monitoring/jitter-job.ts';
 import { measureSpotsNoise } from './monitoring/noise-job.ts';
 import { parseAttitude } from './products/attitude-upload.ts';
 import { outlineTables, tableRows } from './products/table-tasks.ts';
+import { reconstructChunk } from './reconstruction/chunks/chunk-part.ts';
 import { reconstructPointing } from './reconstruction/reconstruct-job.ts';
 import { describeCatalogue } from './sensors/catalogue-task.ts';
 import { simulatePointing } from './simulation/simulate-job.ts';
 
 export const pointingTasks = [
   reconstructPointing.task,
+  reconstructChunk.task,
   parseAttitude,
   attitudePoint,
   attitudeRows,

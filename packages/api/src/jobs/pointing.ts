@@ -112,6 +112,14 @@ export const pointingReconstruct = jobSpec({
       default: BATCH_WINDOW_S,
     }),
     herschel: optional(HerschelOptions),
+    chunkS: optional(
+      Type.Integer({
+        minimum: 0,
+        maximum: 864_000,
+        description:
+          'For the smoother: the length of the chunks that workers share, from 120, or 0 for one pass. By default it follows the rate of packets',
+      }),
+    ),
     maxGapS: nonNegative('Gaps up to this long are interpolated and flagged. Longer ones get no values', {
       maximum: 86400,
     }),

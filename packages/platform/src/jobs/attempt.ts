@@ -117,7 +117,7 @@ export class Attempt {
     const parent = await this.whileHeld(async (tx) => {
       const output = kept ?? packPart(part.save ? await part.save(tx, computed) : computed);
       if (key && !kept) await jobParts.keep(tx, key, output);
-      return jobParts.finish(tx, job, output, snapshot.uses());
+      return jobParts.finish(tx, job, { output, used: snapshot.uses(), reused: kept !== undefined });
     });
     if (parent) await platform.queues.offer([parent]);
   }

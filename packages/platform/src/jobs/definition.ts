@@ -19,6 +19,8 @@ export interface JobContext<Input> {
 
 export interface EndedPart<Output> {
   readonly read: () => Promise<Output>;
+  /** Whether it had been computed for an earlier job. */
+  readonly reused: boolean;
 }
 
 export interface LoadContext<Input> extends JobContext<Input> {

@@ -38,7 +38,10 @@ export function fanningOut(
       if (ended.length !== inputs.length)
         throw new Error(`the job handed out ${ended.length} parts, and now asks for ${inputs.length}`);
       for (const { used } of ended) snapshot.adopt(used);
-      return ended.map(({ id }) => ({ read: () => readPart(snapshot.db, id, 'output') as Promise<never> }));
+      return ended.map(({ id, reused }) => ({
+        reused,
+        read: () => readPart(snapshot.db, id, 'output') as Promise<never>,
+      }));
     },
   };
 }

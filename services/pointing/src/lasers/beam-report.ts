@@ -6,6 +6,7 @@ import { ATTITUDE_FLAGS, beamTrack, filterSpots, oceanScanAt, tiltAt } from '@al
 import type { AttitudeSamples, BeamCorrection, BeamTrack, OceanScan, ReferenceMotion } from '@alidade/attitude';
 import { required } from '@alidade/errors';
 import { ARCSEC, lastAtOrBefore, mat3, quat, vec3 } from '@alidade/math';
+import { ownRange } from '../reconstruction/method-run.ts';
 import type { MethodRun } from '../reconstruction/method-run.ts';
 import type { LaserSpots } from './laser-spots.ts';
 
@@ -78,7 +79,9 @@ export function reportBeams(
   const track = beamTrack(filterSpots(spots, noise, input.maxGapS), sensorToBody, correctionAt, input.maxGapS);
   if (motion) writeMotion(motion, run);
 
-  const flagged = (flag: number): number => track.flags.reduce((sum, flags) => sum + (flags & flag ? 1 : 0), 0);
+  const [from, to] = ownRange(track.times, run);
+  const doubtful = track.flags.subarray(from * track.count, to * track.count).filter((flags) => flags > 0);
+  const flagged = (flag: number): number => doubtful.reduce((sum, flags) => sum + (flags & flag ? 1 : 0), 0);
   const { rejected, gap, noSolution, poorFit } = ATTITUDE_FLAGS;
   const centroids = { filled: flagged(rejected | gap), empty: flagged(noSolution), poorFit: flagged(poorFit) };
   const warnings = [];

@@ -4,7 +4,8 @@ import { removeDistortion, tiltAt } from '@alidade/attitude';
 import type { Sightings } from '@alidade/attitude';
 import type { SensorSamples } from '@alidade/inputs';
 import { mat3, quat } from '@alidade/math';
-import type { Surroundings } from '../sensors/surroundings.ts';
+import { isOwn } from '../reconstruction/method-run.ts';
+import type { SensorSetting } from '../reconstruction/method-run.ts';
 import { slotReader } from './centroids.ts';
 import type { LaserSpots } from './laser-spots.ts';
 
@@ -22,7 +23,7 @@ export function readSightings(
   imager: Imager,
   { times, values, valid }: SensorSamples,
   lasers: LaserSpots | undefined,
-  surroundings: Pick<Surroundings, 'calibrationAt'>,
+  run: Pick<SensorSetting, 'surroundings' | 'chunk'>,
 ): Sightings & { readonly withoutTilt: number } {
   const { slots, star, count, frameAge, ageUnit = 's' } = imager;
   const read = slotReader(imager.camera, star.validWhen);
@@ -41,14 +42,14 @@ export function readSightings(
     if (!valid[frame]) continue;
     const first = frame * width;
     const filled = count ? Math.min(slots, values[first + slots * slotWidth]) : slots;
-    const calibration = surroundings.calibrationAt(times[frame])?.imagers?.find(({ name }) => name === imager.name);
+    const calibration = run.surroundings.calibrationAt(times[frame])?.imagers?.find(({ name }) => name === imager.name);
     const tilt = motion && tiltAt(motion, times[frame]);
     const turn = tilt && quat.toMatrix(quat.fromRotationVector(mat3.apply(fromTracker, tilt.turn)));
     for (let slot = 0, at = first; slot < filled; slot++, at += slotWidth) {
       const age = ((frameAge ? values[first + width - 1] : 0) + (star.age ? values[at + ageAt] : 0)) * SECONDS[ageUnit];
       if (!(Math.abs(age) <= OLDEST_S) || !read(values, at, tangents, 2 * seen)) continue;
       if (motion && !turn) {
-        withoutTilt++;
+        if (isOwn(times[frame], run)) withoutTilt++;
         continue;
       }
       if (calibration) removeDistortion(calibration.distortion, tangents, 2 * seen);

@@ -22,7 +22,8 @@ export interface ImagerStars {
   readonly data: SensorData;
   /** Of the sightings. */
   readonly times: BigInt64Array;
-  readonly seen: number;
+  /** How many more were seen, and lost for want of reference spots. */
+  readonly withoutTilt: number;
   readonly identification: Identification;
   /** Of one star, in radians: the one that is used. */
   readonly noise: number;
@@ -55,8 +56,9 @@ export function identifyImagerStars(
   given: SensorData,
   others: () => AttitudeSamples,
   lasers: LaserSpots | undefined,
-  { surroundings, input }: SensorSetting,
+  run: SensorSetting,
 ): ImagerStars {
+  const { surroundings, input } = run;
   const { name } = imager;
   const { field, samples } = given;
   const purpose = `identifying the stars of ${name}`;
@@ -69,7 +71,7 @@ export function identifyImagerStars(
   const attitudeAt: Guide = (time) => guideFrom(others(), alignment.sensorToBody, leeway)(time);
   const isCharted = (time: Instant): boolean => surroundings.hasCatalogue(time) && surroundings.hasOrbit(time);
 
-  const { withoutTilt, ...sightings } = readSightings(imager, samples, lasers, surroundings);
+  const { withoutTilt, ...sightings } = readSightings(imager, samples, lasers, run);
   const sky = starSky(imager, field, surroundings);
   const identification = identifyStars(sightings, (time) => (isCharted(time) ? attitudeAt(time) : undefined), sky, {
     noise: stated,
@@ -106,6 +108,6 @@ export function identifyImagerStars(
   const source = { ...stars, ...alignment, name, noise, timeSigma: imager.timeSigmaS ?? 0 };
   const model = stars.times.length > 0 ? () => frameSensor(source, attitudeAt) : undefined;
   const data = withCycle({ ...given, samples: { ...samples, valid }, model });
-  const seen = sightings.times.length + withoutTilt;
-  return { imager, data, times: sightings.times, seen, identification, noise, measuredNoise, warnings };
+
+  return { imager, data, times: sightings.times, withoutTilt, identification, noise, measuredNoise, warnings };
 }

@@ -3,6 +3,7 @@ import { guideAttitude } from '@alidade/attitude';
 import type { AttitudeSamples } from '@alidade/attitude';
 import { selectSamples } from '@alidade/inputs';
 import { filterInputs } from '../reconstruction/filter-method.ts';
+import { ownRange } from '../reconstruction/method-run.ts';
 import type { MethodFindings, MethodRun, SensorSetting } from '../reconstruction/method-run.ts';
 import type { SensorData } from '../sensors/sensor-data.ts';
 import { addTiltError, reportBeams } from './beam-report.ts';
@@ -13,9 +14,9 @@ import type { LaserSpots } from './laser-spots.ts';
 import { reportPasses } from './pass-report.ts';
 
 /** A laser tracker says nothing about the attitude, but the product must reach its first and its last sample. */
-function endsOnly(data: SensorData): SensorData {
-  const { length } = data.samples.times;
-  const ends = selectSamples(data.samples, length > 0 ? [0, length - 1] : []);
+function endsOnly(data: SensorData, run: SensorSetting): SensorData {
+  const [from, to] = ownRange(data.samples.times, run);
+  const ends = selectSamples(data.samples, to > from ? [from, to - 1] : []);
   return { ...data, samples: { ...ends, valid: ends.valid.fill(0) } };
 }
 
@@ -41,7 +42,7 @@ export function identifyAllStars(run: SensorSetting): {
         : [],
     ),
   );
-  const data = run.data.map((each) => imagers.get(each)?.data ?? (each === lasers?.data ? endsOnly(each) : each));
+  const data = run.data.map((each) => imagers.get(each)?.data ?? (each === lasers?.data ? endsOnly(each, run) : each));
   return { data, imagers, lasers };
 }
 

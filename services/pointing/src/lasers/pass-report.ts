@@ -4,8 +4,9 @@ import { secondsBetween } from '@alidade/astro';
 import { ATTITUDE_FLAGS, guideFrom, LEAST_SIGHTINGS, passStatistics } from '@alidade/attitude';
 import { RESIDUAL_AXES, RESIDUAL_STATISTICS, VERDICTS } from '@alidade/attitude';
 import type { Verdict } from '@alidade/attitude';
-import { ARCSEC, DEGREE, quat, vec3 } from '@alidade/math';
+import { ARCSEC, DEGREE, lastAtOrBefore, quat, vec3 } from '@alidade/math';
 import type { TableColumn } from '../products/tables.ts';
+import { ownRange } from '../reconstruction/method-run.ts';
 import type { Mark, MethodRun } from '../reconstruction/method-run.ts';
 import type { ImagerStars } from './imager-stars.ts';
 
@@ -20,10 +21,13 @@ const STATISTICS = [
 const MANY_REFUSED = 0.2;
 
 export function reportPasses(
-  { imager, times, seen, identification, noise, measuredNoise }: ImagerStars,
+  { imager, times, withoutTilt, identification, noise, measuredNoise }: ImagerStars,
   found: Partial<SensorSummary> | undefined,
-  { writer, tables, imagers }: MethodRun,
+  run: MethodRun,
 ): { summary: Partial<SensorSummary>; marks: Mark[]; warnings: string[] } {
+  const { writer, tables, imagers } = run;
+  const [from, to] = ownRange(times, run);
+  const seen = to - from + withoutTilt;
   const table = tables.open(PASS_TABLE, [
     { name: 'sensor', labels: imagers },
     { name: 'verdict', labels: VERDICTS },
@@ -43,7 +47,8 @@ export function reportPasses(
   const statisticsOf = passStatistics(times, identification, guideFrom(writer.finish(), toBody, 0), toBody);
 
   const lasting = passes.filter(({ members }) => members.length >= LEAST_SIGHTINGS);
-  for (const pass of lasting) {
+  const begun = lasting.filter(({ members }) => members[0] >= from && members[0] < to);
+  for (const pass of begun) {
     const { members, verdict, id, star, magnitude, magnitudeResidual } = pass;
     const [start, stop] = [times[members[0]], times[members[members.length - 1]]];
     const [x, y, z] = star?.direction ?? [NaN, NaN, NaN];
@@ -57,8 +62,12 @@ export function reportPasses(
   }
 
   const count = (list: typeof passes, ...verdicts: Verdict[]): number =>
-    list.reduce((sum, { verdict, members }) => sum + (verdicts.includes(verdict) ? members.length : 0), 0);
-  const used = usable.reduce((sum, each) => sum + each, 0);
+    list.reduce(
+      (sum, { verdict, members }) =>
+        sum + (verdicts.includes(verdict) ? lastAtOrBefore(members, to - 1) - lastAtOrBefore(members, from - 1) : 0),
+      0,
+    );
+  const used = usable.subarray(from, to).reduce((sum, each) => sum + each, 0);
   const sightings = {
     seen,
     used,
@@ -72,14 +81,14 @@ export function reportPasses(
   };
   const refused = count(lasting, ...VERDICTS) - count(lasting, 'used');
   const warnings =
-    refused > MANY_REFUSED * count(lasting, ...VERDICTS) || (used === 0 && passes.length > 0)
+    refused > MANY_REFUSED * count(lasting, ...VERDICTS) || (used === 0 && count(passes, ...VERDICTS) > 0)
       ? [
           `only ${used} of the ${seen} stars of ${imager.name} are used: see the table ${PASS_TABLE}, and check its alignment, its camera, its noise and the catalogue`,
         ]
       : [];
   const summary = {
     sightings,
-    passes: lasting.length,
+    passes: begun.length,
     noiseArcsec: noise / ARCSEC,
     measuredNoiseArcsec: measuredNoise && measuredNoise.sigma / ARCSEC,
   };

@@ -6,7 +6,7 @@ import { eastAndNorth, findBadStars } from '@alidade/attitude';
 import type { ArchivedPass } from '@alidade/attitude';
 import { AlidadeError, errorInField, quote } from '@alidade/errors';
 import { readStarCatalogue } from '@alidade/formats';
-import { attitudeChunks, STORED_SAMPLES } from '@alidade/inputs';
+import { attitudeChunks, unpackSamples } from '@alidade/inputs';
 import { ARCSEC, DEGREE, vec3 } from '@alidade/math';
 import { defineJob } from '@alidade/platform/compute';
 import { rowWidth } from '../products/tables.ts';
@@ -73,7 +73,7 @@ export const reviewCatalogue = defineJob(pointingReviewCatalogue, {
       if (!product.summary.tables?.includes(PASS_TABLE))
         throw errorInField(`input.products[${i}]`, 'it has no star passes, as no star imager took part in it');
       for (const { blob } of await attitudeChunks(snapshot.db, product.id, product)) {
-        const chunk: TabledSamples = STORED_SAMPLES.unpack(await blob.load());
+        const chunk: TabledSamples = unpackSamples(await blob.load());
         for (const table of chunk.tables?.filter(({ name }) => name === PASS_TABLE) ?? [])
           tables.push({ ...table, times: table.times.slice(), values: table.values.slice() });
       }

@@ -5,7 +5,8 @@ import { readAttitudeFile } from '@alidade/formats';
 import { isOwnObject, otherObjectWarnings } from '@alidade/inputs';
 import { defineTask, shortList } from '@alidade/platform/compute';
 import type { ProductDraft } from '@alidade/platform/compute';
-import { qualityOf, toChunks } from './product.ts';
+import { toChunks } from './product.ts';
+import { qualityOf } from './quality.ts';
 
 export const parseAttitude = defineTask(
   'pointing.parse',

@@ -30,19 +30,23 @@ export async function openTables(
   const outlines: TableOutline[][] = [];
   for (const { blobs, input } of chunks) outlines.push(await snapshot.compute(outlineTables, input, { blobs }));
 
-  const tables = outlines[0].map(({ name, columns }, k): OpenTable => {
-    const step = name === ATTITUDE_TABLE || name === BEAMS_TABLE ? request.step : undefined;
-    return {
-      name,
-      columns,
-      rows: step ? gridIn(request, step, request).count : outlines.reduce((sum, each) => sum + each[k].rows, 0),
-      async *parts(format) {
-        for (const { blobs, input } of chunks)
-          for (const at of step ? gridPages(request, step, input.span) : [undefined])
-            yield await snapshot.compute(tableRows, { ...input, name, at, format }, { blobs });
-      },
-    };
-  });
+  // A product that was made in chunks has a sensor's tables only where it has the sensor.
+  const tables = [...new Map(outlines.flat().map((each) => [each.name, each])).values()].map(
+    ({ name, columns }): OpenTable => {
+      const counts = outlines.map((each) => each.find((table) => table.name === name)?.rows);
+      const step = name === ATTITUDE_TABLE || name === BEAMS_TABLE ? request.step : undefined;
+      return {
+        name,
+        columns,
+        rows: step ? gridIn(request, step, request).count : counts.reduce((sum: number, rows = 0) => sum + rows, 0),
+        async *parts(format) {
+          for (const { blobs, input } of chunks.filter((_, k) => counts[k] !== undefined))
+            for (const at of step ? gridPages(request, step, input.span) : [undefined])
+              yield await snapshot.compute(tableRows, { ...input, name, at, format }, { blobs });
+        },
+      };
+    },
+  );
   const wanted = tables.filter(({ name }) => only === undefined || name === only);
   if (wanted.length > 0) return wanted;
   const names = tables.map(({ name }) => name).join(', ');

@@ -1,7 +1,8 @@
 // A pointing product's further tables. Their rows are stored with the chunk of samples in whose time they fall.
 import { timeOrder } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
-import type { AttitudeSamples, BeamTrack, KnownStates } from '@alidade/attitude';
+import type { BeamTrack } from '@alidade/attitude';
+import type { StoredSamples } from '@alidade/inputs';
 import { lastAtOrBefore } from '@alidade/math';
 
 export interface TableColumn {
@@ -23,13 +24,9 @@ export interface ProductTable {
   readonly values: Float64Array;
 }
 
-/** For a later run's warm start. `layout` says what the states stand for. */
-export type Handover = KnownStates & { readonly layout: string };
-
-export type TabledSamples = AttitudeSamples & {
+export type TabledSamples = StoredSamples & {
   readonly tables?: readonly ProductTable[];
   readonly beams?: readonly BeamTrack[];
-  readonly handover?: Handover;
 };
 
 export const rowWidth = (columns: readonly TableColumn[]): number =>

@@ -1,8 +1,8 @@
 // Runs the filter or the smoother, and puts what it found into the product's terms.
 import type { SensorSummary } from '@alidade/api';
 import { formatUtc, secondsBetween } from '@alidade/astro';
-import { CYCLE_STATE, cycleStart, estimateAttitude, OUTCOME, slowedFrom, spansSpace } from '@alidade/attitude';
-import type { AttitudeReport, AttitudeSensor, Gyro, GyroFault, SensorReport, StateEstimates } from '@alidade/attitude';
+import { estimateAttitude, OUTCOME, slowedFrom, spansSpace } from '@alidade/attitude';
+import type { AttitudeReport, AttitudeSensor, Gyro, GyroFault, SensorReport } from '@alidade/attitude';
 import { templatesOf } from '@alidade/inputs';
 import { ARCSEC, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
@@ -12,7 +12,9 @@ import { inNanotesla } from '../sensors/magnetometer.ts';
 import { unusableTimes } from '../sensors/sensor-data.ts';
 import type { SensorData } from '../sensors/sensor-data.ts';
 import { judgeFit } from './filter-trust.ts';
+import { isOwn, ownRange } from './method-run.ts';
 import type { MethodFindings, MethodRun, SensorFindings, SensorSetting } from './method-run.ts';
+import { describeGyroStates, describeStates, statesNamed } from './state-report.ts';
 import { layoutOf, warmStates } from './warm-start.ts';
 
 /** Beyond these, a sensor is not behaving as it is configured. */
@@ -24,24 +26,12 @@ const LONGEST_CORRECTION_S = 0.25;
 const WITHOUT_GYRO =
   ': without a gyro it needs two at the same instant, and only simpson and the single-frame methods take a frameWindowS';
 
-const inArcsec = (values: readonly number[] | undefined): Vec3 | undefined =>
-  values && vec3.scale(vec3.at(values), 1 / ARCSEC);
-
-function statesNamed(
-  name: string,
-  model: AttitudeSensor,
-  { values, sigmas }: StateEstimates,
-): StateEstimates | undefined {
-  const isNamed = (_: number, k: number): boolean => model.states[k].name === name;
-  return values.some(isNamed) ? { values: values.filter(isNamed), sigmas: sigmas.filter(isNamed) } : undefined;
-}
-
 function describeMagnetometer(
   priorBiasT: Vec3,
   model: AttitudeSensor,
   { states }: SensorReport,
 ): Partial<SensorSummary> {
-  const [bias, scale] = ['bias', 'scale'].map((state) => statesNamed(state, model, states));
+  const [bias, scale] = ['bias', 'scale'].map((state) => statesNamed(state, model.states, states));
   return {
     biasNt: bias && inNanotesla(vec3.add(priorBiasT, vec3.at(bias.values))),
     biasSigmaNt: bias && inNanotesla(bias.sigmas),
@@ -51,30 +41,11 @@ function describeMagnetometer(
   };
 }
 
-function describeCycle(
-  { sensor }: SensorData,
-  model: AttitudeSensor,
-  { states }: SensorReport,
-  { sky }: MethodRun,
-): SensorSummary['alignmentCycle'] {
-  const cycle = 'alignmentCycle' in sensor ? sensor.alignmentCycle : undefined;
-  const found = statesNamed(CYCLE_STATE, model, states);
-  if (!cycle || !found || model.times.length === 0) return undefined;
-  const part = (values: readonly number[], at: number): Vec3 => vec3.scale(vec3.at(values, at), 1 / ARCSEC);
-  return cycle.sigmaArcsec.map((_, k) => ({
-    periodS: cycle.periodS / (k + 1),
-    phaseZero: formatUtc(cycleStart(model.times[0], cycle.periodS), sky.leapSeconds),
-    cosineArcsec: part(found.values, 6 * k),
-    sineArcsec: part(found.values, 6 * k + 3),
-    cosineSigmaArcsec: part(found.sigmas, 6 * k),
-    sineSigmaArcsec: part(found.sigmas, 6 * k + 3),
-  }));
-}
-
 function describeSensor(
   { sensor }: SensorData,
   model: AttitudeSensor,
-  { rejected, normalisedRms, states, outcomes }: SensorReport,
+  { normalisedRms, states, outcomes }: SensorReport,
+  run: MethodRun,
   warnings: string[],
 ): SensorFindings {
   const { name, times } = model;
@@ -90,20 +61,16 @@ function describeSensor(
     warnings.push(
       `the innovations of ${name} are ${normalisedRms?.toPrecision(3) ?? ''} times as large as predicted, so the sigmas are too small`,
     );
-  const [alignment, time] = ['alignment', 'time'].map((state) => statesNamed(state, model, states));
-  const timeOffsetS = time && (sensor.timeOffsetS ?? 0) + time.values[0];
-  if (time && Math.abs(time.values[0]) > LONGEST_CORRECTION_S)
+  const found = describeStates(sensor, model.states, states, times.at(0), run.sky);
+  if (
+    Math.abs((found.timeOffsetS ?? 0) - (sensor.timeOffsetS ?? 0)) > LONGEST_CORRECTION_S &&
+    found.timeOffsetS !== undefined
+  )
     warnings.push(
-      `the time offset of ${name} is far from the configured one: set timeOffsetS to ${timeOffsetS?.toFixed(3) ?? ''}, and run again`,
+      `the time offset of ${name} is far from the configured one: set timeOffsetS to ${found.timeOffsetS.toFixed(3)}, and run again`,
     );
-  const summary = {
-    rejected,
-    normalisedRms,
-    alignmentArcsec: inArcsec(alignment?.values),
-    alignmentSigmaArcsec: inArcsec(alignment?.sigmas),
-    timeOffsetS,
-    timeOffsetSigmaS: time?.sigmas[0],
-  };
+  const rejected = outcomes.subarray(...ownRange(times, run)).filter((outcome) => outcome !== OUTCOME.used).length;
+  const summary = { rejected, normalisedRms, ...found };
   return { summary, outcomes };
 }
 
@@ -144,12 +111,11 @@ const describeGyro = (
   run: MethodRun,
   warnings: string[],
 ): Partial<SensorSummary> => ({
-  biasArcsecPerS: inArcsec(gyroBias?.values),
-  biasSigmaArcsecPerS: inArcsec(gyroBias?.sigmas),
-  lateS: gyroLateness?.values[0],
-  lateSigmaS: gyroLateness?.sigmas[0],
+  ...describeGyroStates(gyroBias, gyroLateness),
   parityNoiseRatio: examined?.parityNoiseRatio,
-  faults: examined?.faults.map((fault) => describeFault(fault, gyro, run, warnings)),
+  faults: examined?.faults
+    .filter((fault) => fault.kind === 'inconsistent' || isOwn(fault.time, run))
+    .map((fault) => describeFault(fault, gyro, run, warnings)),
 });
 
 /** The sensors that have a model, and the gyro if the filter can use it. */
@@ -176,7 +142,8 @@ export function runFilter(smooth: boolean, run: MethodRun): MethodFindings {
     unusable: unusableTimes(data),
     smooth,
     warmStart: warmStates(run, sensors),
-    handOverAt: run.handOverAt,
+    handOverAt: run.chunk ? undefined : run.handOverAt,
+    chunk: run.chunk,
   };
   const report = estimateAttitude({ ...problem, rateError: input.rateError }, writer, onProgress);
 
@@ -199,17 +166,14 @@ export function runFilter(smooth: boolean, run: MethodRun): MethodFindings {
   const fits = marks.length === 0 && report.timesLost === 0;
   const bySensor = new Map(
     reported.map(({ each, model, report: own }): [SensorData, SensorFindings] => {
-      const { summary, outcomes } = describeSensor(each, model, own, warnings);
+      const { summary, outcomes } = describeSensor(each, model, own, run, warnings);
       // The bias from the field's strength stands, unless the filter has fitted most of the same samples.
       const calibration =
         fits &&
         2 * own.used > model.times.length &&
         each.priorBiasT &&
         describeMagnetometer(each.priorBiasT, model, own);
-      return [
-        each,
-        { summary: { ...summary, alignmentCycle: describeCycle(each, model, own, run), ...calibration }, outcomes },
-      ];
+      return [each, { summary: { ...summary, ...calibration }, outcomes }];
     }),
   );
   for (const each of data)
@@ -223,5 +187,18 @@ export function runFilter(smooth: boolean, run: MethodRun): MethodFindings {
       : [];
   });
   const handover = report.handover && { ...report.handover, layout: layoutOf(run, sensors) };
-  return { bySensor, warnings, obstacles, marks, handover, track: report.examined?.track };
+  const layout = {
+    handover: layoutOf(run, sensors),
+    core: report.chunk?.links?.keys.slice(0, report.core) ?? [],
+    sensors: sensors.map(({ name, states }) => ({ name, states })),
+  };
+  return {
+    bySensor,
+    warnings,
+    obstacles,
+    marks,
+    handover,
+    chunk: report.chunk && { ...report.chunk, layout },
+    track: report.examined?.track,
+  };
 }

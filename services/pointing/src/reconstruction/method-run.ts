@@ -1,11 +1,14 @@
 // What every method of reconstruction is given, and what it gives back.
 import type { SensorSummary } from '@alidade/api';
 import type { Instant, Sky, Span } from '@alidade/astro';
-import type { BeamTrack, GyroTrack, SampleWriter } from '@alidade/attitude';
-import type { Handover, TableSet } from '../products/tables.ts';
+import type { BeamTrack, ChunkBounds, ChunkSolution, GyroTrack, SampleWriter } from '@alidade/attitude';
+import type { Handover } from '@alidade/inputs';
+import { lastAtOrBefore } from '@alidade/math';
+import type { TableSet } from '../products/tables.ts';
 import type { SensorData } from '../sensors/sensor-data.ts';
 import type { Surroundings } from '../sensors/surroundings.ts';
 import type { ReconstructInput } from './methods.ts';
+import type { StateLayout } from './state-report.ts';
 
 /** Beyond this share, a sensor is not behaving as it is configured. */
 export const MANY_REJECTED = 0.05;
@@ -24,13 +27,25 @@ export interface MethodRun {
   /** The states to start from, and the time at which to leave them for a later run. */
   readonly warmStart?: Handover;
   readonly handOverAt: Instant;
+  /** For one chunk of a long run. What lies outside its bounds is used, but is for its neighbours to count. */
+  readonly chunk?: ChunkBounds;
   readonly onProgress: (fraction: number) => void;
 }
 
 /** What it takes to make the filter's sensors. */
-export interface SensorSetting extends Pick<MethodRun, 'data' | 'surroundings'> {
+export interface SensorSetting extends Pick<MethodRun, 'data' | 'surroundings' | 'chunk'> {
   readonly input: Pick<ReconstructInput, 'excludeGyro' | 'starNoise'>;
 }
+
+/** The first of some ascending times that the run counts, and the first after those. */
+export function ownRange(times: BigInt64Array, { chunk }: Pick<MethodRun, 'chunk'>): [from: number, to: number] {
+  const before = (time: Instant | undefined): number | undefined =>
+    time === undefined ? undefined : lastAtOrBefore(times, time - 1n) + 1;
+  return [before(chunk?.start) ?? 0, before(chunk?.stop) ?? times.length];
+}
+
+export const isOwn = (time: Instant, { chunk }: Pick<MethodRun, 'chunk'>): boolean =>
+  time >= (chunk?.start ?? time) && (chunk?.stop === undefined || time < chunk.stop);
 
 export interface SensorFindings {
   readonly summary?: Partial<SensorSummary>;
@@ -46,6 +61,7 @@ export interface MethodFindings {
   readonly track?: GyroTrack;
   readonly beams?: BeamTrack;
   readonly handover?: Handover;
+  readonly chunk?: ChunkSolution & { readonly layout: StateLayout };
   readonly marks?: readonly Mark[];
 }
 

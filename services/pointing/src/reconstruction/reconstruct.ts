@@ -8,7 +8,7 @@ import { runBatch } from './batch-method.ts';
 import { runFilter } from './filter-method.ts';
 import { runSingleFrames } from './frame-method.ts';
 import { runHerschel } from './herschel-method.ts';
-import { MANY_REJECTED } from './method-run.ts';
+import { MANY_REJECTED, ownRange } from './method-run.ts';
 import type { Mark, MethodFindings, MethodRun } from './method-run.ts';
 import type { Method } from './methods.ts';
 import { runSimpson } from './simpson-method.ts';
@@ -47,7 +47,7 @@ export function reconstruct(
   run: MethodRun,
 ): { sensors: SensorSummary[]; marks: Mark[]; warnings: string[]; obstacles: readonly string[] } & Pick<
   MethodFindings,
-  'beams' | 'handover'
+  'beams' | 'handover' | 'chunk'
 > {
   const { bySensor, track, obstacles = [], ...findings } = runMethod(method, run);
   const warnings = [...findings.warnings];
@@ -74,13 +74,22 @@ export function reconstruct(
       eclipses.map((span) => ({ ...span, flag: ATTITUDE_FLAGS.eclipse })),
     );
     warnings.push(...sampleWarnings(data), ...(report?.warnings ?? []));
-    const invalid = samples.valid.filter((isValid) => !isValid).length - screened.length;
+    const valid = samples.valid.subarray(...ownRange(samples.times, run));
+    const invalid = valid.length - valid.reduce((sum, each) => sum + each, 0) - screened.length;
     const counts = {
-      samples: samples.times.length,
+      samples: valid.length,
       invalid,
       rejected: screened.length > 0 ? screened.length + (rejected ?? 0) : rejected,
     };
     return { name, type, ...data.summary, ...summary, ...counts, ...report?.summary };
   });
-  return { sensors, marks: marks.flat(), warnings, obstacles, beams: findings.beams, handover: findings.handover };
+  return {
+    sensors,
+    marks: marks.flat(),
+    warnings,
+    obstacles,
+    beams: findings.beams,
+    handover: findings.handover,
+    chunk: findings.chunk,
+  };
 }

@@ -4,6 +4,7 @@ import type { Instant } from '@alidade/astro';
 import { attitudeAt, ATTITUDE_FLAGS, framesOf, observationsOf, OUTCOME, screenDirections } from '@alidade/attitude';
 import { ARCSEC, mat3, quat, vec3 } from '@alidade/math';
 import type { CameraStars } from '../sensors/camera-stars.ts';
+import { isOwn, ownRange } from './method-run.ts';
 import type { Mark, MethodRun } from './method-run.ts';
 
 const REASONS = ['misidentified', 'outliers', 'unknown', 'outsideField', 'unsolved'] as const;
@@ -17,8 +18,9 @@ export function reportStars(
   stars: CameraStars,
   outcomes: Uint8Array,
   found: Partial<SensorSummary> | undefined,
-  { writer, tables, cameras }: MethodRun,
+  run: MethodRun,
 ): { summary: Partial<SensorSummary>; marks: Mark[]; warnings: string[] } {
+  const { writer, tables, cameras } = run;
   const table = tables.open('rejected-stars', [
     { name: 'sensor', labels: cameras },
     { name: 'slot', whole: true },
@@ -26,7 +28,8 @@ export function reportStars(
     { name: 'reason', labels: LABELS },
     { name: 'offset_arcsec', unit: 'arcsec' },
   ]);
-  const seen = stars.times.length + stars.unused.length;
+  const [from, to] = ownRange(stars.times, run);
+  const seen = to - from + stars.unused.filter(({ time }) => isOwn(time, run)).length;
   const counts: StarCounts = {
     seen,
     used: seen,
@@ -41,8 +44,7 @@ export function reportStars(
     flag: ATTITUDE_FLAGS.poorFit,
   }));
   const list = (time: Instant, slot: number, id: number, reason: (typeof REASONS)[number], offset = NaN): void => {
-    counts[reason]++;
-    counts.used--;
+    if (isOwn(time, run)) [counts[reason], counts.used] = [counts[reason] + 1, counts.used - 1];
     table.add(time, [cameras.indexOf(camera.name), slot, Math.round(id), REASONS.indexOf(reason), offset / ARCSEC]);
   };
   for (const { time, slot, id, reason } of stars.unused) {

@@ -2,9 +2,10 @@
 import { formatUtc } from '@alidade/astro';
 import type { AttitudeSensor, KnownStates } from '@alidade/attitude';
 import { errorInField } from '@alidade/errors';
-import { attitudeChunks, STORED_SAMPLES } from '@alidade/inputs';
+import { attitudeChunks, unpackSamples } from '@alidade/inputs';
+import type { Handover } from '@alidade/inputs';
 import type { JobContext } from '@alidade/platform/compute';
-import type { Handover, TabledSamples } from '../products/tables.ts';
+
 import type { MethodRun } from './method-run.ts';
 
 const FIELD = 'input.warmStart';
@@ -12,7 +13,7 @@ const FIELD = 'input.warmStart';
 export async function loadHandover({ snapshot, spacecraft }: JobContext<unknown>, id: string): Promise<Handover> {
   const { stop } = await snapshot.product('pointing', id, spacecraft);
   const last = (await attitudeChunks(snapshot.db, id, { start: stop, stop })).at(-1);
-  const chunk: TabledSamples | undefined = last && STORED_SAMPLES.unpack(await last.blob.load());
+  const chunk = last && unpackSamples(await last.blob.load());
   if (chunk?.handover) return chunk.handover;
   throw errorInField(
     FIELD,

@@ -14,7 +14,8 @@ import type { Sky, Span, Timeline } from '@alidade/astro';
 import { AlidadeError, required } from '@alidade/errors';
 import { PacketTable } from '@alidade/formats';
 import type { Decoding, PacketChunk } from '@alidade/formats';
-import { chooseChunks, readSamples, TelemetryArchive, timedEntries } from '@alidade/inputs';
+import { chooseChunks, readSamples, sampleReachS, TelemetryArchive, timedEntries } from '@alidade/inputs';
+import type { ChunkEntry } from '@alidade/inputs';
 import type { JobContext, TaskContext } from '@alidade/platform/compute';
 import { withGyroCalibrations } from './gyro-calibration.ts';
 import { SENSOR_ROLES, sensorData } from './sensor-models.ts';
@@ -35,11 +36,41 @@ export interface StoredTelemetry {
   readonly surroundings: StoredSurroundings;
 }
 
+type TelemetryJob = JobContext<{ readonly orbit?: string; readonly start?: string; readonly stop?: string }>;
+
+/** What there is to load. */
+export interface TelemetrySurvey extends Pick<StoredTelemetry, 'span' | 'sensors'> {
+  readonly archive: TelemetryArchive;
+  readonly entries: readonly ChunkEntry[];
+  /** From the first packet to the last, as far as the span and its margin reach. */
+  readonly covered: Span;
+}
+
+/** Finds the packets of some sensors within the eras that they are given for. */
+export async function findTelemetry(
+  { snapshot, spacecraft }: JobContext<unknown>,
+  span: Span,
+  sensors: StoredTelemetry['sensors'],
+): Promise<TelemetrySurvey> {
+  const archive = await TelemetryArchive.open(snapshot, spacecraft);
+  const entries = await chooseChunks(
+    archive,
+    sensors.flatMap(({ value }) => value),
+    span,
+    SAMPLE_MARGIN_S,
+  );
+  const timed = timedEntries(entries);
+  const covered =
+    timed.length > 0 ? intersection(timed.reduce<Span>(hull, timed[0]), widen(span, SAMPLE_MARGIN_S)) : span;
+  snapshot.versionsIn(archive.definitionVersions, covered);
+  return { span, sensors, archive, entries, covered };
+}
+
 /** `choose` is shown the sensors of all versions that the span meets, and returns the test for those to be used. */
-export async function loadTelemetry(
-  job: JobContext<{ readonly orbit?: string; readonly start?: string; readonly stop?: string }>,
+export async function surveyTelemetry(
+  job: TelemetryJob,
   choose: (configured: readonly Sensor[]) => (sensor: Sensor) => boolean,
-): Promise<StoredTelemetry> {
+): Promise<TelemetrySurvey> {
   const { input, snapshot, spacecraft } = job;
   const span = {
     start: snapshot.time(input.start, 'start') ?? ALL_TIME.start,
@@ -57,19 +88,23 @@ export async function loadTelemetry(
   const sensors = mergeTimeline(calibrated, (a, b) => JSON.stringify(a) === JSON.stringify(b)).filter(
     ({ value }) => value.length > 0,
   );
-  const all = sensors.flatMap(({ value }) => value);
-  const archive = await TelemetryArchive.open(snapshot, spacecraft);
-  const entries = await chooseChunks(archive, all, span);
+  const survey = await findTelemetry(job, span, sensors);
+  snapshot.versionsIn(versions, survey.covered);
+  return survey;
+}
 
-  const timed = timedEntries(entries);
-  const covered = timed.length > 0 ? intersection(timed.reduce<Span>(hull, timed[0]), wide) : span;
-  snapshot.versionsIn(versions, covered);
-  snapshot.versionsIn(archive.definitionVersions, covered);
-  // A sample may be taken well before or after its packet's time.
-  const reach = all.map(
-    ({ sensor }) => Math.abs(sensor.timeOffsetS ?? 0) + (sensor.samplesPerPacket ?? 1) * (sensor.sampleIntervalS ?? 0),
-  );
-  const sampled = widen(covered, SAMPLE_MARGIN_S + Math.max(0, ...reach));
+export const loadTelemetry = async (
+  job: TelemetryJob,
+  choose: Parameters<typeof surveyTelemetry>[1],
+): Promise<StoredTelemetry> => loadSurveyed(job, await surveyTelemetry(job, choose));
+
+export async function loadSurveyed(
+  job: JobContext<{ readonly orbit?: string }>,
+  { span, sensors, archive, entries, covered }: TelemetrySurvey,
+): Promise<StoredTelemetry> {
+  const all = sensors.flatMap(({ value }) => value);
+  const wide = widen(span, SAMPLE_MARGIN_S);
+  const sampled = widen(covered, SAMPLE_MARGIN_S + sampleReachS(all));
   const surroundings = await loadSurroundings(job, sampled.start <= sampled.stop ? sampled : wide, {
     orbit: all.find(({ sensor }) => SENSOR_ROLES[sensor.type] === 'direction')?.sensor.name,
     stars: all.find(({ sensor }) => sensor.type === 'star-camera')?.sensor.name,
