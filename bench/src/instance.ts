@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { existsSync, readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { packagePath } from '@alidade/platform';
 
@@ -29,4 +30,13 @@ export async function withInstance<T>(
     child.kill();
     await exited;
   }
+}
+
+/** The largest peak of memory among a process and its descendants, of those whose command matches. Only Linux tells. */
+export function peakMb(pid: number, command: RegExp): number | undefined {
+  if (!existsSync(`/proc/${pid}/status`)) return undefined;
+  const read = (file: string): string => readFileSync(`/proc/${pid}/${file}`, 'utf8');
+  const ownKb = command.test(read('cmdline')) ? Number(/VmHWM:\s*(\d+)/.exec(read('status'))?.[1] ?? 0) : 0;
+  const children = read(`task/${pid}/children`).split(' ').filter(Boolean);
+  return Math.max(1.024e-3 * ownKb, ...children.map((child) => peakMb(Number(child), command) ?? 0));
 }

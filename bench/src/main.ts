@@ -12,6 +12,7 @@ const PARTS: Record<string, () => Promise<(folder: string, alone: boolean) => Pr
   oem: async () => (await import('./oem.ts')).benchOem,
   decoder: async () => (await import('./decoder.ts')).benchDecoder,
   ingest: async () => (await import('./ingest.ts')).benchIngest,
+  pointing: async () => (await import('./pointing.ts')).benchPointing,
 };
 
 const { values } = parseArgs({ options: { 'no-peers': { type: 'boolean' }, only: { type: 'string' } } });

@@ -1,7 +1,5 @@
 // Whole jobs, from submission to result, on an instance of the benchmark's own.
-import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
 import { orbitDetermine } from '@alidade/api';
 import { addSeconds } from '@alidade/astro';
 import { DemoClient, exampleFile } from '@alidade/cli/client';
@@ -9,7 +7,7 @@ import { DAY, seededRandom } from '@alidade/math';
 import { simulateTdm } from '@alidade/simulator';
 import { propagate } from '@alidade/trajectory';
 import { oracleFile, sky, stateIn, STATIONS } from './cases.ts';
-import { withInstance } from './instance.ts';
+import { peakMb, withInstance } from './instance.ts';
 
 export interface JobTiming {
   readonly measurements: number;
@@ -32,16 +30,6 @@ function denseTracking(measurements: number): string {
     dopplerSigmaMps: 1e-4,
   };
   return simulateTdm(trajectory, campaign, seededRandom(1), sky);
-}
-
-function peakOfCompute(launcher: number): number | undefined {
-  if (!existsSync('/proc/self/status')) return undefined;
-  const pids = execFileSync('pgrep', ['-P', `${launcher}`, '-f', 'compute\\.js'], { encoding: 'utf8' })
-    .trim()
-    .split('\n');
-  return Math.max(
-    ...pids.map((pid) => Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) * 1.024e-3),
-  );
 }
 
 async function timeJob(client: DemoClient, tdm: string | Uint8Array, repeats: number): Promise<JobTiming> {
@@ -72,7 +60,7 @@ export async function timeJobs(folder: string): Promise<JobTiming[]> {
       [denseTracking(1e4), 15],
       [denseTracking(1e5), 8],
     ] as const)
-      timings.push({ ...(await timeJob(client, tdm, repeats)), peakMb: peakOfCompute(pid) });
+      timings.push({ ...(await timeJob(client, tdm, repeats)), peakMb: peakMb(pid, /compute\.js/) });
     return timings;
   });
 }
