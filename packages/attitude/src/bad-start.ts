@@ -55,7 +55,12 @@ export function scheduleWithGoodStart(
 ): Schedule {
   const shunned: Span[] = [];
   for (let retry = 0; retry <= MOST_RETRIES; retry++) {
-    const schedule = startableSchedule(sensors, track, epoch, (time) => shunned.some((span) => contains(span, time)));
+    const schedule = startableSchedule(
+      sensors,
+      track,
+      epoch,
+      retry > 0 ? (time) => shunned.some((span) => contains(span, time)) : undefined,
+    );
     const starts = lockedOut(new ForwardPass(new AttitudeFilter(sensors, track), schedule), sensors.length);
     if (starts.length === 0) return schedule;
     shunned.push(...starts.map((start) => ({ start, stop: addSeconds(start, SAME_TIME_S) })));

@@ -1,6 +1,6 @@
 import { secondsBetween } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
-import { lastAtOrBefore, vec3 } from '@alidade/math';
+import { indicesWhere, lastAtOrBefore, vec3 } from '@alidade/math';
 import { scheduleWithGoodStart } from './bad-start.ts';
 import { Chunk } from './chunks/chunk.ts';
 import type { ChunkBounds, ChunkSolution } from './chunks/chunk.ts';
@@ -104,7 +104,9 @@ export function estimateAttitude(
   const estimates = estimateNodes(pass, problem.smooth, { onProgress, keptNode, couplings: chunk?.couplings });
   chunk?.condition(estimates);
   const reports = sensors.map(({ times }, s) => innovationsOf(pass, s, times.length));
-  const leftOut = sensors.map(({ times }, s) => times.filter((_, i) => reports[s].outcomes[i] === OUTCOME.leftOut));
+  const leftOut = sensors.map(({ times }, s) =>
+    indicesWhere(times, (i) => reports[s].outcomes[i] === OUTCOME.leftOut).map((i) => times[i]),
+  );
   const unusable = BigInt64Array.from([problem.unusable, ...leftOut].flatMap((times) => [...times])).sort();
 
   const intervalS = Math.max(0, ...sensors.map((sensor) => usualIntervalS(sensor.times)));

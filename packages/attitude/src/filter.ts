@@ -55,6 +55,7 @@ export class AttitudeFilter implements FilterState, StartingPoint {
   private readonly readoutVariance: number;
   private readonly transition: Float64Array;
   private readonly row: SparseRow;
+  private factor = new Float64Array(9);
   private readonly work: Record<'gain' | 'cross' | 'second' | 'correction', Float64Array>;
   /** Up to three vectors whose squares have yet to come off the covariance. */
   private readonly pending: Float64Array;
@@ -151,30 +152,27 @@ export class AttitudeFilter implements FilterState, StartingPoint {
   /** The residuals, made independent and of unit variance by their predicted covariance. */
   whiten(sensor: number, { residuals, variances, partials }: Observation): number[] {
     const { covariance, size } = this;
-    const { cross } = this.work;
     const columns = this.columns[sensor];
-    const [rows, width] = [residuals.length, columns.length];
+    const rows = residuals.length;
+    const width = columns.length;
     // A Cholesky factor of H P Hᵀ + R, row by row, with the whitened residuals found on the way.
-    const factor: number[] = [];
+    if (this.factor.length < rows * rows) this.factor = new Float64Array(rows * rows);
+    const { factor, row: h } = this;
     const whitened: number[] = [];
     for (let i = 0; i < rows; i++) {
-      const { count, places, values } = this.row.read(partials, i * width, columns);
-      for (let a = 0; a < width; a++) {
-        let product = 0;
-        for (let b = 0, at = columns[a] * size; b < count; b++) product += covariance[at + places[b]] * values[b];
-        cross[a] = product;
-      }
-      const row = factor.length;
+      h.read(partials, i * width, columns);
       let residual = residuals[i];
       for (let j = 0; j <= i; j++) {
-        const other = (j * (j + 1)) / 2;
         let entry = i === j ? variances[i] + this.readoutVariance : 0;
-        for (let a = 0; a < width; a++) entry += partials[j * width + a] * cross[a];
-        for (let k = 0; k < j; k++) entry -= factor[row + k] * factor[other + k];
-        factor.push(i === j ? Math.sqrt(entry) : entry / factor[other + j]);
-        if (j < i) residual -= factor[row + j] * whitened[j];
+        for (let a = 0; a < width; a++) {
+          const partial = partials[j * width + a];
+          if (partial !== 0) entry += partial * h.dot(covariance, columns[a] * size);
+        }
+        for (let k = 0; k < j; k++) entry -= factor[i * rows + k] * factor[j * rows + k];
+        factor[i * rows + j] = i === j ? Math.sqrt(entry) : entry / factor[j * rows + j];
+        if (j < i) residual -= factor[i * rows + j] * whitened[j];
       }
-      whitened.push(residual / factor[row + i]);
+      whitened.push(residual / factor[i * rows + i]);
     }
     return whitened;
   }

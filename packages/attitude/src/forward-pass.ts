@@ -35,6 +35,8 @@ export class ForwardPass {
   misfit = 0;
   private readonly outliers = new Set<number>();
   private decided = 0;
+  /** The first measurement of the node that the filter has come to, if it has been found to pass already. */
+  private firstPassed: Observation | undefined;
   /** Up to this node, rejections are known to be outliers and no sign of a lost filter. */
   private trustedUntil = 0;
 
@@ -84,13 +86,15 @@ export class ForwardPass {
     const { filter } = this;
     const { firstMeasurement, sensor, sample } = this.schedule;
     for (let m = firstMeasurement[node]; m < firstMeasurement[node + 1]; m++) {
-      const observation = filter.observe(sensor[m], sample[m]);
+      const known = m === firstMeasurement[node] ? this.firstPassed : undefined;
+      const observation = known ?? filter.observe(sensor[m], sample[m]);
       if (node >= this.decided) {
-        this.accepted[m] = this.passes(m, observation) && !this.outliers.has(m) ? 1 : 0;
+        this.accepted[m] = (known !== undefined || this.passes(m, observation)) && !this.outliers.has(m) ? 1 : 0;
         this.misfit += this.accepted[m] ? this.chiSquares[m] * observation.residuals.length : REJECTION_MISFIT;
       }
       if (this.accepted[m]) filter.update(sensor[m], observation);
     }
+    this.firstPassed = undefined;
     this.decided = Math.max(this.decided, node + 1);
   }
 
@@ -114,6 +118,17 @@ export class ForwardPass {
     return chiSquare <= chiSquareQuantile(rows, GATE_SIGMAS);
   }
 
+  /** The usual case: the node's first measurement is its sensor's only one there, and passes. */
+  private firstPasses(node: number): boolean {
+    const { firstMeasurement, sensor, sample } = this.schedule;
+    const m = firstMeasurement[node];
+    const count = firstMeasurement[node + 1] - m;
+    if (count === 0 || (count > 1 && sensor[m + 1] === sensor[m])) return false;
+    const observation = this.filter.observe(sensor[m], sample[m]);
+    if (this.passes(m, observation)) this.firstPassed = observation;
+    return this.firstPassed !== undefined;
+  }
+
   /** Whether most of some sensor's samples at the node pass. Undefined if it has no measurements. */
   private anyPasses(node: number): boolean | undefined {
     const { firstMeasurement, sensor, sample } = this.schedule;
@@ -129,7 +144,7 @@ export class ForwardPass {
 
   /** Looks ahead on the gyro alone, to tell outliers from an attitude that has gone wrong. */
   private isLost(node: number): boolean {
-    if (node < this.trustedUntil || this.anyPasses(node) !== false) return false;
+    if (node < this.trustedUntil || this.firstPasses(node) || this.anyPasses(node) !== false) return false;
     const { seconds, runs } = this.schedule;
     const [saved, { log }] = [this.filter.save(), this.filter];
     this.filter.log = undefined;

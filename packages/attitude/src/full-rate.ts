@@ -1,6 +1,6 @@
 // From the filter's nodes to a sample at every time that any sensor has.
 import type { Instant } from '@alidade/astro';
-import { lastAtOrBefore, quat, vec3 } from '@alidade/math';
+import { lastAtOrBefore, quat } from '@alidade/math';
 import type { Quaternion } from '@alidade/math';
 import { BIAS, packAttitudeBlock, transformCovariance } from './covariance.ts';
 import { ATTITUDE_FLAGS } from './flags.ts';
@@ -24,6 +24,8 @@ export interface NodeSolution {
 
 export class FullRateWriter {
   private readonly covariance = new Float64Array(6);
+  private readonly reckoned = new Float64Array(4);
+  private readonly attitude = new Float64Array(4);
   private readonly readout = new Float64Array(6);
   /** The next gyro sample, and the next unusable time, that have not been dealt with. */
   private sample = 0;
@@ -53,6 +55,7 @@ export class FullRateWriter {
   writeAll(): void {
     const { schedule, estimates, flags, track } = this.solution;
     const { times, seconds, runs } = schedule;
+    this.writer.reserve(times.length + (track?.times.length ?? 0));
     for (let node = 0; node < times.length; node++) {
       const run = runs[node];
       let carried = run !== undefined && run === runs[node - 1];
@@ -60,14 +63,15 @@ export class FullRateWriter {
       else if (track && run) carried = this.leadIn(track, run, node);
       else this.skipUnsolved(seconds[node] - SAME_TIME_S);
       for (let i = 0; i < 6; i++) this.covariance[i] = estimates.covariances[6 * node + i];
-      this.add(times[node], quat.at(estimates.attitudes, 4 * node), flags[node], carried);
+      for (let i = 0; i < 4; i++) this.attitude[i] = estimates.attitudes[4 * node + i];
+      this.add(times[node], this.attitude, flags[node], carried);
       while (track && track.times[this.sample] <= seconds[node] + SAME_TIME_S) this.sample++;
     }
     this.skipUnsolved(Infinity);
     this.blanksBefore(undefined, false);
   }
 
-  private add(time: Instant, attitude: Quaternion | undefined, flags: number, carried: boolean): void {
+  private add(time: Instant, attitude: Float64Array | undefined, flags: number, carried: boolean): void {
     this.blanksBefore(time, carried);
     if (!(flags & ATTITUDE_FLAGS.noGyro)) for (let i = 0; i < 6; i++) this.covariance[i] += this.readout[i];
     this.writer.add(time, attitude, flags & ATTITUDE_FLAGS.lost ? UNKNOWN_COVARIANCE : this.covariance, flags, carried);
@@ -95,13 +99,15 @@ export class FullRateWriter {
    */
   private between(track: GyroTrack, run: GyroRun, node: number): void {
     const { schedule, estimates, flags } = this.solution;
-    const [fromS, toS] = [schedule.seconds[node - 1], schedule.seconds[node]];
-    const errors = estimates.gyroErrors.subarray(track.errorCount * (node - 1), track.errorCount * node);
+    const { reckoned, attitude } = this;
+    const fromS = schedule.seconds[node - 1];
+    const toS = schedule.seconds[node];
+    const errorsAt = track.errorCount * (node - 1);
     const lost = flags[node - 1] & ATTITUDE_FLAGS.lost;
-    let attitude = quat.at(estimates.attitudes, 4 * (node - 1));
-    const reckoned = quat.multiply(attitude, track.rotation(run, fromS, toS, errors));
-    const miss =
-      estimates.smoothed && !lost ? quat.difference(reckoned, quat.at(estimates.attitudes, 4 * node)) : vec3.ZERO;
+    for (let i = 0; i < 4; i++) reckoned[i] = attitude[i] = estimates.attitudes[4 * (node - 1) + i];
+    track.carry(attitude, run, fromS, toS, estimates.gyroErrors, errorsAt);
+    const miss = quat.difference(quat.at(attitude), quat.at(estimates.attitudes, 4 * node));
+    const spread = estimates.smoothed && !lost ? 1 : 0;
     const before = lost ? estimates.covariances : estimates.covariancesBefore;
     const shared = lost | (flags[node - 1] & flags[node] & ATTITUDE_FLAGS.gyroOnly);
 
@@ -111,11 +117,14 @@ export class FullRateWriter {
       t = track.times[this.sample++]
     ) {
       const fraction = (track.times[this.sample] - fromS) / (toS - fromS);
-      attitude = quat.multiply(attitude, track.rotation(run, t, track.times[this.sample], errors));
+      track.carry(reckoned, run, t, track.times[this.sample], estimates.gyroErrors, errorsAt);
+      for (let i = 0; i < 4; i++) attitude[i] = reckoned[i];
+      const share = spread * fraction;
+      quat.turnInPlace(attitude, 0, share * miss[0], share * miss[1], share * miss[2]);
       for (let i = 0; i < 6; i++)
         this.covariance[i] =
           (1 - fraction) * estimates.covariances[6 * (node - 1) + i] + fraction * before[6 * node + i];
-      this.add(track.gyro.times[this.sample], quat.turn(attitude, vec3.scale(miss, fraction)), shared, true);
+      this.add(track.gyro.times[this.sample], attitude, shared, true);
     }
   }
 
@@ -147,7 +156,7 @@ export class FullRateWriter {
       const gyroOnly = nodeS - track.times[this.sample] > gyroOnlyS ? ATTITUDE_FLAGS.gyroOnly : 0;
       this.add(
         track.gyro.times[this.sample++],
-        estimate.attitude,
+        Float64Array.from(estimate.attitude),
         gyroOnly | (flags[node] & ATTITUDE_FLAGS.lost),
         k > 0,
       );

@@ -6,7 +6,7 @@ import type { Mat3, Vec3 } from '@alidade/math';
 import { GyroTrack, spansSpace, withoutAxis } from './gyro.ts';
 import type { DriftStep, Gyro } from './gyro.ts';
 import { checkParity, MOST_STEPS } from './parity.ts';
-import type { ParityStep } from './parity.ts';
+import type { Parity, ParityStep } from './parity.ts';
 
 /** Axes are counted from 0, among those of the gyro as it was given. Rates are in rad/s. */
 export type GyroFault =
@@ -103,9 +103,20 @@ function withoutWorstAxis(gyro: Gyro, epoch: Instant, misfit: Misfit): ExaminedG
   return { track, faults: [{ kind: 'inconsistent', axis: worst.axis }, ...others] };
 }
 
+/** A guide for the stars and the run that follows it have the same gyro. */
+const looks = new WeakMap<Gyro, { plain: GyroTrack; parity?: Parity }>();
+
+function firstLook(gyro: Gyro, epoch: Instant): { plain: GyroTrack; parity?: Parity } {
+  const known = looks.get(gyro);
+  if (known?.plain.epoch === epoch) return known;
+  const plain = new GyroTrack(gyro, epoch);
+  const look = { plain, parity: checkParity(plain) };
+  looks.set(gyro, look);
+  return look;
+}
+
 export function examineGyro(given: Gyro, epoch: Instant, misfit: Misfit): ExaminedGyro {
-  const plain = new GyroTrack(given, epoch);
-  const parity = checkParity(plain);
+  const { plain, parity } = firstLook(given, epoch);
   if (!parity) return { track: plain, faults: [] };
   const { noiseRatio: parityNoiseRatio, steps: found } = parity;
   const isNoisy = parityNoiseRatio > NOISY;

@@ -74,6 +74,7 @@ export const [MATRIX, LATENESS] = [3, 12];
 /** A reading has jumped if its rate differs from its neighbours' by this many times the noise, and by as many times their own changes. */
 const JUMP_FACTOR = 20;
 const JUMP_NEIGHBOURS = 4;
+const NEARBY = 6;
 
 /**
  * A gyro's readings as body rates. Across a gap a counter may have wrapped any number of times, and across a jump it is
@@ -89,7 +90,9 @@ export class GyroTrack {
   readonly geometry: Mat3;
   readonly errorCount: number;
   /** The mean rate from each sample to the next; NaN across a gap. */
-  private readonly rates: Float64Array;
+  readonly rates: Float64Array;
+  private readonly turned = new Float64Array(4);
+  private lastInterval = 0;
 
   constructor(
     readonly gyro: Gyro,
@@ -99,9 +102,8 @@ export class GyroTrack {
     this.combination = gyroCombination(gyro.axes);
     this.geometry = matrix.square(this.combination).values;
     this.errorCount = gyro.axisSigma + gyro.scaleSigma + gyro.timeSigma > 0 ? LATENESS + 1 : MATRIX;
-    const times = (this.times = new Float64Array(gyro.times.length).map((_, i) =>
-      secondsBetween(epoch, gyro.times[i]),
-    ));
+    const times = (this.times = new Float64Array(gyro.times.length));
+    for (let i = 0; i < times.length; i++) times[i] = secondsBetween(epoch, gyro.times[i]);
     const intervalS = usualIntervalS(gyro.times);
     this.rates = this.formRates(intervalS);
 
@@ -145,35 +147,53 @@ export class GyroTrack {
 
   /** How the body turns from one time to a later one within a run: attitude(to) = attitude(from) × the result. */
   rotation(run: GyroRun, fromS: number, toS: number, errors: Float64Array): Quaternion {
+    const { turned } = this;
+    turned[0] = turned[1] = turned[2] = 0;
+    turned[3] = 1;
+    this.carry(turned, run, fromS, toS, errors, 0);
+    return quat.at(turned);
+  }
+
+  /** Turns an attitude in place by that rotation. The gyro's errors begin at `at`. */
+  carry(attitude: Float64Array, run: GyroRun, fromS: number, toS: number, errors: Float64Array, at: number): void {
     const { times, rates } = this;
     const isCalibrated = this.errorCount === MATRIX;
-    const late = isCalibrated ? 0 : errors[LATENESS];
-    let rotation = quat.IDENTITY;
+    const late = isCalibrated ? 0 : errors[at + LATENESS];
     for (let t = fromS + late, i = this.intervalAt(run, t); t < toS + late; i++) {
       const end = i === run.last - 1 ? toS + late : Math.min(toS + late, times[i + 1]);
-      const turned: [number, number, number] = [0, 0, 0];
-      for (let k = 0; k < 3; k++) {
-        const at = MATRIX + 3 * k;
-        const distortion = isCalibrated
-          ? 0
-          : errors[at] * rates[3 * i] + errors[at + 1] * rates[3 * i + 1] + errors[at + 2] * rates[3 * i + 2];
-        turned[k] = (rates[3 * i + k] - errors[k] - distortion) * (end - t);
+      const u = rates[3 * i];
+      const v = rates[3 * i + 1];
+      const w = rates[3 * i + 2];
+      let x = u - errors[at];
+      let y = v - errors[at + 1];
+      let z = w - errors[at + 2];
+      if (!isCalibrated) {
+        const k = at + MATRIX;
+        x -= errors[k] * u + errors[k + 1] * v + errors[k + 2] * w;
+        y -= errors[k + 3] * u + errors[k + 4] * v + errors[k + 5] * w;
+        z -= errors[k + 6] * u + errors[k + 7] * v + errors[k + 8] * w;
       }
-      rotation = quat.turn(rotation, turned);
+      quat.turnInPlace(attitude, 0, x * (end - t), y * (end - t), z * (end - t));
       t = end;
     }
-    return rotation;
   }
 
   private intervalAt(run: GyroRun, seconds: number): number {
-    return Math.max(run.first, Math.min(lastAtOrBefore(this.times, seconds), run.last - 1));
+    const { times } = this;
+    // Times are mostly asked for in order, each a few samples from the one before.
+    let i = Math.max(0, this.lastInterval - NEARBY);
+    const end = Math.min(times.length - 1, i + 3 * NEARBY);
+    if (times[i] <= seconds && seconds < times[end]) while (times[i + 1] <= seconds) i++;
+    else i = lastAtOrBefore(times, seconds);
+    this.lastInterval = i;
+    return Math.max(run.first, Math.min(i, run.last - 1));
   }
 
   private formRates(intervalS: number): Float64Array {
     const { times, combination } = this;
     const { axes } = this.gyro;
-    const rates = new Float64Array(3 * times.length);
-    for (let i = 0; i < times.length; i++) {
+    const rates = new Float64Array(3 * times.length).fill(NaN, -3);
+    for (let i = 0; i + 1 < times.length; i++) {
       const duration = times[i + 1] - times[i] <= GAP_INTERVALS * intervalS ? times[i + 1] - times[i] : NaN;
       for (let axis = 0; axis < axes.length; axis++) {
         const rate = this.senseAngleAfter(i, axis) / duration;
@@ -203,21 +223,24 @@ export class GyroTrack {
 
   /** A real change of rate lasts, so each rate lies between those on either side of it. That of a bad reading sticks out. */
   private hasJumped(interval: number, noise: number): boolean {
-    const { rates } = this;
-    const change = (a: number, b: number): number => {
-      const [x, y, z] = [
-        rates[3 * a] - rates[3 * b],
-        rates[3 * a + 1] - rates[3 * b + 1],
-        rates[3 * a + 2] - rates[3 * b + 2],
-      ];
-      return Math.sqrt(x * x + y * y + z * z);
-    };
-    const [before, after] = [change(interval, interval - 1), change(interval, interval + 1)];
+    const before = this.change(interval, interval - 1);
+    if (before <= JUMP_FACTOR * noise) return false;
+    const after = this.change(interval, interval + 1);
     const least = Number.isNaN(before) ? after : Number.isNaN(after) ? before : Math.min(before, after);
-    if (!(least > JUMP_FACTOR * noise) || Math.hypot(before, after) < change(interval - 1, interval + 1)) return false;
+    if (!(least > JUMP_FACTOR * noise) || Math.hypot(before, after) < this.change(interval - 1, interval + 1))
+      return false;
     const changes = new Float64Array(2 * JUMP_NEIGHBOURS + 2)
-      .map((_, k) => change(interval - JUMP_NEIGHBOURS + k, interval - JUMP_NEIGHBOURS + k - 1))
+      .map((_, k) => this.change(interval - JUMP_NEIGHBOURS + k, interval - JUMP_NEIGHBOURS + k - 1))
       .filter(Number.isFinite);
     return least > JUMP_FACTOR * median(changes);
+  }
+
+  private change(a: number, b: number): number {
+    const { rates } = this;
+    if (Math.min(a, b) < 0 || 3 * Math.max(a, b) >= rates.length) return NaN;
+    const x = rates[3 * a] - rates[3 * b];
+    const y = rates[3 * a + 1] - rates[3 * b + 1];
+    const z = rates[3 * a + 2] - rates[3 * b + 2];
+    return Math.sqrt(x * x + y * y + z * z);
   }
 }

@@ -1,6 +1,6 @@
 // With more than three sense axes, some combinations of their readings do not change when the body turns. What does
 // change in them is the gyros' own error.
-import { lastAtOrBefore, vec3 } from '@alidade/math';
+import { lastAtOrBefore } from '@alidade/math';
 import type { GyroTrack } from './gyro.ts';
 
 /** A lasting change in the rate of the parity. */
@@ -39,7 +39,8 @@ class ParitySeries {
   private readonly width: number;
 
   constructor(private readonly track: GyroTrack) {
-    const { times, runs, gyro } = track;
+    const { times, runs, rates, gyro } = track;
+    const axes = Float64Array.from(gyro.axes.flat());
     const sum = new Float64Array((this.width = 5 + gyro.axes.length));
     for (const run of runs) {
       sum[1]++;
@@ -50,12 +51,18 @@ class ParitySeries {
           since = 0;
         }
         if (i === run.last) break;
-        const [dt, rate] = [times[i + 1] - times[i], track.rateAfter(i)];
+        const dt = times[i + 1] - times[i];
+        const x = rates[3 * i] * dt;
+        const y = rates[3 * i + 1] * dt;
+        const z = rates[3 * i + 2] * dt;
         since += dt;
         sum[0] += dt;
-        for (let k = 0; k < 3; k++) sum[2 + k] += rate[k] * dt;
+        sum[2] += x;
+        sum[3] += y;
+        sum[4] += z;
         for (let axis = 0; axis < gyro.axes.length; axis++)
-          sum[5 + axis] += track.senseAngleAfter(i, axis) - vec3.dot(gyro.axes[axis], rate) * dt;
+          sum[5 + axis] +=
+            track.senseAngleAfter(i, axis) - (axes[3 * axis] * x + axes[3 * axis + 1] * y + axes[3 * axis + 2] * z);
       }
     }
   }

@@ -1,6 +1,6 @@
-import { secondsBetween } from '@alidade/astro';
+import { nanoseconds, secondsBetween } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
-import { lastAtOrBefore, median, quat } from '@alidade/math';
+import { finiteValues, lastAtOrBefore, median, quat } from '@alidade/math';
 import type { Quaternion } from '@alidade/math';
 import { ATTITUDE_FLAGS } from './flags.ts';
 
@@ -33,11 +33,16 @@ const UNKNOWN = { variances: [NaN, NaN, NaN], cross: [NaN, NaN, NaN] };
 /** Samples further apart than this many usual intervals have a gap between them. One missing sample makes none. */
 export const GAP_INTERVALS = 2.5;
 
+const [STRETCHES, STRETCH_INTERVALS] = [64, 64];
+
 /** The median time between samples at different times; 0 if there are none. */
 export function usualIntervalS(times: BigInt64Array): number {
-  const intervals = new Float64Array(Math.max(0, times.length - 1))
-    .map((_, i) => secondsBetween(times[i], times[i + 1]))
-    .filter((interval) => interval > 0);
+  // A long series is judged by stretches that are evenly spread.
+  const skipped = Math.max(0, Math.floor((times.length - 1) / STRETCHES) - STRETCH_INTERVALS);
+  const intervals = finiteValues(skipped > 0 ? STRETCHES * STRETCH_INTERVALS : times.length - 1, (k) => {
+    const i = k + skipped * Math.floor(k / STRETCH_INTERVALS);
+    return secondsBetween(times[i], times[i + 1]) || NaN;
+  });
   return intervals.length > 0 ? median(intervals) : 0;
 }
 
@@ -45,13 +50,12 @@ const SLOWED_SAMPLES = 10;
 
 /** Where many samples in a row first come so far apart that each interval counts as a gap. */
 export function slowedFrom(times: BigInt64Array): Instant | undefined {
-  const longestS = GAP_INTERVALS * usualIntervalS(times);
-  let inRow = 0;
-  const last = times.findIndex((time, i) => {
-    inRow = i > 0 && secondsBetween(times[i - 1], time) > longestS ? inRow + 1 : 0;
-    return inRow === SLOWED_SAMPLES;
-  });
-  return last < 0 ? undefined : times[last - SLOWED_SAMPLES];
+  const longest = nanoseconds(GAP_INTERVALS * usualIntervalS(times));
+  for (let i = 1, inRow = 0; i < times.length; i++) {
+    inRow = times[i] - times[i - 1] > longest ? inRow + 1 : 0;
+    if (inRow === SLOWED_SAMPLES) return times[i - SLOWED_SAMPLES];
+  }
+  return undefined;
 }
 
 function allocate(count: number): AttitudeSamples {
@@ -79,7 +83,8 @@ export function sliceSamples(samples: AttitudeSamples, from: number, to: number)
 export class SampleWriter {
   private samples = allocate(1024);
   private count = 0;
-  private lastQuaternion: Quaternion | undefined;
+  /** Where the last solution's quaternion is. */
+  private lastAt = 0;
   private lastHasSolution = false;
 
   /** Samples up to this far apart are continuous even without a gyro between them. */
@@ -91,27 +96,33 @@ export class SampleWriter {
   /** `carried` says that a gyro links it to the sample before. A time that is not later than the last is ignored. */
   add(
     time: Instant,
-    quaternion: Quaternion | undefined,
+    quaternion: ArrayLike<number> | undefined,
     covariance: ArrayLike<number>,
     flags: number,
     carried = false,
   ): void {
     const index = this.count;
     if (index > 0 && time <= this.samples.times[index - 1]) return;
-    if (index === this.samples.times.length) this.grow();
+    if (index === this.samples.times.length) this.reserve(Math.ceil(index / 2));
     const { times, quaternions, covariances, links } = this.samples;
     if (quaternion && this.lastHasSolution) {
       const apart = carried ? 0 : secondsBetween(times[index - 1], time);
       links[index - 1] = apart <= this.continuityS ? LINK.continuous : apart <= this.maxGapS ? LINK.bridged : LINK.none;
     }
-    const signed = quaternion && quat.withSignOf(quaternion, this.lastQuaternion ?? quaternion);
     times[index] = time;
-    for (let i = 0; i < 4; i++) quaternions[4 * index + i] = signed ? signed[i] : NaN;
-    for (let i = 0; i < 6; i++) covariances[6 * index + i] = signed ? covariance[i] : NaN;
-    this.samples.flags[index] = signed ? flags : flags | ATTITUDE_FLAGS.noSolution;
+    if (quaternion) {
+      let alike = 0;
+      for (let i = 0; i < 4; i++) alike += quaternion[i] * quaternions[this.lastAt + i];
+      this.lastAt = 4 * index;
+      for (let i = 0; i < 4; i++) quaternions[4 * index + i] = alike < 0 ? -quaternion[i] : quaternion[i];
+      for (let i = 0; i < 6; i++) covariances[6 * index + i] = covariance[i];
+    } else {
+      quaternions.fill(NaN, 4 * index, 4 * index + 4);
+      covariances.fill(NaN, 6 * index, 6 * index + 6);
+    }
+    this.samples.flags[index] = quaternion ? flags : flags | ATTITUDE_FLAGS.noSolution;
     links[index] = LINK.none;
-    this.lastQuaternion = signed ?? this.lastQuaternion;
-    this.lastHasSolution = signed !== undefined;
+    this.lastHasSolution = quaternion !== undefined;
     this.count++;
   }
 
@@ -124,9 +135,11 @@ export class SampleWriter {
     return sliceSamples(this.samples, 0, this.count);
   }
 
-  private grow(): void {
+  /** Makes room for this many more. */
+  reserve(more: number): void {
     const { times, quaternions, covariances, flags, links } = this.samples;
-    this.samples = allocate(Math.ceil(1.5 * this.count));
+    if (this.count + more <= times.length) return;
+    this.samples = allocate(this.count + more);
     this.samples.times.set(times);
     this.samples.quaternions.set(quaternions);
     this.samples.covariances.set(covariances);

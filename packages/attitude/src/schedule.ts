@@ -25,23 +25,26 @@ export function makeSchedule(
   sensors: readonly AttitudeSensor[],
   track: GyroTrack | undefined,
   epoch: Instant,
-  isLeftOut: (time: Instant) => boolean,
+  isLeftOut?: (time: Instant) => boolean,
 ): Schedule {
   const total = sensors.reduce((sum, { times }) => sum + times.length, 0);
   const [allTimes, owners, samples] = [new BigInt64Array(total), new Uint16Array(total), new Uint32Array(total)];
   let filled = 0;
   sensors.forEach(({ times }, owner) => {
     allTimes.set(times, filled);
-    for (let i = 0; i < times.length; i++, filled++) [owners[filled], samples[filled]] = [owner, i];
+    for (let i = 0; i < times.length; i++, filled++) {
+      owners[filled] = owner;
+      samples[filled] = i;
+    }
   });
-  const order = timeOrder(allTimes).filter((i) => !isLeftOut(allTimes[i]));
+  const order = isLeftOut ? timeOrder(allTimes).filter((i) => !isLeftOut(allTimes[i])) : timeOrder(allTimes);
   const schedule: Schedule = {
     times: [],
     seconds: [],
     runs: [],
     firstMeasurement: [],
-    sensor: Uint16Array.from(order, (i) => owners[i]),
-    sample: order.map((i) => samples[i]),
+    sensor: new Uint16Array(order.length),
+    sample: new Uint32Array(order.length),
   };
   const addNode = (time: Instant, seconds: number, run: GyroRun | undefined, measurement: number): void => {
     schedule.times.push(time);
@@ -70,6 +73,8 @@ export function makeSchedule(
   const runs = track?.runs ?? [];
   let runIndex = 0;
   order.forEach((source, measurement) => {
+    schedule.sensor[measurement] = owners[source];
+    schedule.sample[measurement] = samples[source];
     const seconds = secondsBetween(epoch, allTimes[source]);
     if (seconds - (schedule.seconds.at(-1) ?? -Infinity) <= SAME_TIME_S) return;
     fillUntil(seconds, measurement);

@@ -23,9 +23,10 @@ export function quaternionTracker(tracker: QuaternionTracker): AttitudeSensor {
   const isFixed = ownStates.length === 0;
   const alignment = (states: Float64Array): Quaternion =>
     isFixed ? sensorToBody : quat.turn(sensorToBody, vec3.at(states));
-  const variances = noise.map((sigma) => sigma * sigma);
+  const variances = Float64Array.from(noise, (sigma) => sigma * sigma);
   const width = isFixed ? 3 : 6;
   const partials = new Float64Array(3 * width);
+  const observation = { residuals: new Float64Array(3), variances, partials };
   if (!isFixed) for (let axis = 0; axis < 3; axis++) partials[axis * width + 3 + axis] = 1;
 
   return {
@@ -41,11 +42,9 @@ export function quaternionTracker(tracker: QuaternionTracker): AttitudeSensor {
       const rotation = quat.toMatrix(toBody);
       for (let row = 0; row < 3; row++)
         for (let axis = 0; axis < 3; axis++) partials[row * width + axis] = rotation[3 * axis + row];
-      return {
-        residuals: quat.difference(quat.multiply(attitude, toBody), quat.at(quaternions, 4 * sample)),
-        variances,
-        partials,
-      };
+      const miss = quat.difference(quat.multiply(attitude, toBody), quat.at(quaternions, 4 * sample));
+      for (let row = 0; row < 3; row++) observation.residuals[row] = miss[row];
+      return observation;
     },
   };
 }

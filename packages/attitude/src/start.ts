@@ -99,7 +99,7 @@ export function startableSchedule(
   sensors: readonly AttitudeSensor[],
   track: GyroTrack | undefined,
   epoch: Instant,
-  isShunned: (time: Instant) => boolean = () => false,
+  isShunned?: (time: Instant) => boolean,
 ): Schedule {
   const schedule = makeSchedule(sensors, track, epoch, isShunned);
   if (sensors.every(({ fix }) => fix)) return schedule;
@@ -117,5 +117,5 @@ export function startableSchedule(
       hopeless.add(sensors[sensor[m]].times[sample[m]]);
   }
   if (hopeless.size === 0) return schedule;
-  return makeSchedule(sensors, track, epoch, (time) => isShunned(time) || hopeless.has(time));
+  return makeSchedule(sensors, track, epoch, (time) => (isShunned?.(time) ?? false) || hopeless.has(time));
 }

@@ -1,7 +1,7 @@
 import { compareInstants, overlaps, widen } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { AlidadeError, errorInField } from '@alidade/errors';
-import { conditionParameters, valueParameters } from './sensor-samples.ts';
+import { conditionParameters, packetReachS, valueParameters } from './sensor-samples.ts';
 import type { SampleSource } from './sensor-samples.ts';
 import { timedEntries } from './telemetry-archive.ts';
 import type { ChunkEntry, TelemetryArchive } from './telemetry-archive.ts';
@@ -11,13 +11,7 @@ const OWN_CLOCK_S = 7200;
 
 /** How far any of the sensors' samples may lie from its packet's time. */
 export const sampleReachS = (sensors: readonly ConfiguredSource[]): number =>
-  Math.max(
-    0,
-    ...sensors.map(
-      ({ sensor: { time, timeOffsetS = 0, samplesPerPacket = 1, sampleIntervalS = 0 } }) =>
-        (time ? OWN_CLOCK_S : 0) + Math.abs(timeOffsetS) + samplesPerPacket * sampleIntervalS,
-    ),
-  );
+  Math.max(0, ...sensors.map(({ sensor }) => (sensor.time ? OWN_CLOCK_S : 0) + packetReachS(sensor)));
 
 export interface ConfiguredSource {
   readonly sensor: SampleSource;

@@ -1,10 +1,10 @@
 // From packets to a sensor's samples, in order of time, each judged valid or not.
 import type { GnssReceiver, Sensor, ValidityCondition } from '@alidade/api';
-import { contains, nanoseconds, secondsBetween, timeOrder } from '@alidade/astro';
+import { contains, nanoseconds, secondsBetween, timeOrder, widen } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { compare, NO_TIME } from '@alidade/formats';
 import type { PacketTable } from '@alidade/formats';
-import { lastAtOrBefore } from '@alidade/math';
+import { indicesWhere, lastAtOrBefore } from '@alidade/math';
 
 export type SampleSource = Sensor | GnssReceiver;
 
@@ -17,6 +17,8 @@ export interface SensorSamples {
   readonly untimedPackets: number;
   readonly repeatedTimes: number;
 }
+
+const BLOCK_PACKETS = 512;
 
 const forSample = (template: string, k: number): string => template.replaceAll('{k}', String(k));
 const sampleNumbers = (sensor: SampleSource): number[] => [...Array(sensor.samplesPerPacket ?? 1).keys()];
@@ -104,30 +106,63 @@ function conditionTest(
   };
 }
 
+/** How far a sample lies from the time of its packet, by the sensor's clock, at most. */
+export const packetReachS = ({ timeOffsetS = 0, samplesPerPacket = 1, sampleIntervalS = 0 }: SampleSource): number =>
+  Math.abs(timeOffsetS) + samplesPerPacket * sampleIntervalS;
+
 export function readSamples(sensor: SampleSource, packets: PacketTable, span: Span, sky: Sky): SensorSamples {
-  const own = packets.having(valueParameters(sensor));
+  const near = widen(span, packetReachS(sensor));
+  const own = packets.having(
+    valueParameters(sensor),
+    sensor.time ? undefined : (time) => contains(near, time) || time === NO_TIME,
+  );
   const packetTimes = sensor.time ? own.timesBy(sensor.time, sky) : own.times;
   const templates = templatesOf(sensor);
   const [width, perPacket] = [templates.length, sensor.samplesPerPacket ?? 1];
   const times = new BigInt64Array(own.length * perPacket);
   const values = new Float64Array(times.length * width);
-  const valid = new Uint8Array(times.length);
+  const valid = new Uint8Array(times.length).fill(1);
   // An empty slot may hold anything, so stars and spots are judged one by one, later.
   const mayHaveHoles = 'slots' in sensor || 'beams' in sensor;
 
   for (const k of sampleNumbers(sensor)) {
     const offset = nanoseconds(sensor.timeOffsetS ?? 0) + nanoseconds(k * (sensor.sampleIntervalS ?? 0));
-    const columns = own.columns(templates.map((template) => forSample(template, k)));
     const tests = (sensor.validWhen ?? []).map((condition) => conditionTest(condition, k, own, packets));
-    packetTimes.forEach((packetTime, packet) => {
-      const at = packet * perPacket + k;
-      const time = (times[at] = packetTime === NO_TIME ? NO_TIME : packetTime + offset);
-      let isValid = true;
-      for (let i = 0; i < width; i++)
-        isValid = (Number.isFinite((values[at * width + i] = columns[i][packet])) || mayHaveHoles) && isValid;
-      for (const test of tests) isValid &&= test(packet, time);
-      valid[at] = isValid ? 1 : 0;
+    for (let packet = 0, at = k; packet < packetTimes.length; packet++, at += perPacket) {
+      times[at] = packetTimes[packet] === NO_TIME ? NO_TIME : packetTimes[packet] + offset;
+      for (let c = 0; c < tests.length; c++) if (!tests[c](packet, times[at])) valid[at] = 0;
+    }
+  }
+  const columns = own.columns(valueParameters(sensor));
+  // A few packets at a time, so that their rows stay in the cache.
+  for (let first = 0; first < own.length; first += BLOCK_PACKETS) {
+    const block = new Float64Array(Math.min(BLOCK_PACKETS, own.length - first));
+    columns.forEach((column, c) => {
+      block.set(column.subarray(first, first + block.length));
+      for (let i = 0, at = first * columns.length + c; i < block.length; i++, at += columns.length)
+        values[at] = block[i];
     });
+  }
+  for (let at = 0; !mayHaveHoles && at < values.length; at++)
+    if (!Number.isFinite(values[at])) valid[Math.floor(at / width)] = 0;
+
+  const all = {
+    times,
+    values,
+    valid,
+    repeatedTimes: 0,
+    untimedPackets: indicesWhere(packetTimes, (i) => packetTimes[i] === NO_TIME).length,
+  };
+  let ascends = all.untimedPackets === 0;
+  for (let i = 1; ascends && i < times.length; i++) ascends = times[i] > times[i - 1];
+  if (ascends) {
+    const [from, to] = [span.start - 1n, span.stop].map((time) => lastAtOrBefore(times, time) + 1);
+    return {
+      ...all,
+      times: times.subarray(from, to),
+      values: values.subarray(from * width, to * width),
+      valid: valid.subarray(from, to),
+    };
   }
 
   // Of samples with one time, the first valid one counts.
@@ -142,14 +177,7 @@ export function readSamples(sensor: SampleSource, packets: PacketTable, span: Sp
       if (!valid[kept[last]]) kept[last] = at;
     }
   }
-  const all = {
-    times,
-    values,
-    valid,
-    repeatedTimes,
-    untimedPackets: packetTimes.filter((time) => time === NO_TIME).length,
-  };
-  return selectSamples(all, kept);
+  return selectSamples({ ...all, repeatedTimes }, kept);
 }
 
 export function selectSamples(samples: SensorSamples, indices: readonly number[]): SensorSamples {

@@ -53,13 +53,33 @@ export function fromRotationVector(v: Vec3): Quaternion {
 export function toRotationVector(q: Quaternion): Vec3 {
   const sine = Math.sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2]);
   if (sine === 0) return [0, 0, 0];
-  const k = ((q[3] < 0 ? -2 : 2) * Math.atan2(sine, Math.abs(q[3]))) / sine;
+  const tangent = sine / Math.abs(q[3]);
+  // For an angle as small as a residual, the series is exact to rounding.
+  const half =
+    tangent < 1e-3 ? tangent * (1 - tangent * tangent * (1 / 3 - (tangent * tangent) / 5)) : Math.atan(tangent);
+  const k = ((q[3] < 0 ? -2 : 2) * half) / sine;
   return [k * q[0], k * q[1], k * q[2]];
 }
 
 /** Turns q by a rotation vector that is given in the frame that q starts from (the body, for an attitude). */
 export const turn = (q: Quaternion, rotationVector: Vec3): Quaternion =>
   multiply(q, fromRotationVector(rotationVector));
+
+/** Like `turn`, for inner loops: it changes the quaternion at `q[at]`, and allocates nothing. */
+export function turnInPlace(q: Float64Array, at: number, x: number, y: number, z: number): void {
+  const squared = x * x + y * y + z * z;
+  const angle = squared < 1e-6 ? 0 : Math.sqrt(squared);
+  const k = angle === 0 ? 0.5 - squared / 48 + (squared * squared) / 3840 : Math.sin(angle / 2) / angle;
+  const w = angle === 0 ? 1 - squared / 8 + (squared * squared) / 384 : Math.cos(angle / 2);
+  const a = q[at];
+  const b = q[at + 1];
+  const c = q[at + 2];
+  const d = q[at + 3];
+  q[at] = a * w + k * (d * x + b * z - c * y);
+  q[at + 1] = b * w + k * (d * y - a * z + c * x);
+  q[at + 2] = c * w + k * (d * z + a * y - b * x);
+  q[at + 3] = d * w - k * (a * x + b * y + c * z);
+}
 
 /** The rotation vector for which `turn(from, vector)` is the rotation `to`. */
 export const difference = (from: Quaternion, to: Quaternion): Vec3 => toRotationVector(multiply(conjugate(from), to));

@@ -47,10 +47,23 @@ export function spanOf(times: ArrayLike<Instant>): Span {
 
 /** The indices that put the times in order; equal times keep their order. */
 export function timeOrder(times: BigInt64Array): Uint32Array {
-  const order = new Uint32Array(times.length).map((_, i) => i);
-  for (let i = 1; i < times.length; i++) {
-    if (times[i] < times[i - 1])
-      return Uint32Array.from([...order].sort((a, b) => compareInstants(times[a], times[b])));
+  const { length } = times;
+  let [order, spare] = [new Uint32Array(length), new Uint32Array(0)];
+  // Times mostly come as a few ascending runs, which are merged in pairs.
+  let starts = [0];
+  for (let i = 1; i < length; i++) {
+    order[i] = i;
+    if (times[i] < times[i - 1]) starts.push(i);
+  }
+  for (; starts.length > 1; starts = starts.filter((_, k) => k % 2 === 0)) {
+    if (spare.length < length) spare = new Uint32Array(length);
+    for (let k = 0; k < starts.length; k += 2) {
+      const middle = starts.at(k + 1) ?? length;
+      const end = starts.at(k + 2) ?? length;
+      for (let to = starts[k], a = to, b = middle; to < end; to++)
+        spare[to] = b === end || (a < middle && times[order[a]] <= times[order[b]]) ? order[a++] : order[b++];
+    }
+    [order, spare] = [spare, order];
   }
   return order;
 }

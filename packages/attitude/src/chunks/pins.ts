@@ -54,7 +54,7 @@ export function applyPins(samples: AttitudeSamples, sensitivities: Sensitivities
     const share = isOnKnot ? 0 : Number(times[i] - knots[knot]) / Number(knots[knot + 1] - knots[knot]);
     const [before, after] = [corrections[knot], corrections[isOnKnot ? knot : knot + 1]];
     for (let k = 0; k < 9; k++) now[k] = before[k] + share * (after[k] - before[k]);
-    quaternions.set(quat.turn(quat.at(quaternions, 4 * i), [now[0], now[1], now[2]]), 4 * i);
+    quat.turnInPlace(quaternions, 4 * i, now[0], now[1], now[2]);
     for (let k = 0; k < 6; k++) covariances[6 * i + k] += now[3 + k];
   }
 }

@@ -41,9 +41,12 @@ export function beamTrack(
   const [tangents, variances] = [new Float32Array(spots.tangents.length), new Float32Array(spots.variances.length)];
   const flags = spots.flags.slice();
   const toSensor = quat.toMatrix(quat.conjugate(sensorToBody));
+  const m = new Float64Array(9);
+  let turn: Vec3 | undefined;
   for (let i = 0; i < times.length; i++) {
     const correction = correctionAt(times[i]);
-    const m = quat.toMatrix(quat.fromRotationVector(mat3.apply(toSensor, correction?.turn ?? vec3.ZERO)));
+    if (correction && correction.turn !== turn)
+      m.set(quat.toMatrix(quat.fromRotationVector(mat3.apply(toSensor, (turn = correction.turn)))));
     const added = correction ? 2 * correction.sigma * correction.sigma : NaN;
     for (let at = i * count; at < (i + 1) * count; at++) {
       const h = spots.tangents[2 * at];

@@ -1,7 +1,7 @@
 // Filters spots' centroids. What all spots share is measured once by each, and may be fast; what each does alone is
 // usually slow. So the two are smoothed apart, each as far as its own data allows.
 import { secondsBetween } from '@alidade/astro';
-import { median } from '@alidade/math';
+import { finiteValues, median } from '@alidade/math';
 import { ATTITUDE_FLAGS } from '../flags.ts';
 import { GAP_INTERVALS, usualIntervalS } from '../samples.ts';
 import { findSpikes } from './spot-screening.ts';
@@ -23,7 +23,8 @@ const PLACE_SAMPLES = 1000;
 function usualPlaces(values: Float64Array, count: number): Float64Array {
   const length = values.length / count;
   const seen = new Uint32Array(count);
-  for (let k = 0; k < values.length; k++) if (!Number.isNaN(values[k])) seen[k % count]++;
+  for (let at = 0; at < values.length;)
+    for (let spot = 0; spot < count; spot++) if (!Number.isNaN(values[at++])) seen[spot]++;
   const anchor = seen.indexOf(Math.max(...seen));
   const middle = (valueAt: (at: number) => number): number => {
     const stride = Math.ceil(length / PLACE_SAMPLES);
@@ -124,9 +125,7 @@ function flagPoorFits(measured: Float64Array, fitted: Float64Array, count: numbe
 export function filterSpots(spots: Spots, noise: number, maxGapS: number): FilteredSpots {
   const { count } = spots;
   const intervalS = usualIntervalS(spots.times) || 1;
-  const times = new Float64Array(spots.times.length).map(
-    (_, i) => secondsBetween(spots.times[0], spots.times[i]) / intervalS,
-  );
+  const times = finiteValues(spots.times.length, (i) => secondsBetween(spots.times[0], spots.times[i]) / intervalS);
   const lacks = findSpikes(spots, noise);
   for (let at = 0; at < lacks.length; at++)
     if (Number.isNaN(spots.tangents[2 * at] + spots.tangents[2 * at + 1])) lacks[at] = 1;

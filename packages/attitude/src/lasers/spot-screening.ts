@@ -1,5 +1,5 @@
 // What is checked on spots' centroids before they are filtered: their noise, and single wild ones.
-import { median, MEDIAN_TO_SIGMA } from '@alidade/math';
+import { finiteValues, median, MEDIAN_TO_SIGMA } from '@alidade/math';
 
 /** A camera's spots, such as laser beams. */
 export interface Spots {
@@ -12,20 +12,25 @@ export interface Spots {
 const SPIKE_SIGMAS = 6;
 /** Medians are taken of at most about this many values, evenly spread; and the noise of no fewer than that many. */
 const [MOST_VALUES, LEAST_VALUES] = [50_000, 1000];
+/** So many are enough to set a limit by. */
+const LIMIT_VALUES = 2000;
 
 /** The standard deviation of something of zero mean that is NaN where it is unknown, by its median size. */
-function robustSigma(length: number, least: number, valueAt: (index: number) => number): number | undefined {
-  const taken = Math.min(length, MOST_VALUES);
-  const sizes = new Float64Array(Math.max(0, taken))
-    .map((_, k) => Math.abs(valueAt(Math.floor((k * length) / taken))))
-    .filter(Number.isFinite);
+function robustSigma(
+  length: number,
+  least: number,
+  most: number,
+  valueAt: (index: number) => number,
+): number | undefined {
+  const taken = Math.min(length, most);
+  const sizes = finiteValues(taken, (k) => Math.abs(valueAt(Math.floor((k * length) / taken))));
   return sizes.length >= least ? MEDIAN_TO_SIGMA * median(sizes) : undefined;
 }
 
 /** Of one centroid along each axis, from how the distance between neighbouring spots changes from sample to sample. */
 export function measureSpotNoise({ times, count, tangents }: Spots): number | undefined {
   const [width, pairs] = [2 * count, 2 * (count - 1)];
-  const sigma = robustSigma((times.length - 1) * pairs, LEAST_VALUES, (index) => {
+  const sigma = robustSigma((times.length - 1) * pairs, LEAST_VALUES, MOST_VALUES, (index) => {
     const at = Math.floor(index / pairs) * width + (index % pairs);
     return tangents[at + width + 2] - tangents[at + width] - tangents[at + 2] + tangents[at];
   });
@@ -51,9 +56,17 @@ export function findSpikes({ times, count, tangents }: Spots, noise: number): Ui
     }
     if (length < 5) continue;
     // Real jitter that is faster than the samples widens the limit.
-    const change = robustSigma(length - 1, 1, (k) => values[k + 1] - values[k]) ?? 0;
+    const change = robustSigma(length - 1, 1, LIMIT_VALUES, (k) => values[k + 1] - values[k]) ?? 0;
     const limit = SPIKE_SIGMAS * Math.max(noise, change / Math.SQRT2);
     for (let k = 0; k < length; k++) {
+      // Beyond the middle two of four, it would be that far from three of them, and so from a neighbour.
+      if (
+        k > 0 &&
+        k + 1 < length &&
+        Math.abs(values[k] - values[k - 1]) <= limit &&
+        Math.abs(values[k] - values[k + 1]) <= limit
+      )
+        continue;
       const first = Math.max(0, Math.min(k - 2, length - 5));
       const a = values[first < k ? first : first + 1];
       const b = values[first + 1 < k ? first + 1 : first + 2];

@@ -10,6 +10,8 @@ export interface Series {
   readonly variances: Float64Array;
   /** 1 where the curve is known to step, so that it starts anew with the next value. */
   readonly steps?: Uint8Array;
+  /** Set if it has no other steps. */
+  readonly isSmooth?: boolean;
 }
 
 export interface Trend {
@@ -25,14 +27,17 @@ const STEP_SIGMAS = 6;
 const UNKNOWN_RATE_VARIANCE = 1e4;
 /** The range of the walk's variance, in powers of ten: from a straight line through a day, to no smoothing at all. */
 const [STIFFEST, LOOSEST, COARSE_STEP] = [-26, 4, 3];
-/** A long series gives its walk from this many stretches of this many samples. */
-const [STRETCHES, STRETCH_SAMPLES] = [4, 16_384];
+/** A long series gives its walk from this many stretches: of the second many samples at first, then of the third. */
+const [STRETCHES, ROUGH_SAMPLES, FINE_SAMPLES] = [4, 256, 4096];
+/** A curve that follows more than the first many samples is judged again by their means, the second many to each. */
+const [SLOW_SAMPLES, MEAN_SAMPLES] = [24, 12];
 /** What the forward pass keeps of each sample: value, rate, their covariance, and 1 if the curve starts there. */
 const KEPT = 6;
 
 /** Returns twice the negative logarithm of the likelihood, but for a constant. */
 function filterForward(series: Series, walk: number, from: number, to: number, kept?: Float64Array): number {
   const { times, values, variances, steps } = series;
+  const limit = series.isSmooth ? Infinity : STEP_SIGMAS * STEP_SIGMAS;
   let hasStepped = false;
   let x = NaN;
   let rate = 0;
@@ -48,13 +53,13 @@ function filterForward(series: Series, walk: number, from: number, to: number, k
     pxr += dt * (prr + (walk * dt) / 2);
     prr += walk * dt;
     let starts = 0;
-    hasStepped ||= steps?.[i] === 1;
+    if (steps !== undefined && steps[i] === 1) hasStepped = true;
     if (!Number.isNaN(values[i])) {
       const innovation = values[i] - x;
       const total = pxx + variances[i];
       const weight = 1 / total;
       const square = innovation * innovation * weight;
-      if (!hasStepped && square <= STEP_SIGMAS * STEP_SIGMAS) {
+      if (!hasStepped && square <= limit) {
         x += pxx * weight * innovation;
         rate += pxr * weight * innovation;
         prr -= pxr * pxr * weight;
@@ -87,10 +92,10 @@ function filterForward(series: Series, walk: number, from: number, to: number, k
   return cost + Math.log(product);
 }
 
-function likeliestWalk(series: Series): number {
+function costOver(series: Series, samples: number): (power: number) => number {
   const count = series.times.length;
-  const [stretches, length] = count > STRETCHES * STRETCH_SAMPLES ? [STRETCHES, STRETCH_SAMPLES] : [1, count];
-  const cost = (power: number): number => {
+  const [stretches, length] = count > STRETCHES * samples ? [STRETCHES, samples] : [1, count];
+  return (power) => {
     let sum = 0;
     for (let k = 0; k < stretches; k++) {
       const from = Math.floor((k * (count - length)) / Math.max(1, stretches - 1));
@@ -98,19 +103,67 @@ function likeliestWalk(series: Series): number {
     }
     return sum;
   };
+}
+
+/** The weighted means of a series. None reaches across one of `starts`, or across a long gap. */
+function meansOf({ times, values, variances }: Series, starts: (sample: number) => boolean, width: number): Series {
+  const means = { times: [] as number[], values: [] as number[], variances: [] as number[], steps: [] as number[] };
+  for (let first = 0, end = 0, steps = 0; first < times.length; first = end) {
+    if (starts(first)) steps = 1;
+    let weight = 0;
+    let time = 0;
+    let value = 0;
+    for (; end < times.length && times[end] - times[first] < width && (end === first || !starts(end)); end++) {
+      if (Number.isNaN(values[end])) continue;
+      weight += 1 / variances[end];
+      time += times[end] / variances[end];
+      value += values[end] / variances[end];
+    }
+    if (weight === 0) continue;
+    means.times.push(time / weight);
+    means.values.push(value / weight);
+    means.variances.push(1 / weight);
+    means.steps.push(steps);
+    steps = 0;
+  }
+  return {
+    times: Float64Array.from(means.times),
+    values: Float64Array.from(means.values),
+    variances: Float64Array.from(means.variances),
+    steps: Uint8Array.from(means.steps),
+    isSmooth: true,
+  };
+}
+
+/** `spacing` is that of the series. A curve with the walk w follows about w^(−1/4) samples. */
+function likeliestWalk(series: Series, spacing = 1, loosest = LOOSEST): number {
+  const rough = costOver(series, ROUGH_SAMPLES);
   let best = { power: STIFFEST, cost: Infinity };
-  for (let power = STIFFEST; power <= LOOSEST; power += COARSE_STEP) {
-    const value = cost(power);
+  for (let power = STIFFEST; power <= loosest; power += COARSE_STEP) {
+    const value = rough(power);
     if (value <= best.cost) best = { power, cost: value };
   }
-  return 10 ** findMinimum(cost, best.power - COARSE_STEP, best.power + COARSE_STEP, 0.2).x;
+  const slow = -4 * Math.log10(SLOW_SAMPLES * spacing);
+  const fine = costOver(series, FINE_SAMPLES);
+  if (best.power > slow || series.times.length <= STRETCHES * ROUGH_SAMPLES)
+    return 10 ** findMinimum(fine, best.power - COARSE_STEP, best.power + COARSE_STEP, 0.2).x;
+
+  // Steps are sought among single samples only: one that shows in the means alone is for the curve to follow.
+  const kept = series.isSmooth ? undefined : keptFor(series);
+  if (kept) filterForward(series, 10 ** slow, 0, series.times.length, kept);
+  const starts = (i: number): boolean => (kept ? kept[KEPT * i + 5] : series.steps?.[i]) === 1;
+  return likeliestWalk(meansOf(series, starts, MEAN_SAMPLES * spacing), MEAN_SAMPLES * spacing, slow + 2 * COARSE_STEP);
 }
+
+let spare = new Float64Array(0);
+const keptFor = ({ times }: Series): Float64Array =>
+  spare.length < KEPT * times.length ? (spare = new Float64Array(KEPT * times.length)) : spare;
 
 /** By Rauch, Tung and Striebel's recursion. `walk` is the variance that the rate gains in unit time. */
 export function smoothTrend(series: Series, walk = likeliestWalk(series)): Trend {
   const { times } = series;
   const count = times.length;
-  const kept = new Float64Array(KEPT * count);
+  const kept = keptFor(series);
   filterForward(series, walk, 0, count, kept);
   const trend = { values: new Float64Array(count), variances: new Float64Array(count), steps: [] as number[] };
   for (let i = count - 1, at = KEPT * i, next = at + KEPT; i >= 0; i--, next = at, at -= KEPT) {

@@ -43,7 +43,8 @@ export function frameSensor(source: Directions, guide: Guide): AttitudeSensor {
       const mounting = toBody(values);
       const r = quat.toMatrix(quat.multiply(exposed, mounting));
       // The camera's error θ has the normal equations Σ (I − m mᵀ) θ = Σ m × p, with m measured and p predicted.
-      let [xx, yy, zz, xy, xz, yz, gx, gy, gz] = [0, 0, 0, 0, 0, 0, 0, 0, 0];
+      // prettier-ignore
+      let xx = 0, yy = 0, zz = 0, xy = 0, xz = 0, yz = 0, gx = 0, gy = 0, gz = 0;
       for (let i = 3 * frames[sample].first; i < 3 * frames[sample].end; i += 3) {
         const x = measured[i];
         const y = measured[i + 1];

@@ -1,6 +1,6 @@
 // What the stars of each few seconds share in their residuals, and how they scatter about it. The shared part stands for
 // the medians Q2 of Smith, Bae and Schutz (section 4.1.4), with the turn about the boresight, which medians cannot hold.
-import { mat3, matrix, median, vec3 } from '@alidade/math';
+import { median, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import { NORMAL_IQR, quartilesOf } from './quartiles.ts';
 import type { PlacedSightings } from './sightings.ts';
@@ -41,8 +41,11 @@ export function legsOf(members: Uint32Array, seconds: Float64Array): Leg[] {
 
 interface MeanLeg extends Leg {
   readonly pass: number;
-  /** For h and for v: the mean residual, and its partials by the turn. */
-  readonly rows: readonly { readonly residual: number; readonly partials: Vec3 }[];
+  /** Its mean place, and its mean residual. */
+  readonly h: number;
+  readonly v: number;
+  readonly dh: number;
+  readonly dv: number;
 }
 
 /** Takes what a turn explains off a sighting's residuals. */
@@ -59,37 +62,56 @@ function meanLeg(leg: Leg, pass: number, tangents: Float64Array, residuals: Floa
     for (let k = 0; k < leg.members.length; k++) sum += values[2 * leg.members[k] + axis];
     return sum / leg.members.length;
   };
-  const [h, v] = [mean(tangents, 0), mean(tangents, 1)];
-  const rows: MeanLeg['rows'] = [
-    { residual: mean(residuals, 0), partials: [-h * v, 1 + h * h, -v] },
-    { residual: mean(residuals, 1), partials: [-1 - v * v, h * v, h] },
-  ];
-  return { ...leg, pass, rows };
+  const { block, members } = leg;
+  return {
+    block,
+    members,
+    pass,
+    h: mean(tangents, 0),
+    v: mean(tangents, 1),
+    dh: mean(residuals, 0),
+    dv: mean(residuals, 1),
+  };
 }
 
 /** Least squares from the medians on, with Cauchy's weights, so that a wrong star has no say. */
 function fitTurn(legs: readonly MeanLeg[], noise: number, sigma: number): Vec3 | undefined {
-  const middle = (axis: number): number => median(Float64Array.from(legs, ({ rows }) => rows[axis].residual));
-  let turn: Vec3 = [-middle(1), middle(0), 0];
+  const middle = (residual: 'dh' | 'dv'): number => median(Float64Array.from(legs, (leg) => leg[residual]));
+  const misses = new Float64Array(legs.length);
+  let turn: Vec3 = [-middle('dv'), middle('dh'), 0];
   for (let iteration = 0; ; iteration++) {
-    const misses = Float64Array.from(legs, ({ rows: [h, v] }) =>
-      Math.hypot(h.residual - vec3.dot(h.partials, turn), v.residual - vec3.dot(v.partials, turn)),
-    );
+    for (let k = 0; k < legs.length; k++) {
+      const { h, v, dh, dv } = legs[k];
+      const x = dh + turn[0] * h * v - turn[1] * (1 + h * h) + turn[2] * v;
+      const y = dv + turn[0] * (1 + v * v) - turn[1] * h * v - turn[2] * h;
+      misses[k] = Math.sqrt(x * x + y * y);
+    }
     const usual = median(misses.slice());
     if (iteration === ITERATIONS) return usual <= CHANCE_SIGMAS * noise ? turn : undefined;
-    const normal = matrix.create(3, 3, (i, j) => (i === j ? (noise / sigma) ** 2 : 0));
-    const right = new Float64Array(3);
-    legs.forEach(({ rows, members }, k) => {
+    const prior = (noise / sigma) ** 2;
+    // prettier-ignore
+    let xx = prior, yy = prior, zz = prior, xy = 0, xz = 0, yz = 0, gx = 0, gy = 0, gz = 0;
+    for (let k = 0; k < legs.length; k++) {
+      const { h, v, dh, dv, members } = legs[k];
       const weight = (noise * noise) / ((noise * noise) / members.length + usual * usual + misses[k] * misses[k]);
-      for (const { residual, partials } of rows) {
-        for (let i = 0; i < 3; i++) {
-          right[i] += weight * partials[i] * residual;
-          for (let j = 0; j < 3; j++) normal.values[3 * i + j] += weight * partials[i] * partials[j];
-        }
-      }
-    });
-    const [a, b, c] = [0, 3, 6].map((row) => vec3.at(matrix.invert(normal).values, row));
-    turn = mat3.apply(mat3.fromRows(a, b, c), vec3.at(right));
+      // The partials by the turn are (−hv, wide, −v) for h, and (−tall, hv, h) for v.
+      const hv = h * v;
+      const wide = 1 + h * h;
+      const tall = 1 + v * v;
+      xx += weight * (hv * hv + tall * tall);
+      yy += weight * (wide * wide + hv * hv);
+      zz += weight * (v * v + h * h);
+      xy -= weight * hv * (wide + tall);
+      xz += weight * (hv * v - tall * h);
+      yz += weight * (hv * h - wide * v);
+      gx -= weight * (hv * dh + tall * dv);
+      gy += weight * (wide * dh + hv * dv);
+      gz += weight * (h * dv - v * dh);
+    }
+    const [a, b, c] = [yy * zz - yz * yz, xz * yz - xy * zz, xy * yz - xz * yy];
+    const [d, e, f] = [xx * zz - xz * xz, xy * xz - xx * yz, xx * yy - xy * xy];
+    const scale = 1 / (xx * a + xy * b + xz * c);
+    turn = [scale * (a * gx + b * gy + c * gz), scale * (b * gx + d * gy + e * gz), scale * (c * gx + e * gy + f * gz)];
   }
 }
 

@@ -1,6 +1,6 @@
 // Which star each pass is, and whether the filter may use it (Smith, Bae and Schutz, sections 4.1.2, 4.1.5 and 4.1.6).
 import type { Instant, Observer, Star } from '@alidade/astro';
-import { mat3, median, vec3 } from '@alidade/math';
+import { finiteValues, mat3, median, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import { guideErrors, legsOf, removeTurn } from './guide-errors.ts';
 import type { BlockState, FilterCase, Leg } from './guide-errors.ts';
@@ -91,6 +91,8 @@ class Identifier {
   private readonly residuals: Float64Array;
   /** The residuals less the guide's error. */
   private readonly left: Float64Array;
+  private readonly comparedWith = new Map<Track, Star | undefined>();
+  private readonly observers = new Map<number, Observer>();
 
   constructor(
     private readonly placed: PlacedSightings,
@@ -108,28 +110,43 @@ class Identifier {
     const legs = legsOf(members, seconds);
     const leg = legs[legs.length >> 1];
     const middle = leg.members[leg.members.length >> 1];
-    const place = vec3.unit(leg.members.reduce((sum, i) => vec3.add(sum, vec3.at(sky, 3 * i)), vec3.ZERO));
+    const sum = new Float64Array(3);
+    for (const i of leg.members) for (let axis = 0; axis < 3; axis++) sum[axis] += sky[3 * i + axis];
+    const place = vec3.unit(vec3.at(sum));
     const radius = Math.max(this.options.searchRadius, SIGMAS * sigmas[frames[middle]]);
     const candidates = this.sky
       .indexAt(times[middle])
-      .seenNear(place, radius, this.sky.observerAt(times[middle]))
+      .seenNear(place, radius, this.observerAt(middle))
       .sort((a, b) => vec3.distance(a.apparent, place) - vec3.distance(b.apparent, place));
-    const magnitude = median(Float64Array.from(members, (i) => magnitudes[i]).filter(Number.isFinite));
+    const magnitude = median(finiteValues(members.length, (k) => magnitudes[members[k]]));
     return { members, legs, leg, middle, place, magnitude: Number.isFinite(magnitude) ? magnitude : NaN, candidates };
   }
 
+  /** The legs of many tracks begin and end in one frame. */
+  private observerAt(sighting: number): Observer {
+    const { frames, times } = this.placed;
+    const observer = this.observers.get(frames[sighting]) ?? this.sky.observerAt(times[sighting]);
+    this.observers.set(frames[sighting], observer);
+    return observer;
+  }
+
   /** Fills in a track's reference and residuals. Aberration changes so slowly that it is linear along a leg. */
-  compare({ legs, middle, place }: Track, star: Star | undefined): void {
+  compare(track: Track, star: Star | undefined): void {
+    if (star && this.comparedWith.get(track) === star) return;
+    this.comparedWith.set(track, star);
+    const { legs, middle, place } = track;
     const { placed, reference, sky } = this;
     const { times, seconds } = placed;
     const index = sky.indexAt(times[middle]);
     for (const { members } of legs) {
       const [first, last] = [members[0], members[members.length - 1]];
-      const [from, to] = [first, last].map((i) => (star ? index.apparent(star, sky.observerAt(times[i])) : place));
+      const [from, to] = [first, last].map((i) => (star ? index.apparent(star, this.observerAt(i)) : place));
+      const ends = Float64Array.of(...from, ...to);
       for (let k = 0; k < members.length; k++) {
         const i = members[k];
         const share = i === first ? 0 : (seconds[i] - seconds[first]) / (seconds[last] - seconds[first]);
-        for (let axis = 0; axis < 3; axis++) reference[3 * i + axis] = from[axis] + share * (to[axis] - from[axis]);
+        for (let axis = 0; axis < 3; axis++)
+          reference[3 * i + axis] = ends[axis] + share * (ends[3 + axis] - ends[axis]);
         writeResidual(placed, i, reference, this.residuals);
       }
     }
@@ -182,20 +199,25 @@ class Identifier {
     let count = 0;
     for (const each of alike) {
       const { turn } = stateAt(each.block);
-      for (const i of each.members) removeTurn(turn, tangents, (judged[count++] = i), this.residuals, left);
+      for (let k = 0; k < each.members.length; k++)
+        removeTurn(turn, tangents, (judged[count++] = each.members[k]), this.residuals, left);
     }
-    const elapsed = Float64Array.from(judged.subarray(0, count), (i) => seconds[i] - seconds[judged[0]]);
-    const meanS = elapsed.reduce((sum, each) => sum + each, 0) / count;
-    const spread = elapsed.reduce((sum, each) => sum + (each - meanS) * (each - meanS), 0);
+    let meanS = 0;
+    let spread = 0;
+    for (let k = 0; k < count; k++) meanS += seconds[judged[k]] / count;
+    for (let k = 0; k < count; k++) spread += (seconds[judged[k]] - meanS) * (seconds[judged[k]] - meanS);
+    const lastedS = seconds[judged[count - 1]] - seconds[judged[0]];
 
     const state = stateAt(leg.block);
+    const values = new Float64Array(count);
     let [moves, isBiased] = [false, false];
     for (const axis of [0, 1]) {
-      const values = elapsed.map((_, k) => left[2 * judged[k] + axis]);
-      const speed = Math.abs(values.reduce((sum, value, k) => sum + value * (elapsed[k] - meanS), 0)) / spread;
+      let moment = 0;
+      for (let k = 0; k < count; k++) moment += (values[k] = left[2 * judged[k] + axis]) * (seconds[judged[k]] - meanS);
+      const speed = Math.abs(moment) / spread;
       moves ||=
         speed * Math.sqrt(spread) > SIGMAS * options.noise &&
-        speed * elapsed[count - 1] > options.limits.identification * state.iqr[axis];
+        speed * lastedS > options.limits.identification * state.iqr[axis];
       isBiased ||= Math.abs(median(values)) >= this.limit(track, state, options.limits[state.situation], axis);
     }
     return { moves, isBiased };

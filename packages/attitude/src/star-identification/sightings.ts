@@ -5,6 +5,7 @@ import { mat3, quat, vec3 } from '@alidade/math';
 import type { Quaternion } from '@alidade/math';
 import { attitudeAt } from '../samples.ts';
 import type { AttitudeSamples } from '../samples.ts';
+import { framesOf } from '../star-frames.ts';
 
 /** In order of time. Those of one frame share theirs. */
 export interface Sightings {
@@ -44,14 +45,15 @@ export function placeSightings({ times, magnitudes, ages, ...given }: Sightings,
   const count = times.length;
   const tangents = ages ? given.tangents.slice() : given.tangents;
   const [seconds, sky, frames] = [new Float64Array(count), new Float64Array(3 * count), new Uint32Array(count)];
-  for (let i = 1; i < count; i++) frames[i] = frames[i - 1] + (times[i] === times[i - 1] ? 0 : 1);
+  framesOf(times).forEach(({ first, end }, frame) => frames.fill(frame, first, end));
   const frameCount = count > 0 ? frames[count - 1] + 1 : 0;
   const [matrices, sigmas] = [new Float64Array(9 * frameCount).fill(NaN), new Float64Array(frameCount)];
 
   for (let i = 0; i < count;) {
     const [frame, time] = [frames[i], times[i]];
     const [now, elapsed, m] = [guide(time), secondsBetween(times[0], time), 9 * frame];
-    if (now) matrices.set(quat.toMatrix(now.attitude), m);
+    const toSky = now && quat.toMatrix(now.attitude);
+    for (let k = 0; toSky && k < 9; k++) matrices[m + k] = toSky[k];
     sigmas[frame] = now?.sigma ?? NaN;
     for (; i < count && frames[i] === frame; i++) {
       seconds[i] = elapsed;

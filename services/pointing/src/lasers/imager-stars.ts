@@ -2,7 +2,7 @@
 import { IMAGER_DEFAULTS } from '@alidade/api';
 import { observerAt } from '@alidade/astro';
 import type { Instant, StarCatalogue } from '@alidade/astro';
-import { DEFAULT_LIMITS, frameSensor, guideFrom, identifiedDirections } from '@alidade/attitude';
+import { DEFAULT_LIMITS, frameSensor, framesOf, guideFrom, identifiedDirections } from '@alidade/attitude';
 import { identifyStars, measureStarNoise, StarIndex } from '@alidade/attitude';
 import type { AttitudeSamples, Guide, Identification, MeasuredNoise, StarSky } from '@alidade/attitude';
 import { AlidadeError, required } from '@alidade/errors';
@@ -31,15 +31,19 @@ export interface ImagerStars {
   readonly warnings: readonly string[];
 }
 
+/** A process keeps a parsed catalogue from one chunk to the next, and with it its index. */
+const indices = new WeakMap<StarCatalogue, { index: StarIndex; epoch?: number }>();
+
 function starSky(imager: Imager, field: string, surroundings: Surroundings): StarSky {
-  const indices = new Map<StarCatalogue, StarIndex>();
   const epoch = (): number =>
     required(imager.catalogueEpoch, `${field}.catalogueEpoch`, 'a star catalogue that was sent without an epoch');
   return {
     indexAt(time) {
       const catalogue = surroundings.catalogueAt(time);
-      const index = indices.get(catalogue) ?? new StarIndex(catalogue, epoch);
-      indices.set(catalogue, index);
+      const known = indices.get(catalogue);
+      if (known && known.epoch === imager.catalogueEpoch) return known.index;
+      const index = new StarIndex(catalogue, epoch);
+      indices.set(catalogue, { index, epoch: imager.catalogueEpoch });
       return index;
     },
     observerAt(time) {
@@ -68,7 +72,8 @@ export function identifyImagerStars(
     alignment.alignmentSigma,
     ...(imager.alignmentCycle?.sigmaArcsec ?? []).map((each) => each * ARCSEC),
   );
-  const attitudeAt: Guide = (time) => guideFrom(others(), alignment.sensorToBody, leeway)(time);
+  let guide: Guide | undefined;
+  const attitudeAt: Guide = (time) => (guide ??= guideFrom(others(), alignment.sensorToBody, leeway))(time);
   const isCharted = (time: Instant): boolean => surroundings.hasCatalogue(time) && surroundings.hasOrbit(time);
 
   const { withoutTilt, ...sightings } = readSightings(imager, samples, lasers, run);
@@ -101,10 +106,11 @@ export function identifyImagerStars(
     );
 
   let next = 0;
-  const valid = samples.valid.map((_, frame) => {
-    while (stars.times[next] < samples.times[frame]) next++;
-    return stars.times[next] === samples.times[frame] ? 1 : 0;
-  });
+  const valid = new Uint8Array(samples.valid.length);
+  for (const { first } of framesOf(stars.times)) {
+    while (samples.times[next] < stars.times[first]) next++;
+    valid[next] = 1;
+  }
   const source = { ...stars, ...alignment, name, noise, timeSigma: imager.timeSigmaS ?? 0 };
   const model = stars.times.length > 0 ? () => frameSensor(source, attitudeAt) : undefined;
   const data = withCycle({ ...given, samples: { ...samples, valid }, model });

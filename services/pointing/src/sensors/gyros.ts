@@ -43,20 +43,26 @@ function readingsOf(
 ): Pick<Gyro, 'times' | 'angles' | 'wrap' | 'readoutNoise'> {
   const { times, values } = validOnly(samples);
   if (sensor.type === 'rate-gyro') return { times, angles: summed(sensor, samples).angles, readoutNoise: 0 };
+  const angles = values.slice();
+  for (let i = 0, unit = sensor.arcsecPerUnit * ARCSEC; i < angles.length; i++) angles[i] *= unit;
   return {
     times,
-    angles: values.map((value) => value * sensor.arcsecPerUnit * ARCSEC),
+    angles,
     wrap: sensor.wrapArcsec === undefined ? undefined : sensor.wrapArcsec * ARCSEC,
     readoutNoise: Math.hypot(sensor.angleNoiseRad ?? 0, ((sensor.resolutionArcsec ?? 0) * ARCSEC) / Math.sqrt(12)),
   };
 }
 
+/** One model for each gyro's data, so that it is examined once. */
+const models = new WeakMap<SensorData, Gyro>();
+
 /** The gyro among the sensors, if there is one, without the axis that the job's input excludes. */
 export function gyroOf(data: readonly SensorData[], excluded = 0): Gyro | undefined {
-  const gyro = data
-    .flatMap(({ sensor, field, samples }) => (isGyro(sensor) ? [gyroModel(sensor, field, samples)] : []))
-    .at(0);
-  if (!gyro || excluded === 0) return gyro;
+  const found = data.find(({ sensor }) => isGyro(sensor));
+  if (!found || !isGyro(found.sensor)) return undefined;
+  const gyro = models.get(found) ?? gyroModel(found.sensor, found.field, found.samples);
+  models.set(found, gyro);
+  if (excluded === 0) return gyro;
   if (excluded > gyro.axes.length)
     throw errorInField('input.excludeGyro', `the gyro has only ${gyro.axes.length} axes`);
   const rest = withoutAxis(gyro, excluded - 1);

@@ -1,13 +1,13 @@
 // A sensor's configuration and samples, as the methods take them.
 import type { Sensor, SensorOfType, SensorSummary } from '@alidade/api';
-import { hull, spanOf } from '@alidade/astro';
+import { hull } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import { withAlignmentCycle } from '@alidade/attitude';
 import type { AttitudeSensor } from '@alidade/attitude';
 import { required } from '@alidade/errors';
 import { selectSamples } from '@alidade/inputs';
 import type { SensorSamples } from '@alidade/inputs';
-import { ARCSEC, quat } from '@alidade/math';
+import { ARCSEC, indicesWhere, quat } from '@alidade/math';
 import type { Quaternion, Vec3 } from '@alidade/math';
 import type { CameraStars } from './camera-stars.ts';
 
@@ -31,17 +31,23 @@ export interface SensorData {
 
 /** The times of all sensors' samples that cannot be used, ascending. */
 export const unusableTimes = (data: readonly SensorData[]): BigInt64Array =>
-  BigInt64Array.from(data.flatMap(({ samples }) => [...samples.times.filter((_, i) => !samples.valid[i])])).sort();
+  BigInt64Array.from(
+    data.flatMap(({ samples: { times, valid } }) => indicesWhere(valid, (i) => !valid[i]).map((i) => times[i])),
+  ).sort();
 
 /** Of all the sensors' samples, of which there must be one. */
 export const sampledSpan = (data: readonly SensorData[]): Span =>
-  data.flatMap(({ samples }) => (samples.times.length > 0 ? [spanOf(samples.times)] : [])).reduce(hull);
+  data
+    .flatMap(({ samples: { times } }) => (times.length > 0 ? [{ start: times[0], stop: times[times.length - 1] }] : []))
+    .reduce(hull);
 
 export const validOnly = (samples: SensorSamples): SensorSamples =>
-  selectSamples(
-    samples,
-    [...samples.valid.keys()].filter((i) => samples.valid[i]),
-  );
+  samples.valid.includes(0)
+    ? selectSamples(
+        samples,
+        indicesWhere(samples.valid, (i) => samples.valid[i] !== 0),
+      )
+    : samples;
 
 /** Of three numbers for each sample, those of the valid ones. */
 export const validVectors = (vectors: Float64Array, valid: Uint8Array): Float64Array =>

@@ -6,7 +6,8 @@ import type { BeamTrack } from '@alidade/attitude';
 import { quat } from '@alidade/math';
 import type { ProductDraft } from '@alidade/platform/compute';
 import type { Simulation } from '@alidade/simulator';
-import { qualityOf, toChunks } from '../products/product.ts';
+import { toChunks } from '../products/product.ts';
+import { qualityOf } from '../products/quality.ts';
 
 /** The true attitude and beams, from the start to the end of a run. Like an uploaded attitude, they have no sigmas. */
 export function truthProduct(
@@ -45,5 +46,5 @@ export function truthProduct(
     ];
   });
   const summary = { method: 'simulation', ...qualityOf(samples), beams: beams.at(0)?.count, sensors: [], warnings: [] };
-  return { span: spanOf(samples.times), summary, content: toChunks(samples, [], beams) };
+  return { span: spanOf(samples.times), summary, content: toChunks(samples, { beams }) };
 }
