@@ -4,6 +4,8 @@ import type { ForwardPass } from './forward-pass.ts';
 
 /** A start that is lost again within this time may have followed a faulty sensor from the first. */
 const SHORT_LIVED_S = 120;
+/** The filter starts again as soon as what is left of a fault passes for noise, so the doubt lasts this much longer. */
+const AFTERMATH_S = 0.5;
 
 /** `gyroOnlyS` is how far from an accepted measurement a node must be to count as carried by the gyro alone. */
 export function flagNodes(
@@ -36,6 +38,7 @@ export function flagNodes(
       for (let back = from; back < node; back++) flags[back] |= ATTITUDE_FLAGS.lost;
       lastLost = node;
     }
+    if (lastLost >= 0 && seconds[node] - seconds[lastLost] < AFTERMATH_S) flags[node] |= ATTITUDE_FLAGS.lost;
     if (used === 0) continue;
     flagUnmeasured(node, arrivals[node] === ARRIVAL.carried ? seconds[node] : Infinity);
     lastMeasured = node;

@@ -41,8 +41,7 @@ test('after a turn that the gyro invents, the filter starts again, flags the str
   const points = run.fast.map((t) => ({ t, ...attitudeAt(samples, run.at(t)) }));
   const lost = points.filter(({ flags }) => flags & ATTITUDE_FLAGS.lost).map(({ t }) => t);
   expect([lost[0], lost.at(-1)]).toEqual([expect.closeTo(50, -0.5), expect.closeTo(52, -0.5)]);
-  // The last faulty interval ends 7 ms after the restart at 52 s. The 1 arcsec that it adds there passes for noise.
-  for (const { t, quaternion, variances } of points.filter(({ t, flags }) => flags === 0 && t !== 52))
+  for (const { t, quaternion, variances } of points.filter(({ flags }) => flags === 0))
     quat
       .difference(run.truth(t), quaternion)
       .forEach((error, axis) => expect(Math.abs(error)).toBeLessThan(5 * Math.sqrt(variances[axis])));
