@@ -6,7 +6,7 @@ import { pointingReconstruct } from '@alidade/api';
 import type { PointingSummary } from '@alidade/api';
 import { parseUtc } from '@alidade/astro';
 import { DemoClient } from '@alidade/cli/client';
-import { readXtce, readStarCatalogue } from '@alidade/formats';
+import { readPacketDefinition, readStarCatalogue } from '@alidade/formats';
 import type { Clock } from '@alidade/formats';
 import { packagePath } from '@alidade/platform';
 import { circularOrbit, orbitMessage, simulateTelemetry } from '@alidade/simulator';
@@ -40,7 +40,7 @@ export async function flyAltimeter(
       { name: 'lrs', blinded },
       { name: 'gyro', firstPacketS: 0.007 },
     ],
-    definition: readXtce(xtce).definition,
+    definition: readPacketDefinition(xtce).definition,
     catalogue: () => readStarCatalogue(stars).stars,
   });
   await client.text('PUT', PATH, configuration);

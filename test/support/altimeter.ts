@@ -1,7 +1,7 @@
 // An altimeter that has all that examples/altimeter lacks: quadratic cameras, quality flags, stars with their own exposure
 // times, reference spots that show its laser reference sensor tilting by 10 arcsec, and quite other packets.
 import { parseUtc } from '@alidade/astro';
-import { readXtce } from '@alidade/formats';
+import { readPacketDefinition } from '@alidade/formats';
 import { ARCSEC, mat3, quat, seededRandom, TURN, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform/compute';
 import { circularOrbit, orbitMessage, randomStars, simulateTelemetry, starCatalogueCsv } from '@alidade/simulator';
@@ -124,7 +124,7 @@ export function altimeterScenario() {
   const blind = { startS: 139.1, stopS: 179.9 };
   const scenario = {
     ...{ sky, start, durationS, seed: 7, sensors: spacecraft.sensors, clock: spacecraft.telemetry.time },
-    definition: readXtce(Buffer.from(XTCE)).definition,
+    definition: readPacketDefinition(Buffer.from(XTCE)).definition,
     stateAt: circularOrbit(),
     catalogue: () => stars,
     motion: { jitter: [{ periodS: 2.3, amplitudeArcsec: [0.5, 0.5, 0.5] }] },
