@@ -10,6 +10,8 @@ import { writeOrekitData } from './orekit-data.ts';
 import { installPeers, output, PREFIX, PYTHON } from './peer-environment.ts';
 import { leastCpuMs, SECONDS, short } from './timing.ts';
 
+/** As in OemPeer.java, so that both are warm on a busy machine too. */
+const FEWEST_RUNS = 10;
 const STEP_S = 10;
 const STATES = (7 * DAY) / STEP_S + 1;
 
@@ -31,7 +33,7 @@ function timeOrekit(folder: string, bytes: Buffer): { ms: number; sumM: number }
   const file = join(folder, 'week.oem');
   writeFileSync(file, bytes);
   const jars = join(output(PYTHON, ['-c', 'import orekit_jpype; print(orekit_jpype.__path__[0])']), 'jars', '*');
-  const args = ['--class-path', jars, packagePath('bench', 'peers', 'OemPeer.java'), folder, file, `${2 * SECONDS}`];
+  const args = ['--class-path', jars, packagePath('bench', 'peers', 'OemPeer.java'), folder, file, `${SECONDS}`];
   return JSON.parse(output(join(PREFIX, 'bin', 'java'), args)) as { ms: number; sumM: number };
 }
 
@@ -44,7 +46,7 @@ export function benchOem(folder: string, alone: boolean): void {
   for (const encoding of ['kvn', 'xml'] as const) {
     const bytes = weekOfOem(encoding);
     const parse = (): ReturnType<typeof readOrbitFile> => readOrbitFile(bytes, bundledSky());
-    const [ms, peer] = [leastCpuMs(parse, SECONDS), alone ? undefined : timeOrekit(folder, bytes)];
+    const [ms, peer] = [leastCpuMs(parse, SECONDS, FEWEST_RUNS), alone ? undefined : timeOrekit(folder, bytes)];
     const against = peer ? `; Orekit ${short(peer.ms)} ms; ${short(peer.ms / ms)} times as fast` : '';
     console.log(`  ${encoding.toUpperCase()}, ${short(bytes.length / 1e6)} MB: Alidade ${short(ms)} ms${against}`);
     const [segment] = parse().orbit.segments;

@@ -33,9 +33,9 @@ export function loosest(tightest: number, errorM: (tolerance: number) => number)
 }
 
 /** Of all threads, the collector's included. A run is too long to have a core to itself on a busy machine. */
-export function leastCpuMs(work: () => unknown, seconds: number): number {
+export function leastCpuMs(work: () => unknown, seconds: number, fewestRuns = 1): number {
   let best = Infinity;
-  for (const end = performance.now() + 1000 * seconds; performance.now() < end;) {
+  for (let run = 0, end = performance.now() + 1000 * seconds; run < fewestRuns || performance.now() < end; run++) {
     const before = process.cpuUsage();
     work();
     const { user, system } = process.cpuUsage(before);

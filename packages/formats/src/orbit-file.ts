@@ -25,9 +25,9 @@ export function readOrbitFile(bytes: Uint8Array, sky: Sky, isOwn: IsOwn = () => 
   if (looksLikeDaf(bytes)) return readSpkOrbit(bytes, sky, isOwn);
   const text = decodeText(bytes);
   if (/^\s*(?:\{|\[\s*[{\]])/.test(text)) return fromJson(text, sky, isOwn);
-  if (looksLikeHorizons(text)) return readHorizons(text, sky);
-  if (looksLikeOmmTable(text) && !/CCSDS_\w+_VERS"?\s*(?:=|version)/i.test(text))
-    return orbitOfSets(readOmmTable(bytes, sky), 'OMM', sky, isOwn);
+  const isMessage = /CCSDS_\w+_VERS"?\s*(?:=|version)/i.test(text);
+  if (!isMessage && looksLikeHorizons(text)) return readHorizons(text, sky);
+  if (!isMessage && looksLikeOmmTable(text)) return orbitOfSets(readOmmTable(bytes, sky), 'OMM', sky, isOwn);
   if (!/CCSDS_/i.test(text) && looksLikeTle(text))
     return orbitOfSets(readElementSets(text, sky.leapSeconds), 'TLE', sky, isOwn);
   const { messages, warnings } = readMessages(text, TYPES, EXPECTED);

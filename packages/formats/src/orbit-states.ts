@@ -38,29 +38,51 @@ export const needsEarthOrientation = ({ frame }: Axes, scale: TimeScale): boolea
 export const axesToGcrf = ({ frame, frozenAt }: Axes, time: Instant, sky: Sky): Matrix =>
   stateToGcrf(frame, frozenAt ?? time, sky);
 
+/** The same as rows, for files with many. */
+export interface StateColumns {
+  readonly lines: Int32Array;
+  readonly times: BigInt64Array;
+  readonly states: Float64Array;
+}
+
+export function stateColumns<T>(items: readonly T[], rowOf: (item: T) => StateRow): StateColumns {
+  const { length } = items;
+  const [lines, times, states] = [new Int32Array(length), new BigInt64Array(length), new Float64Array(6 * length)];
+  for (let i = 0; i < length; i++) {
+    const { line, time, state } = rowOf(items[i]);
+    lines[i] = line;
+    times[i] = time;
+    for (let k = 0; k < 6; k++) states[6 * i + k] = state[k];
+  }
+  return { lines, times, states };
+}
+
 /** The rows must be in order of time, each time once. */
 export function sampledSegment(
-  rows: readonly StateRow[],
+  rows: readonly StateRow[] | StateColumns,
   centre: Centre,
   axes: Axes,
   interpolation: Interpolation,
   sky: Sky,
 ): SampledSegment {
-  const times = new BigInt64Array(rows.length);
-  const states = new Float64Array(6 * rows.length);
+  const { lines, times, states: given } = 'times' in rows ? rows : stateColumns(rows, (row) => row);
+  const states = new Float64Array(given.length);
   const isFixed = axes.frozenAt !== undefined || isConstantFrame(axes.frame);
-  const fixed = isFixed ? axesToGcrf(axes, rows[0].time, sky) : undefined;
-  rows.forEach(({ line, time, state }, i) => {
-    if (i > 0 && time <= rows[i - 1].time)
-      throw errorAtLine(line, `this time is not later than that on line ${rows[i - 1].line}`);
-    times[i] = time;
-    const { values } = fixed ?? axesToGcrf(axes, time, sky);
-    for (let j = 0; j < 6; j++) for (let k = 0; k < 6; k++) states[6 * i + j] += values[6 * j + k] * (state[k] * KM);
-  });
+  const fixed = isFixed ? axesToGcrf(axes, times[0], sky) : undefined;
+  for (let i = 0; i < times.length; i++) {
+    if (i > 0 && times[i] <= times[i - 1])
+      throw errorAtLine(lines[i], `this time is not later than that on line ${lines[i - 1]}`);
+    const { values } = fixed ?? axesToGcrf(axes, times[i], sky);
+    for (let j = 0; j < 6; j++) {
+      let sum = 0;
+      for (let k = 0; k < 6; k++) sum += values[6 * j + k] * (given[6 * i + k] * KM);
+      states[6 * i + j] = sum;
+    }
+  }
   return {
     kind: 'sampled',
     start: times[0],
-    stop: times[rows.length - 1],
+    stop: times[times.length - 1],
     centre,
     times,
     states,

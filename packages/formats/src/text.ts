@@ -16,16 +16,20 @@ export function decodeText(bytes: Uint8Array): string {
   if (bytes.length === 0) throw errorAtByte(0, 'the file is empty');
   const encoding = encodingOf(bytes);
   let text: string;
+  let isAscii = false;
   try {
     text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    isAscii = text.length === bytes.length;
   } catch {
     text = new TextDecoder('windows-1252').decode(bytes);
   }
   if (text.includes('\0'))
     throw errorAtByte(Math.max(0, bytes.indexOf(0)), 'this is a binary file, where a text file was expected');
   if (text.endsWith('\x1a')) text = text.slice(0, -1);
+  if (text.includes('\r')) text = text.replace(/\r\r?\n|\r/g, '\n');
+
+  if (isAscii) return text;
   return text
-    .replace(/\r\r?\n|\r/g, '\n')
     .replace(/[\ufeff\u200b]/g, '')
     .replace(/[\u00a0\u2007\u2009\u202f]/g, ' ')
     .replace(/\u2212/g, '-');
@@ -45,4 +49,51 @@ export function parseNumber(text: string, line: number, what: string): number {
   }
   const hint = /\d,\d/.test(text) ? ': write a decimal point, and no thousands separator' : '';
   throw errorAtLine(line, `${what} must be a number, but is ${quote(text)}${hint}`);
+}
+
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, k) => Number(`1e${k}`));
+const SPACE = 32;
+const MINUS = 45;
+const POINT = 46;
+const ZERO = 48;
+const ENCODER = new TextEncoder();
+const LINE_BYTES = new Uint8Array(1024);
+
+/**
+ * The numbers between the blanks of a text, from a place on: what `parseNumber` gives for each, several times as fast.
+ * A whole number below 2⁵³ and a power of ten up to 22 are exact, so their quotient is rounded correctly.
+ */
+export function parseNumbers(text: string, from: number, line: number, what: (index: number) => string): number[] {
+  // Bytes are far quicker to walk than the characters of a slice of a file.
+  const codes = LINE_BYTES;
+  const { length } = text;
+  const { read, written } = ENCODER.encodeInto(text, codes);
+  if (read !== length || written !== length)
+    return (text.slice(from).match(/\S+/g) ?? []).map((field, i) => parseNumber(field, line, what(i)));
+  const numbers: number[] = [];
+  for (let at = from; at < length; at++) {
+    if (codes[at] <= SPACE) continue;
+    const start = at;
+    const isNegative = codes[at] === MINUS;
+    let whole = 0;
+    let digits = 0;
+    let point = -1;
+    for (at += isNegative ? 1 : 0; at < length; at++) {
+      const code = codes[at];
+      if (code >= ZERO && code < ZERO + 10) {
+        whole = 10 * whole + (code - ZERO);
+        digits++;
+      } else if (code <= SPACE) break;
+      else if (code === POINT && point < 0) point = digits;
+      else whole = NaN;
+    }
+    const decimals = point < 0 ? 0 : digits - point;
+    const isPlain = digits > 0 && whole <= Number.MAX_SAFE_INTEGER && decimals < POWERS_OF_TEN.length;
+    numbers.push(
+      isPlain
+        ? (isNegative ? -whole : whole) / POWERS_OF_TEN[decimals]
+        : parseNumber(text.slice(start, at), line, what(numbers.length)),
+    );
+  }
+  return numbers;
 }

@@ -1,5 +1,6 @@
 import Type from 'typebox';
 import { Choice, Nullable, optional, PageOf, positive, Strict, Text, Time } from '../common.ts';
+import { MESSAGE_STYLE } from '../messages.ts';
 import { BurnNumber, Plan, Propellant, PropellantRecord, ThrusterCalibration } from '../plans.ts';
 import { ById, BySpacecraft, list, read, VERSION, VERSIONED_PUT } from './route.ts';
 import type { Route } from './route.ts';
@@ -24,9 +25,9 @@ export const planRoutes = {
     summary: 'Get a plan',
     description: 'The OPM holds the state at the first ignition, and the burns as they are commanded.',
     params: ById,
-    query: Strict({ format: optional(Choice(['json', 'opm'], { default: 'json' })) }),
+    query: Strict({ format: optional(Choice(['json', 'opm'], { default: 'json' })), ...MESSAGE_STYLE }),
     response: Plan,
-    downloads: ['text/plain'],
+    downloads: ['text/plain', 'application/xml'],
   },
   approvePlan: {
     ...step,

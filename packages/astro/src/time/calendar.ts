@@ -27,11 +27,27 @@ export const formatDate = (day: number): string => new Date(DAY_ZERO_MS + day * 
 const ISO_TIME =
   /^(\d{4})-(?:(\d{1,2})-(\d{1,2})|(\d{3}))(?:[T ](\d{1,2}):(\d\d)(?::(\d\d)(?:[.,:](\d*))?)?)?(?:Z|([+-])(\d\d):?(\d\d)?)?$/i;
 
+let lastRead = { prefix: '\0', day: NaN };
+const PLAIN_CLOCK = /(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,9})?Z?$/y;
+
+/** The times of a file mostly share their date with the one before, and then only the clock has to be read. */
+function onLastDate(text: string): CalendarTime | undefined {
+  const at = (PLAIN_CLOCK.lastIndex = lastRead.prefix.length);
+  if (!text.startsWith(lastRead.prefix) || !PLAIN_CLOCK.test(text)) return undefined;
+  const pair = (i: number): number => 10 * text.charCodeAt(at + i) + text.charCodeAt(at + i + 1) - 528;
+  let nanos = 0;
+  for (let i = at + 9; i < at + 18; i++)
+    nanos = 10 * nanos + (i < text.length && text[i] !== 'Z' ? text.charCodeAt(i) - 48 : 0);
+  return { day: lastRead.day, nanosOfDay: (3600 * pair(0) + 60 * pair(3) + pair(6)) * 1e9 + nanos };
+}
+
 /**
  * Reads an ISO 8601 time with a calendar date or a day of the year, and rounds it to the nanosecond. A zone offset is
  * taken off if `allowZone` is set, and refused otherwise: it has no meaning outside UTC.
  */
 export function parseCalendar(text: string, allowZone: boolean): CalendarTime {
+  const quick = onLastDate(text);
+  if (quick) return quick;
   const refuse = (reason: string): never => {
     throw new AlidadeError('invalid-input', `${quote(text)} is not a valid time: ${reason}`);
   };
@@ -46,6 +62,8 @@ export function parseCalendar(text: string, allowZone: boolean): CalendarTime {
     ? dayOfYear >= 1 && day < dayOfDate(year + 1, 1, 1)
     : month >= 1 && month <= 12 && dayOfMonth >= 1 && day < dayOfDate(year, month + 1, 1);
   if (!dateExists) refuse('there is no such date');
+  const clockAt = text.indexOf('T') + 1;
+  if (clockAt > 0) lastRead = { prefix: text.slice(0, clockAt), day };
   if (hour > 23 || minute > 59 || second > 60) refuse('there is no such time of day');
 
   const [zoneHours, zoneMinutes] = [Number(parts[10] ?? 0), Number(parts[11] ?? 0)];

@@ -111,9 +111,10 @@ export class Cursor {
   }
 
   /** Takes the records up to the next marker. */
-  *untilMarker(): Generator<MessageRecord> {
-    const isContent = (record: MessageRecord): boolean => !isMarker(record);
-    for (let record = this.takeIf(isContent); record; record = this.takeIf(isContent)) yield record;
+  untilMarker(): MessageRecord[] {
+    const [{ records }, from] = [this.message, this.index];
+    while (this.index < records.length && !isMarker(records[this.index])) this.index++;
+    return records.slice(from, this.index);
   }
 
   /** Checks the header of a message with segments. Nothing in it bears on the data. */

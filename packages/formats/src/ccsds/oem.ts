@@ -14,9 +14,10 @@ import {
   DEFAULT_INTERPOLATION,
   needsEarthOrientation,
   sampledSegment,
+  stateColumns,
 } from '../orbit-states.ts';
-import type { OrbitFile, StateRow } from '../orbit-states.ts';
-import { parseNumber } from '../text.ts';
+import type { OrbitFile, StateColumns, StateRow } from '../orbit-states.ts';
+import { parseNumber, parseNumbers } from '../text.ts';
 import { Block, segmentsOf } from './block.ts';
 import type { Cursor } from './block.ts';
 import {
@@ -34,7 +35,7 @@ import {
   SPAN_KEYS,
   useableSpan,
 } from './orbit-metadata.ts';
-import { dataFields } from './records.ts';
+
 import type { Message, MessageRecord } from './records.ts';
 
 const METADATA_KEYS = [...ORBIT_METADATA_KEYS, ...SPAN_KEYS, 'INTERPOLATION', 'INTERPOLATION_DEGREE'];
@@ -44,7 +45,7 @@ interface WrittenSegment {
   readonly metadata: Block;
   readonly scale: TimeScale;
   readonly useable: Span;
-  readonly rows: readonly StateRow[];
+  readonly rows: StateColumns;
   readonly covariances: readonly { readonly block: Block; readonly covariance: Matrix }[];
 }
 
@@ -93,8 +94,8 @@ function readSegment(cursor: Cursor, sky: Sky): WrittenSegment {
   const scale = metadata.timeScale();
   const useable = useableSpan(metadata, scale, sky);
 
-  const rows = Array.from(cursor.untilMarker(), (record) => readRow(record, scale, sky));
-  if (rows.length === 0) throw errorAtLine(metadata.line, 'this segment has no states');
+  const rows = stateColumns(cursor.untilMarker(), (record) => readRow(record, scale, sky));
+  if (rows.times.length === 0) throw errorAtLine(metadata.line, 'this segment has no states');
   const covariances = [];
   while (cursor.peek()?.key === 'COVARIANCE_START') {
     const { line } = cursor.expect('COVARIANCE_START');
@@ -105,17 +106,26 @@ function readSegment(cursor: Cursor, sky: Sky): WrittenSegment {
   return { metadata, scale, useable, rows, covariances };
 }
 
+/** A space may part the date from the time of day. */
+const LEADING_TIME = /^\S+(?:\s+\d+:\S*)?/;
+const nameOfField = (index: number): string => STATE_KEYS.at(index) ?? 'the acceleration';
+
 function readRow({ key, value, line }: MessageRecord, scale: TimeScale, sky: Sky): StateRow {
   if (key !== '') throw errorAtLine(line, `the keyword ${quote(key)} cannot stand among the states`);
-  const [time, ...numbers] = dataFields(value);
+  const time = LEADING_TIME.exec(value)?.[0] ?? '';
+  const numbers = parseNumbers(value, time.length, line, nameOfField);
   if (numbers.length !== 6 && numbers.length !== 9) {
     throw errorAtLine(
       line,
       `a state is a time and 6 or 9 numbers with spaces between them, but this line has ${numbers.length} after the first field`,
     );
   }
-  const state = numbers.map((text, i) => parseNumber(text, line, STATE_KEYS.at(i) ?? 'the acceleration')).slice(0, 6);
-  return { line, time: locate(line, () => parseTime(time, scale, sky)), state };
+  const iso = time.includes(' ') || time.includes('\t') ? time.replace(/\s+/, 'T') : time;
+  return {
+    line,
+    time: locate(line, () => parseTime(iso, scale, sky)),
+    state: numbers,
+  };
 }
 
 function readCovariance(cursor: Cursor): { block: Block; covariance: Matrix } {
@@ -141,13 +151,19 @@ function readCovariance(cursor: Cursor): { block: Block; covariance: Matrix } {
 }
 
 /** Some producers mark a burn by giving its time twice. A line that is simply repeated is dropped. */
-function splitAtJumps(rows: readonly StateRow[]): StateRow[][] {
-  const stretches: StateRow[][] = [[rows[0]]];
-  for (let i = 1; i < rows.length; i++) {
-    if (rows[i].time !== rows[i - 1].time) stretches[stretches.length - 1].push(rows[i]);
-    else if (rows[i].state.some((value, k) => value !== rows[i - 1].state[k])) stretches.push([rows[i]]);
+function splitAtJumps({ lines, times, states }: StateColumns): StateColumns[] {
+  const stretches: number[][] = [[0]];
+  for (let i = 1; i < times.length; i++) {
+    if (times[i] !== times[i - 1]) stretches[stretches.length - 1].push(i);
+    else if (STATE_KEYS.some((_, k) => states[6 * i + k] !== states[6 * i - 6 + k])) stretches.push([i]);
   }
-  return stretches;
+  if (stretches[0].length === times.length) return [{ lines, times, states }];
+  const rowAt = (i: number): StateRow => ({
+    line: lines[i],
+    time: times[i],
+    state: [...states.subarray(6 * i, 6 * i + 6)],
+  });
+  return stretches.map((indices) => stateColumns(indices, rowAt));
 }
 
 function convertSegment(
@@ -158,7 +174,7 @@ function convertSegment(
   const { metadata, scale, useable, rows } = written;
   const centre = centreOf(metadata);
   const axes = axesOf(metadata, centre, scale, sky);
-  const [first, last] = [rows[0], rows[rows.length - 1]];
+  const [first, last] = [0, rows.times.length - 1].map((i) => ({ line: rows.lines[i], time: rows.times[i] }));
   const segments = splitAtJumps(rows)
     .map((stretch) =>
       sampledSegment(stretch, centre, axes, interpolationOf(metadata, 'INTERPOLATION', DEFAULT_INTERPOLATION), sky),

@@ -38,7 +38,7 @@ export function readMessages(
   types: readonly string[],
   expected: string,
 ): { messages: Message[]; warnings: string[] } {
-  const all = looksLikeXml(text) ? xmlMessages(parseXml(text), expected) : kvnMessages(text, expected);
+  const all = looksLikeXml(text) ? xmlMessages(parseXml(withStateLines(text)), expected) : kvnMessages(text, expected);
   const messages = all.filter(({ type }) => types.includes(type));
   if (messages.length === 0) {
     const { line, type } = all[0];
@@ -75,7 +75,11 @@ function kvnMessages(text: string, expected: string): Message[] {
 function fromKvn(lines: readonly string[]): MessageRecord[] {
   const records: MessageRecord[] = [];
   lines.forEach((raw, index) => {
-    const [content, line] = [raw.trim(), index + 1];
+    const content = raw.trim();
+    const line = index + 1;
+    // Most lines of a long file are data, which begins with a digit.
+    if (content[0] >= '0' && content[0] <= '9' && !content.includes('='))
+      return void records.push({ line, key: '', value: content });
     if (content === '' || /^COMMENT(?![A-Z_])/i.test(content)) return;
     const equals = content.indexOf('=');
     if (equals < 0) {
@@ -130,6 +134,7 @@ function fromXml(root: XmlElement): Message {
     const { name } = element;
     if (name === 'COMMENT') return;
     if (name === 'stateVector' && root.name === 'oem') return void records.push(ephemerisLine(element));
+    if (name === STATE_LINE) return void records.push({ line: element.line, key: '', value: element.text });
     if (name === 'attitudeState') return void records.push(attitudeLine(element));
     if (name === 'observation') return void records.push(observationLine(element));
     if (/^(?:[A-Z]|rotation\d)/.test(name)) return void records.push(keywordRecord(element));
@@ -143,10 +148,36 @@ function fromXml(root: XmlElement): Message {
   return { type: root.name.toUpperCase(), version, line: root.line, records, lastLine };
 }
 
-const EPHEMERIS_UNITS = { EPOCH: '', X: 'km', Y: 'km', Z: 'km', X_DOT: 'km/s', Y_DOT: 'km/s', Z_DOT: 'km/s' };
+const EPHEMERIS_UNITS = Object.entries({
+  EPOCH: '',
+  X: 'km',
+  Y: 'km',
+  Z: 'km',
+  X_DOT: 'km/s',
+  Y_DOT: 'km/s',
+  Z_DOT: 'km/s',
+});
+
+const STATE_LINE = 'alidadeStateLine';
+const plainField = ([name, unit]: readonly [string, string]): string =>
+  `\\s*<${name}${unit && `(?: units="${unit}")?`}>([\\w:.+-]+)</${name}>`;
+const PLAIN_STATE = new RegExp(`<stateVector>${EPHEMERIS_UNITS.map(plainField).join('')}\\s*</stateVector>`, 'g');
+
+/**
+ * Makes one element of each plainly written state of an ephemeris, on as many lines. That spares the parser seven in eight,
+ * and any other way of writing a state is left to it.
+ */
+function withStateLines(text: string): string {
+  if (/<(?:\w+:)?opm\b/.test(text)) return text;
+  return text.replace(PLAIN_STATE, (whole: string, ...fields: string[]) => {
+    let lines = 0;
+    for (let at = whole.indexOf('\n'); at >= 0; at = whole.indexOf('\n', at + 1)) lines++;
+    return `<${STATE_LINE}>${fields.slice(0, EPHEMERIS_UNITS.length).join(' ')}${'\n'.repeat(lines)}</${STATE_LINE}>`;
+  });
+}
 
 function ephemerisLine(element: XmlElement): MessageRecord {
-  const fields = Object.entries(EPHEMERIS_UNITS).map(([name, unit]) => {
+  const fields = EPHEMERIS_UNITS.map(([name, unit]) => {
     const field = child(element, name);
     if (!field || field.text === '') throw errorAtLine(element.line, `<stateVector> has no ${name}`);
     if ((field.attributes.units ?? unit).toLowerCase() !== unit)

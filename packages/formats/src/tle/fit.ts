@@ -25,9 +25,11 @@ const STEPS = [1e-8, 3e-6, 3e-6, 1e-7, 1e-7, 1e-7, 1e-7];
 const PRIOR_SIGMAS = [1, 1, 1, 1, 1, 1, 0.05];
 const SIGMA_M = 10;
 const MOST_SAMPLES = 1000;
-const MOST_ITERATIONS = 25;
+const MOST_ITERATIONS = 15;
 /** Where SGP4 turns to its deep-space part, in revolutions a day. */
 const DEEP_SPACE = 6.4;
+/** Below this length of the inclination vector, about 0.6°, the fit is also begun from so many other nodes. */
+const [NEARLY_EQUATORIAL, NODES] = [0.005, 8];
 
 const degrees = (angle: number): number => (((angle / DEGREE) % 360) + 360) % 360;
 
@@ -79,10 +81,10 @@ export function sgp4Path(elements: MeanElements, epoch: Instant, sky: Sky): (tim
 }
 
 /** Unevenly, so that the choice cannot keep step with the orbit. */
-function thinned(samples: readonly TemeSample[]): readonly TemeSample[] {
-  const stride = samples.length / MOST_SAMPLES;
+function thinned(samples: readonly TemeSample[], most = MOST_SAMPLES): readonly TemeSample[] {
+  const stride = samples.length / most;
   if (stride <= 1) return samples;
-  return Array.from({ length: MOST_SAMPLES }, (_, k) => samples[Math.floor((k + ((k * Math.SQRT2) % 1)) * stride)]);
+  return Array.from({ length: most }, (_, k) => samples[Math.floor((k + ((k * Math.SQRT2) % 1)) * stride)]);
 }
 
 interface Trial {
@@ -146,15 +148,16 @@ export function fitMeanElements(
     }
   };
 
-  let best = grown(guess);
+  const first = grown(guess);
   // In the deep-space part, the Sun's and the Moon's terms depend on the node even where the inclination vanishes.
   const tilt = Math.max(Math.hypot(guess[3], guess[4]), 2e-4);
-  const nodes = guess[0] < DEEP_SPACE && tilt < 0.005 ? 8 : 0;
-  for (let k = 0; k < nodes; k++) {
-    const node = ((k + 0.5) * TURN) / nodes;
-    const start = best.unknowns.with(3, tilt * Math.cos(node)).with(4, tilt * Math.sin(node));
-    const trial = improve(start, thinned(samples), pathOf, 6);
-    if (trial.cost < best.cost) best = trial;
-  }
-  return elementsOf(best.unknowns, sense);
+  if (guess[0] >= DEEP_SPACE || tilt > NEARLY_EQUATORIAL) return elementsOf(first.unknowns, sense);
+  const few = thinned(samples, Math.min(MOST_SAMPLES, 12 * Math.ceil(whole + 2)));
+  const [other] = Array.from({ length: NODES }, (_, k) => ((k + 0.5) * TURN) / NODES)
+    .map((node) =>
+      improve(first.unknowns.with(3, tilt * Math.cos(node)).with(4, tilt * Math.sin(node)), few, pathOf, 6),
+    )
+    .sort((a, b) => a.cost - b.cost);
+  const second = improve(other.unknowns, thinned(samples), pathOf, 6);
+  return elementsOf((second.cost < first.cost ? second : first).unknowns, sense);
 }

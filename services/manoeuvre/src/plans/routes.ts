@@ -1,9 +1,16 @@
 import { routes } from '@alidade/api';
 import type { Plan, PlanSummary, Spacecraft } from '@alidade/api';
-import { writeOpm } from '@alidade/formats';
+import { MessageWriter, writeOpm } from '@alidade/formats';
 import { burnsOfPlan, keepCurrentOrbitFresh, readPlanBook } from '@alidade/inputs';
 import type { BookedBurn } from '@alidade/inputs';
-import { describeProduct, getVersion, listProducts, messageIdentity, plainText, putVersion } from '@alidade/platform';
+import {
+  describeProduct,
+  getVersion,
+  listProducts,
+  messageIdentity,
+  navigationMessage,
+  putVersion,
+} from '@alidade/platform';
 import type { Call, Platform, ProductView, Router, Snapshot } from '@alidade/platform';
 import { configurations, plans, products } from '@alidade/store';
 import { calibrateThrusters } from './calibration.ts';
@@ -78,7 +85,8 @@ export function planRoutes(router: Router, platform: Platform): void {
       `Force model: ${JSON.stringify(before.forceModel)}`,
       `Earth orientation: ${plan.earthOrientation}`,
     ]);
-    return plainText([writeOpm(identity, { ...before, pending: [...burns, ...before.pending] }, snapshot.leapSeconds)]);
+    const opm = writeOpm(identity, { ...before, pending: [...burns, ...before.pending] }, snapshot.leapSeconds, query);
+    return navigationMessage(new MessageWriter('OPM', query), [opm]);
   });
 
   router.on(routes.approvePlan, (call) =>
