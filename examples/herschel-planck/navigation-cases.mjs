@@ -27,6 +27,8 @@ const LAUNCHER = [
   [0.00391755],
 ];
 const AS_RTN = [2, 0, 1, 5, 3, 4];
+const rows = AS_RTN.map((i) => AS_RTN.map((j) => 1e6 * LAUNCHER[Math.min(i, j)][Math.abs(i - j)]));
+export const LAUNCHER_COVARIANCE = { frame: 'RTN', rows };
 
 /** Tables 4.9 and 4.10. The report gives no specific impulse for Herschel, so this is Planck's. */
 const HERSCHEL_THRUSTERS = [
@@ -81,11 +83,10 @@ ${INSERTION_KM_S.map((value, i) => `MAN_DV_${i + 1} = ${value}\n`).join('')}`;
   const start = onDay(START_DAYS[which]);
   const arrived = await api.run('orbit.propagate', nameOf(which), { orbit, stop: start });
   const tracking = { stations: [STATION] };
-  const rows = AS_RTN.map((i) => AS_RTN.map((j) => 1e6 * LAUNCHER[Math.min(i, j)][Math.abs(i - j)]));
   return {
     orbit,
     transfer: {
-      ...{ orbit, tracking, initialCovariance: { frame: 'RTN', rows }, seed: 1 },
+      ...{ orbit, tracking, initialCovariance: LAUNCHER_COVARIANCE, seed: 1 },
       largeBurns: { aboveMps: 10, magnitudeFraction: 0.005 },
     },
     stationKeeping: {

@@ -4,9 +4,10 @@
 //
 // ALIDADE_URL names the instance. The script adds spacecraft and stations to it, so use one that is for trials.
 import { connect } from './client.mjs';
+import { designTables, launchWindowTable } from './design-tables.mjs';
 import { navigationTables } from './navigation-tables.mjs';
 
-const PARTS = { navigation: navigationTables };
+const PARTS = { design: designTables, 'launch-window': launchWindowTable, navigation: navigationTables };
 
 const { ALIDADE_URL = 'http://127.0.0.1:8080', ALIDADE_TOKEN } = process.env;
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

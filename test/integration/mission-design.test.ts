@@ -1,6 +1,7 @@
 import { DEGREE, vec3 } from '@alidade/math';
 import { beforeAll, expect, test } from 'vitest';
 import { PASSES, STATIONS } from '../../examples/herschel-planck/design-figures.mjs';
+import { LAUNCHER_COVARIANCE } from '../../examples/herschel-planck/navigation-cases.mjs';
 import { example } from '../support/client.ts';
 import { useInstance } from '../support/instance.ts';
 import { distanceKm, plusDays, positionOf, velocityOf } from '../support/orbits.ts';
@@ -53,6 +54,11 @@ test("the lift-off time and the launcher's conditions give table 3.7", async () 
   const toSun = vec3.sub(sun, positionOf(await rowAt(planck.orbit, burn.epoch)));
   expectWithin(vec3.angle(toSun, burn.deltaVMps) / DEGREE, 128.412, 0.002);
   expectWithin(planck.angleDeg.max.value, 15, 0.002);
+  const plan = await api.get(`/v1/plans/${planck.plan}`);
+  expect(plan).toMatchObject({ state: 'draft', epoch: burn.epoch, deltaVMps: burn.deltaVMps });
+  expectWithin(plan.deltaMassKg, burn.deltaMassKg, 0.01);
+  const later = plusDays(burn.epoch, 50);
+  expectWithin(distanceKm(await rowAt(plan.orbitWith, later)), distanceKm(await rowAt(planck.orbit, later)), 1);
 
   const epochs = [plusDays(transfer.perigee.epoch, 199.3314)];
   const [elements] = (await design('lissajous-elements', { orbit: planck.orbit, epochs })).elements;
@@ -127,6 +133,122 @@ test('a design that cannot be had says why', async () => {
   expect(await failure('insertion', { orbit, ...goal, earliestDay: 55, latestDay: 65 })).toMatchObject({
     code: 'no-solution',
   });
-  expect(await failure('insertion', { orbit, ...goal, thrusters: ['side'] })).toMatchObject({ field: 'thrusters[0]' });
+  expect(await failure('insertion', { orbit, ...goal, thrusters: ['side'] })).toMatchObject({ field: 'thrusters' });
   expect(await failure('insertion', { orbit, ...goal, minAngleDeg: 20 })).toMatchObject({ field: 'minAngleDeg' });
+});
+
+test('the launch window opens with the Sun aspect, closes with the delta-v, and says why each slot is closed', async () => {
+  const input = {
+    ...JSON.parse(example('planck', 'launch-window.json')),
+    ...{ launcher: launch.launcher, firstDate: '2007-11-15', lastDate: '2007-11-15', stepMinutes: 45 },
+    moonBlinding: { fromDay: 1.5, toDay: 2.5, minAngleDeg: 75, maxAngleDeg: 115 },
+  };
+  const { launchWindow, days, seasons } = await design('launch-window', input);
+  expect(seasons).toEqual([{ firstDate: '2007-11-15', lastDate: '2007-11-15' }]);
+  const [window] = days[0].windows;
+  expect(window).toMatchObject({ before: ['sun-aspect'], after: ['delta-v'] });
+  // The report leaves out eight years of precession, which is 27 s of the Earth's turn.
+  expectWithin(secondsApart(window.opens, launch.liftOff), 27, 5);
+  const slots = await api.table(`/v1/launch-windows/${launchWindow}?format=csv`);
+  const opening = slots.find(({ utc }) => utc === window.opens);
+  expectWithin(+opening.sun_aspect_FJ_deg, 25.5, 0.005);
+  expectWithin(+opening.sun_aspect_H3_deg, 121.1436, 0.05);
+  expectWithin(+opening.moon_angle_deg, 47.6027, 0.1);
+  expectWithin(+opening.equivalent_delta_v_m_s, planck.equivalentDeltaVMps, 0.5);
+  for (const slot of slots) {
+    const reasons = [
+      ...(slot.sun_aspect_FJ_deg < 25.5 || slot.sun_aspect_H3_deg > 137 ? ['sun-aspect'] : []),
+      ...(slot.equivalent_delta_v_m_s > 215 ? ['delta-v'] : []),
+    ];
+    expect([slot.closed_by, slot.open]).toEqual([reasons.join(' '), reasons.length ? '0' : '1']);
+  }
+  expect(await api.get(`/v1/launch-windows/${launchWindow}?format=svg`)).toMatch(/^<svg[^]*#009e73[^]*<\/svg>\n$/);
+  expect((await api.get('/v1/spacecraft/planck/launch-windows')).items).toMatchObject([{ id: launchWindow, days }]);
+});
+
+test('near the equinox an eclipse closes the window, where the transfer has one', async () => {
+  const input = {
+    ...{ launcher: launch.launcher, librationPoint: 'L2', firstDate: '2007-09-24', lastDate: '2007-09-24' },
+    ...{ fromHour: 13.25, toHour: 13.5, earthEclipses: { untilDay: 100 }, everyConstraint: true },
+    flightPrograms: { aboveEscapeMps: [-40, -20], maxErrorMps: 1 },
+    moonBlinding: { fromDay: 1, toDay: 2, minAngleDeg: 0, maxAngleDeg: 180 },
+  };
+  const { launchWindow, days, seasons } = await design('launch-window', input);
+  expect(seasons).toEqual([]);
+  expect(days[0].closedBy).toEqual(['flight-program', 'moon-blinding', 'earth-eclipse']);
+  const [slot] = await api.table(`/v1/launch-windows/${launchWindow}?format=csv`);
+  const { orbit } = await design('transfer', { ...launch, liftOff: slot.utc, durationDays: 100 });
+  const { events } = await api.run('orbit.events', 'planck', { orbit, kinds: ['earth-shadow'] });
+  expectWithin(secondsApart(slot.earth_eclipse_utc, events[0].time), 0, 1);
+
+  const failure = (change) => api.failure('manoeuvre.launch-window', 'planck', { ...input, ...change });
+  expect(await failure({ lastDate: '2007-09-31' })).toMatchObject({ field: 'lastDate' });
+  expect(await failure({ toHour: 13 })).toMatchObject({ field: 'toHour' });
+});
+
+test("a survey has the report's declination, and the passes and range rates of a station near the equator", async () => {
+  const span = { orbit: planck.orbit, start: '2008-01-04T00:00:00Z' };
+  const survey = await design('orbit-survey', span);
+  expectWithin(survey.declinationDeg.min.value, -32.445, 0.3);
+  expect(survey.earthEclipses).toEqual([]);
+
+  const month = { ...span, stop: '2008-02-04T00:00:00Z', stations: ['new-norcia', 'kourou'] };
+  const { stations, longestGapHours } = await design('orbit-survey', month);
+  // The Earth's turn at Kourou's latitude gives 0.0338 m/s², times the cosine of the declination.
+  expectWithin(stations[1].maxRangeAccelerationMps2, 0.031, 0.003);
+  expectWithin(stations[1].shortestPassHours, 11.4, 0.3);
+  expectWithin(stations[1].share, 11.4 / 24, 0.02);
+  expect(longestGapHours).toBeLessThan(3);
+  expect(stations[1].longestGapHours).toBeGreaterThan(12);
+});
+
+test("the dispersion at acquisition is the covariance's, as the station sees it", async () => {
+  const input = { orbit: transfer.orbit, station: 'new-norcia' };
+  const initialSigmas = { positionM: 2000, velocityMps: 0 };
+  const [round] = (await design('acquisition', { ...input, start: '2007-11-15T14:00:00Z', initialSigmas })).looks;
+  expectWithin(round.sigmas.rangeKm, 2, 1e-6);
+  for (const axisDeg of [round.ellipse.majorDeg, round.ellipse.minorDeg, round.sigmas.elevationDeg])
+    expectWithin(axisDeg * DEGREE * round.rangeKm, 2, 1e-4);
+
+  const launched = { ...input, start: transfer.perigee.epoch, initialCovariance: LAUNCHER_COVARIANCE };
+  const { rise, looks } = await design('acquisition', { ...launched, afterRiseS: [0, 150] });
+  expectWithin(secondsApart(rise, PASSES['new-norcia'][0]), 0, 90);
+  expectWithin(looks[0].elevationDeg, 5, 1e-6);
+  expectWithin(looks[1].elevationDeg, 12.8, 1);
+  expect(await api.failure('manoeuvre.acquisition', 'planck', input)).toMatchObject({ code: 'missing-configuration' });
+});
+
+test.each([
+  ['moon', { earthEclipses: { maxDepth: 1 } }],
+  ['earth', { moonEclipses: { maxDepth: 1 } }],
+])('a survey finds the eclipses by the %s, and a burn takes the orbit past them', async (body, limits) => {
+  const [start, stop] = ['2009-01-01T00:00:00Z', '2010-03-01T00:00:00Z'];
+  const elements = { ayKm: 300_000, azKm: 200_000, inPlanePhaseDeg: 0, outOfPlanePhaseDeg: 100 };
+  const { orbit } = await design('lissajous-orbit', {
+    librationPoint: 'L2',
+    epoch: start,
+    ...elements,
+    durationDays: 430,
+  });
+  const shadows = async (id) =>
+    (await api.run('orbit.events', 'planck', { orbit: id, stop, kinds: [`${body}-shadow`] })).events;
+  const before = await shadows(orbit);
+  const edges = (await design('orbit-survey', { orbit, stop }))[`${body}Eclipses`].flatMap((each) => [
+    each.start,
+    each.stop,
+  ]);
+  expect(edges).toHaveLength(before.length);
+  edges.forEach((time, i) => expectWithin(secondsApart(time, before[i].time), 0, 0.01));
+
+  const result = await design('eclipse-avoidance', { orbit, start, stop, ...limits });
+  expectWithin(secondsApart(result.avoided[0].start, before[0].time), 0, 5);
+  expect(await shadows(result.orbit)).toEqual([]);
+  const plan = await api.get(`/v1/plans/${result.plan}`);
+  const later = plusDays(result.epoch, 50);
+  expectWithin(distanceKm(await rowAt(plan.orbitWith, later)), distanceKm(await rowAt(result.orbit, later)), 1);
+
+  const again = await design('eclipse-avoidance', { orbit: result.orbit, start: later, stop, ...limits });
+  expect(again).toMatchObject({ avoided: [], plan: null });
+  const tooSmall = { orbit, start, latest: start, stop, ...limits, maxDeltaVMps: 0.02 };
+  expect(await api.failure('manoeuvre.eclipse-avoidance', 'planck', tooSmall)).toMatchObject({ code: 'no-solution' });
 });

@@ -7,6 +7,8 @@ export * from './jobs/index.ts';
 export * from './jobs/manoeuvre.ts';
 export * from './jobs/mission-design.ts';
 export { INSERTION_DEFAULTS, InsertionGoal, Launcher, Perigee } from './jobs/mission-design-fields.ts';
+export * from './jobs/mission-design-survey.ts';
+export * from './jobs/mission-design-window.ts';
 export * from './jobs/monitoring.ts';
 export * from './jobs/navigation.ts';
 export * from './jobs/orbit.ts';

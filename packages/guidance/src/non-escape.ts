@@ -118,13 +118,14 @@ export function nonEscapeBurn(
     };
   };
 
-  const search = (maySkip: boolean): NonEscapeBurn | undefined => {
+  const search = (isQuick: boolean): NonEscapeBurn | undefined => {
+    let maySkip = isQuick;
     let found: NonEscapeBurn | undefined;
     let ahead: HeadStart | undefined;
     let nearestMps = Infinity;
     /** Roughly the size less the right one: positive if the orbit escapes, negative if it falls back, and zero if it stays. */
     const miss = (size: number): number => {
-      const [skippedS, seenMps] = [ahead?.skippedS ?? 0, nearestMps];
+      const [skippedS, seenMps] = [ahead?.skippedS ?? 0, isQuick ? nearestMps : 0];
       const start = toSee(seenMps * Math.exp(escapeRate * skippedS), ahead?.at(size) ?? withBurn(size));
       const { side, stayedS, end, ...extremes } = fly(start, { ...goal, horizonS: horizonS - skippedS }, sky);
       propagations++;
@@ -159,6 +160,7 @@ export function nonEscapeBurn(
         break;
       }
       if (size === goal.maxDeltaVMps) {
+        if (isQuick) return undefined;
         throw new AlidadeError(
           'no-solution',
           `the orbit ${far.value > 0 ? 'escapes' : 'falls back to the Earth'} even after a burn of ${size} m/s`,
@@ -169,7 +171,7 @@ export function nonEscapeBurn(
     return found;
   };
 
-  // A head start's error can close the bracket beside the burn.
+  // The error of a head start or of a loose integration can close the bracket beside the burn, or turn it away.
   const found = search(true) ?? search(false);
   if (found) return found;
   throw new AlidadeError(

@@ -4,7 +4,7 @@ import type { Queryable, Transaction } from './database.ts';
 import { newestFirst } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
 
-export type ProductKind = 'orbit' | 'fit' | 'plan' | 'pointing' | 'comparison' | 'slew' | 'study';
+export type ProductKind = 'orbit' | 'fit' | 'plan' | 'pointing' | 'comparison' | 'slew' | 'study' | 'launch-window';
 
 /** It comes from either a job or an upload. */
 export interface NewProduct<Summary = unknown, Provenance = unknown> extends Span {

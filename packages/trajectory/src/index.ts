@@ -9,7 +9,7 @@ export type { Fit, FitProblem, Knowledge, Solution } from './estimation/fit.ts';
 export type { Residuals } from './estimation/rows.ts';
 export type { SolveFor } from './estimation/unknowns.ts';
 export * from './events/index.ts';
-export { discsSeenFrom, outerContact } from './forces/shadow.ts';
+export { contactRateBound, discsSeenFrom, litFraction, outerContact } from './forces/shadow.ts';
 export * from './measurements/index.ts';
 export { RUN_LENGTH } from './estimation/find-burns.ts';
 export * from './orbit/anchor.ts';

@@ -1,5 +1,6 @@
 import type { Service } from '@alidade/platform';
 import { designJobs } from './design/index.ts';
+import { launchWindowRoutes } from './design/window-routes.ts';
 import { enterPlan } from './plans/enter-job.ts';
 import { planRoutes } from './plans/routes.ts';
 import { navigationJobs } from './navigation/index.ts';
@@ -13,5 +14,6 @@ export const manoeuvreService: Service = {
   routes(router, platform) {
     planRoutes(router, platform);
     studyRoutes(router);
+    launchWindowRoutes(router);
   },
 };

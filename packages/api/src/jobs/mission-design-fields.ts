@@ -42,6 +42,23 @@ export const Launcher = Strict(
 );
 export type Launcher = Static<typeof Launcher>;
 
+export const EXAMPLE_LAUNCHER = {
+  padLatitudeDeg: 5.24,
+  padLongitudeDeg: -52.806,
+  guidanceReleaseS: -3,
+  separationS: 1540,
+  perigeeAltitudeKm: 320,
+  inclinationDeg: 14,
+  nodeFromPadDeg: -154.3,
+  argumentOfPerigeeDeg: 207.8,
+  trueAnomalyDeg: 34.6,
+};
+
+export const ECLIPSE_LIMIT = {
+  maxHours: nonNegative('Of one eclipse, with its penumbra. With neither limit, none is allowed', { maximum: 1e4 }),
+  maxDepth: nonNegative("The share of the Sun's disc that it may hide", { maximum: 1 }),
+};
+
 export const INSERTION_DEFAULTS = {
   minAngleDeg: 0.6,
   angleAt: 'spacecraft',

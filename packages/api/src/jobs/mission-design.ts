@@ -1,9 +1,11 @@
 // Orbits about L1 and L2, and the ways there.
 import Type from 'typebox';
-import { Name, optional, Reference, Strict, Time, Utc, Vector, Warnings } from '../common.ts';
+import { Id, Name, optional, Reference, Strict, Time, Utc, Vector, Warnings } from '../common.ts';
+import { PlanCheck } from '../plans.ts';
 import { ForceModel } from '../spacecraft.ts';
 import {
   DESIGNED_ORBIT,
+  EXAMPLE_LAUNCHER,
   figure,
   INSERTION_DEFAULTS,
   InsertionGoal,
@@ -13,19 +15,9 @@ import {
   Range,
   within,
 } from './mission-design-fields.ts';
+import { manoeuvreAcquisition, manoeuvreEclipseAvoidance, manoeuvreOrbitSurvey } from './mission-design-survey.ts';
+import { manoeuvreLaunchWindow } from './mission-design-window.ts';
 import { EXAMPLE_ID, jobSpec } from './spec.ts';
-
-export const EXAMPLE_LAUNCHER = {
-  padLatitudeDeg: 5.24,
-  padLongitudeDeg: -52.806,
-  guidanceReleaseS: -3,
-  separationS: 1540,
-  perigeeAltitudeKm: 320,
-  inclinationDeg: 14,
-  nodeFromPadDeg: -154.3,
-  argumentOfPerigeeDeg: 207.8,
-  trueAnomalyDeg: 34.6,
-};
 
 const DurationDays = optional(within(1, 4000, 'Of the stored orbit'));
 
@@ -154,6 +146,8 @@ export const manoeuvreInsertion = jobSpec({
   defaults: INSERTION_DEFAULTS,
   result: Strict({
     ...DESIGNED_ORBIT,
+    plan: Type.String({ ...Id, description: 'A draft with the burns' }),
+    checks: Type.Array(PlanCheck),
     burns: Type.Array(
       Strict({
         epoch: Utc,
@@ -184,4 +178,8 @@ export const MISSION_DESIGN_JOBS = [
   manoeuvreLissajousOrbit,
   manoeuvreTransfer,
   manoeuvreInsertion,
+  manoeuvreLaunchWindow,
+  manoeuvreOrbitSurvey,
+  manoeuvreAcquisition,
+  manoeuvreEclipseAvoidance,
 ];

@@ -4,6 +4,7 @@ import { configurationRoutes } from './configuration.ts';
 import { currentOrbitRoutes } from './current-orbit.ts';
 import { planRoutes } from './plans.ts';
 import { navigationRoutes } from './navigation.ts';
+import { launchWindowRoutes } from './launch-windows.ts';
 import { pointingRoutes } from './pointing.ts';
 import { productRoutes } from './products.ts';
 import { skyRoutes } from './sky.ts';
@@ -20,6 +21,7 @@ export const routes = {
   ...currentOrbitRoutes,
   ...planRoutes,
   ...navigationRoutes,
+  ...launchWindowRoutes,
   ...telemetryRoutes,
   ...pointingRoutes,
   ...attitudeAnalysisRoutes,

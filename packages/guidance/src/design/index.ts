@@ -1,8 +1,14 @@
+export * from './avoidance.ts';
+export * from './coverage.ts';
+export * from './eclipses.ts';
 export * from './excursion.ts';
 export * from './insertion.ts';
+export * from './launch-slot.ts';
+export * from './launch-window.ts';
 export * from './launcher.ts';
 export * from './lissajous.ts';
 export * from './reference-orbit.ts';
 export * from './transfer.ts';
 export type { DesignThruster } from './burn-shape.ts';
 export type { InsertionGoal } from './insertion-goal.ts';
+export { requireSun } from './on-station.ts';

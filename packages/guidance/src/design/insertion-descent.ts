@@ -3,7 +3,7 @@ import { addSeconds, later, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { required } from '@alidade/errors';
 import { DAY, mat3, vec3 } from '@alidade/math';
-import type { Mat3, Vec3 } from '@alidade/math';
+import type { Mat3, Matrix, Vec3 } from '@alidade/math';
 import { stateIn } from '@alidade/trajectory';
 import type { Burn, InitialConditions, Segment } from '@alidade/trajectory';
 import { linearTheory, rotatingToGcrf } from '../libration.ts';
@@ -38,11 +38,21 @@ export interface Descent extends Evaluated {
   readonly trimMps: number;
   /** The most by which a limit is broken, in degrees. */
   readonly excessDeg: number;
+  readonly curvature?: Matrix;
+}
+
+export interface Start {
+  readonly seed: Seed;
+  readonly guess: Guess;
+  readonly curvature?: Matrix;
 }
 
 export interface Precision {
   readonly gapM: number;
-  readonly costMps: number;
+  /** The saving that is not worth another step, at this cost. */
+  readonly costMps: (equivalentMps: number) => number;
+  /** The integrator's, after the burns. By default the force model's. */
+  readonly onStationTolerance?: number;
 }
 
 /** How far the last burn may move from its guess. */
@@ -52,6 +62,7 @@ const ANGLE_WEIGHTS = [50, 500];
 /** Makes a trim of the last burn dearer than any thruster, so that none is left. */
 const TRIM_WEIGHT = 10;
 export const KEPT_WITHIN_DEG = 2e-3;
+const HOPELESS_DEG = 1;
 
 export function axesAt({ nearby, sky }: Pick<InsertionProblem, 'nearby' | 'sky'>, epoch: Instant): Mat3 {
   const toSun = vec3.sub(vec3.at(sky.ephemeris.geocentricState('sun', epoch)), vec3.at(stateIn(nearby, epoch, sky)));
@@ -59,7 +70,7 @@ export function axesAt({ nearby, sky }: Pick<InsertionProblem, 'nearby' | 'sky'>
 }
 
 /** Makes the seed's last burn a non-escape one, and flies it. */
-export function firstGuess({ from, point, goal, sky }: InsertionProblem, seed: Seed): { seed: Seed; guess: Guess } {
+export function firstGuess({ from, point, goal, sky }: InsertionProblem, seed: Seed): Start {
   const last = seed[seed.length - 1];
   const burns = seed.map((burn): Burn => ({ ...burn, frame: 'GCRF', deltaMassKg: 0 }));
   const node = addSeconds(last.epoch, LEEWAY_S + goal.settlingS + DAY);
@@ -71,6 +82,24 @@ export function firstGuess({ from, point, goal, sky }: InsertionProblem, seed: S
   };
 }
 
+/** Where a descent ended, moved by a share of the way to where another did. */
+export function startFrom(one: Descent, other = one, share = 0): Start {
+  const [a, b] = [one, other].map(({ shot }) => movedGuess(shot, [1]));
+  const blend = (x: number, y: number): number => x + share * (y - x);
+  const seed = one.shot.course.burns.map(({ epoch, deltaVMps }, k) => {
+    const to = other.shot.course.burns[k];
+    return {
+      epoch: addSeconds(epoch, share * secondsBetween(epoch, to.epoch)),
+      deltaVMps: vec3.at(deltaVMps.map((value, i) => blend(value, to.deltaVMps[i]))),
+    };
+  });
+  const nodes = a.nodes.map(({ epoch, state }, k) => ({
+    epoch,
+    state: state.map((x, i) => blend(x, b.nodes[k].state[i])),
+  }));
+  return { seed, guess: { ...a, nodes, trimMps: blend(a.trimMps, b.trimMps) }, curvature: one.curvature };
+}
+
 function trimOf({ from, point, goal, sky }: InsertionProblem, lastBurn: Instant): Course['trim'] {
   return goal.speedPenalty === undefined
     ? { at: 'last-burn', direction: mat3.apply(rotatingToGcrf(lastBurn, sky), linearTheory(point).escapeDirection) }
@@ -78,7 +107,7 @@ function trimOf({ from, point, goal, sky }: InsertionProblem, lastBurn: Instant)
 }
 
 /** The variables are, burn after burn, its time and then those of its shape. */
-export function descend(problem: InsertionProblem, seed: Seed, guess: Guess, precision: Precision): Descent {
+export function descend(problem: InsertionProblem, { seed, guess, curvature }: Start, precision: Precision): Descent {
   const { from, point, goal, sky } = problem;
   const shape = burnShape(goal.thrusters);
   const width = 1 + shape.variables.length;
@@ -92,6 +121,7 @@ export function descend(problem: InsertionProblem, seed: Seed, guess: Guess, pre
     return [{ price: 0, scale: (isLast ? 3 : 8) * DAY, min, max }, ...shape.variables];
   });
   const trim = trimOf(problem, seed[seed.length - 1].epoch);
+  const onStation = { ...from.forceModel, tolerance: precision.onStationTolerance ?? from.forceModel.tolerance };
   const trimWeight = goal.speedPenalty ?? TRIM_WEIGHT;
   const vectorOf = ([t, ...setting]: readonly number[]): Vec3 =>
     mat3.apply(axesAt(problem, addSeconds(from.epoch, t)), shape.vector(setting));
@@ -107,7 +137,7 @@ export function descend(problem: InsertionProblem, seed: Seed, guess: Guess, pre
       frame: 'GCRF',
       deltaMassKg: masses[b],
     }));
-    const shot = shoot({ from, point, burns, trim }, guessFor(burns), precision.gapM, sky);
+    const shot = shoot({ from, point, burns, trim, onStation }, guessFor(burns), precision.gapM, sky);
 
     const turns = own.flatMap((values, b) =>
       values.map((value, j) => {
@@ -159,11 +189,13 @@ export function descend(problem: InsertionProblem, seed: Seed, guess: Guess, pre
     .map((value, j) => Math.max(variables[j].min, Math.min(variables[j].max, value)));
   let best = evaluate(start, () => guess, ANGLE_WEIGHTS[0]);
   for (const [round, weight] of ANGLE_WEIGHTS.entries()) {
-    if (round > 0 && best.excessDeg <= KEPT_WITHIN_DEG) break;
+    if (round > 0 && (best.excessDeg <= KEPT_WITHIN_DEG || best.excessDeg > HOPELESS_DEG)) break;
     if (round > 0) best = evaluate([...best.x], near(best), weight);
     const attempt = (x: number[], known: Descent): Descent | undefined =>
       unlessUnsolvable(() => evaluate(x, near(known), weight));
-    best = minimise(variables, best, attempt, precision.costMps);
+    const tolerance = ({ equivalentMps }: Descent): number => precision.costMps(equivalentMps);
+    const found = minimise(variables, best, attempt, { tolerance, curvature });
+    best = { ...found.best, curvature: found.curvature };
   }
   return best;
 }

@@ -1,19 +1,21 @@
 // The cheapest one or two burns from a transfer into a small Lissajous orbit (Hechler and Yáñez 2006, section 3.1.2).
-import { addSeconds } from '@alidade/astro';
+import { addSeconds, secondsBetween } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { DAY, DEGREE, mat3, vec3 } from '@alidade/math';
-import { integratedSegments, propagate } from '@alidade/trajectory';
+import { integratedSegments, propagate, stateIn } from '@alidade/trajectory';
 import type { Burn, InitialConditions, Orbit, Segment } from '@alidade/trajectory';
-import { nearerPoint } from '../libration.ts';
+import { nearerPoint, rotatingToGcrf } from '../libration.ts';
 import type { LibrationPoint } from '../libration.ts';
 import { burnShape, costOf } from './burn-shape.ts';
-import { axesAt, descend, firstGuess, KEPT_WITHIN_DEG } from './insertion-descent.ts';
-import type { Descent, InsertionProblem } from './insertion-descent.ts';
-import type { InsertionGoal, Seed } from './insertion-goal.ts';
+import { excursionAt } from './excursion.ts';
+import { axesAt, descend, firstGuess, KEPT_WITHIN_DEG, startFrom } from './insertion-descent.ts';
+import type { Descent, InsertionProblem, Start } from './insertion-descent.ts';
+import { BURN_SPACING_S } from './insertion-goal.ts';
+import type { InsertionGoal } from './insertion-goal.ts';
 import { insertionSeeds } from './insertion-seeds.ts';
 import { ON_STATION, requireSun } from './on-station.ts';
-import { movedGuess, seamlessOrbit, trimmed } from './shooting.ts';
+import { seamlessOrbit, trimmed } from './shooting.ts';
 import { unlessUnsolvable } from './unsolvable.ts';
 
 export interface InsertionBurn {
@@ -38,13 +40,17 @@ export interface Insertion {
 
 /** The search integrates to no better than this. */
 export const SEARCH_TOLERANCE = 1e-9;
-const SEARCH = { gapM: 1e7, costMps: 0.05 };
-const FINAL = { gapM: 1e5, costMps: 0.002 };
+const SEARCH = { gapM: 2e7, onStationTolerance: 1e-6 };
+const [SEARCH_MPS, SHARE_OF_EXCESS] = [0.15, 0.03];
+const WELL_OVER = 1.2;
+const FINAL = { gapM: 1e5, costMps: () => 0.002 };
 /** A second burn must save this much. */
 const SECOND_BURN_MPS = 0.5;
 const MAX_SEEDS = 6;
 /** A seed is tried if it costs no more than this many times the best insertion so far. */
 const WORTH_TRYING = 1.2;
+const FAR_MORE = 1.5;
+const FIRST_BURN = { leadS: 45 * DAY, mps: 4, nearLimit: 0.1 * DEGREE };
 
 export const forSearch = <D extends Pick<InitialConditions, 'forceModel'>>(dynamics: D): D => ({
   ...dynamics,
@@ -73,27 +79,58 @@ export function insertionProblem(from: InitialConditions, goal: InsertionGoal, s
   return { from, point, goal, nearby: integratedSegments(trajectory), sky };
 }
 
-/** The cheapest insertion near the seed, if it keeps the limits. */
-export function descendFrom(problem: InsertionProblem, start: Seed): Descent | undefined {
-  const descent = unlessUnsolvable(() => {
-    const { seed, guess } = firstGuess(problem, start);
-    return descend(problem, seed, guess, SEARCH);
-  });
+/** The cheapest insertion near the start, if it keeps the limits. It is rougher if it costs well over `worthMps`. */
+export function descendFrom(problem: InsertionProblem, start: () => Start, worthMps: number): Descent | undefined {
+  const costMps = (mps: number): number => SEARCH_MPS + SHARE_OF_EXCESS * Math.max(0, mps - WELL_OVER * worthMps);
+  const descent = unlessUnsolvable(() => descend(problem, start(), { ...SEARCH, costMps }));
   return keepsLimits(descent) ? descent : undefined;
+}
+
+const cheaper = (a?: Descent, b?: Descent): Descent | undefined => (a && (!b || rankOf(a) <= rankOf(b)) ? a : b);
+
+/** A single burn that is made at the limit has had to wait for it. An earlier one towards the ecliptic may then pay. */
+export function withFirstBurn(problem: InsertionProblem, single: Descent, worthMps: number): Descent {
+  const { from, goal, sky } = problem;
+  const start = startFrom(single);
+  const [last] = start.seed;
+  const leadS = Math.min(FIRST_BURN.leadS, secondsBetween(from.epoch, last.epoch) - goal.earliestS);
+  if (start.seed.length >= goal.maxBurns || leadS < 2 * BURN_SPACING_S) return single;
+  const settled = addSeconds(last.epoch, goal.settlingS);
+  const state = stateIn(segmentsOf(single), settled, sky);
+  if (excursionAt(goal.vertex, sky)(state, settled) < goal.maxAngle - FIRST_BURN.nearLimit) return single;
+
+  const pole = mat3.apply(rotatingToGcrf(settled, sky), [0, 0, 1]);
+  const deltaVMps = vec3.scale(pole, -Math.sign(vec3.dot(pole, vec3.at(state))) * FIRST_BURN.mps);
+  const seed = [{ epoch: addSeconds(last.epoch, -leadS), deltaVMps }, last];
+  return (
+    cheaper(
+      single,
+      descendFrom(problem, () => ({ seed, guess: start.guess }), worthMps),
+    ) ?? single
+  );
+}
+
+export interface SearchOptions {
+  /** An insertion that would cost far more than this is not sought. Once one costs less, seeds of two burns are passed over. */
+  readonly worthMps?: number;
+  readonly onProgress?: (fraction: number) => void;
 }
 
 /** Descends from each of the linear theory's insertions that might turn out the cheapest. */
 export function searchInsertions(
   problem: InsertionProblem,
-  onProgress?: (fraction: number) => void,
+  { worthMps, onProgress }: SearchOptions = {},
 ): Descent | undefined {
   const seeds = insertionSeeds(problem.nearby, problem.point, problem.goal, problem.sky).slice(0, MAX_SEEDS);
+  const limitMps = worthMps ?? Infinity;
   let best: Descent | undefined;
   for (const [i, { cost, seed }] of seeds.entries()) {
-    if (best && cost > WORTH_TRYING * Math.max(best.equivalentMps, seeds[0].cost)) break;
+    const bestMps = best?.equivalentMps ?? Infinity;
+    if (cost > FAR_MORE * limitMps || cost > WORTH_TRYING * Math.max(bestMps, seeds[0].cost)) break;
+    if (worthMps !== undefined && bestMps <= worthMps && seed.length > 1) continue;
     onProgress?.(i / seeds.length);
-    const descent = descendFrom(problem, seed);
-    if (descent && (!best || rankOf(descent) < rankOf(best))) best = descent;
+    const found = descendFrom(problem, () => firstGuess(problem, seed), limitMps);
+    best = cheaper(best, found && withFirstBurn(problem, found, limitMps));
   }
   return best;
 }
@@ -105,9 +142,9 @@ export function optimalInsertion(
   onProgress?: (fraction: number) => void,
 ): Insertion {
   const search = insertionProblem(forSearch(from), goal, sky);
-  const found = searchInsertions(search, onProgress);
+  const found = searchInsertions(search, { onProgress });
   const problem = { ...search, from, nearby: found ? segmentsOf(found) : [] };
-  const final = found && descend(problem, found.shot.course.burns, movedGuess(found.shot, [1]), FINAL);
+  const final = found && descend(problem, { ...startFrom(found), curvature: undefined }, FINAL);
   if (!keepsLimits(final))
     throw new AlidadeError(
       'no-solution',

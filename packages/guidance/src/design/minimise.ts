@@ -26,17 +26,22 @@ export interface Evaluated {
 }
 
 const MAX_ITERATIONS = 80;
-/** The kink of a penalty is rounded off over this much for each unit of its multiplier. */
+/** The kink of a penalty is rounded off over this much for each unit of its multiplier, and more if it is steep. */
 const ROUNDING = 1e-6;
 const WALL = 1e6;
 
+interface Rounded extends Penalty {
+  readonly rounding: number;
+}
+
 const dot = (a: readonly number[], b: ArrayLike<number>): number => a.reduce((sum, value, i) => sum + value * b[i], 0);
 const times = (m: Matrix, v: readonly number[]): number[] => [...matrix.apply(m, Float64Array.from(v))];
-const multiplierOf = ({ weight }: Penalty, value: number): number => Math.max(0, Math.min(weight, value / ROUNDING));
+const multiplierOf = ({ weight, rounding }: Rounded, value: number): number =>
+  Math.max(0, Math.min(weight, value / rounding));
 const valueAfter = ({ value, gradient }: Penalty, step: readonly number[]): number => value + dot(gradient, step);
 
 /** The least of prices·d + ½ d·curvature·d + the linearised penalties: piecewise quadratic, so Newton's method ends on it. */
-function solveModel(prices: readonly number[], curvature: Matrix, penalties: readonly Penalty[]): number[] {
+function solveModel(prices: readonly number[], curvature: Matrix, penalties: readonly Rounded[]): number[] {
   const n = prices.length;
   let step = prices.map(() => 0);
   for (let i = 0; i < 100; i++) {
@@ -49,7 +54,7 @@ function solveModel(prices: readonly number[], curvature: Matrix, penalties: rea
       for (let j = 0; multiplier > 0 && j < n; j++) {
         slope[j] += multiplier * gradient[j];
         for (let l = 0; multiplier < weight && l < n; l++)
-          hessian.values[j * n + l] += (gradient[j] * gradient[l]) / ROUNDING;
+          hessian.values[j * n + l] += (gradient[j] * gradient[l]) / penalty.rounding;
       }
     }
     const way = times(matrix.invert(hessian), slope).map((value) => -value);
@@ -90,19 +95,23 @@ export const meritOf = (variables: readonly Variable[], { x, penalties }: Evalua
 
 /**
  * A local minimum of the prices and the penalties together. It ends when a step promises less than `tolerance`.
- * `evaluate` is given a point nearby to start from, and returns nothing where it fails.
+ * `evaluate` is given a point nearby to start from, and returns nothing where it fails. The curvature that a like
+ * problem ended with saves iterations.
  */
 export function minimise<E extends Evaluated>(
   variables: readonly Variable[],
   first: E,
   evaluate: (x: number[], near: E) => E | undefined,
-  tolerance: number,
-): E {
+  { tolerance, curvature: known }: { readonly tolerance: (at: E) => number; readonly curvature?: Matrix },
+): { best: E; curvature: Matrix } {
   const n = variables.length;
   const prices = variables.map(({ price, scale }) => price * scale);
-  const scaled = ({ penalties }: E): Penalty[] =>
-    penalties.map((penalty) => ({ ...penalty, gradient: penalty.gradient.map((g, j) => g * variables[j].scale) }));
-  let [best, radius, curvature] = [first, 1, matrix.create(n, n, (i, j) => (i === j ? 0.3 : 0))];
+  const scaled = ({ penalties }: E): Rounded[] =>
+    penalties.map(({ value, weight, gradient: given }) => {
+      const gradient = given.map((g, j) => g * variables[j].scale);
+      return { value, weight, gradient, rounding: ROUNDING * Math.max(1, Math.sqrt(dot(gradient, gradient))) };
+    });
+  let [best, radius, curvature] = [first, 1, known ?? matrix.create(n, n, (i, j) => (i === j ? 0.3 : 0))];
 
   for (let i = 0; i < MAX_ITERATIONS && radius > 1e-3; i++) {
     const [{ x }, penalties, merit] = [best, scaled(best), meritOf(variables, best)];
@@ -111,9 +120,10 @@ export function minimise<E extends Evaluated>(
         value: -Math.min(radius, (sign > 0 ? max - x[j] : x[j] - min) / scale),
         gradient: prices.map((_, l) => (l === j ? sign : 0)),
         weight: WALL,
+        rounding: ROUNDING,
       })),
     );
-    const stepFor = (model: readonly Penalty[]): number[] =>
+    const stepFor = (model: readonly Rounded[]): number[] =>
       solveModel(prices, curvature, [...model.filter((p) => isWithinReach(p, radius)), ...walls]);
     const after = (step: readonly number[]): number[] =>
       variables.map(({ min, max, scale }, j) => Math.max(min, Math.min(max, x[j] + scale * step[j])));
@@ -122,7 +132,7 @@ export function minimise<E extends Evaluated>(
     const linear = penalties.map((penalty) => ({ ...penalty, value: valueAfter(penalty, step) }));
     const promised =
       merit - meritOf(variables, { x: after(step), penalties: linear }) - dot(step, times(curvature, step)) / 2;
-    if (!(promised > tolerance * Math.min(1, radius))) break;
+    if (!(promised > tolerance(best) * Math.min(1, radius))) break;
 
     let trial = evaluate(after(step), best);
     const kept = (): number => (trial ? (merit - meritOf(variables, trial)) / promised : -1);
@@ -145,7 +155,7 @@ export function minimise<E extends Evaluated>(
     else if (kept() > 0.6) radius = Math.min(3, Math.max(radius, 2 * length));
     if (trial && kept() > 0) best = trial;
   }
-  return best;
+  return { best, curvature };
 }
 
 const isWithinReach = ({ value, gradient }: Penalty, radius: number): boolean =>

@@ -9,8 +9,8 @@ import { nonEscapeBurn } from '../non-escape.ts';
 
 export const ON_STATION = { minDistanceM: 8e8, maxDistanceM: 2.5e9, horizonS: 420 * DAY, maxDeltaVMps: 300 };
 
-/** How much of each bisected orbit is kept. Its escaping term is then still under 50 km. */
-export const TRUSTED_S = 180 * DAY;
+/** How much of each bisected orbit is kept. Its escaping term is then still under 300 km. */
+export const TRUSTED_S = 220 * DAY;
 
 export function requireSun({ thirdBodies }: ForceModel): void {
   if (!thirdBodies.includes('sun'))

@@ -9,7 +9,7 @@ import { AlidadeError } from '@alidade/errors';
 import { DAY, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import { burnParameters, clipSegments, historyAt, integratedSegments, propagate, stateIn } from '@alidade/trajectory';
-import type { Burn, InitialConditions, Orbit, Parameter, Propagation, Segment } from '@alidade/trajectory';
+import type { Burn, ForceModel, InitialConditions, Orbit, Parameter, Propagation, Segment } from '@alidade/trajectory';
 import type { LibrationPoint } from '../libration.ts';
 import { escapingGradient, osculatingElements } from './lissajous.ts';
 
@@ -20,6 +20,8 @@ export interface Course {
   readonly burns: readonly Burn[];
   /** The free change of velocity: where it is made, and its unit vector in GCRF. */
   readonly trim: { readonly at: 'start' | 'last-burn'; readonly direction: Vec3 };
+  /** For all legs but the first. By default they have its force model. */
+  readonly onStation?: ForceModel;
 }
 
 export interface Guess {
@@ -97,10 +99,13 @@ function flyLegs(course: Course, { trimMps, nodes, end }: Guess, sky: Sky): Prop
     { kind: 'burn-delay', epoch: burn.epoch },
   ]);
   const stopOf = (leg: number): Instant => (nodes.at(leg) ?? end).epoch;
+  const forceModel = course.onStation ?? from.forceModel;
   const start = { ...from, pending: [...from.pending, ...burns] };
   const flights = [propagate(start, stopOf(0), sky, { sensitivities, dense: true })];
   for (const [k, { state }] of nodes.entries())
-    flights.push(propagate({ ...flights[k].end, state }, stopOf(k + 1), sky, { sensitivities: [], dense: true }));
+    flights.push(
+      propagate({ ...flights[k].end, state, forceModel }, stopOf(k + 1), sky, { sensitivities: [], dense: true }),
+    );
   return flights;
 }
 

@@ -1,15 +1,29 @@
 import { manoeuvreInsertion } from '@alidade/api';
 import { addSeconds, formatUtc, secondsBetween } from '@alidade/astro';
+import type { Sky } from '@alidade/astro';
 import { excursionAt, extremesAlong, optimalInsertion } from '@alidade/guidance';
+import type { Insertion } from '@alidade/guidance';
 import { attachToFly, modelOrbit, openOrbit } from '@alidade/inputs';
 import { DAY, DEGREE, vec3 } from '@alidade/math';
 import { defineJob } from '@alidade/platform/compute';
-import { anchorAt, orbitSpan } from '@alidade/trajectory';
+import { anchorAt, integratedSegments, orbitSpan, propagate } from '@alidade/trajectory';
+import type { ModelledOrbit } from '@alidade/trajectory';
+import { draftPlan, loadPlanSettings, savePlan } from '../plans/index.ts';
 import { describePerigee, describeRange, designedDraft, saveDesigned } from './results.ts';
 import { insertionGoalOf } from './settings.ts';
 
 /** Further out, the Sun and the Moon leave the osculating perigee no meaning. */
 const NEAR_PERIGEE_M = 1e8;
+
+const SPEED_CHANGED =
+  'the plan holds only for the transfer with its changed speed, which no burn of the plan brings about';
+
+/** The changed transfer up to its first burn. */
+function withoutBurns({ from, burns }: Insertion, { burnErrors }: ModelledOrbit, sky: Sky): ModelledOrbit {
+  const { end, trajectory } = propagate(from, burns[0].burn.epoch, sky, { dense: true });
+  const { vehicle, flown, pending, forceModel } = end;
+  return { segments: integratedSegments(trajectory), vehicle, flown, pending, forceModel, burnErrors };
+}
 
 export const designInsertion = defineJob(manoeuvreInsertion, {
   async load(job) {
@@ -22,10 +36,19 @@ export const designInsertion = defineJob(manoeuvreInsertion, {
       start,
       addSeconds(start, input.durationDays * DAY),
     );
-    return { source, start, goal: insertionGoalOf(input, spacecraft), inherited: stored.inheritedWarnings };
+    const settings = await loadPlanSettings(job, spacecraft, start);
+    const orbitId = await job.snapshot.orbitId(input.orbit, job.spacecraft);
+    return {
+      source,
+      settings,
+      orbitId,
+      start,
+      goal: insertionGoalOf(input, spacecraft),
+      inherited: stored.inheritedWarnings,
+    };
   },
 
-  compute({ source, start, goal, inherited }, context) {
+  compute({ source, settings, orbitId, start, goal, inherited }, context) {
     const { sky } = context;
     const { orbit: transfer, warnings } = openOrbit(source, context);
     const { epoch, state, vehicle, forceModel, flown, pending, ...anchor } = anchorAt(transfer, start, sky);
@@ -64,8 +87,17 @@ export const designInsertion = defineJob(manoeuvreInsertion, {
       perigee: vec3.norm(vec3.at(state)) < NEAR_PERIGEE_M ? describePerigee(from, sky) : undefined,
       angleDeg: describeRange(angles, (angle) => angle / DEGREE, sky),
     };
-    return { draft: designedDraft(orbit, [...warnings, ...anchor.warnings, ...inherited], sky), figures };
+    const doubts = [...warnings, ...anchor.warnings, ...inherited];
+    const request = { method: 'insertion', burns: insertion.burns.map(({ burn }) => burn), details: {} };
+    const planning =
+      goal.speedPenalty === undefined
+        ? { orbit: transfer, orbitId, settings, warnings: doubts }
+        : { orbit: withoutBurns(insertion, transfer, sky), settings, warnings: [SPEED_CHANGED, ...doubts] };
+    return { draft: designedDraft(orbit, doubts, sky), figures, plan: draftPlan(planning, request, context) };
   },
 
-  save: saveDesigned,
+  async save(job, { plan: draft, ...designed }) {
+    const { plan, checks } = await savePlan(job, draft);
+    return { ...(await saveDesigned(job, designed)), plan, checks };
+  },
 });

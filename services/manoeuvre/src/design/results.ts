@@ -1,7 +1,7 @@
 // What the design jobs say alike.
 import type { OrbitSummary, Perigee } from '@alidade/api';
-import { BODIES, formatUtc } from '@alidade/astro';
-import type { Instant, Sky } from '@alidade/astro';
+import { BODIES, formatUtc, secondsBetween } from '@alidade/astro';
+import type { Instant, Sky, Span } from '@alidade/astro';
 import { escapeSpeed, osculatingPerigee } from '@alidade/guidance';
 import { orbitDraft, usesEarthOrientation } from '@alidade/inputs';
 import { KM } from '@alidade/math';
@@ -52,3 +52,9 @@ export function describeRange(
   }));
   return { min, max };
 }
+
+export const describeInterval = ({ start, stop }: Span, sky: Sky): { start: string; stop: string; hours: number } => ({
+  start: formatUtc(start, sky.leapSeconds),
+  stop: formatUtc(stop, sky.leapSeconds),
+  hours: secondsBetween(start, stop) / 3600,
+});

@@ -2,9 +2,14 @@
 import { INSERTION_DEFAULTS } from '@alidade/api';
 import type * as api from '@alidade/api';
 import { EARTH_RADIUS_M } from '@alidade/astro';
+import type { Instant } from '@alidade/astro';
 import { errorInField, quote } from '@alidade/errors';
-import type { InsertionGoal, Launcher } from '@alidade/guidance';
+import type { EclipseLimit, InsertionGoal, Launcher } from '@alidade/guidance';
+import { loadStations, siteOf, stationVersions } from '@alidade/inputs';
 import { DAY, DEGREE, KM } from '@alidade/math';
+import type { Snapshot } from '@alidade/platform/compute';
+import type { Site } from '@alidade/trajectory';
+import { choosePropulsion, nominalIspS } from '../plans/propulsion.ts';
 
 export function launcherOf(given: api.Launcher): Launcher {
   const events = (given.events ?? []).map((event, i, all) => {
@@ -35,21 +40,19 @@ export function launcherOf(given: api.Launcher): Launcher {
   };
 }
 
-function chosenThrusters(
-  all: readonly api.Thruster[],
-  names: readonly string[] | undefined,
-  field: string,
-): api.Thruster[] {
-  const sunPointed = all.filter(({ sunAspectDeg }) => sunAspectDeg !== undefined);
-  if (!names) return sunPointed.length > 0 ? sunPointed : all.slice(0, 1);
-  return names.map((name, i) => {
-    const thruster = all.find((each) => each.name === name);
-    if (!thruster)
-      throw errorInField(`${field}[${i}]`, `the spacecraft has no thruster ${quote(name)}`, 'missing-configuration');
-    if (names.length > 1 && !sunPointed.includes(thruster))
-      throw errorInField(`${field}[${i}]`, `${quote(name)} has no sunAspectDeg, so it can only be chosen alone`);
-    return thruster;
-  });
+function designThrusters(
+  spacecraft: api.Spacecraft,
+  names?: readonly string[],
+): Pick<InsertionGoal, 'thrusters' | 'ispS'> {
+  const propulsion = choosePropulsion(spacecraft, { thrusters: names }, []);
+  const chosen = propulsion.thrusters;
+  if (chosen.length === 0) return { thrusters: [] };
+  const ispS = Math.max(...chosen.map((thruster) => thruster.ispS));
+  const sunPointed = chosen.flatMap(({ name, sunAspectDeg, efficiency = 1, ispS: own }) =>
+    sunAspectDeg === undefined ? [] : { name, sunAspect: sunAspectDeg * DEGREE, efficiency: (efficiency * own) / ispS },
+  );
+  if (sunPointed.length > 0) return { ispS, thrusters: sunPointed };
+  return { ispS, thrusters: [{ name: chosen[0].name, efficiency: (nominalIspS(propulsion) ?? ispS) / ispS }] };
 }
 
 /** Equivalent delta-v is what the propellant would give at the best of the thrusters' specific impulses, without losses. */
@@ -60,8 +63,6 @@ export function insertionGoalOf(given: api.InsertionGoal, spacecraft: api.Spacec
   if (input.latestDay <= input.earliestDay) throw errorInField(`${prefix}latestDay`, 'it must be after earliestDay');
   if (input.durationDays < input.latestDay + input.settlingDays + 30)
     throw errorInField(`${prefix}durationDays`, 'it must reach at least 30 days past latestDay and settlingDays');
-  const chosen = chosenThrusters(spacecraft.thrusters ?? [], input.thrusters, `${prefix}thrusters`);
-  const ispS = chosen.length > 0 ? Math.max(...chosen.map((thruster) => thruster.ispS)) : undefined;
   return {
     minAngle: input.minAngleDeg * DEGREE,
     maxAngle: input.maxAngleDeg * DEGREE,
@@ -72,11 +73,25 @@ export function insertionGoalOf(given: api.InsertionGoal, spacecraft: api.Spacec
     latestS: input.latestDay * DAY,
     maxBurns: input.maxBurns,
     speedPenalty: input.speedPenalty,
-    ispS,
-    thrusters: chosen.map(({ name, sunAspectDeg, efficiency = 1, ispS: own }) => ({
-      name,
-      sunAspect: sunAspectDeg === undefined ? undefined : sunAspectDeg * DEGREE,
-      efficiency: (efficiency * own) / (ispS ?? own),
-    })),
+    ...designThrusters(spacecraft, input.thrusters),
   };
+}
+
+export const eclipseLimitOf = ({ maxHours, maxDepth }: { maxHours?: number; maxDepth?: number }): EclipseLimit => ({
+  maxDurationS: maxHours === undefined ? undefined : 3600 * maxHours,
+  maxDepth,
+});
+
+/** The versions that hold at `epoch`. */
+export async function loadSites(
+  snapshot: Snapshot,
+  names: readonly string[],
+  epoch: Instant,
+  fieldOf: (index: number) => string,
+): Promise<Site[]> {
+  const stations = await loadStations(snapshot);
+  return names.map((given, i) => {
+    const { name, document } = snapshot.versionAt(stationVersions(stations, given, fieldOf(i)), epoch);
+    return siteOf(name, document);
+  });
 }

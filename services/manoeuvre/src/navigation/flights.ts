@@ -11,7 +11,7 @@ import { DAY, DEGREE, matrix } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
 import type { JobContext, TaskContext } from '@alidade/platform/compute';
 import { anchorAt, hasProcessNoise, localToGcrf, STATE_ROWS } from '@alidade/trajectory';
-import type { InitialConditions, LocalFrame } from '@alidade/trajectory';
+import type { Anchor, InitialConditions, LocalFrame } from '@alidade/trajectory';
 
 export interface LoadedFlight {
   readonly source: OrbitInput;
@@ -22,7 +22,10 @@ export interface LoadedFlight {
   readonly inherited: readonly string[];
 }
 
-function givenDispersion({ initialSigmas, initialCovariance }: FlightInput): LoadedFlight['given'] {
+export function givenDispersion({
+  initialSigmas,
+  initialCovariance,
+}: Pick<FlightInput, 'initialSigmas' | 'initialCovariance'>): LoadedFlight['given'] {
   if (initialSigmas && initialCovariance) throw errorInField('initialSigmas', 'give either it or initialCovariance');
   if (initialSigmas) {
     const { positionM, velocityMps } = initialSigmas;
@@ -33,8 +36,14 @@ function givenDispersion({ initialSigmas, initialCovariance }: FlightInput): Loa
   const isSymmetric = rows.every((row, i) =>
     row.every((value, j) => Math.abs(value - rows[j][i]) <= 1e-9 * Math.sqrt(Math.abs(rows[i][i] * rows[j][j]))),
   );
-  const root = isSymmetric && matrix.cholesky(matrix.create(6, 6, (i, j) => rows[i][j]), 1e-6);
-  if (!root) throw errorInField('initialCovariance.rows', `it is not ${isSymmetric ? 'positive semidefinite' : 'symmetric'}`);
+  const root =
+    isSymmetric &&
+    matrix.cholesky(
+      matrix.create(6, 6, (i, j) => rows[i][j]),
+      1e-6,
+    );
+  if (!root)
+    throw errorInField('initialCovariance.rows', `it is not ${isSymmetric ? 'positive semidefinite' : 'symmetric'}`);
   return { frame, root };
 }
 
@@ -50,7 +59,8 @@ async function loadSchedule(
     return siteOf(name, document);
   });
   const twice = sites.findIndex(({ name }, i) => sites.findIndex((site) => site.name === name) < i);
-  if (twice >= 0) throw errorInField(`tracking.stations[${twice}]`, 'it is named twice, so its measurements would count twice');
+  if (twice >= 0)
+    throw errorInField(`tracking.stations[${twice}]`, 'it is named twice, so its measurements would count twice');
   const purpose = 'simulated tracking';
   return {
     ...{ sites, passS: 3600 * passHours, dopplerIntervalS, rangesPerPass },
@@ -83,6 +93,25 @@ export async function loadFlight(job: JobContext<FlightInput>, days: number): Pr
   };
 }
 
+/** A square root of the state's covariance in GCRF: the given one, or else the orbit's own. */
+export function dispersionAt(
+  { state, uncertainty }: Pick<Anchor, 'state' | 'uncertainty'>,
+  given: LoadedFlight['given'],
+): Matrix {
+  let dispersion = given?.root ?? (uncertainty && matrix.selectRows(uncertainty.root, STATE_ROWS));
+  if (!dispersion)
+    throw new AlidadeError(
+      'missing-configuration',
+      'the orbit has no covariance at the start: give initialSigmas or initialCovariance',
+    );
+  if (given && given.frame !== 'GCRF') {
+    const axes = localToGcrf(given.frame, state);
+    const both = matrix.create(6, 6, (i, j) => (i < 3 === j < 3 ? axes[3 * (i % 3) + (j % 3)] : 0));
+    dispersion = matrix.multiply(both, dispersion);
+  }
+  return dispersion;
+}
+
 export function openFlight(
   { source, span, given, schedule, execution, inherited }: LoadedFlight,
   context: TaskContext,
@@ -91,15 +120,12 @@ export function openFlight(
   warnings: string[];
 } {
   const { orbit, warnings } = openOrbit(source, context);
-  const { epoch, state, vehicle, forceModel, flown, pending, uncertainty, ...anchor } = anchorAt(orbit, span.start, context.sky);
-  let dispersion = given?.root ?? (uncertainty && matrix.selectRows(uncertainty.root, STATE_ROWS));
-  if (!dispersion)
-    throw new AlidadeError('missing-configuration', 'the orbit has no covariance at the start: give initialSigmas or initialCovariance');
-  if (given && given.frame !== 'GCRF') {
-    const axes = localToGcrf(given.frame, state);
-    const both = matrix.create(6, 6, (i, j) => (i < 3 === j < 3 ? axes[3 * (i % 3) + (j % 3)] : 0));
-    dispersion = matrix.multiply(both, dispersion);
-  }
+  const { epoch, state, vehicle, forceModel, flown, pending, uncertainty, ...anchor } = anchorAt(
+    orbit,
+    span.start,
+    context.sky,
+  );
+  const dispersion = dispersionAt({ state, uncertainty }, given);
   warnings.push(...anchor.warnings, ...inherited);
   if (!hasProcessNoise(forceModel))
     warnings.push('the force model has no processNoise, so the forces are taken as perfectly known');
@@ -107,5 +133,8 @@ export function openFlight(
     warnings.push('the force model has no solar pressure, so the noise of that is left out');
   if (pending.some((burn) => burn.epoch < span.stop))
     warnings.push('the burns that the orbit carries are flown without errors, and are not charged');
-  return { flight: { from: { epoch, state, vehicle, forceModel, flown, pending }, dispersion, schedule, execution }, warnings };
+  return {
+    flight: { from: { epoch, state, vehicle, forceModel, flown, pending }, dispersion, schedule, execution },
+    warnings,
+  };
 }

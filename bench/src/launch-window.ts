@@ -1,0 +1,28 @@
+// A year of the Herschel/Planck launch window, from submission to result, on two workers.
+import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
+import { manoeuvreLaunchWindow } from '@alidade/api';
+import type { JobInput } from '@alidade/api';
+import { DemoClient, exampleFile } from '@alidade/cli/client';
+import { withInstance } from './instance.ts';
+import { short } from './timing.ts';
+
+type Input = JobInput<typeof manoeuvreLaunchWindow>;
+
+const TARGET_MINUTES = 10;
+
+export async function benchLaunchWindow(folder: string): Promise<void> {
+  const read = (file: string): Input => JSON.parse(String(exampleFile('planck', file))) as Input;
+  const input = { ...read('launch-window.json'), launcher: read('transfer.json').launcher };
+  const token = randomUUID();
+  const settings = { ALIDADE_DATA: join(folder, 'launch-window'), ALIDADE_ADMIN_TOKEN: token, ALIDADE_WORKERS: '2' };
+  await withInstance(settings, async (url) => {
+    const client = new DemoClient(url, token);
+    await client.text('PUT', '/v1/spacecraft/planck', exampleFile('planck', 'spacecraft.json'));
+    const start = performance.now();
+    const { days, slots, seasons } = await client.run(manoeuvreLaunchWindow, 'planck', input);
+    const minutes = short((performance.now() - start) / 60_000);
+    console.log(`Launch window: ${days.length} days and ${slots} slots in ${minutes} min (target ${TARGET_MINUTES})`);
+    console.log(`Open: ${seasons.map(({ firstDate, lastDate }) => `${firstDate} to ${lastDate}`).join(', ')}\n`);
+  });
+}

@@ -1,0 +1,20 @@
+import { routes } from '@alidade/api';
+import type { LaunchWindowSummary } from '@alidade/api';
+import { csv, describeProduct, Download, listProducts } from '@alidade/platform';
+import type { Router } from '@alidade/platform';
+import { products } from '@alidade/store';
+import { STORED_WINDOW, windowPicture, windowTable } from './window-map.ts';
+
+export function launchWindowRoutes(router: Router): void {
+  router.on(routes.listLaunchWindows, async ({ params, query, snapshot }) =>
+    listProducts<LaunchWindowSummary>(await snapshot(), 'launch-window', params.sc, query),
+  );
+
+  router.on(routes.getLaunchWindow, async ({ params: { id }, query: { format = 'json' }, snapshot: open }) => {
+    const snapshot = await open();
+    if (format === 'json') return describeProduct<LaunchWindowSummary>(snapshot, 'launch-window', id);
+    await snapshot.product('launch-window', id);
+    const map = STORED_WINDOW.unpack(await products.data(snapshot.db, id));
+    return format === 'csv' ? csv(windowTable(map, snapshot.utc)) : new Download('image/svg+xml', windowPicture(map));
+  });
+}
