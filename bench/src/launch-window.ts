@@ -12,7 +12,7 @@ type Input = JobInput<typeof manoeuvreLaunchWindow>;
 const TARGET_MINUTES = 10;
 
 export async function benchLaunchWindow(folder: string): Promise<void> {
-  const read = (file: string): Input => JSON.parse(String(exampleFile('planck', file))) as Input;
+  const read = (file: string): Input => JSON.parse(exampleFile('planck', file)) as Input;
   const input = { ...read('launch-window.json'), launcher: read('transfer.json').launcher };
   const token = randomUUID();
   const settings = { ALIDADE_DATA: join(folder, 'launch-window'), ALIDADE_ADMIN_TOKEN: token, ALIDADE_WORKERS: '2' };

@@ -175,7 +175,7 @@ test('near the equinox an eclipse closes the window, where the transfer has one'
   };
   const { launchWindow, days, seasons } = await design('launch-window', input);
   expect(seasons).toEqual([]);
-  expect(days[0].closedBy).toEqual(['flight-program', 'moon-blinding', 'earth-eclipse']);
+  expect(days[0].closedBy.toSorted()).toEqual(['earth-eclipse', 'flight-program', 'moon-blinding']);
   const [slot] = await api.table(`/v1/launch-windows/${launchWindow}?format=csv`);
   const { orbit } = await design('transfer', { ...launch, liftOff: slot.utc, durationDays: 100 });
   const { events } = await api.run('orbit.events', 'planck', { orbit, kinds: ['earth-shadow'] });

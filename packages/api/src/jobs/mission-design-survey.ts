@@ -91,7 +91,7 @@ export const manoeuvreAcquisition = jobSpec({
     start: optional(Time("Of the initial covariance, and of the search for a pass. By default the orbit's")),
     initialSigmas: FlightInput.properties.initialSigmas,
     initialCovariance: FlightInput.properties.initialCovariance,
-    afterRiseS: optional(Type.Array(within(0, 86400), { minItems: 1, maxItems: 500 })),
+    afterRiseS: optional(Type.Unsafe<readonly number[]>(Type.Array(within(0, 86400), { minItems: 1, maxItems: 500 }))),
     forceModel: optional(ForceModel),
   }),
   defaults: { afterRiseS: [0] },
