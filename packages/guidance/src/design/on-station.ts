@@ -6,11 +6,14 @@ import { DAY } from '@alidade/math';
 import { integratedSegments, propagate } from '@alidade/trajectory';
 import type { Burn, ForceModel, InitialConditions, IntegratedSegment } from '@alidade/trajectory';
 import { nonEscapeBurn } from '../non-escape.ts';
+import { unlessUnsolvable } from './unsolvable.ts';
 
 export const ON_STATION = { minDistanceM: 8e8, maxDistanceM: 2.5e9, horizonS: 420 * DAY, maxDeltaVMps: 300 };
 
 /** How much of each bisected orbit is kept. Its escaping term is then still under 300 km. */
 export const TRUSTED_S = 220 * DAY;
+
+const FINE = 1e-12;
 
 export function requireSun({ thirdBodies }: ForceModel): void {
   if (!thirdBodies.includes('sun'))
@@ -33,8 +36,16 @@ export function keepOnStation(
     const flight = propagate(now, earlier(next, stop), sky, { dense: true });
     segments.push(...integratedSegments(flight.trajectory));
     if (next >= stop) return { segments, trims };
-    const { burn } = nonEscapeBurn(flight.end, ON_STATION, sky);
-    trims.push(burn);
-    now = { ...flight.end, pending: [burn, ...flight.end.pending] };
+    const trimmedWith = (tolerance: number): InitialConditions => {
+      const before = { ...flight.end, forceModel: { ...from.forceModel, tolerance } };
+      const { burn } = nonEscapeBurn(before, ON_STATION, sky);
+      trims.push(burn);
+      return { ...before, pending: [burn, ...before.pending] };
+    };
+    // A loose integration jumps now and then with its choice of steps, right where the bisection would end.
+    const { tolerance } = from.forceModel;
+    now =
+      (tolerance > FINE ? unlessUnsolvable(() => trimmedWith(tolerance)) : undefined) ??
+      trimmedWith(Math.min(tolerance, FINE));
   }
 }
