@@ -70,7 +70,7 @@ export function insertionProblem(from: InitialConditions, goal: InsertionGoal, s
   let point: LibrationPoint | undefined;
   const onStep = (t: number, y: Float64Array): boolean => {
     const distance = vec3.norm(vec3.at(y));
-    if (distance > 1.25 * ON_STATION.minDistanceM) point ??= nearerPoint(vec3.at(y), addSeconds(from.epoch, t), sky);
+    if (distance > 1.1 * ON_STATION.minDistanceM) point ??= nearerPoint(vec3.at(y), addSeconds(from.epoch, t), sky);
     return distance > ON_STATION.maxDistanceM || (point !== undefined && distance < ON_STATION.minDistanceM);
   };
   const { trajectory } = propagate(from, addSeconds(from.epoch, goal.latestS), sky, { dense: true, onStep });

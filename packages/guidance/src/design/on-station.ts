@@ -8,7 +8,8 @@ import type { Burn, ForceModel, InitialConditions, IntegratedSegment } from '@al
 import { nonEscapeBurn } from '../non-escape.ts';
 import { unlessUnsolvable } from './unsolvable.ts';
 
-export const ON_STATION = { minDistanceM: 8e8, maxDistanceM: 2.5e9, horizonS: 420 * DAY, maxDeltaVMps: 300 };
+/** With a nearer bound, a large orbit can slip past the Earth to the other point, and seem to stay. */
+export const ON_STATION = { minDistanceM: 9.5e8, maxDistanceM: 2.5e9, horizonS: 420 * DAY, maxDeltaVMps: 300 };
 
 /** How much of each bisected orbit is kept. Its escaping term is then still under 300 km. */
 export const TRUSTED_S = 220 * DAY;
@@ -42,7 +43,7 @@ export function keepOnStation(
       trims.push(burn);
       return { ...before, pending: [burn, ...before.pending] };
     };
-    // A loose integration jumps now and then with its choice of steps, right where the bisection would end.
+    // A loose integration jumps now and then with its choice of steps, which can defeat the bisection.
     const { tolerance } = from.forceModel;
     now =
       (tolerance > FINE ? unlessUnsolvable(() => trimmedWith(tolerance)) : undefined) ??
