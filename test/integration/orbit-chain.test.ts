@@ -330,7 +330,11 @@ describe('a burn', () => {
     expect(prediction.warnings).toEqual([expect.stringContaining('burnErrors')]);
     expect(
       (await api.run('manoeuvre.station-keeping', 'wide', { orbit: prediction.orbit, epoch: scenario.stop })).warnings,
-    ).toEqual([expect.stringMatching(/rests on.*burnErrors/)]);
+    ).toEqual(
+      [/superseded/, /^the covariance.*burnErrors/, /rests on.*burnErrors/].map((words) =>
+        expect.stringMatching(words),
+      ),
+    );
     expect((await scenario.fit(chain)).warnings).toEqual([expect.stringContaining('only as a first guess')]);
   });
 
