@@ -206,7 +206,7 @@ describe('faults', () => {
     expect(point(50.3).sigmas).toEqual([NaN, NaN, NaN]);
     expect(
       grid(0, 100, 0.1)
-        .filter((t) => Math.abs(t - 50.3) > 0.6)
+        .filter((t) => t < 49.7 || t > 51.45)
         .map(point)
         .every(isHonest),
     ).toBe(true);

@@ -3,6 +3,7 @@ import type { Quaternion, Vec3 } from '@alidade/math';
 import { BIAS, SparseRow, subtractSquares, transformCovariance } from './covariance.ts';
 import { addBiasPrior, addCalibrationPrior, addGyroNoise, attitudeTransition } from './gyro-errors.ts';
 import type { GyroRun, GyroTrack } from './gyro.ts';
+import { MeasurementPool } from './measurement-pool.ts';
 import type { AttitudeSensor, Observation } from './sensor.ts';
 import type { Start, StartingPoint } from './start.ts';
 
@@ -45,11 +46,15 @@ export class AttitudeFilter implements FilterState, StartingPoint {
   readonly values: Float64Array;
   readonly covariance: Float64Array;
   log: FilterLog | undefined;
+  /** Of the innovation's variance to the noise's, the largest in the last call of `whiten`. */
+  widening = Infinity;
+  readonly pool: MeasurementPool;
 
   readonly gyroErrors: Float64Array;
   readonly ownValues: Float64Array[];
   /** The states that each sensor's partials are for. */
   private readonly columns: Int32Array[];
+  private readonly pooledColumns: Int32Array[];
   private readonly walkVariances: Float64Array;
   /** The gyro's readout noise adds to every measurement's, as it does not accumulate. */
   private readonly readoutVariance: number;
@@ -79,6 +84,13 @@ export class AttitudeFilter implements FilterState, StartingPoint {
     );
     this.columns = sensors.map(({ states }, s) =>
       Int32Array.from([0, 1, 2, ...states.map((_, k) => this.offsets[s] + k)]),
+    );
+    this.pooledColumns = this.columns.map((columns) =>
+      Int32Array.from([...Array(core).keys(), ...columns.subarray(3)]),
+    );
+    this.pool = new MeasurementPool(
+      core,
+      sensors.map(({ states }) => states.length),
     );
     this.walkVariances = Float64Array.from(own, ({ walk }) => walk * walk);
     this.row = new SparseRow(size);
@@ -124,14 +136,30 @@ export class AttitudeFilter implements FilterState, StartingPoint {
 
   /** Carries the attitude forward with the gyro. */
   propagate(run: GyroRun, fromS: number, toS: number): void {
-    if (!this.track) return;
-    const rotation = this.track.rotation(run, fromS, toS, this.gyroErrors);
-    this.attitude = quat.normalise(quat.multiply(this.attitude, rotation));
-    attitudeTransition(this.track, run, fromS, toS, rotation, this.transition);
-    transformCovariance(this.covariance, this.size, this.transition);
-    this.addNoise(fromS, toS);
-    this.readRate(run, toS);
-    this.log?.transition(this.transition);
+    this.turn(run, fromS, toS);
+    this.moveCovariance(this.transition, fromS, toS);
+  }
+
+  /** Like `propagate` while a pool is open: all states but the attitude stay at its start, until it is settled. */
+  coast(run: GyroRun, fromS: number, toS: number): void {
+    this.turn(run, fromS, toS);
+    this.pool.advance(this.transition);
+  }
+
+  /** Like `update`, into the pool. */
+  defer(sensor: number, observation: Observation): void {
+    this.pool.add(sensor, observation, this.readoutVariance);
+  }
+
+  /** Takes the pool's means at its start, and brings the states to its end. */
+  settle(fromS: number, toS: number): void {
+    const { pool } = this;
+    const { correction } = this.work;
+    this.pooledColumns.forEach((columns, sensor) => this.absorb(columns, pool.means(sensor), 0));
+    pool.carry(correction);
+    this.correct();
+    this.moveCovariance(pool.transition, fromS, toS);
+    pool.clear();
   }
 
   /** Forgets the attitude and takes a new one at `toS`. All other states live on through the time since `fromS`. */
@@ -159,6 +187,7 @@ export class AttitudeFilter implements FilterState, StartingPoint {
     if (this.factor.length < rows * rows) this.factor = new Float64Array(rows * rows);
     const { factor, row: h } = this;
     const whitened: number[] = [];
+    this.widening = 1;
     for (let i = 0; i < rows; i++) {
       h.read(partials, i * width, columns);
       let residual = residuals[i];
@@ -171,6 +200,7 @@ export class AttitudeFilter implements FilterState, StartingPoint {
         for (let k = 0; k < j; k++) entry -= factor[i * rows + k] * factor[j * rows + k];
         factor[i * rows + j] = i === j ? Math.sqrt(entry) : entry / factor[j * rows + j];
         if (j < i) residual -= factor[i * rows + j] * whitened[j];
+        else this.widening = Math.max(this.widening, entry / (variances[i] + this.readoutVariance));
       }
       whitened.push(residual / factor[i * rows + i]);
     }
@@ -178,14 +208,42 @@ export class AttitudeFilter implements FilterState, StartingPoint {
   }
 
   /** Takes the residuals one at a time, then moves the attitude error into the attitude. */
-  update(sensor: number, { residuals, variances, partials }: Observation): void {
-    const { covariance: p, size: n, values, pending, row: h } = this;
+  update(sensor: number, observation: Observation): void {
+    this.absorb(this.columns[sensor], observation, this.readoutVariance);
+    this.correct();
+  }
+
+  /** The variance that each state but the attitude gains in a second. */
+  walks(): Float64Array {
+    const walks = new Float64Array(this.size * this.size);
+    const { track, size } = this;
+    for (let k = 0; track && k < 9; k++)
+      walks[(BIAS + Math.floor(k / 3)) * size + BIAS + (k % 3)] = track.gyro.rateRandomWalk ** 2 * track.geometry[k];
+    this.walkVariances.forEach((variance, k) => (walks[(this.core + k) * (size + 1)] = variance));
+    return walks;
+  }
+
+  private turn(run: GyroRun, fromS: number, toS: number): void {
+    if (!this.track) return;
+    const rotation = this.track.rotation(run, fromS, toS, this.gyroErrors);
+    this.attitude = quat.normalise(quat.multiply(this.attitude, rotation));
+    attitudeTransition(this.track, run, fromS, toS, rotation, this.transition);
+    this.readRate(run, toS);
+  }
+
+  private moveCovariance(transition: Float64Array, fromS: number, toS: number): void {
+    transformCovariance(this.covariance, this.size, transition);
+    this.addNoise(fromS, toS);
+    this.log?.transition(transition);
+  }
+
+  /** Adds to the correction that is to come, and takes what the residuals say off the covariance. */
+  private absorb(columns: Int32Array, { residuals, variances, partials }: Observation, addedVariance: number): void {
+    const { covariance: p, size: n, pending, row: h } = this;
     const { gain, cross, correction } = this.work;
-    const columns = this.columns[sensor];
     let held = 0;
-    for (let i = 0; i < n; i++) correction[i] = 0;
     for (let row = 0; row < residuals.length; row++) {
-      const noise = variances[row] + this.readoutVariance;
+      const noise = variances[row] + addedVariance;
       const innovation = residuals[row] - h.read(partials, row * columns.length, columns).dot(correction, 0);
       h.times(p, n, cross);
       for (let at = 0; at < held * n; at += n) {
@@ -209,18 +267,16 @@ export class AttitudeFilter implements FilterState, StartingPoint {
       if (!isMild) this.josephUpdate(noise);
       this.log?.update(h, gain, innovation, variance);
     }
-    this.attitude = quat.turn(this.attitude, [correction[0], correction[1], correction[2]]);
-    for (let i = BIAS; i < n; i++) values[i] += correction[i];
   }
 
-  /** The variance that each state but the attitude gains in a second. */
-  walks(): Float64Array {
-    const walks = new Float64Array(this.size * this.size);
-    const { track, size } = this;
-    for (let k = 0; track && k < 9; k++)
-      walks[(BIAS + Math.floor(k / 3)) * size + BIAS + (k % 3)] = track.gyro.rateRandomWalk ** 2 * track.geometry[k];
-    this.walkVariances.forEach((variance, k) => (walks[(this.core + k) * (size + 1)] = variance));
-    return walks;
+  private correct(): void {
+    const { values } = this;
+    const { correction } = this.work;
+    this.attitude = quat.turn(this.attitude, [correction[0], correction[1], correction[2]]);
+    for (let i = 0; i < values.length; i++) {
+      if (i >= BIAS) values[i] += correction[i];
+      correction[i] = 0;
+    }
   }
 
   /** Joseph's form: with A = (I − K h) P, the new covariance is A − (A hᵀ − K R) Kᵀ. */

@@ -1,6 +1,8 @@
+import { NS_PER_SECOND } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { chiSquareQuantile, sumOfSquares } from '@alidade/math';
 import type { AttitudeFilter } from './filter.ts';
+import { MATRIX } from './gyro.ts';
 import type { Schedule } from './schedule.ts';
 import type { Observation } from './sensor.ts';
 import { startAt, withoutEstimates } from './start.ts';
@@ -8,6 +10,15 @@ import type { Start } from './start.ts';
 
 /** How the filter comes to a node. */
 export const ARRIVAL = { carried: 0, fresh: 1, lost: 2 } as const;
+
+/** What becomes of a node's measurements: they are taken at once, open a pool, or join the one that is open. */
+export const POOLING = { none: 0, opens: 1, joins: 2 } as const;
+/** A pool is opened only while no innovation has over this many times its noise's variance, so that the gate stays sharp. */
+const STEADY = 1.1;
+/** It is closed before the gyro's random walk reaches this share of the variance of a mean. */
+const POOLED_WALK = 0.002;
+/** Nodes that are further apart gain too little by it. */
+const FAST_S = 0.3;
 
 /** How many of a measurement's whitened residuals are kept. */
 export const KEPT_INNOVATIONS = 3;
@@ -26,6 +37,9 @@ const LOST_AFTER_S = 10;
  */
 export class ForwardPass {
   readonly arrivals: Uint8Array;
+  readonly pooling: Uint8Array;
+  /** Where it is set, measurements are pooled. The states are then up to date only at the nodes for which it is true. */
+  needsStates: ((node: number) => boolean) | undefined;
   readonly accepted: Uint8Array;
   /** Of each measurement's residuals, for each degree of freedom. */
   readonly chiSquares: Float32Array;
@@ -35,6 +49,8 @@ export class ForwardPass {
   misfit = 0;
   private readonly outliers = new Set<number>();
   private decided = 0;
+  private isSteady = false;
+  private poolFromS = 0;
   /** The first measurement of the node that the filter has come to, if it has been found to pass already. */
   private firstPassed: Observation | undefined;
   /** Up to this node, rejections are known to be outliers and no sign of a lost filter. */
@@ -48,6 +64,7 @@ export class ForwardPass {
     this.arrivals = Uint8Array.from(runs, (run, node) =>
       run && run === runs[node - 1] ? ARRIVAL.carried : ARRIVAL.fresh,
     );
+    this.pooling = new Uint8Array(runs.length);
     this.accepted = new Uint8Array(sensor.length);
     this.chiSquares = new Float32Array(sensor.length);
     this.innovations = new Float32Array(KEPT_INNOVATIONS * sensor.length);
@@ -70,8 +87,14 @@ export class ForwardPass {
       if (!start) throw new AlidadeError('internal', 'the filter is scheduled to start where it cannot');
       return this.restart(start, node, seconds[Math.max(0, node - 1)]);
     }
-    filter.propagate(run, seconds[node - 1], seconds[node]);
     const isNew = node >= this.decided;
+    if (this.pooling[node - 1] === POOLING.none) filter.propagate(run, seconds[node - 1], seconds[node]);
+    else {
+      filter.coast(run, seconds[node - 1], seconds[node]);
+      if (isNew && this.joinsPool(node)) this.pooling[node] = POOLING.joins;
+      if (this.pooling[node] === POOLING.joins) return;
+      filter.settle(this.poolFromS, seconds[node]);
+    }
     if (!(isNew ? this.isLost(node) : this.arrivals[node] === ARRIVAL.lost)) return;
     // If the measurements do not agree with each other either, it is they that are wrong.
     const start = this.startAt(node);
@@ -84,18 +107,59 @@ export class ForwardPass {
 
   measure(node: number): void {
     const { filter } = this;
-    const { firstMeasurement, sensor, sample } = this.schedule;
+    const { firstMeasurement, sensor, sample, seconds } = this.schedule;
+    if (node >= this.decided) {
+      if (this.pooling[node] === POOLING.none && this.mayPool(node) && this.isWorthPooling(node))
+        this.pooling[node] = POOLING.opens;
+      this.isSteady = this.arrivals[node] === ARRIVAL.carried;
+    }
+    if (this.pooling[node] === POOLING.opens) this.poolFromS = seconds[node];
     for (let m = firstMeasurement[node]; m < firstMeasurement[node + 1]; m++) {
       const known = m === firstMeasurement[node] ? this.firstPassed : undefined;
       const observation = known ?? filter.observe(sensor[m], sample[m]);
       if (node >= this.decided) {
         this.accepted[m] = (known !== undefined || this.passes(m, observation)) && !this.outliers.has(m) ? 1 : 0;
         this.misfit += this.accepted[m] ? this.chiSquares[m] * observation.residuals.length : REJECTION_MISFIT;
+        if (filter.widening > STEADY) this.isSteady = false;
       }
-      if (this.accepted[m]) filter.update(sensor[m], observation);
+      if (!this.accepted[m]) continue;
+      if (this.pooling[node] === POOLING.none) filter.update(sensor[m], observation);
+      else filter.defer(sensor[m], observation);
     }
     this.firstPassed = undefined;
     this.decided = Math.max(this.decided, node + 1);
+  }
+
+  private mayPool(node: number): boolean {
+    const { firstMeasurement, sensor, runs } = this.schedule;
+    if (!this.needsStates || !this.isSteady || this.arrivals[node] !== ARRIVAL.carried || runs[node + 1] !== runs[node])
+      return false;
+    // Single directions differ too much from one to the next for their mean to stand for them.
+    for (let m = firstMeasurement[node]; m < firstMeasurement[node + 1]; m++)
+      if (!this.filter.sensors[sensor[m]].fix) return false;
+    return !this.needsStates(node);
+  }
+
+  /** A gyro's scales and lateness tie the attitude's covariance to its jitter, which a pool would pass over. */
+  private isWorthPooling(node: number): boolean {
+    const { seconds } = this.schedule;
+    return (
+      this.filter.track?.errorCount === MATRIX && seconds[node + 1] - seconds[node] < FAST_S && this.inOneSecond(node)
+    );
+  }
+
+  /** Whether the next node is in the same second of TAI. So runs that overlap have the same pools. */
+  private inOneSecond(node: number): boolean {
+    const { times } = this.schedule;
+    return times[node] / NS_PER_SECOND === times[node + 1] / NS_PER_SECOND;
+  }
+
+  private joinsPool(node: number): boolean {
+    const { pool, track } = this.filter;
+    const walked = (track?.gyro.angleRandomWalk ?? 0) ** 2 * (this.schedule.seconds[node] - this.poolFromS);
+    return (
+      this.mayPool(node) && this.inOneSecond(node - 1) && walked * pool.weight <= POOLED_WALK && this.firstPasses(node)
+    );
   }
 
   private startAt(node: number): Start | undefined {

@@ -1,8 +1,9 @@
+import { quat } from '@alidade/math';
 import type { Quaternion } from '@alidade/math';
 import type { Couplings } from './chunks/couplings.ts';
 import { BIAS, packAttitudeBlock } from './covariance.ts';
 import type { FilterState } from './filter.ts';
-import { ARRIVAL } from './forward-pass.ts';
+import { ARRIVAL, POOLING } from './forward-pass.ts';
 import type { ForwardPass } from './forward-pass.ts';
 import { Smoother } from './smoother.ts';
 
@@ -23,28 +24,44 @@ export interface NodeEstimates {
 
 /**
  * The smoother's tape takes some kB for each node, and may hold this many numbers. So a long first pass only saves its
- * state now and then, and each block but the last is filtered again just before it is smoothed.
+ * state whenever the tape is full, and each block but the last is filtered again just before it is smoothed.
  */
-const TAPE_NUMBERS = 12 << 20;
+const TAPE_NUMBERS = 4_000_000;
 const PROGRESS_NODES = 2048;
-/** Fresh memory costs as much as the work on it, so one tape serves all runs of a process. */
-let spareTape = new Float64Array(0);
 
-/** The first node of each block, and a tape that is long enough for any. */
-function blocksOf({ filter, schedule }: ForwardPass): { starts: number[]; tape: Float64Array } {
-  const { firstMeasurement, sensor } = schedule;
-  const costs = filter.sensors.map(({ states }) => Smoother.tapeFor(filter.size, filter.core, 3 + states.length / 2));
-  const starts: number[] = [];
-  let [filled, longest] = [0, 0];
-  for (let node = schedule.times.length - 1; node >= 0; node--) {
-    filled += costs[0].node;
-    for (let m = firstMeasurement[node]; m < firstMeasurement[node + 1]; m++) filled += 3 * costs[sensor[m]].residual;
-    if (filled < TAPE_NUMBERS && node > 0) continue;
-    starts.unshift(node);
-    [filled, longest] = [0, Math.max(longest, Math.ceil(filled))];
+/** Fills in the packed covariances between two nodes. */
+export function blendCovariances(
+  covariances: Float64Array,
+  seconds: readonly number[],
+  from: number,
+  to: number,
+): void {
+  for (let node = from + 1; node < to; node++) {
+    const share = (seconds[node] - seconds[from]) / (seconds[to] - seconds[from]);
+    for (let k = 0; k < 6; k++)
+      covariances[6 * node + k] = (1 - share) * covariances[6 * from + k] + share * covariances[6 * to + k];
   }
-  if (spareTape.length < longest) spareTape = new Float64Array(longest);
-  return { starts, tape: spareTape };
+}
+
+/** The nodes inside a pool are carried from its start by the gyro. What that misses its end by is spread evenly. */
+function bridgePool({ filter, schedule }: ForwardPass, estimates: NodeEstimates, from: number, to: number): void {
+  const { attitudes, gyroErrors } = estimates;
+  const [{ track }, { seconds }, run] = [filter, schedule, schedule.runs[from]];
+  if (!track || !run) return;
+  const { errorCount } = track;
+  const reckoned = attitudes.slice(4 * from, 4 * from + 4);
+  for (let node = from + 1; node <= to; node++) {
+    track.carry(reckoned, run, seconds[node - 1], seconds[node], gyroErrors, errorCount * from);
+    if (node === to) break;
+    for (let i = 0; i < 4; i++) attitudes[4 * node + i] = reckoned[i];
+    for (let i = 0; i < errorCount; i++) gyroErrors[errorCount * node + i] = gyroErrors[errorCount * from + i];
+  }
+  const [x, y, z] = quat.difference(quat.at(reckoned), quat.at(attitudes, 4 * to));
+  for (let node = from + 1; node < to; node++) {
+    const share = (seconds[node] - seconds[from]) / (seconds[to] - seconds[from]);
+    quat.turnInPlace(attitudes, 4 * node, share * x, share * y, share * z);
+  }
+  blendCovariances(estimates.covariances, seconds, from, to);
 }
 
 /** With `couplings`, the covariances of a chunk's own nodes are left for those to fill in. */
@@ -81,50 +98,71 @@ export function estimateNodes(
     );
   };
 
-  const { starts, tape } = smoothed ? blocksOf(pass) : { starts: [], tape: spareTape };
-  const smoother = new Smoother(filter.size, core, tape);
+  const smoother = new Smoother(filter.size, core);
+  const isInPool = (node: number): boolean => pass.pooling[node] === POOLING.joins;
   const logNode = (node: number): void => {
-    smoother.node(filter, couplings?.owns(node) ? 0 : startsRun(node) ? core : 3);
+    if (!isInPool(node)) smoother.node(filter, couplings?.owns(node) ? 0 : startsRun(node) ? core : 3);
     if (node === couplings?.last) smoother.cut(couplings.adjoints());
   };
+  let isFull = false;
+  if (smoothed) {
+    pass.needsStates = (node) => isFull || node === keptNode || node === couplings?.first || node === couplings?.last;
+    filter.log = couplings ?? smoother;
+    if (couplings) couplings.next = smoother;
+  }
 
-  const forwardShare = smoothed ? 0.4 : 1;
-  const saved: FilterState[] = [];
+  const forwardShare = smoothed ? 0.5 : 1;
+  const blocks = [{ first: 0, saved: filter.save() }];
   let kept: FilterState | undefined;
-  filter.log = couplings;
   couplings?.filtered(-1);
   for (let node = 0; node < count; node++) {
-    if (node === starts[saved.length] && saved.push(filter.save()) === starts.length) {
-      if (couplings) couplings.next = smoother;
-      else filter.log = smoother;
+    if (isFull) {
+      blocks.push({ first: node, saved: filter.save() });
+      smoother.forget();
     }
+    isFull = smoother.length > TAPE_NUMBERS;
     if (node % PROGRESS_NODES === 0) onProgress?.((forwardShare * node) / count);
     pass.arrive(node);
     if (!smoothed) packAttitudeBlock(filter.covariance, filter.size, covariancesBefore, 6 * node);
     pass.measure(node);
-    couplings?.filtered(node);
+    if (!isInPool(node)) couplings?.filtered(node);
     if (node === keptNode) kept = filter.save();
-    if (!smoothed) keep(node, filter.attitude, filter.values, filter.covariance, filter.size);
-    else if (saved.length === starts.length) logNode(node);
+    if (smoothed) logNode(node);
+    else keep(node, filter.attitude, filter.values, filter.covariance, filter.size);
   }
-  const last = filter.save();
+  const estimates = {
+    smoothed,
+    attitudes,
+    gyroErrors,
+    covariances,
+    covariancesBefore,
+    runStarts,
+    last: filter.save(),
+    kept,
+  };
+  if (!smoothed) return estimates;
 
   filter.log = smoother;
-  for (let block = starts.length - 1, node = count; block >= 0; block--) {
+  let node = count;
+  for (const { first, saved } of blocks.toReversed()) {
     if (node < count) {
-      filter.restore(saved[block]);
-      for (let again = starts[block]; again < node; again++) {
+      filter.restore(saved);
+      for (let again = first; again < node; again++) {
         pass.arrive(again);
         pass.measure(again);
         logNode(again);
       }
     }
     smoother.rewind((attitude, values, covariance) => {
-      keep(--node, attitude, values, covariance, core);
+      const later = node;
+      do node--;
+      while (isInPool(node));
+      keep(node, attitude, values, covariance, core);
+      if (later > node + 1) bridgePool(pass, estimates, node, later);
       couplings?.smoothed(node, smoother);
     });
-    onProgress?.(1 - ((1 - forwardShare) * block) / starts.length);
+    onProgress?.(1 - ((1 - forwardShare) * first) / Math.max(1, count));
   }
   couplings?.smoothed(-1, smoother);
-  return { smoothed, attitudes, gyroErrors, covariances, covariancesBefore, runStarts, last, kept };
+  return estimates;
 }

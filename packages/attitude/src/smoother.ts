@@ -16,6 +16,7 @@ export type SmoothedNode = (attitude: Quaternion, values: Float64Array, covarian
  * It logs a stretch of the forward pass on a tape and plays that backwards. Stretches are given from last to first.
  */
 export class Smoother implements FilterLog {
+  private tape = new Float64Array(1 << 16);
   private top = 0;
   /** What later measurements say: the correction is P λ, and the covariance shrinks by P Λ P. */
   readonly lambda: Float64Array;
@@ -32,7 +33,6 @@ export class Smoother implements FilterLog {
   constructor(
     private readonly size: number,
     private readonly core: number,
-    private tape: Float64Array,
   ) {
     this.rows = new Float64Array(3 * core);
     this.values = new Float64Array(core);
@@ -43,9 +43,14 @@ export class Smoother implements FilterLog {
     this.second = new Float64Array(size);
   }
 
-  /** At most how many numbers go on the tape for a node, and for each residual of a sensor with that many partials. */
-  static tapeFor(size: number, core: number, partials: number): { node: number; residual: number } {
-    return { node: 8 + core * (4 + size), residual: 4 + size + 2 * partials };
+  /** How many numbers are on the tape. */
+  get length(): number {
+    return this.top;
+  }
+
+  /** Empties the tape without playing it. */
+  forget(): void {
+    this.top = 0;
   }
 
   transition(attitudeRows: Float64Array): void {
@@ -107,7 +112,7 @@ export class Smoother implements FilterLog {
 
   private reserve(count: number): Float64Array {
     if (this.top + count > this.tape.length) {
-      const larger = new Float64Array(Math.ceil(1.5 * (this.top + count)));
+      const larger = new Float64Array(2 * (this.top + count));
       larger.set(this.tape);
       this.tape = larger;
     }

@@ -6,6 +6,7 @@ import { lastAtOrBefore, matrix, quat, vec3, whitening } from '@alidade/math';
 import type { Matrix, Quaternion } from '@alidade/math';
 import { BIAS, mix, packAttitudeBlock } from '../covariance.ts';
 import type { ForwardPass } from '../forward-pass.ts';
+import { blendCovariances } from '../node-estimates.ts';
 import type { NodeEstimates } from '../node-estimates.ts';
 import { Couplings, KNOT_S } from './couplings.ts';
 import type { Sensitivities } from './pins.ts';
@@ -105,7 +106,7 @@ export class Chunk {
       const left = matrix.subtract(covariance, matrix.square(partials));
       for (let i = 0; i < left.values.length; i += left.rows + 1) left.values[i] = Math.max(0, left.values[i]);
       packAttitudeBlock(left.values, left.rows, covariances, 6 * node);
-      if (before >= 0) blend(covariances, schedule.seconds, before, node);
+      if (before >= 0) blendCovariances(covariances, schedule.seconds, before, node);
       before = node;
       this.partials.push({ time: schedule.times[node], values: partials.values.subarray(0, 3 * root.columns) });
       if (!runStarts.has(node)) continue;
@@ -191,14 +192,5 @@ export class Chunk {
       ...owned(`the gyro on ${track?.gyro.axes.join(' ') ?? ''}`, core - BIAS),
       ...sensors.flatMap(({ name, states }) => owned(name, states.length)),
     ];
-  }
-}
-
-/** Fills in the packed covariances between two nodes. */
-function blend(covariances: Float64Array, seconds: readonly number[], from: number, to: number): void {
-  for (let node = from + 1; node < to; node++) {
-    const share = (seconds[node] - seconds[from]) / (seconds[to] - seconds[from]);
-    for (let k = 0; k < 6; k++)
-      covariances[6 * node + k] = (1 - share) * covariances[6 * from + k] + share * covariances[6 * to + k];
   }
 }

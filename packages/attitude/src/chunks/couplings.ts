@@ -73,14 +73,16 @@ export class Couplings implements FilterLog {
     this.next?.update(partials, gain, innovation, variance);
   }
 
-  /** After a node's measurements, in the first pass. */
+  /** After a node's measurements, in the first pass, unless it is inside a pool. */
   filtered(node: number): void {
     if (!this.owns(node)) return;
     const { filter, schedule, arrivals } = this.pass;
     if (node === this.first) this.withStart = this.walkingRows(filter.covariance);
     const isPlain = arrivals[node] === ARRIVAL.carried && arrivals[node + 1] === ARRIVAL.carried;
     const isEnd = node === this.first || node === this.last;
-    if (!isEnd && isPlain && schedule.seconds[node + 1] - this.knotS <= 1.01 * KNOT_S) return;
+    const isDue =
+      schedule.seconds[node] - this.knotS > 0.9 * KNOT_S || schedule.seconds[node + 1] - this.knotS > 1.1 * KNOT_S;
+    if (!isEnd && isPlain && !isDue) return;
     this.knotS = schedule.seconds[node] ?? -Infinity;
     const state = { ...filter.save(), withStart: this.withStart.slice() };
     this.waiting.set(node, state);

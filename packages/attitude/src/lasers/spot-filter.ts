@@ -43,16 +43,23 @@ function usualPlaces(values: Float64Array, count: number): Float64Array {
   });
 }
 
-/** One axis of all spots, in units of the noise. `steps` marks where all curves start anew; those found are added to it. */
+interface AxisFit {
+  readonly fitted: Float64Array;
+  readonly variances: Float64Array;
+}
+
+/** Fits one axis of all spots, in units of the noise. `steps` marks where all curves start anew. Returns whether it found more. */
 function filterAxis(
   times: Float64Array,
   values: Float64Array,
   count: number,
   steps: Uint8Array,
-): { fitted: Float64Array; variances: Float64Array; foundSteps: boolean } {
+  { fitted: own, variances }: AxisFit,
+): boolean {
   const { length } = times;
   const places = usualPlaces(values, count);
-  const [own, variances] = [new Float64Array(values.length), new Float64Array(values.length)];
+  own.fill(0);
+  variances.fill(0);
   let foundSteps = false;
   const shared = { times, steps, values: new Float64Array(length), variances: new Float64Array(length) };
   const single = { times, steps, values: new Float64Array(length), variances: new Float64Array(length) };
@@ -98,7 +105,7 @@ function filterAxis(
       variances[at] += common.variances[i];
     }
   }
-  return { fitted: own, variances, foundSteps };
+  return foundSteps;
 }
 
 function flagPoorFits(measured: Float64Array, fitted: Float64Array, count: number, flags: Uint8Array): void {
@@ -132,12 +139,12 @@ export function filterSpots(spots: Spots, noise: number, maxGapS: number): Filte
 
   const [tangents, variances] = [new Float64Array(2 * lacks.length), new Float64Array(lacks.length)];
   const [flags, values] = [new Uint8Array(lacks.length), new Float64Array(lacks.length)];
-  for (const axis of [0, 1]) {
+  const fit = { fitted: new Float64Array(lacks.length), variances: new Float64Array(lacks.length) };
+  for (let axis = 0; axis < 2; axis++) {
     for (let at = 0; at < lacks.length; at++) values[at] = lacks[at] ? NaN : spots.tangents[2 * at + axis] / noise;
     // One spot's step moves the mean, and so shows faintly in all the others: too faintly for them to find it.
     const steps = new Uint8Array(times.length);
-    let fit = filterAxis(times, values, count, steps);
-    if (fit.foundSteps) fit = filterAxis(times, values, count, steps);
+    if (filterAxis(times, values, count, steps, fit)) filterAxis(times, values, count, steps, fit);
     flagPoorFits(values, fit.fitted, count, flags);
     for (let at = 0; at < lacks.length; at++) {
       tangents[2 * at + axis] = fit.fitted[at] * noise;
@@ -145,7 +152,7 @@ export function filterSpots(spots: Spots, noise: number, maxGapS: number): Filte
     }
   }
 
-  for (let spot = 0; spot < count; spot++) {
+  for (let spot = lacks.includes(1) ? 0 : count; spot < count; spot++) {
     for (let first = 0, end = 0; first < times.length; first = ++end) {
       while (end < times.length && lacks[end * count + spot]) end++;
       if (end === first) continue;

@@ -28,7 +28,7 @@ const UNKNOWN_RATE_VARIANCE = 1e4;
 /** The range of the walk's variance, in powers of ten: from a straight line through a day, to no smoothing at all. */
 const [STIFFEST, LOOSEST, COARSE_STEP] = [-26, 4, 3];
 /** A long series gives its walk from this many stretches: of the second many samples at first, then of the third. */
-const [STRETCHES, ROUGH_SAMPLES, FINE_SAMPLES] = [4, 256, 4096];
+const [STRETCHES, ROUGH_SAMPLES, FINE_SAMPLES] = [4, 256, 2048];
 /** A curve that follows more than the first many samples is judged again by their means, the second many to each. */
 const [SLOW_SAMPLES, MEAN_SAMPLES] = [24, 12];
 /** What the forward pass keeps of each sample: value, rate, their covariance, and 1 if the curve starts there. */
@@ -105,38 +105,51 @@ function costOver(series: Series, samples: number): (power: number) => number {
   };
 }
 
-/** The weighted means of a series. None reaches across one of `starts`, or across a long gap. */
-function meansOf({ times, values, variances }: Series, starts: (sample: number) => boolean, width: number): Series {
+/**
+ * The weighted means of a series, of which none reaches across one of `starts`. `leaps` says whether any value is as far
+ * from the mean before it as a step would be.
+ */
+function meansOf(
+  { times, values, variances }: Series,
+  starts: Uint8Array | undefined,
+  width: number,
+): Series & { leaps: boolean } {
   const means = { times: [] as number[], values: [] as number[], variances: [] as number[], steps: [] as number[] };
-  for (let first = 0, end = 0, steps = 0; first < times.length; first = end) {
-    if (starts(first)) steps = 1;
+  let leaps = false;
+  for (let first = 0, end = 0, before = NaN; first < times.length; first = end) {
     let weight = 0;
     let time = 0;
     let value = 0;
-    for (; end < times.length && times[end] - times[first] < width && (end === first || !starts(end)); end++) {
+    for (const until = times[first] + width; end < times.length && times[end] < until; end++) {
+      if (starts !== undefined && end > first && starts[end] === 1) break;
       if (Number.isNaN(values[end])) continue;
-      weight += 1 / variances[end];
-      time += times[end] / variances[end];
-      value += values[end] / variances[end];
+      const share = 1 / variances[end];
+      weight += share;
+      time += share * times[end];
+      value += share * values[end];
+      if ((values[end] - before) * (values[end] - before) * share > STEP_SIGMAS * STEP_SIGMAS) leaps = true;
     }
-    if (weight === 0) continue;
-    means.times.push(time / weight);
+    if (weight > 0) before = value / weight;
+    means.times.push(weight > 0 ? time / weight : times[first]);
     means.values.push(value / weight);
     means.variances.push(1 / weight);
-    means.steps.push(steps);
-    steps = 0;
+    means.steps.push(starts?.[first] ?? 0);
   }
   return {
-    times: Float64Array.from(means.times),
-    values: Float64Array.from(means.values),
-    variances: Float64Array.from(means.variances),
-    steps: Uint8Array.from(means.steps),
+    times: new Float64Array(means.times),
+    values: new Float64Array(means.values),
+    variances: new Float64Array(means.variances),
+    steps: new Uint8Array(means.steps),
     isSmooth: true,
+    leaps,
   };
 }
 
-/** `spacing` is that of the series. A curve with the walk w follows about w^(−1/4) samples. */
-function likeliestWalk(series: Series, spacing = 1, loosest = LOOSEST): number {
+/**
+ * `spacing` is that of the series. A curve with the walk w follows about w^(−1/4) samples. If it is slow and has no steps,
+ * the result has the means that it can be drawn through.
+ */
+function likeliestWalk(series: Series, spacing = 1, loosest = LOOSEST): { walk: number; means?: Series } {
   const rough = costOver(series, ROUGH_SAMPLES);
   let best = { power: STIFFEST, cost: Infinity };
   for (let power = STIFFEST; power <= loosest; power += COARSE_STEP) {
@@ -144,23 +157,55 @@ function likeliestWalk(series: Series, spacing = 1, loosest = LOOSEST): number {
     if (value <= best.cost) best = { power, cost: value };
   }
   const slow = -4 * Math.log10(SLOW_SAMPLES * spacing);
-  const fine = costOver(series, FINE_SAMPLES);
-  if (best.power > slow || series.times.length <= STRETCHES * ROUGH_SAMPLES)
-    return 10 ** findMinimum(fine, best.power - COARSE_STEP, best.power + COARSE_STEP, 0.2).x;
+  if (best.power > slow || series.times.length <= STRETCHES * ROUGH_SAMPLES) {
+    const fine = costOver(series, FINE_SAMPLES);
+    return { walk: 10 ** findMinimum(fine, best.power - COARSE_STEP, best.power + COARSE_STEP, 0.2).x };
+  }
 
-  // Steps are sought among single samples only: one that shows in the means alone is for the curve to follow.
-  const kept = series.isSmooth ? undefined : keptFor(series);
-  if (kept) filterForward(series, 10 ** slow, 0, series.times.length, kept);
-  const starts = (i: number): boolean => (kept ? kept[KEPT * i + 5] : series.steps?.[i]) === 1;
-  return likeliestWalk(meansOf(series, starts, MEAN_SAMPLES * spacing), MEAN_SAMPLES * spacing, slow + 2 * COARSE_STEP);
+  const width = MEAN_SAMPLES * spacing;
+  let means = meansOf(series, series.steps, width);
+  const hasSteps = !series.isSmooth && (means.leaps || means.steps?.includes(1));
+  if (hasSteps) {
+    // Steps are sought among single samples only: one that shows in the means alone is for the curve to follow.
+    const kept = keptFor(series);
+    filterForward(series, 10 ** slow, 0, series.times.length, kept);
+    means = meansOf(
+      series,
+      new Uint8Array(series.times.length).map((_, i) => kept[KEPT * i + 5]),
+      width,
+    );
+  }
+  const { walk } = likeliestWalk(means, width, slow + 2 * COARSE_STEP);
+  return { walk, means: hasSteps || walk > 10 ** slow ? undefined : means };
+}
+
+/** A trend at other times, linear between its own. */
+function resampled({ times: from }: Series, trend: Trend, { times, values }: Series): Trend {
+  const result = { steps: [], values: new Float64Array(times.length), variances: new Float64Array(times.length) };
+  const first = trend.values.findIndex(Number.isFinite);
+  for (let i = 0, k = Math.max(0, first); i < times.length; i++) {
+    while (k + 2 < from.length && from[k + 1] <= times[i]) k++;
+    const next = Math.min(k + 1, from.length - 1);
+    const share = next > k ? (times[i] - from[k]) / (from[next] - from[k]) : 0;
+    result.values[i] = trend.values[k] + share * (trend.values[next] - trend.values[k]);
+    result.variances[i] = trend.variances[k] + share * (trend.variances[next] - trend.variances[k]);
+  }
+  for (let i = 0; i < times.length && Number.isNaN(values[i]); i++) result.values[i] = NaN;
+  return result;
 }
 
 let spare = new Float64Array(0);
 const keptFor = ({ times }: Series): Float64Array =>
   spare.length < KEPT * times.length ? (spare = new Float64Array(KEPT * times.length)) : spare;
 
-/** By Rauch, Tung and Striebel's recursion. `walk` is the variance that the rate gains in unit time. */
-export function smoothTrend(series: Series, walk = likeliestWalk(series)): Trend {
+/** `given` is the variance that the rate gains in unit time. */
+export function smoothTrend(series: Series, given?: number): Trend {
+  const { walk, means } = given === undefined ? likeliestWalk(series) : { walk: given };
+  return means ? resampled(means, smoothBack(means, walk), series) : smoothBack(series, walk);
+}
+
+/** By Rauch, Tung and Striebel's recursion. */
+function smoothBack(series: Series, walk: number): Trend {
   const { times } = series;
   const count = times.length;
   const kept = keptFor(series);

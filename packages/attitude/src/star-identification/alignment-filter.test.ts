@@ -51,3 +51,29 @@ test('the sigmas of the attitude and the beams match the errors of 100 short run
   // A run's errors last through most of it, so 100 runs give each ratio to about 8%.
   for (const ratio of errorOverSigma(100, { durationS: 60, rateHz: 1 })) expect(Math.abs(ratio - 1)).toBeLessThan(0.25);
 });
+
+test('pooling the samples of each second gives what they give one by one', () => {
+  const run = altimeterRun(2, { durationS: 200, rateHz: 10 });
+  const { trackers, gyro, stars, guide } = altimeterSensors(run);
+  const sensors = [...trackers, frameSensor(stars, guide)];
+  // It says nothing, but it is not of a kind that can be pooled, and it is at every node.
+  const mute = {
+    name: 'mute',
+    times: trackers[0].times,
+    states: [],
+    observe: () => ({ residuals: [0], variances: [1], partials: [0, 0, 0] }),
+  };
+  const [pooled, single] = [sensors, [...sensors, mute]].map((each) => smooth(each, gyro).samples);
+  expect(pooled.times).toEqual(single.times);
+  const apart = run.fast.slice(1).flatMap((t) => {
+    const [a, b] = [pooled, single].map((samples) => attitudeAt(samples, run.at(t)));
+    return quat
+      .difference(a.quaternion, b.quaternion)
+      .map((angle, axis) => [angle / Math.sqrt(b.variances[axis]), a.variances[axis] / b.variances[axis] - 1]);
+  });
+  const worst = [0, 1].map((k) => apart.reduce((most, pair) => Math.max(most, Math.abs(pair[k])), 0));
+
+  expect(worst[0]).toBeGreaterThan(1e-4);
+  expect(worst[0]).toBeLessThan(0.1);
+  expect(worst[1]).toBeLessThan(0.02);
+});

@@ -5,7 +5,7 @@ import type { Instant } from '@alidade/astro';
 import { ATTITUDE_FLAGS, beamTrack, filterSpots, oceanScanAt, tiltAt } from '@alidade/attitude';
 import type { AttitudeSamples, BeamCorrection, BeamTrack, OceanScan, ReferenceMotion } from '@alidade/attitude';
 import { required } from '@alidade/errors';
-import { ARCSEC, lastAtOrBefore, mat3, quat, vec3 } from '@alidade/math';
+import { ARCSEC, indicesWhere, lastAtOrBefore, mat3, quat, vec3 } from '@alidade/math';
 import { ownRange } from '../reconstruction/method-run.ts';
 import type { MethodRun } from '../reconstruction/method-run.ts';
 import type { LaserSpots } from './laser-spots.ts';
@@ -80,8 +80,11 @@ export function reportBeams(
   if (motion) writeMotion(motion, run);
 
   const [from, to] = ownRange(track.times, run);
-  const doubtful = track.flags.subarray(from * track.count, to * track.count).filter((flags) => flags > 0);
-  const flagged = (flag: number): number => doubtful.reduce((sum, flags) => sum + (flags & flag ? 1 : 0), 0);
+  const doubtful = indicesWhere(
+    track.flags,
+    (at) => track.flags[at] > 0 && at >= from * track.count && at < to * track.count,
+  );
+  const flagged = (flag: number): number => doubtful.filter((at) => track.flags[at] & flag).length;
   const { rejected, gap, noSolution, poorFit } = ATTITUDE_FLAGS;
   const centroids = { filled: flagged(rejected | gap), empty: flagged(noSolution), poorFit: flagged(poorFit) };
   const warnings = [];

@@ -1,5 +1,5 @@
 // Where a long span is cut into chunks.
-import { addSeconds, compareInstants, intersection, nanoseconds, secondsBetween } from '@alidade/astro';
+import { addSeconds, compareInstants, intersection, nanoseconds, NS_PER_SECOND, secondsBetween } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
 import { timedEntries } from '@alidade/inputs';
@@ -82,7 +82,7 @@ export function planChunks(
   if (seams.flat().length === 0 && eras.length < 2) return undefined;
   const last = inner[inner.length - 1];
   if (lengthS(last) <= overlapS + SAMPLE_MARGIN_S) return { chunkS, overlapS, seams };
-  const handOverAt = addSeconds(last.stop, -SAMPLE_MARGIN_S);
+  const handOverAt = addSeconds(last.stop - (last.stop % NS_PER_SECOND), -SAMPLE_MARGIN_S);
   seams[seams.length - 1].push(handOverAt);
   return { chunkS, overlapS, seams, handOverAt };
 }
