@@ -151,11 +151,11 @@ export class AttitudeFilter implements FilterState, StartingPoint {
     this.pool.add(sensor, observation, this.readoutVariance);
   }
 
-  /** Takes the pool's means at its start, and brings the states to its end. */
+  /** Takes the pool's measurements at its start, and brings the states to its end. */
   settle(fromS: number, toS: number): void {
     const { pool } = this;
     const { correction } = this.work;
-    this.pooledColumns.forEach((columns, sensor) => this.absorb(columns, pool.means(sensor), 0));
+    this.pooledColumns.forEach((columns, sensor) => this.absorb(columns, pool.reduce(sensor), 0));
     pool.carry(correction);
     this.correct();
     this.moveCovariance(pool.transition, fromS, toS);

@@ -15,7 +15,7 @@ export const ARRIVAL = { carried: 0, fresh: 1, lost: 2 } as const;
 export const POOLING = { none: 0, opens: 1, joins: 2 } as const;
 /** A pool is opened only while no innovation has over this many times its noise's variance, so that the gate stays sharp. */
 const STEADY = 1.1;
-/** It is closed before the gyro's random walk reaches this share of the variance of a mean. */
+/** It is closed before the gyro's random walk reaches this share of the variance that a sensor's samples leave. */
 const POOLED_WALK = 0.002;
 /** Nodes that are further apart gain too little by it. */
 const FAST_S = 0.3;
@@ -134,7 +134,7 @@ export class ForwardPass {
     const { firstMeasurement, sensor, runs } = this.schedule;
     if (!this.needsStates || !this.isSteady || this.arrivals[node] !== ARRIVAL.carried || runs[node + 1] !== runs[node])
       return false;
-    // Single directions differ too much from one to the next for their mean to stand for them.
+    // The partials of single directions by their sensor's states differ too much for three residuals to stand for them.
     for (let m = firstMeasurement[node]; m < firstMeasurement[node + 1]; m++)
       if (!this.filter.sensors[sensor[m]].fix) return false;
     return !this.needsStates(node);

@@ -74,6 +74,6 @@ test('pooling the samples of each second gives what they give one by one', () =>
   const worst = [0, 1].map((k) => apart.reduce((most, pair) => Math.max(most, Math.abs(pair[k])), 0));
 
   expect(worst[0]).toBeGreaterThan(1e-4);
-  expect(worst[0]).toBeLessThan(0.1);
+  expect(worst[0]).toBeLessThan(0.05);
   expect(worst[1]).toBeLessThan(0.02);
 });
