@@ -1,7 +1,7 @@
 // The routes for what star cameras need, and for what their products add.
 import { routes } from '@alidade/api';
 import type { Calibration, PointingSummary } from '@alidade/api';
-import { AlidadeError, errorInField, quote } from '@alidade/errors';
+import { AlidadeError } from '@alidade/errors';
 import { getVersion, putVersion, readFileBody, resolveRows, storedFile } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
 import { configurations } from '@alidade/store';
