@@ -28,7 +28,9 @@ const UNKNOWN_RATE_VARIANCE = 1e4;
 /** The range of the walk's variance, in powers of ten: from a straight line through a day, to no smoothing at all. */
 const [STIFFEST, LOOSEST, COARSE_STEP] = [-26, 4, 3];
 /** A long series gives its walk from this many stretches: of the second many samples at first, then of the third. */
-const [STRETCHES, ROUGH_SAMPLES, FINE_SAMPLES] = [4, 256, 2048];
+const [STRETCHES, ROUGH_SAMPLES, FINE_SAMPLES] = [4, 256, 16_384];
+/** In powers of ten. Chunks that found their walks more roughly would differ at their seams. */
+const WALK_TOLERANCE = 0.02;
 /** A curve that follows more than the first many samples is judged again by their means, the second many to each. */
 const [SLOW_SAMPLES, MEAN_SAMPLES] = [24, 12];
 /** What the forward pass keeps of each sample: value, rate, their covariance, and 1 if the curve starts there. */
@@ -159,7 +161,7 @@ function likeliestWalk(series: Series, spacing = 1, loosest = LOOSEST): { walk: 
   const slow = -4 * Math.log10(SLOW_SAMPLES * spacing);
   if (best.power > slow || series.times.length <= STRETCHES * ROUGH_SAMPLES) {
     const fine = costOver(series, FINE_SAMPLES);
-    return { walk: 10 ** findMinimum(fine, best.power - COARSE_STEP, best.power + COARSE_STEP, 0.2).x };
+    return { walk: 10 ** findMinimum(fine, best.power - COARSE_STEP, best.power + COARSE_STEP, WALK_TOLERANCE).x };
   }
 
   const width = MEAN_SAMPLES * spacing;

@@ -1,6 +1,6 @@
 // One chunk of a long reconstruction, which any worker may take.
 import type { PointingSummary, SensorSummary } from '@alidade/api';
-import { ALL_TIME, addSeconds, intersection, widen } from '@alidade/astro';
+import { ALL_TIME, intersection, widen } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { ATTITUDE_FLAGS, LINK, sliceSamples } from '@alidade/attitude';
 import type { AttitudeSamples, ChunkBounds, ChunkLinks, ChunkSolution } from '@alidade/attitude';
@@ -106,9 +106,4 @@ export const reconstructChunk = definePart('pointing.reconstruct/chunk', {
     ...outcome,
     stored: await products.storeChunks(tx, outcome.stored),
   }),
-});
-
-export const windowOf = ({ start, stop }: ChunkBounds, overlapS: number): Span => ({
-  start: start === undefined ? ALL_TIME.start : addSeconds(start, -overlapS),
-  stop: stop === undefined ? ALL_TIME.stop : addSeconds(stop, overlapS),
 });

@@ -1,14 +1,14 @@
 // Hands the chunks of a long reconstruction to the workers.
 import type { Sensor } from '@alidade/api';
-import { ALL_TIME, intersection, secondsBetween } from '@alidade/astro';
-import type { Instant } from '@alidade/astro';
+import { addSeconds, ALL_TIME, intersection, secondsBetween } from '@alidade/astro';
+import type { Instant, Span } from '@alidade/astro';
 import type { ChunkBounds } from '@alidade/attitude';
 import type { Handover } from '@alidade/inputs';
 import type { EndedPart, LoadContext } from '@alidade/platform/compute';
 import type { TelemetrySurvey } from '../../sensors/stored-telemetry.ts';
 import type { ReconstructInput } from '../methods.ts';
 import { tableLabels } from '../run-methods.ts';
-import { reconstructChunk, windowOf } from './chunk-part.ts';
+import { reconstructChunk } from './chunk-part.ts';
 import type { ChunkOrder, ChunkOutcome } from './chunk-part.ts';
 import type { ChunkPlan } from './plan.ts';
 
@@ -29,6 +29,15 @@ export function joins({ seams: { stop } }: ChunkOutcome, next: ChunkOutcome): bo
   return start?.cut === stop?.cut && !start?.isAdrift && !stop?.isAdrift;
 }
 
+/** A short chunk at an end of its era borrows from its neighbour, to know the spots' places as well as that does. */
+function windowOf({ start, stop }: ChunkBounds, era: Span, chunkS: number, overlapS: number): Span {
+  const lackingS = Math.max(0, chunkS - secondsBetween(start ?? era.start, stop ?? era.stop));
+  return {
+    start: start === undefined ? ALL_TIME.start : addSeconds(start, -overlapS - lackingS),
+    stop: stop === undefined ? ALL_TIME.stop : addSeconds(stop, overlapS + (start === undefined ? lackingS : 0)),
+  };
+}
+
 export async function runChunks(
   job: LoadContext<ReconstructInput>,
   { sensors: eras, span, covered }: TelemetrySurvey,
@@ -46,7 +55,10 @@ export async function runChunks(
     return {
       ...common,
       chunk,
-      window: { ...intersection(eras[era], windowOf(chunk, overlapS)), value: eras[era].value },
+      window: {
+        ...intersection(eras[era], windowOf(chunk, intersection(eras[era], covered), chunkS, overlapS)),
+        value: eras[era].value,
+      },
       wanted: {
         start: chunk.start === undefined ? span.start : ALL_TIME.start,
         stop: chunk.stop === undefined ? span.stop : ALL_TIME.stop,
