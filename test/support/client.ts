@@ -1,9 +1,17 @@
 import { readFileSync } from 'node:fs';
-import { Problem, routes } from '@alidade/api';
+import { Job, JOB_SPECS, Problem, routes } from '@alidade/api';
 import { Ajv } from 'ajv';
 import { expect } from 'vitest';
 
-const ajv = new Ajv({ strict: false });
+const ajv = new Ajv({ strict: false, code: { optimize: false } });
+
+/** A job with its own type's result. The schema for all types at once takes seconds to compile. */
+const JOBS = new Map(
+  JOB_SPECS.map(({ type, result }) => [
+    type,
+    { ...Job, properties: { ...Job.properties, result: { anyOf: [result, { type: 'null' }] } } },
+  ]),
+);
 
 function routeOf(method, path) {
   const matches = ({ url }) =>
@@ -39,7 +47,8 @@ export class Client {
     const text = await response.text();
     const type = response.headers.get('content-type') ?? '';
     const json = type.includes('json') ? JSON.parse(text) : undefined;
-    const schema = response.ok ? routeOf(method, path)?.response : Problem;
+    const declared = response.ok ? routeOf(method, path)?.response : Problem;
+    const schema = declared === Job ? JOBS.get(json.type) : declared;
     if (!response.ok) expect(type, text).toContain('application/problem+json');
     if (json && schema) expect(ajv.validate(schema, json), `${method} ${path}: ${ajv.errorsText()}`).toBe(true);
     return { status: response.status, headers: response.headers, text, json };

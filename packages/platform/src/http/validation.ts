@@ -3,7 +3,7 @@ import type { AlidadeError } from '@alidade/errors';
 import { Ajv } from 'ajv';
 import type { ErrorObject, SchemaObject } from 'ajv';
 
-const options = { strict: false, strictNumbers: true, discriminator: true, verbose: true };
+const options = { strict: false, strictNumbers: true, discriminator: true, verbose: true, code: { optimize: false } };
 // A path or a query is all text, so its numbers are converted. In JSON, "5" is no number, and null is no 0.
 const forJson = new Ajv(options);
 const forText = new Ajv({ ...options, coerceTypes: true });
@@ -12,10 +12,14 @@ export type Part = 'body' | 'query' | 'path' | 'header';
 
 /** Makes a function that checks a value and returns it, or throws an error that names the field. */
 export function validator(schema: object | undefined, part: Part): (value: unknown) => unknown {
-  const validate = (part === 'body' ? forJson : forText).compile(
-    schema ?? { type: 'object', additionalProperties: part !== 'query', properties: {} },
-  );
+  const whole: SchemaObject = schema ?? { type: 'object', additionalProperties: part !== 'query', properties: {} };
+  const tag = (whole.discriminator as { propertyName: string } | undefined)?.propertyName;
+  const variants = tag === undefined ? [] : (whole.oneOf as { properties: Record<string, { const?: unknown }> }[]);
   return (value) => {
+    // Compiling every schema would take seconds at each start. Ajv keeps those that have been needed.
+    const given = tag === undefined ? undefined : (value as Record<string, unknown> | null | undefined)?.[tag];
+    const variant = variants.find(({ properties }) => properties[tag ?? ''].const === given);
+    const validate = (part === 'body' ? forJson : forText).compile(variant ?? whole);
     if (validate(value)) return value;
     throw explain((validate.errors ?? [])[0], part);
   };
