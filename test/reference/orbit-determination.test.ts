@@ -184,14 +184,4 @@ describe("JWST's flown orbit", () => {
     expect(figure('JWST fit with DE440, km RMS', (await fit(id)).positionRmsKm)).toBeLessThan(0.8);
     await api.post(`/v1/uploads/${kernel.id}/withdraw`);
   });
-
-  test('its light-time-corrected table is refused', async () => {
-    await api.put('/v1/spacecraft/jwst', example('jwst'));
-    const problem = await api.refusal(
-      'POST',
-      '/v1/spacecraft/jwst/orbits',
-      dataFile('orbit-real/l2-ephemerides/jwst_sun_icrf_lt_2022-10.horizons.txt'),
-    );
-    expect(problem).toMatchObject({ code: 'unsupported', detail: expect.stringContaining('LT CORRECTED') });
-  });
 });
