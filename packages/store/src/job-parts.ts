@@ -37,11 +37,11 @@ export async function handOut(
 }
 
 /** In the order in which they were handed out. */
-export function ofRound<Used>(
+export function ofRound(
   db: Queryable,
   parentId: string,
   round: number,
-): Promise<{ id: string; used: Used; reused: boolean }[]> {
+): Promise<{ id: string; used: unknown; reused: boolean }[]> {
   return db.query(
     'SELECT id, used, reused FROM jobs JOIN job_parts USING (id) WHERE parent_id = $1 AND round = $2 ORDER BY part_index',
     [parentId, round],

@@ -34,10 +34,10 @@ export function fanningOut(
         ask({ round, type: part.task.name, inputs: inputs.map(packPart), share });
         return new Promise(() => undefined);
       }
-      const ended = await jobParts.ofRound<Uses>(snapshot.db, job.id, round);
+      const ended = await jobParts.ofRound(snapshot.db, job.id, round);
       if (ended.length !== inputs.length)
         throw new Error(`the job handed out ${ended.length} parts, and now asks for ${inputs.length}`);
-      for (const { used } of ended) snapshot.adopt(used);
+      for (const { used } of ended) snapshot.adopt(used as Uses);
       return ended.map(({ id, reused }) => ({
         reused,
         read: () => readPart(snapshot.db, id, 'output') as Promise<never>,
