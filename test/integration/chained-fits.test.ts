@@ -62,17 +62,25 @@ test.each(['batch', 'filter'])('fitting the same data again by the %s leaves Cr 
 test('a prediction that the listed off-loadings have outdated is flown again by jobs, and warns its readers', async () => {
   const { fit, fly } = await load('outdated');
   const { orbit } = await fit();
-  await api.run('orbit.accept', 'outdated', { orbit });
+  const accepted = (await api.run('orbit.accept', 'outdated', { orbit })).orbit;
   const plain = await fly('current');
+  const current = () => api.get('/v1/orbits/current/state?spacecraft=outdated');
+  const before = await current();
   const warningsOf = async () => [
-    (await api.get('/v1/orbits/current/state?spacecraft=outdated')).warnings,
-    (await api.run('orbit.events', 'outdated', { orbit: 'current', kinds: ['apsides'] })).warnings,
+    (await api.get(`/v1/orbits/${accepted}/state`)).warnings,
+    (await api.run('orbit.events', 'outdated', { orbit: accepted, kinds: ['apsides'] })).warnings,
   ];
   const { id } = await api.post(
     '/v1/spacecraft/outdated/off-loadings?frame=RTN&sigmaMps=0',
     'utc,dv1_mps,dv2_mps,dv3_mps\n2024-05-13,0.05,0,0',
   );
-  const [pushed, again] = [await fly(orbit), await fly('current')];
+  const [pushed, again] = [await fly(orbit), await fly(accepted)];
+  const movedKm = async () => {
+    const { positionKm, warnings } = await current();
+    expect(warnings).toEqual([]);
+    return Math.hypot(...positionKm.map((km, i) => km - before.positionKm[i]));
+  };
+  expect(await movedKm()).toBeGreaterThan(100);
   expect(kmApart(pushed, plain)).toBeGreaterThan(100);
   expect(kmApart(again, pushed)).toBeLessThan(0.001);
   expect(again).toMatchObject({ warnings: [], manoeuvres: [{ offLoading: true }] });
@@ -81,6 +89,7 @@ test('a prediction that the listed off-loadings have outdated is flown again by 
 
   await api.post(`/v1/uploads/${id}/withdraw`);
   expect(await warningsOf()).toEqual([[], []]);
+  expect(await movedKm()).toBeLessThan(0.001);
   expect(kmApart(await fly(pushed.orbit), plain)).toBeLessThan(0.001);
 });
 

@@ -1,7 +1,7 @@
 import { parseUtc } from '@alidade/astro';
 import { DEGREE, mat3, quat, seededRandom, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform';
-import { simulateTdm } from '@alidade/simulator';
+import { orbitAboutL2, simulateTdm } from '@alidade/simulator';
 import { DEFAULT_FORCE_MODEL, propagate } from '@alidade/trajectory';
 import { describe, expect, test } from 'vitest';
 import { ADMIN_TOKEN, command, useInstance } from '../support/instance.ts';
@@ -136,6 +136,81 @@ describe('the targeter', () => {
     expect(vec3.distance(await where(meeting.orbitWith), wanted)).toBeLessThan(1e-3);
   });
 
+  test('moves a geostationary longitude at the cost of its drift', async () => {
+    const { target, propagate } = await setUp('drift', {}, circle(42164.17));
+    const longitudeAt = async (orbit, time) => {
+      const [row] = await api.table(`/v1/orbits/${orbit}/ephemeris?frame=ITRF&start=${time}&stop=${time}`);
+      return Math.atan2(row.y_km, row.x_km) / DEGREE;
+    };
+    // Two sidereal days after the burn, its eccentricity adds nothing.
+    const [burn, epoch] = [{ epoch: EPOCH, frame: 'TNW', vary: ['t'] }, '2024-05-02T23:52:08Z'];
+    const coast = (await propagate({ stop: epoch })).orbit;
+    const value = (await longitudeAt(coast, epoch)) + 2;
+    const plan = await target({
+      burns: [burn],
+      goals: [{ quantity: 'longitudeDeg', value, epoch }],
+      predictionDays: 2,
+    });
+    expect(await longitudeAt(plan.orbitWith, epoch)).toBeCloseTo(value, 4);
+    expect(Math.abs(plan.magnitudeMps / ((42164170 * 2 * DEGREE) / (3 * 172328)) - 1)).toBeLessThan(0.01);
+  });
+
+  const bodyAt = (name, time) => api.get(`/v1/bodies/${name}?time=${time}`);
+
+  test('sets the distance at perilune', async () => {
+    const moon = await bodyAt('moon', EPOCH);
+    const state = [...vec3.add(moon.positionKm, [-30000, 0, 8000]), ...vec3.add(moon.velocityKmS, [1, 0, 0])];
+    const { target } = await setUp('flyby', { forceModel: { ...TWO_BODY, thirdBodies: ['moon'] } }, state);
+    const plan = await target({
+      burns: [{ epoch: EPOCH, frame: 'GCRF', vary: ['z'] }],
+      goals: [{ quantity: 'moonDistanceKm', value: 5000, event: 'perilune' }],
+      predictionDays: 1,
+    });
+    const fromMoonKm = async (seconds) => {
+      const time = new Date(Date.parse(plan.goals[0].epoch) + 1000 * seconds).toISOString();
+      const { positionKm } = await api.get(`/v1/orbits/${plan.orbitWith}/state?time=${time}`);
+      return vec3.distance(positionKm, (await bodyAt('moon', time)).positionKm);
+    };
+    const [before, least, after] = await Promise.all([-5, 0, 5].map(fromMoonKm));
+    expect(Math.abs(least - 5000)).toBeLessThan(0.002);
+    expect(least).toBeLessThan(Math.min(before, after));
+  });
+
+  test('crosses the Sun-Earth plane at right angles at L2', async () => {
+    const forceModel = { ...TWO_BODY, thirdBodies: ['sun', 'moon'] };
+    const { state } = orbitAboutL2(
+      {
+        epoch: parseUtc(EPOCH, sky.leapSeconds),
+        amplitudeXM: 250e6,
+        amplitudeZM: 400e6,
+        vehicle: {},
+        forceModel: { ...DEFAULT_FORCE_MODEL, ...forceModel },
+      },
+      sky,
+    );
+    const { target } = await setUp(
+      'halo',
+      { forceModel },
+      [...state].map((value) => value / 1000),
+    );
+    const plan = await target({
+      burns: [{ epoch: EPOCH, frame: 'GCRF' }],
+      goals: [{ quantity: 'rotatingVxKmS', value: 0, event: 'sun-earth-plane' }],
+      predictionDays: 120,
+    });
+    const [{ epoch }] = plan.goals;
+    const own = await api.get(`/v1/orbits/${plan.orbitWith}/state?time=${epoch}`);
+    const bodies = [await bodyAt('sun', epoch), await bodyAt('moon', epoch)];
+    // From the barycentre. The Earth has 81.30057 times the Moon's mass.
+    const [toSun, motion] = ['positionKm', 'velocityKmS'].map((key) =>
+      vec3.sub(bodies[0][key], vec3.scale(bodies[1][key], 1 / 82.30057)),
+    );
+    const y = vec3.unit(vec3.cross(vec3.cross(toSun, motion), toSun));
+    expect(Math.abs(vec3.dot(own.positionKm, y))).toBeLessThan(0.01);
+    // In the plane, the turning of the axes adds nothing along x.
+    expect(Math.abs(vec3.dot(own.velocityKmS, vec3.unit(toSun)))).toBeLessThan(2e-7);
+  });
+
   test('names the goal that it misses, and the field that is wrong', async () => {
     const { orbit } = await setUp('hopeless');
     const failure = (burn, goal) =>
@@ -227,6 +302,70 @@ describe('a plan', () => {
     expect((await refused(twin, 'execution', { outcome: 'executed' })).code).toBe('conflict');
   });
 
+  test("needs a station's contact, and room after an approved burn", async () => {
+    const manoeuvreConstraints = { stationContact: true, minSpacingS: 100 };
+    const { enter, run, propagate } = await setUp('contact', { thrusters: [MAIN], manoeuvreConstraints }, circle(7000));
+    await api.put('/v1/stations/equator', { latitudeDeg: 0, longitudeDeg: 0, heightM: 0, minElevationDeg: 0 });
+    const { events } = await run('orbit.events', { orbit: (await propagate()).orbit });
+    const [rise, set] = ['rise', 'set'].map((type) => Date.parse(events.find((each) => each.type === type).time));
+    // Each lasts 50 s.
+    const burnAt = (ms) => enter([{ ...along('00:00', 1), epoch: new Date(ms).toISOString() }]);
+    await step(await burnAt(rise + 30_000), 'approve');
+    expect(results(await burnAt(rise + 175_000))).toMatchObject({ stationContact: 'passed', minSpacingS: 'failed' });
+    expect(results(await burnAt(rise + 185_000))).toMatchObject({ stationContact: 'passed', minSpacingS: 'passed' });
+    expect(results(await burnAt(set - 15_000))).toMatchObject({ stationContact: 'failed', minSpacingS: 'passed' });
+  });
+
+  test('counts against a record of propellant only if the record does not show it', async () => {
+    const { enter } = await setUp('gauge');
+    const plan = await enter([along('01:00', 1, { deltaMassKg: -1 }), along('03:00', 1, { deltaMassKg: -2 })]);
+    await step(plan, 'approve');
+    await step(plan, 'execution', { outcome: 'missed', burn: 1 });
+    await step(plan, 'execution', { outcome: 'executed' });
+    expect((await refused(plan, 'execution', { outcome: 'executed' })).field).toBe('burn');
+    await api.post(
+      '/v1/spacecraft/gauge/off-loadings?frame=RTN&sigmaMps=0',
+      `utc,dv1_mps,dv2_mps,dv3_mps,delta_mass_kg\n${at('00:30')},0,0,0.1,-0.25\n2099-01-01,0,0,0.1,-0.5`,
+    );
+    const left = async () => (await api.get('/v1/spacecraft/gauge/propellant')).propellant;
+    await api.put('/v1/spacecraft/gauge/propellant', { propellantKg: 20 });
+    await step(plan, 'execution', { outcome: 'executed', burn: 1 });
+    expect(await left()).toMatchObject({ propellantKg: 20, committedKg: 0.5 });
+    await api.put(`/v1/spacecraft/gauge/propellant?validFrom=${at('02:00')}`, { propellantKg: 30 });
+    expect(await left()).toMatchObject({ propellantKg: 28, committedKg: 0.5 });
+  });
+
+  test('is superseded by a later upload, and by a change in the burns that it counted on', async () => {
+    const { enter, target } = await setUp('stale');
+    const why = async (plan) => (await planOf(plan)).superseded;
+    const first = await enter([along('01:00', 1)]);
+    const chained = await enter([along('02:00', 1)], { orbit: first.orbitWith });
+    await step(first, 'approve');
+    expect(await why(chained)).toBeNull();
+    const again = await enter([along('01:00', 0.1)]);
+    const earlier = await target({
+      burns: [{ epoch: at('00:10'), frame: 'TNW', vary: ['t'] }],
+      goals: [{ quantity: 'semiMajorAxisKm', value: 7005, epoch: at('02:00') }],
+    });
+    await step(first, 'cancel');
+    for (const plan of [chained, again, earlier]) expect(await why(plan)).toContain(first.plan);
+
+    const plan = await enter([along('01:00', 1)]);
+    await api.uploadOrbit('stale', await api.get(`/v1/plans/${plan.plan}?format=opm`));
+    const upload = (epoch) => api.uploadOrbit('stale', opm({ name: 'stale', epoch, state: circle(7001) }));
+    await upload('2024-04-30T00:00:00Z');
+    expect(await why(plan)).toBeNull();
+    const newer = await upload(at('00:30'));
+    expect(await why(plan)).toContain(newer);
+    await api.post(`/v1/uploads/${newer}/withdraw`);
+    expect(await why(plan)).toBeNull();
+    await api.post(
+      '/v1/spacecraft/stale/off-loadings?frame=RTN&sigmaMps=0',
+      `utc,dv1_mps,dv2_mps,dv3_mps\n${at('00:30')},0,0.1,0`,
+    );
+    expect(await why(plan)).toContain('the off-loading at 2024-05-01T00:30');
+  });
+
   test('enters predictions once when it is approved, and leaves them when it is missed or cancelled', async () => {
     const { enter, propagate } = await setUp('once', { thrusters: [MAIN] });
     const before = await propagate();
@@ -266,7 +405,7 @@ describe('a plan', () => {
     expect((await api.get(`/v1/orbits/${flown.orbit}`)).massKg).toBeCloseTo(1000 + plan.burns[1].deltaMassKg / 4, 9);
     await expectCurrent(await propagate());
 
-    await step(plan, 'execution', { outcome: 'missed' });
+    await step(plan, 'execution', { outcome: 'missed', burn: 2 });
     await expectCurrent(before);
     const later = await enter([along('04:00', 3)]);
     await step(later, 'approve');
@@ -332,7 +471,15 @@ describe('a plan', () => {
     expect(first.warnings.join()).toContain(`${skipped.plan} comes out at`);
     expect((await planOf(skipped)).state).toBe('approved');
     expect((await planOf(draft)).superseded).toContain(first.orbit);
+
+    // It is flown after the arc instead, and so is still to come for an orbit that had it.
+    await step(skipped, 'execution', { outcome: 'executed', ignition: at('10:30') });
+    const onward = (from) => run('orbit.propagate', { orbit: from.orbit, stop: at('10:50') });
+    const late = (await onward(first)).manoeuvres.filter(({ plans }) => plans[0] === skipped.plan);
+    expect(late).toMatchObject([{ epoch: expect.stringContaining('T10:30:01') }]);
+    expect(vec3.norm(late[0].deltaVMps)).toBeCloseTo(0.05, 9);
     await step(skipped, 'execution', { outcome: 'missed' });
+    expect((await onward(first)).warnings.join()).not.toContain('fit it again');
 
     const second = await fit({ apriori: first.orbit, start: EPOCH });
     expect(second.manoeuvres).toHaveLength(1);
@@ -345,6 +492,8 @@ describe('a plan', () => {
     expect(booked.thrusters).toMatchObject([{ thrustScale: expect.closeTo(1.04, 2), burns: 1 }]);
     expect((await fit({ apriori: first.orbit, start: EPOCH })).estimates).toEqual(second.estimates);
     await api.put('/v1/spacecraft/loop', await api.get('/v1/spacecraft/loop'));
+    // The report may come after the fit.
+    expect((await step(plan, 'execution', { outcome: 'executed' })).state).toBe('reconstructed');
     expect(await accounts()).toEqual(booked);
 
     await run('orbit.accept', { orbit: second.orbit });
@@ -362,6 +511,14 @@ describe('a plan', () => {
     expect(await api.post('/v1/spacecraft/loop/current-orbit/roll-back')).toMatchObject({ restores: 1 });
     expect(await end()).toEqual(burning);
 
+    // The current orbit keeps the solution that had a burn, and gets that burn again if it was put off.
+    await run('orbit.accept', { orbit: first.orbit });
+    const delayed = await step(skipped, 'execution', { outcome: 'executed', ignition: at('10:30') });
+    expect(delayed.warnings.join()).not.toContain('out of date');
+    const { manoeuvres } = await run('orbit.propagate', { orbit: 'current', stop: at('16:00') });
+    expect(manoeuvres.filter(({ epoch }) => epoch.includes('T10:30:01'))).toHaveLength(1);
+    await step(skipped, 'execution', { outcome: 'missed' });
+
     // A thrust that is configured anew does not get the old one's correction on top.
     const configuration = await api.get('/v1/spacecraft/loop');
     await api.put('/v1/spacecraft/loop', { ...configuration, thrusters: [{ ...MAIN, thrustN: 20.8 }] });
@@ -369,6 +526,7 @@ describe('a plan', () => {
 
     // A prediction's covariance knows a burn that was then exchanged for another at the same instant.
     await step(plan, 'execution', { outcome: 'missed' });
+    expect((await onward(second)).warnings.join()).toContain(`still show the burn of the plan ${plan.plan}`);
     const known = await api.uploadOrbit(
       'loop',
       opm({ name: 'loop', epoch: EPOCH, state, extra: covarianceKeywords([1, 1, 1, 1e-3, 1e-3, 1e-3]) }),

@@ -16,8 +16,8 @@ export const originalVersion = ({ version, document }: ConfigurationRow<CurrentO
 const [TRIES, WAIT_S] = [3, 60];
 
 /**
- * For a request that has changed a plan or the current orbit: waits until the current orbit has the approved burns and no
- * others. Returns a warning if it has not.
+ * For a request that has changed a plan, the off-loadings or the current orbit: waits until the current orbit has the listed
+ * burns and no others. Returns a warning if it has not.
  */
 export async function keepCurrentOrbitFresh(
   platform: Platform,
@@ -36,7 +36,7 @@ export async function keepCurrentOrbitFresh(
         ? ['the current orbit is an upload, which stays as it is and may lack the approved burns']
         : [];
     }
-    if (!row || !(await findOutdated(snapshot, row, { offLoadings: false }))) return [];
+    if (!row || !(await findOutdated(snapshot, row))) return [];
     if (tried === TRIES) return [`the current orbit is out of date, and orbit.refresh has not mended it: ${reason}`];
     const { id } = await submitOwnJob(platform, call, orbitRefresh, spacecraft, {});
     const job = await waitForJob(platform, id, WAIT_S, call.reply);

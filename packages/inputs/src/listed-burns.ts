@@ -3,7 +3,7 @@ import { contains, earlier, formatUtc, secondsBetween } from '@alidade/astro';
 import type { Sky, Span } from '@alidade/astro';
 import { vec3 } from '@alidade/math';
 import type { JobContext } from '@alidade/platform/compute';
-import { isCopyOf, isOffLoading, orbitSpan } from '@alidade/trajectory';
+import { isCopyOf, isOffLoading, orbitSpan, spanOfBurn } from '@alidade/trajectory';
 import type { Burn, Orbit } from '@alidade/trajectory';
 import { readOffLoadingList } from './off-loadings.ts';
 import { bookedBurn, burnTag, isInForce, readPlanBook } from './plans.ts';
@@ -81,6 +81,13 @@ function withTags(burns: readonly Burn[], planned: readonly ListedPlanBurn[]): B
   return tagged;
 }
 
+/** Whether a burn that an orbit has flown has since been reported for a time after that orbit's end. */
+const wasPutOff = (flown: Burn, listed: Burn, { stop }: Span): boolean =>
+  flown.nominalEpoch === undefined && spanOfBurn(listed).start >= stop && secondsBetween(flown.epoch, listed.epoch) > 1;
+
+/** A fit that left less than this share of a burn has seen that it did not happen. */
+const SEEN_MISSING = 0.1;
+
 /** What the user cannot see from the orbit alone. */
 function notesOn(orbit: Orbit, carried: readonly Burn[], listed: ListedBurns, sky: Sky): string[] {
   const { start, stop } = orbitSpan(orbit);
@@ -88,7 +95,17 @@ function notesOn(orbit: Orbit, carried: readonly Burn[], listed: ListedBurns, sk
   const isGiven = orbit.segments.at(-1)?.kind === 'sampled';
   return listed.planned.flatMap(({ tag, asPlanned, burn }) => {
     const name = `the burn of the plan ${tag} at ${formatUtc((burn ?? asPlanned).epoch, sky.leapSeconds)}`;
-    const isCarried = carried.some(({ plans }) => plans?.includes(tag));
+    const own = carried.findLast(({ plans }) => plans?.includes(tag));
+    const isCarried = own !== undefined;
+    const isShown =
+      own &&
+      !isGiven &&
+      !listed.afresh &&
+      own.epoch < stop &&
+      contains(unsure, own.epoch) &&
+      vec3.norm(own.deltaVMps) > SEEN_MISSING * vec3.norm(asPlanned.deltaVMps);
+    if (isShown && (!burn || wasPutOff(own, burn, unsure)))
+      return `the orbit's states still show the burn of the plan ${tag} at ${formatUtc(own.epoch, sky.leapSeconds)}, which was not flown then: fit it again`;
     if (!burn) return isCarried && isGiven ? `${name} is left out, as it was missed or cancelled` : [];
     if (isCarried || listed.afresh || !contains(unsure, burn.epoch)) return [];
     if (burn.epoch < stop) return `the orbit does not name ${name}, and its states are taken to show it`;
@@ -109,7 +126,7 @@ export function withListedBurns<O extends Orbit>(
     plans && listed.planned.find(({ tag }) => plans.includes(tag));
   const stays = (burn: Burn): boolean => {
     const [entry, isMet] = [entryOf(burn), contains(listed, burn.epoch)];
-    if (entry) return entry.burn !== undefined && !(listed.afresh && isMet);
+    if (entry) return entry.burn !== undefined && !(listed.afresh && isMet) && !wasPutOff(burn, entry.burn, span);
     return !isOffLoading(burn) || !isMet || (!listed.afresh && epochs.has(burn.epoch));
   };
   const [flown, pending] = [hadFlown.filter(stays), hadPending.filter((burn) => !isOffLoading(burn) && !entryOf(burn))];

@@ -18,9 +18,10 @@ export interface Outdated {
   readonly by: 'the listed off-loadings' | 'the approved burns';
 }
 
-async function changedOffLoadings(snapshot: Snapshot, row: OrbitRow, madeAsOf: bigint): Promise<Instant[]> {
+/** The epochs of those that have been listed, altered or withdrawn since an event. */
+export async function changedOffLoadings(snapshot: Snapshot, spacecraft: string, madeAsOf: bigint): Promise<Instant[]> {
   const listedAsOf = async (asOf: bigint): Promise<Map<Instant, Burn>> =>
-    new Map((await readOffLoadingList(snapshot, row.spacecraft, asOf)).map(({ burn }) => [burn.epoch, burn]));
+    new Map((await readOffLoadingList(snapshot, spacecraft, asOf)).map(({ burn }) => [burn.epoch, burn]));
   const [then, now] = [await listedAsOf(madeAsOf), await listedAsOf(snapshot.asOf)];
   return [...then.keys(), ...now.keys()].filter((epoch) => !isDeepStrictEqual(then.get(epoch), now.get(epoch)));
 }
@@ -28,7 +29,8 @@ async function changedOffLoadings(snapshot: Snapshot, row: OrbitRow, madeAsOf: b
 /** The ignitions of the plans' burns that the orbit lacks, has otherwise, or should not have. */
 async function changedPlans(snapshot: Snapshot, { spacecraft, summary }: OrbitRow): Promise<Instant[]> {
   return (await readPlanBook(snapshot, spacecraft)).burns.flatMap(({ plan, number, outcome, burn }) => {
-    const applied = summary.manoeuvres.find(({ plans }) => plans?.includes(burnTag(plan, number)));
+    // A joined orbit has it twice if it was put off after a fit had taken it.
+    const applied = summary.manoeuvres.findLast(({ plans }) => plans?.includes(burnTag(plan, number)));
     const has = applied && { ...applied, ...applied.steered, epoch: snapshot.time(applied.epoch, 'epoch') };
     const wanted = isInForce(outcome) ? burn : undefined;
     const agree =
@@ -44,17 +46,14 @@ async function changedPlans(snapshot: Snapshot, { spacecraft, summary }: OrbitRo
 export async function findOutdated(
   snapshot: Snapshot,
   row: OrbitRow,
-  { plans = true, offLoadings = true } = {},
+  { plans = true } = {},
 ): Promise<Outdated | undefined> {
   const { job } = row.provenance;
   if (!job || row.summary.predictedFrom === undefined) return undefined;
   const span: Span = { start: snapshot.time(row.summary.predictedFrom, 'predictedFrom'), stop: row.stop - 1n };
   const changes = (by: Outdated['by'], times: Instant[]): Outdated[] => times.map((from) => ({ from, by }));
   return [
-    ...changes(
-      'the listed off-loadings',
-      offLoadings ? await changedOffLoadings(snapshot, row, BigInt(job.asOfEvent)) : [],
-    ),
+    ...changes('the listed off-loadings', await changedOffLoadings(snapshot, row.spacecraft, BigInt(job.asOfEvent))),
     ...changes('the approved burns', plans ? await changedPlans(snapshot, row) : []),
   ]
     .filter(({ from }) => contains(span, from))

@@ -72,10 +72,12 @@ export function bookedBurn(
   return { plan, number, planned, outcome, burn };
 }
 
-/** A report replaces all that went before it, and a reconstruction adds to the report. */
+/** A reconstruction adds to the report. A report replaces all that went before it, unless it confirms what the fit took to be so. */
 function outcomeAfter(before: BurnOutcome, { state, details }: PlanMark): BurnOutcome {
   const { fraction, actualIgnition, reconstruction } = details;
-  return state === 'reconstructed' ? { ...before, state, reconstruction } : { state, fraction, actualIgnition };
+  if (state === 'reconstructed') return { ...before, state, reconstruction };
+  const confirms = state !== 'missed' && fraction === before.fraction && actualIgnition === before.actualIgnition;
+  return before.state === 'reconstructed' && confirms ? before : { state, fraction, actualIgnition };
 }
 
 export const readPlanBook = readOnce(async (snapshot, spacecraft, asOf): Promise<PlanBook> => {

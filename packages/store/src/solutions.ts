@@ -10,3 +10,19 @@ export async function newestSolution(db: Queryable, spacecraft: string, asOf: bi
   );
   return rows.at(0)?.id;
 }
+
+/** The orbits that were uploaded after one event and up to another, newest first. */
+export async function orbitsUploaded(
+  db: Queryable,
+  spacecraft: string,
+  after: bigint,
+  asOf: bigint,
+): Promise<string[]> {
+  const rows = await db.query<{ id: string }>(
+    `SELECT p.id FROM events e JOIN products p ON p.id = e.subject
+     WHERE e.spacecraft = $1 AND e.seq > $2 AND e.seq <= $3 AND e.type = 'orbit.created' AND p.upload_id IS NOT NULL
+     ORDER BY e.seq DESC`,
+    [spacecraft, after, asOf],
+  );
+  return rows.map(({ id }) => id);
+}

@@ -1,5 +1,6 @@
 import { routes } from '@alidade/api';
 import { AlidadeError } from '@alidade/errors';
+import { keepCurrentOrbitFresh } from '@alidade/inputs';
 import { notFound, storedFile } from '@alidade/platform';
 import type { Answer, Platform, Router } from '@alidade/platform';
 import { uploads } from '@alidade/store';
@@ -26,7 +27,8 @@ function found(row: UploadRow | undefined, id: string): View {
   return view(row);
 }
 
-export function uploadRoutes(router: Router, { db }: Platform): void {
+export function uploadRoutes(router: Router, platform: Platform): void {
+  const { db } = platform;
   router.on(routes.listUploads, async ({ query }) => {
     const { items, next } = await uploads.list(db, query);
     return { items: items.map(view), next };
@@ -43,13 +45,18 @@ export function uploadRoutes(router: Router, { db }: Platform): void {
   });
 
   for (const route of [routes.withdrawUpload, routes.restoreUpload]) {
-    router.on(route, async ({ params: { id }, query, actor }) =>
-      found(
-        await db.transaction(actor, (tx) =>
-          uploads.setWithdrawn(tx, id, route === routes.withdrawUpload, query.reason),
+    router.on(route, async (call) => {
+      const { id } = call.params;
+      const upload = found(
+        await db.transaction(call.actor, (tx) =>
+          uploads.setWithdrawn(tx, id, route === routes.withdrawUpload, call.query.reason),
         ),
         id,
-      ),
-    );
+      );
+      // If this fails, whoever reads the current orbit is warned.
+      if (upload.kind === 'off-loadings' && upload.spacecraft)
+        await keepCurrentOrbitFresh(platform, call, upload.spacecraft);
+      return upload;
+    });
   }
 }

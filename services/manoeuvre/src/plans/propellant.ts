@@ -16,15 +16,21 @@ const bookedKg = ({ outcome, burn }: BookedBurn): number => outcome.reconstructi
 
 /** A record with a time shows the burns before that. One without shows those that were known to be past when it was made. */
 async function shownBy(
-  { validFrom, document, name }: ConfigurationRow<StoredPropellant>,
+  { validFrom, document, name, createdAt }: ConfigurationRow<StoredPropellant>,
   snapshot: Snapshot,
 ): Promise<(burn: Burn) => boolean> {
   if (validFrom !== undefined) return ({ epoch }) => epoch < validFrom;
   const { burns } = await readPlanBook(snapshot, name, BigInt(document.asOfEvent));
-  const flown = burns.filter(({ outcome }) => wasFlown(outcome)).map(({ burn }) => burn);
+  // One that was taken for missed may turn out to have been flown, and the gauge has then shown it.
+  const reported = burns
+    .filter(({ outcome }) => wasFlown(outcome) || outcome.state === 'missed')
+    .map(({ burn }) => burn);
+  const madeAt = snapshot.time(createdAt.toISOString(), 'createdAt');
   const listed = await readOffLoadingList(snapshot, name, BigInt(document.asOfEvent));
   const keyOf = ({ plans, epoch }: Burn): string | Instant => plans?.[0] ?? epoch;
-  const past = new Set([...flown, ...listed.map(({ burn }) => burn)].map(keyOf));
+  const past = new Set(
+    [...reported, ...listed.map(({ burn }) => burn).filter(({ epoch }) => epoch < madeAt)].map(keyOf),
+  );
   return (burn) => past.has(keyOf(burn));
 }
 

@@ -50,7 +50,11 @@ export async function statusOf(
   const { orbit } = summary;
   const superseded =
     orbit !== null && (state === 'draft' || state === 'approved')
-      ? await whySuperseded({ spacecraft, orbit, madeAsOf, burns }, book, snapshot)
+      ? await whySuperseded(
+          { spacecraft, orbit, madeAsOf, burns, wasSought: summary.method !== 'entered' },
+          book,
+          snapshot,
+        )
       : undefined;
   return {
     state,

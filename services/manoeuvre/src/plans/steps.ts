@@ -58,14 +58,18 @@ function fractionOf({ outcome, fraction, durationS }: Report, { planned }: Booke
   return durationS / planned.durationS;
 }
 
-/** Without a number, it is about the burns that are still to come, or else corrects the reports on all. */
+/** Without a number, it is about the burns that are still to come, or else corrects the reports on all, if those are alike. */
 export function execution(burns: readonly BookedBurn[], report: Report, snapshot: Snapshot): Step {
   const asked = named(burns, report.burn);
   const open = inState(asked, 'approved');
   const concerned = open.length > 0 ? open : inState(asked, 'executed', 'partial', 'missed', 'reconstructed');
   if (concerned.length === 0) throw refusal(asked, 'only a burn that was approved can be reported on');
   const ignition = snapshot.time(report.ignition, 'ignition');
-  if (concerned.length > 1 && (report.outcome === 'partial' || ignition !== undefined))
+  // Or a report that is sent twice would bring back a burn that was missed.
+  const reported = concerned.map(({ outcome }) =>
+    [outcome.state === 'missed', outcome.fraction, outcome.actualIgnition].join(),
+  );
+  if (concerned.length > 1 && (report.outcome === 'partial' || ignition !== undefined || new Set(reported).size > 1))
     throw errorInField('burn', 'say which of the burns this is about');
   if (report.outcome === 'missed' && ignition !== undefined) throw errorInField('ignition', 'a missed burn has none');
   const details = {

@@ -1,11 +1,12 @@
 // Whether what a plan was made from still stands.
 import { isDeepStrictEqual } from 'node:util';
 import type { CurrentOrbit, OrbitSummary, Provenance } from '@alidade/api';
+import { contains, earlier } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
-import { isInForce, originalVersion, readPlanBook } from '@alidade/inputs';
+import { bookedBurn, burnTag, changedOffLoadings, isInForce, originalVersion, readPlanBook } from '@alidade/inputs';
 import type { BookedBurn, PlanBook } from '@alidade/inputs';
 import type { Snapshot } from '@alidade/platform/compute';
-import { configurations, newestSolution, products } from '@alidade/store';
+import { configurations, newestSolution, orbitsUploaded, products } from '@alidade/store';
 import type { ProductRow } from '@alidade/store';
 
 type OrbitRow = ProductRow<OrbitSummary, Provenance>;
@@ -15,10 +16,15 @@ export interface PlanOrigin {
   readonly orbit: string;
   readonly madeAsOf: bigint;
   readonly burns: readonly BookedBurn[];
+  /** Whether its burns were found on that orbit, rather than entered. */
+  readonly wasSought: boolean;
 }
 
 const findOrbit = ({ db, asOf }: Snapshot, id?: string): Promise<OrbitRow | undefined> =>
   id === undefined ? Promise.resolve(undefined) : products.find(db, 'orbit', id, asOf);
+
+const tagsOf = ({ summary }: OrbitRow): string[] =>
+  [...summary.manoeuvres, ...summary.pendingManoeuvres].flatMap(({ plans }) => plans ?? []);
 
 /** The last time at which a measurement or a given state holds it. */
 const knownUntil = ({ summary, stop }: OrbitRow, snapshot: Snapshot): Instant =>
@@ -51,24 +57,56 @@ async function byCurrentOrbit(origin: PlanOrigin, { db, asOf }: Snapshot): Promi
   return isOwn ? undefined : `the current orbit has changed since it was planned, to ${now.document.orbit}`;
 }
 
-/** Other plans' burns between the end of the orbit's data and this plan's last burn. */
+/**
+ * An orbit that has been uploaded since, and that says where the spacecraft is between the old one's data and the first burn.
+ * A file of ours that names a plan's burn has come back, and is no news.
+ */
+async function byNewerUpload(origin: PlanOrigin, from: Instant, snapshot: Snapshot): Promise<string | undefined> {
+  const { epoch } = origin.burns[0].burn;
+  for (const id of await orbitsUploaded(snapshot.db, origin.spacecraft, origin.madeAsOf, snapshot.asOf)) {
+    const row = await findOrbit(snapshot, id);
+    if (row && !row.withdrawn && row.start <= epoch && row.stop >= earlier(from, epoch) && tagsOf(row).length === 0)
+      return `the orbit ${id} has been uploaded since it was planned`;
+  }
+  return undefined;
+}
+
+/** Other plans' burns from the end of the orbit's data on. One after this plan's last matters only if the search counted on it. */
 async function byOtherBurns(
   origin: PlanOrigin,
-  from: Instant,
+  row: OrbitRow,
   book: PlanBook,
   snapshot: Snapshot,
 ): Promise<string | undefined> {
-  const last = origin.burns[origin.burns.length - 1];
-  const countedOn = ({ burns }: PlanBook): BookedBurn[] =>
-    burns.filter(
-      ({ plan, burn, outcome }) =>
-        plan !== last.plan && isInForce(outcome) && burn.epoch >= from && burn.epoch < last.burn.epoch,
-    );
-  const [then, now] = [countedOn(await readPlanBook(snapshot, origin.spacecraft, origin.madeAsOf)), countedOn(book)];
+  const [last, from] = [origin.burns[origin.burns.length - 1], knownUntil(row, snapshot)];
+  const tagOf = ({ plan, number }: BookedBurn): string => burnTag(plan, number);
+  const { burns: booked } = await readPlanBook(snapshot, origin.spacecraft, origin.madeAsOf);
+  // The orbit may be a prediction with another plan, which was still a draft.
+  const drafts = book.burns
+    .filter((each) => tagsOf(row).includes(tagOf(each)) && !booked.some(({ plan }) => plan === each.plan))
+    .map((each) => bookedBurn(snapshot, each, { state: 'approved' }));
+  const [then, now] = [[...booked, ...drafts], book.burns].map((burns) =>
+    burns.filter(({ plan, burn, outcome }) => plan !== last.plan && isInForce(outcome) && burn.epoch >= from),
+  );
+  const isBefore = ({ burn }: BookedBurn): boolean => burn.epoch <= last.burn.epoch;
   const lacks = (list: BookedBurn[]) => (each: BookedBurn) =>
     !list.some(({ burn }) => isDeepStrictEqual(burn, each.burn));
-  const changed = then.find(lacks(now)) ?? now.find(lacks(then));
+  const changed =
+    then.filter((each) => origin.wasSought || isBefore(each)).find(lacks(now)) ??
+    now.filter(isBefore).find(lacks(then));
   return changed && `the burn of the plan ${changed.plan} at ${changed.planned.epoch} has changed since it was planned`;
+}
+
+async function byOffLoadings(
+  { spacecraft, madeAsOf, burns }: PlanOrigin,
+  from: Instant,
+  snapshot: Snapshot,
+): Promise<string | undefined> {
+  const span = { start: from, stop: burns[burns.length - 1].burn.epoch };
+  const changed = (await changedOffLoadings(snapshot, spacecraft, madeAsOf)).find((epoch) => contains(span, epoch));
+  return changed === undefined
+    ? undefined
+    : `the off-loading at ${snapshot.utc(changed)} has changed since it was planned`;
 }
 
 function byOwnBurns({ burns }: PlanOrigin): string | undefined {
@@ -88,7 +126,9 @@ export async function whySuperseded(
   return (
     (await byNewerSolution(row, snapshot)) ??
     (await byCurrentOrbit(origin, snapshot)) ??
-    (await byOtherBurns(origin, knownUntil(row, snapshot), book, snapshot)) ??
+    (await byNewerUpload(origin, knownUntil(row, snapshot), snapshot)) ??
+    (await byOtherBurns(origin, row, book, snapshot)) ??
+    (await byOffLoadings(origin, knownUntil(row, snapshot), snapshot)) ??
     byOwnBurns(origin)
   );
 }
