@@ -44,6 +44,18 @@ test.each([
   expect([1e-3, -1e-3].map((extra) => Math.abs(distances(extra).at(-1) - 1.5e9) > 5e8)).toEqual([true, true]);
 });
 
+test('a very large orbit is not let slip past the Earth to the other point', () => {
+  const from = {
+    ...resting(0),
+    epoch: parseUtc('2009-11-17T15:15:29', sky.leapSeconds),
+    state: Float64Array.of(1211235280.578, 483403681.141, 227409719.14, -344.140358864, 341.258111595, 127.935333277),
+    forceModel: { ...DEFAULT_FORCE_MODEL, gravity: { model: 'point-mass' }, tolerance: 1e-9 },
+  } as const;
+  const { point, nearestM } = nonEscapeBurn(from, { ...goal, horizonS: 420 * DAY }, sky);
+  expect(point).toBe('L2');
+  expect(nearestM).toBeGreaterThan(1e9);
+});
+
 test('the search says why there is no burn', () => {
   expect(() => nonEscapeBurn(resting(4e8), goal, sky)).toThrow(/station-keeping needs it between/);
   expect(() => nonEscapeBurn(resting(2e9), { ...goal, maxDeltaVMps: 1 }, sky)).toThrow(

@@ -1,4 +1,4 @@
-import { addSeconds } from '@alidade/astro';
+import { addSeconds, ASTRONOMICAL_UNIT_M } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
 import { AlidadeError, required } from '@alidade/errors';
 import { DAY, findRoot, KM, mat3, vec3 } from '@alidade/math';
@@ -10,7 +10,7 @@ import type { LibrationPoint } from './libration.ts';
 import { massChangeKg } from './propellant.ts';
 
 export interface NonEscapeGoal {
-  /** The orbit must stay between these distances from the Earth for `horizonS`. */
+  /** The orbit must stay between these distances from the Earth, and on one side of it, for `horizonS`. */
   readonly minDistanceM: number;
   readonly maxDistanceM: number;
   readonly horizonS: number;
@@ -40,6 +40,7 @@ const OBLATENESS_MPS = 2e-5;
 /** How many times smaller than the expected miss a trial's errors are kept. */
 const MARGIN = 20;
 const WORTH_SKIPPING_S = 120 * DAY;
+const POINT_DISTANCE_M = linearTheory('L2').distance * ASTRONOMICAL_UNIT_M;
 
 interface HeadStart {
   readonly skippedS: number;
@@ -189,6 +190,10 @@ function fly(
   let [hasArrived, hasClimbed] = [previous.distance > goal.minDistanceM, false];
   const nearestM = hasArrived ? previous.distance : Infinity;
   const flight = { side: 0, stayedS: goal.horizonS, nearestM, farthestM: previous.distance };
+  const sun = sky.ephemeris.track(['sun'], from.epoch);
+  const sunwardAt = (t: number, state: Float64Array): number =>
+    vec3.dot(vec3.at(state), vec3.unit(vec3.at(sun.positions(t))));
+  let sunwardM = hasArrived ? sunwardAt(0, from.state) : 0;
   const onStep = (t: number, state: Float64Array): boolean => {
     const distance = vec3.norm(vec3.at(state));
     hasArrived ||= distance > goal.minDistanceM;
@@ -203,6 +208,14 @@ function fly(
     flight.nearestM = Math.min(flight.nearestM, distance);
     flight.farthestM = Math.max(flight.farthestM, distance);
     if (distance > goal.minDistanceM && distance < goal.maxDistanceM) {
+      // A large orbit can pass the Earth outside the nearer distance, and stay at the other point.
+      const beforeM = sunwardM;
+      sunwardM = sunwardAt(t, state);
+      if (beforeM * sunwardM < 0) {
+        flight.side = distance < POINT_DISTANCE_M ? -1 : 1;
+        flight.stayedS = previous.t + ((t - previous.t) * beforeM) / (beforeM - sunwardM);
+        return true;
+      }
       previous = { t, distance };
       return false;
     }

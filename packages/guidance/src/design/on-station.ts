@@ -8,7 +8,7 @@ import type { Burn, ForceModel, InitialConditions, IntegratedSegment } from '@al
 import { nonEscapeBurn } from '../non-escape.ts';
 import { unlessUnsolvable } from './unsolvable.ts';
 
-/** With a nearer bound, a large orbit can slip past the Earth to the other point, and seem to stay. */
+/** The largest orbits that a launcher reaches come no nearer than 1.1 million km. */
 export const ON_STATION = { minDistanceM: 9.5e8, maxDistanceM: 2.5e9, horizonS: 420 * DAY, maxDeltaVMps: 300 };
 
 /** How much of each bisected orbit is kept. Its escaping term is then still under 300 km. */
