@@ -152,7 +152,8 @@ test('the launch window opens with the Sun aspect, closes with the delta-v, and 
   const slots = await api.table(`/v1/launch-windows/${launchWindow}?format=csv`);
   const opening = slots.find(({ utc }) => utc === window.opens);
   expectWithin(+opening.sun_aspect_FJ_deg, 25.5, 0.005);
-  expectWithin(+opening.sun_aspect_H3_deg, 121.1436, 0.05);
+  // That precession is worth 0.018° at the cut-off, and so is the report's geocentric vertical.
+  expectWithin(+opening.sun_aspect_H3_deg, 121.1436 - 0.036, 0.005);
   expectWithin(+opening.moon_angle_deg, 47.6027, 0.1);
   expectWithin(+opening.equivalent_delta_v_m_s, planck.equivalentDeltaVMps, 0.5);
   for (const slot of slots) {
@@ -180,6 +181,16 @@ test('near the equinox an eclipse closes the window, where the transfer has one'
   const { orbit } = await design('transfer', { ...launch, liftOff: slot.utc, durationDays: 100 });
   const { events } = await api.run('orbit.events', 'planck', { orbit, kinds: ['earth-shadow'] });
   expectWithin(secondsApart(slot.earth_eclipse_utc, events[0].time), 0, 1);
+
+  const moonlit = await design('launch-window', {
+    ...{ launcher: launch.launcher, librationPoint: 'L2', firstDate: '2007-09-09', lastDate: '2007-09-09' },
+    ...{ fromHour: 13.15, toHour: 13.4, resolutionMinutes: 15, minMinutes: 45, moonEclipses: { untilDay: 150 } },
+  });
+  const [clear, shaded] = await api.table(`/v1/launch-windows/${moonlit.launchWindow}?format=csv`);
+  expect([clear.closed_by, shaded.closed_by]).toEqual(['', 'moon-eclipse']);
+  const way = await design('transfer', { ...launch, liftOff: shaded.utc, durationDays: 150 });
+  const shadow = await api.run('orbit.events', 'planck', { orbit: way.orbit, kinds: ['moon-shadow'] });
+  expectWithin(secondsApart(shaded.moon_eclipse_utc, shadow.events[0].time), 0, 5);
 
   const failure = (change) => api.failure('manoeuvre.launch-window', 'planck', { ...input, ...change });
   expect(await failure({ lastDate: '2007-09-31' })).toMatchObject({ field: 'lastDate' });
@@ -251,4 +262,21 @@ test.each([
   expect(again).toMatchObject({ avoided: [], plan: null });
   const tooSmall = { orbit, start, latest: start, stop, ...limits, maxDeltaVMps: 0.02 };
   expect(await api.failure('manoeuvre.eclipse-avoidance', 'planck', tooSmall)).toMatchObject({ code: 'no-solution' });
+});
+
+test('an occultation is seen from within it too, and a burn takes the orbit past it', async () => {
+  const elements = { ayKm: 300_000, azKm: 100_000, inPlanePhaseDeg: 0, outOfPlanePhaseDeg: 120 };
+  const made = { librationPoint: 'L2', epoch: '2009-01-01T00:00:00Z', ...elements, durationDays: 190 };
+  const { orbit } = await design('lissajous-orbit', made);
+  const hidden = async (id, start, stop) =>
+    (await design('orbit-survey', { orbit: id, start, stop, stations: ['kourou'] })).stations[0].occultations;
+  expect(await hidden(orbit, '2009-07-07T00:30:00Z', '2009-07-07T01:30:00Z')).toMatchObject([{ hours: 1 }]);
+
+  const [start, stop] = ['2009-05-16T00:00:00Z', '2009-07-09T00:00:00Z'];
+  const result = await design('eclipse-avoidance', {
+    ...{ orbit, start, latest: start, stop, occultationStations: ['kourou'] },
+    ...{ earthEclipses: { maxDepth: 1 }, moonEclipses: { maxDepth: 1 } },
+  });
+  expect(result.avoided).toMatchObject([{ type: 'occultation', station: 'kourou' }]);
+  expect(await hidden(result.orbit, '2009-07-05T00:00:00Z', stop)).toEqual([]);
 });

@@ -3,7 +3,7 @@ import { EarthRotation, geodeticToItrf, itrfToHorizon, secondsBetween } from '@a
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { mat3, matrix, TURN, vec3, wrapSigned } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
-import { horizonClearance, occultationEvents, stateIn, visibilityEvents } from '@alidade/trajectory';
+import { horizonClearance, moonClearance, occultationEvents, stateIn, visibilityEvents } from '@alidade/trajectory';
 import type { OrbitEvent, Segment, Site } from '@alidade/trajectory';
 
 /** From events that begin and end something by turns. What is under way at either end of the span is cut off there. */
@@ -28,8 +28,8 @@ export function findPasses(segments: readonly Segment[], site: Site, sky: Sky): 
 export function findOccultations(segments: readonly Segment[], site: Site, sky: Sky): Span[] {
   const span = spanOfAll(segments);
   const clearance = horizonClearance(site, span.start, sky);
-  const events = occultationEvents(segments, site, sky);
-  return spansBetween(events, events.at(0)?.type === 'moon-occultation-exit', span).filter(({ start, stop }) =>
+  const isHidden = moonClearance(site, span.start, sky)(stateIn(segments, span.start, sky), span.start) < 0;
+  return spansBetween(occultationEvents(segments, site, sky), isHidden, span).filter(({ start, stop }) =>
     [start, stop].some((time) => clearance(stateIn(segments, time, sky), time) > 0),
   );
 }

@@ -174,7 +174,9 @@ export function slotJudge(rules: LaunchRules, sky: Sky): (liftOff: Instant) => L
     if (!found) return slot('no-insertion');
     figures.equivalentMps = found.equivalentMps;
     figures.burns = found.shot.course.burns.map(({ epoch }) => epoch);
-    const own = eclipseFigures(segmentsOf(found), rules, sky);
+    // The optimiser flies on past the end of the mission, where nothing keeps the orbit out of the shadow.
+    const mission = { start: from.epoch, stop: addSeconds(from.epoch, insertion.goal.durationS) };
+    const own = eclipseFigures(clipSegments(segmentsOf(found), mission), rules, sky);
     figures.earthEclipse ??= own.earthEclipse;
     figures.moonEclipse ??= own.moonEclipse;
     return slot();

@@ -81,21 +81,25 @@ export function visibilityEvents(segments: readonly Segment[], site: Site, sky: 
   }));
 }
 
-/** When the Moon stands between a site and the spacecraft, whether or not they are above the site's horizon. Geometric and instantaneous. */
-export function occultationEvents(segments: readonly Segment[], site: Site, sky: Sky): OrbitEvent[] {
-  const epoch = segments[0].start;
+/** How far the line from the site to a state passes above the Moon's surface. Geometric and instantaneous. */
+export function moonClearance(site: Site, epoch: Instant, sky: Sky): (state: Float64Array, time: Instant) => number {
   const [earth, moon] = [new EarthRotation(sky.earthOrientation, epoch), sky.ephemeris.track(['moon'], epoch)];
   const siteItrf = geodeticToItrf(site);
-  const missDistance = (state: Float64Array, time: Instant): number => {
+  return (state, time) => {
     const t = secondsBetween(epoch, time);
     const origin = mat3.apply(earth.itrfToGcrf(t), siteItrf);
     const [toSpacecraft, toMoon] = [vec3.sub(vec3.at(state), origin), vec3.sub(vec3.at(moon.positions(t)), origin)];
     const along = Math.max(0, Math.min(1, vec3.dot(toMoon, toSpacecraft) / vec3.dot(toSpacecraft, toSpacecraft)));
     return vec3.distance(toMoon, vec3.scale(toSpacecraft, along)) - MOON_RADIUS_M;
   };
+}
+
+/** When the Moon stands between a site and the spacecraft, whether or not they are above the site's horizon. */
+export function occultationEvents(segments: readonly Segment[], site: Site, sky: Sky): OrbitEvent[] {
+  const value = moonClearance(site, segments[0].start, sky);
   // No point of the line of sight moves faster than its ends, and the Moon moves at under 1.1 km/s.
   const rateBound = (state: Float64Array): number => Math.max(vec3.norm(vec3.at(state, 3)), 470) + 1100;
-  return findCrossings(segments, { value: missDistance, rateBound }, sky).map(({ time, rising }) => ({
+  return findCrossings(segments, { value, rateBound }, sky).map(({ time, rising }) => ({
     type: `moon-occultation-${rising ? 'exit' : 'entry'}`,
     time,
     station: site.name,
