@@ -17,6 +17,14 @@ export function connect(url, token) {
     get: (path) => send('GET', path),
     put: (path, body) => send('PUT', path, body),
     post: (path, body) => send('POST', path, body),
+    /** A CSV download without quoted cells, as one object a row. */
+    async table(path) {
+      const [names, ...rows] = (await api.get(path))
+        .trim()
+        .split('\n')
+        .map((line) => line.split(','));
+      return rows.map((cells) => Object.fromEntries(names.map((name, i) => [name, cells[i]])));
+    },
     uploadOrbit: async (spacecraft, file) => (await api.post(`/v1/spacecraft/${spacecraft}/orbits`, file)).id,
     submit: async (type, spacecraft, input) => (await api.post('/v1/jobs', { type, spacecraft, input })).id,
 

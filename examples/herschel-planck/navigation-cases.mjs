@@ -2,7 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { STATIONS } from './design-figures.mjs';
 
-const example = (name) => JSON.parse(readFileSync(new URL(`../${name}/spacecraft.json`, import.meta.url), 'utf8'));
+export const example = (name, file = 'spacecraft') =>
+  JSON.parse(readFileSync(new URL(`../${name}/${file}.json`, import.meta.url), 'utf8'));
 
 /** Table 3.7's perigee, in km and km/s. */
 const PERIGEE = '2007-11-15T13:21:40.430Z';
@@ -40,6 +41,8 @@ const HERSCHEL_THRUSTERS = [
   const thrustN = Math.hypot(11.47, z);
   return { name: `C${i + 1}`, ispS: 215, thrustN, direction: [11.47 / thrustN, 0, z / thrustN], torqueNm };
 });
+
+const LARGE_BURNS = { aboveMps: 10, magnitudeFraction: 0.005 };
 
 const PROCESS_NOISE = [
   ...[1, 5, 10].map((days) => ({
@@ -87,13 +90,60 @@ ${INSERTION_KM_S.map((value, i) => `MAN_DV_${i + 1} = ${value}\n`).join('')}`;
     orbit,
     transfer: {
       ...{ orbit, tracking, initialCovariance: LAUNCHER_COVARIANCE, seed: 1 },
-      largeBurns: { aboveMps: 10, magnitudeFraction: 0.005 },
+      largeBurns: LARGE_BURNS,
     },
     stationKeeping: {
       ...{ orbit: arrived.orbit, start, forceModel: { solarPressure: true }, tracking, seed: 1 },
       initialSigmas: { positionM: 15_000, velocityMps: 0.05 },
     },
   };
+}
+
+/** Table 5.1's item 6: the study of a burn two days after Planck's insertion, which takes out what its errors would let escape. */
+export function insertionCorrection({ initialSigmas: { positionM, velocityMps }, ...stationKeeping }) {
+  const burn = INSERTION_KM_S.map((value) => 1000 * value);
+  const [along, across] = [LARGE_BURNS.magnitudeFraction, (example('planck').burnErrors.directionDeg * Math.PI) / 180];
+  const ofVelocity = (i, j) =>
+    (along ** 2 - across ** 2) * burn[i] * burn[j] +
+    (i === j ? (across * Math.hypot(...burn)) ** 2 + velocityMps ** 2 : 0);
+  const rows = Array.from({ length: 6 }, (_, i) =>
+    Array.from({ length: 6 }, (_, j) => (i >= 3 && j >= 3 ? ofVelocity(i - 3, j - 3) : i === j ? positionM ** 2 : 0)),
+  );
+  return { ...stationKeeping, initialCovariance: { frame: 'GCRF', rows }, days: 2, firstBurnDay: 2 };
+}
+
+/**
+ * Table 5.1's item 1 (section 3.2.2). Of the slots that the ascent and the one flight program leave open, takes that whose
+ * perigee speed is farthest from the program's. Returns it, and the job that corrects such a launch on day 2.
+ */
+export async function perigeeCorrection(api, dates) {
+  const name = nameOf('herschel');
+  const { launcher } = example('planck', 'transfer');
+  const { librationPoint, fromHour, toHour, flightPrograms } = example('planck', 'launch-window');
+  const rules = {
+    launcher,
+    librationPoint,
+    fromHour,
+    toHour,
+    flightPrograms,
+    stepMinutes: 180,
+    resolutionMinutes: 180,
+  };
+  const { launchWindow } = await api.run('manoeuvre.launch-window', name, { ...rules, ...dates });
+  const open = (await api.table(`/v1/launch-windows/${launchWindow}?format=csv`)).filter((slot) => slot.open === '1');
+  const [worst] = open.sort((a, b) => Math.abs(b.speed_error_m_s) - Math.abs(a.speed_error_m_s));
+  const speedErrorMps = Number(worst.speed_error_m_s);
+
+  const designed = await api.run('manoeuvre.transfer', name, { launcher, liftOff: worst.utc, durationDays: 10 });
+  const { epoch } = designed.perigee;
+  const state = await api.get(`/v1/orbits/${designed.orbit}/state?time=${designed.start}`);
+  // At separation the launcher has the energy of its flight program.
+  const speedMps = 1000 * Math.hypot(...state.velocityKmS);
+  const share = 1 - (speedErrorMps * designed.perigee.speedMps) / speedMps ** 2;
+  const delivered = [...state.positionKm, ...state.velocityKmS.map((value) => value * share)];
+  const orbit = await api.uploadOrbit(name, opmOf('herschel', designed.start, delivered));
+  const input = { orbit, epoch: new Date(Date.parse(epoch) + 2 * 86400e3).toISOString() };
+  return { speedErrorMps, job: await api.ended(await api.submit('manoeuvre.transfer-correction', name, input)) };
 }
 
 /** Sections 4.5.1, 4.5.4 and 4.5.5. */

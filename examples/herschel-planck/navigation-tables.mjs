@@ -1,7 +1,16 @@
 // The tables of Hechler and Yáñez 2006, sections 4 and 5. Each cell has Alidade's figure, then the report's in brackets.
-import { readFileSync } from 'node:fs';
 import { table } from './client.mjs';
-import { HERSCHEL_DISTURBANCES, INSERTION_DAY, knowledge, nameOf, PLANCK_SLEWS, setUp } from './navigation-cases.mjs';
+import {
+  example,
+  HERSCHEL_DISTURBANCES,
+  INSERTION_DAY,
+  insertionCorrection,
+  knowledge,
+  nameOf,
+  perigeeCorrection,
+  PLANCK_SLEWS,
+  setUp,
+} from './navigation-cases.mjs';
 
 const BOTH = ['herschel', 'planck'];
 const TITLES = { herschel: 'Herschel', planck: 'Planck' };
@@ -136,9 +145,16 @@ export async function* navigationTables(api) {
     [slews.accelerationMps2.map((value, i) => beside(value / 1000, [2e-11, 3.6e-13, -5.3e-11][i]))],
   );
 
-  const request = (file) => JSON.parse(readFileSync(new URL(`../planck/${file}`, import.meta.url), 'utf8'));
-  const launched = await job('transfer', 'planck', request('transfer.json'));
-  const insertion = await job('insertion', 'planck', { ...request('insertion.json'), orbit: launched.result.orbit });
+  const perigee = await perigeeCorrection(api, { firstDate: '2007-08-01', lastDate: '2008-03-31' });
+  const corrected = await job('station-keeping-study', 'planck', {
+    ...insertionCorrection(cases.planck.stationKeeping),
+    runs: 300,
+  });
+  const launched = await job('transfer', 'planck', example('planck', 'transfer'));
+  const insertion = await job('insertion', 'planck', {
+    ...example('planck', 'insertion'),
+    orbit: launched.result.orbit,
+  });
   for (const which of BOTH) {
     const keeping = await job('station-keeping-study', which, { ...cases[which].stationKeeping, runs: 100 });
     const correction = (k) => ({ job: transfer.id, figure: `corrections.${k}.magnitudeMps` });
@@ -149,11 +165,11 @@ export async function* navigationTables(api) {
       ],
       planck: [
         [{ name: 'Insertion', job: insertion.id, figure: 'equivalentDeltaVMps' }, 215],
-        [{ name: 'Its correction, allocated', deltaVMps: 2 }, 2],
+        [{ name: 'Its correction', job: corrected.id, figure: 'totalMps' }, 2],
       ],
     };
     const items = [
-      [{ name: 'Perigee speed, allocated', deltaVMps: 26 }, 26],
+      [{ name: 'Perigee speed', job: perigee.job.id }, 26],
       [{ name: "Launcher's dispersion", ...correction(0) }, 45],
       [{ name: 'Day 12', ...correction(1) }, 3],
       [{ name: '20 days before insertion', ...correction(2) }, 2],

@@ -4,10 +4,12 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import {
   HERSCHEL_DISTURBANCES,
   INSERTION_DAY,
+  insertionCorrection,
   knowledge,
   nameOf,
   onDay,
   opmOf,
+  perigeeCorrection,
   PLANCK_SLEWS,
   setUp,
 } from '../../examples/herschel-planck/navigation-cases.mjs';
@@ -23,6 +25,7 @@ const failure = (type, which, input) => api.failure(`manoeuvre.${type}`, nameOf(
 const at = ({ percentiles }, percent) => percentiles.find((each) => each.percent === percent).value;
 const stateOf = (orbit, time) => api.get(`/v1/orbits/${orbit}/state?time=${time}`);
 const runsOf = ({ study }) => api.table(`/v1/studies/${study}/runs`);
+const singular = ({ warnings }) => warnings.filter((warning) => warning.includes('singular'));
 const flown = async (which, input) => (await api.run('orbit.propagate', nameOf(which), input)).orbit;
 
 beforeAll(async () => {
@@ -64,6 +67,21 @@ describe('the transfer', () => {
     });
   });
 
+  test('a study names the corrections that are near a singular day', async () => {
+    const study = await run('transfer-study', 'planck', {
+      ...toInsertion(),
+      correctionDays: [2, 5, 8, 12, 15],
+      runs: 2,
+    });
+    expect(singular(study).map((warning) => /on day (\d+)/.exec(warning)[1])).toEqual(['5', '12']);
+  });
+
+  test("the flight program's error of perigee speed costs 8.4 times as much on day 2", async () => {
+    const { speedErrorMps, job } = await perigeeCorrection(api, { firstDate: '2008-02-21', lastDate: '2008-02-21' });
+    expect(Math.abs(job.result.magnitudeMps / speedErrorMps)).toBeCloseTo(8.43, 0);
+    expect(Math.abs(job.result.magnitudeMps / 26 - 1)).toBeLessThan(0.02);
+  });
+
   test('a launch that is 1 m/s slow is corrected by either method', async () => {
     const { positionKm, velocityKmS } = await stateOf(cases.herschel.orbit, onDay(0));
     const slow = [...positionKm, ...vec3.scale(velocityKmS, 1 - 1e-3 / vec3.norm(velocityKmS))];
@@ -86,6 +104,8 @@ describe('the transfer', () => {
     const [ours, nominal] = await Promise.all([met.orbitWith, reference].map((each) => stateOf(each, before)));
     expect(vec3.distance(ours.positionKm, nominal.positionKm)).toBeLessThan(0.05);
     expect(1000 * vec3.distance(ours.velocityKmS, nominal.velocityKmS)).toBeCloseTo(met.arrivalMps, 3);
+    expect(singular(met)).toEqual([]);
+    expect(singular(await run('transfer-correction', 'planck', { ...input, epoch: onDay(13) }))).toHaveLength(1);
 
     for (const [change, field] of [
       [{ reference: undefined }, 'reference'],
@@ -211,6 +231,10 @@ describe('station-keeping', () => {
         method === 'position' ? 0.05 : 0.2 * (await offKm(plan.orbitWithout)),
       );
     }
+    // About half a period on, a burn across the ecliptic has moved nothing.
+    const halfPeriod = { orbit, epoch, method: 'position', reference, lookAheadDays: 95 };
+    expect(singular(await run('station-keeping', 'planck', halfPeriod))).toHaveLength(1);
+    expect(singular(plans.position)).toEqual([]);
     expect(plans['dead-band'].magnitudeMps).toBeLessThan(plans['non-escape'].magnitudeMps);
     // Multiple shooting gives an orbit that stays, as does the search.
     const after = await run('station-keeping', 'planck', {
@@ -234,6 +258,13 @@ describe('station-keeping', () => {
       code: 'outside-span',
       field: 'reference',
     });
+  });
+
+  test("the insertion's errors cost a few m/s two days later", async () => {
+    const input = { ...insertionCorrection(cases.planck.stationKeeping), runs: 6 };
+    // By hand: 0.9 m/s along the burn and 1.57 across it are 1.55 along the escape direction, which grows by 9%.
+    const { mean } = (await run('station-keeping-study', 'planck', input)).totalMps;
+    expect(Math.abs(mean / (1.55 * 1.09 * Math.sqrt(2 / Math.PI)) - 1)).toBeLessThan(0.6);
   });
 
   test('with no noise and no dispersion, only rounding is left to correct', async () => {
@@ -307,7 +338,9 @@ describe('disturbances and the budget', () => {
       await runsOf(await run('disturbance-study', 'herschel', { ...HERSCHEL_DISTURBANCES, runs: 5, seed: 2 })),
     ).not.toEqual(rows.slice(0, 5));
 
-    const { slews } = await run('disturbance-study', 'planck', PLANCK_SLEWS);
+    const { slews, study } = await run('disturbance-study', 'planck', PLANCK_SLEWS);
+    const { start, createdAt } = await api.get(`/v1/studies/${study}`);
+    expect(start > job.createdAt && Date.parse(start) <= Date.parse(createdAt)).toBe(true);
     [2e-8, 3.6e-10, -5.3e-8].forEach((printed, i) => expect(slews.accelerationMps2[i] / printed).toBeCloseTo(1, 1));
 
     const items = [

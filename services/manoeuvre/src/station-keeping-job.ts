@@ -1,13 +1,12 @@
 import { stationKeeping } from '@alidade/api';
 import type { JobResult } from '@alidade/api';
 import { addSeconds } from '@alidade/astro';
-import { errorInField } from '@alidade/errors';
 import { daysAhead, nearerPoint, nonEscapeBurn, stationKeepingBurn } from '@alidade/guidance';
 import { DAY, KM, vec3 } from '@alidade/math';
 import { defineJob } from '@alidade/platform/compute';
 import { anchorAt, breakWarnings, hasProcessNoise } from '@alidade/trajectory';
 import { loadReference, openReference, refuseReference } from './navigation/reference.ts';
-import { controlOf, describeNonEscape } from './navigation/settings.ts';
+import { controlOf, describeNonEscape, refuseTooLarge } from './navigation/settings.ts';
 import { draftPlan, loadPlanning, openPlanning, savePlan } from './plans/index.ts';
 
 type Details = Pick<JobResult<typeof stationKeeping>, 'librationPoint'>;
@@ -39,10 +38,10 @@ export const planStationKeeping = defineJob(stationKeeping, {
     }
 
     const referenceAt = reference && openReference(reference, context);
-    const deltaVMps = stationKeepingBurn(before, control, referenceAt, sky);
+    const { deltaVMps, warnings: singular } = stationKeepingBurn(before, control, referenceAt, sky);
+    warnings.push(...singular);
     const size = vec3.norm(deltaVMps);
-    if (!(size <= goal.maxDeltaVMps))
-      throw errorInField('maxDeltaVMps', `the method asks for ${size.toPrecision(3)} m/s`, 'no-solution');
+    refuseTooLarge(size, goal, singular);
     if (method === 'dead-band' && !hasProcessNoise(before.forceModel) && !before.uncertainty)
       warnings.push('the orbit has neither a covariance nor process noise, so the dead band has no width');
     if (method === 'dead-band' && size === 0)

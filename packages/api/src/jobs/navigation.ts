@@ -185,7 +185,11 @@ export const transferStudy = jobSpec({
   }),
   defaults: {
     ...NON_ESCAPE_DEFAULTS,
-    method: 'along-velocity', guidance: 'linear', correctionDays, runs: 1000, percentiles,
+    method: 'along-velocity',
+    guidance: 'linear',
+    correctionDays,
+    runs: 1000,
+    percentiles,
   },
   result: Strict({
     ...FLIGHT_RESULT,
@@ -314,7 +318,7 @@ export const budget = jobSpec({
         }),
         marginFraction: Margin,
         thruster: optional(Type.String({ ...Name, description: "By default the spacecraft's first" })),
-        efficiency: positive("In place of the thruster's; 1 for a figure that includes the losses", {
+        efficiency: positive("In place of the thruster's; by default 1 for an equivalent delta-v", {
           minimum: 0.01,
           maximum: 1,
         }),

@@ -8,6 +8,7 @@ export interface Study<Facts> {
   readonly columns: readonly string[];
   /** What holds for all runs. */
   readonly facts: Facts;
+  readonly warnings?: readonly string[];
   /** Throws `no-solution` or `propagation-failed` if the spacecraft is lost. */
   run(random: Random): readonly number[];
 }

@@ -1,19 +1,40 @@
 // The classical guidance: one burn that reaches a later position (Hechler and Yáñez 2006, sections 4.2.1 and 4.4.1).
+import { secondsBetween } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
-import { KM, matrix, vec3 } from '@alidade/math';
+import { DAY, KM, matrix, sumOfSquares, vec3 } from '@alidade/math';
 import type { Matrix, Vec3 } from '@alidade/math';
 import { propagate } from '@alidade/trajectory';
 import type { InitialConditions } from '@alidade/trajectory';
-import { pushed, transitionOf } from './nominal.ts';
+import { pushed, transitionBetween, transitionOf } from './nominal.ts';
+import type { Nominal } from './nominal.ts';
 
 const [CLOSE_ENOUGH_M, MOST_TRIALS] = [10, 40];
 
+/** Targeting counts as singular where a move costs this many times as much as it would with no forces. */
+const SINGULAR = 50;
+
+const burnByMove = (transition: Matrix): Matrix =>
+  matrix.invert(matrix.create(3, 3, (i, j) => matrix.get(transition, i, 3 + j)));
+
 const burnToMove = (transition: Matrix, missM: Float64Array): Vec3 =>
-  vec3.scale(
-    vec3.at(matrix.apply(matrix.invert(matrix.create(3, 3, (i, j) => matrix.get(transition, i, 3 + j))), missM)),
-    -1,
-  );
+  vec3.scale(vec3.at(matrix.apply(burnByMove(transition), missM)), -1);
+
+/** Near a singularity one direction outweighs the others, so the root sum square of the partials is its own. */
+export function singularWarnings(transition: Matrix, aheadS: number, burn = 'the burn'): string[] {
+  const mpsPerM = Math.sqrt(sumOfSquares(burnByMove(transition).values));
+  if (mpsPerM * aheadS < SINGULAR) return [];
+  return [
+    `position targeting is nearly singular for ${burn}: in one direction, 1000 km of miss ${(aheadS / DAY).toFixed(1)} days later costs ${Number((1000 * KM * mpsPerM).toPrecision(2))} m/s; choose another time for the burn or the target, or another method`,
+  ];
+}
+
+/** The same for a burn at one node of a nominal orbit that targets another. */
+export function singularBetween(nominal: Nominal, from: number, to: number): string[] {
+  const [first, burn, target] = [0, from, to].map((node) => nominal.nodes[node].epoch);
+  const day = Number((secondsBetween(first, burn) / DAY).toFixed(2));
+  return singularWarnings(transitionBetween(nominal, from, to), secondsBetween(burn, target), `the burn on day ${day}`);
+}
 
 /** The burn after which a deviation leaves no error of position at the transition's end. */
 export const linearTargeting = (transition: Matrix, deviation: Float64Array): Vec3 =>

@@ -10,6 +10,7 @@ import { Flight, knowledgeAlong } from './flight.ts';
 import type { Execution } from './flight.ts';
 import type { Study } from './monte-carlo.ts';
 import { dailyTimes, linearise, nonEscapeThrough } from './nominal.ts';
+import { singularBetween } from './position-targeting.ts';
 import { track } from './tracking.ts';
 import type { TrackingSchedule } from './tracking.ts';
 
@@ -63,6 +64,10 @@ export function stationKeepingStudy(given: StationKeepingCase, sky: Sky): Study<
     const day = Math.min(days, (k + 1) * CHECKPOINT_DAYS);
     return { day, knownM: spread(knowledge[day], 0), knownMps: spread(knowledge[day], 3) };
   });
+  const isChance = (day: number): boolean => day >= firstBurnDay && (day - firstBurnDay) % control.intervalDays === 0;
+  const singular = knowledge.flatMap((_, day) =>
+    control.method === 'position' && isChance(day) ? singularBetween(nominal, day, day + daysAhead(control)) : [],
+  );
 
   return {
     columns: [
@@ -70,6 +75,7 @@ export function stationKeepingStudy(given: StationKeepingCase, sky: Sky): Study<
       ...checkpoints.flatMap(({ day }) => [`day_${day}_spent_mps`, `day_${day}_deviation_km`]),
     ],
     facts: { trimMps, measurements: scenario.tracked.measurements, checkpoints },
+    warnings: singular.slice(0, 1),
     run(random) {
       const flight = new Flight(scenario, random, sky);
       const [burns, timeline]: number[][] = [[], []];
@@ -80,7 +86,7 @@ export function stationKeepingStudy(given: StationKeepingCase, sky: Sky): Study<
         if (distance > LOST_M)
           throw new AlidadeError('no-solution', `on day ${day} it is over ${LOST_M / KM} km from the nominal orbit`);
         if (distance > given.predictableM) predictable = Math.min(predictable, Math.max(0, day - 1));
-        if (day >= firstBurnDay && (day - firstBurnDay) % control.intervalDays === 0) {
+        if (isChance(day)) {
           const burn = law(day, flight.estimate());
           if (vec3.norm(burn) > given.minDeltaVMps) spent += burns[burns.push(flight.burn(burn)) - 1];
         }

@@ -20,7 +20,7 @@ import {
   transitionBetween,
 } from './nominal.ts';
 import type { Nominal } from './nominal.ts';
-import { linearTargeting, targetPosition } from './position-targeting.ts';
+import { linearTargeting, singularBetween, targetPosition } from './position-targeting.ts';
 import { track } from './tracking.ts';
 import type { TrackingSchedule } from './tracking.ts';
 
@@ -90,6 +90,10 @@ export function transferStudy(given: TransferCase, sky: Sky): Study<TransferFact
       ...(target === undefined ? [] : ['arrival_miss_km', 'arrival_mps']),
     ],
     facts: { trimMps, measurements: tracked.measurements },
+    warnings:
+      target === undefined
+        ? []
+        : [...laws.keys()].flatMap((node) => singularBetween(nominal, node, nominal.steps.length)),
     run(random) {
       const flight = new Flight({ nominal, tracked, dispersion, execution }, random, sky);
       const burns: number[] = [];

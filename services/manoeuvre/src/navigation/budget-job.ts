@@ -91,10 +91,12 @@ export const assembleBudget = defineJob(budget, {
       const { name, factor = 1, marginFraction = job.input.marginFraction } = item;
       const thruster =
         item.thruster === undefined ? thrusters.at(0) : thrusterNamed(thrusters, item.thruster, `items[${i}].thruster`);
+      // An equivalent delta-v has the thrusters' losses in it already.
+      const efficiency = item.efficiency ?? (/equivalent\w*$/i.test(found.figure ?? '') ? 1 : thruster?.efficiency);
       items.push({
         ...{ name, job: item.job ?? null, ...found },
         deltaVMps: found.figureMps * factor * (found.perYear ? Number(years) : 1) * (1 + marginFraction),
-        ispS: thruster && thruster.ispS * (item.efficiency ?? thruster.efficiency ?? 1),
+        ispS: thruster && thruster.ispS * (efficiency ?? 1),
       });
     }
     return { items, massKg };

@@ -1,7 +1,9 @@
 import { disturbanceStudy as spec } from '@alidade/api';
+import { addSeconds } from '@alidade/astro';
 import { AlidadeError, required } from '@alidade/errors';
-import { disturbanceStudy } from '@alidade/guidance';
-import { DEGREE } from '@alidade/math';
+import { disturbanceStudy, YEAR_DAYS } from '@alidade/guidance';
+import { DAY, DEGREE } from '@alidade/math';
+import { jobs } from '@alidade/store';
 import { defineStudy } from './study.ts';
 import { jetsOf, loadVehicle } from './vehicle.ts';
 
@@ -11,7 +13,10 @@ export const studyDisturbances = defineStudy(spec, {
   async load(job) {
     const { librationPoint: point, intervalDays, wheels, venting, slews } = job.input;
     if (!wheels && !venting && !slews) throw new AlidadeError('invalid-input', 'give wheels, venting or slews');
-    const { epoch = 0n, massKg, thrusters } = await loadVehicle(job);
+    const { epoch: given, massKg, thrusters } = await loadVehicle(job);
+    // No figure depends on the date, so without one the study's year begins when it was asked for.
+    const asked = (await jobs.find(job.snapshot.db, job.id))?.createdAt.toISOString();
+    const epoch = given ?? required(job.snapshot.time(asked, 'epoch'), 'epoch', "a study's span");
     return {
       ...{ epoch, point, intervalDays, massKg: required(massKg, 'massKg', "a disturbance's delta-v") },
       wheels: wheels && { ...wheels, jets: jetsOf(thrusters, wheels.thrusters, 'wheels.thrusters') },
@@ -20,7 +25,11 @@ export const studyDisturbances = defineStudy(spec, {
     };
   },
 
-  prepare: ({ epoch, ...given }) => ({ study: disturbanceStudy(given), span: { start: epoch, stop: epoch }, warnings: [] }),
+  prepare: ({ epoch, ...given }) => ({
+    study: disturbanceStudy(given),
+    span: { start: epoch, stop: addSeconds(epoch, YEAR_DAYS * DAY) },
+    warnings: [],
+  }),
 
   report: (of, { worstVentingMps, worstWheelsMps, slews }, { wheels, venting }) => ({
     venting: venting && {

@@ -22,6 +22,12 @@ export function controlOf(input: GoalInput & Omit<Control, 'goal'>): Control {
   return { method, intervalDays, lookAheadDays, weightDays, goal: goalOf(input) };
 }
 
+export function refuseTooLarge(sizeMps: number, { maxDeltaVMps }: NonEscapeGoal, causes: readonly string[]): void {
+  if (sizeMps <= maxDeltaVMps) return;
+  const detail = [`the method asks for ${sizeMps.toPrecision(3)} m/s`, ...causes].join('; ');
+  throw errorInField('maxDeltaVMps', detail, 'no-solution');
+}
+
 export const describeNonEscape = (
   { point, nearestM, farthestM }: NonEscapeBurn,
   { horizonS }: NonEscapeGoal,

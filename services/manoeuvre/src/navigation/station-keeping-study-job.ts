@@ -7,7 +7,8 @@ import { controlOf } from './settings.ts';
 import { defineStudy } from './study.ts';
 
 export const studyStationKeeping = defineStudy(spec, {
-  batchSize: ({ days, intervalDays }) => Math.ceil(4000 / (days * (1 + 5 / intervalDays))),
+  // However short a run is, it searches for a burn.
+  batchSize: ({ days, intervalDays }) => Math.ceil(4000 / (Math.max(days, 100) * (1 + 5 / intervalDays))),
 
   async load(job) {
     const { days, firstBurnDay, minDeltaVMps, predictableKm } = job.input;

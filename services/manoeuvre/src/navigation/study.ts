@@ -69,7 +69,7 @@ export function defineStudy<Spec extends JobSpec, Loaded, Facts>(
         columns: study.columns,
         facts: study.facts,
         span,
-        warnings,
+        warnings: [...(study.warnings ?? []), ...warnings],
       };
     },
   });

@@ -7,7 +7,7 @@ import { defineJob } from '@alidade/platform/compute';
 import { anchorAt, breakWarnings, isOffLoading, spanOfBurn } from '@alidade/trajectory';
 import { draftPlan, loadPlanning, openPlanning, savePlan } from '../plans/index.ts';
 import { loadReference, openReference, refuseReference } from './reference.ts';
-import { describeNonEscape, goalOf } from './settings.ts';
+import { describeNonEscape, goalOf, refuseTooLarge } from './settings.ts';
 
 export const planTransferCorrection = defineJob(transferCorrection, {
   async load(job) {
@@ -50,13 +50,9 @@ export const planTransferCorrection = defineJob(transferCorrection, {
     const time = target ?? (insertion && spanOfBurn(insertion).start);
     if (time === undefined)
       throw errorInField('targetEpoch', 'it is needed, as the reference has no later burn to meet');
-    const { deltaVMps, arrivalMps } = burnToMeet(before, referenceAt, time, sky);
-    if (vec3.norm(deltaVMps) > goal.maxDeltaVMps)
-      throw errorInField(
-        'maxDeltaVMps',
-        `the method asks for ${vec3.norm(deltaVMps).toPrecision(3)} m/s`,
-        'no-solution',
-      );
+    const { deltaVMps, arrivalMps, warnings: singular } = burnToMeet(before, referenceAt, time, sky);
+    refuseTooLarge(vec3.norm(deltaVMps), goal, singular);
+    warnings.push(...singular);
     const details = { targetEpoch: formatUtc(time, sky.leapSeconds), arrivalMps };
     return draftPlan<object>(
       planning,
