@@ -104,6 +104,29 @@ test.each([
   await expectAlike(await (await fly(name, changes, planted)).both());
 });
 
+test('a chunked product runs on through a whole turn and a change of the configuration, also for the forces', async () => {
+  const sparse = { st1: { sampleIntervalS: 10 }, st2: { sampleIntervalS: 10 }, gyro: { sampleIntervalS: 5 } };
+  const turning = await fly('turning', sparse, [], 6000);
+  const forceModel = { solarPressure: true, plates: [{ areaM2: 1, normal: [0, 0, 1], specular: 0.2, diffuse: 0.2 }] };
+  const changed = altimeterWith({ ...sparse, st2: { ...sparse.st2, alignmentSigmaArcsec: 30 } });
+  await api.put(`${turning.base}?validFrom=${at(2002)}`, { ...changed, massKg: 100, forceModel });
+  const both = (input) => Promise.all([0, 2000].map((chunkS) => turning.run('reconstruct', { chunkS, ...input })));
+  const products = await both();
+  await expectAlike(products, 'step=13');
+  for (const span of [
+    { start: at(2002), stop: at(2500) },
+    { start: at(1500), stop: at(1980) },
+  ])
+    await expectAlike(await both(span), 'step=3');
+  const { product } = products[1];
+  await api.run('orbit.propagate', 'turning', {
+    orbit: turning.orbit,
+    start: at(2100),
+    stop: at(5900),
+    forceModel: { attitude: { product } },
+  });
+});
+
 test('a part that fails ends its job with the cause, and no part outlives its job', async () => {
   const faulty = await fly('faulty', SLOW, [], 600);
   await api.put(faulty.base, altimeterWith({ ...SLOW, st2: { ...SLOW.st2, noiseArcsec: undefined } }));

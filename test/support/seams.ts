@@ -3,11 +3,13 @@ import { ARCSEC, quat, vec3 } from '@alidade/math';
 import { expect } from 'vitest';
 import { attitudeSigmasOf, quaternionOf } from './orbits.ts';
 
-/** The largest difference in sigmas, and the largest relative difference of the sigmas. Times and flags must be equal. */
+/** The largest difference in sigmas, and the largest relative difference of the sigmas. Times, flags and signs must be equal. */
 async function worst(api, products, route, sigma, differences) {
   const [a, b] = await Promise.all(products.map(({ product }) => api.table(`/v1/pointing/${product}/${route}`)));
   const differs = (row, i) =>
-    ['utc', 'flags'].some((column) => row[column] !== b[i][column]) || !row[sigma] !== !b[i][sigma];
+    ['utc', 'flags'].some((column) => row[column] !== b[i][column]) ||
+    !row[sigma] !== !b[i][sigma] ||
+    ['qx', 'qy', 'qz', 'qw'].reduce((dot, part) => dot + row[part] * b[i][part], 0) < 0;
   expect([b.length, a.filter(differs).slice(0, 3)]).toEqual([a.length, []]);
   const pairs = a.flatMap((row, i) => (row[sigma] ? differences(row, b[i]) : []));
   expect(pairs.length).toBeGreaterThan(100);

@@ -34,6 +34,7 @@ export async function prepare(api, name, spacecraft, { durationS, xtce = example
   );
   return {
     base,
+    orbit,
     run,
     failure,
     /** The RMS about x, y and z in arcsec, and that over the sigmas. */

@@ -68,6 +68,14 @@ function allocate(count: number): AttitudeSamples {
   };
 }
 
+function copyInto(target: AttitudeSamples, source: AttitudeSamples, at: number): void {
+  target.times.set(source.times, at);
+  target.quaternions.set(source.quaternions, 4 * at);
+  target.covariances.set(source.covariances, 6 * at);
+  target.flags.set(source.flags, at);
+  target.links.set(source.links, at);
+}
+
 /** A view that shares its memory. */
 export function sliceSamples(samples: AttitudeSamples, from: number, to: number): AttitudeSamples {
   return {
@@ -77,6 +85,16 @@ export function sliceSamples(samples: AttitudeSamples, from: number, to: number)
     flags: samples.flags.subarray(from, to),
     links: samples.links.subarray(from, to),
   };
+}
+
+/** A copy that goes on, by this link, to one more sample. */
+export function withSample(samples: AttitudeSamples, link: number, next: AttitudeSamples): AttitudeSamples {
+  const count = samples.times.length;
+  const all = allocate(count + 1);
+  copyInto(all, samples, 0);
+  copyInto(all, next, count);
+  all.links[count - 1] = link;
+  return all;
 }
 
 /** Builds a history sample by sample, and works out how each is linked to the next. */
@@ -137,14 +155,10 @@ export class SampleWriter {
 
   /** Makes room for this many more. */
   reserve(more: number): void {
-    const { times, quaternions, covariances, flags, links } = this.samples;
-    if (this.count + more <= times.length) return;
+    const before = this.samples;
+    if (this.count + more <= before.times.length) return;
     this.samples = allocate(this.count + more);
-    this.samples.times.set(times);
-    this.samples.quaternions.set(quaternions);
-    this.samples.covariances.set(covariances);
-    this.samples.flags.set(flags);
-    this.samples.links.set(links);
+    copyInto(this.samples, before, 0);
   }
 }
 

@@ -48,8 +48,11 @@ export async function attitudeTableBlob(snapshot: Snapshot, id: string, spacecra
   await snapshot.product('pointing', id, spacecraft);
   const knots: ReturnType<typeof thinAttitude.run> = [];
   for (const { blob } of await attitudeChunks(snapshot.db, id, ALL_TIME))
-    for (const knot of await snapshot.compute(thinAttitude, blob.id, { blobs: [blob] }))
-      if (knot.time !== knots.at(-1)?.time) knots.push(knot);
+    for (const knot of await snapshot.compute(thinAttitude, blob.id, { blobs: [blob] })) {
+      // Of a sample that two chunks share, only the later knows what follows.
+      if (knot.time === knots.at(-1)?.time) knots.pop();
+      knots.push(knot);
+    }
   const bytes = SENT_ATTITUDE.pack({
     times: BigInt64Array.from(knots, ({ time }) => time),
     quaternions: Float64Array.from(knots.flatMap(({ quaternion }) => quaternion)),

@@ -28,7 +28,7 @@ function slopeAfter(
   return { rate: vec3.scale(turn, 1 / seconds), seconds };
 }
 
-/** Consecutive chunks of samples, of which neighbours share one. */
+/** Consecutive chunks of samples, of which neighbours share one unless a gap parts them. */
 export class AttitudeHistory {
   private readonly starts: BigInt64Array;
 
@@ -49,7 +49,8 @@ export class AttitudeHistory {
     const after = attitude && slopeAfter(samples, i);
     if (!attitude || samples.times[i] !== time)
       return { attitude, rate: after?.rate ?? UNKNOWN_RATE, covariance, flags };
-    const earlier = i === 0 && chunk > 0 ? this.chunks[chunk - 1] : undefined;
+    const earlier =
+      i === 0 && chunk > 0 && this.chunks[chunk - 1].times.at(-1) === time ? this.chunks[chunk - 1] : undefined;
     const before = earlier ? slopeAfter(earlier, earlier.times.length - 2) : slopeAfter(samples, i - 1);
     if (!before || !after) return { attitude, rate: (before ?? after)?.rate ?? UNKNOWN_RATE, covariance, flags };
     const share = before.seconds / (before.seconds + after.seconds);

@@ -24,6 +24,8 @@ describe('an attitude history', () => {
 
   it('takes no rate from a gap or a jump', () => {
     expect(speed(4)).toBeCloseTo(0.07, 14);
+    const parted = new AttitudeHistory([sliceSamples(samples, 0, 4), sliceSamples(samples, 4, 7)]);
+    expect(vec3.dot(parted.at(at(14)).rate, axis)).toBeCloseTo(0.29, 14);
     expect(speed(15)).toBeCloseTo(0.29, 14);
     expect(history.at(at(9))).toMatchObject({ rate: [NaN, NaN, NaN], covariance: Array(9).fill(NaN), flags: 2 });
   });

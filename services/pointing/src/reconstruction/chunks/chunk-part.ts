@@ -16,6 +16,8 @@ import type { StoredTelemetry } from '../../sensors/stored-telemetry.ts';
 import { runMethods, sampledWithin, samplesAround } from '../run-methods.ts';
 import type { Reconstruction } from '../run-methods.ts';
 import type { StateLayout } from '../state-report.ts';
+import { edgesOf } from './edges.ts';
+import type { ChunkEdges } from './edges.ts';
 import { sampleSigmas } from './sigma-sample.ts';
 import type { SigmaSample } from './sigma-sample.ts';
 
@@ -38,6 +40,7 @@ export interface ChunkSamples {
   readonly quality: Pick<PointingSummary, 'samples' | 'flagged' | 'gaps'>;
   readonly stretches: readonly Stretch[];
   readonly sigmas?: SigmaSample;
+  readonly edges?: ChunkEdges;
   readonly tables: readonly string[];
   readonly beams: number;
 }
@@ -96,6 +99,7 @@ export const reconstructChunk = definePart('pointing.reconstruct/chunk', {
         quality: { ...(shared ? qualityOf(sliceSamples(samples, 0, to - from - 1)) : withShared), gaps },
         stretches: stretchesOf(samples),
         sigmas: sensitivities && sampleSigmas(samples, sensitivities),
+        edges: sensitivities && edgesOf(samples, sensitivities),
         tables: tables.map(({ name }) => name),
         beams: Math.max(0, ...found.beams.map(({ count }) => count)),
       },

@@ -17,6 +17,7 @@ const MOST_CELLS = 3;
 
 export interface SolvedChunks extends Pick<ChunkPlan, 'chunkS' | 'handOverAt'> {
   readonly eras: readonly { readonly sensors: readonly Sensor[]; readonly chunks: readonly SolvedChunk[] }[];
+  readonly maxGapS: number;
   /** How many of them an earlier job had computed. */
   readonly reused: number;
 }
@@ -104,6 +105,7 @@ export async function runChunks(
   return {
     chunkS,
     handOverAt,
+    maxGapS,
     eras: solved.map((chunks, era) => ({ chunks, sensors: eras[era].value.map(({ sensor }) => sensor) })),
     reused: solved.flat().filter(({ reused }) => reused).length,
   };

@@ -2,11 +2,11 @@
 import type { PointingSummary } from '@alidade/api';
 import { formatSpan, formatUtc, hull } from '@alidade/astro';
 import type { Sky, Span } from '@alidade/astro';
-import { joinChunks } from '@alidade/attitude';
+import { joinChunks, LINK } from '@alidade/attitude';
 import type { JoinedStates, Pins } from '@alidade/attitude';
 import { AlidadeError } from '@alidade/errors';
 import { STORED_PINS } from '@alidade/inputs';
-import type { Handover } from '@alidade/inputs';
+import type { Handover, StoredPins } from '@alidade/inputs';
 import { matrix } from '@alidade/math';
 import { shortList } from '@alidade/platform/compute';
 import type { ProductDraft } from '@alidade/platform/compute';
@@ -15,6 +15,7 @@ import type { Transaction } from '@alidade/store';
 import { describeSigmas, describeStretches, strayTimeWarnings } from '../../products/quality.ts';
 import type { Stretch } from '../../products/quality.ts';
 import type { ChunkSamples } from './chunk-part.ts';
+import { signsOf, tailOf } from './edges.ts';
 import { joins } from './fan-out.ts';
 import type { SolvedChunk, SolvedChunks } from './fan-out.ts';
 import { addCounts, joinSensors } from './joined-sensors.ts';
@@ -25,7 +26,8 @@ export interface JoinedProduct extends Omit<ProductDraft<PointingSummary>, 'cont
 }
 
 type PinnedChunk = SolvedChunk & { readonly pins?: Pins; readonly states?: JoinedStates };
-type SampledChunk = PinnedChunk & { readonly samples: ChunkSamples };
+type SampledChunk = PinnedChunk & { readonly samples: ChunkSamples; readonly era: number };
+type LinkedChunk = SampledChunk & Pick<StoredPins, 'sign' | 'tail'>;
 
 function pin(chunks: readonly SolvedChunk[]): PinnedChunk[] {
   const links = chunks.flatMap((chunk) => chunk.links ?? []);
@@ -33,6 +35,26 @@ function pin(chunks: readonly SolvedChunk[]): PinnedChunk[] {
   const { pins, states } = joinChunks(links);
   let next = 0;
   return chunks.map((chunk) => (chunk.links ? { ...chunk, pins: pins[next], states: states[next++] } : chunk));
+}
+
+/** An era that lies in the span's margin gives one sample, which is needed only if no other reaches that end. */
+function withoutStrays(chunks: readonly SampledChunk[]): SampledChunk[] {
+  const inside = chunks.filter(({ samples: { span } }) => span.start <= span.stop);
+  const [start, stop] = [inside.at(0)?.samples.span.start, inside.at(-1)?.samples.span.stop];
+  return chunks.filter(
+    ({ samples: { span } }) => span.start <= span.stop || (span.start !== start && span.stop !== stop),
+  );
+}
+
+function link(chunks: readonly SampledChunk[], maxGapS: number): LinkedChunk[] {
+  const signs = signsOf(chunks.map(({ samples }) => samples.edges));
+  return chunks.map((chunk, k) => {
+    const { era, pins, samples } = chunks.at(k + 1) ?? chunk;
+    const [own, next] = [chunk.samples.edges, samples.edges];
+    const tail =
+      era > chunk.era && own && next && pins ? tailOf(own, next, { pins, sign: signs[k + 1] }, maxGapS) : undefined;
+    return { ...chunk, sign: signs[k], tail };
+  });
 }
 
 function handoverOf({ states, links, layout }: PinnedChunk): Handover | undefined {
@@ -47,11 +69,12 @@ function handoverOf({ states, links, layout }: PinnedChunk): Handover | undefine
 }
 
 /** A stretch that runs through a seam comes from both chunks, and a gap at one from neither. */
-function joinStretches(chunks: readonly SampledChunk[]): { stretches: Stretch[]; gaps: number } {
+function joinStretches(chunks: readonly LinkedChunk[]): { stretches: Stretch[]; gaps: number } {
   const stretches: Stretch[] = [];
   let [gaps, solvedUntil]: [number, bigint?] = [0, undefined];
   chunks.forEach(({ samples: { span, solved, ...own }, pins }, k) => {
-    if (solved && solvedUntil !== undefined && solvedUntil < solved.start) {
+    const isLinked = k > 0 && chunks[k - 1].tail?.link === LINK.continuous;
+    if (solved && solvedUntil !== undefined && solvedUntil < solved.start && !isLinked) {
       stretches.push({ flag: 'gap', start: solvedUntil, stop: solved.start });
       gaps++;
     }
@@ -108,11 +131,14 @@ function seamWarnings(chunks: readonly PinnedChunk[], { leapSeconds }: Sky): str
   ];
 }
 
-export function joinProduct({ eras, chunkS, handOverAt, reused }: SolvedChunks, sky: Sky): JoinedProduct {
+export function joinProduct({ eras, chunkS, handOverAt, maxGapS, reused }: SolvedChunks, sky: Sky): JoinedProduct {
   const byEra = eras.map(({ chunks }) => pin(chunks));
   const all = byEra.flat();
-  const sampled = all.filter((chunk): chunk is SampledChunk => chunk.samples !== undefined);
-  if (!sampled.some(({ samples }) => samples.solved)) {
+  const withSamples = byEra.flatMap((chunks, era) =>
+    chunks.flatMap(({ samples, ...chunk }) => (samples ? [{ ...chunk, samples, era }] : [])),
+  );
+  const sampled = link(withoutStrays(withSamples), maxGapS);
+  if (!sampled.some(({ samples: { solved, span } }) => solved && span.start <= span.stop)) {
     const { code = 'no-data', message = 'the stored telemetry gives no attitude' } =
       all.find(({ failure }) => failure)?.failure ?? {};
     throw new AlidadeError(code, message);
@@ -160,10 +186,15 @@ export function joinProduct({ eras, chunkS, handOverAt, reused }: SolvedChunks, 
 
   const handingOver = all.find(({ bounds }) => handOverAt !== undefined && bounds.stop === handOverAt);
   const handover = handingOver && handoverOf(handingOver);
-  const pinned = sampled.map(({ pins, stored }, k) => ({
-    stored,
-    pins: pins && STORED_PINS.pack({ ...pins, handover: k === sampled.length - 1 ? handover : undefined }),
-  }));
+  const pinned = sampled.flatMap(({ pins, sign, tail, stored }, k) => {
+    const pack = (more: Partial<StoredPins>): Uint8Array | undefined =>
+      pins && STORED_PINS.pack({ ...pins, sign, ...more });
+    if (!tail) return [{ stored, pins: pack({ handover: k === sampled.length - 1 ? handover : undefined }) }];
+    return [
+      { stored: stored.slice(0, -1), pins: pack({}) },
+      { stored: stored.slice(-1), pins: pack({ tail }) },
+    ].filter((part) => part.stored.length > 0);
+  });
   return { span: spans.reduce(hull), summary, pinned };
 }
 
