@@ -80,7 +80,7 @@ test('another span or more telemetry remakes only the chunks near the change, an
   const reference = await craft.run('reconstruct', { start: at(800), warmStart: shorter[0].product });
   expect((await attitudesApart(api, [reference, warm[0]], 'step=1'))[0]).toBeLessThan(0.1);
 
-  await craft.simulate({ start: at(1100), stop: at(1160) });
+  await craft.simulate({ start: at(1100), stop: at(1160), seed: 2 });
   const longer = await craft.run('reconstruct', { chunkS: 150 });
   expect(longer.chunks.reused).toBe(4);
   expect(await api.get(`/v1/pointing/${chunked.product}/attitude?step=50`)).toBe(before);
