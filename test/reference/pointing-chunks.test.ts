@@ -3,7 +3,7 @@ import { example } from '../support/client.ts';
 import { useInstance } from '../support/instance.ts';
 import { dataFile, figure } from '../support/reference-data.ts';
 import { attitudesApart, beamsApart } from '../support/seams.ts';
-import { ALTIMETER_EXAMPLE, at, prepare } from '../support/simulated.ts';
+import { at, prepare } from '../support/simulated.ts';
 
 const { api } = useInstance();
 const file = (name) => dataFile(`attitude-sim/altimeter/${name}`);
@@ -36,7 +36,7 @@ test.runIf(process.env.ALIDADE_FULL_RUNS)(
   'so do four simulated hours, in the default chunks',
   { timeout: 1_800_000 },
   async () => {
-    const craft = await prepare(api, 'hours', ALTIMETER_EXAMPLE, { durationS: 14_400 });
+    const craft = await prepare(api, 'hours', JSON.parse(example('altimeter')), { durationS: 14_400 });
     const blinded = [1650, 7000].map((startS) => ({ startS, stopS: startS + 600 }));
     await craft.run('simulate', { stop: at(14_400), truthStepS: 10, sensors: [{ name: 'lrs', blinded }] });
     await expectSeamless(

@@ -31,6 +31,8 @@ const [STIFFEST, LOOSEST, COARSE_STEP] = [-26, 4, 3];
 const [STRETCHES, ROUGH_SAMPLES, FINE_SAMPLES] = [4, 256, 16_384];
 /** In powers of ten. Chunks that found their walks more roughly would differ at their seams. */
 const WALK_TOLERANCE = 0.02;
+/** The chi-square by which a walk must beat a straight line, and that a constant, so that the curve does not follow a chance wiggle. */
+const SIGNIFICANT = 12;
 /** A curve that follows more than the first many samples is judged again by their means, the second many to each. */
 const [SLOW_SAMPLES, MEAN_SAMPLES] = [24, 12];
 /** What the forward pass keeps of each sample: value, rate, their covariance, and 1 if the curve starts there. */
@@ -161,7 +163,8 @@ function likeliestWalk(series: Series, spacing = 1, loosest = LOOSEST): { walk: 
   const slow = -4 * Math.log10(SLOW_SAMPLES * spacing);
   if (best.power > slow || series.times.length <= STRETCHES * ROUGH_SAMPLES) {
     const fine = costOver(series, FINE_SAMPLES);
-    return { walk: 10 ** findMinimum(fine, best.power - COARSE_STEP, best.power + COARSE_STEP, WALK_TOLERANCE).x };
+    const { x } = findMinimum(fine, best.power - COARSE_STEP, best.power + COARSE_STEP, WALK_TOLERANCE);
+    return { walk: 10 ** (fine(x) + SIGNIFICANT < fine(STIFFEST) ? x : STIFFEST) };
   }
 
   const width = MEAN_SAMPLES * spacing;
@@ -179,6 +182,18 @@ function likeliestWalk(series: Series, spacing = 1, loosest = LOOSEST): { walk: 
   }
   const { walk } = likeliestWalk(means, width, slow + 2 * COARSE_STEP);
   return { walk, means: hasSteps || walk > 10 ** slow ? undefined : means };
+}
+
+/** A straight line's ends are twice as uncertain as a constant, so it must earn its slope. */
+function levelled({ values, variances }: Series, line: Trend): Trend {
+  const [first, last] = [values.findIndex(Number.isFinite), values.findLastIndex(Number.isFinite)];
+  let [weight, sum] = [0, 0];
+  for (let i = first; i <= last; i++)
+    if (Number.isFinite(values[i])) [weight, sum] = [weight + 1 / variances[i], sum + values[i] / variances[i]];
+  const isLevel = (line.values[last] - sum / weight) ** 2 < SIGNIFICANT * (line.variances[last] - 1 / weight);
+  return isLevel
+    ? { steps: [], values: line.values.fill(sum / weight, first), variances: line.variances.fill(1 / weight) }
+    : line;
 }
 
 /** A trend at other times, linear between its own. */
@@ -203,7 +218,9 @@ const keptFor = ({ times }: Series): Float64Array =>
 /** `given` is the variance that the rate gains in unit time. */
 export function smoothTrend(series: Series, given?: number): Trend {
   const { walk, means } = given === undefined ? likeliestWalk(series) : { walk: given };
-  return means ? resampled(means, smoothBack(means, walk), series) : smoothBack(series, walk);
+  if (!means) return smoothBack(series, walk);
+  const trend = smoothBack(means, walk);
+  return resampled(means, walk === 10 ** STIFFEST ? levelled(means, trend) : trend, series);
 }
 
 /** By Rauch, Tung and Striebel's recursion. */
