@@ -35,6 +35,8 @@ const WALK_TOLERANCE = 0.02;
 const SIGNIFICANT = 12;
 /** A curve that follows more than the first many samples is judged again by their means, the second many to each. */
 const [SLOW_SAMPLES, MEAN_SAMPLES] = [24, 12];
+/** It is drawn through the means only if it follows this many of them. */
+const DRAWN_MEANS = 20;
 /** What the forward pass keeps of each sample: value, rate, their covariance, and 1 if the curve starts there. */
 const KEPT = 6;
 
@@ -181,7 +183,7 @@ function likeliestWalk(series: Series, spacing = 1, loosest = LOOSEST): { walk: 
     );
   }
   const { walk } = likeliestWalk(means, width, slow + 2 * COARSE_STEP);
-  return { walk, means: hasSteps || walk > 10 ** slow ? undefined : means };
+  return { walk, means: hasSteps || walk > (DRAWN_MEANS * width) ** -4 ? undefined : means };
 }
 
 /** A straight line's ends are twice as uncertain as a constant, so it must earn its slope. */
