@@ -18,7 +18,14 @@ export interface PacketFile {
   read(buffer: Uint8Array, offset: number, length: number, position: number): Promise<{ bytesRead: number }>;
 }
 
-function framingWarnings({ firstPadded, garbageBytes, garbageStretches, firstStretches, pendingBytes, position }: Framer): string[] {
+function framingWarnings({
+  firstPadded,
+  garbageBytes,
+  garbageStretches,
+  firstStretches,
+  pendingBytes,
+  position,
+}: Framer): string[] {
   const warnings = [];
   if (garbageBytes > 0) {
     const places = firstStretches.map(({ byte, bytes }) => `${bytes} at byte ${byte}`).join(', ');

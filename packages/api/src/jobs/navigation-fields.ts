@@ -4,13 +4,22 @@ import { Choice, optional, positive } from '../common.ts';
 
 export const NON_ESCAPE_FIELDS = {
   horizonDays: optional(
-    Type.Number({ minimum: 200, maximum: 640, description: 'How long a non-escape orbit must stay between the two distances' }),
+    Type.Number({
+      minimum: 200,
+      maximum: 640,
+      description: 'How long a non-escape orbit must stay between the two distances',
+    }),
   ),
   minDistanceKm: positive('From the Earth'),
   maxDistanceKm: positive('From the Earth'),
   maxDeltaVMps: positive('The search gives up beyond this', { maximum: 1e4 }),
 };
-export const NON_ESCAPE_DEFAULTS = { horizonDays: 540, minDistanceKm: 800_000, maxDistanceKm: 2_500_000, maxDeltaVMps: 200 };
+export const NON_ESCAPE_DEFAULTS = {
+  horizonDays: 540,
+  minDistanceKm: 800_000,
+  maxDistanceKm: 2_500_000,
+  maxDeltaVMps: 200,
+};
 
 export const CONTROL_FIELDS = {
   method: optional(
@@ -18,12 +27,15 @@ export const CONTROL_FIELDS = {
       description: 'The first four follow a reference orbit. The dead band costs the least, and may leave a burn out',
     }),
   ),
-  intervalDays: optional(Type.Integer({ minimum: 1, maximum: 120, description: 'From one chance to burn to the next' })),
+  intervalDays: optional(
+    Type.Integer({ minimum: 1, maximum: 120, description: 'From one chance to burn to the next' }),
+  ),
   lookAheadDays: optional(
     Type.Integer({
       minimum: 1,
       maximum: 360,
-      description: 'By default 30 to the targeted position, and 180 for linear-quadratic and multiple-shooting, or the interval if that is longer',
+      description:
+        'By default 30 to the targeted position, and 180 for linear-quadratic and multiple-shooting, or the interval if that is longer',
     }),
   ),
   weightDays: positive('For linear-quadratic: a deviation weighs as much as the speed that covers it in this time', {
@@ -34,5 +46,6 @@ export const CONTROL_FIELDS = {
 export const CONTROL_DEFAULTS = { method: 'non-escape', intervalDays: 30, weightDays: 100 } as const;
 
 export const TransferMethod = Choice(['along-velocity', 'position'], {
-  description: "A burn along the velocity to a non-escape orbit, or in any direction to the nominal's position at a later time",
+  description:
+    "A burn along the velocity to a non-escape orbit, or in any direction to the nominal's position at a later time",
 });

@@ -15,7 +15,12 @@ export const navigationRoutes = {
     summary: "List a spacecraft's Monte Carlo studies, newest first",
     response: PageOf(ProductOf(StudySummary)),
   },
-  getStudy: { ...byId, url: '/v1/studies/:id', summary: 'Describe a Monte Carlo study', response: ProductOf(StudySummary) },
+  getStudy: {
+    ...byId,
+    url: '/v1/studies/:id',
+    summary: 'Describe a Monte Carlo study',
+    response: ProductOf(StudySummary),
+  },
   getStudyRuns: {
     ...byId,
     url: '/v1/studies/:id/runs',

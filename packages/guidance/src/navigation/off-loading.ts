@@ -36,7 +36,10 @@ export function leastFuelFiring(jets: readonly Jet[]): (momentumNms: Vec3) => Fi
       return isBest ? [{ indices, inverse }] : [];
     });
   if (triples.length === 0)
-    throw new AlidadeError('no-solution', "the thrusters' torques lie in one plane, and off-loading needs all three axes");
+    throw new AlidadeError(
+      'no-solution',
+      "the thrusters' torques lie in one plane, and off-loading needs all three axes",
+    );
 
   return (momentumNms) => {
     for (const { indices, inverse } of triples) {

@@ -128,6 +128,7 @@ export function track({ nodes, steps }: Nominal, schedule: TrackingSchedule, sky
     const upper = information.upper();
     return matrix.create(size, size, (i, j) => matrix.get(upper, passing + i, passing + j));
   });
-  if (measurements === 0 && steps.length > 1) throw new AlidadeError('no-data', "the spacecraft is below the stations' horizons in every pass");
+  if (measurements === 0 && steps.length > 1)
+    throw new AlidadeError('no-data', "the spacecraft is below the stations' horizons in every pass");
   return { equations, constants: constants.length, measurements };
 }

@@ -38,10 +38,12 @@ export function jetsOf(
   const chosen = names?.map((name, i) => thrusterNamed(thrusters, name, `${field}[${i}]`)) ?? thrusters;
   const jets = chosen.flatMap(({ name, ispS, ...thruster }, i) => {
     const { forceN, torqueNm } = forceAndTorque(thruster);
-    if (forceN && torqueNm) return { name, forceN, torqueNm, flowKgPerS: vec3.norm(forceN) / (STANDARD_GRAVITY * ispS) };
+    if (forceN && torqueNm)
+      return { name, forceN, torqueNm, flowKgPerS: vec3.norm(forceN) / (STANDARD_GRAVITY * ispS) };
     if (names) throw errorInField(`${field}[${i}]`, `${quote(name)} needs ${NEEDS}`, 'missing-configuration');
     return [];
   });
-  if (jets.length < 3) throw new AlidadeError('missing-configuration', `off-loading needs three or more thrusters with ${NEEDS}`);
+  if (jets.length < 3)
+    throw new AlidadeError('missing-configuration', `off-loading needs three or more thrusters with ${NEEDS}`);
   return jets;
 }
