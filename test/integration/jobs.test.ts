@@ -154,7 +154,7 @@ test('a job whose process is killed is tried again, and gives up after four trie
 test('jobs outlive their worker and all that Redis held, and each has one product', async () => {
   const stores = await freshStores();
   const first = await instanceForTest({ ...stores, ALIDADE_WORKERS: '1' });
-  const ids = [await submitLongJob(first.api, '2020-07-01'), await submitLongJob(first.api, '2020-01-02')];
+  const ids = [await submitLongJob(first.api, '2020-05-01'), await submitLongJob(first.api, '2020-01-02')];
   await underWay(first.api, ids[0]);
   await first.stop('SIGKILL');
 
@@ -174,7 +174,7 @@ test('jobs outlive their worker and all that Redis held, and each has one produc
 test('a frozen worker that wakes after its job was taken over stores nothing', async () => {
   const stores = await freshStores();
   const frozen = await instanceForTest(stores);
-  const id = await submitLongJob(frozen.api, '2020-07-01');
+  const id = await submitLongJob(frozen.api, '2020-05-01');
   await underWay(frozen.api, id);
   frozen.child.kill('SIGSTOP');
   onTestFinished(() => frozen.child.kill('SIGCONT'));

@@ -42,7 +42,7 @@ function expectBias({ biasNt, biasSigmaNt }, expected) {
   biasNt.forEach((value, k) => expect(Math.abs(value - expected[k])).toBeLessThan(4 * biasSigmaNt[k]));
 }
 
-test('the sigmas are honest over 50 runs', { timeout: 1_800_000 }, async () => {
+test('the sigmas are honest over 50 runs', { tags: ['slow'], timeout: 1_800_000 }, async () => {
   // A noisier gyro makes the errors change sooner, so that short runs hold enough independent ones.
   const isFull = Boolean(process.env.ALIDADE_FULL_RUNS);
   const gyro = isFull ? GYRO : { ...GYRO, angleRandomWalkRadPerRootS: 3e-4 };

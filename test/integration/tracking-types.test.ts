@@ -233,6 +233,7 @@ describe('a low orbit', () => {
 
   test.each(['batch', 'filter'])(
     'is found by the %s from one-way, instantaneous and optical data, from 200 km and 100 m/s off',
+    { tags: ['slow'] },
     async (method) => {
       const name = `leo-${method}`;
       await api.put(`/v1/spacecraft/${name}`, { aliases: ['leo'], tracking });

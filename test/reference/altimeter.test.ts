@@ -85,27 +85,31 @@ test('the dirty stream gives the counts of its README, and the filter recovers a
   expect(times.every((time, i) => i === 0 || time > times[i - 1])).toBe(true);
 });
 
-test('a gyro whose time tags are 7 ms late is found out if that is allowed for, and warned of if it is not', async () => {
-  const spacecraft = JSON.parse(example('altimeter'));
-  const withGyro = (more) => ({
-    ...spacecraft,
-    sensors: [...spacecraft.sensors.slice(0, 2), { ...spacecraft.sensors[2], timeOffsetS: 0.007, ...more }],
-  });
-  const { result, points } = await reconstruct(
-    'late',
-    'packets.bin',
-    withGyro({ timeSigmaS: 0.01, axisSigmaArcsec: 30, scaleSigmaPpm: 100 }),
-  );
-  const { lateS, lateSigmaS } = result.sensors[2];
-  expect(Math.abs(lateS - 0.007)).toBeLessThan(4 * lateSigmaS);
-  figure('altimeter with a late gyro, lateness and its sigma, ms', [1000 * lateS, 1000 * lateSigmaS]);
-  expect(
-    points.every(({ row, error }) => AXES.every((axis) => Math.abs(error[axis]) < 3.5 * attitudeSigmasOf(row)[axis])),
-  ).toBe(true);
-  expect((await reconstruct('later', 'packets.bin', withGyro({ timeOffsetS: 0.02 }))).result.warnings.join()).toContain(
-    "the gyro's axes and time tags",
-  );
-});
+test(
+  'a gyro whose time tags are 7 ms late is found out if that is allowed for, and warned of if it is not',
+  { tags: ['slow'] },
+  async () => {
+    const spacecraft = JSON.parse(example('altimeter'));
+    const withGyro = (more) => ({
+      ...spacecraft,
+      sensors: [...spacecraft.sensors.slice(0, 2), { ...spacecraft.sensors[2], timeOffsetS: 0.007, ...more }],
+    });
+    const { result, points } = await reconstruct(
+      'late',
+      'packets.bin',
+      withGyro({ timeSigmaS: 0.01, axisSigmaArcsec: 30, scaleSigmaPpm: 100 }),
+    );
+    const { lateS, lateSigmaS } = result.sensors[2];
+    expect(Math.abs(lateS - 0.007)).toBeLessThan(4 * lateSigmaS);
+    figure('altimeter with a late gyro, lateness and its sigma, ms', [1000 * lateS, 1000 * lateSigmaS]);
+    expect(
+      points.every(({ row, error }) => AXES.every((axis) => Math.abs(error[axis]) < 3.5 * attitudeSigmasOf(row)[axis])),
+    ).toBe(true);
+    expect(
+      (await reconstruct('later', 'packets.bin', withGyro({ timeOffsetS: 0.02 }))).result.warnings.join(),
+    ).toContain("the gyro's axes and time tags");
+  },
+);
 
 const STARS = dataFile(`${folder}/stars.csv`);
 const isBlinded = ({ time }) => time >= '06:37:30' && time < '06:42:30';
@@ -190,7 +194,7 @@ async function expectTrueIds(label, { product }) {
   expect(figure(`${label}, true stars that are in no used pass of their id`, missed)).toBeLessThan(0.001 * seen.length);
 }
 
-test('the stars are found among all of Hipparcos to V = 7 too', async () => {
+test('the stars are found among all of Hipparcos to V = 7 too', { tags: ['slow'] }, async () => {
   const spacecraft = JSON.parse(example('altimeter'));
   spacecraft.sensors[3].catalogueEpoch = 2000;
   const { result, points } = await reconstruct(
@@ -203,7 +207,7 @@ test('the stars are found among all of Hipparcos to V = 7 too', async () => {
   await expectTrueIds('altimeter with Hipparcos', result);
 });
 
-test('the dirty stream gives beams as good, and flags those in its gap', async () => {
+test('the dirty stream gives beams as good, and flags those in its gap', { tags: ['slow'] }, async () => {
   const { result, points } = await reconstruct('gappy', 'packets-dirty.bin', undefined, STARS);
   const isInGap = ({ time }) => time >= '06:34:00' && time < '06:34:20';
   figure(
@@ -223,7 +227,7 @@ test('the dirty stream gives beams as good, and flags those in its gap', async (
   ).toBeLessThan(1);
 });
 
-test("the paper's random walks, in place of the cycles, give what the baseline's do", async () => {
+test("the paper's random walks, in place of the cycles, give what the baseline's do", { tags: ['slow'] }, async () => {
   const spacecraft = JSON.parse(example('altimeter'));
   for (const i of [0, 1])
     Object.assign(spacecraft.sensors[i], { alignmentCycle: undefined, alignmentWalkArcsecPerRootS: 0.02 });
@@ -234,34 +238,38 @@ test("the paper's random walks, in place of the cycles, give what the baseline's
   );
 });
 
-test('a warm start gives the second half what one run of the filter over both halves does', async () => {
-  await api.put('/v1/spacecraft/warm', example('altimeter'));
-  await api.put('/v1/spacecraft/warm/packet-definition', dataFile(`${folder}/packets.xtce.xml`));
-  await api.put('/v1/spacecraft/warm/star-catalogue', STARS);
-  await api.post('/v1/spacecraft/warm/telemetry', dataFile(`${folder}/packets.bin`));
-  const orbit = await api.uploadOrbit('warm', dataFile(`${folder}/orbit.oem`));
-  const [middle, stop] = ['2021-03-14T06:39:00Z', '2021-03-14T06:42:00Z'];
-  const run = (input) => api.run('pointing.reconstruct', 'warm', { orbit, method: 'filter', ...input });
-  const first = await run({ stop: middle });
-  const [whole, warm, cold] = await Promise.all(
-    [{}, { start: middle, warmStart: first.product }, { start: middle }].map(async (input) =>
-      api.table(`/v1/pointing/${(await run({ ...input, stop })).product}/attitude?start=${middle}&step=10`),
-    ),
-  );
-  const sigmaOf = (rows, axis) => rms(rows.map((row) => attitudeSigmasOf(row)[axis]));
-  const [apart, loss, coldLoss] = [
-    (axis) => rms(whole.map((row, i) => quat.difference(quaternionOf(row), quaternionOf(warm[i]))[axis] / ARCSEC)),
-    (axis) => sigmaOf(warm, axis),
-    (axis) => sigmaOf(cold, axis),
-  ].map((size) => AXES.map((axis) => size(axis) / sigmaOf(whole, axis)));
-  figure('altimeter, warm start while blinded, apart from one run, in its sigmas', apart);
-  figure('altimeter, sigmas of a warm and of a cold start over those of one run', [...loss, ...coldLoss]);
-  // The attitude is found anew, which loses a little. Two best estimates differ by the root of the variance that is lost.
-  for (const axis of AXES) {
-    expect(loss[axis]).toBeLessThan(1.1);
-    expect(apart[axis]).toBeLessThan(3 * Math.sqrt(loss[axis] ** 2 - 1));
-  }
-});
+test(
+  'a warm start gives the second half what one run of the filter over both halves does',
+  { tags: ['slow'] },
+  async () => {
+    await api.put('/v1/spacecraft/warm', example('altimeter'));
+    await api.put('/v1/spacecraft/warm/packet-definition', dataFile(`${folder}/packets.xtce.xml`));
+    await api.put('/v1/spacecraft/warm/star-catalogue', STARS);
+    await api.post('/v1/spacecraft/warm/telemetry', dataFile(`${folder}/packets.bin`));
+    const orbit = await api.uploadOrbit('warm', dataFile(`${folder}/orbit.oem`));
+    const [middle, stop] = ['2021-03-14T06:39:00Z', '2021-03-14T06:42:00Z'];
+    const run = (input) => api.run('pointing.reconstruct', 'warm', { orbit, method: 'filter', ...input });
+    const first = await run({ stop: middle });
+    const [whole, warm, cold] = await Promise.all(
+      [{}, { start: middle, warmStart: first.product }, { start: middle }].map(async (input) =>
+        api.table(`/v1/pointing/${(await run({ ...input, stop })).product}/attitude?start=${middle}&step=10`),
+      ),
+    );
+    const sigmaOf = (rows, axis) => rms(rows.map((row) => attitudeSigmasOf(row)[axis]));
+    const [apart, loss, coldLoss] = [
+      (axis) => rms(whole.map((row, i) => quat.difference(quaternionOf(row), quaternionOf(warm[i]))[axis] / ARCSEC)),
+      (axis) => sigmaOf(warm, axis),
+      (axis) => sigmaOf(cold, axis),
+    ].map((size) => AXES.map((axis) => size(axis) / sigmaOf(whole, axis)));
+    figure('altimeter, warm start while blinded, apart from one run, in its sigmas', apart);
+    figure('altimeter, sigmas of a warm and of a cold start over those of one run', [...loss, ...coldLoss]);
+    // The attitude is found anew, which loses a little. Two best estimates differ by the root of the variance that is lost.
+    for (const axis of AXES) {
+      expect(loss[axis]).toBeLessThan(1.1);
+      expect(apart[axis]).toBeLessThan(3 * Math.sqrt(loss[axis] ** 2 - 1));
+    }
+  },
+);
 
 test.runIf(process.env.ALIDADE_FULL_RUNS)(
   'the sigmas match the errors of 200 simulated half hours',

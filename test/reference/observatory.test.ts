@@ -99,29 +99,33 @@ test('the faulty gyro, every misidentified star and both slews are reported', as
 test.each([
   ['improved', {}],
   ['as published', { asPublished: true, toffStarS: 0.189 }],
-])("Herschel's method, %s, is beaten by the smoother at the times that it solves", async (label, herschel) => {
-  const { result, points } = await reconstruct({ method: 'herschel', herschel: { ...herschel, debug: true } });
-  const solved = new Set(points.map(({ row }) => row.utc));
-  const ours = rmsOf(smoothed.points.filter(({ row }) => solved.has(row.utc)));
-  figure(`observatory, herschel ${label}, times solved`, points.length);
-  figure(`observatory, herschel ${label}, error, arcsec RMS`, rmsOf(points));
-  figure(`observatory, herschel ${label}, error over sigma`, ratios(points));
-  figure('observatory, the smoother at those times, arcsec RMS', ours);
-  expect(points.length).toBeGreaterThan(solutions.single_frame.epochs);
-  expectWithin(
-    AXES.map((axis) => ours[axis] / rmsOf(points)[axis]),
-    0.2,
-    1,
-  );
-  if (!herschel.asPublished) expectWithin(ratios(points), 0.5, 1.8);
-  // As published, a frame with more than two wrong stars is lost as a whole.
-  const wrong = dataTable(`${folder}/truth-misidentified.csv.gz`);
-  const found = wrong.filter(
-    ({ utc }) => !herschel.asPublished || wrong.filter((star) => star.utc === utc).length <= 2,
-  );
-  expect(result.sensors[0].stars.misidentified).toBe(found.length);
-  verifyFits(await downloadFits(api, `/v1/pointing/${result.product}/attitude?format=fits`));
-});
+])(
+  "Herschel's method, %s, is beaten by the smoother at the times that it solves",
+  { tags: ['slow'] },
+  async (label, herschel) => {
+    const { result, points } = await reconstruct({ method: 'herschel', herschel: { ...herschel, debug: true } });
+    const solved = new Set(points.map(({ row }) => row.utc));
+    const ours = rmsOf(smoothed.points.filter(({ row }) => solved.has(row.utc)));
+    figure(`observatory, herschel ${label}, times solved`, points.length);
+    figure(`observatory, herschel ${label}, error, arcsec RMS`, rmsOf(points));
+    figure(`observatory, herschel ${label}, error over sigma`, ratios(points));
+    figure('observatory, the smoother at those times, arcsec RMS', ours);
+    expect(points.length).toBeGreaterThan(solutions.single_frame.epochs);
+    expectWithin(
+      AXES.map((axis) => ours[axis] / rmsOf(points)[axis]),
+      0.2,
+      1,
+    );
+    if (!herschel.asPublished) expectWithin(ratios(points), 0.5, 1.8);
+    // As published, a frame with more than two wrong stars is lost as a whole.
+    const wrong = dataTable(`${folder}/truth-misidentified.csv.gz`);
+    const found = wrong.filter(
+      ({ utc }) => !herschel.asPublished || wrong.filter((star) => star.utc === utc).length <= 2,
+    );
+    expect(result.sensors[0].stars.misidentified).toBe(found.length);
+    verifyFits(await downloadFits(api, `/v1/pointing/${result.product}/attitude?format=fits`));
+  },
+);
 
 test.each(['q-method', 'quest', 'esoq2', 'triad', 'two-vector'])(
   '%s solves every frame, with honest sigmas',
@@ -139,27 +143,33 @@ test.each(['q-method', 'quest', 'esoq2', 'triad', 'two-vector'])(
   },
 );
 
-test('with packets lost, in a slew and around the drift step too, the sigmas stay honest', async () => {
-  const [file, random] = [dataFile(`${folder}/packets.bin`), seededRandom(1)];
-  const kept = [];
-  for (let at = 0; at < file.length;) {
-    const packet = file.subarray(at, (at += 7 + file.readUInt16BE(at + 4)));
-    const t = packet.readUInt32BE(6) - file.readUInt32BE(6);
-    if (random.uniform() > 0.003 && Math.abs(t - 1350) > 10 && Math.abs(t - 5870) > 50) kept.push(packet);
-  }
-  const input = { orbit: await create('lossy', Buffer.concat(kept)) };
-  for (const method of ['smoother', 'herschel']) {
-    const { result, points } = await reconstruct({ ...input, method }, 'lossy');
-    expect(result.sensors[1].faults).toMatchObject([{ kind: 'drift-step', axis: 3 }]);
-    const [{ time, timeSigmaS }] = result.sensors[1].faults;
-    expect(secondsApart(time, events.drift_jump.utc)).toBeLessThan(3 * timeSigmaS);
-    expectWithin(ratios(points), 0.5, 1.8);
-    const normalised = points.flatMap(({ error, sigmas }) => AXES.map((axis) => Math.abs(error[axis]) / sigmas[axis]));
-    expect(Math.max(...normalised)).toBeLessThan(5);
-  }
-});
+test(
+  'with packets lost, in a slew and around the drift step too, the sigmas stay honest',
+  { tags: ['slow'] },
+  async () => {
+    const [file, random] = [dataFile(`${folder}/packets.bin`), seededRandom(1)];
+    const kept = [];
+    for (let at = 0; at < file.length;) {
+      const packet = file.subarray(at, (at += 7 + file.readUInt16BE(at + 4)));
+      const t = packet.readUInt32BE(6) - file.readUInt32BE(6);
+      if (random.uniform() > 0.003 && Math.abs(t - 1350) > 10 && Math.abs(t - 5870) > 50) kept.push(packet);
+    }
+    const input = { orbit: await create('lossy', Buffer.concat(kept)) };
+    for (const method of ['smoother', 'herschel']) {
+      const { result, points } = await reconstruct({ ...input, method }, 'lossy');
+      expect(result.sensors[1].faults).toMatchObject([{ kind: 'drift-step', axis: 3 }]);
+      const [{ time, timeSigmaS }] = result.sensors[1].faults;
+      expect(secondsApart(time, events.drift_jump.utc)).toBeLessThan(3 * timeSigmaS);
+      expectWithin(ratios(points), 0.5, 1.8);
+      const normalised = points.flatMap(({ error, sigmas }) =>
+        AXES.map((axis) => Math.abs(error[axis]) / sigmas[axis]),
+      );
+      expect(Math.max(...normalised)).toBeLessThan(5);
+    }
+  },
+);
 
-test('a time offset that is left out of the configuration is found', async () => {
+test('a time offset that is left out of the configuration is found', { tags: ['slow'] }, async () => {
   await configure({ timeOffsetS: 0 });
   const { result, points } = await reconstruct();
   const { timeOffsetS, timeOffsetSigmaS } = result.sensors[0];
@@ -169,46 +179,54 @@ test('a time offset that is left out of the configuration is found', async () =>
   expectNearBaseline(points);
 });
 
-test('Hipparcos to magnitude 7, which has other columns and no epoch, serves as well', async () => {
+test('Hipparcos to magnitude 7, which has other columns and no epoch, serves as well', { tags: ['slow'] }, async () => {
   await configure();
   const answer = await api.put('/v1/spacecraft/obs/star-catalogue', dataFile('attitude-real/stars/hipparcos_v7.csv'));
   expect(answer).toMatchObject({ version: 2, stars: 15397, warnings: [expect.stringContaining('no epoch')] });
   expectNearBaseline((await reconstruct()).points);
 });
 
-test('the calibration job finds the distortion when it is told only the constants and the turn', async () => {
-  const { y, z } = CAMERA.distortion;
-  const turn = (y[2] - z[2]) / 2;
-  await configure({ distortion: { y: [y[0], 1, turn, 0, 0, 0, 0, 0], z: [z[0], 1, -turn, 0, 0, 0, 0, 0] } });
-  const fit = await api.run('pointing.calibrate-distortion', 'obs', { orbit });
-  figure('observatory, star noise before and after the calibration, arcsec', [
-    fit.noiseBeforeArcsec,
-    fit.noiseAfterArcsec,
-  ]);
-  const misses = ['y', 'z'].flatMap((axis) =>
-    fit.calibration.cameras[0].distortion[axis]
-      .map((value, k) => Math.abs(value - CAMERA.distortion[axis][k]) / fit.distortionSigmas[axis][k])
-      .slice(1),
-  );
-  expect(figure('observatory, worst distortion coefficient, sigmas', Math.max(...misses))).toBeLessThan(4);
-  await api.put('/v1/spacecraft/obs/calibration', fit.calibration);
-  const { points } = await reconstruct();
-  figure('observatory with the fitted distortion, error, arcsec RMS', rmsOf(points));
-  expectWithin(ratios(points), 0.5, 1.8);
-});
+test(
+  'the calibration job finds the distortion when it is told only the constants and the turn',
+  { tags: ['slow'] },
+  async () => {
+    const { y, z } = CAMERA.distortion;
+    const turn = (y[2] - z[2]) / 2;
+    await configure({ distortion: { y: [y[0], 1, turn, 0, 0, 0, 0, 0], z: [z[0], 1, -turn, 0, 0, 0, 0, 0] } });
+    const fit = await api.run('pointing.calibrate-distortion', 'obs', { orbit });
+    figure('observatory, star noise before and after the calibration, arcsec', [
+      fit.noiseBeforeArcsec,
+      fit.noiseAfterArcsec,
+    ]);
+    const misses = ['y', 'z'].flatMap((axis) =>
+      fit.calibration.cameras[0].distortion[axis]
+        .map((value, k) => Math.abs(value - CAMERA.distortion[axis][k]) / fit.distortionSigmas[axis][k])
+        .slice(1),
+    );
+    expect(figure('observatory, worst distortion coefficient, sigmas', Math.max(...misses))).toBeLessThan(4);
+    await api.put('/v1/spacecraft/obs/calibration', fit.calibration);
+    const { points } = await reconstruct();
+    figure('observatory with the fitted distortion, error, arcsec RMS', rmsOf(points));
+    expectWithin(ratios(points), 0.5, 1.8);
+  },
+);
 
-test('a camera that repeats one frame for a minute of a scan leaves no wrong row unflagged', async () => {
-  const file = Buffer.from(dataFile(`${folder}/packets.bin`));
-  let frozen;
-  for (let at = 0; at < file.length;) {
-    const packet = file.subarray(at, (at += 7 + file.readUInt16BE(at + 4)));
-    const t = packet.readUInt32BE(6) - file.readUInt32BE(6);
-    if ((packet.readUInt16BE(0) & 0x7ff) === 201 && t >= 4100 && t < 4160) (frozen ??= packet).copy(packet, 13, 13);
-  }
-  const { result, points } = await reconstruct({ orbit: await create('stuck', file) }, 'stuck');
-  const isWrong = ({ error, sigmas }) => AXES.some((axis) => Math.abs(error[axis]) > 6 * sigmas[axis]);
-  const isFlagged = ({ row }) => row.flags & (ATTITUDE_FLAGS.poorFit | ATTITUDE_FLAGS.lost);
-  expect(result.warnings.join()).toContain('lost the attitude');
-  expect(points.filter((point) => isWrong(point) && !isFlagged(point))).toEqual([]);
-  expect(points.filter(isFlagged).length).toBeLessThan(points.length / 10);
-});
+test(
+  'a camera that repeats one frame for a minute of a scan leaves no wrong row unflagged',
+  { tags: ['slow'] },
+  async () => {
+    const file = Buffer.from(dataFile(`${folder}/packets.bin`));
+    let frozen;
+    for (let at = 0; at < file.length;) {
+      const packet = file.subarray(at, (at += 7 + file.readUInt16BE(at + 4)));
+      const t = packet.readUInt32BE(6) - file.readUInt32BE(6);
+      if ((packet.readUInt16BE(0) & 0x7ff) === 201 && t >= 4100 && t < 4160) (frozen ??= packet).copy(packet, 13, 13);
+    }
+    const { result, points } = await reconstruct({ orbit: await create('stuck', file) }, 'stuck');
+    const isWrong = ({ error, sigmas }) => AXES.some((axis) => Math.abs(error[axis]) > 6 * sigmas[axis]);
+    const isFlagged = ({ row }) => row.flags & (ATTITUDE_FLAGS.poorFit | ATTITUDE_FLAGS.lost);
+    expect(result.warnings.join()).toContain('lost the attitude');
+    expect(points.filter((point) => isWrong(point) && !isFlagged(point))).toEqual([]);
+    expect(points.filter(isFlagged).length).toBeLessThan(points.length / 10);
+  },
+);

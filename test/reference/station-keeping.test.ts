@@ -70,6 +70,7 @@ test('5 cm/s away from the Sun makes the orbit leave, and the planned burn keeps
 
 test.each([1, 2, 3])(
   'two years of monthly burns with errors of knowledge and execution cost under 0.3 m/s a year (seed %i)',
+  { tags: ['slow'] },
   async (seed) => {
     const random = seededRandom(seed);
     const upTo = (limit) => limit * (2 * random.uniform() - 1);

@@ -112,7 +112,7 @@ function expectHonestRms(points, label) {
 
 test(
   'over 50 runs with a faulty gyro, wrong stars and a time offset, the covariance is honest and the faults are found',
-  { timeout: 900_000 },
+  { tags: ['slow'], timeout: 900_000 },
   () => {
     const points = range(50, 1, 1).flatMap((seed) => {
       const lateS = 0.1 * seededRandom(seed, 1).normal();

@@ -154,7 +154,7 @@ describe('with process noise', () => {
 
   test(
     'the smoother, the filter and its prediction have covariances that match their errors over 100 arcs',
-    { timeout: 240_000 },
+    { tags: ['slow'], timeout: 240_000 },
     () => {
       const [middle, later] = [addSeconds(epoch, 2.5 * DAY + 1200), addSeconds(stop, 2 * DAY)];
       const sums = [0, 0, 0, 0];
