@@ -36,7 +36,9 @@ export const Nullable = <T extends TSchema>(schema: T): TUnsafe<Static<T> | null
 export const optional = Type.Optional;
 
 export const positive = (description: string, options: TNumberOptions = {}): TOptional<TNumber> =>
-  optional(Type.Number({ exclusiveMinimum: 0, maximum: 1e12, description, ...options }));
+  optional(
+    Type.Number({ ...(options.minimum ? {} : { exclusiveMinimum: 0 }), maximum: 1e12, description, ...options }),
+  );
 
 export const nonNegative = (description: string, options: TNumberOptions = {}): TOptional<TNumber> =>
   optional(Type.Number({ minimum: 0, maximum: 1e12, description, ...options }));

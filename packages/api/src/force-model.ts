@@ -142,7 +142,7 @@ export const ForceModel = Strict(
           sigmaMps2: nonNegative('The a priori of each component. With it, fits estimate the acceleration'),
           rateSigmaMps3: nonNegative('Likewise for the rate'),
         },
-        { description: 'An acceleration that is linear in time', dependencies: { rateMps3: ['epoch'] } },
+        { description: 'An acceleration that is linear in time', dependentRequired: { rateMps3: ['epoch'] } },
       ),
     ),
     plates: optional(

@@ -47,7 +47,7 @@ program
 program
   .command('openapi')
   .description('print the OpenAPI document')
-  .action(async () => console.log(JSON.stringify(await openApiDocument(), null, 2)));
+  .action(() => console.log(JSON.stringify(openApiDocument(), null, 2)));
 program
   .command('proxy-config')
   .description("print nginx's configuration for services that run apart")

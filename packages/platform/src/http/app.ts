@@ -91,14 +91,16 @@ function addHealthRoutes(
 }
 
 async function addDocumentation(app: FastifyInstance): Promise<void> {
-  const document = await openApiDocument();
+  // The page needs this plugin, but takes its document from `transformSpecification`, on request.
+  const document = { openapi: '3.1.0', info: { title: '', version: '' }, paths: {} };
   await app.register(swagger, { mode: 'static', specification: { document } });
   await app.register(swaggerUi, {
     routePrefix: '/docs',
+    transformSpecification: openApiDocument,
     theme: { title: 'Alidade' },
     uiConfig: { layout: 'BaseLayout', docExpansion: 'list' },
     logLevel: 'warn',
   });
-  app.get('/openapi.json', () => document);
+  app.get('/openapi.json', openApiDocument);
   app.get('/', (_request, reply) => reply.redirect('/docs'));
 }

@@ -1,80 +1,125 @@
-import { Problem, routes } from '@alidade/api';
+import * as api from '@alidade/api';
 import type { Route } from '@alidade/api';
-import swagger from '@fastify/swagger';
-import type { StaticDocumentSpec } from '@fastify/swagger';
-import Fastify from 'fastify';
-import type { FastifySchema } from 'fastify';
 import { VERSION } from '../package.ts';
+import { Components, pascalCase } from './openapi-components.ts';
+import type { Schema } from './openapi-components.ts';
 
-type Document = StaticDocumentSpec['document'];
+const STATUS_TEXTS: Partial<Record<number, string>> = { 201: 'Created', 202: 'Accepted', 204: 'Done' };
+const PROBLEM = { $ref: '#/components/responses/Problem' };
 
-function schemaOf(operationId: string, route: Route): FastifySchema {
-  const content = {
-    ...(route.response && { 'application/json': { schema: route.response } }),
-    ...Object.fromEntries((route.downloads ?? []).map((mediaType) => [mediaType, { schema: { type: 'string' } }])),
-  };
-  const problem = {
-    description: 'A problem document',
-    content: { 'application/problem+json': { schema: { $ref: 'Problem#' } } },
-  };
-  const successes = (route.statuses ?? [200]).map(
-    (status) =>
-      [status, { description: status === 201 ? 'Created' : status === 202 ? 'Accepted' : 'OK', content }] as const,
+const asSchema = (schema: object): Schema => schema as Schema;
+/** `getOrbit` and `listOrbits` are about `Orbit` and `Orbits`. */
+const subjectOf = (operationId: string): string => pascalCase(operationId.replace(/^(get|put|list)/, ''));
+
+/** Job types name their schemas, then the exports of `api` theirs, and then each `get…` route its answer. */
+function namedComponents(routes: readonly [string, Route][]): Components {
+  const components = new Components();
+  for (const request of asSchema(api.JobSubmission).oneOf ?? []) {
+    const name = pascalCase(request.title ?? '');
+    components.name(`${name}Request`, request);
+    components.name(`${name}Input`, request.properties?.input ?? {});
+  }
+  for (const result of asSchema(api.Job).properties?.result.anyOf ?? [])
+    components.name(`${pascalCase(result.title ?? '')}Result`, result);
+  const exported = Object.entries<unknown>(api).filter(([name]) => /^[A-Z][a-z]/.test(name));
+  for (const [name, value] of exported.sort(([a], [b]) => (a < b ? -1 : 1)))
+    if (typeof value === 'object' && value !== null) components.name(name, asSchema(value));
+  for (const [id, { body, response }] of routes) {
+    if (response && id.startsWith('get')) components.name(subjectOf(id), asSchema(response));
+    for (const schema of [body, response]) if (schema) components.count(asSchema(schema));
+  }
+  return components;
+}
+
+/** The document calls the rest of a path by a name. */
+const parameterName = (name: string): string => (name === '*' ? 'name' : name);
+
+function parametersOf({ params, query, headers }: Route): object[] {
+  return Object.entries({ path: params, query, header: headers }).flatMap(([place, fields]) => {
+    const { properties = {}, required = [] } = asSchema(fields ?? {});
+    return Object.entries(properties).map(([name, { description, ...schema }]) => ({
+      name: parameterName(name),
+      in: place,
+      description,
+      required: required.includes(name) || undefined,
+      schema,
+    }));
+  });
+}
+
+/** The examples of a body's variants, by title, from which the documentation page lets one choose. */
+function examplesOf({ oneOf = [] }: Schema): object | undefined {
+  const examples = oneOf.flatMap(({ title, description, examples }) =>
+    title && Array.isArray(examples)
+      ? [[title, { summary: title, description, value: examples[0] as unknown }] as const]
+      : [],
   );
-  const file = route.file && {
-    content: {
-      'application/octet-stream': {
-        schema: { type: 'string', format: 'binary', description: `${route.file}. It may be gzipped.` },
-      },
+  return examples.length > 0 ? Object.fromEntries(examples) : undefined;
+}
+
+function operationOf(operationId: string, route: Route, components: Components): object {
+  const { body, file, response, downloads = [], statuses = [200] } = route;
+  const json = (schema: object, owner: string): object => ({
+    'application/json': {
+      schema: components.refer(asSchema(schema), { name: subjectOf(operationId), owner }),
+      examples: examplesOf(asSchema(schema)),
     },
+  });
+  const requestBody = body
+    ? { required: !route.bodyIsOptional, content: json(body, 'Sent') }
+    : file && {
+        required: true,
+        description: `${file}. It may be gzipped.`,
+        content: { 'application/octet-stream': { schema: { type: 'string', format: 'binary' } } },
+      };
+  const content = {
+    ...(response && json(response, 'Stored')),
+    ...Object.fromEntries(downloads.map((mediaType) => [mediaType, { schema: { type: 'string' } }])),
   };
-  // The document calls the rest of a path by a name.
-  const params = route.params && (JSON.parse(JSON.stringify(route.params).replaceAll('"*"', '"name"')) as object);
-  const parts = { params, querystring: route.query, headers: route.headers, body: route.body ?? file };
+  const successes = statuses.map((status) => [status, { description: STATUS_TEXTS[status] ?? 'OK', content }] as const);
+  const parameters = parametersOf(route);
   return {
     operationId,
     tags: [route.tag],
     summary: route.summary,
     description: [route.description, `Role: ${route.role}.`].filter(Boolean).join(' '),
-    ...Object.fromEntries(Object.entries(parts).filter(([, schema]) => schema)),
-    response: { ...Object.fromEntries(successes), '4XX': problem, '5XX': problem },
+    parameters: parameters.length > 0 ? parameters : undefined,
+    requestBody,
+    responses: { ...Object.fromEntries(successes), '4XX': PROBLEM, '5XX': PROBLEM },
   };
 }
 
-/** The document of the whole API, whichever services this process runs. */
-export async function openApiDocument(): Promise<Document> {
-  const app = Fastify({ exposeHeadRoutes: false });
-  app.setValidatorCompiler(() => () => true).setSerializerCompiler(() => JSON.stringify);
-  await app.register(swagger, {
-    openapi: {
-      openapi: '3.1.0',
-      info: {
-        title: 'Alidade',
-        version: VERSION,
-        description:
-          'Ground-segment flight dynamics. Times are ISO 8601, and UTC unless they say otherwise. A field with a unit names it.',
-      },
-      servers: [{ url: '/' }],
-      components: { securitySchemes: { bearer: { type: 'http', scheme: 'bearer' } } },
-      security: [{ bearer: [] }],
-    },
-    convertConstToEnum: false,
-    refResolver: { buildLocalReference: ({ $id }) => $id as string },
-  });
-  app.addSchema({ ...Problem, $id: 'Problem' });
-  for (const [operationId, route] of Object.entries<Route>(routes)) {
-    app.route({
-      method: route.method,
-      url: route.url.replace('*', ':name'),
-      schema: schemaOf(operationId, route),
-      handler: () => undefined,
-    });
+function build(): object {
+  const routes = Object.entries<Route>(api.routes);
+  const components = namedComponents(routes);
+  const paths: Record<string, Record<string, object>> = {};
+  for (const [operationId, route] of routes) {
+    const path = route.url.replace(/:(\w+)|\*/g, (_, name?: string) => `{${parameterName(name ?? '*')}}`);
+    (paths[path] ??= {})[route.method.toLowerCase()] = operationOf(operationId, route, components);
   }
-  await app.ready();
-  // OpenAPI's discriminator needs named schemas. Ours are inline, where each variant's constant `type` says it all.
-  const document = JSON.parse(
-    JSON.stringify(app.swagger(), (key, value: unknown) => (key === 'discriminator' ? undefined : value)),
-  ) as Document;
-  await app.close();
-  return document;
+  const problem = components.refer(asSchema(api.Problem), { name: 'Problem', owner: '' });
+  return {
+    openapi: '3.1.0',
+    info: {
+      title: 'Alidade',
+      version: VERSION,
+      description:
+        'Ground-segment flight dynamics. Times are ISO 8601, and UTC unless they say otherwise. A field with a unit names it.',
+    },
+    servers: [{ url: '/' }],
+    security: [{ bearer: [] }],
+    paths,
+    components: {
+      securitySchemes: { bearer: { type: 'http', scheme: 'bearer' } },
+      responses: {
+        Problem: { description: 'A problem document', content: { 'application/problem+json': { schema: problem } } },
+      },
+      schemas: Object.fromEntries(Object.entries(components.schemas).sort(([a], [b]) => (a < b ? -1 : 1))),
+    },
+  };
 }
+
+let document: object | undefined;
+
+/** The document of the whole API, whichever services this process runs. It is built when it is first asked for. */
+export const openApiDocument = (): object => (document ??= JSON.parse(JSON.stringify(build())) as object);

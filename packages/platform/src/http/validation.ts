@@ -1,7 +1,8 @@
 import { errorInField, quote } from '@alidade/errors';
 import type { AlidadeError } from '@alidade/errors';
-import { Ajv } from 'ajv';
 import type { ErrorObject, SchemaObject } from 'ajv';
+// The dialect of OpenAPI 3.1.
+import { Ajv2020 as Ajv } from 'ajv/dist/2020.js';
 
 const options = { strict: false, strictNumbers: true, discriminator: true, verbose: true, code: { optimize: false } };
 // A path or a query is all text, so its numbers are converted. In JSON, "5" is no number, and null is no 0.
