@@ -4,7 +4,7 @@ import { request } from 'node:http';
 import { Readable } from 'node:stream';
 import { json } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
-import { DemoClient } from '@alidade/cli/client';
+import { AlidadeClient } from '@alidade/api/client';
 import { startPrivateServers } from '@alidade/cli/servers';
 import pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
@@ -36,7 +36,7 @@ const post = (url: string, token: string, body: Buffer): Promise<unknown> =>
   });
 
 async function compare(url: string, token: string, db: pg.Client): Promise<void> {
-  const [client, bytes] = [new DemoClient(url, token), repeatedFile()];
+  const [client, bytes] = [new AlidadeClient({ url, token }), repeatedFile()];
   const packets = bytes.length / PACKET_BYTES;
   const best = { copy: Infinity, ingest: Infinity, again: Infinity };
   const time = async (name: keyof typeof best, work: () => Promise<unknown>): Promise<void> => {
@@ -52,10 +52,10 @@ async function compare(url: string, token: string, db: pg.Client): Promise<void>
 
   await db.query('CREATE TABLE bare (data bytea); ALTER TABLE bare ALTER data SET STORAGE EXTERNAL');
   for (let round = 0; round < ROUNDS; round++) {
-    const path = `/v1/spacecraft/jpss1-${round}`;
-    await client.text('PUT', path, CONFIGURATION);
-    await client.text('PUT', `${path}/packet-definition`, XTCE);
-    const upload = (): Promise<unknown> => post(`${url}${path}/telemetry`, token, bytes);
+    const sc = `jpss1-${round}`;
+    await client.put('/v1/spacecraft/{sc}', { sc }, CONFIGURATION);
+    await client.put('/v1/spacecraft/{sc}/packet-definition', { sc }, XTCE);
+    const upload = (): Promise<unknown> => post(`${url}/v1/spacecraft/${sc}/telemetry`, token, bytes);
     await time('copy', () =>
       pipeline(Readable.from(copyData(bytes)), db.query(copyFrom('COPY bare FROM STDIN (FORMAT binary)'))),
     );

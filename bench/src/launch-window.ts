@@ -1,13 +1,13 @@
 // A year of the Herschel/Planck launch window, from submission to result, on two workers.
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import { manoeuvreLaunchWindow } from '@alidade/api';
-import type { JobInput } from '@alidade/api';
-import { DemoClient, exampleFile } from '@alidade/cli/client';
+import { AlidadeClient } from '@alidade/api/client';
+import type { JobInput } from '@alidade/api/client';
+import { exampleFile } from '@alidade/cli/examples';
 import { withInstance } from './instance.ts';
 import { short } from './timing.ts';
 
-type Input = JobInput<typeof manoeuvreLaunchWindow>;
+type Input = JobInput<'manoeuvre.launch-window'>;
 
 const TARGET_MINUTES = 10;
 
@@ -17,10 +17,10 @@ export async function benchLaunchWindow(folder: string): Promise<void> {
   const token = randomUUID();
   const settings = { ALIDADE_DATA: join(folder, 'launch-window'), ALIDADE_ADMIN_TOKEN: token, ALIDADE_WORKERS: '2' };
   await withInstance(settings, async (url) => {
-    const client = new DemoClient(url, token);
-    await client.text('PUT', '/v1/spacecraft/planck', exampleFile('planck', 'spacecraft.json'));
+    const client = new AlidadeClient({ url, token });
+    await client.put('/v1/spacecraft/{sc}', { sc: 'planck' }, exampleFile('planck', 'spacecraft.json'));
     const start = performance.now();
-    const { days, slots, seasons } = await client.run(manoeuvreLaunchWindow, 'planck', input);
+    const { days, slots, seasons } = await client.run('manoeuvre.launch-window', 'planck', input);
     const minutes = short((performance.now() - start) / 60_000);
     console.log(`Launch window: ${days.length} days and ${slots} slots in ${minutes} min (target ${TARGET_MINUTES})`);
     console.log(`Open: ${seasons.map(({ firstDate, lastDate }) => `${firstDate} to ${lastDate}`).join(', ')}\n`);

@@ -1,8 +1,9 @@
 // A station-keeping plan against Orekit's propagation, and Monte Carlo studies on one worker and on two.
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import { stationKeeping, stationKeepingStudy } from '@alidade/api';
-import { DemoClient, exampleFile } from '@alidade/cli/client';
+import { stationKeeping } from '@alidade/api';
+import { AlidadeClient } from '@alidade/api/client';
+import { exampleFile } from '@alidade/cli/examples';
 import { nonEscapeBurn } from '@alidade/guidance';
 import { DAY, KM } from '@alidade/math';
 import { oracleFile, sky, stateIn } from './cases.ts';
@@ -14,16 +15,16 @@ import { fastestMs, short } from './timing.ts';
 const ORBIT = 'propagate-l2/initial.opm';
 const [COMPARED_RUNS, MANY_RUNS] = [160, 1000];
 
-function withClient<T>(folder: string, workers: number, work: (client: DemoClient) => Promise<T>): Promise<T> {
+function withClient<T>(folder: string, workers: number, work: (client: AlidadeClient) => Promise<T>): Promise<T> {
   const token = randomUUID();
   const settings = { ALIDADE_DATA: folder, ALIDADE_ADMIN_TOKEN: token, ALIDADE_WORKERS: `${workers}` };
-  return withInstance(settings, (url) => work(new DemoClient(url, token)));
+  return withInstance(settings, (url) => work(new AlidadeClient({ url, token })));
 }
 
 /** Stores a spacecraft with the reference orbit, and returns that orbit's id. */
-async function setUp(client: DemoClient, name: string, spacecraft: string): Promise<string> {
-  await client.text('PUT', `/v1/spacecraft/${name}`, spacecraft);
-  return (await client.json<{ id: string }>('POST', `/v1/spacecraft/${name}/orbits`, oracleFile(ORBIT))).id;
+async function setUp(client: AlidadeClient, name: string, spacecraft: string): Promise<string> {
+  await client.put('/v1/spacecraft/{sc}', { sc: name }, spacecraft);
+  return (await client.post('/v1/spacecraft/{sc}/orbits', { sc: name }, oracleFile(ORBIT))).id;
 }
 
 function timeSearch(): number {
@@ -40,31 +41,31 @@ function timeSearch(): number {
   return fastestMs(() => nonEscapeBurn({ ...from, state }, goal, sky), 4);
 }
 
-async function timePlan(client: DemoClient): Promise<number> {
+async function timePlan(client: AlidadeClient): Promise<number> {
   const given = await setUp(client, 'l2sat', exampleFile('l2sat', 'spacecraft.json'));
-  const { start: epoch } = await client.json<{ start: string }>('GET', `/v1/orbits/${given}`);
+  const { start: epoch } = await client.get('/v1/orbits/{id}', { id: given });
   const pushed = oracleFile(ORBIT)
     .toString()
     .replace(/^(X_DOT\s*=\s*)(\S+)/m, (_, key: string, kmS: string) => `${key}${Number(kmS) + 5e-5}`);
-  const { id: orbit } = await client.json<{ id: string }>('POST', '/v1/spacecraft/l2sat/orbits', pushed);
+  const { id: orbit } = await client.post('/v1/spacecraft/{sc}/orbits', { sc: 'l2sat' }, pushed);
   let best = Infinity;
   for (let i = 0; i < 60; i++) {
     const start = performance.now();
-    await client.run(stationKeeping, 'l2sat', { orbit, epoch });
+    await client.run('manoeuvre.station-keeping', 'l2sat', { orbit, epoch });
     best = Math.min(best, performance.now() - start);
   }
   return best;
 }
 
 /** Two years of the non-escape method, with Herschel's forces and the errors of Hechler and Yáñez 2006, section 4.1. */
-async function timeStudy(client: DemoClient, runs: number): Promise<{ seconds: number; table: string }> {
-  const markov = { type: 'acceleration', frame: 'GCRF', sigmaMps2: [6e-9, 6e-9, 6e-9] };
+async function timeStudy(client: AlidadeClient, runs: number): Promise<{ seconds: number; table: string }> {
+  const markov = { type: 'acceleration', frame: 'GCRF', sigmaMps2: [6e-9, 6e-9, 6e-9] } as const;
   const processNoise = [
     ...[1, 5, 10].map((days) => ({ ...markov, correlationS: days * DAY })),
-    { type: 'solar-pressure', sigmaFraction: 0.1, correlationS: DAY },
+    { type: 'solar-pressure', sigmaFraction: 0.1, correlationS: DAY } as const,
   ];
   const station = { latitudeDeg: -31.048, longitudeDeg: 116.191, heightM: 252, positionSigmaM: [0.3, 0.3, 1] };
-  await client.text('PUT', '/v1/stations/NNO', JSON.stringify(station));
+  await client.put('/v1/stations/{name}', { name: 'NNO' }, JSON.stringify(station));
   const input = {
     orbit: await setUp(client, 'herschel', exampleFile('herschel', 'spacecraft.json')),
     forceModel: { solarPressure: true, processNoise },
@@ -73,9 +74,9 @@ async function timeStudy(client: DemoClient, runs: number): Promise<{ seconds: n
     ...{ runs, seed: 1 },
   };
   const start = performance.now();
-  const { study } = await client.run(stationKeepingStudy, 'herschel', input);
+  const { study } = await client.run('manoeuvre.station-keeping-study', 'herschel', input);
   const seconds = (performance.now() - start) / 1000;
-  return { seconds, table: await client.text('GET', `/v1/studies/${study}/runs`) };
+  return { seconds, table: await (await client.download('/v1/studies/{id}/runs', { id: study })).text() };
 }
 
 export async function benchPlan(folder: string, alone: boolean): Promise<void> {

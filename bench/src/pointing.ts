@@ -2,10 +2,9 @@
 import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { pointingReconstruct } from '@alidade/api';
 import type { PointingSummary } from '@alidade/api';
+import { AlidadeClient } from '@alidade/api/client';
 import { parseUtc } from '@alidade/astro';
-import { DemoClient } from '@alidade/cli/client';
 import { readPacketDefinition, readStarCatalogue } from '@alidade/formats';
 import type { Clock } from '@alidade/formats';
 import { packagePath } from '@alidade/platform';
@@ -16,14 +15,14 @@ import { peakMb, withInstance } from './instance.ts';
 import { short } from './timing.ts';
 
 const HOURS = Number(process.env.ALIDADE_BENCH_HOURS ?? 24);
-const PATH = '/v1/spacecraft/altimeter';
+const NAME = 'altimeter';
 const PERIOD_S = 5677;
 
 const altimeterFile = (name: string): Buffer => readFileSync(resolve(ORACLE, '../attitude-sim/altimeter', name));
 
 /** Configures the spacecraft. The result uploads its telemetry up to a time, and gives the orbit's id. */
 export async function flyAltimeter(
-  client: DemoClient,
+  client: AlidadeClient,
   durationS: number,
 ): Promise<(untilS: number) => Promise<string>> {
   const configuration = readFileSync(packagePath('examples/altimeter/spacecraft.json'), 'utf8');
@@ -43,26 +42,30 @@ export async function flyAltimeter(
     definition: readPacketDefinition(xtce).definition,
     catalogue: () => readStarCatalogue(stars).stars,
   });
-  await client.text('PUT', PATH, configuration);
-  await client.text('PUT', `${PATH}/packet-definition`, xtce);
-  await client.text('PUT', `${PATH}/star-catalogue`, stars);
+  await client.put('/v1/spacecraft/{sc}', { sc: NAME }, configuration);
+  await client.put('/v1/spacecraft/{sc}/packet-definition', { sc: NAME }, xtce);
+  await client.put('/v1/spacecraft/{sc}/star-catalogue', { sc: NAME }, stars);
   const oem = orbitMessage('altimeter', stateAt, start, durationS, sky.leapSeconds);
-  const { id } = await client.json<{ id: string }>('POST', `${PATH}/orbits`, oem);
+  const { id } = await client.post('/v1/spacecraft/{sc}/orbits', { sc: NAME }, oem);
   let sentS = 0;
   return async (untilS) => {
     while (sentS < untilS)
-      await client.text('POST', `${PATH}/telemetry`, packets.until((sentS = Math.min(untilS, sentS + PERIOD_S))));
+      await client.post(
+        '/v1/spacecraft/{sc}/telemetry',
+        { sc: NAME },
+        packets.until((sentS = Math.min(untilS, sentS + PERIOD_S))),
+      );
     return id;
   };
 }
 
-async function measure(client: DemoClient, pid: number): Promise<void> {
+async function measure(client: AlidadeClient, pid: number): Promise<void> {
   const spanS = 3600 * HOURS;
   const sendUntil = await flyAltimeter(client, spanS + 600);
   const reconstruct = async (untilS: number): Promise<PointingSummary & { seconds: number }> => {
     const orbit = await sendUntil(untilS);
     const begun = performance.now();
-    const summary = await client.run(pointingReconstruct, 'altimeter', { orbit });
+    const summary = await client.run('pointing.reconstruct', 'altimeter', { orbit });
     if (summary.gaps > 0 || !summary.beams || summary.flagged.poorFit)
       throw new Error(`the product is faulty, so its time says nothing: ${JSON.stringify(summary)}`);
     return { ...summary, seconds: (performance.now() - begun) / 1000 };
@@ -83,5 +86,5 @@ async function measure(client: DemoClient, pid: number): Promise<void> {
 export async function benchPointing(folder: string): Promise<void> {
   const token = randomUUID();
   const settings = { ALIDADE_DATA: `${folder}/pointing`, ALIDADE_ADMIN_TOKEN: token, ALIDADE_WORKERS: '2' };
-  await withInstance(settings, (url, pid) => measure(new DemoClient(url, token), pid));
+  await withInstance(settings, (url, pid) => measure(new AlidadeClient({ url, token }), pid));
 }

@@ -1,8 +1,8 @@
 // Whole jobs, from submission to result, on an instance of the benchmark's own.
 import { randomUUID } from 'node:crypto';
-import { orbitDetermine } from '@alidade/api';
+import { AlidadeClient } from '@alidade/api/client';
 import { addSeconds } from '@alidade/astro';
-import { DemoClient, exampleFile } from '@alidade/cli/client';
+import { exampleFile } from '@alidade/cli/examples';
 import { DAY, seededRandom } from '@alidade/math';
 import { simulateTdm } from '@alidade/simulator';
 import { propagate } from '@alidade/trajectory';
@@ -32,16 +32,15 @@ function denseTracking(measurements: number): string {
   return simulateTdm(trajectory, campaign, seededRandom(1), sky);
 }
 
-async function timeJob(client: DemoClient, tdm: string | Uint8Array, repeats: number): Promise<JobTiming> {
+async function timeJob(client: AlidadeClient, tdm: string | Uint8Array, repeats: number): Promise<JobTiming> {
   const name = `l2sat-${tdm.length}`;
-  const spacecraft = `/v1/spacecraft/${name}`;
-  await client.text('PUT', spacecraft, exampleFile('l2sat', 'spacecraft.json'));
-  await client.text('POST', `${spacecraft}/tracking`, tdm);
-  const { id } = await client.json<{ id: string }>('POST', `${spacecraft}/orbits`, oracleFile('od-l2/apriori.opm'));
+  await client.put('/v1/spacecraft/{sc}', { sc: name }, exampleFile('l2sat', 'spacecraft.json'));
+  await client.post('/v1/spacecraft/{sc}/tracking', { sc: name }, tdm);
+  const { id } = await client.post('/v1/spacecraft/{sc}/orbits', { sc: name }, oracleFile('od-l2/apriori.opm'));
   let best = { measurements: 0, ms: Infinity };
   for (let i = 0; i < repeats; i++) {
     const start = performance.now();
-    const { used, rejected } = await client.run(orbitDetermine, name, { apriori: id });
+    const { used, rejected } = await client.run('orbit.determine', name, { apriori: id });
     best = { measurements: used + rejected, ms: Math.min(best.ms, performance.now() - start) };
   }
   return best;
@@ -51,9 +50,8 @@ async function timeJob(client: DemoClient, tdm: string | Uint8Array, repeats: nu
 export async function timeJobs(folder: string): Promise<JobTiming[]> {
   const token = randomUUID();
   return withInstance({ ALIDADE_DATA: folder, ALIDADE_ADMIN_TOKEN: token }, async (url, pid) => {
-    const client = new DemoClient(url, token);
-    for (const { name, document } of STATIONS)
-      await client.text('PUT', `/v1/stations/${name}`, JSON.stringify(document));
+    const client = new AlidadeClient({ url, token });
+    for (const { name, document } of STATIONS) await client.put('/v1/stations/{name}', { name }, document);
     const timings = [];
     for (const [tdm, repeats] of [
       [oracleFile('od-l2/tracking.tdm'), 40],

@@ -22,9 +22,14 @@ export type JobInput<S extends JobSpec> = Static<S['input']> &
   Required<Pick<Static<S['input']>, keyof S['defaults'] & keyof Static<S['input']>>>;
 export type JobResult<S extends JobSpec> = Static<S['result']>;
 
-export function jobSpec<Input extends TObject, Result extends TObject, const Defaults extends Partial<Static<Input>>>(
-  spec: JobSpec<Input, Result, Defaults> & { readonly example: Static<Input> },
-): JobSpec<Input, Result, Defaults> {
+export function jobSpec<
+  Input extends TObject,
+  Result extends TObject,
+  const Defaults extends Partial<Static<Input>>,
+  Name extends string,
+>(
+  spec: JobSpec<Input, Result, Defaults> & { readonly type: Name; readonly example: Static<Input> },
+): Omit<JobSpec<Input, Result, Defaults>, 'type'> & { readonly type: Name } {
   // The document shows each default beside its field.
   const defaults: Record<string, unknown> = spec.defaults;
   const properties = Object.entries(spec.input.properties).map(

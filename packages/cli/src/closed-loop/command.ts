@@ -1,7 +1,7 @@
+import { AlidadeClient } from '@alidade/api/client';
 import { errorInField } from '@alidade/errors';
 import { readSettings } from '@alidade/platform';
 import { Command, InvalidArgumentError } from 'commander';
-import { DemoClient } from '../demo/client.ts';
 import { upFor } from '../launch.ts';
 import { flyClosedLoop } from './index.ts';
 import type { ClosedLoopOptions } from './index.ts';
@@ -20,7 +20,7 @@ export const closedLoopCommand = new Command('closed-loop')
   .action((options: ClosedLoopOptions & { url?: string }) => {
     const settings = readSettings(process.env);
     const fly = ({ url, token }: { url: string; token: string }): Promise<void> =>
-      flyClosedLoop(new DemoClient(url, token), options, console.log);
+      flyClosedLoop(new AlidadeClient({ url, token }), options, console.log);
     if (options.url === undefined) return upFor({ ...settings, logLevel: settings.logLevel ?? 'warn' }, fly);
     if (!settings.adminToken) throw errorInField('ALIDADE_ADMIN_TOKEN', '--url needs it');
     return fly({ url: options.url.replace(/\/$/, ''), token: settings.adminToken });

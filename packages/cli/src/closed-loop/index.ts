@@ -1,13 +1,11 @@
 // Flies a simulated spacecraft at L2. The ground's side of the loop is the REST API alone.
 import { randomBytes } from 'node:crypto';
-import { orbitAccept, orbitDetermine, stationKeeping } from '@alidade/api';
-import type { OrbitState, Propellant } from '@alidade/api';
+import type { AlidadeClient } from '@alidade/api/client';
 import { addSeconds, formatUtc } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { DAY, KM, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform';
-import type { DemoClient } from '../demo/client.ts';
 import {
   BURN_INTERVAL_DAYS,
   DATA_CUT_OFF_S,
@@ -34,18 +32,18 @@ const utc = (time: Instant): string => formatUtc(time, bundledSky().leapSeconds)
 
 /** Sends the tracking up to `stop`, and makes its solution current. Returns that, how far it is from the truth, and its own sigma. */
 async function navigate(
-  client: DemoClient,
+  client: AlidadeClient,
   name: string,
   space: SpaceSegment,
   apriori: string,
   stop: Instant,
 ): Promise<{ orbit: string; errorKm: number; sigmaKm: number }> {
   const start = utc(space.truth.epoch);
-  await client.text('POST', `/v1/spacecraft/${name}/tracking`, space.flyTo(stop));
-  const input = { apriori, start, stop: utc(stop), method: 'filter', solveCr: false };
-  const { orbit, finalSigmas } = await client.run(orbitDetermine, name, input);
-  await client.run(orbitAccept, name, { orbit });
-  const { positionKm } = await client.json<OrbitState>('GET', `/v1/orbits/${orbit}/state`);
+  await client.post('/v1/spacecraft/{sc}/tracking', { sc: name }, space.flyTo(stop));
+  const input = { apriori, start, stop: utc(stop), method: 'filter', solveCr: false } as const;
+  const { orbit, finalSigmas } = await client.run('orbit.determine', name, input);
+  await client.run('orbit.accept', name, { orbit });
+  const { positionKm } = await client.get('/v1/orbits/{id}/state', { id: orbit });
   return {
     orbit,
     errorKm: vec3.distance(positionKm, vec3.scale(vec3.at(space.truth.state), 1 / KM)),
@@ -54,17 +52,16 @@ async function navigate(
 }
 
 /** Returns the first guess's id. */
-async function setUp(client: DemoClient, name: string, space: SpaceSegment): Promise<string> {
-  const put = (path: string, body: object): Promise<string> => client.text('PUT', path, JSON.stringify(body));
-  await put(`/v1/stations/${STATION_NAME}`, STATION);
-  await put(`/v1/spacecraft/${name}`, SPACECRAFT);
-  await put(`/v1/spacecraft/${name}/propellant`, { propellantKg: PROPELLANT_KG });
-  const { id } = await client.json<{ id: string }>('POST', `/v1/spacecraft/${name}/orbits`, space.firstGuessOpm);
+async function setUp(client: AlidadeClient, name: string, space: SpaceSegment): Promise<string> {
+  await client.put('/v1/stations/{name}', { name: STATION_NAME }, STATION);
+  await client.put('/v1/spacecraft/{sc}', { sc: name }, SPACECRAFT);
+  await client.put('/v1/spacecraft/{sc}/propellant', { sc: name }, { propellantKg: PROPELLANT_KG });
+  const { id } = await client.post('/v1/spacecraft/{sc}/orbits', { sc: name }, space.firstGuessOpm);
   return id;
 }
 
 export async function flyClosedLoop(
-  client: DemoClient,
+  client: AlidadeClient,
   { days, seed, miss }: ClosedLoopOptions,
   print: (line: string) => void,
 ): Promise<void> {
@@ -82,14 +79,13 @@ export async function flyClosedLoop(
     const day = FIRST_BURN_DAY + (number - 1) * BURN_INTERVAL_DAYS;
     const solution = await navigate(client, name, space, orbit, addSeconds(dayOf(day), -DATA_CUT_OFF_S));
     orbit = solution.orbit;
-    const plan = await client.run(stationKeeping, name, { orbit, epoch: utc(dayOf(day)) });
-    const path = `/v1/plans/${plan.plan}`;
-    await client.text('POST', `${path}/approve`);
+    const plan = await client.run('manoeuvre.station-keeping', name, { orbit, epoch: utc(dayOf(day)) });
+    const id = plan.plan;
+    await client.post('/v1/plans/{id}/approve', { id });
     const isMissed = number === (miss ?? Math.ceil((count + 1) / 2));
-    const executed = isMissed
-      ? undefined
-      : space.uplink(await client.text('GET', `${path}?format=opm`), plan.burns[0].thrustScale);
-    await client.text('POST', `${path}/execution`, JSON.stringify({ outcome: executed ? 'executed' : 'missed' }));
+    const opm = await (await client.download('/v1/plans/{id}', { id, format: 'opm' })).text();
+    const executed = isMissed ? undefined : space.uplink(opm, plan.burns[0].thrustScale);
+    await client.post('/v1/plans/{id}/execution', { id }, { outcome: executed ? 'executed' : 'missed' });
     const executedMps = executed ? vec3.norm(executed.deltaVMps) : 0;
     totalMps += executedMps;
     const cells = [
@@ -102,12 +98,12 @@ export async function flyClosedLoop(
   }
   await navigate(client, name, space, orbit, dayOf(days));
 
-  const { propellant } = await client.json<{ propellant: Propellant }>('GET', `/v1/spacecraft/${name}/propellant`);
+  const { propellant } = await client.get('/v1/spacecraft/{sc}/propellant', { sc: name });
   const [nearestKm, farthestKm] = [Math.min(...space.distancesM) / KM, Math.max(...space.distancesM) / KM];
   const usedKg = SPACECRAFT.massKg - Number(space.truth.vehicle.massKg);
   print(`\nDistance    ${(nearestKm / 1e6).toFixed(3)} to ${(farthestKm / 1e6).toFixed(3)} million km from the Earth`);
   print(`Delta-v     ${totalMps.toFixed(3)} m/s, or ${((totalMps * YEAR_DAYS) / days).toFixed(3)} m/s a year`);
-  print(`Propellant  ${usedKg.toFixed(4)} kg used, and ${propellant.usedKg.toFixed(4)} kg booked`);
+  print(`Propellant  ${usedKg.toFixed(4)} kg used, and ${propellant?.usedKg.toFixed(4) ?? 'none'} kg booked`);
   if (nearestKm < ON_STATION_KM[0] || farthestKm > ON_STATION_KM[1])
     throw new AlidadeError('no-solution', 'the spacecraft has left its station');
 }

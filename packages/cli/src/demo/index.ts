@@ -1,10 +1,11 @@
+import { AlidadeClient } from '@alidade/api/client';
 import type { Instance } from '../launch.ts';
-import { DemoClient } from './client.ts';
 import { runOrbitChain } from './orbit-chain.ts';
 import { runPointingChain } from './pointing-chain.ts';
 
+/** The demo is a client like any other: all that it does goes through the REST API. */
 export async function runDemo({ url, token, tokenSource }: Instance): Promise<void> {
-  const client = new DemoClient(url, token);
+  const client = new AlidadeClient({ url, token });
   const downloads = [...(await runOrbitChain(client, console.log)), ...(await runPointingChain(client, console.log))];
   console.log('Fetch the products');
   console.log(`  TOKEN=${tokenSource}`);

@@ -1,13 +1,12 @@
-import { orbitDetermine, orbitPropagate, stationKeeping } from '@alidade/api';
-import type { OrbitState, Spacecraft } from '@alidade/api';
+import type { Spacecraft } from '@alidade/api';
+import type { AlidadeClient } from '@alidade/api/client';
 import { addSeconds, formatUtc, parseUtc } from '@alidade/astro';
 import { writeOpm } from '@alidade/formats';
 import { DAY, DEGREE, KM, matrix, seededRandom, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform';
 import { orbitAboutL2, simulateTdm } from '@alidade/simulator';
 import { DEFAULT_FORCE_MODEL, propagate } from '@alidade/trajectory';
-import { exampleFile } from './client.ts';
-import type { DemoClient } from './client.ts';
+import { exampleFile, rowsOf } from './examples.ts';
 
 const NAME = 'demo-l2';
 const TRUE_CR = 1.17;
@@ -68,22 +67,18 @@ function simulate(spacecraft: Spacecraft): { tdm: string; opm: string; stop: str
 }
 
 /** Returns the paths of its products. */
-export async function runOrbitChain(client: DemoClient, print: (line: string) => void): Promise<string[]> {
+export async function runOrbitChain(client: AlidadeClient, print: (line: string) => void): Promise<string[]> {
   const configuration = exampleFile('l2sat', 'spacecraft.json');
   const { tdm, opm, stop, truePositionKm } = simulate(JSON.parse(configuration) as Spacecraft);
   print('\nTracking in, orbit and burn out (a simulated observatory at L2)');
-  await client.text('PUT', `/v1/spacecraft/${NAME}`, configuration);
-  for (const { name, site } of STATIONS) await client.text('PUT', `/v1/stations/${name}`, JSON.stringify(site));
-  const { id: apriori } = await client.json<{ id: string }>('POST', `/v1/spacecraft/${NAME}/orbits`, opm);
-  const sent = await client.json<{ measurements: number; duplicates: number }>(
-    'POST',
-    `/v1/spacecraft/${NAME}/tracking`,
-    tdm,
-  );
+  await client.put('/v1/spacecraft/{sc}', { sc: NAME }, configuration);
+  for (const { name, site } of STATIONS) await client.put('/v1/stations/{name}', { name }, site);
+  const { id: apriori } = await client.post('/v1/spacecraft/{sc}/orbits', { sc: NAME }, opm);
+  const sent = await client.post('/v1/spacecraft/{sc}/tracking', { sc: NAME }, tdm);
   print(`  Tracking   ${sent.measurements} new ranges and Doppler counts, ${sent.duplicates} duplicates`);
 
-  const fit = await client.run(orbitDetermine, NAME, { apriori, stop });
-  const { positionKm, covariance } = await client.json<OrbitState>('GET', `/v1/orbits/${fit.orbit}/state`);
+  const fit = await client.run('orbit.determine', NAME, { apriori, stop });
+  const { positionKm, covariance } = await client.get('/v1/orbits/{id}/state', { id: fit.orbit });
   const sigmaKm = Math.sqrt([0, 1, 2].reduce((sum, i) => sum + (covariance?.[i][i] ?? NaN), 0));
   const cr = fit.estimates.find(({ name }) => name === 'cr');
   print(
@@ -94,12 +89,16 @@ export async function runOrbitChain(client: DemoClient, print: (line: string) =>
   );
   print(`  Cr         ${cr?.value.toFixed(4) ?? ''} +/- ${cr?.sigma?.toFixed(4) ?? ''} (true: ${TRUE_CR})`);
 
-  const plan = await client.run(stationKeeping, NAME, { orbit: fit.orbit, epoch: '2025-04-02T00:00:00Z' });
+  const plan = await client.run('manoeuvre.station-keeping', NAME, { orbit: fit.orbit, epoch: '2025-04-02T00:00:00Z' });
   print(`  Burn       ${(100 * plan.magnitudeMps).toFixed(2)} cm/s at ${plan.epoch.slice(0, 19)}Z`);
   const predictions = [];
   for (const plans of [[], [plan.plan]]) {
-    const { orbit } = await client.run(orbitPropagate, NAME, { orbit: fit.orbit, stop: '2026-04-02T00:00:00Z', plans });
-    const distances = (await client.rows(`/v1/orbits/${orbit}/ephemeris?step=86400`)).map(
+    const { orbit } = await client.run('orbit.propagate', NAME, {
+      orbit: fit.orbit,
+      stop: '2026-04-02T00:00:00Z',
+      plans,
+    });
+    const distances = (await rowsOf(client.download('/v1/orbits/{id}/ephemeris', { id: orbit, step: 86400 }))).map(
       (row) => vec3.norm(vec3.at(row.slice(1, 4).map(Number))) / 1e6,
     );
     print(

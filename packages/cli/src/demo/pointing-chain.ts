@@ -1,16 +1,15 @@
-import { pointingReconstruct } from '@alidade/api';
+import type { AlidadeClient } from '@alidade/api/client';
 import { parseUtc, secondsBetween } from '@alidade/astro';
 import { ARCSEC, quat, rms, seededRandom } from '@alidade/math';
 import { bundledSky } from '@alidade/platform';
 import { nadirPointing, simulatePackets } from '@alidade/simulator';
 import type { SimulatedGyro, SimulatedTracker } from '@alidade/simulator';
-import { exampleFile } from './client.ts';
-import type { DemoClient } from './client.ts';
+import { exampleFile, rowsOf } from './examples.ts';
 
 const NAME = 'demosat';
 
 /** Returns the paths of its products. */
-export async function runPointingChain(client: DemoClient, print: (line: string) => void): Promise<string[]> {
+export async function runPointingChain(client: AlidadeClient, print: (line: string) => void): Promise<string[]> {
   const configuration = exampleFile(NAME, 'spacecraft.json');
   const [first, second, gyro] = (
     JSON.parse(configuration) as { sensors: [SimulatedTracker, SimulatedTracker, SimulatedGyro] }
@@ -25,20 +24,16 @@ export async function runPointingChain(client: DemoClient, print: (line: string)
   );
 
   print('Packets in, pointing out (a simulated spacecraft with two star trackers and four gyros)');
-  await client.text('PUT', `/v1/spacecraft/${NAME}`, configuration);
-  await client.text('PUT', `/v1/spacecraft/${NAME}/packet-definition`, exampleFile(NAME, 'packets.xtce.xml'));
+  await client.put('/v1/spacecraft/{sc}', { sc: NAME }, configuration);
+  await client.put('/v1/spacecraft/{sc}/packet-definition', { sc: NAME }, exampleFile(NAME, 'packets.xtce.xml'));
   // As two dumps that overlap, with the later one first.
   for (const dump of [packets.slice(12_000), packets.slice(0, 13_000)]) {
-    const sent = await client.json<{ packets: number; duplicates: number }>(
-      'POST',
-      `/v1/spacecraft/${NAME}/telemetry`,
-      Buffer.concat(dump),
-    );
+    const sent = await client.post('/v1/spacecraft/{sc}/telemetry', { sc: NAME }, Buffer.concat(dump));
     print(`  Dump       ${sent.packets} new packets, ${sent.duplicates} duplicates`);
   }
 
-  const { product, samples, sensors } = await client.run(pointingReconstruct, NAME, {});
-  const rows = await client.rows(`/v1/pointing/${product}/attitude?step=1`);
+  const { product, samples, sensors } = await client.run('pointing.reconstruct', NAME, {});
+  const rows = await rowsOf(client.download('/v1/pointing/{id}/attitude', { id: product, step: 1 }));
   const errors = rows.map((row) =>
     quat.difference(truth(secondsBetween(start, BigInt(row[9]))), quat.at(row.slice(1, 5).map(Number))),
   );
