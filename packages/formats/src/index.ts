@@ -40,6 +40,7 @@ export * from './spk/writer.ts';
 export * from './star-catalogue.ts';
 export * from './tables/index.ts';
 export * from './text.ts';
+export * from './thinning.ts';
 export * from './tle/fit.ts';
 export * from './tle/writer.ts';
 export * from './tracking-table.ts';

@@ -2,10 +2,11 @@ import { ALL_TIME, compareInstants, hull, overlaps, spanOf } from '@alidade/astr
 import type { Span } from '@alidade/astro';
 import { AlidadeError, quote } from '@alidade/errors';
 import { isNamed, packetParameters } from '@alidade/formats';
+import type { Thinning } from '@alidade/formats';
 import { timedEntries } from '@alidade/inputs';
 import type { ChunkEntry, TelemetryArchive } from '@alidade/inputs';
 import { lastAtOrBefore } from '@alidade/math';
-import { csv, gridPages, PAGE_ROWS, resolveRows } from '@alidade/platform';
+import { csv, gridPages, PAGE_ROWS, resolveRows, thinningOf } from '@alidade/platform';
 import type { Download, RowRequest, Snapshot } from '@alidade/platform';
 import { decodeParameter, parameterRows } from './parameter-tasks.ts';
 import type { Series, Wanted } from './parameter-tasks.ts';
@@ -41,13 +42,15 @@ class ParameterReader {
 
   /** From the first value with a time to the last. */
   async span(): Promise<Span | undefined> {
-    const [first, last] = [await this.firstFilled(this.clusters), await this.firstFilled(this.clusters.toReversed())];
+    const ends = { ...ALL_TIME, buckets: 1 };
+    const first = await this.firstFilled(this.clusters, ends);
+    const last = this.clusters.length === 1 ? first : await this.firstFilled(this.clusters.toReversed(), ends);
     return first && last && { start: first.times[0], stop: last.times[last.times.length - 1] };
   }
 
-  async *timedRows(span: Span): AsyncGenerator<string> {
+  async *timedRows(span: RowRequest): AsyncGenerator<string> {
     for (const cluster of this.clusters.filter((each) => overlaps(each, span))) {
-      const series = await this.decode(cluster.entries, true);
+      const series = await this.decode(cluster.entries, true, thinningOf(span));
       yield* this.rows(
         series,
         lastAtOrBefore(series.times, span.start - 1n) + 1,
@@ -95,29 +98,34 @@ class ParameterReader {
     }
   }
 
-  private async *rows({ times, cells }: Series, from: number, to: number): AsyncGenerator<string> {
+  private async *rows({ times, cells, skipped }: Series, from: number, to: number): AsyncGenerator<string> {
     for (let at = from; at < to; at += PAGE_ROWS) {
       const end = Math.min(to, at + PAGE_ROWS);
-      yield await this.snapshot.compute(parameterRows, { times: times.slice(at, end), cells: cells.slice(at, end) });
+      yield await this.snapshot.compute(parameterRows, {
+        times: times.slice(at, end),
+        cells: cells.slice(at, end),
+        skipped: skipped?.slice(at, end),
+      });
     }
   }
 
   /** A cluster can be empty, if all its packets of this parameter have been withdrawn. */
-  private async firstFilled(clusters: readonly Cluster[]): Promise<Series | undefined> {
+  private async firstFilled(clusters: readonly Cluster[], thinning?: Thinning): Promise<Series | undefined> {
     for (const { entries } of clusters) {
-      const series = await this.decode(entries, true);
+      const series = await this.decode(entries, true, thinning);
       if (series.times.length > 0) return series;
     }
     return undefined;
   }
 
-  private async decode(entries: readonly ChunkEntry[], timed: boolean): Promise<Series> {
+  private async decode(entries: readonly ChunkEntry[], timed: boolean, thinning?: Thinning): Promise<Series> {
     const { archive, wanted } = this;
     return this.snapshot.compute(decodeParameter, {
       chunks: await archive.load(entries),
       decodings: archive.decodings,
       ...wanted,
       timed,
+      thinning,
     });
   }
 }
@@ -127,7 +135,7 @@ export async function parameterDownload(
   snapshot: Snapshot,
   archive: TelemetryArchive,
   name: string,
-  query: { start?: string; stop?: string; step?: number; raw?: boolean },
+  query: { start?: string; stop?: string; step?: number; buckets?: number; raw?: boolean },
 ): Promise<Download> {
   const entries = await archive.entries(archive.containersOf(name));
   const isTime = ({ value }: (typeof archive.decodings)[number]): boolean =>
@@ -135,7 +143,7 @@ export async function parameterDownload(
   const withUtc = !query.raw && archive.decodings.some(isTime);
   const reader = new ParameterReader(snapshot, archive, { name, raw: query.raw, withUtc }, entries);
   let request: RowRequest | undefined;
-  if ((query.start ?? query.stop ?? query.step) !== undefined) {
+  if ((query.start ?? query.stop ?? query.step ?? query.buckets) !== undefined) {
     const span = await reader.span();
     const [start, stop] = (['start', 'stop'] as const).map(
       (end) => snapshot.time(query[end], end) ?? (span ?? ALL_TIME)[end],
@@ -150,7 +158,7 @@ export async function parameterDownload(
   }
 
   async function* parts(): AsyncGenerator<string> {
-    yield `utc,value${withUtc ? ',value_utc' : ''},tai_ns${request?.step ? ',sample_utc' : ''}\n`;
+    yield `utc,value${withUtc ? ',value_utc' : ''},tai_ns${request?.step ? ',sample_utc' : ''}${request?.buckets ? ',skipped' : ''}\n`;
     yield* request?.step ? reader.gridRows(request, request.step) : reader.timedRows(request ?? ALL_TIME);
     if (!request) yield* reader.untimedRows();
   }

@@ -1,13 +1,16 @@
 import { formatUtc } from '@alidade/astro';
 import type { Timeline } from '@alidade/astro';
-import { csvRow, csvText, NO_TIME, PacketTable } from '@alidade/formats';
-import type { Decoding, PacketChunk } from '@alidade/formats';
+import { csvRow, csvText, NO_TIME, PacketTable, thinRows } from '@alidade/formats';
+import type { Decoding, PacketChunk, Thinning } from '@alidade/formats';
+import { indicesWhere } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
 
 export interface Series {
   readonly times: BigInt64Array;
   /** As they stand in CSV. */
   readonly cells: readonly string[];
+  /** If it is thinned: how many values were left out before each. */
+  readonly skipped?: readonly number[];
 }
 
 export interface Wanted {
@@ -22,44 +25,58 @@ function cell(value: number | bigint | string): string {
   return typeof value === 'bigint' || Number.isFinite(value) ? value.toString() : '';
 }
 
-/** The values in packets that have a time, or else in those that have none. */
-export const decodeParameter = defineTask(
-  'telemetry.decode-parameter',
-  (input: Wanted & { chunks: PacketChunk[]; decodings: Timeline<Decoding>; timed: boolean }, { sky }): Series => {
-    const table = PacketTable.of(input.chunks, input.decodings, sky).having(
-      [input.name],
-      (time) => (time !== NO_TIME) === input.timed,
-    );
-    const { times } = table;
-    const instants = input.withUtc ? table.instants(input.name, sky) : undefined;
-    const utc = (time: bigint): string => (time === NO_TIME ? '' : formatUtc(time, sky.leapSeconds));
-    const cells = table
-      .values(input.name, input.raw)
-      .map((value, i) => (instants ? `${cell(value)},${utc(instants[i])}` : cell(value)));
-    // A decoded sample may have been sent again, with other columns beside it.
-    const seen = new Set<string>();
-    const isNew = cells.map((value, i) => {
-      if (times[i] !== times[i - 1] && times[i] !== times[i + 1]) return true;
-      const key = `${times[i]} ${value}`;
-      const isRepeat = seen.has(key) && table.isSample(i);
-      seen.add(key);
-      return !isRepeat;
-    });
-    return { times: times.filter((_, i) => isNew[i]), cells: cells.filter((_, i) => isNew[i]) };
-  },
-);
+interface Source extends Wanted {
+  readonly chunks: PacketChunk[];
+  readonly decodings: Timeline<Decoding>;
+  /** Whether it is the packets that have a time, or those that have none. */
+  readonly timed: boolean;
+  readonly thinning?: Thinning;
+}
+
+export const decodeParameter = defineTask('telemetry.decode-parameter', (input: Source, { sky }): Series => {
+  const table = PacketTable.of(input.chunks, input.decodings, sky).having(
+    [input.name],
+    (time) => (time !== NO_TIME) === input.timed,
+  );
+  const [all, values] = [table.times, table.values(input.name, input.raw)];
+  const instants = input.withUtc ? table.instants(input.name, sky) : undefined;
+  const utc = (time: bigint): string => (time === NO_TIME ? '' : formatUtc(time, sky.leapSeconds));
+  const cellAt = (i: number): string => (instants ? `${cell(values[i])},${utc(instants[i])}` : cell(values[i]));
+  // A decoded sample may have been sent again, with other columns beside it.
+  const seen = new Set<string>();
+  const rows = indicesWhere(all, (i) => {
+    if ((i === 0 || all[i] !== all[i - 1]) && (i + 1 === all.length || all[i] !== all[i + 1])) return true;
+    const key = `${all[i]} ${cellAt(i)}`;
+    const isRepeat = seen.has(key) && table.isSample(i);
+    seen.add(key);
+    return !isRepeat;
+  });
+  const times = rows.length === all.length ? all : BigInt64Array.from(rows, (i) => all[i]);
+  if (!input.thinning) return { times, cells: rows.map(cellAt) };
+
+  const numberAt = (k: number): number => {
+    const value = values[rows[k]];
+    return typeof value === 'string' || !Number.isFinite(Number(value)) ? NaN : Number(value);
+  };
+  const thinned = thinRows(times, input.thinning, [numberAt], (k) => Number.isNaN(numberAt(k)) && values[rows[k]]);
+  return {
+    times: BigInt64Array.from(thinned, ({ row }) => times[row]),
+    cells: thinned.map(({ row }) => cellAt(rows[row])),
+    skipped: thinned.map(({ skipped }) => skipped),
+  };
+});
 
 /** With `takenAt`, the rows are on a grid, and that is when each held value was taken. */
 export const parameterRows = defineTask(
   'telemetry.parameter-rows',
-  ({ times, cells, takenAt }: Series & { takenAt?: BigInt64Array }, { sky }): string =>
+  ({ times, cells, skipped, takenAt }: Series & { takenAt?: BigInt64Array }, { sky }): string =>
     cells
       .map((value, i) =>
         csvRow(
           times[i] === NO_TIME ? undefined : times[i],
           sky.leapSeconds,
           value,
-          takenAt && formatUtc(takenAt[i], sky.leapSeconds),
+          takenAt ? formatUtc(takenAt[i], sky.leapSeconds) : skipped?.[i].toString(),
         ),
       )
       .join(''),

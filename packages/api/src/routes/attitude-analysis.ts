@@ -14,7 +14,7 @@ import {
   TwoVectorAnalysis,
   TwoVectorRequest,
 } from '../single-frame.ts';
-import { ById, list, read, ROWS } from './route.ts';
+import { BUCKETS, ById, list, read, ROWS } from './route.ts';
 import type { Route } from './route.ts';
 
 const analysis = { service: 'pointing', tag: 'Attitude analysis' } as const;
@@ -77,7 +77,7 @@ export const attitudeAnalysisRoutes = {
     url: '/v1/comparisons/:id/errors',
     summary: 'Get the attitude and rate errors of a comparison',
     description: "The step, the form and the rate error are the job's by default.",
-    query: Strict({ ...ROWS, form: optional(ErrorForm), rateError: optional(RateError), format: CSV_ONLY }),
+    query: Strict({ ...ROWS, ...BUCKETS, form: optional(ErrorForm), rateError: optional(RateError), format: CSV_ONLY }),
     downloads: ['text/csv'],
   },
   listSlews: {

@@ -5,7 +5,18 @@ import { PointingSummary } from '../pointing-products.ts';
 import { ProductOf } from '../products.ts';
 import { Calibration, StarCorrections } from '../calibration.ts';
 import { JulianYear } from '../star-sensors.ts';
-import { ById, BySpacecraft, list, read, ROWS, upload, VERSION, VERSIONED_PUT, VersionQuery } from './route.ts';
+import {
+  BUCKETS,
+  ById,
+  BySpacecraft,
+  list,
+  read,
+  ROWS,
+  upload,
+  VERSION,
+  VERSIONED_PUT,
+  VersionQuery,
+} from './route.ts';
 import type { Route } from './route.ts';
 
 const pointing = { service: 'pointing', tag: 'Pointing' } as const;
@@ -88,6 +99,7 @@ export const pointingRoutes = {
     params: ById,
     query: Strict({
       ...ROWS,
+      ...BUCKETS,
       format: optional(Choice(['csv', 'aem', 'apm', 'fits', 'hdf5'], { default: 'csv' })),
       frame: optional(Choice(['ICRF', 'EME2000'], { description: 'Of an AEM or an APM. By default ICRF' })),
       ...MESSAGE_STYLE,

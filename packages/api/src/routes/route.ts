@@ -72,3 +72,14 @@ export const ROWS = {
     }),
   ),
 };
+
+export const BUCKETS = {
+  buckets: optional(
+    Type.Integer({
+      minimum: 1,
+      maximum: 10_000,
+      description:
+        'Thins a CSV table for plotting. The span is cut into this many parts, and each keeps its ends, extremes, flags and longest pause. The last column, `skipped`, counts the rows left out before each row',
+    }),
+  ),
+};

@@ -2,7 +2,7 @@ import Type from 'typebox';
 import { Choice, Id, Name, Nullable, optional, Strict, Text, Time, Utc, Warnings } from '../common.ts';
 import { DatasetGroup, MappedParameter, SampleTime } from '../tables.ts';
 import { geomagneticRoutes } from './geomagnetic.ts';
-import { BySpacecraft, ROWS, upload, VERSION, VERSIONED_PUT, VersionQuery } from './route.ts';
+import { BUCKETS, BySpacecraft, ROWS, upload, VERSION, VERSIONED_PUT, VersionQuery } from './route.ts';
 import type { Route } from './route.ts';
 
 const telemetry = { service: 'telemetry', tag: 'Telemetry', params: BySpacecraft } as const;
@@ -183,6 +183,7 @@ export const telemetryRoutes = {
     }),
     query: Strict({
       ...ROWS,
+      ...BUCKETS,
       format: optional(Choice(['csv'])),
       raw: optional(Type.Boolean({ description: 'Without calibration or labels' })),
     }),

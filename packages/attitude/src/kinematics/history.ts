@@ -3,7 +3,7 @@ import type { Instant } from '@alidade/astro';
 import { lastAtOrBefore, quat, vec3 } from '@alidade/math';
 import type { Mat3, Quaternion, Vec3 } from '@alidade/math';
 import { LINK, attitudeAt } from '../samples.ts';
-import type { AttitudeSamples } from '../samples.ts';
+import type { AttitudePoint, AttitudeSamples } from '../samples.ts';
 import { unpackCovariance } from '../single-frame/fix.ts';
 
 /** All that a history says about one time. The rate and the covariance are about the body axes, and NaN if unknown. */
@@ -34,6 +34,11 @@ export class AttitudeHistory {
 
   constructor(readonly chunks: readonly AttitudeSamples[]) {
     this.starts = BigInt64Array.from(chunks, ({ times }) => times[0]);
+  }
+
+  /** At a time within the samples, without the rate. */
+  pointAt(time: Instant): AttitudePoint {
+    return attitudeAt(this.chunks[lastAtOrBefore(this.starts, time)], time);
   }
 
   /**

@@ -2,6 +2,7 @@
 import { contains, formatSpan, intersection, nanoseconds } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
+import type { Thinning } from '@alidade/formats';
 import type { Snapshot } from '../snapshot.ts';
 
 const MAX_ROWS = 50_000_000n;
@@ -11,6 +12,8 @@ export const PAGE_ROWS = 10_000;
 export interface RowRequest extends Span {
   /** In nanoseconds. Without it, rows fall at the product's own samples. */
   readonly step?: bigint;
+  /** Into how many parts the span is cut to thin the rows. */
+  readonly buckets?: number;
 }
 
 /** Reads a time from a query, and refuses one outside the product's span. */
@@ -31,7 +34,7 @@ export function timeInSpan(
 
 /** A request for one instant gets a row at that instant. */
 export function resolveRows(
-  query: { start?: string; stop?: string; step?: number },
+  query: { start?: string; stop?: string; step?: number; buckets?: number; format?: string },
   span: Span,
   snapshot: Snapshot,
 ): RowRequest {
@@ -39,6 +42,10 @@ export function resolveRows(
     (field) => timeInSpan(query[field], field, span, snapshot) ?? span[field],
   );
   if (stop < start) throw errorInField('stop', 'it is before start');
+  const { buckets, format = 'csv' } = query;
+  if (buckets && query.step !== undefined) throw errorInField('buckets', 'give either it or step');
+  if (buckets && format !== 'csv') throw errorInField('buckets', 'it holds only for CSV');
+  if (buckets) return { start, stop, buckets };
   const step = query.step === undefined ? (start === stop ? 1n : undefined) : nanoseconds(query.step);
   if (step && (stop - start) / step >= MAX_ROWS) {
     throw errorInField(
@@ -49,6 +56,9 @@ export function resolveRows(
   }
   return { start, stop, step };
 }
+
+export const thinningOf = ({ start, stop, buckets }: RowRequest): Thinning | undefined =>
+  buckets === undefined ? undefined : { start, stop, buckets };
 
 /** The first of the times `start + k × step` that lie in a span, and how many do. */
 export function gridIn(request: Span, step: bigint, span: Span): { first: Instant; count: number } {

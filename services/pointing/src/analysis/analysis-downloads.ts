@@ -3,7 +3,7 @@ import { clipTimeline, nanoseconds } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { AlidadeError, errorInField, quote } from '@alidade/errors';
 import { attitudeChunks, orbitBlob } from '@alidade/inputs';
-import { csv, resolveRows } from '@alidade/platform';
+import { csv, resolveRows, thinningOf } from '@alidade/platform';
 import type { Blob, Call, Download, Snapshot } from '@alidade/platform';
 import { comparisonHeader, comparisonRows } from './comparison-rows.ts';
 import { blobsFor, rowParts, spanOfRows } from './histories.ts';
@@ -22,10 +22,11 @@ export async function comparisonDownload(call: Call<typeof routes.getComparisonE
   const other = await attitudeChunks(snapshot.db, summary.reference, request);
 
   async function* parts(): AsyncGenerator<string> {
-    yield comparisonHeader(form);
+    const thinning = thinningOf(request);
+    yield comparisonHeader(form, thinning !== undefined);
     for (const at of rowParts(own, request, grid)) {
       const [product, reference] = [own, other].map((chunks) => blobsFor(chunks, spanOfRows(at)));
-      const input = { product: idsOf(product), reference: idsOf(reference), at, form, rateError };
+      const input = { product: idsOf(product), reference: idsOf(reference), at, form, rateError, thinning };
       yield await snapshot.compute(comparisonRows, input, { blobs: [...product, ...reference] });
     }
   }

@@ -1,7 +1,8 @@
 import type { Instant } from '@alidade/astro';
 import { attitudeError, ERROR_FORMS, errorMatrix, errorMotion, transformedCovariance } from '@alidade/attitude';
 import type { AttitudeHistory, ErrorFormName, RateErrorDefinition } from '@alidade/attitude';
-import { csvFixed, csvRow } from '@alidade/formats';
+import { csvFixed, csvRow, thinRows } from '@alidade/formats';
+import type { ThinnedRow, Thinning } from '@alidade/formats';
 import { ARCSEC, DEGREE, quat, vec3 } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
 import { openHistory, timesOfRows } from './histories.ts';
@@ -60,19 +61,47 @@ export function errorsAt(
   return { values, ...flags };
 }
 
-export const comparisonHeader = (form: ErrorFormName): string =>
-  `utc,${errorColumns(form).join()},flags,reference_flags,tai_ns\n`;
+export const comparisonHeader = (form: ErrorFormName, isThinned: boolean): string =>
+  `utc,${errorColumns(form).join()},flags,reference_flags,tai_ns${isThinned ? ',skipped' : ''}\n`;
+
+/** By the errors about the body axes, their size, and both products' flags. It needs no rates, which take most of a row's time. */
+function thinnedErrors(
+  product: AttitudeHistory,
+  reference: AttitudeHistory,
+  times: BigInt64Array,
+  thinning: Thinning,
+): ThinnedRow[] {
+  const [errors, flags] = [new Float64Array(4 * times.length).fill(NaN), new Uint32Array(times.length)];
+  times.forEach((time, row) => {
+    const [own, other] = [product.pointAt(time), reference.pointAt(time)];
+    flags[row] = own.flags * 2 ** 16 + other.flags;
+    if (!own.quaternion || !other.quaternion) return;
+    const turn = quat.toRotationVector(quat.withSignOf(attitudeError(own.quaternion, other.quaternion), quat.IDENTITY));
+    errors.set(turn, 4 * row);
+    errors[4 * row + 3] = vec3.norm(turn);
+  });
+  const columns = [0, 1, 2, 3].map((k) => (row: number) => errors[4 * row + k]);
+  return thinRows(times, thinning, columns, (row) => flags[row]);
+}
 
 export const comparisonRows = defineTask(
   'pointing.comparison-rows',
-  (input: ErrorView & { product: string[]; reference: string[]; at: RowTimes }, context): string => {
+  (
+    input: ErrorView & { product: string[]; reference: string[]; at: RowTimes; thinning?: Thinning },
+    context,
+  ): string => {
     const [product, reference] = [openHistory(input.product, context), openHistory(input.reference, context)];
     const unknown = errorColumns(input.form).map(() => NaN);
     let text = '';
-    for (const time of timesOfRows(input.at, product)) {
+    const times = timesOfRows(input.at, product);
+    const rows: { row: number; skipped?: number }[] = input.thinning
+      ? thinnedErrors(product, reference, times, input.thinning)
+      : Array.from(times, (_, row) => ({ row }));
+    for (const { row, skipped } of rows) {
+      const time = times[row];
       const { values = unknown, flags, referenceFlags } = errorsAt(product, reference, time, input);
       const cells = values.map((value, k) => csvFixed(value, k < COMMON.length ? 8 : 15));
-      text += csvRow(time, context.sky.leapSeconds, `${cells.join()},${flags},${referenceFlags}`);
+      text += csvRow(time, context.sky.leapSeconds, `${cells.join()},${flags},${referenceFlags}`, skipped?.toString());
     }
     return text;
   },

@@ -7,7 +7,15 @@ import { AemWriter, MessageWriter, writeApm } from '@alidade/formats';
 import type { AttitudeForm } from '@alidade/formats';
 import { attitudeChunks } from '@alidade/inputs';
 import { ARCSEC } from '@alidade/math';
-import { csv, gridIn, gridPages, messageIdentity, navigationMessage, refuseFields } from '@alidade/platform';
+import {
+  csv,
+  gridIn,
+  gridPages,
+  messageIdentity,
+  navigationMessage,
+  refuseFields,
+  thinningOf,
+} from '@alidade/platform';
 import type { Blob, Download, RowRequest, Snapshot } from '@alidade/platform';
 import type { ProductRow } from '@alidade/store';
 import { ATTITUDE_HEADER, attitudePoint, attitudeRows, attitudeStretches } from './attitude-tasks.ts';
@@ -28,19 +36,23 @@ export async function attitudeDownload(
   if (format === 'hdf5') return hdf5Download(snapshot, product, request);
   const aem = format === 'aem' ? form : undefined;
   const { db, leapSeconds } = snapshot;
-  const { step } = request;
+  const [{ step }, thinning] = [request, thinningOf(request)];
   const chunks = await attitudeChunks(db, product.id, request);
 
   async function* rows(span: Span): AsyncGenerator<string> {
     for (const chunk of chunks.filter((each) => overlaps(each, span))) {
       const part = intersection(chunk, span);
       for (const at of step ? gridPages(request, step, part) : [part])
-        yield await snapshot.compute(attitudeRows, { blobId: chunk.blob.id, at, aem }, { blobs: [chunk.blob] });
+        yield await snapshot.compute(
+          attitudeRows,
+          { blobId: chunk.blob.id, at, aem, thinning },
+          { blobs: [chunk.blob] },
+        );
     }
   }
 
   async function* csvParts(): AsyncGenerator<string> {
-    yield ATTITUDE_HEADER;
+    yield thinning ? ATTITUDE_HEADER.replace('\n', ',skipped\n') : ATTITUDE_HEADER;
     yield* rows(request);
   }
   if (!aem) return csv(csvParts());

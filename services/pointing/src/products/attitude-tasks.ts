@@ -1,25 +1,45 @@
 import { contains } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import { ATTITUDE_FLAGS, attitudeAt, LINK } from '@alidade/attitude';
-import { AemWriter, csvRow, csvSigma, quaternionCells } from '@alidade/formats';
-import type { AttitudeForm } from '@alidade/formats';
+import type { AttitudeSamples } from '@alidade/attitude';
+import { AemWriter, csvRow, csvSigma, quaternionCells, thinRows } from '@alidade/formats';
+import type { AttitudeForm, Thinning } from '@alidade/formats';
 import { parsedSamples } from '@alidade/inputs';
-import { ARCSEC } from '@alidade/math';
+import { ARCSEC, lastAtOrBefore } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
 
 export const ATTITUDE_HEADER =
   'utc,qx,qy,qz,qw,sigma_x_arcsec,sigma_y_arcsec,sigma_z_arcsec,flags,tai_ns,cov_xy_arcsec2,cov_xz_arcsec2,cov_yz_arcsec2\n';
 
+/** By the sigmas and the flags. */
+function thinnedSamples(
+  { times, covariances, flags }: AttitudeSamples,
+  span: Span,
+  thinning: Thinning,
+): { times: BigInt64Array; skipped: number[] } {
+  const first = lastAtOrBefore(times, span.start - 1n) + 1;
+  const own = times.subarray(first, lastAtOrBefore(times, span.stop) + 1);
+  const variances = [0, 1, 2].map((axis) => (row: number) => covariances[6 * (first + row) + axis]);
+  const thinned = thinRows(own, thinning, variances, (row) => flags[first + row]);
+  return { times: BigInt64Array.from(thinned, ({ row }) => own[row]), skipped: thinned.map(({ skipped }) => skipped) };
+}
+
 /** Rows at the given times, or at the chunk's own samples in a span. */
 export const attitudeRows = defineTask(
   'pointing.attitude-rows',
-  (input: { blobId: string; at: BigInt64Array | Span; aem?: AttitudeForm }, context): string => {
-    const { at } = input;
+  (input: { blobId: string; at: BigInt64Array | Span; aem?: AttitudeForm; thinning?: Thinning }, context): string => {
+    const { at, thinning } = input;
     const { leapSeconds } = context.sky;
     const aem = input.aem && new AemWriter(input.aem, leapSeconds);
     const samples = parsedSamples(input.blobId, context);
     let text = '';
-    for (const time of at instanceof BigInt64Array ? at : samples.times.filter((each) => contains(at, each))) {
+    const { times, skipped }: { times: BigInt64Array; skipped?: number[] } =
+      at instanceof BigInt64Array
+        ? { times: at }
+        : thinning
+          ? thinnedSamples(samples, at, thinning)
+          : { times: samples.times.filter((each) => contains(at, each)) };
+    for (const [i, time] of times.entries()) {
       const { quaternion, variances, cross, flags } = attitudeAt(samples, time);
       if (aem) text += quaternion ? aem.attitude(time, quaternion) : '';
       else {
@@ -28,7 +48,7 @@ export const attitudeRows = defineTask(
           time,
           leapSeconds,
           `${quaternion ? quaternionCells(quaternion).join() : ',,,'},${sigmas.join()},${flags}`,
-          cross.map((covariance) => csvSigma(covariance / ARCSEC / ARCSEC)).join(),
+          cross.map((covariance) => csvSigma(covariance / ARCSEC / ARCSEC)).join() + (skipped ? `,${skipped[i]}` : ''),
         );
       }
     }
