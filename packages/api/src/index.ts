@@ -1,3 +1,4 @@
+export * from './catalogue.ts';
 export * from './common.ts';
 export * from './exclusion.ts';
 export * from './instruments.ts';

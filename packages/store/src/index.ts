@@ -2,6 +2,7 @@ export * as configurations from './configurations.ts';
 export type { ConfigurationKind, ConfigurationRow } from './configurations.ts';
 export * from './database.ts';
 export * as events from './events.ts';
+export * as fleet from './fleet.ts';
 export * as jobParts from './job-parts.ts';
 export * as jobs from './jobs.ts';
 export type { JobRow } from './jobs.ts';

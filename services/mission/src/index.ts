@@ -1,6 +1,7 @@
 import type { Service } from '@alidade/platform';
 import { configurationRoutes } from './configuration-routes.ts';
 import { eventRoutes } from './event-routes.ts';
+import { fleetRoutes } from './fleet-routes.ts';
 import { jobRoutes } from './job-routes.ts';
 import { skyRoutes } from './sky-routes.ts';
 import { tokenRoutes } from './token-routes.ts';
@@ -12,7 +13,7 @@ export const missionService: Service = {
   name: 'mission',
   jobs: [],
   routes(router, platform) {
-    for (const add of [configurationRoutes, eventRoutes, jobRoutes, skyRoutes, tokenRoutes, uploadRoutes])
+    for (const add of [configurationRoutes, eventRoutes, fleetRoutes, jobRoutes, skyRoutes, tokenRoutes, uploadRoutes])
       add(router, platform);
   },
 };

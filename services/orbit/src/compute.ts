@@ -8,6 +8,7 @@ import { residualRows } from './determine/residual-table.ts';
 import { ephemerisRows, firstWithoutCovariance, oemRows, planEphemeris, spkFile } from './ephemeris-tasks.ts';
 import { findOrbitEvents } from './events-job.ts';
 import { orbitState, parseOffLoadings, parseOrbit } from './orbit-tasks.ts';
+import { findPasses } from './passes.ts';
 import { predictionRows } from './predictions/rows.ts';
 import { propagateOrbit } from './propagate-job.ts';
 import { fitTle } from './tle-job.ts';
@@ -31,6 +32,7 @@ export const orbitTasks = [
   firstWithoutCovariance,
   spkFile,
   predictionRows,
+  findPasses,
   currentTracking,
   trackingSegment,
   parseTracking,

@@ -18,13 +18,14 @@ import {
 import type { OrbitEvent, Site } from '@alidade/trajectory';
 
 /** Each version of each station, with the part of the span in which it holds. */
-async function loadSites(
+export async function loadSites(
   snapshot: Snapshot,
   span: Span,
   names: readonly string[] | undefined,
+  fieldOf = (i: number): string => `stations[${i}]`,
 ): Promise<Timeline<Site>> {
   const directory = await loadStations(snapshot);
-  const chosen = names?.map((name, i) => stationVersions(directory, name, `stations[${i}]`));
+  const chosen = names?.map((name, i) => stationVersions(directory, name, fieldOf(i)));
   const byName = new Map((chosen ?? [...directory.values()]).map((versions) => [versions[0].value.name, versions]));
   return [...byName].flatMap(([name, versions]) =>
     mapTimeline(snapshot.versionsIn(versions, span), ({ document }) => siteOf(name, document)),

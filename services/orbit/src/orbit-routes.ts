@@ -16,6 +16,7 @@ import type { Platform, Router } from '@alidade/platform';
 import { outputAxes } from './ephemeris-axes.ts';
 import { ephemerisDownload, orbitRunOptions } from './ephemeris-download.ts';
 import { orbitState, parseOrbit } from './orbit-tasks.ts';
+import { listPasses } from './passes.ts';
 import { predictionDownload } from './predictions/download.ts';
 
 export function orbitRoutes(router: Router, { db }: Platform): void {
@@ -41,6 +42,12 @@ export function orbitRoutes(router: Router, { db }: Platform): void {
   router.on(routes.getPredictions, async ({ params, query, snapshot: open }) => {
     const snapshot = await open();
     return predictionDownload(snapshot, await findOrbit(snapshot, params.id, query.spacecraft), query);
+  });
+
+  router.on(routes.listPasses, async ({ params, query, snapshot: open }) => {
+    const snapshot = await open();
+    const orbit = await findOrbit(snapshot, params.id, query.spacecraft);
+    return listPasses(snapshot, orbit, query, orbitRunOptions(snapshot, orbit));
   });
 
   router.on(routes.getOrbitState, async ({ params, query, snapshot: open }) => {

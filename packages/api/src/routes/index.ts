@@ -2,6 +2,7 @@ import { administrationRoutes } from './administration.ts';
 import { attitudeAnalysisRoutes } from './attitude-analysis.ts';
 import { configurationRoutes } from './configuration.ts';
 import { currentOrbitRoutes } from './current-orbit.ts';
+import { fleetRoutes } from './fleet.ts';
 import { planRoutes } from './plans.ts';
 import { navigationRoutes } from './navigation.ts';
 import { launchWindowRoutes } from './launch-windows.ts';
@@ -10,6 +11,7 @@ import { productRoutes } from './products.ts';
 import { skyRoutes } from './sky.ts';
 import { telemetryRoutes } from './telemetry.ts';
 
+export { SpacecraftStatus } from './fleet.ts';
 export { SkyCoverage } from './sky.ts';
 
 /** By operation id. */
@@ -17,6 +19,7 @@ export const routes = {
   ...configurationRoutes,
   ...administrationRoutes,
   ...skyRoutes,
+  ...fleetRoutes,
   ...productRoutes,
   ...currentOrbitRoutes,
   ...planRoutes,

@@ -146,6 +146,34 @@ export const productRoutes = {
     }),
     downloads: ['text/csv', 'text/plain', 'application/xml'],
   },
+  listPasses: {
+    ...orbit,
+    ...read,
+    url: '/v1/orbits/:id/passes',
+    summary: 'List the passes over the stations, for up to a week',
+    description: 'The elevation is geometric, as in the job orbit.events.',
+    params: ById,
+    query: Strict({
+      ...WHOSE,
+      start: ROWS.start,
+      stop: optional(Time('By default a day later, or the end of the span')),
+      station: optional(Type.String({ ...Name, description: 'By default all' })),
+    }),
+    response: Strict({
+      start: Utc,
+      stop: Utc,
+      items: Type.Array(
+        Strict({
+          station: Name,
+          start: Utc,
+          stop: Utc,
+          rises: Type.Boolean({ description: 'False if it is under way where the search or the orbit begins' }),
+          sets: Type.Boolean({ description: 'False if it goes on where the search or the orbit ends' }),
+        }),
+      ),
+      warnings: Warnings,
+    }),
+  },
   getOrbitState: {
     ...orbit,
     ...read,
