@@ -99,6 +99,7 @@ export const Problem = Type.Object(
     byte: optional(Type.Integer()),
     field: optional(Type.String()),
     fit: optional(Type.String({ description: 'The id of the failed fit, with its iterations and residuals' })),
+    job: optional(Type.String({ description: 'The id of the job at which the chain broke' })),
     requestId: optional(Type.String()),
   },
   { description: 'A problem document (RFC 9457)' },

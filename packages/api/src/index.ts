@@ -4,6 +4,7 @@ export * from './exclusion.ts';
 export * from './instruments.ts';
 export * from './jobs/attitude-analysis.ts';
 export * from './jobs/calibration.ts';
+export * from './jobs/chains.ts';
 export * from './jobs/index.ts';
 export * from './jobs/manoeuvre.ts';
 export * from './jobs/mission-design.ts';

@@ -29,6 +29,7 @@ export const ERROR_CATALOGUE = {
   'poor-fit': { status: 422, title: 'The fit does not explain the measurements' },
   'propagation-failed': { status: 422, title: 'The orbit cannot be propagated' },
   'no-solution': { status: 422, title: 'No manoeuvre reaches the goal' },
+  'dependency-failed': { status: 424, title: 'A job that this one waited for did not succeed' },
   internal: { status: 500, title: 'Alidade has a fault' },
   'worker-crashed': { status: 500, title: 'The computing process ended unexpectedly', retryable: true },
   unavailable: { status: 503, title: 'A store is not reachable', retryable: true },

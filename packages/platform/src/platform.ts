@@ -10,6 +10,8 @@ import type { Router } from './http/router.ts';
 import type { JobDefinition } from './jobs/definition.ts';
 import { JobQueues } from './jobs/queues.ts';
 import { startWorker } from './jobs/worker.ts';
+import { runRoutine } from './routines.ts';
+import type { Routine } from './routines.ts';
 
 /** What the services of one process share. */
 export interface Platform {
@@ -28,6 +30,7 @@ export interface Platform {
 export interface Service {
   readonly name: ServiceName;
   readonly jobs: readonly JobDefinition[];
+  readonly routines?: readonly ((platform: Platform) => Routine)[];
   routes(router: Router, platform: Platform): void;
 }
 
@@ -70,6 +73,9 @@ export async function startServices(
   const workers = services
     .filter(({ jobs }) => jobs.length > 0)
     .map(({ name, jobs }) => startWorker(platform, name, jobs));
+  const routines = services
+    .flatMap((service) => service.routines ?? [])
+    .map((make) => runRoutine(platform, make(platform)));
   platform.requestPool.warm();
   if (workers.length > 0) platform.jobPool.warm();
 
@@ -79,7 +85,7 @@ export async function startServices(
       stop.abort();
       const cutOff = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
       const reaper = setInterval(() => app.server.closeIdleConnections(), 50);
-      await Promise.all([app.close(), ...workers.map((worker) => worker.close())]);
+      await Promise.all([app.close(), ...workers.map((worker) => worker.close()), ...routines]);
       clearTimeout(cutOff);
       clearInterval(reaper);
       await Promise.all([

@@ -3,6 +3,8 @@ import type { Queryable } from './database.ts';
 export interface Actor {
   /** The token's name, or the part of the system that acted. */
   readonly name: string;
+  /** Names need not be unique. */
+  readonly tokenId?: string;
   readonly requestId?: string;
 }
 

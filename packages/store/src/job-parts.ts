@@ -65,7 +65,7 @@ export async function finish(
      UPDATE job_parts SET output = $2, used = $3, reused = $4 WHERE id = $1 RETURNING share`,
     [part.id, output, JSON.stringify(used), reused],
   );
-  const [parent] = await tx.query<JobRow & { waiting: boolean }>(
+  const [parent] = await tx.query<JobRow>(
     `UPDATE jobs SET progress = least(progress + $2, 1),
        waiting = EXISTS (SELECT FROM jobs WHERE parent_id = $1 AND state IN ('queued', 'running'))
      WHERE id = $1 RETURNING *`,

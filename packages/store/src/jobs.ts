@@ -9,14 +9,24 @@ export interface NewJob {
   readonly spacecraft: string;
   readonly input: unknown;
   readonly seed: number;
-  readonly tokenId: string;
+  readonly chain?: string;
+  readonly name?: string;
+  /** The jobs that must succeed first. */
+  readonly after?: readonly string[];
+  /** A queued job waits to be released, and a running one for its parts. */
+  readonly waiting?: boolean;
+  readonly asOf?: bigint;
   readonly idempotencyKey?: string;
   readonly requestSha256: string;
 }
 
 export interface JobRow extends NewJob {
   readonly position: bigint;
+  readonly tokenId?: string;
+  readonly after: readonly string[];
+  readonly waiting: boolean;
   readonly asOf: bigint;
+  readonly asOfIsFixed: boolean;
   readonly state: 'queued' | 'running' | 'succeeded' | 'failed' | 'cancelled';
   readonly progress: number;
   readonly attempt: number;
@@ -37,40 +47,82 @@ export interface JobRow extends NewJob {
 export const hasEnded = ({ state }: JobRow): boolean => state !== 'queued' && state !== 'running';
 
 /** Emits the event for a job's new state, if the statement changed one. Parts have no events. */
-function announce(tx: Transaction, rows: JobRow[]): JobRow | undefined {
+function announce(
+  tx: Transaction,
+  rows: JobRow[],
+  withNumber?: Parameters<Transaction['emit']>[1],
+): JobRow | undefined {
   const job = rows.at(0);
   if (job && job.parentId === undefined)
-    tx.emit({
-      type: `job.${job.state}`,
-      subject: job.id,
-      spacecraft: job.spacecraft,
-      data: { type: job.type, attempt: job.attempt },
-    });
+    tx.emit(
+      {
+        type: `job.${job.state}`,
+        subject: job.id,
+        spacecraft: job.spacecraft,
+        data: { type: job.type, attempt: job.attempt },
+      },
+      withNumber,
+    );
   return job;
 }
 
-/** Pins the job to the newest event. Undefined if the token has used this idempotency key already. */
+/** Pins the job to its own event, unless it has an `asOf`. Undefined if the token has used this idempotency key already. */
 export async function add(tx: Transaction, job: NewJob): Promise<JobRow | undefined> {
+  const { tokenId, requestId = job.chain ?? job.id, name: createdBy } = tx.actor;
   const rows = await tx.query<JobRow>(
-    `INSERT INTO jobs (id, type, service, spacecraft, input, seed, token_id, idempotency_key, request_sha256, request_id, created_by, as_of)
-     SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, last_event FROM installation
+    `INSERT INTO jobs (id, type, service, spacecraft, input, seed, token_id, idempotency_key, request_sha256, request_id, created_by,
+                       chain, name, after, waiting, as_of, as_of_is_fixed)
+     SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, coalesce($16::bigint, last_event), $16 IS NOT NULL FROM installation
      ON CONFLICT (token_id, idempotency_key) DO NOTHING RETURNING *`,
     [
-      job.id,
-      job.type,
-      job.service,
-      job.spacecraft,
-      JSON.stringify(job.input),
-      job.seed,
-      job.tokenId,
-      job.idempotencyKey,
-      job.requestSha256,
-      tx.actor.requestId,
-      tx.actor.name,
+      ...[job.id, job.type, job.service, job.spacecraft, JSON.stringify(job.input), job.seed],
+      ...[tokenId, job.idempotencyKey, job.requestSha256, requestId, createdBy],
+      ...[job.chain, job.name, job.after ?? [], job.waiting ?? false, job.asOf],
     ],
   );
-  return announce(tx, rows);
+  const pin = (seq: bigint): Promise<unknown> => tx.query('UPDATE jobs SET as_of = $2 WHERE id = $1', [job.id, seq]);
+  return announce(tx, rows, job.asOf === undefined ? pin : undefined);
 }
+
+export const findAll = (db: Queryable, ids: readonly string[]): Promise<JobRow[]> =>
+  db.query('SELECT * FROM jobs WHERE id = ANY($1) ORDER BY position', [ids]);
+
+export const ofChain = (db: Queryable, chain: string): Promise<JobRow[]> =>
+  db.query('SELECT * FROM jobs WHERE chain = $1 ORDER BY position', [chain]);
+
+/** Those of the ids whose jobs have not ended. */
+export async function unfinishedOf(db: Queryable, ids: readonly string[]): Promise<Set<string>> {
+  if (ids.length === 0) return new Set();
+  const sql = `SELECT id FROM jobs WHERE id = ANY($1) AND state IN ('queued', 'running')`;
+  return new Set((await db.query<{ id: string }>(sql, [ids])).map(({ id }) => id));
+}
+
+const UNRELEASED = `state = 'queued' AND waiting`;
+
+/** The oldest unreleased jobs for which all that they wait for have succeeded, or one never will. */
+export const doneWaiting = (db: Queryable, limit: number): Promise<JobRow[]> =>
+  db.query(
+    `SELECT * FROM jobs job WHERE ${UNRELEASED} AND (
+       SELECT coalesce(bool_and(state = 'succeeded') OR bool_or(state IN ('failed', 'cancelled')), true)
+       FROM jobs WHERE id = ANY(job.after))
+     ORDER BY position LIMIT $1`,
+    [limit],
+  );
+
+/** The event as of which a job reads, once all that it waited for have succeeded. */
+export async function runnableSince(db: Queryable, { asOf, asOfIsFixed, after }: JobRow): Promise<bigint> {
+  if (asOfIsFixed) return asOf;
+  const sql = `SELECT greatest(max(seq), $2) AS seq FROM events WHERE subject = ANY($1) AND type = 'job.succeeded'`;
+  return (await db.query<{ seq: bigint }>(sql, [after, asOf]))[0].seq;
+}
+
+/** Lets workers take the job. Empty if it has been released or has ended meanwhile. */
+export const release = (db: Queryable, id: string, input: unknown, asOf: bigint): Promise<JobRow[]> =>
+  db.query(`UPDATE jobs SET waiting = false, input = $2, as_of = $3 WHERE id = $1 AND ${UNRELEASED} RETURNING *`, [
+    id,
+    JSON.stringify(input),
+    asOf,
+  ]);
 
 export async function find(db: Queryable, id: string): Promise<JobRow | undefined> {
   return (await db.query<JobRow>('SELECT * FROM jobs WHERE id = $1', [id])).at(0);
@@ -89,12 +141,12 @@ export async function findByKey(
 
 export function list(
   db: Queryable,
-  filter: PageRequest & { spacecraft?: string; type?: string; state?: string },
+  filter: PageRequest & { spacecraft?: string; type?: string; state?: string; chain?: string },
 ): Promise<Page<JobRow>> {
   return newestFirst(
     db,
     'SELECT * FROM (SELECT * FROM jobs WHERE parent_id IS NULL) AS jobs',
-    { spacecraft: filter.spacecraft, type: filter.type, state: filter.state },
+    { spacecraft: filter.spacecraft, type: filter.type, state: filter.state, chain: filter.chain },
     filter,
   );
 }
@@ -112,15 +164,16 @@ export function unfinished(
   );
 }
 
-/** Takes the job over from whoever had it. Undefined if it has ended, or waits for its parts. */
+/** Takes the job over from whoever had it. Undefined if it has ended, or waits. */
 export async function claim(tx: Transaction, id: string, delivery: string): Promise<JobRow | undefined> {
-  const sql = `UPDATE jobs SET state = 'running', attempt = attempt + 1, delivery = $2,
+  const sql = `WITH before AS (SELECT state AS was FROM jobs WHERE id = $1 FOR NO KEY UPDATE)
+               UPDATE jobs SET state = 'running', attempt = attempt + 1, delivery = $2,
                  progress = CASE WHEN waits > 0 THEN progress ELSE 0 END,
                  started_at = CASE WHEN waits > 0 THEN started_at ELSE now() END
-               WHERE id = $1 AND state IN ('queued', 'running') AND NOT waiting RETURNING *`;
-  const rows = await tx.query<JobRow>(sql, [id, delivery]);
-  // To its owner, a job that goes on after its parts has been running all along.
-  return rows.at(0)?.waits ? rows[0] : announce(tx, rows);
+               FROM before WHERE id = $1 AND state IN ('queued', 'running') AND NOT waiting RETURNING *`;
+  const rows = await tx.query<JobRow & { was: JobRow['state'] }>(sql, [id, delivery]);
+  // To its owner, a job that goes on after its parts has been running all along, unless it was put back in the queue.
+  return rows.at(0)?.waits && rows[0].was === 'running' ? rows[0] : announce(tx, rows);
 }
 
 const STILL_OURS = `id = $1 AND attempt = $2 AND state = 'running' AND NOT waiting`;
@@ -155,9 +208,15 @@ export async function end(
 }
 
 /** Ends a job, whoever holds it. Undefined if it had ended. */
-async function stop(tx: Transaction, id: string, state: JobRow['state'], error?: unknown): Promise<JobRow | undefined> {
+async function stop(
+  tx: Transaction,
+  id: string,
+  state: JobRow['state'],
+  error?: unknown,
+  condition = `state IN ('queued', 'running')`,
+): Promise<JobRow | undefined> {
   const sql = `UPDATE jobs SET state = $2, error = $3, ended_at = now(), waiting = false
-               WHERE id = $1 AND parent_id IS NULL AND state IN ('queued', 'running') RETURNING *`;
+               WHERE id = $1 AND parent_id IS NULL AND ${condition} RETURNING *`;
   const job = announce(tx, await tx.query(sql, [id, state, JSON.stringify(error)]));
   await dropParts(tx, job);
   return job;
@@ -184,3 +243,11 @@ export const cancel = (tx: Transaction, id: string): Promise<JobRow | undefined>
 /** For a job whose part has failed. */
 export const fail = (tx: Transaction, id: string, error: unknown): Promise<JobRow | undefined> =>
   stop(tx, id, 'failed', error);
+
+/** For a job that has not been released, and never can be. */
+export const endWaiting = (
+  tx: Transaction,
+  id: string,
+  state: 'failed' | 'cancelled',
+  error: unknown,
+): Promise<JobRow | undefined> => stop(tx, id, state, error, UNRELEASED);

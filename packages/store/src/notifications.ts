@@ -15,13 +15,22 @@ export class Notifications {
   }
 
   /** Resolves at the next event about the subject, after `timeoutMs`, or when `signal` aborts, whichever comes first. */
-  async next(subject: string, timeoutMs: number, signal: AbortSignal): Promise<void> {
+  next(subject: string, timeoutMs: number, signal: AbortSignal): Promise<void> {
+    return this.wait(`about ${subject}`, timeoutMs, signal);
+  }
+
+  /** Likewise, for an event about anything. */
+  nextEvent(timeoutMs: number, signal: AbortSignal): Promise<void> {
+    return this.wait('any', timeoutMs, signal);
+  }
+
+  private async wait(name: string, timeoutMs: number, signal: AbortSignal): Promise<void> {
     if (signal.aborted) return;
     const done = new AbortController();
     const finish = (): void => done.abort();
     const timer = setTimeout(finish, timeoutMs);
     signal.addEventListener('abort', finish, { signal: done.signal });
-    await once(this.emitter, `about ${subject}`, { signal: done.signal }).catch(() => undefined);
+    await once(this.emitter, name, { signal: done.signal }).catch(() => undefined);
     clearTimeout(timer);
     finish();
   }
@@ -42,7 +51,10 @@ export class Notifications {
       this.retry = setTimeout(() => this.connect(), RECONNECT_MS);
     };
     client.on('error', reconnect).on('end', reconnect);
-    client.on('notification', ({ payload }) => this.emitter.emit(`about ${payload ?? ''}`));
+    client.on('notification', ({ payload }) => {
+      this.emitter.emit(`about ${payload ?? ''}`);
+      this.emitter.emit('any');
+    });
     client
       .connect()
       .then(() => client.query(`LISTEN ${EVENT_CHANNEL}`))

@@ -13,6 +13,7 @@ import {
   Text,
   Timestamp,
 } from '../common.ts';
+import { After, JobName, MAX_CHAIN_JOBS, OpenInput } from '../jobs/chains.ts';
 import { Job, JobState, JobSubmission, JobType } from '../jobs/index.ts';
 import { ById } from './route.ts';
 import type { Route } from './route.ts';
@@ -55,6 +56,12 @@ const Event = Strict({
   spacecraft: Nullable(Name),
   subject: Type.String(),
   data: Type.Unknown(),
+});
+
+const IdempotencyKey = Type.Object({
+  'idempotency-key': optional(
+    Text('Sending the same request with the same key and token again gives the same job', 255),
+  ),
 });
 
 const tokens = { service: 'mission', role: 'admin', tag: 'Tokens' } as const;
@@ -103,14 +110,38 @@ export const administrationRoutes = {
     url: '/v1/jobs',
     role: 'operator',
     summary: 'Submit a job',
-    headers: Type.Object({
-      'idempotency-key': optional(
-        Text('Sending the same request with the same key and token again gives the same job', 255),
-      ),
-    }),
+    description:
+      'Any value in `input` may be `{"$job": id, "field": path}`, which stands for a value of that job\'s result.',
+    headers: IdempotencyKey,
     body: JobSubmission,
+    bodyOutline: Strict({ type: JobType, spacecraft: Name, input: OpenInput, after: After }),
     statuses: [202],
     response: Job,
+  },
+  submitJobChain: {
+    ...jobs,
+    method: 'POST',
+    url: '/v1/job-chains',
+    role: 'operator',
+    summary: "Submit jobs that wait for each other and use each other's results",
+    description:
+      'All are stored, or none. `after` and `$job` take the names in the chain, and the ids of earlier jobs.',
+    headers: IdempotencyKey,
+    body: Strict({
+      spacecraft: Name,
+      jobs: Type.Array(Strict({ name: JobName, type: JobType, input: OpenInput, after: After }), {
+        minItems: 1,
+        maxItems: MAX_CHAIN_JOBS,
+      }),
+    }),
+    statuses: [202],
+    response: Strict({
+      id: Id,
+      jobs: Type.Array(
+        Strict({ name: JobName, id: Id, type: JobType, state: JobState, waitingFor: Job.properties.waitingFor }),
+        { description: 'In the order of the request' },
+      ),
+    }),
   },
   getJob: {
     ...jobs,
@@ -136,7 +167,13 @@ export const administrationRoutes = {
     url: '/v1/jobs',
     role: 'reader',
     summary: 'List the jobs, newest first',
-    query: Strict({ ...PAGING, spacecraft: optional(Name), type: optional(JobType), state: optional(JobState) }),
+    query: Strict({
+      ...PAGING,
+      spacecraft: optional(Name),
+      type: optional(JobType),
+      state: optional(JobState),
+      chain: optional(Id),
+    }),
     response: PageOf(Job),
   },
   cancelJob: {

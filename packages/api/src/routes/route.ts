@@ -19,6 +19,8 @@ export interface Route {
   readonly headers?: TObject;
   /** A JSON body. */
   readonly body?: TSchema;
+  /** Checked in the place of `body`, whose rest the handler then checks. */
+  readonly bodyOutline?: TSchema;
   /** Whether an empty body stands for `{}`. */
   readonly bodyIsOptional?: boolean;
   /** Or a file, recognised by its content; this describes it. */

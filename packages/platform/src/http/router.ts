@@ -20,7 +20,7 @@ export interface Call<R> {
   readonly params: Of<R, 'params'>;
   readonly query: Of<R, 'query'>;
   readonly headers: Of<R, 'headers'>;
-  readonly body: Of<R, 'body'>;
+  readonly body: R extends { bodyOutline: TSchema } ? Of<R, 'bodyOutline'> : Of<R, 'body'>;
   /** For a route that takes a file. */
   readonly stream: IncomingMessage;
   readonly actor: Actor;
@@ -54,7 +54,7 @@ export function createRouter(app: FastifyInstance, platform: Platform): Router {
         query: validator(route.query, 'query'),
         headers: validator(route.headers, 'header'),
       };
-      const checkBody = route.body && validator(route.body, 'body');
+      const checkBody = route.body && validator(route.bodyOutline ?? route.body, 'body');
       app.route({
         method: route.method,
         url: route.url,
@@ -66,7 +66,7 @@ export function createRouter(app: FastifyInstance, platform: Platform): Router {
             headers: check.headers(request.headers),
             body: checkBody?.(await readJsonBody(request.raw, route.bodyIsOptional)),
             stream: request.raw,
-            actor: { name: token.name, requestId: request.id },
+            actor: { name: token.name, tokenId: token.id, requestId: request.id },
             tokenId: token.id,
             reply: reply.code(route.statuses?.[0] ?? 200),
             snapshot: () => Snapshot.open(platform.db, platform.requestPool),

@@ -11,8 +11,8 @@ const forText = new Ajv({ ...options, coerceTypes: true });
 
 export type Part = 'body' | 'query' | 'path' | 'header';
 
-/** Makes a function that checks a value and returns it, or throws an error that names the field. */
-export function validator(schema: object | undefined, part: Part): (value: unknown) => unknown {
+/** Makes a function that checks a value and returns it, or throws an error that names the field, below `root`. */
+export function validator(schema: object | undefined, part: Part, root = ''): (value: unknown) => unknown {
   const whole: SchemaObject = schema ?? { type: 'object', additionalProperties: part !== 'query', properties: {} };
   const tag = (whole.discriminator as { propertyName: string } | undefined)?.propertyName;
   const variants = tag === undefined ? [] : (whole.oneOf as { properties: Record<string, { const?: unknown }> }[]);
@@ -22,18 +22,19 @@ export function validator(schema: object | undefined, part: Part): (value: unkno
     const variant = variants.find(({ properties }) => properties[tag ?? ''].const === given);
     const validate = (part === 'body' ? forJson : forText).compile(variant ?? whole);
     if (validate(value)) return value;
-    throw explain((validate.errors ?? [])[0], part);
+    throw explain((validate.errors ?? [])[0], part, root);
   };
 }
 
 function explain(
   { instancePath, keyword, params, message, parentSchema, data }: ErrorObject,
   part: Part,
+  root: string,
 ): AlidadeError {
-  const path = instancePath
+  const path = (root + instancePath)
     .replace(/\/(\d+)(?=\/|$)/g, '[$1]')
     .replaceAll('/', '.')
-    .slice(1);
+    .replace(/^\./, '');
   const within = (name: unknown): string => [path, String(name).slice(0, 100)].filter((each) => each !== '').join('.');
   const schema = (parentSchema ?? {}) as { properties?: object; description?: string; oneOf?: SchemaObject[] };
   const field = path || part;

@@ -49,7 +49,8 @@ export class JobQueues {
   /** BullMQ ignores an id that it still holds, so offering the same attempt twice does no harm. Never throws: the sweeper tries again. */
   async offer(jobs: readonly Deliverable[], delayMs = 0): Promise<void> {
     if (jobs.length === 0 || !this.isConnected) return;
-    const entries = jobs.map(({ id, attempt, partIndex }) => ({
+    const entries = jobs.map(({ id, service, attempt, partIndex }) => ({
+      service,
       name: 'job',
       data: { id },
       opts: {
@@ -61,7 +62,10 @@ export class JobQueues {
         removeOnFail: true,
       },
     }));
-    await this.queueOf(jobs[0].service).addBulk(entries).catch(this.warn);
+    for (const service of new Set(jobs.map((job) => job.service))) {
+      const own = entries.filter((entry) => entry.service === service);
+      await this.queueOf(service).addBulk(own).catch(this.warn);
+    }
   }
 
   async holds(service: string, delivery: string): Promise<boolean> {

@@ -36,12 +36,12 @@ export async function waitForJob(
 /** Queues a job that follows from a request, in its caller's name. The input is taken as valid. */
 export async function submitOwnJob(
   { db, queues }: Platform,
-  { actor, tokenId }: Pick<Call<unknown>, 'actor' | 'tokenId'>,
+  { actor }: Pick<Call<unknown>, 'actor'>,
   { type, service, defaults }: JobSpec,
   spacecraft: string,
   input: object,
 ): Promise<JobRow> {
-  const row = { id: randomUUID(), type, service, spacecraft, seed: randomInt(2 ** 31), tokenId, requestSha256: '' };
+  const row = { id: randomUUID(), type, service, spacecraft, seed: randomInt(2 ** 31), requestSha256: '' };
   const job = await db.transaction(actor, (tx) => jobs.add(tx, { ...row, input: { ...defaults, ...input } }));
   if (!job) throw new AlidadeError('internal', `the job ${type} could not be stored`);
   void queues.offer([job]);
