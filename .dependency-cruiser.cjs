@@ -32,7 +32,7 @@ module.exports = {
     {
       name: 'science-is-pure',
       from: { path: PURE },
-      to: { pathNot: '^packages/|node_modules/(saxes|csv-parse|h5wasm|fft\\.js|satellite\\.js)/' },
+      to: { pathNot: '^packages/|node_modules/(saxes|csv-parse|h5wasm|hyparquet-writer|fft\\.js|satellite\\.js)/' },
     },
     { name: 'sql-in-the-store', from: { pathNot: '^packages/store/' }, to: { path: 'node_modules/(pg|@types/pg)/' } },
   ].map((rule) => ({ severity: 'error', ...rule })),

@@ -11,6 +11,7 @@ const PACKAGES = {
   orekit_jpype: 'orekit_jpype=13.1',
   heyoka: 'heyoka.py=7',
   numpy: 'numpy',
+  pyarrow: 'pyarrow',
   scipy: 'scipy',
   spiceypy: 'spiceypy',
 };

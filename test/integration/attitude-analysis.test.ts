@@ -2,6 +2,7 @@ import { ARCSEC, DEGREE, mat3, quat, rms, vec3 } from '@alidade/math';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { useInstance } from '../support/instance.ts';
 import { aem, attitudeSigmasOf, opm, quaternionOf } from '../support/orbits.ts';
+import { tableInBoth } from '../support/parquet.ts';
 import { demosatScenario } from '../support/scenarios.ts';
 
 const { api } = useInstance();
@@ -66,7 +67,7 @@ describe('a comparison', () => {
       standardDeviation: expect.closeTo(0, 5),
     });
 
-    const rows = await api.table(`/v1/comparisons/${result.comparison}/errors`);
+    const rows = await tableInBoth(api, `/v1/comparisons/${result.comparison}/errors`);
     expect(rows.map((row) => secondsOf(row.utc))).toEqual(close(grid(0, 10.5, 0.001), 6));
     expect([0, 1000, 5000, 10000].map((k) => rows[k].angle_arcsec / 3600)).toEqual(
       close([155.454955, 164.549214, 148.543822, 155.697795], 5),
@@ -149,7 +150,7 @@ describe('a slew', () => {
     expect(result.finalErrorArcsec).toBeLessThan(1e-6);
     expect(result.warnings).toEqual([expect.stringContaining("Earth's centre")]);
 
-    const rows = await api.table(`/v1/slews/${result.slew}/profile`);
+    const rows = await tableInBoth(api, `/v1/slews/${result.slew}/profile`);
     const running = rows.map((row) => {
       const rate = vec3.scale(cells(row, 'rate_x_deg_s rate_y_deg_s rate_z_deg_s'), DEGREE);
       return (

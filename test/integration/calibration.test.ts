@@ -5,6 +5,7 @@ import * as h5 from 'h5wasm';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ALTIMETER_EXAMPLE } from '../support/altimeter-run.ts';
 import { useInstance } from '../support/instance.ts';
+import { tableInBoth } from '../support/parquet.ts';
 import { altimeterWith, at, prepare } from '../support/simulated.ts';
 
 const { api } = useInstance();
@@ -81,7 +82,7 @@ describe('a whole altimeter', () => {
     });
     (await h5.ready).FS.writeFile('/beams.h5', new Uint8Array(await response.arrayBuffer()));
     const file = new h5.File('/beams.h5', 'r');
-    const rows = await api.table(`${path}/beams?${query}`);
+    const rows = await tableInBoth(api, `${path}/beams?${query}`);
     expect(file.get('beams/x').shape).toEqual([rows.length / 6, 6]);
     expect(Array.from(file.get('beams/tai_ns').value, String)).toEqual(
       rows.filter(({ beam }) => beam === '1').map((row) => row.tai_ns),

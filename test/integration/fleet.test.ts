@@ -3,6 +3,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { useInstance } from '../support/instance.ts';
 import { lowOrbit, STATION } from '../support/low-orbit.ts';
 import { aem } from '../support/orbits.ts';
+import { tableInBoth } from '../support/parquet.ts';
 
 const { api } = useInstance();
 const at = (time) => `2023-01-01T${time}.000000000Z`;
@@ -78,7 +79,7 @@ describe('a thinned table', () => {
   const seconds = Array.from({ length: 3000 }, (_, k) => k).filter((k) => k < 1010 || k >= 1020);
   /** Its rows are the whole table's own, and each says how many were left out before it. */
   async function thinned(path) {
-    const [whole, rows] = [await api.table(path), await api.table(`${path}?buckets=10`)];
+    const [whole, rows] = [await api.table(path), await tableInBoth(api, `${path}?buckets=10`)];
     let place = -1;
     for (const { skipped, ...row } of rows) expect(row).toEqual(whole[(place += Number(skipped) + 1)]);
     expect(place).toBe(whole.length - 1);

@@ -4,6 +4,7 @@ import { ALTIMETER } from '../support/altimeter-run.ts';
 import { altimeterScenario, tiltAt } from '../support/altimeter.ts';
 import { useInstance } from '../support/instance.ts';
 import { attitudeSigmasOf, quaternionOf } from '../support/orbits.ts';
+import { tableInBoth } from '../support/parquet.ts';
 
 const { api } = useInstance();
 const { run, spacecraft, xtce, packets, oem, catalogue, secondsOf } = altimeterScenario();
@@ -72,7 +73,7 @@ test('stars, trackers and spots give the attitude and the beams, though the sens
     [31.5, '3', '2', ''],
   ]);
 
-  const passes = await api.table(`/v1/pointing/${whole.product}/tables/star-passes`);
+  const passes = await tableInBoth(api, `/v1/pointing/${whole.product}/tables/star-passes`);
   for (const { id, sightings: count, east_sigma_arcsec } of passes.filter((pass) => pass.sightings > 300)) {
     // A faint star's first flickers in the last slot are too far apart to be joined.
     expect(count / stars.filter((star) => star.id === Number(id)).length).toBeCloseTo(1, 1.4);

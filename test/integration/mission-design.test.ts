@@ -5,6 +5,7 @@ import { LAUNCHER_COVARIANCE } from '../../examples/herschel-planck/navigation-c
 import { example } from '../support/client.ts';
 import { useInstance } from '../support/instance.ts';
 import { distanceKm, plusDays, positionOf, velocityOf } from '../support/orbits.ts';
+import { tableInBoth } from '../support/parquet.ts';
 
 const { api } = useInstance();
 const launch = JSON.parse(example('planck', 'transfer.json'));
@@ -149,7 +150,7 @@ test('the launch window opens with the Sun aspect, closes with the delta-v, and 
   expect(window).toMatchObject({ before: ['sun-aspect'], after: ['delta-v'] });
   // The report leaves out eight years of precession, which is 27 s of the Earth's turn.
   expectWithin(secondsApart(window.opens, launch.liftOff), 27, 5);
-  const slots = await api.table(`/v1/launch-windows/${launchWindow}?format=csv`);
+  const slots = await tableInBoth(api, `/v1/launch-windows/${launchWindow}`);
   const opening = slots.find(({ utc }) => utc === window.opens);
   expectWithin(+opening.sun_aspect_FJ_deg, 25.5, 0.005);
   // That precession is worth 0.018° at the cut-off, and so is the report's geocentric vertical.

@@ -4,6 +4,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { useInstance } from '../support/instance.ts';
 import { BURN, lowOrbit } from '../support/low-orbit.ts';
 import { opm, positionOf, quaternionOf, sigmasOf, velocityOf } from '../support/orbits.ts';
+import { readParquet, tableInBoth } from '../support/parquet.ts';
 
 const { api } = useInstance();
 let orbit, attitude;
@@ -132,4 +133,12 @@ test.each([
   expect(worst(truth, fromTle) / largestErrorKm).toBeGreaterThan(0.95);
   expect(worst(truth, fromTle) / largestErrorKm).toBeLessThan(1.001);
   expect(largestErrorKm).toBeLessThan(limitKm);
+});
+
+test('ephemerides and predictions come as Parquet too, which names their axes', async () => {
+  const path = `/v1/orbits/${orbit}/ephemeris?step=1000&frame=EME2000&centre=moon`;
+  expect(await tableInBoth(api, path)).toHaveLength(11);
+  const units = { x_km: 'km', vx_km_s: 'km/s' };
+  expect((await readParquet(api, path)).facts).toMatchObject({ frame: 'EME2000', centre: 'moon', units });
+  await tableInBoth(api, `/v1/orbits/${orbit}/predictions?station=DISH&step=1000`);
 });

@@ -6,6 +6,7 @@ import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { ADMIN_TOKEN, ROOT, scratchFolder, useInstance } from '../support/instance.ts';
 import { integer, packet, xtce } from '../support/packet-definitions.ts';
+import { readParquet } from '../support/parquet.ts';
 
 const { api } = useInstance();
 
@@ -67,6 +68,18 @@ test('a time comes as seconds and as UTC, and an array as a list or by element',
       status: 400,
       field: query.split('=')[0],
     });
+});
+
+test("in Parquet, a parameter's values keep their type and every bit, and text stays as it was", async () => {
+  const list = 'name,data_type,bit_length\nWIDE,uint,64\nSIGNED,int,8\nREAL,float,32\nTEXT,str,32';
+  const { path, send } = await create('typed', list, '?apid=5');
+  const texts = ['=1,"', "'=12", '0012'];
+  await send(...texts.map((text) => packet(5, [...Buffer.alloc(9, 255), 0x3f, 0xc0, 0, 0, ...Buffer.from(text)])));
+  const valuesOf = async (name) =>
+    (await readParquet(api, `${path}/parameters/${name}`)).rows.map(({ value }) => value);
+  expect(await valuesOf('TEXT')).toEqual(texts);
+  for (const [name, value] of Object.entries({ WIDE: 2n ** 64n - 1n, SIGNED: -1n, REAL: 1.5 }))
+    expect(await valuesOf(name)).toEqual([value, value, value]);
 });
 
 /** The two routes of Yamcs's archive that the bridge uses, with pages of three. */

@@ -10,6 +10,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { Client } from '../support/client.ts';
 import { ADMIN_TOKEN, command, freshStores, listening, ready, ROOT, scratchFolder } from '../support/instance.ts';
+import { tableInBoth } from '../support/parquet.ts';
 import { demosatScenario, l2Scenario, STATIONS } from '../support/scenarios.ts';
 
 const composeText = readFileSync(join(ROOT, 'docker-compose.yml'), 'utf8');
@@ -88,7 +89,7 @@ test('both chains run through the proxy, with each service in its own process', 
   const { orbit, fit } = await api.run('orbit.determine', 'far', {
     apriori: await api.uploadOrbit('far', l2.apriori()),
   });
-  expect(await api.table(`/v1/fits/${fit}/residuals`)).toHaveLength(480);
+  expect(await tableInBoth(api, `/v1/fits/${fit}/residuals`)).toHaveLength(480);
   const { plan } = await api.run('manoeuvre.station-keeping', 'far', { orbit, epoch: l2.stop });
   expect(await api.get(`/v1/plans/${plan}?format=opm`)).toContain('MAN_DV_1');
 

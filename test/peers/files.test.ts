@@ -12,6 +12,7 @@ import { installPeers, PYTHON } from '../../bench/src/peer-environment.ts';
 import { ROOT, scratchFolder, useInstance } from '../support/instance.ts';
 import { BURN, DESIGNATORS, lowOrbit, STATION, styles } from '../support/low-orbit.ts';
 import { opm, positionOf, quaternionOf, velocityOf } from '../support/orbits.ts';
+import { expectWithin } from './within.ts';
 
 const { api } = useInstance();
 let orbit, attitude;
@@ -35,12 +36,6 @@ async function peersRead(url, jobs) {
   return answers.map((answer, i) => [answer, jobs[i]]);
 }
 
-function expectWithin(what, differences, limit) {
-  const largest = Math.max(...differences.map(Math.abs));
-  console.log(`${what}: ${largest.toPrecision(2)}`);
-  expect(differences.length).toBeGreaterThan(0);
-  expect.soft(largest, what).toBeLessThan(limit);
-}
 const metresApart = (states, rows) => states.map((state, i) => 1000 * vec3.distance(state, positionOf(rows[i])));
 const speedsApart = (states, rows) =>
   states.map((state, i) => 1000 * vec3.distance(vec3.at(state, 3), velocityOf(rows[i])));

@@ -15,6 +15,7 @@ import {
 } from '../../examples/herschel-planck/navigation-cases.mjs';
 import { useInstance } from '../support/instance.ts';
 import { plusDays } from '../support/orbits.ts';
+import { tableInBoth } from '../support/parquet.ts';
 import { figure } from '../support/reference-data.ts';
 
 const { api } = useInstance();
@@ -24,7 +25,7 @@ const run = (type, which, input) => api.run(`manoeuvre.${type}`, nameOf(which), 
 const failure = (type, which, input) => api.failure(`manoeuvre.${type}`, nameOf(which), input);
 const at = ({ percentiles }, percent) => percentiles.find((each) => each.percent === percent).value;
 const stateOf = (orbit, time) => api.get(`/v1/orbits/${orbit}/state?time=${time}`);
-const runsOf = ({ study }) => api.table(`/v1/studies/${study}/runs`);
+const runsOf = ({ study }) => tableInBoth(api, `/v1/studies/${study}/runs`);
 const singular = ({ warnings }) => warnings.filter((warning) => warning.includes('singular'));
 const flown = async (which, input) => (await api.run('orbit.propagate', nameOf(which), input)).orbit;
 

@@ -130,3 +130,8 @@ export const PointingSummary = Strict({
   warnings: Warnings,
 });
 export type PointingSummary = Static<typeof PointingSummary>;
+
+/** An archive of all the SPICE kernels; then the C-kernel, the clock, the frames, the leap seconds and the meta-kernel. */
+export const KERNEL_FORMATS = ['spice', 'ck', 'sclk', 'fk', 'lsk', 'mk'] as const;
+export type KernelFormat = (typeof KERNEL_FORMATS)[number];
+export const KERNEL_TYPES = ['application/x-tar', 'application/octet-stream'] as const;

@@ -20,5 +20,6 @@ export * from './time/instant.ts';
 export * from './time/leap-seconds.ts';
 export * from './time/scales.ts';
 export * from './time/spice-time.ts';
+export { TT_MINUS_TAI_S } from './time/tdb.ts';
 export * from './time/timeline.ts';
 export * from './time/utc.ts';

@@ -2,8 +2,8 @@
 import { manoeuvreTasks } from '@alidade/manoeuvre/compute';
 import { missionTasks } from '@alidade/mission/compute';
 import { orbitTasks } from '@alidade/orbit/compute';
-import { serveTasks } from '@alidade/platform/compute';
+import { parquetTasks, serveTasks } from '@alidade/platform/compute';
 import { pointingTasks } from '@alidade/pointing/compute';
 import { telemetryTasks } from '@alidade/telemetry/compute';
 
-serveTasks([...missionTasks, ...orbitTasks, ...manoeuvreTasks, ...telemetryTasks, ...pointingTasks]);
+serveTasks([...parquetTasks, ...missionTasks, ...orbitTasks, ...manoeuvreTasks, ...telemetryTasks, ...pointingTasks]);

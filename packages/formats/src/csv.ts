@@ -19,8 +19,14 @@ export const csvFixed = (value: number, decimals: number): string =>
 /** Six significant digits, which is plenty for a standard deviation; empty if it is not known. */
 export const csvSigma = (value: number): string => (Number.isFinite(value) ? value.toPrecision(6) : '');
 
+/** What a spreadsheet would run, and what would read as that once an apostrophe were taken off. */
+const FORMULA = /^'*(?:\s*[=+\-@]|[\t\r])/;
+
+/** Undoes the apostrophe of `csvText`. */
+export const textOfCell = (cell: string): string => (cell[0] === "'" && FORMULA.test(cell) ? cell.slice(1) : cell);
+
 /** Users' text. An apostrophe goes before what a spreadsheet would run as a formula. */
 export function csvText(text: string): string {
-  const inert = /^\s*[=+\-@]|^[\t\r]/.test(text) ? `'${text}` : text;
+  const inert = FORMULA.test(text) ? `'${text}` : text;
   return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }

@@ -60,7 +60,7 @@ export const timedEntries = (entries: readonly ChunkEntry[]): (ChunkEntry & Span
 export class TelemetryArchive {
   private constructor(
     private readonly snapshot: Snapshot,
-    private readonly spacecraft: string,
+    readonly spacecraft: string,
     readonly definitionVersions: Timeline<ConfigurationRow>,
     readonly decodings: Timeline<Decoding>,
     /** Names the configuration that the index of times depends on. */
@@ -110,9 +110,14 @@ export class TelemetryArchive {
     return new TelemetryArchive(snapshot, spacecraft, versions, decodings, key, layouts, sensorClocks, evidence);
   }
 
+  /** Each version of the packet definition that is in force, and the layouts of the decoded samples. */
+  get definitions(): PacketDefinition[] {
+    return [...new Set(this.decodings.map(({ value }) => value.definition)), this.layouts];
+  }
+
   /** The containers that carry a parameter. Refuses a name that none has, or that two parameters share. */
   containersOf(parameter: string): string[] {
-    const definitions = [...new Set(this.decodings.map(({ value }) => value.definition)), this.layouts];
+    const { definitions } = this;
     for (const definition of definitions) {
       const paths = packetParameters(definition)
         .filter((each) => isNamed(each, parameter))

@@ -7,6 +7,7 @@ export * from './http/openapi.ts';
 export * from './http/product-upload.ts';
 export * from './http/products.ts';
 export * from './http/router.ts';
+export * from './http/tables.ts';
 export * from './http/validation.ts';
 export * from './http/versions.ts';
 export * from './platform.ts';

@@ -5,7 +5,6 @@ import { MessageWriter, oemCovarianceMarkers, oemSegmentStart } from '@alidade/f
 import type { MessageIdentity, MessageStyle, OutputAxes } from '@alidade/formats';
 import { orbitBlob } from '@alidade/inputs';
 import {
-  csv,
   gridIn,
   gridPages,
   messageIdentity,
@@ -13,12 +12,13 @@ import {
   pagesOf,
   refuseFields,
   storedFile,
+  tableDownload,
 } from '@alidade/platform';
 import type { Download, RowRequest, RunOptions, Snapshot } from '@alidade/platform';
 import type { ProductRow } from '@alidade/store';
 import { outputAxes } from './ephemeris-axes.ts';
 import type { CovarianceAxes } from './ephemeris-axes.ts';
-import { ephemerisRows, firstWithoutCovariance, oemRows, planEphemeris, spkFile } from './ephemeris-tasks.ts';
+import { ephemerisRows, firstWithoutCovariance, FLAGS, oemRows, planEphemeris, spkFile } from './ephemeris-tasks.ts';
 import type { Stretch } from './ephemeris-tasks.ts';
 import { ephemerisHeader } from './ephemeris-views.ts';
 
@@ -34,7 +34,7 @@ export function orbitRunOptions(snapshot: Snapshot, orbit: OrbitRow): RunOptions
 }
 
 interface EphemerisQuery extends MessageStyle, Partial<OutputAxes> {
-  readonly format?: 'csv' | 'oem' | 'spk';
+  readonly format?: 'csv' | 'parquet' | 'oem' | 'spk';
   readonly view?: EphemerisView;
   readonly covariance?: CovarianceAxes;
 }
@@ -57,7 +57,8 @@ export async function ephemerisDownload(
 ): Promise<Download> {
   const axes = outputAxes(query);
   if (format !== 'oem') refuseFields({ covariance, encoding, version }, 'an OEM');
-  if (format !== 'csv' && view !== 'cartesian')
+  const isTable = format === 'csv' || format === 'parquet';
+  if (!isTable && view !== 'cartesian')
     throw errorInField('view', `an ${format.toUpperCase()} is always Cartesian: ask for CSV`);
   if (view === 'keplerian' ? isEarthFixed(axes.frame) : view !== 'cartesian' && axes.frame !== 'GCRF')
     throw errorInField('frame', `the view ${view} cannot be given in ${axes.frame}`);
@@ -67,7 +68,14 @@ export async function ephemerisDownload(
   const [options, blobId] = [orbitRunOptions(snapshot, orbit), orbitBlob(snapshot.db, orbit).id];
   const plan = await snapshot.compute(planEphemeris, { blobId, span: request, withOwnTimes: !step, axes }, options);
   const source = { snapshot, options, blobId, request, axes, stretches: plan.stretches };
-  if (format === 'csv') return csv(csvParts(source, view, orbit.summary.hasCovariance));
+  if (isTable) {
+    const frame = view === 'sun-earth-rotating' ? view : axes.frame;
+    return tableDownload(snapshot, format, csvParts(source, view, orbit.summary.hasCovariance), {
+      table: 'ephemeris',
+      products: [orbit],
+      about: { frame, centre: axes.centre, view, notes: plan.comments, flagBits: FLAGS },
+    });
+  }
 
   if (plan.stretches.length === 0)
     throw new AlidadeError('outside-span', "the whole request falls in a gap between the orbit's segments");

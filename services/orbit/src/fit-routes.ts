@@ -1,8 +1,8 @@
 import { routes } from '@alidade/api';
 import type { FitSummary } from '@alidade/api';
-import { csv, describeProduct, listProducts, PAGE_ROWS, productBlob } from '@alidade/platform';
+import { describeProduct, listProducts, PAGE_ROWS, productBlob, tableDownload } from '@alidade/platform';
 import type { Router } from '@alidade/platform';
-import { RESIDUAL_HEADER, residualRows } from './determine/residual-table.ts';
+import { RESIDUAL_COLUMNS, RESIDUAL_HEADER, residualRows } from './determine/residual-table.ts';
 
 export function fitRoutes(router: Router): void {
   router.on(routes.listFits, async ({ params, query, snapshot }) =>
@@ -12,10 +12,11 @@ export function fitRoutes(router: Router): void {
     describeProduct<FitSummary>(await snapshot(), 'fit', params.id),
   );
 
-  router.on(routes.getResiduals, async ({ params: { id }, snapshot: open }) => {
+  router.on(routes.getResiduals, async ({ params: { id }, query, snapshot: open }) => {
     const snapshot = await open();
-    await snapshot.product('fit', id);
+    const fit = await snapshot.product('fit', id);
     async function* parts(): AsyncGenerator<string> {
+      yield RESIDUAL_HEADER;
       for (let from = 0; ; from += PAGE_ROWS) {
         const rows = await snapshot.compute(
           residualRows,
@@ -23,9 +24,13 @@ export function fitRoutes(router: Router): void {
           { blobs: [productBlob(snapshot.db, id)] },
         );
         if (rows === '') return;
-        yield from === 0 ? RESIDUAL_HEADER + rows : rows;
+        yield rows;
       }
     }
-    return csv(parts());
+    return tableDownload(snapshot, query.format, parts(), {
+      table: 'residuals',
+      products: [fit],
+      columns: RESIDUAL_COLUMNS,
+    });
   });
 }

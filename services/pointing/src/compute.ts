@@ -7,6 +7,7 @@ import { alignAtRest, predictAlignmentErrors } from './analysis/stationary-tasks
 import { calibrateDistortion } from './calibration/distortion-job.ts';
 import { calibrateGyro } from './calibration/gyro-job.ts';
 import { chooseProcessNoise } from './calibration/process-noise-job.ts';
+import { outlineCk, writeCk } from './kernels/ck-tasks.ts';
 import { beamRows } from './lasers/beam-rows.ts';
 import { reviewCatalogue } from './lasers/review-job.ts';
 import { attitudePoint, attitudeRows, attitudeStretches } from './products/attitude-tasks.ts';
@@ -27,6 +28,8 @@ export const pointingTasks = [
   attitudeRows,
   attitudeStretches,
   beamRows,
+  outlineCk,
+  writeCk,
   calibrateDistortion.task,
   reviewCatalogue.task,
   describeCatalogue,

@@ -8,6 +8,7 @@ import { planSlew } from './analysis/slew-job.ts';
 import { calibrateDistortion } from './calibration/distortion-job.ts';
 import { calibrateGyro } from './calibration/gyro-job.ts';
 import { chooseProcessNoise } from './calibration/process-noise-job.ts';
+import { isKernelFormat, kernelDownload } from './kernels/kernel-download.ts';
 import { laserRoutes } from './lasers/laser-routes.ts';
 import { reviewCatalogue } from './lasers/review-job.ts';
 import { attitudeDownload } from './products/attitude-download.ts';
@@ -49,7 +50,10 @@ export const pointingService: Service = {
     router.on(routes.getAttitude, async ({ params, query, snapshot: open }) => {
       const snapshot = await open();
       const product = await snapshot.product<PointingSummary>('pointing', params.id);
-      return attitudeDownload(snapshot, product, resolveRows(query, product, snapshot), query);
+      const [{ format }, span] = [query, resolveRows(query, product, snapshot)];
+      if (!isKernelFormat(format)) return attitudeDownload(snapshot, product, span, { ...query, format });
+      const source = { spacecraft: product.spacecraft, span, pieces: [{ ...span, product }] };
+      return kernelDownload(snapshot, source, format, query);
     });
   },
 };

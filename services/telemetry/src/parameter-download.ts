@@ -6,8 +6,9 @@ import type { Thinning } from '@alidade/formats';
 import { timedEntries } from '@alidade/inputs';
 import type { ChunkEntry, TelemetryArchive } from '@alidade/inputs';
 import { lastAtOrBefore } from '@alidade/math';
-import { csv, gridPages, PAGE_ROWS, resolveRows, thinningOf } from '@alidade/platform';
+import { gridPages, PAGE_ROWS, resolveRows, tableDownload, thinningOf } from '@alidade/platform';
 import type { Download, RowRequest, Snapshot } from '@alidade/platform';
+import { valueColumn } from './parameter-column.ts';
 import { decodeParameter, parameterRows } from './parameter-tasks.ts';
 import type { Series, Wanted } from './parameter-tasks.ts';
 
@@ -135,7 +136,7 @@ export async function parameterDownload(
   snapshot: Snapshot,
   archive: TelemetryArchive,
   name: string,
-  query: { start?: string; stop?: string; step?: number; buckets?: number; raw?: boolean },
+  query: { start?: string; stop?: string; step?: number; buckets?: number; raw?: boolean; format?: string },
 ): Promise<Download> {
   const entries = await archive.entries(archive.containersOf(name));
   const isTime = ({ value }: (typeof archive.decodings)[number]): boolean =>
@@ -162,5 +163,10 @@ export async function parameterDownload(
     yield* request?.step ? reader.gridRows(request, request.step) : reader.timedRows(request ?? ALL_TIME);
     if (!request) yield* reader.untimedRows();
   }
-  return csv(parts());
+  return tableDownload(snapshot, query.format, parts(), {
+    table: 'parameter',
+    spacecraft: archive.spacecraft,
+    columns: { value: valueColumn(archive.definitions, name, query.raw) },
+    about: { parameter: name, raw: query.raw ?? false },
+  });
 }

@@ -1,5 +1,5 @@
 import Type from 'typebox';
-import { Choice, Id, Name, optional, PageOf, Strict } from '../common.ts';
+import { Id, Name, optional, PageOf, Strict } from '../common.ts';
 import { ComparisonSummary, ErrorForm, RateError, SlewSummary } from '../jobs/attitude-analysis.ts';
 import { ProductOf } from '../products.ts';
 import {
@@ -14,13 +14,12 @@ import {
   TwoVectorAnalysis,
   TwoVectorRequest,
 } from '../single-frame.ts';
-import { BUCKETS, ById, list, read, ROWS } from './route.ts';
+import { BUCKETS, ById, list, read, ROWS, TABLE_TYPES, TableFormat } from './route.ts';
 import type { Route } from './route.ts';
 
 const analysis = { service: 'pointing', tag: 'Attitude analysis' } as const;
 const direct = { ...analysis, method: 'POST', role: 'operator' } as const;
 const byId = { ...analysis, ...read, params: ById } as const;
-const CSV_ONLY = optional(Choice(['csv'], { default: 'csv' }));
 
 export const attitudeAnalysisRoutes = {
   solveFix: {
@@ -77,8 +76,14 @@ export const attitudeAnalysisRoutes = {
     url: '/v1/comparisons/:id/errors',
     summary: 'Get the attitude and rate errors of a comparison',
     description: "The step, the form and the rate error are the job's by default.",
-    query: Strict({ ...ROWS, ...BUCKETS, form: optional(ErrorForm), rateError: optional(RateError), format: CSV_ONLY }),
-    downloads: ['text/csv'],
+    query: Strict({
+      ...ROWS,
+      ...BUCKETS,
+      form: optional(ErrorForm),
+      rateError: optional(RateError),
+      format: TableFormat,
+    }),
+    downloads: TABLE_TYPES,
   },
   listSlews: {
     ...analysis,
@@ -92,7 +97,8 @@ export const attitudeAnalysisRoutes = {
     ...byId,
     url: '/v1/slews/:id/profile',
     summary: "Get a slew's attitude, rate, torque and angles to the Sun",
-    downloads: ['text/csv'],
+    query: Strict({ format: TableFormat }),
+    downloads: TABLE_TYPES,
   },
   getInstrumentPointing: {
     ...analysis,
@@ -102,7 +108,7 @@ export const attitudeAnalysisRoutes = {
     params: Strict({ id: Id, name: Name }),
     query: Strict({
       ...ROWS,
-      format: CSV_ONLY,
+      format: TableFormat,
       aberration: optional(
         Type.Boolean({
           default: false,
@@ -111,6 +117,6 @@ export const attitudeAnalysisRoutes = {
       ),
       orbit: optional(Type.String({ ...Id, description: 'An id, or "current"' })),
     }),
-    downloads: ['text/csv'],
+    downloads: TABLE_TYPES,
   },
 } as const satisfies Record<string, Route>;

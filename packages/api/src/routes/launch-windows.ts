@@ -1,7 +1,7 @@
 import { Choice, optional, PageOf, Strict } from '../common.ts';
 import { LaunchWindowSummary } from '../jobs/mission-design-window.ts';
 import { ProductOf } from '../products.ts';
-import { ById, list, read } from './route.ts';
+import { ById, list, read, TABLE_TYPES } from './route.ts';
 import type { Route } from './route.ts';
 
 const manoeuvre = { service: 'manoeuvre', tag: 'Launch windows' } as const;
@@ -21,8 +21,8 @@ export const launchWindowRoutes = {
     summary: 'Get a launch window, or its map',
     description: 'The CSV has a row for each slot, with what closes it. The SVG draws the slots over date and hour.',
     params: ById,
-    query: Strict({ format: optional(Choice(['json', 'csv', 'svg'], { default: 'json' })) }),
+    query: Strict({ format: optional(Choice(['json', 'csv', 'parquet', 'svg'], { default: 'json' })) }),
     response: ProductOf(LaunchWindowSummary),
-    downloads: ['text/csv', 'image/svg+xml'],
+    downloads: [...TABLE_TYPES, 'image/svg+xml'],
   },
 } as const satisfies Record<string, Route>;

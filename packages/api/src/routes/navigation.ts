@@ -1,7 +1,7 @@
-import { PageOf } from '../common.ts';
+import { PageOf, Strict } from '../common.ts';
 import { StudySummary } from '../jobs/navigation.ts';
 import { ProductOf } from '../products.ts';
-import { ById, list, read } from './route.ts';
+import { ById, list, read, TABLE_TYPES, TableFormat } from './route.ts';
 import type { Route } from './route.ts';
 
 const studies = { service: 'manoeuvre', tag: 'Studies' } as const;
@@ -26,6 +26,7 @@ export const navigationRoutes = {
     url: '/v1/studies/:id/runs',
     summary: "Get each run's figures",
     description: 'A lost run keeps its row, with empty values and the reason.',
-    downloads: ['text/csv'],
+    query: Strict({ format: TableFormat }),
+    downloads: TABLE_TYPES,
   },
 } as const satisfies Record<string, Route>;

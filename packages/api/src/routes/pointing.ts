@@ -1,7 +1,7 @@
 import Type from 'typebox';
 import { Choice, Id, Name, optional, PageOf, Strict, Utc, Warnings } from '../common.ts';
 import { MESSAGE_STYLE } from '../messages.ts';
-import { PointingSummary } from '../pointing-products.ts';
+import { KERNEL_FORMATS, KERNEL_TYPES, PointingSummary } from '../pointing-products.ts';
 import { ProductOf } from '../products.ts';
 import { Calibration, StarCorrections } from '../calibration.ts';
 import { JulianYear } from '../star-sensors.ts';
@@ -12,6 +12,8 @@ import {
   list,
   read,
   ROWS,
+  TABLE_TYPES,
+  TableFormat,
   upload,
   VERSION,
   VERSIONED_PUT,
@@ -95,16 +97,23 @@ export const pointingRoutes = {
     url: '/v1/pointing/:id/attitude',
     summary: 'Get the attitude, with its covariance and flags',
     description:
-      "A FITS or HDF5 file also holds the product's further tables, at their own times. An APM holds the attitude at start.",
+      "A FITS or HDF5 file also holds the product's further tables, at their own times. An APM holds the attitude at start. The format spice is a tar archive of the SPICE kernels ck, sclk, fk, lsk and mk.",
     params: ById,
     query: Strict({
       ...ROWS,
       ...BUCKETS,
-      format: optional(Choice(['csv', 'aem', 'apm', 'fits', 'hdf5'], { default: 'csv' })),
+      format: optional(Choice(['csv', 'parquet', 'aem', 'apm', 'fits', 'hdf5', ...KERNEL_FORMATS], { default: 'csv' })),
       frame: optional(Choice(['ICRF', 'EME2000'], { description: 'Of an AEM or an APM. By default ICRF' })),
       ...MESSAGE_STYLE,
     }),
-    downloads: ['text/csv', 'text/plain', 'application/xml', 'application/fits', 'application/x-hdf5'],
+    downloads: [
+      ...TABLE_TYPES,
+      'text/plain',
+      'application/xml',
+      'application/fits',
+      'application/x-hdf5',
+      ...KERNEL_TYPES,
+    ],
   },
   getBeams: {
     ...pointing,
@@ -113,8 +122,8 @@ export const pointingRoutes = {
     summary: 'Get the laser beams as ICRF unit vectors, with their sigmas and flags',
     description: 'A sigma is the RMS of the whole angle of error. There is no correction for aberration.',
     params: ById,
-    query: Strict({ ...ROWS, format: optional(Choice(['csv'], { default: 'csv' })) }),
-    downloads: ['text/csv'],
+    query: Strict({ ...ROWS, format: TableFormat }),
+    downloads: TABLE_TYPES,
   },
   getPointingTable: {
     ...pointing,
@@ -125,8 +134,8 @@ export const pointingRoutes = {
     query: Strict({
       start: ROWS.start,
       stop: ROWS.stop,
-      format: optional(Choice(['csv', 'fits', 'hdf5'], { default: 'csv' })),
+      format: optional(Choice(['csv', 'parquet', 'fits', 'hdf5'], { default: 'csv' })),
     }),
-    downloads: ['text/csv', 'application/fits', 'application/x-hdf5'],
+    downloads: [...TABLE_TYPES, 'application/fits', 'application/x-hdf5'],
   },
 } as const satisfies Record<string, Route>;

@@ -3,7 +3,7 @@ import { Choice, Id, Name, nonNegative, optional, PageOf, Strict, Time, Utc, War
 import { Exclusion } from '../exclusion.ts';
 import { CovarianceAxes, MESSAGE_STYLE, STATE_AXES } from '../messages.ts';
 import { EphemerisView, FitSummary, OffLoadingList, OrbitState, OrbitSummary, ProductOf } from '../products.ts';
-import { ById, BySpacecraft, list, read, ROWS, upload } from './route.ts';
+import { ById, BySpacecraft, list, read, ROWS, TABLE_TYPES, TableFormat, upload } from './route.ts';
 import type { Route } from './route.ts';
 
 const orbit = { service: 'orbit', tag: 'Orbits' } as const;
@@ -102,13 +102,13 @@ export const productRoutes = {
     query: Strict({
       ...WHOSE,
       ...ROWS,
-      format: optional(Choice(['csv', 'oem', 'spk'], { default: 'csv' })),
+      format: optional(Choice(['csv', 'parquet', 'oem', 'spk'], { default: 'csv' })),
       ...STATE_AXES,
       view: optional(EphemerisView),
       covariance: optional(CovarianceAxes),
       ...MESSAGE_STYLE,
     }),
-    downloads: ['text/csv', 'text/plain', 'application/xml', 'application/octet-stream'],
+    downloads: [...TABLE_TYPES, 'text/plain', 'application/xml', 'application/octet-stream'],
   },
   getPredictions: {
     ...orbit,
@@ -141,10 +141,10 @@ export const productRoutes = {
       visibleOnly: optional(
         Type.Boolean({ default: false, description: "Leaves out the times below the station's horizon" }),
       ),
-      format: optional(Choice(['csv', 'tdm'], { default: 'csv' })),
+      format: optional(Choice(['csv', 'parquet', 'tdm'], { default: 'csv' })),
       ...MESSAGE_STYLE,
     }),
-    downloads: ['text/csv', 'text/plain', 'application/xml'],
+    downloads: [...TABLE_TYPES, 'text/plain', 'application/xml'],
   },
   listPasses: {
     ...orbit,
@@ -213,7 +213,7 @@ export const productRoutes = {
     url: '/v1/fits/:id/residuals',
     summary: "Get a fit's residuals",
     params: ById,
-    query: Strict({ format: optional(Choice(['csv'])) }),
-    downloads: ['text/csv'],
+    query: Strict({ format: TableFormat }),
+    downloads: TABLE_TYPES,
   },
 } as const satisfies Record<string, Route>;

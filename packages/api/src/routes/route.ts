@@ -1,6 +1,6 @@
 import Type from 'typebox';
 import type { TObject, TSchema } from 'typebox';
-import { Id, Name, optional, PAGING, Strict, Time } from '../common.ts';
+import { Choice, Id, Name, optional, PAGING, Strict, Time } from '../common.ts';
 import type { Role, ServiceName } from '../common.ts';
 
 /** A route's whole description. Validation, the OpenAPI document and the proxy's table all follow from it. */
@@ -81,7 +81,10 @@ export const BUCKETS = {
       minimum: 1,
       maximum: 10_000,
       description:
-        'Thins a CSV table for plotting. The span is cut into this many parts, and each keeps its ends, extremes, flags and longest pause. The last column, `skipped`, counts the rows left out before each row',
+        'Thins a table for plotting. The span is cut into this many parts, and each keeps its ends, extremes, flags and longest pause. The last column, `skipped`, counts the rows left out before each row',
     }),
   ),
 };
+
+export const TableFormat = optional(Choice(['csv', 'parquet'], { default: 'csv' }));
+export const TABLE_TYPES = ['text/csv', 'application/vnd.apache.parquet'] as const;

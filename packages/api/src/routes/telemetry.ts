@@ -2,7 +2,17 @@ import Type from 'typebox';
 import { Choice, Id, Name, Nullable, optional, Strict, Text, Time, Utc, Warnings } from '../common.ts';
 import { DatasetGroup, MappedParameter, SampleTime } from '../tables.ts';
 import { geomagneticRoutes } from './geomagnetic.ts';
-import { BUCKETS, BySpacecraft, ROWS, upload, VERSION, VERSIONED_PUT, VersionQuery } from './route.ts';
+import {
+  BUCKETS,
+  BySpacecraft,
+  ROWS,
+  TABLE_TYPES,
+  TableFormat,
+  upload,
+  VERSION,
+  VERSIONED_PUT,
+  VersionQuery,
+} from './route.ts';
 import type { Route } from './route.ts';
 
 const telemetry = { service: 'telemetry', tag: 'Telemetry', params: BySpacecraft } as const;
@@ -184,10 +194,10 @@ export const telemetryRoutes = {
     query: Strict({
       ...ROWS,
       ...BUCKETS,
-      format: optional(Choice(['csv'])),
+      format: TableFormat,
       raw: optional(Type.Boolean({ description: 'Without calibration or labels' })),
     }),
-    downloads: ['text/csv'],
+    downloads: TABLE_TYPES,
   },
   ...geomagneticRoutes,
 } as const satisfies Record<string, Route>;

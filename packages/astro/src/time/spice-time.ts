@@ -8,10 +8,17 @@ import { TT_MINUS_TAI_S } from './tdb.ts';
 
 const J2000: Instant = nanoseconds(J2000_DAY * DAY) - nanoseconds(TT_MINUS_TAI_S);
 
-/** With the constants of naif0012.tls. */
+/** The constants of naif0012.tls. */
+export const SPICE_TDB = {
+  amplitudeS: 1.657e-3,
+  eccentricity: 1.671e-2,
+  anomaly: 6.239996,
+  anomalyPerS: 1.99096871e-7,
+};
+
 function tdbMinusTt(seconds: number): number {
-  const anomaly = 6.239996 + 1.99096871e-7 * seconds;
-  return 1.657e-3 * Math.sin(anomaly + 1.671e-2 * Math.sin(anomaly));
+  const anomaly = SPICE_TDB.anomaly + SPICE_TDB.anomalyPerS * seconds;
+  return SPICE_TDB.amplitudeS * Math.sin(anomaly + SPICE_TDB.eccentricity * Math.sin(anomaly));
 }
 
 /** The nearest double, so that it undoes `fromSpiceTime` exactly. */

@@ -6,7 +6,7 @@ import { KM } from '@alidade/math';
 import type { Interpolation, SampledSegment } from '@alidade/trajectory';
 import type { MessageIdentity, OutputAxes } from '../ccsds/writing.ts';
 import { DEFAULT_INTERPOLATION } from '../orbit-states.ts';
-import { writeDaf } from './daf-writer.ts';
+import { writeDaf } from '../spice/daf-writer.ts';
 import { SPK_FRAMES } from './orbit.ts';
 import { checkSampleCount, onSpiceTime, sampleCurve } from './sampling.ts';
 

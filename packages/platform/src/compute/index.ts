@@ -6,5 +6,6 @@ export * from '../package.ts';
 export * from '../problem.ts';
 export * from '../snapshot.ts';
 export * from './child.ts';
+export * from './parquet-tasks.ts';
 export * from './sky.ts';
 export * from './task.ts';

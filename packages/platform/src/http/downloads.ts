@@ -5,6 +5,8 @@ export class Download {
   constructor(
     readonly mediaType: string,
     readonly parts: AsyncIterable<string | Uint8Array> | Iterable<string | Uint8Array>,
+    /** Where the name matters, as other files refer to it. Only letters, digits and `_ - .` */
+    readonly fileName?: string,
   ) {}
 }
 

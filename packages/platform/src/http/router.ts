@@ -73,6 +73,7 @@ export function createRouter(app: FastifyInstance, platform: Platform): Router {
           };
           const answer: unknown = await handler(call as Call<typeof route>);
           if (!(answer instanceof Download)) return answer;
+          if (answer.fileName) reply.header('content-disposition', `attachment; filename="${answer.fileName}"`);
           // If a later part fails, the connection is cut, so that a download that is not whole never looks whole.
           return reply.type(answer.mediaType).send(Readable.from(answer.parts, { highWaterMark: 2 }));
         },

@@ -44,7 +44,8 @@ export function resolveRows(
   if (stop < start) throw errorInField('stop', 'it is before start');
   const { buckets, format = 'csv' } = query;
   if (buckets && query.step !== undefined) throw errorInField('buckets', 'give either it or step');
-  if (buckets && format !== 'csv') throw errorInField('buckets', 'it holds only for CSV');
+  if (buckets && format !== 'csv' && format !== 'parquet')
+    throw errorInField('buckets', 'it holds only for CSV and Parquet');
   if (buckets) return { start, stop, buckets };
   const step = query.step === undefined ? (start === stop ? 1n : undefined) : nanoseconds(query.step);
   if (step && (stop - start) / step >= MAX_ROWS) {

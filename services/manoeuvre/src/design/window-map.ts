@@ -53,6 +53,15 @@ export function* windowTable({ events, days }: WindowMap, utc: (time: Instant) =
   for (const day of days) yield day.slots.map((slot) => `${cells.map((cell) => cell(slot, day)).join()}\n`).join('');
 }
 
+/** Those whose names do not tell their type. */
+export const WINDOW_COLUMNS = {
+  date: { type: 'string' },
+  open: { type: 'boolean' },
+  closed_by: { type: 'string' },
+  flight_program: { type: 'int32' },
+  burns: { type: 'int32' },
+} as const;
+
 const COLOURS: Record<ClosedBy | 'open', string> = {
   open: '#009e73',
   'sun-aspect': '#e6e6e6',

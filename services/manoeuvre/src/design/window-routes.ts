@@ -1,9 +1,9 @@
 import { routes } from '@alidade/api';
 import type { LaunchWindowSummary } from '@alidade/api';
-import { csv, describeProduct, Download, listProducts } from '@alidade/platform';
+import { describeProduct, Download, listProducts, tableDownload } from '@alidade/platform';
 import type { Router } from '@alidade/platform';
 import { products } from '@alidade/store';
-import { STORED_WINDOW, windowPicture, windowTable } from './window-map.ts';
+import { STORED_WINDOW, WINDOW_COLUMNS, windowPicture, windowTable } from './window-map.ts';
 
 export function launchWindowRoutes(router: Router): void {
   router.on(routes.listLaunchWindows, async ({ params, query, snapshot }) =>
@@ -13,8 +13,10 @@ export function launchWindowRoutes(router: Router): void {
   router.on(routes.getLaunchWindow, async ({ params: { id }, query: { format = 'json' }, snapshot: open }) => {
     const snapshot = await open();
     if (format === 'json') return describeProduct<LaunchWindowSummary>(snapshot, 'launch-window', id);
-    await snapshot.product('launch-window', id);
+    const window = await snapshot.product('launch-window', id);
     const map = STORED_WINDOW.unpack(await products.data(snapshot.db, id));
-    return format === 'csv' ? csv(windowTable(map, snapshot.utc)) : new Download('image/svg+xml', windowPicture(map));
+    if (format === 'svg') return new Download('image/svg+xml', windowPicture(map));
+    const facts = { table: 'launch-window', products: [window], columns: WINDOW_COLUMNS };
+    return tableDownload(snapshot, format, windowTable(map, snapshot.utc), facts);
   });
 }

@@ -7,6 +7,14 @@ import type { JudgedResiduals } from './rejections.ts';
 
 export const STORED_RESIDUALS = packedFormat<readonly JudgedResiduals[]>('residuals', 1);
 export const RESIDUAL_HEADER = 'utc,type,station,unit,observed,residual,sigma,used,tai_ns,reason\n';
+const TEXT = { type: 'string' } as const;
+export const RESIDUAL_COLUMNS = {
+  type: TEXT,
+  station: TEXT,
+  unit: TEXT,
+  used: { type: 'boolean' },
+  reason: TEXT,
+} as const;
 
 /** The unit in which a type is reported, and its size in SI. */
 export function unitOf(type: string): { unit: string; size: number } {

@@ -2,13 +2,20 @@ import type { routes } from '@alidade/api';
 import { AlidadeError, errorInField, quote } from '@alidade/errors';
 import { MessageWriter } from '@alidade/formats';
 import { loadStations, orbitBlob, siteOf, stationVersions } from '@alidade/inputs';
-import { csv, gridPages, messageIdentity, navigationMessage, refuseFields, resolveRows } from '@alidade/platform';
+import {
+  gridPages,
+  messageIdentity,
+  navigationMessage,
+  refuseFields,
+  resolveRows,
+  tableDownload,
+} from '@alidade/platform';
 import type { Download, Snapshot } from '@alidade/platform';
 import type { Static } from 'typebox';
 import { orbitRunOptions } from '../ephemeris-download.ts';
 import type { OrbitRow } from '../ephemeris-download.ts';
 
-import { PREDICTION_HEADER, predictionRows } from './rows.ts';
+import { PREDICTION_FLAGS, PREDICTION_HEADER, predictionRows } from './rows.ts';
 
 const DEFAULT_STEP_S = 60;
 
@@ -55,5 +62,7 @@ export async function predictionDownload(
     yield* rest;
     yield writer.close();
   }
-  return tdm ? navigationMessage(writer, parts()) : csv(parts());
+  if (tdm) return navigationMessage(writer, parts());
+  const about = { station: query.station, link, refraction: refracts, frequencyHz, flagBits: PREDICTION_FLAGS };
+  return tableDownload(snapshot, query.format, parts(), { table: 'predictions', products: [orbit], about });
 }

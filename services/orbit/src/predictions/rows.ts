@@ -11,8 +11,7 @@ import { burnsOf, earthOrientationFlag, FLAGS } from '../ephemeris-tasks.ts';
 
 export const PREDICTION_HEADER =
   'utc,azimuth_deg,elevation_deg,range_km,range_rate_km_s,range_acceleration_km_s2,doppler_hz,doppler_rate_hz_s,tai_ns,flags\n';
-/** The bit that predictions add to an ephemeris's flags. */
-const BELOW_HORIZON = 16;
+export const PREDICTION_FLAGS = { ...FLAGS, belowHorizon: 16 };
 
 interface PredictionInput {
   readonly blobId: string;
@@ -98,7 +97,7 @@ export const predictionRows = defineTask('orbit.prediction-rows', (input: Predic
       const flags =
         (view.doubtful ? FLAGS.doubtful : 0) |
         (burns.some((burn) => contains(burn, view.onBoard)) ? FLAGS.manoeuvre : 0) |
-        (view.isVisible ? 0 : BELOW_HORIZON) |
+        (view.isVisible ? 0 : PREDICTION_FLAGS.belowHorizon) |
         earthOrientationFlag(time, sky);
       return csvRow(time, sky.leapSeconds, cellsOf(view, input), `${flags}`);
     })

@@ -3,8 +3,9 @@ import { clipTimeline, nanoseconds } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { AlidadeError, errorInField, quote } from '@alidade/errors';
 import { attitudeChunks, orbitBlob } from '@alidade/inputs';
-import { csv, resolveRows, thinningOf } from '@alidade/platform';
+import { resolveRows, tableDownload, thinningOf } from '@alidade/platform';
 import type { Blob, Call, Download, Snapshot } from '@alidade/platform';
+import { attitudeFacts } from '../products/table-facts.ts';
 import { comparisonHeader, comparisonRows } from './comparison-rows.ts';
 import { blobsFor, rowParts, spanOfRows } from './histories.ts';
 import { firstUncovered, loadInstruments } from './instrument-frames.ts';
@@ -14,7 +15,8 @@ const idsOf = (blobs: readonly Blob[]): string[] => blobs.map(({ id }) => id);
 
 export async function comparisonDownload(call: Call<typeof routes.getComparisonErrors>): Promise<Download> {
   const snapshot = await call.snapshot();
-  const { summary, start, stop } = await snapshot.product<ComparisonSummary>('comparison', call.params.id);
+  const comparison = await snapshot.product<ComparisonSummary>('comparison', call.params.id);
+  const { summary, start, stop } = comparison;
   const { form = summary.form, rateError = summary.rateError } = call.query;
   const request = resolveRows(call.query, { start, stop }, snapshot);
   const grid = request.step || !summary.stepS ? request : { start, stop, step: nanoseconds(summary.stepS) };
@@ -30,7 +32,8 @@ export async function comparisonDownload(call: Call<typeof routes.getComparisonE
       yield await snapshot.compute(comparisonRows, input, { blobs: [...product, ...reference] });
     }
   }
-  return csv(parts());
+  const facts = { table: 'errors', products: [comparison], about: { frame: 'body', form, rateError } };
+  return tableDownload(snapshot, call.query.format, parts(), facts);
 }
 
 type InstrumentCall = Call<typeof routes.getInstrumentPointing>;
@@ -81,5 +84,6 @@ export async function instrumentDownload({ params, query, snapshot: open }: Inst
       yield await snapshot.compute(instrumentRows, input, { blobs: orbit ? [...blobs, orbit] : blobs });
     }
   };
-  return csv(parts());
+  const about = { instrument: params.name, ...attitudeFacts('instrument'), aberration: orbit !== undefined };
+  return tableDownload(snapshot, query.format, parts(), { table: 'instrument', products: [product], about });
 }

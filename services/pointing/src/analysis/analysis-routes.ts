@@ -1,8 +1,9 @@
 import { routes } from '@alidade/api';
 import type { ComparisonSummary, SlewSummary } from '@alidade/api';
-import { csv, describeProduct, listProducts } from '@alidade/platform';
+import { describeProduct, listProducts, tableDownload } from '@alidade/platform';
 import type { Router } from '@alidade/platform';
 import { products } from '@alidade/store';
+import { attitudeFacts } from '../products/table-facts.ts';
 import { comparisonDownload, instrumentDownload } from './analysis-downloads.ts';
 import { analyseTwoVector, solveFix, solveFixes } from './single-frame-tasks.ts';
 import { alignAtRest, predictAlignmentErrors } from './stationary-tasks.ts';
@@ -30,10 +31,11 @@ export function analysisRoutes(router: Router): void {
   router.on(routes.getSlew, async ({ params, snapshot }) =>
     describeProduct<SlewSummary>(await snapshot(), 'slew', params.id),
   );
-  router.on(routes.getSlewProfile, async ({ params, snapshot: open }) => {
+  router.on(routes.getSlewProfile, async ({ params, query, snapshot: open }) => {
     const snapshot = await open();
-    const { id } = await snapshot.product('slew', params.id);
-    return csv([await products.data(snapshot.db, id)]);
+    const slew = await snapshot.product('slew', params.id);
+    const facts = { table: 'slew', products: [slew], about: attitudeFacts() };
+    return tableDownload(snapshot, query.format, [await products.data(snapshot.db, slew.id)], facts);
   });
 
   router.on(routes.getInstrumentPointing, instrumentDownload);

@@ -3,8 +3,9 @@ import type { PointingSummary } from '@alidade/api';
 import { intersection } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { attitudeChunks } from '@alidade/inputs';
-import { csv, gridPages, resolveRows } from '@alidade/platform';
+import { gridPages, resolveRows, tableDownload } from '@alidade/platform';
 import type { Router } from '@alidade/platform';
+import { DIRECTION_FACTS } from '../products/table-facts.ts';
 import { beamRows, BEAMS_HEADER } from './beam-rows.ts';
 
 export function laserRoutes(router: Router): void {
@@ -27,6 +28,10 @@ export function laserRoutes(router: Router): void {
           yield await snapshot.compute(beamRows, { blobId: chunk.blob.id, at, count }, { blobs: [chunk.blob] });
       }
     }
-    return csv(parts());
+    return tableDownload(snapshot, query.format, parts(), {
+      table: 'beams',
+      products: [product],
+      about: DIRECTION_FACTS,
+    });
   });
 }

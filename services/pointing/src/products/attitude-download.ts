@@ -8,12 +8,12 @@ import type { AttitudeForm } from '@alidade/formats';
 import { attitudeChunks } from '@alidade/inputs';
 import { ARCSEC } from '@alidade/math';
 import {
-  csv,
   gridIn,
   gridPages,
   messageIdentity,
   navigationMessage,
   refuseFields,
+  tableDownload,
   thinningOf,
 } from '@alidade/platform';
 import type { Blob, Download, RowRequest, Snapshot } from '@alidade/platform';
@@ -22,12 +22,18 @@ import { ATTITUDE_HEADER, attitudePoint, attitudeRows, attitudeStretches } from 
 import type { Stretch } from './attitude-tasks.ts';
 import { hdf5Download } from './hdf5-download.ts';
 import { fitsDownload } from './table-download.ts';
+import { attitudeFacts } from './table-facts.ts';
 
 export async function attitudeDownload(
   snapshot: Snapshot,
   product: ProductRow<PointingSummary, Provenance>,
   request: RowRequest,
-  { format = 'csv', frame, encoding, version }: AttitudeForm & { format?: 'csv' | 'aem' | 'apm' | 'fits' | 'hdf5' },
+  {
+    format = 'csv',
+    frame,
+    encoding,
+    version,
+  }: AttitudeForm & { format?: 'csv' | 'parquet' | 'aem' | 'apm' | 'fits' | 'hdf5' },
 ): Promise<Download> {
   const form = { frame, encoding, version };
   if (format === 'apm') return apmDownload(snapshot, product, request.start, form);
@@ -55,7 +61,12 @@ export async function attitudeDownload(
     yield thinning ? ATTITUDE_HEADER.replace('\n', ',skipped\n') : ATTITUDE_HEADER;
     yield* rows(request);
   }
-  if (!aem) return csv(csvParts());
+  if (!aem)
+    return tableDownload(snapshot, format, csvParts(), {
+      table: 'attitude',
+      products: [product],
+      about: attitudeFacts(),
+    });
 
   const writer = new AemWriter(aem, leapSeconds);
 

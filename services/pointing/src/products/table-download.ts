@@ -3,11 +3,12 @@ import { intersection } from '@alidade/astro';
 import { AlidadeError, quote } from '@alidade/errors';
 import { fitsPrimary, fitsTableEnd, fitsTableHeader } from '@alidade/formats';
 import { attitudeChunks } from '@alidade/inputs';
-import { csv, fits, gridIn, gridPages, messageIdentity } from '@alidade/platform';
+import { fits, gridIn, gridPages, messageIdentity, tableDownload } from '@alidade/platform';
 import type { Download, RowRequest, Snapshot } from '@alidade/platform';
 import type { ProductRow } from '@alidade/store';
 import { BEAMS_TABLE } from '../lasers/beam-table.ts';
-import { ATTITUDE_TABLE, csvHeader, fitsColumns, outlineTables, tableRows } from './table-tasks.ts';
+import { attitudeFacts, DIRECTION_FACTS } from './table-facts.ts';
+import { ATTITUDE_TABLE, cellNames, csvHeader, fitsColumns, outlineTables, tableRows } from './table-tasks.ts';
 import type { TableOutline } from './table-tasks.ts';
 
 type Product = ProductRow<PointingSummary, Provenance>;
@@ -77,16 +78,24 @@ export async function fitsDownload(
   return fits(parts());
 }
 
-export async function csvDownload(
+/** One table, as CSV or Parquet. */
+export async function rowsDownload(
   snapshot: Snapshot,
   product: Product,
   request: RowRequest,
   name: string,
+  format: 'csv' | 'parquet',
 ): Promise<Download> {
   const [table] = await openTables(snapshot, product, request, name);
   async function* parts(): AsyncGenerator<string | Uint8Array> {
     yield csvHeader(table.columns);
     yield* table.parts('csv');
   }
-  return csv(parts());
+  const columns = table.columns.flatMap((column) => {
+    const type = column.labels ? 'string' : column.whole ? 'int64' : 'double';
+    return cellNames(column).map((each) => [each, { type, ...(column.unit && { unit: column.unit }) }] as const);
+  });
+  const about = name === ATTITUDE_TABLE ? attitudeFacts() : name === BEAMS_TABLE ? DIRECTION_FACTS : {};
+  const facts = { table: name, products: [product], columns: Object.fromEntries(columns), about };
+  return tableDownload(snapshot, format, parts(), facts);
 }

@@ -31,12 +31,11 @@ export const fitsColumns = (columns: readonly TableColumn[]): FitsColumn[] => [
   { name: 'tai_ns', unit: 'ns', form: 'K', repeat: 1 },
 ];
 
-export function csvHeader(columns: readonly TableColumn[]): string {
-  const names = columns.flatMap(({ name, width = 1 }) =>
-    width === 1 ? [name] : Array.from({ length: width }, (_, k) => `${name}_${k + 1}`),
-  );
-  return `utc,${names.join()},tai_ns\n`;
-}
+export const cellNames = ({ name, width = 1 }: TableColumn): string[] =>
+  width === 1 ? [name] : Array.from({ length: width }, (_, k) => `${name}_${k + 1}`);
+
+export const csvHeader = (columns: readonly TableColumn[]): string =>
+  `utc,${columns.flatMap(cellNames).join()},tai_ns\n`;
 
 function attitudeTable(samples: TabledSamples, times: BigInt64Array): ProductTable {
   const width = rowWidth(ATTITUDE_COLUMNS);

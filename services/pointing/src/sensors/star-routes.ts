@@ -7,7 +7,7 @@ import type { Platform, Router } from '@alidade/platform';
 import { configurations } from '@alidade/store';
 import { checkCalibration } from '../calibration/calibrations.ts';
 import { hdf5Download } from '../products/hdf5-download.ts';
-import { csvDownload, fitsDownload } from '../products/table-download.ts';
+import { fitsDownload, rowsDownload } from '../products/table-download.ts';
 import { describeCatalogue } from './catalogue-task.ts';
 import type { CatalogueDocument } from './surroundings.ts';
 
@@ -64,7 +64,8 @@ export function starRoutes(router: Router, { db }: Pick<Platform, 'db'>): void {
   router.on(routes.getPointingTable, async ({ params, query, snapshot: open }) => {
     const snapshot = await open();
     const product = await snapshot.product<PointingSummary>('pointing', params.id);
-    const download = { csv: csvDownload, fits: fitsDownload, hdf5: hdf5Download }[query.format ?? 'csv'];
-    return download(snapshot, product, resolveRows(query, product, snapshot), params.name);
+    const [{ format = 'csv' }, request] = [query, resolveRows(query, product, snapshot)];
+    if (format === 'csv' || format === 'parquet') return rowsDownload(snapshot, product, request, params.name, format);
+    return (format === 'fits' ? fitsDownload : hdf5Download)(snapshot, product, request, params.name);
   });
 }

@@ -2,32 +2,37 @@
 import { DAF_RECORD_BYTES } from '@alidade/astro';
 import { printable, wrapComments } from '../ccsds/writing.ts';
 
-export interface DafArray {
+export interface DafSummary {
   readonly name: string;
   /** The summary: two doubles, and four integers before the array's addresses. */
   readonly span: readonly [number, number];
   readonly integers: readonly [number, number, number, number];
-  readonly values: Float64Array;
+  /** How many doubles the array has. */
+  readonly length: number;
 }
+
+export type DafArray = Omit<DafSummary, 'length'> & { readonly values: Float64Array };
 
 const [SUMMARY_BYTES, SUMMARIES_PER_RECORD, COMMENT_BYTES] = [40, 25, 1000];
 /** SPICE looks for this, to see whether a transfer in text mode has damaged the file. */
 const TRANSFER_CHECK = 'FTPSTR:\r:\n:\r\n:\r\0:\x81:\x10\xce:ENDFTP';
 
-export function writeDaf(
+/** All that stands before and after the arrays, so that these can be sent one by one; and the size of the whole file. */
+export function dafEnds(
   kind: 'SPK' | 'CK',
   title: string,
   comments: readonly string[],
-  arrays: readonly DafArray[],
-): Uint8Array {
+  arrays: readonly DafSummary[],
+): { head: Uint8Array; tail: Uint8Array; bytes: number } {
   const text = `${wrapComments(comments)
     .map((line) => `${line}\0`)
     .join('')}\x04`;
   const firstSummary = 2 + Math.ceil(text.length / COMMENT_BYTES);
   // Each record of summaries is followed by one of their names.
   const lastSummary = firstSummary + 2 * (Math.ceil(arrays.length / SUMMARIES_PER_RECORD) - 1);
-  const dataRecords = Math.ceil((8 * arrays.reduce((sum, { values }) => sum + values.length, 0)) / DAF_RECORD_BYTES);
-  const bytes = new Uint8Array((lastSummary + 1 + dataRecords) * DAF_RECORD_BYTES);
+  const dataBytes = 8 * arrays.reduce((sum, { length }) => sum + length, 0);
+  const tail = new Uint8Array(Math.ceil(dataBytes / DAF_RECORD_BYTES) * DAF_RECORD_BYTES - dataBytes);
+  const bytes = new Uint8Array((lastSummary + 1) * DAF_RECORD_BYTES);
   const view = new DataView(bytes.buffer);
   const startOf = (record: number): number => (record - 1) * DAF_RECORD_BYTES;
   const putText = (at: number, value: string): void =>
@@ -45,7 +50,7 @@ export function writeDaf(
   for (let record = 2; record < firstSummary; record++)
     putText(startOf(record), text.slice((record - 2) * COMMENT_BYTES, (record - 1) * COMMENT_BYTES));
   let address = startOf(lastSummary + 2) / 8 + 1;
-  arrays.forEach(({ name, span, integers, values }, i) => {
+  arrays.forEach(({ name, span, integers, length }, i) => {
     const [record, place] = [firstSummary + 2 * Math.floor(i / SUMMARIES_PER_RECORD), i % SUMMARIES_PER_RECORD];
     const at = startOf(record) + 24 + place * SUMMARY_BYTES;
     putDoubles(startOf(record), [
@@ -54,10 +59,9 @@ export function writeDaf(
       place + 1,
     ]);
     putDoubles(at, span);
-    putIntegers(at + 16, [...integers, address, address + values.length - 1]);
+    putIntegers(at + 16, [...integers, address, address + length - 1]);
     putText(startOf(record + 1) + place * SUMMARY_BYTES, padded(name, SUMMARY_BYTES));
-    putDoubles(8 * (address - 1), values);
-    address += values.length;
+    address += length;
   });
   putText(0, padded(`DAF/${kind}`, 8));
   putIntegers(8, [2, 6]);
@@ -65,5 +69,26 @@ export function writeDaf(
   putIntegers(76, [firstSummary, lastSummary, address]);
   putText(88, 'LTL-IEEE');
   putText(699, TRANSFER_CHECK);
-  return bytes;
+  return { head: bytes, tail, bytes: bytes.length + dataBytes + tail.length };
+}
+
+export function dafBytes(arrays: readonly Float64Array[]): Uint8Array {
+  const view = new DataView(new ArrayBuffer(8 * arrays.reduce((sum, { length }) => sum + length, 0)));
+  let at = 0;
+  for (const values of arrays) for (const value of values) view.setFloat64(8 * at++, value, true);
+  return new Uint8Array(view.buffer);
+}
+
+export function writeDaf(
+  kind: 'SPK' | 'CK',
+  title: string,
+  comments: readonly string[],
+  arrays: readonly DafArray[],
+): Uint8Array {
+  const summaries = arrays.map((array) => ({ ...array, length: array.values.length }));
+  const { head, bytes } = dafEnds(kind, title, comments, summaries);
+  const file = new Uint8Array(bytes);
+  file.set(head);
+  file.set(dafBytes(arrays.map(({ values }) => values)), head.length);
+  return file;
 }
