@@ -1,4 +1,5 @@
 export * from './catalogue.ts';
+export * from './automation.ts';
 export * from './common.ts';
 export * from './exclusion.ts';
 export * from './instruments.ts';

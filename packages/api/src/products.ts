@@ -25,6 +25,22 @@ export const AuxiliaryVersions = Strict(
 );
 export type AuxiliaryVersions = Static<typeof AuxiliaryVersions>;
 
+const PacketLookup = Strict({
+  start: Utc,
+  stop: Utc,
+  containers: Type.Array(Type.String()),
+  conditions: Type.Array(Type.String(), { description: 'Containers whose last packets before the span count too' }),
+  digest: Type.String({ description: 'Of what was found' }),
+});
+export type PacketLookup = Static<typeof PacketLookup>;
+
+/** In what the sender of a file is told. */
+export const OtherObjects = optional(
+  Type.Array(Type.String(), {
+    description: "The file's names for what is not this spacecraft. Rules use it only once it is confirmed",
+  }),
+);
+
 export const Provenance = Strict({
   software: Type.String(),
   node: Type.String(),
@@ -37,6 +53,9 @@ export const Provenance = Strict({
   uploads: Type.Array(Id),
   products: Type.Array(Id),
   auxiliary: AuxiliaryVersions,
+  packets: optional(
+    Type.Array(PacketLookup, { description: 'Where it looked for packets. A change there makes it stale' }),
+  ),
 });
 export type Provenance = Static<typeof Provenance>;
 
@@ -106,6 +125,8 @@ export const OrbitSummary = Strict({
   forceModel: optional(ForceModel),
   ...VEHICLE,
   hasCovariance: Type.Boolean(),
+  failedGates: optional(Type.Array(Type.String(), { description: 'Of a solution that failed its quality gates: how' })),
+  otherObjects: OtherObjects,
   predictedFrom: optional(Type.String({ description: 'In UTC: from then on, no measurement or given state holds it' })),
   manoeuvres: Type.Array(Manoeuvre, { description: 'The burns within the span' }),
   pendingManoeuvres: Type.Array(Manoeuvre, {

@@ -15,6 +15,7 @@ export const ERROR_CATALOGUE = {
   conflict: { status: 409, title: 'The request conflicts with what is stored' },
   withdrawn: { status: 409, title: 'The upload has been withdrawn' },
   'check-failed': { status: 409, title: 'The plan fails a check' },
+  'quality-gate': { status: 409, title: 'The solution failed its quality gates' },
   'precondition-failed': { status: 412, title: 'The version has changed' },
   'too-large': { status: 413, title: 'The request or its answer is too large' },
   unsupported: { status: 422, title: 'The input uses a feature that is not supported' },

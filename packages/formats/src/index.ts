@@ -31,6 +31,7 @@ export * from './packets/packet-set.ts';
 export * from './packets/placement.ts';
 export * from './packets/sample-packets.ts';
 export * from './packets/segments.ts';
+export * from './packets/stretches.ts';
 export * from './packets/survey.ts';
 export * from './packets/table.ts';
 export * from './parquet.ts';

@@ -13,3 +13,4 @@ export * from './plans.ts';
 export * from './sigmas.ts';
 export * from './stations.ts';
 export * from './telemetry.ts';
+export * from './tracking-series.ts';

@@ -1,6 +1,8 @@
 import type { Spacecraft } from '@alidade/api';
 import { quote } from '@alidade/errors';
 
+const MOST_NAMED = 20;
+
 /** Files spell a name in any letter case, and some put it in quotes. */
 export const nameKey = (name: string): string =>
   name
@@ -25,6 +27,17 @@ export function namesOf(
 export function isOwnObject(name: string, spacecraft: Spacecraft): (names: readonly string[]) => boolean {
   const own = new Set(namesOf(name, spacecraft).map(nameKey));
   return (names) => names.length === 0 || names.some((each) => own.has(nameKey(each)));
+}
+
+/** The names of a file's objects that are not this spacecraft, or undefined if there are none. */
+export function otherObjects(
+  objects: readonly (readonly string[])[],
+  name: string,
+  spacecraft: Spacecraft,
+): string[] | undefined {
+  const isOwn = isOwnObject(name, spacecraft);
+  const names = new Set(objects.filter((each) => !isOwn(each)).flat());
+  return names.size > 0 ? [...names].slice(0, MOST_NAMED) : undefined;
 }
 
 /** A warning for each object in a file that goes by none of the spacecraft's names. Each object comes with all its names. */

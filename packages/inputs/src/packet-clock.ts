@@ -109,8 +109,13 @@ export class ClockEvidence {
 
   /** Changes whenever the times of a chunk may, but not with pairs that lie beyond its neighbouring ones. */
   fingerprint(survey: OnboardSurvey | undefined, sources: readonly string[]): string {
+    return this.pairsDigest(survey, sources, sources.join());
+  }
+
+  /** Of the pairs that bear on a chunk, and of any text besides. */
+  pairsDigest(survey: OnboardSurvey | undefined, sources: readonly string[], besides = ''): string {
     if (!survey) return '';
-    const hash = createHash('sha256').update(sources.join());
+    const hash = createHash('sha256').update(besides);
     for (const { firstNumber, lastNumber, reach, readings, times } of this.bearingOn(survey, sources))
       hash
         .update(`\n${firstNumber} ${lastNumber} ${reach.start} ${reach.stop} ${readings.length}\n`)

@@ -1,5 +1,6 @@
-import { compareInstants, overlaps, widen } from '@alidade/astro';
-import type { Span } from '@alidade/astro';
+import type { PacketLookup } from '@alidade/api';
+import { ALL_TIME, compareInstants, hull, overlaps, widen } from '@alidade/astro';
+import type { Instant, Span } from '@alidade/astro';
 import { AlidadeError, errorInField } from '@alidade/errors';
 import { conditionParameters, packetReachS, valueParameters } from './sensor-samples.ts';
 import type { SampleSource } from './sensor-samples.ts';
@@ -19,13 +20,10 @@ export interface ConfiguredSource {
   readonly field: string;
 }
 
-/** The chunks near the span, and the last one before it of each container that a validity condition rests on. */
-export async function chooseChunks(
-  archive: TelemetryArchive,
-  sensors: readonly ConfiguredSource[],
-  span: Span,
-  marginS = OWN_CLOCK_S,
-): Promise<ChunkEntry[]> {
+/** Those of the sensors' values, and those of their validity conditions. */
+type Containers = Pick<PacketLookup, 'containers' | 'conditions'>;
+
+export function sensorContainers(archive: TelemetryArchive, sensors: readonly ConfiguredSource[]): Containers {
   const [containers, conditions] = [new Set<string>(), new Set<string>()];
   for (const { sensor, field } of sensors) {
     try {
@@ -38,14 +36,52 @@ export async function chooseChunks(
       throw error instanceof AlidadeError ? errorInField(field, error.message, 'missing-configuration') : error;
     }
   }
-  const entries = await archive.entries([...containers, ...conditions]);
+  return { containers: [...containers], conditions: [...conditions] };
+}
+
+/** The chunks with packets in a span, and the last one before it of each container that a validity condition rests on. */
+export function chunksFor(
+  entries: readonly ChunkEntry[],
+  { containers, conditions }: Containers,
+  span: Span,
+): ChunkEntry[] {
+  const wanted = new Set([...containers, ...conditions]);
+  const timed = timedEntries(entries).filter((entry) => entry.containers.some((name) => wanted.has(name)));
+  const lastBefore = ({ stretches }: ChunkEntry): Instant =>
+    stretches.findLast(({ start }) => start < span.start)?.stop ?? ALL_TIME.start;
+  const before = timed
+    .filter(({ start }) => start < span.start)
+    .sort((a, b) => compareInstants(lastBefore(a), lastBefore(b)));
+  const held = conditions.map((name) => before.findLast((entry) => entry.containers.includes(name)));
+  return timed.filter((entry) => entry.stretches.some((stretch) => overlaps(stretch, span)) || held.includes(entry));
+}
+
+/** The chunks that may hold the sensors' samples of a span. The provenance notes where they were sought. */
+export async function chooseChunks(
+  archive: TelemetryArchive,
+  sensors: readonly ConfiguredSource[],
+  span: Span,
+  marginS = OWN_CLOCK_S,
+): Promise<ChunkEntry[]> {
+  const sought = sensorContainers(archive, sensors);
+  const entries = await archive.entries([...sought.containers, ...sought.conditions]);
   archive.requireCorrelation(entries, span);
-  const near = widen(span, marginS + sampleReachS(sensors));
-  const timed = timedEntries(entries);
-  const before = timed.filter((entry) => entry.stop < near.start).sort((a, b) => compareInstants(a.stop, b.stop));
-  const chosen = new Set<ChunkEntry | undefined>([
-    ...timed.filter((entry) => overlaps(entry, near)),
-    ...[...conditions].map((name) => before.findLast((entry) => entry.containers.includes(name))),
-  ]);
-  return entries.filter((entry) => entry.hasUntimed || chosen.has(entry));
+  const reachS = marginS + sampleReachS(sensors);
+  const chosen = chunksFor(entries, sought, widen(span, reachS));
+  const timed = timedEntries(chosen);
+  if (timed.length > 0 || (span.start !== ALL_TIME.start && span.stop !== ALL_TIME.stop)) {
+    // An open end is where the packets ended. What comes long after that extends a product, and does not alter it.
+    const found = timed.reduce<Span>(hull, timed.at(0) ?? span);
+    const start = span.start === ALL_TIME.start ? found.start : span.start;
+    const near = widen({ start, stop: span.stop === ALL_TIME.stop ? found.stop : span.stop }, reachS);
+    const { utc } = archive.snapshot;
+    archive.snapshot.noteLookup({
+      start: utc(near.start),
+      stop: utc(near.stop),
+      ...sought,
+      digest: await archive.digest(chosen),
+    });
+  }
+  const isChosen = new Set(chosen);
+  return entries.filter((entry) => entry.hasUntimed || isChosen.has(entry));
 }

@@ -35,15 +35,27 @@ import { sampleLayouts } from './packet-layouts.ts';
 export const indexChunk = defineTask('telemetry.index-chunk', (input: SurveyInput, { sky }) => surveyChunk(input, sky));
 
 const ONBOARD_SURVEY = packedFormat<OnboardSurvey>('onboard-survey', 1);
+const STRETCHES = packedFormat<readonly Span[]>('packet-stretches', 1);
 const MOST_NAMED = 4;
 
 export type ChunkEntry = packets.VisibleChunk & ChunkSurvey;
 
-const indexEntry = ({ onboard, ...entry }: ChunkEntry, evidence: ClockEvidence): packets.IndexEntry => ({
+const indexEntry = ({ onboard, stretches, ...entry }: ChunkEntry, evidence: ClockEvidence): packets.IndexEntry => ({
   ...entry,
   correlation: evidence.fingerprint(onboard, entry.sources),
+  stretches: stretches.length > 1 ? STRETCHES.pack(stretches) : undefined,
   onboard: onboard && ONBOARD_SURVEY.pack(onboard),
 });
+
+function surveyOf({ onboard, stretches, ...row }: packets.IndexEntry): ChunkSurvey {
+  const { start, stop } = row;
+  const whole = start === undefined || stop === undefined ? [] : [{ start, stop }];
+  return {
+    ...row,
+    stretches: stretches ? STRETCHES.unpack(stretches) : whole,
+    onboard: onboard && ONBOARD_SURVEY.unpack(onboard),
+  };
+}
 
 export function uncorrelatedOf(entries: readonly ChunkEntry[], span: Span): Uncorrelated[] {
   const list: Uncorrelated[] = [];
@@ -59,7 +71,7 @@ export const timedEntries = (entries: readonly ChunkEntry[]): (ChunkEntry & Span
 /** One spacecraft's stored packets as a snapshot sees them, with the definitions and clocks that read them. */
 export class TelemetryArchive {
   private constructor(
-    private readonly snapshot: Snapshot,
+    readonly snapshot: Snapshot,
     readonly spacecraft: string,
     readonly definitionVersions: Timeline<ConfigurationRow>,
     readonly decodings: Timeline<Decoding>,
@@ -154,7 +166,7 @@ export class TelemetryArchive {
       const packed = rows.at(0)?.onboard;
       const wanted = evidence.fingerprint(packed && ONBOARD_SURVEY.unpack(packed), chunk.sources);
       const row = rows.find(({ correlation }) => correlation === wanted);
-      if (row) entries.push({ ...chunk, ...row, onboard: row.onboard && ONBOARD_SURVEY.unpack(row.onboard) });
+      if (row) entries.push({ ...chunk, ...surveyOf(row) });
       else {
         const input = { chunk: await this.chunk(chunk.chunkId), decodings, sensorClocks };
         const entry = { ...chunk, ...(await snapshot.compute(indexChunk, input)) };
@@ -200,6 +212,20 @@ export class TelemetryArchive {
       chunks.push(await this.chunk(chunkId));
     }
     return chunks;
+  }
+
+  /** Changes if the packets of these chunks or their times do, but not if the same ones are sent again. */
+  async digest(entries: readonly ChunkEntry[]): Promise<string> {
+    const { db, asOf } = this.snapshot;
+    const hash = createHash('sha256');
+    for (const { chunkId, uploadId, packets: count, sources, start, stop, onboard } of entries) {
+      const visible = sources.includes(uploadId)
+        ? undefined
+        : visiblePackets(count, await packets.sources(db, chunkId, asOf));
+      hash.update(`\n${chunkId} ${start} ${stop} ${this.evidence.pairsDigest(onboard, sources)}`);
+      if (visible?.includes(0)) hash.update(visible);
+    }
+    return hash.digest('base64url').slice(0, 22);
   }
 
   private async chunk(chunkId: bigint): Promise<PacketChunk> {

@@ -1,5 +1,5 @@
 import { CURRENT } from '@alidade/api';
-import type { AuxiliaryVersions, CurrentOrbit, Provenance } from '@alidade/api';
+import type { AuxiliaryVersions, CurrentOrbit, PacketLookup, Provenance } from '@alidade/api';
 import { clipTimeline, formatUtc, parseUtc, timelineOf, valueAt } from '@alidade/astro';
 import type { Instant, LeapSeconds, Span, Timeline } from '@alidade/astro';
 import { AlidadeError, errorInField, locate, quote } from '@alidade/errors';
@@ -26,6 +26,7 @@ export class Snapshot {
     uploads: new Set<string>(),
     products: new Set<string>(),
   };
+  private readonly lookups: PacketLookup[] = [];
 
   private constructor(
     readonly db: Queryable,
@@ -54,6 +55,11 @@ export class Snapshot {
       leapSecondTables.set(auxiliary.leapSeconds, table);
     }
     return new Snapshot(db, runner, at, auxiliary, table);
+  }
+
+  /** Another at a given event, by default the same, which notes what is used apart from this one. */
+  at(asOf = this.asOf): Promise<Snapshot> {
+    return Snapshot.open(this.db, this.runner, asOf);
   }
 
   /** Reads a time that the user gave in the named field. */
@@ -170,6 +176,10 @@ export class Snapshot {
     this.used.uploads.add(id);
   }
 
+  noteLookup(lookup: PacketLookup): void {
+    this.lookups.push(lookup);
+  }
+
   /** What has been noted so far. */
   uses(): Uses {
     const { configuration, uploads, products } = this.used;
@@ -196,6 +206,7 @@ export class Snapshot {
       job,
       ...this.uses(),
       auxiliary: this.auxiliary,
+      packets: this.lookups.length > 0 ? this.lookups : undefined,
     };
   }
 }

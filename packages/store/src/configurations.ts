@@ -4,7 +4,15 @@ import { DEFAULT_PAGE_SIZE, toPage } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
 
 export type ConfigurationKind =
-  'station' | 'spacecraft' | 'packet-definition' | 'star-catalogue' | 'calibration' | 'current-orbit' | 'propellant';
+  | 'station'
+  | 'spacecraft'
+  | 'packet-definition'
+  | 'star-catalogue'
+  | 'calibration'
+  | 'current-orbit'
+  | 'propellant'
+  | 'rules'
+  | 'hold';
 
 export interface ConfigurationRow<T = unknown> {
   readonly kind: ConfigurationKind;

@@ -1,3 +1,5 @@
+export * as alerts from './alerts.ts';
+export * as automation from './automation.ts';
 export * as configurations from './configurations.ts';
 export type { ConfigurationKind, ConfigurationRow } from './configurations.ts';
 export * from './database.ts';
@@ -6,6 +8,7 @@ export * as fleet from './fleet.ts';
 export * as jobParts from './job-parts.ts';
 export * as jobs from './jobs.ts';
 export type { JobRow } from './jobs.ts';
+export * as lineage from './lineage.ts';
 export * from './migrate.ts';
 export * from './notifications.ts';
 export * as packets from './packets.ts';

@@ -26,6 +26,8 @@ export interface IndexEntry {
   readonly containers: readonly string[];
   readonly start?: bigint;
   readonly stop?: bigint;
+  /** Packed, if there is more than one. */
+  readonly stretches?: Uint8Array;
   readonly hasUntimed: boolean;
   /** Empty unless the chunk has readings of an on-board clock. */
   readonly correlation: string;
@@ -129,10 +131,10 @@ export function sources(
 }
 
 export async function addIndex(db: Queryable, decoding: string, entry: IndexEntry): Promise<void> {
-  const { chunkId, correlation, containers, start, stop, hasUntimed, onboard } = entry;
+  const { chunkId, correlation, containers, start, stop, hasUntimed, onboard, stretches } = entry;
   await db.query(
-    'INSERT INTO packet_index (chunk_id, decoding, correlation, containers, first_ns, last_ns, has_untimed, onboard) VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT DO NOTHING',
-    [chunkId, decoding, correlation, containers, start, stop, hasUntimed, onboard],
+    'INSERT INTO packet_index (chunk_id, decoding, correlation, containers, first_ns, last_ns, has_untimed, onboard, stretches) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9) ON CONFLICT DO NOTHING',
+    [chunkId, decoding, correlation, containers, start, stop, hasUntimed, onboard, stretches],
   );
 }
 
@@ -185,7 +187,7 @@ export function visible(db: Queryable, spacecraft: string, asOf: bigint): Promis
 /** A chunk has an entry for each correlation under which it was read. */
 export function indexed(db: Queryable, spacecraft: string, decoding: string): Promise<IndexEntry[]> {
   return db.query(
-    `SELECT i.chunk_id, i.correlation, i.containers, i.first_ns AS start, i.last_ns AS stop, i.has_untimed, i.onboard
+    `SELECT i.chunk_id, i.correlation, i.containers, i.first_ns AS start, i.last_ns AS stop, i.has_untimed, i.onboard, i.stretches
      FROM packet_chunks c JOIN packet_index i ON i.chunk_id = c.id AND i.decoding = $2 WHERE c.spacecraft = $1`,
     [spacecraft, decoding],
   );

@@ -24,6 +24,12 @@ export interface ProductRow<Summary = unknown, Provenance = unknown> extends New
   readonly withdrawn: boolean;
 }
 
+/** What a provenance names. */
+export interface Sources {
+  readonly uploads: readonly string[];
+  readonly products: readonly string[];
+}
+
 export interface ProductChunk extends Span {
   readonly data: Uint8Array;
 }
@@ -55,18 +61,22 @@ export async function storeChunks(
   return stored;
 }
 
-const select = (
+export const select = (
   asOf: string,
 ): string => `SELECT id, position, kind, spacecraft, job_id, upload_id, start_ns AS start, stop_ns AS stop, summary,
   provenance, created_at, upload_id IS NOT NULL AND NOT upload_is_visible(upload_id, ${asOf}) AS withdrawn FROM products`;
 
 /** A short product has one packed value, and a long one a list of chunks in order of time. */
-export async function add(tx: Transaction, product: NewProduct, content: ProductContent): Promise<void> {
+export async function add(
+  tx: Transaction,
+  product: NewProduct<unknown, Sources>,
+  content: ProductContent,
+): Promise<void> {
   const { id, kind, spacecraft, jobId, uploadId, start, stop } = product;
   const isWhole = content instanceof Uint8Array;
   await tx.query(
-    `INSERT INTO products (id, kind, spacecraft, job_id, upload_id, start_ns, stop_ns, summary, provenance, data)
-     VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)`,
+    `INSERT INTO products (id, kind, spacecraft, job_id, upload_id, start_ns, stop_ns, summary, provenance, data, sources)
+     VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)`,
     [
       id,
       kind,
@@ -78,6 +88,7 @@ export async function add(tx: Transaction, product: NewProduct, content: Product
       JSON.stringify(product.summary),
       JSON.stringify(product.provenance),
       isWhole ? content : undefined,
+      [...product.provenance.uploads, ...product.provenance.products],
     ],
   );
   const chunks = isWhole ? [] : await storeChunks(tx, content);

@@ -53,8 +53,18 @@ function mark(
 export async function add(tx: Transaction, upload: NewUpload): Promise<void> {
   const { id, kind, spacecraft, bytes, sha256, content, summary } = upload;
   await tx.query(
-    'INSERT INTO uploads (id, kind, spacecraft, bytes, sha256, content, summary, created_by) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)',
-    [id, kind, spacecraft, bytes, sha256, content, JSON.stringify(summary), tx.actor.name],
+    'INSERT INTO uploads (id, kind, spacecraft, bytes, sha256, content, summary, created_by, other_objects) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)',
+    [
+      id,
+      kind,
+      spacecraft,
+      bytes,
+      sha256,
+      content,
+      JSON.stringify(summary),
+      tx.actor.name,
+      JSON.stringify('otherObjects' in summary ? summary.otherObjects : undefined),
+    ],
   );
   mark(tx, 'upload.published', upload, false);
 }
@@ -120,3 +130,33 @@ export function list(
 ): Promise<Page<UploadRow>> {
   return newestFirst(db, SELECT, { spacecraft: filter.spacecraft, kind: filter.kind }, filter);
 }
+
+/** Those that could be seen at an event, that name another object, and that nobody had confirmed. Oldest first. */
+export function unconfirmed(
+  db: Queryable,
+  spacecraft: string,
+  asOf: bigint,
+): Promise<{ id: string; kind: UploadKind; otherObjects: string[] }[]> {
+  return db.query(
+    `SELECT id, kind, other_objects FROM uploads WHERE spacecraft = $1 AND other_objects IS NOT NULL AND upload_is_visible(id, $2)
+       AND NOT EXISTS (SELECT FROM upload_confirmations WHERE upload_id = id AND event_seq <= $2) ORDER BY position`,
+    [spacecraft, asOf],
+  );
+}
+
+export async function confirmation(db: Queryable, id: string): Promise<{ actor: string; at: Date } | undefined> {
+  const sql = 'SELECT actor, at FROM upload_confirmations JOIN events ON seq = event_seq WHERE upload_id = $1';
+  return (await db.query<{ actor: string; at: Date }>(sql, [id])).at(0);
+}
+
+/** Confirming it again changes nothing. */
+export async function confirm(tx: Transaction, { id, kind, spacecraft }: UploadRow): Promise<void> {
+  await tx.lock(`upload ${id}`);
+  if (await confirmation(tx, id)) return;
+  tx.emit({ type: 'upload.confirmed', subject: id, spacecraft, data: { kind } }, (seq) =>
+    tx.query('INSERT INTO upload_confirmations (upload_id, event_seq) VALUES ($1, $2)', [id, seq]),
+  );
+}
+
+export const findAll = (db: Queryable, ids: readonly string[]): Promise<UploadRow[]> =>
+  db.query(`${SELECT} WHERE id = ANY($1) ORDER BY position`, [ids]);

@@ -4,7 +4,7 @@ import type { Instant } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
 import { MessageWriter, readOffLoadings, readOrbitFile, writeOpm } from '@alidade/formats';
 import type { MessageIdentity, MessageStyle, OutputAxes } from '@alidade/formats';
-import { isOwnObject, orbitDraft, otherObjectWarnings, parsedOrbit } from '@alidade/inputs';
+import { isOwnObject, orbitDraft, otherObjects, otherObjectWarnings, parsedOrbit } from '@alidade/inputs';
 import { KM, matrix, vec3 } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
 import {
@@ -31,7 +31,11 @@ export const parseOrbit = defineTask(
     // States about another centre are of no use beyond the planetary ephemeris, so that is refused now.
     for (const segment of orbit.segments)
       for (const time of [segment.start, segment.stop]) evaluateSegment(segment, time, sky);
-    return orbitDraft(orbit, format, { warnings: all, usesEarthOrientation }, sky);
+    const draft = orbitDraft(orbit, format, { warnings: all, usesEarthOrientation }, sky);
+    return {
+      ...draft,
+      summary: { ...draft.summary, otherObjects: otherObjects(objects, input.name, input.spacecraft) },
+    };
   },
 );
 

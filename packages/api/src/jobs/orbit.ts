@@ -1,4 +1,5 @@
 import Type from 'typebox';
+import type { Static } from 'typebox';
 import {
   Choice,
   Id,
@@ -21,6 +22,7 @@ import {
   FinalSigmas,
   FitSummary,
   Manoeuvre,
+  OrbitSummary,
   Provenance,
   ResidualStatistics,
   SpaceWeatherStatus,
@@ -66,6 +68,19 @@ const Method = optional(
       "Batch least squares, or the square-root information filter and smoother, which allows for the force model's process noise",
   }),
 );
+
+export const QualityGates = Strict(
+  {
+    maxNormalisedRms: positive('Of the residuals in use, in sigmas'),
+    maxRejectedFraction: nonNegative('Of the measurements', { maximum: 1 }),
+    minMeasurements: optional(Type.Integer({ minimum: 0, maximum: 1e9, description: 'In use' })),
+    maxPositionSigmaKm: positive('In three dimensions, at the end of the arc'),
+    maxChangeKm: positive('From the previous solution, at either end of the arc'),
+    maxChangeSigmas: positive('Likewise, against the sum of the two covariances'),
+  },
+  { description: 'A solution that fails one is kept, but books no burn, and orbit.accept refuses it' },
+);
+export type QualityGates = Static<typeof QualityGates>;
 
 export const orbitPropagate = jobSpec({
   type: 'orbit.propagate',
@@ -152,6 +167,10 @@ export const orbitDetermine = jobSpec({
     ),
     maxIterations: optional(Type.Integer({ minimum: 1, maximum: 200 })),
     maxNormalisedRms: positive('A fit to tracking fails if its residuals end above this many sigmas RMS'),
+    gates: optional(QualityGates),
+    confirmedOnly: optional(
+      Type.Boolean({ description: 'Leaves out the files that name another object and that nobody has confirmed' }),
+    ),
   }),
   defaults: {
     method: 'batch',
@@ -178,6 +197,7 @@ export const orbitDetermine = jobSpec({
     change: FitSummary.properties.change,
     residuals: Type.Array(ResidualStatistics),
     reconstructed: Type.Array(ReconstructedBurn),
+    failedGates: OrbitSummary.properties.failedGates,
   }),
   example: { apriori: EXAMPLE_ID },
 });
@@ -244,6 +264,13 @@ export const orbitAccept = jobSpec({
   input: Strict({
     orbit: Type.String({ ...Reference('orbit', ''), description: 'The solution' }),
     predictionDays: positive("By default the spacecraft's", { minimum: 1e-3, maximum: 3660 }),
+    replaces: optional(
+      Type.String({
+        ...Reference('orbit', ''),
+        description: 'A solution in the current orbit whose place it takes. Later ones stay on top',
+      }),
+    ),
+    despiteGates: optional(Type.Boolean({ description: 'Accepts a solution that failed its quality gates' })),
   }),
   defaults: {},
   result: Strict({

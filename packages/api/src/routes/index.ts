@@ -1,5 +1,7 @@
 import { administrationRoutes } from './administration.ts';
 import { attitudeAnalysisRoutes } from './attitude-analysis.ts';
+import { automationRoutes } from './automation.ts';
+import { lineageRoutes } from './lineage.ts';
 import { configurationRoutes } from './configuration.ts';
 import { currentOrbitRoutes } from './current-orbit.ts';
 import { fleetRoutes } from './fleet.ts';
@@ -12,12 +14,15 @@ import { skyRoutes } from './sky.ts';
 import { telemetryRoutes } from './telemetry.ts';
 
 export { SpacecraftStatus } from './fleet.ts';
+export type { ProductLink, StaleReason } from './lineage.ts';
 export { SkyCoverage } from './sky.ts';
 
 /** By operation id. */
 export const routes = {
   ...configurationRoutes,
   ...administrationRoutes,
+  ...automationRoutes,
+  ...lineageRoutes,
   ...skyRoutes,
   ...fleetRoutes,
   ...productRoutes,

@@ -2,7 +2,15 @@ import Type from 'typebox';
 import { Choice, Id, Name, nonNegative, optional, PageOf, Strict, Time, Utc, Warnings } from '../common.ts';
 import { Exclusion } from '../exclusion.ts';
 import { CovarianceAxes, MESSAGE_STYLE, STATE_AXES } from '../messages.ts';
-import { EphemerisView, FitSummary, OffLoadingList, OrbitState, OrbitSummary, ProductOf } from '../products.ts';
+import {
+  EphemerisView,
+  FitSummary,
+  OffLoadingList,
+  OrbitState,
+  OrbitSummary,
+  OtherObjects,
+  ProductOf,
+} from '../products.ts';
 import { ById, BySpacecraft, list, read, ROWS, TABLE_TYPES, TableFormat, upload } from './route.ts';
 import type { Route } from './route.ts';
 
@@ -17,7 +25,14 @@ export const productRoutes = {
     url: '/v1/spacecraft/:sc/orbits',
     summary: 'Upload an orbit',
     file: 'OPMs, OEMs or OMMs in KVN or XML, OMMs in JSON or CSV, a JPL Horizons vector table, an SPK file, or TLEs',
-    response: Strict({ id: Id, source: Type.String(), start: Utc, stop: Utc, warnings: Warnings }),
+    response: Strict({
+      id: Id,
+      source: Type.String(),
+      start: Utc,
+      stop: Utc,
+      otherObjects: OtherObjects,
+      warnings: Warnings,
+    }),
   },
   uploadTracking: {
     ...orbit,
@@ -35,6 +50,7 @@ export const productRoutes = {
       measurements: Type.Integer({ description: 'Those that are new, or have a new value' }),
       duplicates: Type.Integer(),
       superseded: Type.Integer({ description: 'Of the measurements, those that replace an earlier value' }),
+      otherObjects: OtherObjects,
       start: Utc,
       stop: Utc,
       warnings: Warnings,

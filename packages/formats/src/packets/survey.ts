@@ -1,13 +1,14 @@
 // What the archive's index needs to know of a chunk.
 import { hull, intersection, overlaps } from '@alidade/astro';
 import type { Era, Instant, Sky, Span, Timeline } from '@alidade/astro';
-import { groupPackets, packetTimes, sampleTimes, spanOfGroup } from './chunk.ts';
+import { groupPackets, packetTimes, sampleTimes } from './chunk.ts';
 import type { ClockLog, Decoding, PacketChunk, PacketGroup } from './chunk.ts';
 import type { Clock } from './clock.ts';
 import { columnSpan, NO_TIME } from './instants.ts';
 import { addUncorrelated } from './placement.ts';
 import type { Uncorrelated } from './placement.ts';
 import { isSamplePacket } from './sample-packets.ts';
+import { joinStretches, stretchesOf } from './stretches.ts';
 
 /** The part of an on-board clock's run on which a chunk's times depend. */
 export interface OnboardSurvey {
@@ -21,6 +22,8 @@ export interface ChunkSurvey {
   readonly containers: readonly string[];
   readonly start?: Instant;
   readonly stop?: Instant;
+  /** In which it has packets, in order. */
+  readonly stretches: readonly Span[];
   readonly hasUntimed: boolean;
   readonly onboard?: OnboardSurvey;
 }
@@ -66,11 +69,12 @@ export function surveyChunk(input: SurveyInput, sky: Sky): ChunkSurvey {
   const all = groupPackets({ ...chunk, visible: undefined }, decodings, sky, log);
   for (const group of all) for (const { value } of sensorClocks) packetTimes(group, value, sky, log);
   const groups = read.size > 0 && chunk.visible ? groupPackets(chunk, decodings, sky) : all;
-  const spans = groups.flatMap(({ times, ...group }) => (times ? [spanOfGroup({ ...group, times })] : []));
+  const stretches = joinStretches(groups.flatMap(({ times }) => (times ? stretchesOf(times) : [])));
   return {
     containers: [...new Set(groups.map(({ container }) => container.name))],
-    ...(spans.length > 0 && spans.reduce(hull)),
-    hasUntimed: spans.length < groups.length,
+    ...(stretches.length > 0 && stretches.reduce(hull)),
+    stretches,
+    hasUntimed: groups.some(({ times }) => !times),
     ...(read.size > 0 && {
       onboard: {
         readings: [...read.values()].reduce(hull),

@@ -10,7 +10,7 @@ import type { Call } from './router.ts';
 import { getVersion } from './versions.ts';
 
 /** Stores a file both as an upload, which can be withdrawn, and as the product that it holds. The two share their id. */
-export async function uploadProduct<Summary extends { readonly warnings: string[] }>(
+export async function uploadProduct<Summary extends { readonly warnings: string[]; readonly otherObjects?: string[] }>(
   db: Platform['db'],
   call: Pick<Call<unknown>, 'stream' | 'actor' | 'snapshot'> & { readonly params: { readonly sc: string } },
   kinds: { readonly upload: uploads.UploadKind; readonly product: ProductKind },
@@ -22,7 +22,12 @@ export async function uploadProduct<Summary extends { readonly warnings: string[
   const [id, snapshot] = [randomUUID(), await call.snapshot()];
   const input = { file: file.content, name: spacecraft, spacecraft: document };
   const { span, summary, content } = await snapshot.compute(parse, input);
-  const answer = { start: snapshot.utc(span.start), stop: snapshot.utc(span.stop), warnings: summary.warnings };
+  const answer = {
+    start: snapshot.utc(span.start),
+    stop: snapshot.utc(span.stop),
+    otherObjects: summary.otherObjects,
+    warnings: summary.warnings,
+  };
   snapshot.useUpload(id);
   await db.transaction(call.actor, async (tx) => {
     await uploads.add(tx, { id, kind: kinds.upload, spacecraft, ...file, summary: answer });

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { DEFAULT_PREDICTION_DAYS, orbitAccept } from '@alidade/api';
 import type { Spacecraft } from '@alidade/api';
 import { addSeconds, ALL_TIME, formatUtc } from '@alidade/astro';
-import type { Instant, Sky } from '@alidade/astro';
+import type { Instant, Sky, Span } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
 import {
   attachOrbit,
@@ -27,6 +27,26 @@ function overlay(old: readonly StoredPiece[], solution: StoredPiece, prediction:
   const before = clipSegments(old, { ...ALL_TIME, stop: solution.start });
   const after = clipSegments(old, { ...ALL_TIME, start: solution.stop });
   return [...before, solution, ...(after.some(({ isSolution }) => isSolution) ? after : [prediction])];
+}
+
+/** A new version of a solution holds where the old one did. One of another span is laid on top, and the old one ends with it. */
+function replace(
+  old: readonly StoredPiece[],
+  replaced: Span & { id: string },
+  solution: StoredPiece,
+  prediction: StoredPiece,
+): StoredPiece[] {
+  const last = old.findLastIndex(({ isSolution }) => isSolution);
+  const isLast = old[last].id === replaced.id;
+  const kept = isLast ? old.slice(0, last + 1) : old;
+  if (replaced.start !== solution.start || replaced.stop !== solution.stop) {
+    const cut = kept.flatMap((piece) =>
+      piece.id === replaced.id ? clipSegments([piece], { ...ALL_TIME, stop: solution.stop }) : piece,
+    );
+    return overlay(cut, solution, prediction);
+  }
+  const swapped = kept.map((piece) => (piece.id === replaced.id ? { ...piece, id: solution.id } : piece));
+  return isLast ? [...swapped, prediction] : swapped;
 }
 
 function distanceAt(time: Instant, orbits: readonly Orbit[], sky: Sky): number | null {
@@ -57,6 +77,13 @@ export const acceptOrbit = defineJob(orbitAccept, {
         'orbit',
         'only a solution can be accepted; PUT /v1/spacecraft/{sc}/current-orbit makes any other orbit current',
       );
+    const { failedGates } = solution.summary;
+    if (failedGates && !input.despiteGates)
+      throw errorInField(
+        'orbit',
+        `${failedGates.join('; ')}. Give despiteGates to accept it all the same`,
+        'quality-gate',
+      );
     const versions = await job.snapshot.timeline<Spacecraft>('spacecraft', job.spacecraft);
     const spacecraft = job.snapshot.versionAt(versions, solution.stop).document;
     const stop = addSeconds(
@@ -70,7 +97,11 @@ export const acceptOrbit = defineJob(orbitAccept, {
     for (const { id } of old) stored[id] ??= await attachPiece(job, id);
     const added = { id: solutionId, start: solution.start, stop: solution.stop, isSolution: true };
     const next = { id: randomUUID(), start: solution.stop, stop, isSolution: false, follows: solutionId };
-    return { source, version, notes, stored, old, added, next, pieces: overlay(old, added, next) };
+    const { replaces: id } = input;
+    if (id !== undefined && !old.some((piece) => piece.id === id && piece.isSolution))
+      throw errorInField('replaces', 'it is not a solution in the current orbit', 'conflict');
+    const pieces = id === undefined ? overlay(old, added, next) : replace(old, { ...stored[id], id }, added, next);
+    return { source, version, notes, stored, old, added, next, pieces };
   },
 
   compute({ source, version, notes, stored, old, added, next, pieces }, context) {

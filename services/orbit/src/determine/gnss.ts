@@ -70,7 +70,9 @@ export async function loadFixes(job: JobContext<unknown>, span: Span): Promise<F
 }
 
 /** The time of the newest usable fix in the last day of the receiver's packets. */
-export async function newestFix(job: JobContext<unknown>): Promise<Instant | undefined> {
+export async function newestFix(fit: JobContext<unknown>): Promise<Instant | undefined> {
+  // What is read only to find the arc's end is no part of the provenance.
+  const job = { ...fit, snapshot: await fit.snapshot.at() };
   const receivers = await receiversIn(job, ALL_TIME);
   if (receivers.length === 0) return undefined;
   const archive = await TelemetryArchive.open(job.snapshot, job.spacecraft);

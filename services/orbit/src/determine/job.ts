@@ -20,6 +20,7 @@ import { anchorAt, BURN_ERRORS_OMITTED, determine } from '@alidade/trajectory';
 import { saveOrbit } from '../propagate-job.ts';
 import { changeFrom, loadPrevious } from './change.ts';
 import { loadExclusions } from './excluded.ts';
+import { failedGates } from './gates.ts';
 import { loadFixes, newestFix } from './gnss.ts';
 import { modelsOf } from './observations.ts';
 import type { Observations } from './observations.ts';
@@ -87,6 +88,7 @@ export const determineOrbit = defineJob(orbitDetermine, {
         // How well a model fits an ephemeris is the question that is being asked, so no answer to it is a failure.
         maxNormalisedRms: ephemeris ? undefined : input.maxNormalisedRms,
       },
+      gates: input.gates,
       priorNotes: apriori.inheritedWarnings,
       notes: overhangs
         ? [`the arc reaches beyond the ephemeris, which spans ${formatSpan(ephemeris, snapshot.leapSeconds)}`]
@@ -94,7 +96,10 @@ export const determineOrbit = defineJob(orbitDetermine, {
     };
   },
 
-  compute({ source, planned, arc, observations, solveFor, strategy, previous, passGapS, notes, priorNotes }, context) {
+  compute(
+    { source, planned, arc, observations, solveFor, strategy, previous, passGapS, gates, notes, priorNotes },
+    context,
+  ) {
     const { sky } = context;
     const { orbit, warnings: sourceWarnings } = openOrbit(source, context);
     const { models, excluded, warnings: dataWarnings } = modelsOf(observations, arc, context);
@@ -138,15 +143,20 @@ export const determineOrbit = defineJob(orbitDetermine, {
     };
     if ('failure' in fit.outcome)
       throw new AlidadeError(fit.outcome.failure.code, fit.outcome.failure.message, { partial: report });
+    const failed = failedGates(report.summary, gates);
     const usage = {
-      warnings: summary.warnings,
+      warnings: [
+        ...(failed ? [`the solution fails its quality gates: ${failed.join('; ')}`] : []),
+        ...summary.warnings,
+      ],
       usesEarthOrientation: 'tracking' in observations || usesEarthOrientation(orbit.forceModel),
     };
+    const solution = orbitDraft(fit.outcome.orbit, 'solution', usage, sky);
     return {
       report,
-      solution: orbitDraft(fit.outcome.orbit, 'solution', usage, sky),
+      solution: { ...solution, summary: { ...solution.summary, failedGates: failed } },
       positionRmsM: positionRmsM(fit),
-      reconstructed: burns?.reconstructed ?? [],
+      reconstructed: failed ? [] : (burns?.reconstructed ?? []),
     };
   },
 
@@ -169,6 +179,7 @@ export const determineOrbit = defineJob(orbitDetermine, {
       change,
       residuals,
       reconstructed: reconstructed.map(({ found }) => found),
+      failedGates: solution.summary.failedGates,
     };
   },
 

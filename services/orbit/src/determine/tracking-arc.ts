@@ -3,13 +3,12 @@ import type { Spacecraft, Tracking } from '@alidade/api';
 import { contains, later, mapTimeline } from '@alidade/astro';
 import type { Instant, Span, Timeline } from '@alidade/astro';
 import { AlidadeError, quote } from '@alidade/errors';
-import { RAMP_REACH, trackingKind, USED_TRACKING } from '@alidade/formats';
+import { trackingKind } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
-import { nameKey } from '@alidade/inputs';
+import { nameKey, reasonUnusable, stationsOf, STORED_SERIES, trackingReach } from '@alidade/inputs';
 import type { StationDirectory } from '@alidade/inputs';
 import type { JobContext } from '@alidade/platform/compute';
-import { tracking } from '@alidade/store';
-import { endsOf, STORED_SERIES } from '../tracking/series.ts';
+import { tracking, uploads } from '@alidade/store';
 
 export interface TrackingArc {
   readonly span: Span;
@@ -23,18 +22,14 @@ export interface TrackingArc {
   readonly leftOut: readonly string[];
 }
 
-function stationsOf(series: TrackingSeries, stations: StationDirectory): string[] {
-  const { from, to } = endsOf(series, stations);
-  return [to, from].filter((name) => name !== undefined);
-}
+type Job = JobContext<{ readonly confirmedOnly?: boolean }>;
 
-function reasonUnusable(series: TrackingSeries, stations: StationDirectory): string | undefined {
-  const kind = trackingKind(series);
-  if (kind === undefined || kind === 'ramp')
-    return `${series.type} on the path ${series.path.map(quote).join(', ')} is not used: only ${USED_TRACKING} are`;
-  const unknown = stationsOf(series, stations).find((name) => !stations.has(nameKey(name)));
-  return unknown && `the measurements of ${quote(unknown)} are not used: no station has that name or alias`;
-}
+/** The uploads that the job is to leave out. */
+const unconfirmed = async ({ snapshot, spacecraft, input }: Job): Promise<string[]> =>
+  input.confirmedOnly ? (await uploads.unconfirmed(snapshot.db, spacecraft, snapshot.asOf)).map(({ id }) => id) : [];
+
+const notConfirmed = (id: string): string =>
+  `the upload ${id} is not used: it names another object, and nobody has confirmed it`;
 
 export function noTracking(where: string, reasons: Iterable<string>): AlidadeError {
   return new AlidadeError(
@@ -44,33 +39,33 @@ export function noTracking(where: string, reasons: Iterable<string>): AlidadeErr
 }
 
 /** The time tag of the newest measurement that a fit can use. */
-export async function newestMeasurement(
-  { snapshot, spacecraft }: JobContext<unknown>,
-  stations: StationDirectory,
-  newestFix?: Instant,
-): Promise<Instant> {
-  const reasons = [];
+export async function newestMeasurement(job: Job, stations: StationDirectory, newestFix?: Instant): Promise<Instant> {
+  const { snapshot, spacecraft } = job;
+  const [reasons, without] = [[] as string[], await unconfirmed(job)];
   for (;;) {
     const rows = await tracking.latest(snapshot.db, spacecraft, snapshot.asOf, reasons.length);
     if (rows.length === 0 && newestFix !== undefined) return newestFix;
     if (rows.length === 0) throw noTracking(`for ${quote(spacecraft)}`, reasons);
-    for (const { data, stop } of rows) {
-      const reason = reasonUnusable(STORED_SERIES.unpack(data), stations);
+    for (const { uploadId, data, stop } of rows) {
+      const reason = without.includes(uploadId)
+        ? notConfirmed(uploadId)
+        : reasonUnusable(STORED_SERIES.unpack(data), stations);
       if (reason === undefined) return later(stop, newestFix ?? stop);
       reasons.push(reason);
     }
   }
 }
 
-export async function loadTrackingArc(
-  { snapshot, spacecraft }: JobContext<unknown>,
-  span: Span,
-  stations: StationDirectory,
-): Promise<TrackingArc> {
+export async function loadTrackingArc(job: Job, span: Span, stations: StationDirectory): Promise<TrackingArc> {
   const [series, ramps, leftOut]: [TrackingSeries[], TrackingSeries[], string[]] = [[], [], []];
-  const reach = { start: span.start - RAMP_REACH, stop: span.stop + RAMP_REACH / 24n };
+  const { snapshot, spacecraft } = job;
+  const [reach, without] = [trackingReach(span), await unconfirmed(job)];
   for (const { uploadId, data } of await tracking.overlapping(snapshot.db, spacecraft, reach, snapshot.asOf)) {
     const each = STORED_SERIES.unpack(data);
+    if (without.includes(uploadId)) {
+      if (each.times.some((time) => contains(span, time))) leftOut.push(notConfirmed(uploadId));
+      continue;
+    }
     if (trackingKind(each) === 'ramp') ramps.push(each);
     else {
       if (!each.times.some((time) => contains(span, time))) continue;

@@ -20,7 +20,11 @@ export function trackingRoutes(router: Router, { db }: Platform): void {
     const file = await readFileBody(stream);
     const [id, snapshot] = [randomUUID(), await open()];
     const names = { name: sc, spacecraft: document, stations: await loadStations(snapshot) };
-    const { series, warnings } = await snapshot.compute(parseTracking, { ...names, ...query, file: file.content });
+    const { series, otherObjects, warnings } = await snapshot.compute(parseTracking, {
+      ...names,
+      ...query,
+      file: file.content,
+    });
     const span = series.reduce<Span>(hull, series[0]);
     const times = { start: snapshot.utc(span.start), stop: snapshot.utc(span.stop) };
 
@@ -38,7 +42,7 @@ export function trackingRoutes(router: Router, { db }: Platform): void {
         warnings.unshift(
           `${redescribed} of the duplicates come with other metadata than before; the new metadata counts`,
         );
-      const summary = { ...counts, ...times, warnings: shortList(warnings) };
+      const summary = { ...counts, ...times, otherObjects, warnings: shortList(warnings) };
       await uploads.add(tx, { id, kind: 'tracking', spacecraft: sc, ...file, summary });
       await tracking.add(tx, id, sc, series);
       return { id, ...summary };

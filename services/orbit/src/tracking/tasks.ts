@@ -12,10 +12,17 @@ import {
   USED_TRACKING,
 } from '@alidade/formats';
 import type { MessageStyle, TrackingSeries } from '@alidade/formats';
-import { nameKey, namesOf, otherObjectWarnings, stationName } from '@alidade/inputs';
+import {
+  mergeSeries,
+  nameKey,
+  namesOf,
+  otherObjects,
+  otherObjectWarnings,
+  stationName,
+  STORED_SERIES,
+} from '@alidade/inputs';
 import type { StationDirectory } from '@alidade/inputs';
 import { defineTask } from '@alidade/platform/compute';
-import { mergeSeries, STORED_SERIES } from './series.ts';
 
 interface Names {
   readonly name: string;
@@ -25,7 +32,7 @@ interface Names {
 
 function participantWarnings(series: TrackingSeries, { name, spacecraft, stations }: Names): string[] {
   const { path, type } = series;
-  const [kind, hasTwoLegs] = [trackingKind(series), path.length === 3];
+  const kind = trackingKind(series);
   if (kind === 'ramp') return [];
   const warnings = kind
     ? []
@@ -34,8 +41,9 @@ function participantWarnings(series: TrackingSeries, { name, spacecraft, station
       ];
   const isOurs = (participant: string): boolean =>
     namesOf(name, spacecraft).some((own) => nameKey(own) === nameKey(participant));
-  const strangers = (hasTwoLegs ? [path[0], path[2]] : path).filter(
-    (participant) => !isOurs(participant) && !stationName(stations, participant),
+  const objects = objectsOf(series, stations).flat();
+  const strangers = path.filter(
+    (participant) => !isOurs(participant) && !stationName(stations, participant) && !objects.includes(participant),
   );
   warnings.push(
     ...strangers.map(
@@ -43,7 +51,15 @@ function participantWarnings(series: TrackingSeries, { name, spacecraft, station
         `${quote(participant)} is not a known station; its measurements are stored, and can be used once it is configured`,
     ),
   );
-  return hasTwoLegs ? [...otherObjectWarnings([[path[1]]], name, spacecraft), ...warnings] : warnings;
+  return warnings;
+}
+
+/** Whatever is at the far end from the stations. With one leg, that can be told only if the other end is a known station. */
+function objectsOf(series: TrackingSeries, stations: StationDirectory): string[][] {
+  const { path } = series;
+  if (path.length === 3) return [[path[1]]];
+  const others = path.filter((participant) => !stationName(stations, participant));
+  return trackingKind(series) !== 'ramp' && path.length === 2 && others.length === 1 ? [others] : [];
 }
 
 type Upload = Names & { readonly file: Uint8Array; readonly mapping?: string };
@@ -61,9 +77,15 @@ function readTracking({ file, mapping: asked, name, spacecraft }: Upload, sky: S
 
 export const parseTracking = defineTask('orbit.parse-tracking', (input: Upload, { sky }) => {
   const { series, warnings } = readTracking(input, sky);
+  const objects = series.flatMap((each) => objectsOf(each, input.stations));
   return {
     series: series.map((each) => ({ ...spanOf(each.times), data: STORED_SERIES.pack(each) })),
-    warnings: [...series.flatMap((each) => participantWarnings(each, input)), ...warnings],
+    otherObjects: otherObjects(objects, input.name, input.spacecraft),
+    warnings: [
+      ...otherObjectWarnings(objects, input.name, input.spacecraft),
+      ...series.flatMap((each) => participantWarnings(each, input)),
+      ...warnings,
+    ],
   };
 });
 

@@ -78,7 +78,7 @@ export async function loadSurroundings(
 ): Promise<StoredSurroundings> {
   const { snapshot, spacecraft, input } = job;
   const takesOrbit = needs.orbit !== undefined || needs.starsIfAny;
-  if (!takesOrbit && input.orbit !== undefined) await snapshot.product('orbit', input.orbit, spacecraft);
+
   const id = takesOrbit ? (input.orbit ?? (await snapshot.currentOrbit(spacecraft))?.document.orbit) : undefined;
   if (id === undefined && needs.orbit !== undefined) {
     const message = `${needs.orbit} needs an orbit, and ${quote(spacecraft)} has no current one: give an orbit's id`;

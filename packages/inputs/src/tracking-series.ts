@@ -1,7 +1,10 @@
-import { packedFormat, trackingKind } from '@alidade/formats';
+import type { Span } from '@alidade/astro';
+import { quote } from '@alidade/errors';
+import { packedFormat, RAMP_REACH, trackingKind, USED_TRACKING } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
-import { nameKey, stationName } from '@alidade/inputs';
-import type { StationDirectory } from '@alidade/inputs';
+import { nameKey } from './names.ts';
+import { stationName } from './stations.ts';
+import type { StationDirectory } from './stations.ts';
 
 export const STORED_SERIES = packedFormat<TrackingSeries>('tracking-series', 1);
 
@@ -22,6 +25,26 @@ export function endsOf(series: TrackingSeries, stations: StationDirectory): Ends
   if (series.path.length === 3) return { from, to };
   return isStation(from) && !isStation(to) ? { from } : { to };
 }
+
+export function stationsOf(series: TrackingSeries, stations: StationDirectory): string[] {
+  const { from, to } = endsOf(series, stations);
+  return [to, from].filter((name) => name !== undefined);
+}
+
+/** Why a fit cannot take the series as measurements, if it cannot. */
+export function reasonUnusable(series: TrackingSeries, stations: StationDirectory): string | undefined {
+  const kind = trackingKind(series);
+  if (kind === undefined || kind === 'ramp')
+    return `${series.type} on the path ${series.path.map(quote).join(', ')} is not used: only ${USED_TRACKING} are`;
+  const unknown = stationsOf(series, stations).find((name) => !stations.has(nameKey(name)));
+  return unknown && `the measurements of ${quote(unknown)} are not used: no station has that name or alias`;
+}
+
+/** The span in which series may bear on an arc. Transmitted frequencies hold for long. */
+export const trackingReach = ({ start, stop }: Span): Span => ({
+  start: start - RAMP_REACH,
+  stop: stop + RAMP_REACH / 24n,
+});
 
 /** What makes two measurements the same one, besides their instant. */
 function identity(series: TrackingSeries, stations: StationDirectory, ownNames: readonly string[]): string {
