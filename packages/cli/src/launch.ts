@@ -1,6 +1,5 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
-import { join } from 'node:path';
 import type { ServiceName } from '@alidade/api';
 import { errorInField } from '@alidade/errors';
 import { manoeuvreService } from '@alidade/manoeuvre';
@@ -13,6 +12,7 @@ import { checkMigrated, migrate, openDatabase, tokens } from '@alidade/store';
 import { telemetryService } from '@alidade/telemetry';
 import { pino } from 'pino';
 import type { Logger } from 'pino';
+import { localUrl, publishAddress, tokenFile } from './local-instance.ts';
 import { keptSecret, startPrivateServers } from './servers/index.ts';
 
 const ALL_SERVICES = [missionService, orbitService, manoeuvreService, telemetryService, pointingService];
@@ -76,8 +76,7 @@ async function listen(
     if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
     throw errorInField('ALIDADE_PORT', `the port ${settings.port} is in use; choose another`);
   });
-  const host = settings.host === '0.0.0.0' ? '127.0.0.1' : settings.host === '::' ? '::1' : settings.host;
-  return `http://${host.includes(':') ? `[${host}]` : host}:${(running.app.server.address() as AddressInfo).port}`;
+  return localUrl(settings.host, (running.app.server.address() as AddressInfo).port);
 }
 
 async function startAll(
@@ -90,12 +89,14 @@ async function startAll(
   onExit(() => servers.stop());
   await migrate(servers.databaseUrl, packagePath('migrations'));
 
-  const tokenFile = join(settings.dataFolder, 'admin-token');
-  const token = settings.adminToken ?? keptSecret(tokenFile, newSecret);
-  const tokenSource = settings.adminToken ? '$ALIDADE_ADMIN_TOKEN' : `$(cat '${tokenFile.replaceAll("'", `'\\''`)}')`;
+  const file = tokenFile(settings.dataFolder);
+  const token = settings.adminToken ?? keptSecret(file, newSecret);
+  const tokenSource = settings.adminToken ? '$ALIDADE_ADMIN_TOKEN' : `$(cat '${file.replaceAll("'", `'\\''`)}')`;
   await installAdminToken(servers.databaseUrl, token, log);
 
   const url = await listen(ALL_SERVICES, { ...settings, ...servers }, log, onExit);
+  const usesFolder = !(settings.adminToken && settings.databaseUrl && settings.redisUrl);
+  if (usesFolder) onExit(publishAddress(settings.dataFolder, url));
   return { url, token, tokenSource };
 }
 

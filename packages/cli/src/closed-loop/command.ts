@@ -1,27 +1,24 @@
 import { AlidadeClient } from '@alidade/api/client';
-import { errorInField } from '@alidade/errors';
-import { readSettings } from '@alidade/platform';
-import { Command, InvalidArgumentError } from 'commander';
-import { upFor } from '../launch.ts';
-import { flyClosedLoop } from './index.ts';
+import { readSettings } from '@alidade/platform/settings';
+import { command, whole } from '../help.ts';
+import { connect } from '../remote/connection.ts';
 import type { ClosedLoopOptions } from './index.ts';
 
-const whole = (least: number, most: number) => (text: string) => {
-  if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-  throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
-};
-
-export const closedLoopCommand = new Command('closed-loop')
-  .description('fly a simulated spacecraft at L2 through the API: tracking, orbit, plan, burn')
+export const closedLoopCommand = command(
+  'closed-loop',
+  'fly a simulated spacecraft at L2 through the API: tracking, orbit, plan, burn',
+  ['alidade closed-loop --days 90 --miss 0', 'alidade closed-loop --url http://127.0.0.1:8080'],
+)
   .option('--days <n>', 'the length of the flight', whole(11, 3660), 730)
   .option('--seed <n>', 'of all random errors', whole(0, 2 ** 31 - 1), 1)
   .option('--miss <n>', 'the burn that is not executed; 0 for none (default: the middle one)', whole(0, 1000))
-  .option('--url <url>', 'of a running instance, with ALIDADE_ADMIN_TOKEN; without it, one is started')
-  .action((options: ClosedLoopOptions & { url?: string }) => {
+  .option('--url <url>', 'of a running instance; without it, one is started')
+  .action(async (options: ClosedLoopOptions & { url?: string }) => {
+    const { flyClosedLoop } = await import('./index.ts');
+    if (options.url !== undefined) return flyClosedLoop(connect(options.url), options, console.log);
     const settings = readSettings(process.env);
-    const fly = ({ url, token }: { url: string; token: string }): Promise<void> =>
-      flyClosedLoop(new AlidadeClient({ url, token }), options, console.log);
-    if (options.url === undefined) return upFor({ ...settings, logLevel: settings.logLevel ?? 'warn' }, fly);
-    if (!settings.adminToken) throw errorInField('ALIDADE_ADMIN_TOKEN', '--url needs it');
-    return fly({ url: options.url.replace(/\/$/, ''), token: settings.adminToken });
+    const { upFor } = await import('../launch.ts');
+    return upFor({ ...settings, logLevel: settings.logLevel ?? 'warn' }, (instance) =>
+      flyClosedLoop(new AlidadeClient(instance), options, console.log),
+    );
   });
