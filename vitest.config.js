@@ -1,14 +1,19 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { bundledPackages } from './test/support/bundled-packages.js';
+import { LongestFirst } from './test/support/longest-first.js';
 
 const tags = [{ name: 'slow', description: 'Studies and variants that `npm run test:slow` runs, to keep CI short' }];
 const bundled = await bundledPackages();
-const project = (test) => bundled({ ...test, tags });
+// A worker runs file after file, so the packages and their data are loaded and compiled once.
+const project = (test) => bundled({ ...test, tags, isolate: false });
 const throughRest = { globalSetup: 'test/support/global-setup.ts', testTimeout: 180_000, hookTimeout: 180_000 };
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // Many tests wait for an instance, so there are more workers than cores.
+    maxWorkers: Math.min(2 * availableParallelism(), 6),
+    sequence: { sequencer: LongestFirst },
     tags,
     projects: [
       project({ name: 'unit', include: ['{packages,services}/*/src/**/*.test.ts'], testTimeout: 120_000 }),

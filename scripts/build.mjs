@@ -1,10 +1,14 @@
-// Bundles the workspaces into dist/. Third-party packages stay outside the bundle.
-import { readFileSync, rmSync } from 'node:fs';
+// Bundles the workspaces into dist/.
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const { dependencies, devDependencies } = JSON.parse(readFileSync(`${root}package.json`, 'utf8'));
+
+// Each of these is hundreds of small files, and finding them took most of a start. Other packages stay outside.
+const BUNDLED = ['ajv', 'bullmq', 'fastify', 'ioredis', 'pg', 'pino', 'typebox'];
+const OPTIONAL_ADDONS = ['msgpackr-extract', 'pg-native'];
 
 const isBench = process.argv.includes('--bench');
 
@@ -12,7 +16,7 @@ const isBench = process.argv.includes('--bench');
 // any moment. `--clean` drops the chunks of earlier builds.
 if (process.argv.includes('--clean')) rmSync(`${root}dist`, { recursive: true, force: true });
 
-await build({
+const { metafile } = await build({
   absWorkingDir: root,
   entryPoints: isBench
     ? { bench: 'bench/src/main.ts' }
@@ -25,6 +29,24 @@ await build({
   target: 'node20',
   sourcemap: 'linked',
   sourcesContent: false,
-  external: Object.keys({ ...dependencies, ...(isBench && devDependencies) }),
+  external: Object.keys({ ...dependencies, ...(isBench && devDependencies) })
+    .filter((name) => isBench || !BUNDLED.includes(name))
+    .concat(OPTIONAL_ADDONS),
+  banner: {
+    js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+  },
+  metafile: true,
   logLevel: 'warning',
 });
+
+if (!isBench) {
+  const folders = Object.keys(metafile.inputs).flatMap(
+    (path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? [],
+  );
+  const notices = [...new Set(folders)].sort().map((folder) => {
+    const { name, version, license } = JSON.parse(readFileSync(`${root}${folder}/package.json`, 'utf8'));
+    const file = readdirSync(root + folder).find((each) => /^licen[cs]e/i.test(each));
+    return `${name} ${version} (${license})\n\n${file ? readFileSync(`${root}${folder}/${file}`, 'utf8') : ''}`;
+  });
+  writeFileSync(`${root}dist/BUNDLED-LICENSES.txt`, notices.join('\n\n'));
+}

@@ -3,7 +3,7 @@ import { Job, JOB_SPECS, Problem, routes } from '@alidade/api';
 import { Ajv } from 'ajv';
 import { expect } from 'vitest';
 
-const ajv = new Ajv({ strict: false, code: { optimize: false } });
+const ajv = new Ajv({ strict: false, meta: false, validateSchema: false, code: { optimize: false } });
 
 /** A job with its own type's result. The schema for all types at once takes seconds to compile. */
 const JOBS = new Map(

@@ -37,7 +37,9 @@ export function scratchFolder() {
 
 /** Runs the built command. Nothing of the caller's own Alidade settings reaches it. */
 export function command(args, env) {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(ALIDADE_|DATABASE_URL|REDIS_URL)/.test(name));
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(ALIDADE_|DATABASE_URL|REDIS_URL|NODE_EXTRA_CA_CERTS)/.test(name),
+  );
   const child = spawn(process.execPath, [join(ROOT, 'dist/alidade.js'), ...args], {
     env: {
       ...Object.fromEntries(inherited),

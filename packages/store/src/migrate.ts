@@ -1,6 +1,5 @@
 import { readdirSync } from 'node:fs';
 import { AlidadeError } from '@alidade/errors';
-import { runner } from 'node-pg-migrate';
 import { openDatabase } from './database.ts';
 
 /** The migrations that the database lacks. Refuses a database that a newer release has migrated. */
@@ -35,6 +34,8 @@ export async function checkMigrated(databaseUrl: string, folder: string): Promis
 /** Applies the migrations that the database lacks, and returns their names. Processes that start together take turns. */
 export async function migrate(databaseUrl: string, folder: string): Promise<string[]> {
   if ((await missingMigrations(databaseUrl, folder)).length === 0) return [];
+  // Loaded only now: most starts, and all computing processes, never need it.
+  const { runner } = await import('node-pg-migrate');
   const options = {
     direction: 'up',
     migrationsTable: 'migrations',

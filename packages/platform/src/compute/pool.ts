@@ -19,6 +19,8 @@ class Child {
       // Half the usual young generation, which the heap holds three times over.
       execArgv: ['--max-semi-space-size=8'],
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+      // It opens no connection, and Node would spend a tenth of a second on reading the certificates.
+      env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
     });
     this.ended = new Promise<string>((resolve) => {
       this.process

@@ -4,7 +4,16 @@ import type { ErrorObject, SchemaObject } from 'ajv';
 // The dialect of OpenAPI 3.1.
 import { Ajv2020 as Ajv } from 'ajv/dist/2020.js';
 
-const options = { strict: false, strictNumbers: true, discriminator: true, verbose: true, code: { optimize: false } };
+// The schemas are our own, and a test lints them. Checking them here would delay the first request.
+const options = {
+  strict: false,
+  meta: false,
+  validateSchema: false,
+  strictNumbers: true,
+  discriminator: true,
+  verbose: true,
+  code: { optimize: false },
+};
 // A path or a query is all text, so its numbers are converted. In JSON, "5" is no number, and null is no 0.
 const forJson = new Ajv(options);
 const forText = new Ajv({ ...options, coerceTypes: true });
