@@ -21,7 +21,7 @@ const [TRIES, WAIT_S] = [3, 60];
  */
 export async function keepCurrentOrbitFresh(
   platform: Platform,
-  call: Pick<Call<unknown>, 'actor' | 'tokenId' | 'snapshot' | 'reply'>,
+  call: Pick<Call<unknown>, 'actor' | 'snapshot' | 'reply'>,
   spacecraft: string,
 ): Promise<string[]> {
   let reason = '';

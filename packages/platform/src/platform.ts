@@ -22,6 +22,8 @@ export interface Platform {
   /** Parses uploads and writes downloads. It is apart from the jobs' pool, so that no request waits behind a long job. */
   readonly requestPool: ComputePool;
   readonly workers: number;
+  /** For each token that has no limit of its own. */
+  readonly requestsPerMinute: number;
   readonly log: Logger;
   /** Aborted when the process begins to stop. */
   readonly stopping: AbortSignal;
@@ -47,7 +49,7 @@ const DRAIN_MS = 5000;
 /** Starts the services' workers and builds their HTTP application. The database must have been migrated. */
 export async function startServices(
   services: readonly Service[],
-  settings: { databaseUrl: string; redisUrl: string; workers: number },
+  settings: { databaseUrl: string; redisUrl: string; workers: number; requestsPerMinute: number },
   log: Logger,
 ): Promise<RunningServices> {
   const db = openDatabase(settings.databaseUrl, (error) =>
@@ -67,6 +69,7 @@ export async function startServices(
     jobPool: new ComputePool(settings.workers),
     requestPool: new ComputePool(REQUEST_PROCESSES),
     workers: settings.workers,
+    requestsPerMinute: settings.requestsPerMinute,
     stopping: stop.signal,
   };
   const app = await buildApp(platform, services);

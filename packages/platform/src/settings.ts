@@ -1,5 +1,6 @@
 import { availableParallelism, homedir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { MAX_REQUESTS_PER_MINUTE } from '@alidade/api';
 import { errorInField, quote } from '@alidade/errors';
 
 export interface Settings {
@@ -12,6 +13,8 @@ export interface Settings {
   readonly logLevel?: string;
   /** How many jobs one process computes at once. */
   readonly workers: number;
+  /** How many requests one process takes from a token that has no limit of its own. */
+  readonly requestsPerMinute: number;
 }
 
 export const isRoot = (): boolean => process.getuid?.() === 0;
@@ -48,5 +51,6 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
       'silent, fatal, error, warn, info, debug or trace',
     ),
     workers: integer('ALIDADE_WORKERS', 1, 256) ?? availableParallelism(),
+    requestsPerMinute: integer('ALIDADE_REQUESTS_PER_MINUTE', 1, MAX_REQUESTS_PER_MINUTE) ?? 120_000,
   };
 }

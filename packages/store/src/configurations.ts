@@ -66,14 +66,19 @@ export async function content(db: Queryable, { kind, name, version }: Configurat
   return row.content;
 }
 
-/** The newest version of each, by name. */
+/** The newest version of each, or of each of `names`, by name. */
 export async function list<T>(
   db: Queryable,
   kind: ConfigurationKind,
   { limit = DEFAULT_PAGE_SIZE, cursor }: PageRequest,
+  names?: readonly string[],
 ): Promise<Page<ConfigurationRow<T>>> {
-  const sql = `SELECT DISTINCT ON (name) ${COLUMNS} FROM configurations WHERE kind = $1 AND name > $2 ORDER BY name, version DESC LIMIT $3`;
-  return toPage(await db.query<ConfigurationRow<T>>(sql, [kind, cursor ?? '', limit + 1]), limit, (row) => row.name);
+  const sql = `SELECT DISTINCT ON (name) ${COLUMNS} FROM configurations WHERE kind = $1 AND name > $2 AND ($4::text[] IS NULL OR name = ANY($4)) ORDER BY name, version DESC LIMIT $3`;
+  return toPage(
+    await db.query<ConfigurationRow<T>>(sql, [kind, cursor ?? '', limit + 1, names]),
+    limit,
+    (row) => row.name,
+  );
 }
 
 /** The caller has counted the version with `lockNewest`. */

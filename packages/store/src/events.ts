@@ -20,6 +20,7 @@ export interface EventRow extends Required<Omit<NewEvent, 'spacecraft'>> {
   readonly seq: bigint;
   readonly at: Date;
   readonly actor: string;
+  readonly tokenId?: string;
   readonly requestId?: string;
   readonly spacecraft?: string;
 }
@@ -30,8 +31,8 @@ export const EVENT_CHANNEL = 'alidade_events';
 export async function appendEvent(tx: Queryable, actor: Actor, event: NewEvent): Promise<bigint> {
   const [{ seq }] = await tx.query<{ seq: bigint }>(
     `WITH counter AS (UPDATE installation SET last_event = last_event + 1 RETURNING last_event)
-     INSERT INTO events (seq, type, actor, request_id, spacecraft, subject, data)
-     SELECT last_event, $1, $2, $3, $4, $5, $6 FROM counter
+     INSERT INTO events (seq, type, actor, request_id, spacecraft, subject, data, token_id)
+     SELECT last_event, $1, $2, $3, $4, $5, $6, $8 FROM counter
      RETURNING seq, pg_notify($7, subject)`,
     [
       event.type,
@@ -41,6 +42,7 @@ export async function appendEvent(tx: Queryable, actor: Actor, event: NewEvent):
       event.subject,
       JSON.stringify(event.data ?? {}),
       EVENT_CHANNEL,
+      actor.tokenId,
     ],
   );
   return seq;
@@ -52,9 +54,9 @@ export async function installation(db: Queryable): Promise<{ id: string; lastEve
 }
 
 /** Oldest first. */
-export function after(db: Queryable, seq: number, limit: number, spacecraft?: string): Promise<EventRow[]> {
+export function after(db: Queryable, seq: number, limit: number, spacecraft?: readonly string[]): Promise<EventRow[]> {
   return db.query(
-    'SELECT * FROM events WHERE seq > $1 AND ($3::text IS NULL OR spacecraft = $3) ORDER BY seq LIMIT $2',
+    'SELECT * FROM events WHERE seq > $1 AND ($3::text[] IS NULL OR spacecraft = ANY($3)) ORDER BY seq LIMIT $2',
     [seq, limit, spacecraft],
   );
 }

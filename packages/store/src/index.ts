@@ -11,6 +11,7 @@ export type { JobRow } from './jobs.ts';
 export * as lineage from './lineage.ts';
 export * from './migrate.ts';
 export * from './notifications.ts';
+export * from './owners.ts';
 export * as packets from './packets.ts';
 export { DEFAULT_PAGE_SIZE } from './paging.ts';
 export type { Page, PageRequest } from './paging.ts';

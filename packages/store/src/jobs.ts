@@ -141,7 +141,7 @@ export async function findByKey(
 
 export function list(
   db: Queryable,
-  filter: PageRequest & { spacecraft?: string; type?: string; state?: string; chain?: string },
+  filter: PageRequest & { spacecraft?: readonly string[]; type?: string; state?: string; chain?: string },
 ): Promise<Page<JobRow>> {
   return newestFirst(
     db,

@@ -19,7 +19,7 @@ export function toPage<Row>(rows: Row[], limit: number, cursorOf: (row: Row) => 
 
 /**
  * Newest first, by the `position` column. `select` and the keys of `equal` are our own SQL, never a user's; a filter
- * whose value is undefined is left out.
+ * whose value is undefined is left out, and a list stands for any of its values.
  */
 export async function newestFirst<Row extends { position: bigint }>(
   db: Queryable,
@@ -27,8 +27,17 @@ export async function newestFirst<Row extends { position: bigint }>(
   equal: Readonly<Record<string, unknown>>,
   { limit = DEFAULT_PAGE_SIZE, cursor }: PageRequest,
 ): Promise<Page<Row>> {
-  const filters = Object.entries(equal).filter(([, value]) => value !== undefined);
-  const where = ['($2::bigint IS NULL OR position < $2)', ...filters.map(([column], i) => `${column} = $${i + 3}`)];
+  const filters = Object.entries(equal)
+    .filter(([, value]) => value !== undefined)
+    // An index gives its order for one value, but not for a list of one.
+    .map(([column, value]): [string, unknown] => [
+      column,
+      Array.isArray(value) && value.length === 1 ? value[0] : value,
+    ]);
+  const where = [
+    '($2::bigint IS NULL OR position < $2)',
+    ...filters.map(([column, value], i) => `${column} = ${Array.isArray(value) ? 'ANY' : ''}($${i + 3})`),
+  ];
   const rows = await db.query<Row>(`${select} WHERE ${where.join(' AND ')} ORDER BY position DESC LIMIT $1`, [
     limit + 1,
     cursor,

@@ -126,7 +126,7 @@ export function takenSpans(
 
 export function list(
   db: Queryable,
-  filter: PageRequest & { spacecraft?: string; kind?: string },
+  filter: PageRequest & { spacecraft?: readonly string[]; kind?: string },
 ): Promise<Page<UploadRow>> {
   return newestFirst(db, SELECT, { spacecraft: filter.spacecraft, kind: filter.kind }, filter);
 }

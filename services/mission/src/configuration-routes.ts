@@ -20,8 +20,13 @@ function view<T>(row: ConfigurationRow<T>, snapshot: Snapshot): View<T> {
   };
 }
 
-async function list<T>(snapshot: Snapshot, kind: Kind, request: PageRequest): Promise<Page<View<T>>> {
-  const { items, next } = await configurations.list<T>(snapshot.db, kind, request);
+async function list<T>(
+  snapshot: Snapshot,
+  kind: Kind,
+  request: PageRequest,
+  names?: readonly string[],
+): Promise<Page<View<T>>> {
+  const { items, next } = await configurations.list<T>(snapshot.db, kind, request, names);
   return { items: items.map((row) => view(row, snapshot)), next };
 }
 
@@ -79,8 +84,8 @@ export function configurationRoutes(router: Router, { db }: Platform): void {
     async ({ params, query, reply }) =>
       (await getVersion<Spacecraft>(db, 'spacecraft', params.sc, query.version, reply)).document,
   );
-  router.on(routes.listSpacecraft, async ({ query, snapshot }) =>
-    list<Spacecraft>(await snapshot(), 'spacecraft', query),
+  router.on(routes.listSpacecraft, async ({ query, spacecraft, snapshot }) =>
+    list<Spacecraft>(await snapshot(), 'spacecraft', query, spacecraft),
   );
   router.on(routes.listSpacecraftVersions, async ({ params, snapshot }) =>
     listVersions<Spacecraft>(await snapshot(), 'spacecraft', params.sc),

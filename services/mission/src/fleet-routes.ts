@@ -78,8 +78,8 @@ async function statuses(
 }
 
 export function fleetRoutes(router: Router, { db }: Platform): void {
-  router.on(routes.getFleet, async ({ query, snapshot }) => {
-    const { items, next } = await configurations.list<Spacecraft>(db, 'spacecraft', query);
+  router.on(routes.getFleet, async ({ query, spacecraft, snapshot }) => {
+    const { items, next } = await configurations.list<Spacecraft>(db, 'spacecraft', query, spacecraft);
     return { items: await statuses(await snapshot(), items, query.at), next };
   });
 

@@ -29,8 +29,8 @@ function found(row: UploadRow | undefined, id: string): View {
 
 export function uploadRoutes(router: Router, platform: Platform): void {
   const { db } = platform;
-  router.on(routes.listUploads, async ({ query }) => {
-    const { items, next } = await uploads.list(db, query);
+  router.on(routes.listUploads, async ({ query, spacecraft }) => {
+    const { items, next } = await uploads.list(db, { ...query, spacecraft });
     return { items: items.map(view), next };
   });
 

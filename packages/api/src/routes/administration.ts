@@ -1,24 +1,10 @@
 import Type from 'typebox';
-import {
-  Choice,
-  Id,
-  Limit,
-  Name,
-  Nullable,
-  optional,
-  PageOf,
-  PAGING,
-  ROLES,
-  Strict,
-  Text,
-  Timestamp,
-} from '../common.ts';
+import { Choice, Id, Limit, Name, Nullable, optional, PageOf, PAGING, Strict, Text, Timestamp } from '../common.ts';
 import { After, JobName, MAX_CHAIN_JOBS, OpenInput } from '../jobs/chains.ts';
 import { Job, JobState, JobSubmission, JobType } from '../jobs/index.ts';
 import { ById } from './route.ts';
 import type { Route } from './route.ts';
 
-const TOKEN = { id: Id, name: Name, role: Choice(ROLES), createdAt: Timestamp, revokedAt: Nullable(Timestamp) };
 const UploadKind = Choice([
   'orbit',
   'tracking',
@@ -52,6 +38,7 @@ const Event = Strict({
   at: Timestamp,
   type: Type.String(),
   actor: Type.String(),
+  tokenId: Nullable(Id),
   requestId: Nullable(Type.String()),
   spacecraft: Nullable(Name),
   subject: Type.String(),
@@ -64,7 +51,6 @@ const IdempotencyKey = Type.Object({
   ),
 });
 
-const tokens = { service: 'mission', role: 'admin', tag: 'Tokens' } as const;
 const jobs = { service: 'mission', tag: 'Jobs' } as const;
 const uploads = { service: 'mission', tag: 'Uploads' } as const;
 const mark = {
@@ -77,37 +63,11 @@ const mark = {
 } as const;
 
 export const administrationRoutes = {
-  createToken: {
-    ...tokens,
-    method: 'POST',
-    url: '/v1/tokens',
-    summary: 'Make a token',
-    description: 'The secret is shown once. Only its hash is kept.',
-    body: Strict({ name: Name, role: Choice(ROLES) }),
-    statuses: [201],
-    response: Strict({ ...TOKEN, token: Type.String() }),
-  },
-  listTokens: {
-    ...tokens,
-    method: 'GET',
-    url: '/v1/tokens',
-    summary: 'List the tokens',
-    query: Strict(PAGING),
-    response: PageOf(Strict(TOKEN)),
-  },
-  revokeToken: {
-    ...tokens,
-    method: 'DELETE',
-    url: '/v1/tokens/:id',
-    summary: 'Revoke a token',
-    params: ById,
-    response: Strict(TOKEN),
-  },
-
   submitJob: {
     ...jobs,
     method: 'POST',
     url: '/v1/jobs',
+    scope: 'body',
     role: 'operator',
     summary: 'Submit a job',
     description:
@@ -122,6 +82,7 @@ export const administrationRoutes = {
     ...jobs,
     method: 'POST',
     url: '/v1/job-chains',
+    scope: 'body',
     role: 'operator',
     summary: "Submit jobs that wait for each other and use each other's results",
     description:
@@ -165,6 +126,7 @@ export const administrationRoutes = {
     ...jobs,
     method: 'GET',
     url: '/v1/jobs',
+    scope: 'list',
     role: 'reader',
     summary: 'List the jobs, newest first',
     query: Strict({
@@ -190,6 +152,7 @@ export const administrationRoutes = {
     ...uploads,
     method: 'GET',
     url: '/v1/uploads',
+    scope: 'list',
     role: 'reader',
     summary: 'List the uploads, newest first',
     query: Strict({ ...PAGING, spacecraft: optional(Name), kind: optional(UploadKind) }),
@@ -199,6 +162,7 @@ export const administrationRoutes = {
     ...uploads,
     method: 'GET',
     url: '/v1/uploads/:id',
+    scope: 'shared',
     role: 'reader',
     summary: 'Get an upload',
     params: ById,
@@ -208,6 +172,7 @@ export const administrationRoutes = {
     ...uploads,
     method: 'GET',
     url: '/v1/uploads/:id/content',
+    scope: 'shared',
     role: 'reader',
     summary: 'Get the file as it was sent, for all but telemetry',
     params: ById,
@@ -223,6 +188,7 @@ export const administrationRoutes = {
   listEvents: {
     method: 'GET',
     url: '/v1/events',
+    scope: 'list',
     service: 'mission',
     role: 'reader',
     tag: 'Events',

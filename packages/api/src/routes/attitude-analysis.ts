@@ -18,7 +18,7 @@ import { BUCKETS, ById, list, read, ROWS, TABLE_TYPES, TableFormat } from './rou
 import type { Route } from './route.ts';
 
 const analysis = { service: 'pointing', tag: 'Attitude analysis' } as const;
-const direct = { ...analysis, method: 'POST', role: 'operator' } as const;
+const direct = { ...analysis, method: 'POST', role: 'operator', scope: 'shared' } as const;
 const byId = { ...analysis, ...read, params: ById } as const;
 
 export const attitudeAnalysisRoutes = {

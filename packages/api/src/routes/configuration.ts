@@ -25,6 +25,7 @@ export const configurationRoutes = {
   getStation: {
     ...read,
     url: '/v1/stations/:name',
+    scope: 'shared',
     summary: 'Get a station',
     description: ETAG,
     params: ByName,
@@ -34,6 +35,7 @@ export const configurationRoutes = {
   listStations: {
     ...read,
     url: '/v1/stations',
+    scope: 'shared',
     summary: 'List the stations',
     query: Strict(PAGING_BY_NAME),
     response: PageOf(VersionOf(Station)),
@@ -41,6 +43,7 @@ export const configurationRoutes = {
   listStationVersions: {
     ...read,
     url: '/v1/stations/:name/versions',
+    scope: 'shared',
     summary: "List a station's versions",
     params: ByName,
     response: Strict({ items: Type.Array(VersionOf(Station)) }),
@@ -64,6 +67,7 @@ export const configurationRoutes = {
   listSpacecraft: {
     ...read,
     url: '/v1/spacecraft',
+    scope: 'list',
     summary: 'List the spacecraft',
     query: Strict(PAGING_BY_NAME),
     response: PageOf(VersionOf(Spacecraft)),

@@ -47,6 +47,7 @@ export const fleetRoutes = {
   getFleet: {
     ...fleet,
     url: '/v1/fleet',
+    scope: 'list',
     summary: 'Say how each spacecraft stands, by name',
     description: 'The stored state is always the newest, whatever `at` is.',
     query: Strict({ ...PAGING_BY_NAME, at }),

@@ -22,7 +22,7 @@ const FIELD = {
 };
 const ABOUT = { model: Type.String(), warnings: Warnings };
 
-const field = { service: 'telemetry', tag: 'Telemetry', url: '/v1/geomagnetic-field' } as const;
+const field = { service: 'telemetry', tag: 'Telemetry', url: '/v1/geomagnetic-field', scope: 'shared' } as const;
 
 export const geomagneticRoutes = {
   getGeomagneticField: {

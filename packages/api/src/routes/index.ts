@@ -12,14 +12,17 @@ import { pointingRoutes } from './pointing.ts';
 import { productRoutes } from './products.ts';
 import { skyRoutes } from './sky.ts';
 import { telemetryRoutes } from './telemetry.ts';
+import { tokenRoutes } from './tokens.ts';
 
 export { SpacecraftStatus } from './fleet.ts';
 export type { ProductLink, StaleReason } from './lineage.ts';
 export { SkyCoverage } from './sky.ts';
+export { MAX_REQUESTS_PER_MINUTE } from './tokens.ts';
 
 /** By operation id. */
 export const routes = {
   ...configurationRoutes,
+  ...tokenRoutes,
   ...administrationRoutes,
   ...automationRoutes,
   ...lineageRoutes,

@@ -11,6 +11,14 @@ export interface Route {
   readonly service: ServiceName;
   /** The least role that may call it. */
   readonly role: Role;
+  /**
+   * How a token that is limited to some spacecraft may use it. Without this, the path must have one of them as `:sc`, or
+   * a thing of theirs as `:id`.
+   * - `body`: the body's `spacecraft` names one of them.
+   * - `list`: the handler keeps to the call's `spacecraft`.
+   * - `shared`: it only computes, or reads what serves every spacecraft.
+   */
+  readonly scope?: 'body' | 'list' | 'shared';
   readonly tag: string;
   readonly summary: string;
   readonly description?: string;

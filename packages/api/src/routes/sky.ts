@@ -28,6 +28,7 @@ export const skyRoutes = {
   getAuxiliary: {
     ...read,
     url: '/v1/auxiliary',
+    scope: 'shared',
     summary: 'Say what the auxiliary data in force covers',
     response: Strict({ ...COVERAGE, uploads: AuxiliaryVersions }),
   },
@@ -70,6 +71,7 @@ export const skyRoutes = {
   convertTime: {
     ...read,
     url: '/v1/time',
+    scope: 'shared',
     summary: 'Give one instant in every time scale',
     query: Strict(AT),
     response: Strict({
@@ -86,6 +88,7 @@ export const skyRoutes = {
   getFrameRotation: {
     ...read,
     url: '/v1/frames/rotation',
+    scope: 'shared',
     summary: 'Give the rotation between two frames',
     query: Strict({ from: Choice(FRAMES), to: Choice(FRAMES), ...AT }),
     response: Strict({
@@ -104,6 +107,7 @@ export const skyRoutes = {
   getBodyState: {
     ...read,
     url: '/v1/bodies/:body',
+    scope: 'shared',
     summary: 'Give the geometric state of the Sun, the Moon or a planet, in Earth-centred GCRF',
     params: Strict({ body: Choice(THIRD_BODIES) }),
     query: Strict(AT),

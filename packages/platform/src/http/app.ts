@@ -8,6 +8,7 @@ import type { FastifyBaseLogger, FastifyInstance, FastifyReply, FastifyRequest }
 import type { Platform, Service } from '../platform.ts';
 import { asAlidadeError, toProblem } from '../problem.ts';
 import { openApiDocument } from './openapi.ts';
+import { addRateLimiter } from './rate-limit.ts';
 import { createRouter } from './router.ts';
 
 /** A client's own id is kept if it is safe in a header and a log. */
@@ -19,7 +20,7 @@ function sendProblem(thrown: unknown, request: FastifyRequest, reply: FastifyRep
   const error = statusCode < 500 ? new AlidadeError('invalid-input', message) : asAlidadeError(thrown);
   if (error.code === 'internal') request.log.error({ err: thrown }, 'request failed');
   if (error.code === 'unauthenticated') reply.header('www-authenticate', 'Bearer');
-  if (error.retryable) reply.header('retry-after', '2');
+  if (error.retryable && !reply.hasHeader('retry-after')) reply.header('retry-after', '2');
   // What is left of a refused body is read and dropped, so that the client gets to see the answer.
   request.raw.removeAllListeners('readable').resume();
   const problem = toProblem(error, request.id);
@@ -62,9 +63,10 @@ export async function buildApp(platform: Platform, services: readonly Service[])
       : services.filter(({ jobs }) => jobs.length > 0).map(({ name }) => name),
   );
   if (isFront) await addDocumentation(app);
+  const limitRate = await addRateLimiter(app, platform.requestsPerMinute);
   for (const service of services) {
     await app.register((plugin, _options, done) => {
-      service.routes(createRouter(plugin, platform), platform);
+      service.routes(createRouter(plugin, platform, limitRate), platform);
       done();
     });
   }

@@ -1,10 +1,12 @@
 import * as api from '@alidade/api';
 import type { Route } from '@alidade/api';
 import { VERSION } from '../package.ts';
+import { takesLimitedTokens } from './access.ts';
 import { Components, pascalCase } from './openapi-components.ts';
 import type { Schema } from './openapi-components.ts';
 
 const STATUS_TEXTS: Partial<Record<number, string>> = { 201: 'Created', 202: 'Accepted', 204: 'Done' };
+const NOT_LIMITED = 'Not for a token that is limited to some spacecraft.';
 const PROBLEM = { $ref: '#/components/responses/Problem' };
 
 const asSchema = (schema: object): Schema => schema as Schema;
@@ -82,7 +84,9 @@ function operationOf(operationId: string, route: Route, components: Components):
     operationId,
     tags: [route.tag],
     summary: route.summary,
-    description: [route.description, `Role: ${route.role}.`].filter(Boolean).join(' '),
+    description: [route.description, `Role: ${route.role}.`, !takesLimitedTokens(route) && NOT_LIMITED]
+      .filter(Boolean)
+      .join(' '),
     parameters: parameters.length > 0 ? parameters : undefined,
     requestBody,
     responses: { ...Object.fromEntries(successes), '4XX': PROBLEM, '5XX': PROBLEM },

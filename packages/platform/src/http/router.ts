@@ -1,16 +1,15 @@
 import type { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
-import { ROLES } from '@alidade/api';
 import type { Route } from '@alidade/api';
-import { AlidadeError } from '@alidade/errors';
-import { tokens } from '@alidade/store';
-import type { Actor } from '@alidade/store';
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { Actor, tokens } from '@alidade/store';
+import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Static, TSchema } from 'typebox';
 import type { Platform } from '../platform.ts';
 import { Snapshot } from '../snapshot.ts';
+import { authenticate, checkRole, SpacecraftLimit } from './access.ts';
 import { readJsonBody } from './bodies.ts';
 import { Download } from './downloads.ts';
+import type { RateLimiter } from './rate-limit.ts';
 import { validator } from './validation.ts';
 
 type Of<R, Key extends string> = R extends Record<Key, infer Schema extends TSchema> ? Static<Schema> : never;
@@ -24,7 +23,9 @@ export interface Call<R> {
   /** For a route that takes a file. */
   readonly stream: IncomingMessage;
   readonly actor: Actor;
-  readonly tokenId: string;
+  readonly token: tokens.TokenRow;
+  /** What a list keeps to: the query's `spacecraft`, or else those to which the token is limited. Undefined for all. */
+  readonly spacecraft: readonly string[] | undefined;
   readonly reply: FastifyReply;
   /** The newest state of the inputs. */
   readonly snapshot: () => Promise<Snapshot>;
@@ -36,17 +37,7 @@ export interface Router {
   on<R extends Route>(route: R, handler: (call: Call<R>) => Promise<Answer<R>>): void;
 }
 
-async function authorise({ db }: Platform, request: FastifyRequest, { role }: Route): Promise<tokens.TokenRow> {
-  const secret = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
-  if (!secret) throw new AlidadeError('unauthenticated', 'send the header "Authorization: Bearer <token>"');
-  const token = await tokens.findBySecret(db, secret);
-  if (!token) throw new AlidadeError('unauthenticated', 'the token is not known, or has been revoked');
-  if (ROLES.indexOf(token.role) < ROLES.indexOf(role))
-    throw new AlidadeError('forbidden', `this needs the role ${role}, and the token has the role ${token.role}`);
-  return token;
-}
-
-export function createRouter(app: FastifyInstance, platform: Platform): Router {
+export function createRouter(app: FastifyInstance, platform: Platform, limitRate: RateLimiter): Router {
   return {
     on(route, handler) {
       const check = {
@@ -59,7 +50,12 @@ export function createRouter(app: FastifyInstance, platform: Platform): Router {
         method: route.method,
         url: route.url,
         handler: async (request, reply) => {
-          const token = await authorise(platform, request, route);
+          const token = await authenticate(platform.db, request);
+          await limitRate(token, request, reply);
+          checkRole(token, route);
+          const query = request.query as { spacecraft?: string; wait?: number };
+          const limit = token.spacecraft && new SpacecraftLimit(platform.db, route, token.spacecraft);
+          await limit?.checkAddress(request.params as Record<string, unknown>, query);
           const call = {
             params: check.params(request.params),
             query: check.query(request.query),
@@ -67,11 +63,15 @@ export function createRouter(app: FastifyInstance, platform: Platform): Router {
             body: checkBody?.(await readJsonBody(request.raw, route.bodyIsOptional)),
             stream: request.raw,
             actor: { name: token.name, tokenId: token.id, requestId: request.id },
-            tokenId: token.id,
+            token,
+            spacecraft: query.spacecraft === undefined ? token.spacecraft : [query.spacecraft],
             reply: reply.code(route.statuses?.[0] ?? 200),
             snapshot: () => Snapshot.open(platform.db, platform.requestPool),
           };
+          await limit?.checkBody((call.body ?? {}) as Record<string, unknown>);
           const answer: unknown = await handler(call as Call<typeof route>);
+          // The token may have been revoked while the answer was held.
+          if (query.wait) await authenticate(platform.db, request);
           if (!(answer instanceof Download)) return answer;
           if (answer.fileName) reply.header('content-disposition', `attachment; filename="${answer.fileName}"`);
           // If a later part fails, the connection is cut, so that a download that is not whole never looks whole.

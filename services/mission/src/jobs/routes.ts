@@ -20,14 +20,14 @@ function requestHash(body: unknown): string {
 
 async function submit(
   platform: Platform,
-  call: Pick<Call<typeof routes.submitJob>, 'actor' | 'tokenId' | 'headers' | 'snapshot' | 'reply'>,
+  call: Pick<Call<typeof routes.submitJob>, 'actor' | 'token' | 'headers' | 'snapshot' | 'reply'>,
   chain: JobChain,
   place?: Preparation['place'],
 ): Promise<JobRow[]> {
   const { db, queues } = platform;
   const idempotencyKey = call.headers['idempotency-key'];
   const requestSha256 = requestHash({ ...chain, jobs: chain.jobs.map((job) => ({ input: {}, after: [], ...job })) });
-  const earlier = await jobs.findByKey(db, call.tokenId, idempotencyKey);
+  const earlier = await jobs.findByKey(db, call.token.id, idempotencyKey);
   if (earlier?.requestSha256 === requestSha256) return earlier.chain ? jobs.ofChain(db, earlier.chain) : [earlier];
   if (earlier)
     throw new AlidadeError(
@@ -76,8 +76,8 @@ export function jobRoutes(router: Router, platform: Platform): void {
     viewJob(db, await waitForJob(platform, id, wait, reply)),
   );
 
-  router.on(routes.listJobs, async ({ query }) => {
-    const { items, next } = await jobs.list(db, query);
+  router.on(routes.listJobs, async ({ query, spacecraft }) => {
+    const { items, next } = await jobs.list(db, { ...query, spacecraft });
     return { items: await viewJobs(db, items), next };
   });
 
