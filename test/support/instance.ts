@@ -36,7 +36,7 @@ export function scratchFolder() {
 }
 
 /** Runs the built command. Nothing of the caller's own Alidade settings reaches it. */
-export function command(args, env) {
+export function command(args, env, stdin = 'ignore') {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(ALIDADE_|DATABASE_URL|REDIS_URL|NODE_EXTRA_CA_CERTS)/.test(name),
   );
@@ -48,7 +48,7 @@ export function command(args, env) {
       ALIDADE_WORKERS: '2',
       ...env,
     },
-    stdio: ['ignore', 'pipe', 'pipe'],
+    stdio: [stdin, 'pipe', 'pipe'],
   });
   const running = {
     child,

@@ -48,6 +48,14 @@ export const serviceCommands: readonly Command[] = [
   command('migrate', 'bring the database at DATABASE_URL up to date', [
     'DATABASE_URL=postgres://db/alidade alidade migrate',
   ]).action(async () => (await import('./launch.ts')).migrateOnly(readSettings(process.env))),
+  command('backup <file>', 'write the whole database to a new file, also while it is in use', [
+    'alidade backup "alidade-$(date +%F).backup"',
+    'DATABASE_URL=postgres://db/alidade alidade backup - > alidade.backup',
+  ]).action(async (file: string) => (await import('./backup.ts')).writeBackup(file, readSettings(process.env))),
+  command('restore <file>', 'fill an empty database, or a new data folder, from a backup', [
+    'ALIDADE_DATA=./restored alidade restore alidade.backup',
+    'DATABASE_URL=postgres://db/empty alidade restore - < alidade.backup',
+  ]).action(async (file: string) => (await import('./backup.ts')).restoreBackup(file, readSettings(process.env))),
   command('openapi', 'print the OpenAPI document', ['alidade openapi > openapi.json']).action(async () => {
     const { openApiDocument } = await import('@alidade/platform');
     console.log(JSON.stringify(openApiDocument(), null, 2));

@@ -52,7 +52,7 @@ function rethrow(error: unknown): never {
   throw translate(error);
 }
 
-async function run<Row>(client: pg.Pool | pg.PoolClient, sql: string, values: readonly unknown[] = []): Promise<Row[]> {
+async function run<Row>(client: pg.Pool | pg.ClientBase, sql: string, values: readonly unknown[] = []): Promise<Row[]> {
   const result = await client.query<unknown[]>({ text: sql, values: [...values], rowMode: 'array' }).catch(rethrow);
   const names = result.fields.map(({ name }) => name.replace(/_(\w)/g, (_, letter: string) => letter.toUpperCase()));
   return result.rows.map((row) => Object.fromEntries(names.map((name, i) => [name, row[i] ?? undefined])) as Row);
@@ -123,4 +123,20 @@ export function openDatabase(url: string, onError: (error: Error) => void): Data
       }
     },
   };
+}
+
+/** One connection, for work that sets up its own transaction. */
+export interface Session extends Pick<Queryable, 'query'> {
+  readonly client: pg.Client;
+}
+
+/** What has not been committed when `work` ends is rolled back. */
+export async function withSession<T>(url: string, work: (session: Session) => Promise<T>): Promise<T> {
+  const client = new pg.Client({ connectionString: url, types }).on('error', () => undefined);
+  try {
+    await client.connect().catch(rethrow);
+    return await work({ client, query: (sql, values) => run(client, sql, values) });
+  } finally {
+    await client.end();
+  }
 }

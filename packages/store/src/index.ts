@@ -1,5 +1,6 @@
 export * as alerts from './alerts.ts';
 export * as automation from './automation.ts';
+export * from './backup.ts';
 export * as configurations from './configurations.ts';
 export type { ConfigurationKind, ConfigurationRow } from './configurations.ts';
 export * from './database.ts';

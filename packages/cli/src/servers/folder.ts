@@ -11,6 +11,7 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { connect, createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { errorInField } from '@alidade/errors';
@@ -47,18 +48,24 @@ async function answers(socket: string): Promise<boolean> {
     .finally(() => client.destroy());
 }
 
+/** Gives the folder a short name, whoever is using it. */
+export function reachFolder(path: string): ServerFolder {
+  const alias =
+    Buffer.byteLength(path) > LONGEST_PATH_BYTES || /[^\w./-]/.test(path) ? mkdtempSync('/tmp/alidade-') : undefined;
+  if (!alias) return { path, shortPath: path, stop: () => Promise.resolve() };
+  symlinkSync(path, join(alias, 's'));
+  return { path, shortPath: join(alias, 's'), stop: () => rm(alias, { recursive: true, force: true }) };
+}
+
 /** Takes the folder for this process. The lock is a listening socket, so it ends with the process however that ends. */
 export async function claimFolder(path: string): Promise<ServerFolder> {
   chmodSync(path, 0o700);
-  const alias =
-    Buffer.byteLength(path) > LONGEST_PATH_BYTES || /[^\w./-]/.test(path) ? mkdtempSync('/tmp/alidade-') : undefined;
-  const shortPath = alias ? join(alias, 's') : path;
-  if (alias) symlinkSync(path, shortPath);
-  const dropAlias = (): void => void (alias && rmSync(alias, { recursive: true, force: true }));
+  const reached = reachFolder(path);
+  const { shortPath } = reached;
 
   const socket = join(shortPath, 'lock');
   if (await answers(socket)) {
-    dropAlias();
+    await reached.stop();
     throw errorInField(
       'ALIDADE_DATA',
       `another instance is using ${dirname(path)}; stop it, or choose another folder`,
@@ -73,7 +80,7 @@ export async function claimFolder(path: string): Promise<ServerFolder> {
     shortPath,
     async stop() {
       await once(lock.close(), 'close');
-      dropAlias();
+      await reached.stop();
     },
   };
 }

@@ -60,13 +60,18 @@ function postgresNeed(version: string | undefined, user: User): ProgramNeed {
   };
 }
 
+const passwordOf = ({ path }: ServerFolder): string => keptSecret(join(path, 'postgres-password'), randomPassword);
+
+export const postgresUrl = (folder: ServerFolder): string =>
+  `postgresql://alidade:${passwordOf(folder)}@localhost:5432/postgres?host=${encodeURIComponent(join(folder.shortPath, 'postgres'))}`;
+
 export async function startPostgres(folder: ServerFolder, launch: Launch): Promise<Server> {
   const home = join(folder.path, 'postgres');
   const versionFile = join(home, 'data', 'PG_VERSION');
   const version = existsSync(versionFile) ? readFileSync(versionFile, 'utf8').trim() : undefined;
   const user = await serverUser();
   const program = await findProgram(postgresNeed(version, user), launch);
-  const password = keptSecret(join(folder.path, 'postgres-password'), randomPassword);
+  const password = passwordOf(folder);
   mkdirSync(home, { recursive: true, mode: 0o700 });
   if (user) chownSync(home, user.uid, user.gid);
 
@@ -76,7 +81,7 @@ export async function startPostgres(folder: ServerFolder, launch: Launch): Promi
   const seenAs = user ? '/proc/self/fd/3' : join(folder.shortPath, 'postgres');
   if (!version) await createCluster({ program, user, folderDescriptor }, home, seenAs, password);
 
-  const url = `postgresql://alidade:${password}@localhost:5432/postgres?host=${encodeURIComponent(join(folder.shortPath, 'postgres'))}`;
+  const url = postgresUrl(folder);
   const settings = {
     listen_addresses: '',
     port: 5432,

@@ -1,0 +1,82 @@
+// `alidade backup` and `alidade restore`.
+import { randomUUID } from 'node:crypto';
+import { createReadStream, createWriteStream, existsSync, renameSync, rmSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { pipeline as connect } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { constants, createGunzip, createGzip } from 'node:zlib';
+import { AlidadeError, errorInField } from '@alidade/errors';
+import { packagePath, VERSION } from '@alidade/platform';
+import type { Settings } from '@alidade/platform';
+import { backUp, restore } from '@alidade/store';
+import type { BackupManifest } from '@alidade/store';
+import { withDatabase } from './servers/database-alone.ts';
+
+const STANDARD_STREAM = '-';
+const CHUNK_BYTES = 1 << 20;
+
+const say = (message: string): void => console.error(message);
+const describe = ({ lastEvent, takenAt }: BackupManifest): string => `the state at event ${lastEvent}, of ${takenAt}`;
+
+/** Lets a signal end the work in order, so that a private server stops and no part of a file stays. */
+function interruption(): AbortSignal {
+  const stop = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stop.abort());
+  return stop.signal;
+}
+
+/** The file gets its name only when it is whole and on the disk. */
+async function writeWhole(file: string, write: (to: Writable) => Promise<void>): Promise<void> {
+  const partial = `${file}.${randomUUID().slice(0, 8)}.partial`;
+  try {
+    await write(createWriteStream(partial, { flags: 'wx', mode: 0o600, flush: true }));
+    renameSync(partial, file);
+  } finally {
+    rmSync(partial, { force: true });
+  }
+  const folder = await open(dirname(file), 'r');
+  await folder.sync().finally(() => folder.close());
+}
+
+export async function writeBackup(file: string, settings: Settings): Promise<void> {
+  if (file === STANDARD_STREAM && process.stdout.isTTY)
+    throw errorInField('file', 'standard output is a terminal; redirect it, or name a file');
+  if (file !== STANDARD_STREAM && existsSync(file))
+    throw errorInField('file', `${file} exists, and a backup overwrites nothing`, 'conflict');
+  if (!existsSync(dirname(file))) throw errorInField('file', `there is no folder ${dirname(file)}`);
+  const signal = interruption();
+  const store = (parts: AsyncIterable<Buffer>): Promise<void> => {
+    const gzip = createGzip({ level: constants.Z_BEST_SPEED, chunkSize: CHUNK_BYTES });
+    const write = (to: Writable): Promise<void> => pipeline(parts, gzip, to, { signal });
+    return file === STANDARD_STREAM ? write(process.stdout) : writeWhole(file, write);
+  };
+  const manifest = await withDatabase(settings, 'read', { say, signal }, (url) =>
+    backUp(url, `alidade ${VERSION}`, store),
+  );
+  say(`Backed up ${describe(manifest)}`);
+}
+
+async function* unzipped(source: Readable, signal: AbortSignal): AsyncGenerator<Buffer> {
+  try {
+    for await (const part of connect(source, createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined)) {
+      signal.throwIfAborted();
+      yield part as Buffer;
+    }
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (!String(code).startsWith('Z_')) throw error;
+    throw new AlidadeError('invalid-file', `the file is damaged, cut short, or no backup: ${message}`);
+  }
+}
+
+export async function restoreBackup(file: string, settings: Settings): Promise<void> {
+  if (file !== STANDARD_STREAM && !existsSync(file)) throw errorInField('file', `there is no file ${file}`);
+  const signal = interruption();
+  const manifest = await withDatabase(settings, 'fill', { say, signal }, (url) => {
+    const source = file === STANDARD_STREAM ? process.stdin : createReadStream(file);
+    return restore(url, packagePath('migrations'), unzipped(source, signal));
+  });
+  say(`Restored ${describe(manifest)}, by ${manifest.software}`);
+}

@@ -1,0 +1,112 @@
+// A backup holds only rows, and a restore takes the schema from the migrations. So neither needs a client program of the
+// server's version, and a backup moves between versions of Postgres.
+import { pipeline } from 'node:stream/promises';
+import { AlidadeError } from '@alidade/errors';
+import pg from 'pg';
+import { from as copyFrom, to as copyTo } from 'pg-copy-streams';
+import { backupOpening, BackupReader, tableFrames } from './backup-file.ts';
+import type { BackupManifest } from './backup-file.ts';
+import { withSession } from './database.ts';
+import type { Session } from './database.ts';
+import { appliedMigrations, lockMigrations, schemaScript } from './migrate.ts';
+
+export type { BackupManifest };
+
+const quoted = pg.escapeIdentifier;
+const OURS = 'current_schema()::regnamespace';
+const NO_TIME_LIMITS = 'SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0';
+
+const target = ({ name, columns }: BackupManifest['tables'][number]): string =>
+  `${quoted(name)} (${columns.map(quoted).join(', ')})`;
+
+const tablesOf = (session: Session): Promise<BackupManifest['tables']> =>
+  session.query(
+    `SELECT relname AS name, array_agg(attname::text ORDER BY attnum) AS columns
+     FROM pg_class c JOIN pg_attribute ON attrelid = c.oid AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
+     WHERE relnamespace = ${OURS} AND relkind = 'r' GROUP BY relname ORDER BY relname`,
+  );
+
+/** Hands `store` the whole database as it stood at one event. Only migrations wait for it. */
+export function backUp(
+  databaseUrl: string,
+  software: string,
+  store: (parts: AsyncIterable<Buffer>) => Promise<void>,
+): Promise<BackupManifest> {
+  return withSession(databaseUrl, async (session) => {
+    await lockMigrations(session, 'shared');
+    await session.client.query(`BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; ${NO_TIME_LIMITS}`);
+    const migrations = await appliedMigrations(session);
+    if (migrations.length === 0) throw new AlidadeError('not-found', 'the database holds nothing of Alidade');
+    const [{ lastEvent, now }] = await session.query<{ lastEvent: bigint; now: Date }>(
+      'SELECT last_event, now() FROM installation',
+    );
+    const manifest: BackupManifest = {
+      ...{ software, takenAt: now.toISOString(), lastEvent: Number(lastEvent), migrations },
+      tables: await tablesOf(session),
+      sequences: await session.query(
+        `SELECT sequencename AS name, last_value::text AS value FROM pg_sequences
+         WHERE schemaname = current_schema() AND last_value IS NOT NULL ORDER BY name`,
+      ),
+    };
+    async function* parts(): AsyncGenerator<Buffer> {
+      yield backupOpening(manifest);
+      for (const table of manifest.tables)
+        yield* tableFrames(session.client.query(copyTo(`COPY ${target(table)} TO STDOUT (FORMAT binary)`)));
+    }
+    await store(parts());
+    return manifest;
+  });
+}
+
+async function refuseUnlessEmpty(session: Session): Promise<void> {
+  const [{ name, relations, others }] = await session.query<{ name: string; relations: bigint; others: bigint }>(
+    `SELECT current_database() AS name,
+       (SELECT count(*) FROM pg_class WHERE relnamespace = ${OURS} AND relkind IN ('r', 'p')) AS relations,
+       (SELECT count(*) FROM pg_stat_activity
+        WHERE datname = current_database() AND pid <> pg_backend_pid() AND backend_type = 'client backend') AS others`,
+  );
+  if (relations === 0n) return;
+  throw new AlidadeError(
+    'conflict',
+    `the database ${name} ${others > 0n ? 'is in use' : 'is not empty'}, and a restore overwrites nothing: name a new one in DATABASE_URL, or a new folder in ALIDADE_DATA`,
+  );
+}
+
+/** Fills an empty database in one transaction. It is left at the backup's migrations. */
+export function restore(databaseUrl: string, folder: string, source: AsyncIterable<Buffer>): Promise<BackupManifest> {
+  return withSession(databaseUrl, async (session) => {
+    const { client } = session;
+    const reader = new BackupReader(source);
+    const manifest = await reader.manifest();
+    const schema = schemaScript(manifest.migrations, folder);
+    await lockMigrations(session, 'exclusive');
+    await client.query(`BEGIN; ${NO_TIME_LIMITS}`);
+    await refuseUnlessEmpty(session);
+    await client.query(schema);
+
+    // Tables then load in any order, and each key is checked once, as a whole.
+    const keys = await session.query<{ owner: string; name: string; definition: string }>(
+      `SELECT conrelid::regclass::text AS owner, conname AS name, pg_get_constraintdef(oid) AS definition
+       FROM pg_constraint WHERE contype = 'f' AND connamespace = ${OURS}`,
+    );
+    for (const { owner, name } of keys) await client.query(`ALTER TABLE ${owner} DROP CONSTRAINT ${quoted(name)}`);
+    const known = new Set((await tablesOf(session)).map(({ name }) => name));
+    for (const table of manifest.tables) {
+      const rows = reader.table();
+      if (!known.has(table.name))
+        throw new AlidadeError('invalid-file', `the backup has a table ${quoted(table.name)} that no migration makes`);
+      await client.query(`TRUNCATE ${quoted(table.name)}`);
+      await pipeline(rows, client.query(copyFrom(`COPY ${target(table)} FROM STDIN (FORMAT binary)`)));
+    }
+    await reader.end();
+    for (const { owner, name, definition } of keys)
+      await client.query(`ALTER TABLE ${owner} ADD CONSTRAINT ${quoted(name)} ${definition}`);
+    for (const { name, value } of manifest.sequences)
+      await session.query('SELECT setval($1, $2)', [quoted(name), value]);
+
+    // Under the old id, the copy would take the original's jobs from a Redis that they share.
+    await client.query('UPDATE installation SET id = DEFAULT');
+    await client.query(`ANALYZE ${[...known].map(quoted).join(', ')}; COMMIT`);
+    return manifest;
+  });
+}
