@@ -4,6 +4,7 @@ export * from './http/app.ts';
 export * from './http/bodies.ts';
 export * from './http/downloads.ts';
 export * from './http/openapi.ts';
+export { exposition } from './http/process-metrics.ts';
 export * from './http/product-upload.ts';
 export * from './http/products.ts';
 export * from './http/router.ts';

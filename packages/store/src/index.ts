@@ -10,6 +10,7 @@ export * as jobParts from './job-parts.ts';
 export * as jobs from './jobs.ts';
 export type { JobRow } from './jobs.ts';
 export * as lineage from './lineage.ts';
+export * as metrics from './metrics.ts';
 export * from './migrate.ts';
 export * from './notifications.ts';
 export * from './owners.ts';

@@ -4,6 +4,7 @@ import { eventRoutes } from './event-routes.ts';
 import { fleetRoutes } from './fleet-routes.ts';
 import { releasingJobs } from './jobs/release.ts';
 import { jobRoutes } from './jobs/routes.ts';
+import { metricRoutes } from './metrics/routes.ts';
 import { skyRoutes } from './sky-routes.ts';
 import { tokenRoutes } from './token-routes.ts';
 import { uploadRoutes } from './upload-routes.ts';
@@ -16,7 +17,16 @@ export const missionService: Service = {
   jobs: [],
   routines: [releasingJobs],
   routes(router, platform) {
-    for (const add of [configurationRoutes, eventRoutes, fleetRoutes, jobRoutes, skyRoutes, tokenRoutes, uploadRoutes])
+    for (const add of [
+      configurationRoutes,
+      eventRoutes,
+      fleetRoutes,
+      jobRoutes,
+      metricRoutes,
+      skyRoutes,
+      tokenRoutes,
+      uploadRoutes,
+    ])
       add(router, platform);
   },
 };

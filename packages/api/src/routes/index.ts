@@ -5,6 +5,7 @@ import { lineageRoutes } from './lineage.ts';
 import { configurationRoutes } from './configuration.ts';
 import { currentOrbitRoutes } from './current-orbit.ts';
 import { fleetRoutes } from './fleet.ts';
+import { metricRoutes } from './metrics.ts';
 import { planRoutes } from './plans.ts';
 import { navigationRoutes } from './navigation.ts';
 import { launchWindowRoutes } from './launch-windows.ts';
@@ -26,6 +27,7 @@ export const routes = {
   ...administrationRoutes,
   ...automationRoutes,
   ...lineageRoutes,
+  ...metricRoutes,
   ...skyRoutes,
   ...fleetRoutes,
   ...productRoutes,

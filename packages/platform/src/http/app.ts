@@ -8,6 +8,7 @@ import type { FastifyBaseLogger, FastifyInstance, FastifyReply, FastifyRequest }
 import type { Platform, Service } from '../platform.ts';
 import { asAlidadeError, toProblem } from '../problem.ts';
 import { openApiDocument } from './openapi.ts';
+import { measureProcess } from './process-metrics.ts';
 import { addRateLimiter } from './rate-limit.ts';
 import { createRouter } from './router.ts';
 
@@ -54,6 +55,10 @@ export async function buildApp(platform: Platform, services: readonly Service[])
     done();
   });
 
+  const metricsRoute = measureProcess(
+    app,
+    services.map(({ name }) => name),
+  );
   const isFront = services.some(({ name }) => name === 'mission');
   addHealthRoutes(
     app,
@@ -64,7 +69,7 @@ export async function buildApp(platform: Platform, services: readonly Service[])
   );
   if (isFront) await addDocumentation(app);
   const limitRate = await addRateLimiter(app, platform.requestsPerMinute);
-  for (const service of services) {
+  for (const service of [...services, { routes: metricsRoute }]) {
     await app.register((plugin, _options, done) => {
       service.routes(createRouter(plugin, platform, limitRate), platform);
       done();
