@@ -20,6 +20,7 @@ export const ERROR_CATALOGUE = {
   'too-large': { status: 413, title: 'The request or its answer is too large' },
   unsupported: { status: 422, title: 'The input uses a feature that is not supported' },
   'idempotency-key-reused': { status: 422, title: 'The idempotency key belongs to another request' },
+  'host-not-allowed': { status: 422, title: 'No admin has allowed webhooks to this host' },
   'missing-configuration': { status: 422, title: 'A needed value has not been configured' },
   'outside-span': { status: 422, title: "The time is outside the product's span" },
   'outside-ephemeris': { status: 422, title: 'The time is outside the planetary ephemeris' },

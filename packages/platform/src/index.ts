@@ -3,6 +3,7 @@ export * from './compute/pool.ts';
 export * from './http/app.ts';
 export * from './http/bodies.ts';
 export * from './http/downloads.ts';
+export * from './http/holding.ts';
 export * from './http/openapi.ts';
 export { exposition } from './http/process-metrics.ts';
 export * from './http/product-upload.ts';

@@ -1,4 +1,6 @@
 import type { Queryable } from './database.ts';
+import { DEFAULT_PAGE_SIZE, toPage } from './paging.ts';
+import type { Page, PageRequest } from './paging.ts';
 
 export interface Actor {
   /** The token's name, or the part of the system that acted. */
@@ -53,10 +55,71 @@ export async function installation(db: Queryable): Promise<{ id: string; lastEve
   return row;
 }
 
+export interface EventFilter {
+  readonly spacecraft?: readonly string[];
+  /** Of letters, digits, dots and dashes. A * stands for any of them. */
+  readonly types?: readonly string[];
+  readonly exceptTypes?: readonly string[];
+  readonly subject?: string;
+  readonly actor?: string;
+  readonly tokenId?: string;
+  readonly requestId?: string;
+  readonly start?: Date;
+  /** Included, to the millisecond. */
+  readonly stop?: Date;
+}
+
+/** `clauses` are further conditions, each with `?` for its value. One whose value is undefined is left out. */
+function select(
+  db: Queryable,
+  filter: EventFilter,
+  clauses: Readonly<Record<string, unknown>>,
+  order: 'ASC' | 'DESC',
+  limit: number,
+): Promise<EventRow[]> {
+  const patterns = (types?: readonly string[]): string[] | undefined => types?.map((type) => type.replaceAll('*', '%'));
+  const { spacecraft } = filter;
+  const given = Object.entries({
+    ...clauses,
+    // An index gives its order for one value, but not for a list of one.
+    ...(spacecraft?.length === 1 ? { 'spacecraft = ?': spacecraft[0] } : { 'spacecraft = ANY(?)': spacecraft }),
+    'type LIKE ANY(?)': patterns(filter.types),
+    'type NOT LIKE ALL(?)': patterns(filter.exceptTypes),
+    'subject = ?': filter.subject,
+    'actor = ?': filter.actor,
+    'token_id = ?': filter.tokenId,
+    'request_id = ?': filter.requestId,
+    'at >= ?': filter.start,
+    'at < ?': filter.stop && new Date(filter.stop.getTime() + 1),
+  }).filter(([, value]) => value !== undefined);
+  const where = ['true', ...given.map(([clause], i) => clause.replace('?', () => `$${i + 2}`))].join(' AND ');
+  return db.query(`SELECT * FROM events WHERE ${where} ORDER BY seq ${order} LIMIT $1`, [
+    limit,
+    ...given.map(([, value]) => value),
+  ]);
+}
+
+export interface EventBatch {
+  readonly rows: EventRow[];
+  /** No event up to this one is left to read. */
+  readonly last: bigint;
+  readonly newest: bigint;
+}
+
 /** Oldest first. */
-export function after(db: Queryable, seq: number, limit: number, spacecraft?: readonly string[]): Promise<EventRow[]> {
-  return db.query(
-    'SELECT * FROM events WHERE seq > $1 AND ($3::text[] IS NULL OR spacecraft = ANY($3)) ORDER BY seq LIMIT $2',
-    [seq, limit, spacecraft],
-  );
+export async function after(db: Queryable, seq: bigint, limit: number, filter: EventFilter = {}): Promise<EventBatch> {
+  // Numbers commit in order, so every event up to the counter's value is there for the next query to see.
+  const { lastEvent: newest } = await installation(db);
+  if (newest <= seq) return { rows: [], last: seq, newest };
+  const rows = await select(db, filter, { 'seq > ?': seq, 'seq <= ?': newest }, 'ASC', limit);
+  return { rows, last: rows.length === limit ? rows[limit - 1].seq : newest, newest };
+}
+
+/** Newest first. */
+export async function list(
+  db: Queryable,
+  filter: EventFilter,
+  { limit = DEFAULT_PAGE_SIZE, cursor }: PageRequest,
+): Promise<Page<EventRow>> {
+  return toPage(await select(db, filter, { 'seq < ?': cursor }, 'DESC', limit + 1), limit, ({ seq }) => String(seq));
 }

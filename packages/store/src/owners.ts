@@ -1,7 +1,7 @@
 import type { Queryable } from './database.ts';
 
 /** Every table whose ids are given out, and whose rows belong to a spacecraft. A limited token reaches no other's rows. */
-const OWNED = ['products', 'jobs', 'uploads', 'webhooks'];
+const OWNED = ['products', 'jobs', 'uploads', 'alerts', 'webhooks'];
 
 const SELECT = OWNED.map((table) => `SELECT id, spacecraft FROM ${table} WHERE id = ANY($1)`).join(' UNION ');
 

@@ -1,6 +1,6 @@
 import type { Service } from '@alidade/platform';
 import { configurationRoutes } from './configuration-routes.ts';
-import { eventRoutes } from './event-routes.ts';
+import { eventRoutes } from './events/routes.ts';
 import { fleetRoutes } from './fleet-routes.ts';
 import { releasingJobs } from './jobs/release.ts';
 import { jobRoutes } from './jobs/routes.ts';
@@ -8,6 +8,8 @@ import { metricRoutes } from './metrics/routes.ts';
 import { skyRoutes } from './sky-routes.ts';
 import { tokenRoutes } from './token-routes.ts';
 import { uploadRoutes } from './upload-routes.ts';
+import { deliveringWebhooks } from './webhooks/deliver.ts';
+import { webhookRoutes } from './webhooks/routes.ts';
 
 export { addJobChain } from './jobs/chains.ts';
 export { newSecret } from './token-routes.ts';
@@ -15,7 +17,7 @@ export { newSecret } from './token-routes.ts';
 export const missionService: Service = {
   name: 'mission',
   jobs: [],
-  routines: [releasingJobs],
+  routines: [releasingJobs, deliveringWebhooks],
   routes(router, platform) {
     for (const add of [
       configurationRoutes,
@@ -26,6 +28,7 @@ export const missionService: Service = {
       skyRoutes,
       tokenRoutes,
       uploadRoutes,
+      webhookRoutes,
     ])
       add(router, platform);
   },

@@ -1,5 +1,5 @@
 import Type from 'typebox';
-import { Choice, Id, Limit, Name, Nullable, optional, PageOf, PAGING, Strict, Text, Timestamp } from '../common.ts';
+import { Choice, Id, Name, Nullable, optional, PageOf, PAGING, Strict, Text, Timestamp } from '../common.ts';
 import { After, JobName, MAX_CHAIN_JOBS, OpenInput } from '../jobs/chains.ts';
 import { Job, JobState, JobSubmission, JobType } from '../jobs/index.ts';
 import { ById } from './route.ts';
@@ -31,18 +31,6 @@ const Upload = Strict({
   withdrawn: Type.Boolean(),
   createdBy: Type.String(),
   createdAt: Timestamp,
-});
-
-const Event = Strict({
-  seq: Type.Integer(),
-  at: Timestamp,
-  type: Type.String(),
-  actor: Type.String(),
-  tokenId: Nullable(Id),
-  requestId: Nullable(Type.String()),
-  spacecraft: Nullable(Name),
-  subject: Type.String(),
-  data: Type.Unknown(),
 });
 
 const IdempotencyKey = Type.Object({
@@ -184,25 +172,4 @@ export const administrationRoutes = {
     summary: 'Hide an upload from jobs that are submitted from now on',
   },
   restoreUpload: { ...mark, url: '/v1/uploads/:id/restore', summary: 'Undo a withdrawal' },
-
-  listEvents: {
-    method: 'GET',
-    url: '/v1/events',
-    scope: 'list',
-    service: 'mission',
-    role: 'reader',
-    tag: 'Events',
-    summary: 'List every change, oldest first',
-    query: Strict({
-      after: optional(
-        Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, description: 'The last `seq` that was seen' }),
-      ),
-      limit: Limit,
-      spacecraft: optional(Name),
-    }),
-    response: Strict({
-      items: Type.Array(Event),
-      last: Type.Integer({ description: 'The `after` of the next request' }),
-    }),
-  },
 } as const satisfies Record<string, Route>;

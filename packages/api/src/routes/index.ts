@@ -4,6 +4,7 @@ import { automationRoutes } from './automation.ts';
 import { lineageRoutes } from './lineage.ts';
 import { configurationRoutes } from './configuration.ts';
 import { currentOrbitRoutes } from './current-orbit.ts';
+import { eventRoutes } from './events.ts';
 import { fleetRoutes } from './fleet.ts';
 import { metricRoutes } from './metrics.ts';
 import { planRoutes } from './plans.ts';
@@ -14,17 +15,22 @@ import { productRoutes } from './products.ts';
 import { skyRoutes } from './sky.ts';
 import { telemetryRoutes } from './telemetry.ts';
 import { tokenRoutes } from './tokens.ts';
+import { webhookRoutes } from './webhooks.ts';
 
 export { SpacecraftStatus } from './fleet.ts';
 export type { ProductLink, StaleReason } from './lineage.ts';
 export { SkyCoverage } from './sky.ts';
+export { FeedEvent } from './events.ts';
 export { MAX_REQUESTS_PER_MINUTE } from './tokens.ts';
+export { Webhook, WebhookDelivery, WebhookHost } from './webhooks.ts';
 
 /** By operation id. */
 export const routes = {
   ...configurationRoutes,
   ...tokenRoutes,
   ...administrationRoutes,
+  ...eventRoutes,
+  ...webhookRoutes,
   ...automationRoutes,
   ...lineageRoutes,
   ...metricRoutes,

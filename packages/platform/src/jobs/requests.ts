@@ -5,6 +5,7 @@ import { AlidadeError } from '@alidade/errors';
 import { jobs } from '@alidade/store';
 import type { JobRow } from '@alidade/store';
 import type { FastifyReply } from 'fastify';
+import { whileWanted } from '../http/holding.ts';
 import type { Call } from '../http/router.ts';
 import type { Platform } from '../platform.ts';
 import { notFound } from '../snapshot.ts';
@@ -20,15 +21,13 @@ export async function waitForJob(
   reply: FastifyReply,
 ): Promise<JobRow> {
   const deadline = Date.now() + 1000 * waitS;
-  const done = new AbortController();
-  stopping.addEventListener('abort', () => done.abort(), { signal: done.signal });
-  reply.raw.once('close', () => done.abort());
+  const signal = whileWanted({ stopping }, reply);
   for (;;) {
     // Listening begins before the look, so that an event between the two is not missed.
-    const change = notifications.next(id, Math.min(POLL_MS, Math.max(0, deadline - Date.now())), done.signal);
+    const change = notifications.next(id, Math.min(POLL_MS, Math.max(0, deadline - Date.now())), signal);
     const job = await jobs.find(db, id);
     if (!job) throw notFound('job', id);
-    if (jobs.hasEnded(job) || Date.now() >= deadline || done.signal.aborted) return job;
+    if (jobs.hasEnded(job) || Date.now() >= deadline || signal.aborted) return job;
     await change;
   }
 }
