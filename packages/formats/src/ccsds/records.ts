@@ -4,6 +4,8 @@ import { errorAtLine, quote } from '@alidade/errors';
 import { indicesWhere } from '@alidade/math';
 import { child, looksLikeXml, parseXml } from '../xml.ts';
 import type { XmlElement } from '../xml.ts';
+import { EPHEMERIS_UNITS, liftStates, STATE_RUN } from './xml-states.ts';
+import type { StateRuns } from './xml-states.ts';
 
 export interface MessageRecord {
   readonly line: number;
@@ -38,7 +40,7 @@ export function readMessages(
   types: readonly string[],
   expected: string,
 ): { messages: Message[]; warnings: string[] } {
-  const all = looksLikeXml(text) ? xmlMessages(parseXml(withStateLines(text)), expected) : kvnMessages(text, expected);
+  const all = looksLikeXml(text) ? xmlMessages(text, expected) : kvnMessages(text, expected);
   const messages = all.filter(({ type }) => types.includes(type));
   if (messages.length === 0) {
     const { line, type } = all[0];
@@ -101,12 +103,14 @@ function fromKvn(lines: readonly string[]): MessageRecord[] {
   return records;
 }
 
-function xmlMessages(root: XmlElement, expected: string): Message[] {
+function xmlMessages(text: string, expected: string): Message[] {
+  const { rest, runs } = liftStates(text);
+  const root = parseXml(rest);
   const elements = root.name === 'ndm' ? root.children.filter(({ name }) => !/^[A-Z]/.test(name)) : [root];
   if (elements.length === 0) throw errorAtLine(root.line, 'the combined message is empty');
   const stranger = elements.find(({ name }) => !/^(?:o[pemc]m|a[pec]m|[tcr]dm)$/.test(name));
   if (stranger) throw errorAtLine(stranger.line, `expected ${expected}, but found the element <${stranger.name}>`);
-  return elements.map(fromXml);
+  return elements.map((element) => fromXml(element, runs));
 }
 
 /** The elements that KVN marks the start and end of, by the type of message. */
@@ -127,14 +131,14 @@ function keywordRecord({ name, line, text, attributes }: XmlElement): MessageRec
   return { line, key: attributes.angle ?? attributes.rate ?? key, value: text, unit: attributes.units };
 }
 
-function fromXml(root: XmlElement): Message {
+function fromXml(root: XmlElement, runs: StateRuns): Message {
   const records: MessageRecord[] = [];
   const mark = (line: number, key: string): number => records.push({ line, key, value: '' });
   const visit = (element: XmlElement): void => {
     const { name } = element;
     if (name === 'COMMENT') return;
     if (name === 'stateVector' && root.name === 'oem') return void records.push(ephemerisLine(element));
-    if (name === STATE_LINE) return void records.push({ line: element.line, key: '', value: element.text });
+    if (name === STATE_RUN) return runs.get(element.text)?.forEach((state) => records.push(state));
     if (name === 'attitudeState') return void records.push(attitudeLine(element));
     if (name === 'observation') return void records.push(observationLine(element));
     if (/^(?:[A-Z]|rotation\d)/.test(name)) return void records.push(keywordRecord(element));
@@ -146,34 +150,6 @@ function fromXml(root: XmlElement): Message {
   root.children.forEach(visit);
   const [version, lastLine] = [root.attributes.version ?? '', records.at(-1)?.line ?? root.line];
   return { type: root.name.toUpperCase(), version, line: root.line, records, lastLine };
-}
-
-const EPHEMERIS_UNITS = Object.entries({
-  EPOCH: '',
-  X: 'km',
-  Y: 'km',
-  Z: 'km',
-  X_DOT: 'km/s',
-  Y_DOT: 'km/s',
-  Z_DOT: 'km/s',
-});
-
-const STATE_LINE = 'alidadeStateLine';
-const plainField = ([name, unit]: readonly [string, string]): string =>
-  `\\s*<${name}${unit && `(?: units="${unit}")?`}>([\\w:.+-]+)</${name}>`;
-const PLAIN_STATE = new RegExp(`<stateVector>${EPHEMERIS_UNITS.map(plainField).join('')}\\s*</stateVector>`, 'g');
-
-/**
- * Makes one element of each plainly written state of an ephemeris, on as many lines. That spares the parser seven in eight,
- * and any other way of writing a state is left to it.
- */
-function withStateLines(text: string): string {
-  if (/<(?:\w+:)?opm\b/.test(text)) return text;
-  return text.replace(PLAIN_STATE, (whole: string, ...fields: string[]) => {
-    let lines = 0;
-    for (let at = whole.indexOf('\n'); at >= 0; at = whole.indexOf('\n', at + 1)) lines++;
-    return `<${STATE_LINE}>${fields.slice(0, EPHEMERIS_UNITS.length).join(' ')}${'\n'.repeat(lines)}</${STATE_LINE}>`;
-  });
 }
 
 function ephemerisLine(element: XmlElement): MessageRecord {
