@@ -82,6 +82,33 @@ test('Orekit reads our OEMs and OPMs, in every version, encoding, frame and cent
   }
 });
 
+test("Orekit reads a plan's OPM, with its burns as they are commanded", async () => {
+  await api.put('/v1/spacecraft/planned', { massKg: 500, thrusters: [{ name: 'main', ispS: 220, thrustN: 20 }] });
+  const start = await api.uploadOrbit(
+    'planned',
+    opm({ epoch: '2023-01-01T00:00:00', state: [7000, 0, 0, 0, 5.4, 5.3] }),
+  );
+  const wanted = [
+    { epoch: '2023-01-01T00:20:00', frame: 'TNW', deltaVMps: [1.25, 0, -0.5] },
+    { epoch: '2023-01-01T01:10:00', frame: 'RTN', deltaVMps: [0, 2, 0.75], durationS: 60 },
+  ];
+  const { plan, burns, orbitWithout } = await api.run('manoeuvre.enter', 'planned', { orbit: start, burns: wanted });
+  const { positionKm } = await api.get(`/v1/orbits/${orbitWithout}/state?time=${burns[0].ignition}`);
+  const jobs = styles(1, 2, 3).map((query) => ({ kind: 'opm', query }));
+  for (const [answer, { query }] of await peersRead(`/v1/plans/${plan}?format=opm&`, jobs)) {
+    expectWithin(`a plan's OPM ${query}, m`, [1000 * vec3.distance(answer.state, positionKm)], 1e-3);
+    expect(answer.burns.map(([ignition]) => ignition)).toEqual(burns.map(({ ignition }) => ignition));
+    // The impulse is commanded as a burn in a fixed direction, and the other stays steered.
+    expect(answer.engines.map(([frame]) => frame)).toEqual([query.includes('version=1') ? 'ICRF' : 'GCRF', 'RTN']);
+    const apart = burns.flatMap(({ durationS, deltaMassKg }, k) => [
+      vec3.distance(answer.burns[k].slice(1), [burns[0], wanted[1]][k].deltaVMps),
+      answer.engines[k][1] - durationS,
+      answer.engines[k][2] - deltaMassKg,
+    ]);
+    expectWithin('its burns, m/s, s and kg', apart, 1e-12);
+  }
+});
+
 test('Orekit takes the coordinate times as we do', async () => {
   const state = [7000, 0, 0, 0, 7.5, 0];
   const jobs = ['TCG', 'TCB'].map((scale) => ({

@@ -64,6 +64,10 @@ def opm(message, job):
         "objectId": str(message.getMetadata().getObjectID()),
         "covariance": block and covariance(block),
         "burns": [[utc(burn.getEpochIgnition()), *burn.getDV().toArray()] for burn in message.getManeuvers()],
+        "engines": [
+            [str(burn.getReferenceFrame().getName()), burn.getDuration(), burn.getDeltaMass()]
+            for burn in message.getManeuvers()
+        ],
     }
 
 

@@ -1,12 +1,12 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { barycentreShift, parseUtc, PlanetaryEphemeris } from '@alidade/astro';
-import { median, quat, vec3 } from '@alidade/math';
+import { ARCSEC, median, quat, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform/compute';
 import { beforeAll, expect, test } from 'vitest';
 import { useInstance } from '../support/instance.ts';
 import { dataLines, positionOf, quaternionOf } from '../support/orbits.ts';
-import { DATA, dataFile, dataText } from '../support/reference-data.ts';
+import { DATA, dataFile, dataTable, dataText, figure } from '../support/reference-data.ts';
 
 const { api } = useInstance();
 beforeAll(() => api.put('/v1/spacecraft/any', {}));
@@ -70,6 +70,27 @@ test('one attitude is the same as a quaternion, as Euler angles and as a spin', 
     }),
   );
   for (const other of others) expect(vec3.norm(quat.difference(first, other))).toBeLessThan(1e-12);
+});
+
+test("Cassini's attitude, sent as samples, comes back between them as SPICE interpolates it", async () => {
+  const parameters = ['w', 'x', 'y', 'z'].map((part) => ({ name: part, column: `q_${part}` }));
+  const quaternion = { x: 'x', y: 'y', z: 'z', w: 'w' };
+  await api.put('/v1/spacecraft/cassini', {
+    sampleMappings: { records: { time: { column: 'utc', scale: 'UTC' }, parameters } },
+    sensors: [{ name: 'own', type: 'onboard-attitude', quaternion, frame: 'GCRF', direction: 'from-inertial' }],
+  });
+  await api.post('/v1/spacecraft/cassini/samples', dataFile('attitude-real/spice-cassini/records.csv.gz'));
+  const { product } = await api.run('pointing.reconstruct', 'cassini', {});
+  const angles = [];
+  for (const row of dataTable('attitude-real/spice-cassini/interpolated.csv')) {
+    const [ours] = await api.table(`/v1/pointing/${product}/attitude?start=${row.utc}&stop=${row.utc}`);
+    // SPICE's matrix takes J2000 to the body, and ours is its transpose.
+    const toInertial = [1, 2, 3].flatMap((i) => [1, 2, 3].map((j) => Number(row[`c${j}${i}`])));
+    expect(ours.qw, row.utc).not.toBe('');
+    angles.push(vec3.norm(quat.difference(quat.fromMatrix(toInertial), quaternionOf(ours))) / ARCSEC);
+  }
+  expect(angles).toHaveLength(50);
+  expect(figure('Cassini against SPICE, arcsec', Math.max(...angles))).toBeLessThan(0.1);
 });
 
 test("the shift between DE421's and DE440's barycentres is known to about 0.1 km", () => {
