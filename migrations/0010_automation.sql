@@ -40,7 +40,11 @@ CREATE VIEW replacements AS
   SELECT o.replaces AS old_job_id, o.job_id AS new_job_id, j.position FROM job_origins o JOIN jobs j ON j.id = o.job_id
   WHERE o.replaces IS NOT NULL AND j.state = 'succeeded' AND j.result -> 'failedGates' IS NULL;
 
--- What a spacecraft's rules found when they last looked. Any row can be deleted: they then look again.
+CREATE INDEX ON events (spacecraft, seq)
+  WHERE type NOT IN ('job.queued', 'job.running', 'alert.raised', 'alert.resolved', 'alert.acknowledged');
+CREATE INDEX ON events (spacecraft, at) WHERE type LIKE 'upload.%';
+
+-- What a spacecraft's rules found when they last looked, and when its schedules last ran.
 CREATE TABLE rule_passes (
   spacecraft text PRIMARY KEY,
   seen_event bigint NOT NULL,

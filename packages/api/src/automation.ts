@@ -50,7 +50,9 @@ const inputOf = (
 
 const OrbitRule = Strict(
   {
-    apriori: optional(Reference('orbit', 'For the first fit. By default the current orbit, or else the newest upload')),
+    apriori: optional(
+      Reference('orbit', 'For the first fit, if there is no current orbit. By default the newest upload'),
+    ),
     arcDays: positive("By default the spacecraft's estimation.arcDays", { minimum: 1e-3, maximum: 3660 }),
     gates: optional(
       Strict(QualityGates.properties, { description: `They add to, or replace, ${JSON.stringify(DEFAULT_GATES)}` }),
@@ -164,7 +166,7 @@ export const Hold = Strict({ held: Type.Boolean(), reason: optional(Text('Why', 
 export type Hold = Static<typeof Hold>;
 
 export const RuleStatus = Strict({
-  rule: Type.String({ description: 'orbit, predictions, burn, pointing, or "schedule" and its name' }),
+  rule: Type.String({ description: 'orbit, predictions, burn, pointing, remake, or "schedule" and its name' }),
   state: Choice(['idle', 'working', 'waiting', 'blocked', 'held'], {
     description: 'A waiting rule goes on by itself, and a blocked one needs somebody',
   }),

@@ -157,3 +157,16 @@ export const TELEMETRY_FIELDS = {
   gnss: optional(GnssReceiver),
   sensors: optional(Type.Array(Sensor, { maxItems: 32 })),
 };
+
+/** What each type of sensor gives, which decides the methods that use it. */
+export const SENSOR_ROLES: Record<Sensor['type'], 'attitude' | 'direction' | 'centroids' | 'gyro' | 'onboard'> = {
+  'star-tracker': 'attitude',
+  'star-camera': 'direction',
+  'star-imager': 'centroids',
+  'laser-tracker': 'centroids',
+  'sun-sensor': 'direction',
+  magnetometer: 'direction',
+  gyro: 'gyro',
+  'rate-gyro': 'gyro',
+  'onboard-attitude': 'onboard',
+};

@@ -5,6 +5,7 @@ export * from './current-orbit.ts';
 export * from './joined-orbits.ts';
 export { listedBurns } from './listed-burns.ts';
 export * from './names.ts';
+export * from './newest-tracking.ts';
 export * from './off-loadings.ts';
 export * from './orbit-drafts.ts';
 export * from './orbits.ts';

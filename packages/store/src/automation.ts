@@ -11,7 +11,7 @@ export interface Origin {
   readonly replaces?: string;
 }
 
-export type OwnJob = JobRow & Origin;
+export type OwnJob = JobRow & Origin & { readonly isLatest: boolean };
 
 /** Until the transaction ends, nothing else is submitted for the spacecraft by a rule or a remake, and its hold stays as it is. */
 export const lock = (tx: Transaction, spacecraft: string): Promise<void> => tx.lock(`automation ${spacecraft}`);
@@ -36,25 +36,25 @@ export async function originOf(db: Queryable, jobId: string): Promise<(Origin & 
   return (await db.query<Origin & { isLatest: boolean }>('SELECT * FROM job_origins WHERE job_id = $1', [jobId])).at(0);
 }
 
-const OWN_JOBS = 'SELECT j.*, o.rule, o.key, o.replaces FROM job_origins o JOIN jobs j ON j.id = o.job_id';
+const OWN_JOBS = 'SELECT j.*, o.rule, o.key, o.replaces, o.is_latest FROM job_origins o JOIN jobs j ON j.id = o.job_id';
+const UNFINISHED = `${OWN_JOBS} WHERE j.spacecraft = $1 AND j.state IN ('queued', 'running') AND o.rule <> 'rerun'`;
 
-/** The last job of a rule for each of these keys that has had one. */
-export const latest = (db: Queryable, spacecraft: string, rule: string, keys: readonly string[]): Promise<OwnJob[]> =>
-  db.query(`${OWN_JOBS} WHERE o.is_latest AND o.spacecraft = $1 AND o.rule = $2 AND o.key = ANY($3)`, [
-    spacecraft,
-    rule,
-    keys,
-  ]);
+export const unfinished = (db: Queryable, spacecraft: string): Promise<OwnJob[]> => db.query(UNFINISHED, [spacecraft]);
 
-export const unfinished = (db: Queryable, spacecraft: string): Promise<OwnJob[]> =>
-  db.query(`${OWN_JOBS} WHERE j.spacecraft = $1 AND j.state IN ('queued', 'running') AND o.rule <> 'rerun'`, [
-    spacecraft,
-  ]);
+/** The last job of each rule and key, and all that have not ended. Oldest first. */
+export const ownJobs = (db: Queryable, spacecraft: string): Promise<OwnJob[]> =>
+  db.query(
+    `${OWN_JOBS} WHERE o.is_latest AND o.spacecraft = $1 UNION ALL ${UNFINISHED} AND NOT o.is_latest ORDER BY position`,
+    [spacecraft],
+  );
+
+/** As in the index that serves it. */
+const IS_NEWS = "type NOT IN ('job.queued', 'job.running', 'alert.raised', 'alert.resolved', 'alert.acknowledged')";
 
 /** The events that can matter to a spacecraft's rules: its own, and those of stations and auxiliary data. */
 const newsSince = (spacecraft: string, seq: string): string =>
-  `(SELECT * FROM events WHERE spacecraft = ${spacecraft} AND seq > ${seq} UNION ALL
-    SELECT * FROM events WHERE spacecraft IS NULL AND seq > ${seq} AND (type LIKE 'upload.%' OR type LIKE 'station.%')) AS news`;
+  `(SELECT * FROM events WHERE spacecraft = ${spacecraft} AND seq > ${seq} AND ${IS_NEWS} UNION ALL
+    SELECT * FROM events WHERE spacecraft IS NULL AND seq > ${seq} AND ${IS_NEWS} AND (type LIKE 'upload.%' OR type LIKE 'station.%')) AS news`;
 
 /** What has happened after one event and up to another: types of events, and for uploads their kinds. */
 export async function happened(db: Queryable, spacecraft: string, after: bigint, asOf: bigint): Promise<string[]> {
@@ -71,11 +71,13 @@ export async function uploadAges(
   spacecraft: string,
   kinds: readonly string[],
   after: bigint,
+  oldestS: number,
 ): Promise<number[]> {
   const rows = await db.query<{ age: number }>(
     `SELECT extract(epoch FROM clock_timestamp() - at)::float8 AS age FROM events
-     WHERE spacecraft = $1 AND seq > $3 AND type LIKE 'upload.%' AND data ->> 'kind' = ANY($2) ORDER BY seq DESC`,
-    [spacecraft, kinds, after],
+     WHERE spacecraft = $1 AND seq > $3 AND type LIKE 'upload.%' AND data ->> 'kind' = ANY($2)
+       AND at > now() - make_interval(secs => $4) ORDER BY seq DESC`,
+    [spacecraft, kinds, after, oldestS],
   );
   return rows.map(({ age }) => age);
 }

@@ -66,6 +66,12 @@ export async function content(db: Queryable, { kind, name, version }: Configurat
   return row.content;
 }
 
+export async function contentDigest(db: Queryable, { kind, name, version }: ConfigurationRow): Promise<string> {
+  const sql =
+    "SELECT encode(sha256(content), 'hex') AS digest FROM configurations WHERE kind = $1 AND name = $2 AND version = $3";
+  return (await db.query<{ digest: string }>(sql, [kind, name, version]))[0].digest;
+}
+
 /** The newest version of each, or of each of `names`, by name. */
 export async function list<T>(
   db: Queryable,

@@ -192,3 +192,7 @@ export function indexed(db: Queryable, spacecraft: string, decoding: string): Pr
     [spacecraft, decoding],
   );
 }
+
+/** Whether the spacecraft has ever been sent any. */
+export const exist = async (db: Queryable, spacecraft: string): Promise<boolean> =>
+  (await db.query('SELECT FROM packet_chunks WHERE spacecraft = $1 LIMIT 1', [spacecraft])).length > 0;

@@ -34,6 +34,21 @@ export function overlapping(
   );
 }
 
+/** The uploads that those come from, in the same order. */
+export async function uploadsOverlapping(
+  db: Queryable,
+  spacecraft: string,
+  { start, stop }: Span,
+  asOf: bigint,
+): Promise<string[]> {
+  const rows = await db.query<{ uploadId: string }>(
+    `SELECT upload_id FROM tracking_series WHERE spacecraft = $1 AND last_ns >= $2 AND first_ns <= $3
+     GROUP BY upload_id HAVING upload_is_visible(upload_id, $4) ORDER BY min(id)`,
+    [spacecraft, start, stop, asOf],
+  );
+  return rows.map(({ uploadId }) => uploadId);
+}
+
 /** The series with the latest ends, a page at a time. */
 export function latest(db: Queryable, spacecraft: string, asOf: bigint, offset: number): Promise<SeriesRow[]> {
   return db.query(

@@ -1,3 +1,12 @@
+import { digestTracking, trackedStretches } from './tracking-tasks.ts';
 import { bodyState, convertTime, describeGravityField, frameRotation, skyCoverage } from './sky-tasks.ts';
 
-export const missionTasks = [bodyState, convertTime, describeGravityField, frameRotation, skyCoverage];
+export const missionTasks = [
+  bodyState,
+  convertTime,
+  describeGravityField,
+  frameRotation,
+  skyCoverage,
+  digestTracking,
+  trackedStretches,
+];

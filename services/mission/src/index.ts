@@ -1,9 +1,13 @@
 import type { Service } from '@alidade/platform';
+import { alertRoutes } from './automation/alert-routes.ts';
+import { applyingRules } from './automation/pass.ts';
+import { ruleRoutes } from './automation/rule-routes.ts';
 import { configurationRoutes } from './configuration-routes.ts';
 import { eventRoutes } from './events/routes.ts';
 import { fleetRoutes } from './fleet-routes.ts';
 import { releasingJobs } from './jobs/release.ts';
 import { jobRoutes } from './jobs/routes.ts';
+import { lineageRoutes } from './lineage/routes.ts';
 import { metricRoutes } from './metrics/routes.ts';
 import { skyRoutes } from './sky-routes.ts';
 import { tokenRoutes } from './token-routes.ts';
@@ -17,13 +21,16 @@ export { newSecret } from './token-routes.ts';
 export const missionService: Service = {
   name: 'mission',
   jobs: [],
-  routines: [releasingJobs, deliveringWebhooks],
+  routines: [releasingJobs, applyingRules, deliveringWebhooks],
   routes(router, platform) {
     for (const add of [
       configurationRoutes,
       eventRoutes,
       fleetRoutes,
       jobRoutes,
+      lineageRoutes,
+      ruleRoutes,
+      alertRoutes,
       metricRoutes,
       skyRoutes,
       tokenRoutes,

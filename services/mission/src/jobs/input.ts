@@ -37,7 +37,11 @@ export async function checkJobInput(
   input: Record<string, unknown>,
   spacecraft: string,
   snapshot: Snapshot,
-  { place = '', waits = false } = {},
+  {
+    place = '',
+    waits = false,
+    field: root = `${place}input`,
+  }: { place?: string; waits?: boolean; field?: string } = {},
 ): Promise<void> {
   const visit = async (schema: Annotated, value: unknown, field: string): Promise<void> => {
     if (value === undefined || isReference(value)) return;
@@ -54,7 +58,7 @@ export async function checkJobInput(
     if (schema.items)
       for (const [i, item] of (value as unknown[]).entries()) await visit(schema.items, item, `${field}[${i}]`);
   };
-  await visit(spec.input, input, `${place}input`);
+  await visit(spec.input, input, root);
   if (referencesIn(input.forceModel).length === 0)
     checkForceModel(input.forceModel as Spacecraft['forceModel'], `${place}input.forceModel`);
 

@@ -29,7 +29,10 @@ function overlay(old: readonly StoredPiece[], solution: StoredPiece, prediction:
   return [...before, solution, ...(after.some(({ isSolution }) => isSolution) ? after : [prediction])];
 }
 
-/** A new version of a solution holds where the old one did. One of another span is laid on top, and the old one ends with it. */
+/**
+ * A new version of a solution holds where the old one did, and so does its prediction. One of another span is laid on
+ * top, and the old one ends with it.
+ */
 function replace(
   old: readonly StoredPiece[],
   replaced: Span & { id: string },
@@ -46,7 +49,11 @@ function replace(
     return overlay(cut, solution, prediction);
   }
   const swapped = kept.map((piece) => (piece.id === replaced.id ? { ...piece, id: solution.id } : piece));
-  return isLast ? [...swapped, prediction] : swapped;
+  if (isLast) return [...swapped, prediction];
+  const from = 1 + old.findLastIndex(({ id }) => id === replaced.id);
+  const to = old.findIndex(({ isSolution }, i) => i >= from && isSolution);
+  if (old[from].follows !== replaced.id) return swapped;
+  return swapped.toSpliced(from, to - from, { ...prediction, stop: old[to - 1].stop });
 }
 
 function distanceAt(time: Instant, orbits: readonly Orbit[], sky: Sky): number | null {
@@ -90,7 +97,6 @@ export const acceptOrbit = defineJob(orbitAccept, {
       solution.stop,
       DAY * (input.predictionDays ?? spacecraft.predictionDays ?? DEFAULT_PREDICTION_DAYS),
     );
-    const { input: source } = await modelOrbit(job, solution, solution.stop, stop);
 
     const { version, pieces: old, notes } = await currentPieces(job);
     const stored: Record<string, StoredOrbit> = { [solutionId]: solution };
@@ -101,7 +107,9 @@ export const acceptOrbit = defineJob(orbitAccept, {
     if (id !== undefined && !old.some((piece) => piece.id === id && piece.isSolution))
       throw errorInField('replaces', 'it is not a solution in the current orbit', 'conflict');
     const pieces = id === undefined ? overlay(old, added, next) : replace(old, { ...stored[id], id }, added, next);
-    return { source, version, notes, stored, old, added, next, pieces };
+    const ahead = pieces.find((piece) => piece.id === next.id) ?? next;
+    const { input: source } = await modelOrbit(job, solution, solution.stop, ahead.stop);
+    return { source, version, notes, stored, old, added, next: ahead, pieces };
   },
 
   compute({ source, version, notes, stored, old, added, next, pieces }, context) {

@@ -7,7 +7,7 @@ import { burnTag, isInForce, readPlanBook, THRUST_SIGMA, wasFlown } from '@alida
 import type { BookedBurn } from '@alidade/inputs';
 import { DEGREE, matrix, sumOfSquares, vec3 } from '@alidade/math';
 import type { JobContext, SaveContext } from '@alidade/platform/compute';
-import { NOW, plans } from '@alidade/store';
+import { automation, NOW, plans } from '@alidade/store';
 import { burnParameters, deltaVInGcrf, indexOfParameter, spanOfBurn } from '@alidade/trajectory';
 import type { Burn, Fit, Solution } from '@alidade/trajectory';
 
@@ -113,9 +113,9 @@ export function reconstructBurns(
 /** A later fit's reconstruction replaces an earlier one's, unless its sigma is this many times larger. */
 const POORER = 2;
 
-/** A burn that has been reported otherwise since the job was submitted is left alone. */
+/** A burn that has been reported otherwise since the job was submitted is left alone, and a copy of an old job books nothing. */
 export async function saveReconstructions(job: SaveContext<unknown>, all: readonly Reconstructed[]): Promise<void> {
-  if (all.length === 0) return;
+  if (all.length === 0 || (await automation.originOf(job.tx, job.id))?.rule === 'rerun') return;
   await plans.lock(job.tx, job.spacecraft);
   const { burns } = await readPlanBook(job.snapshot, job.spacecraft, NOW);
   for (const { booked, found } of all) {

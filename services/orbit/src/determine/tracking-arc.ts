@@ -5,7 +5,15 @@ import type { Instant, Span, Timeline } from '@alidade/astro';
 import { AlidadeError, quote } from '@alidade/errors';
 import { trackingKind } from '@alidade/formats';
 import type { TrackingSeries } from '@alidade/formats';
-import { nameKey, reasonUnusable, stationsOf, STORED_SERIES, trackingReach } from '@alidade/inputs';
+import {
+  nameKey,
+  newestTracking,
+  notConfirmed,
+  reasonUnusable,
+  stationsOf,
+  STORED_SERIES,
+  trackingReach,
+} from '@alidade/inputs';
 import type { StationDirectory } from '@alidade/inputs';
 import type { JobContext } from '@alidade/platform/compute';
 import { tracking, uploads } from '@alidade/store';
@@ -28,9 +36,6 @@ type Job = JobContext<{ readonly confirmedOnly?: boolean }>;
 const unconfirmed = async ({ snapshot, spacecraft, input }: Job): Promise<string[]> =>
   input.confirmedOnly ? (await uploads.unconfirmed(snapshot.db, spacecraft, snapshot.asOf)).map(({ id }) => id) : [];
 
-const notConfirmed = (id: string): string =>
-  `the upload ${id} is not used: it names another object, and nobody has confirmed it`;
-
 export function noTracking(where: string, reasons: Iterable<string>): AlidadeError {
   return new AlidadeError(
     'no-data',
@@ -40,20 +45,14 @@ export function noTracking(where: string, reasons: Iterable<string>): AlidadeErr
 
 /** The time tag of the newest measurement that a fit can use. */
 export async function newestMeasurement(job: Job, stations: StationDirectory, newestFix?: Instant): Promise<Instant> {
-  const { snapshot, spacecraft } = job;
-  const [reasons, without] = [[] as string[], await unconfirmed(job)];
-  for (;;) {
-    const rows = await tracking.latest(snapshot.db, spacecraft, snapshot.asOf, reasons.length);
-    if (rows.length === 0 && newestFix !== undefined) return newestFix;
-    if (rows.length === 0) throw noTracking(`for ${quote(spacecraft)}`, reasons);
-    for (const { uploadId, data, stop } of rows) {
-      const reason = without.includes(uploadId)
-        ? notConfirmed(uploadId)
-        : reasonUnusable(STORED_SERIES.unpack(data), stations);
-      if (reason === undefined) return later(stop, newestFix ?? stop);
-      reasons.push(reason);
-    }
-  }
+  const { newest = newestFix, reasons } = await newestTracking(
+    job.snapshot,
+    job.spacecraft,
+    stations,
+    await unconfirmed(job),
+  );
+  if (newest === undefined) throw noTracking(`for ${quote(job.spacecraft)}`, reasons);
+  return later(newest, newestFix ?? newest);
 }
 
 export async function loadTrackingArc(job: Job, span: Span, stations: StationDirectory): Promise<TrackingArc> {

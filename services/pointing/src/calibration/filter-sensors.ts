@@ -1,11 +1,11 @@
 // For the jobs that need the filter's sensors, under one configuration, and make no product.
+import { SENSOR_ROLES } from '@alidade/api';
 import type { Sensor } from '@alidade/api';
 import type { TaskContext } from '@alidade/platform/compute';
 import { identifyAllStars } from '../lasers/laser-method.ts';
 import { filterInputs } from '../reconstruction/filter-method.ts';
 import { openOneEra } from '../sensors/one-sensor.ts';
 import type { SensorData } from '../sensors/sensor-data.ts';
-import { SENSOR_ROLES } from '../sensors/sensor-models.ts';
 import type { StoredTelemetry } from '../sensors/stored-telemetry.ts';
 import type { Surroundings } from '../sensors/surroundings.ts';
 

@@ -1,7 +1,7 @@
 // Which method of reconstruction runs, and on which sensors.
+import { SENSOR_ROLES } from '@alidade/api';
 import type { JobInput, pointingReconstruct, Sensor } from '@alidade/api';
 import { errorInField, quote } from '@alidade/errors';
-import { SENSOR_ROLES } from '../sensors/sensor-models.ts';
 
 export type ReconstructInput = JobInput<typeof pointingReconstruct>;
 export type Method = NonNullable<ReconstructInput['method']>;

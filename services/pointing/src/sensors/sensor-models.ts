@@ -14,19 +14,6 @@ import type { SensorData } from './sensor-data.ts';
 import { readSunSensor } from './sun-sensor.ts';
 import type { Surroundings } from './surroundings.ts';
 
-/** What each type of sensor gives, which decides the methods that use it. */
-export const SENSOR_ROLES: Record<Sensor['type'], 'attitude' | 'direction' | 'centroids' | 'gyro' | 'onboard'> = {
-  'star-tracker': 'attitude',
-  'star-camera': 'direction',
-  'star-imager': 'centroids',
-  'laser-tracker': 'centroids',
-  'sun-sensor': 'direction',
-  magnetometer: 'direction',
-  gyro: 'gyro',
-  'rate-gyro': 'gyro',
-  'onboard-attitude': 'onboard',
-};
-
 export function sensorData(
   sensor: Sensor,
   field: string,

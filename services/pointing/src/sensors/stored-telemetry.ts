@@ -1,4 +1,5 @@
 // What the pointing jobs load: the sensors that were configured in a span, their packets, and their surroundings.
+import { SENSOR_ROLES } from '@alidade/api';
 import type { Sensor, Spacecraft } from '@alidade/api';
 import {
   ALL_TIME,
@@ -18,7 +19,7 @@ import { chooseChunks, readSamples, sampleReachS, TelemetryArchive, timedEntries
 import type { ChunkEntry } from '@alidade/inputs';
 import type { JobContext, TaskContext } from '@alidade/platform/compute';
 import { withGyroCalibrations } from './gyro-calibration.ts';
-import { SENSOR_ROLES, sensorData } from './sensor-models.ts';
+import { sensorData } from './sensor-models.ts';
 import { sharedClockSigmaS, withCycle } from './sensor-data.ts';
 import type { SensorData } from './sensor-data.ts';
 import { loadSurroundings, openSurroundings } from './surroundings.ts';

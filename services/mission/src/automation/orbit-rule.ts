@@ -1,0 +1,187 @@
+// New tracking starts a fit, and a solution that passes its gates becomes the current orbit.
+import { isDeepStrictEqual } from 'node:util';
+import { CURRENT, DEFAULT_GATES, orbitDetermine } from '@alidade/api';
+import type { JobResult, Problem, Rules } from '@alidade/api';
+import { addSeconds, earlier, later } from '@alidade/astro';
+import type { Instant, Span } from '@alidade/astro';
+import { AlidadeError, required } from '@alidade/errors';
+import { DAY } from '@alidade/math';
+import { automation, jobs, newestSolution, orbitsUploaded } from '@alidade/store';
+import type { JobRow } from '@alidade/store';
+import { DEFAULT_FORCE_MODEL } from '@alidade/trajectory';
+import { trackingChanges } from '../lineage/data-changes.ts';
+import { changesCurrentOrbit } from '../lineage/own-jobs.ts';
+import { makingOf } from '../lineage/records.ts';
+import type { Making, Product } from '../lineage/records.ts';
+import { ownChanges } from '../lineage/staleness.ts';
+import { atRest, failureOf, forQuiet, PACKET_UPLOADS, TRACKING_UPLOADS } from './situation.ts';
+import type { Condition, Decision, Situation } from './situation.ts';
+
+type Rule = NonNullable<Rules['orbit']>;
+type Fitted = JobResult<typeof orbitDetermine>;
+
+/** Besides measurements, what can alter the outcome of a fit. */
+const SETTINGS = [
+  ...[
+    'exclusion',
+    'off-loadings',
+    'orbit',
+    'earth-orientation',
+    'space-weather',
+    'planetary-ephemeris',
+    'gravity-field',
+  ],
+  ...['spacecraft', 'station', 'packet-definition', 'rules', 'current-orbit'].map((kind) => `${kind}.configured`),
+  ...['approved', 'cancelled', 'executed', 'partial', 'missed'].map((state) => `plan.${state}`),
+];
+
+const resultOf = (fit?: JobRow): Fitted | undefined => fit?.result as Fitted | undefined;
+const inputOf = (job: JobRow): Making['input'] => job.input as Making['input'];
+
+const arcOf = ({ now }: Situation, fit: JobRow): Span => ({
+  start: now.time(inputOf(fit).start as string, 'start'),
+  stop: now.time(inputOf(fit).stop as string, 'stop'),
+});
+
+const solutionsOf = async (situation: Situation): Promise<(Span & { id: string })[]> =>
+  (await situation.current())?.pieces.filter(({ isSolution }) => isSolution) ?? [];
+
+async function conditionsOf(situation: Situation, fit?: automation.OwnJob): Promise<Condition[]> {
+  if (!fit) return [];
+  const [result, accept] = [resultOf(fit), situation.latest('orbit', 'accept')];
+  if ((await solutionsOf(situation)).some(({ id }) => id === result?.orbit)) return [];
+  const arc = arcOf(situation, fit);
+  if (result?.failedGates) {
+    const message = `the solution of ${situation.describe(arc)} was not accepted: ${result.failedGates.join('; ')}`;
+    return [{ kind: 'quality-gate', key: '', subject: result.orbit, message, ...arc }];
+  }
+  return [
+    ...failureOf(fit, `the fit of ${situation.describe(arc)}`),
+    ...(accept && inputOf(accept).orbit === result?.orbit ? failureOf(accept, 'accepting the solution') : []),
+  ];
+}
+
+/** A solution is offered once, so one that an operator has rolled back stays out. */
+async function acceptance(situation: Situation, rule: Rule, fit?: automation.OwnJob): Promise<Decision['submit']> {
+  const [result, last] = [resultOf(fit), situation.latest('orbit', 'accept')];
+  if (!fit || !result || result.failedGates || rule.accept === false) return undefined;
+  const solutions = await solutionsOf(situation);
+  if (solutions.some(({ id }) => id === result.orbit)) return undefined;
+  const mayDiffer = last?.state === 'failed' && (await situation.hasNews(last, SETTINGS));
+  const wasOffered = last && last.position > fit.position && !(last.error as Problem | undefined)?.job;
+  if (wasOffered && !mayDiffer) return undefined;
+  // Its data may have been withdrawn since, as during a hold.
+  if (await hasChanged(situation, fit)) return undefined;
+  const replaced = fit.replaces === undefined ? undefined : await situation.mainOf(fit.replaces);
+  const input = {
+    orbit: result.orbit,
+    ...(solutions.some(({ id }) => id === replaced?.id) && { replaces: replaced?.id }),
+  };
+  return [{ type: 'orbit.accept', input, origin: { rule: 'orbit', key: 'accept' } }];
+}
+
+/** Whether the same job would now have another outcome. */
+async function hasChanged(situation: Situation, fit: JobRow): Promise<boolean> {
+  const hasGnss = (await situation.configuration()).gnss !== undefined;
+  if (!(await situation.hasNews(fit, ['tracking', ...SETTINGS, ...(hasGnss ? PACKET_UPLOADS : [])]))) return false;
+  const solution = fit.state === 'succeeded' ? await situation.mainOf(fit.id) : undefined;
+  const making = solution && makingOf(solution);
+  if (solution && making) return (await ownChanges(situation, solution, making)).length > 0;
+  if (await situation.hasNews(fit, [...SETTINGS, ...(hasGnss ? PACKET_UPLOADS : [])])) return true;
+  return (await trackingChanges(situation, arcOf(situation, fit), { ...fit, input: inputOf(fit) })).length > 0;
+}
+
+/** The orbit from which the first fits start, if it is still there. */
+async function seedOf(situation: Situation, rule: Rule, fit?: JobRow): Promise<Product | undefined> {
+  const { now, spacecraft } = situation;
+  const [current, unconfirmed] = [await situation.current(), await situation.unconfirmed()];
+  const hasSolutions = (await solutionsOf(situation)).length > 0;
+  const given = current && !hasSolutions ? current.product.id : rule.apriori;
+  if (given !== undefined) await situation.requireConfirmed(given);
+  const before = fit ? [inputOf(fit).apriori as string] : [];
+  const candidates = given ? [given] : current ? before : await orbitsUploaded(now.db, spacecraft, 0n, now.asOf);
+  for (const id of candidates.filter((each) => !unconfirmed.some((upload) => upload.id === each))) {
+    const orbit = await situation.find(id);
+    if (orbit && !orbit.withdrawn && (given || orbit.uploadId)) return orbit;
+  }
+  return undefined;
+}
+
+/** A backlog is worked off by half an arc at a time, so that each fit starts close to the truth and none is skipped. */
+async function nextStop(situation: Situation, from: Instant, stepS: number, newest: Instant): Promise<Instant> {
+  if (addSeconds(from, stepS) >= newest) return newest;
+  const stretches = await (await situation.tracking()).stretchesFrom(from + 1n);
+  const limit = addSeconds(later(from, stretches.at(0)?.start ?? newest), stepS);
+  return earlier(limit, stretches.findLast(({ start }) => start <= limit)?.stop ?? newest);
+}
+
+/** The rule's solution that a new one covers whole, or that went on to measurements which have been withdrawn. */
+async function replacedBy(situation: Situation, arc: Span): Promise<string | undefined> {
+  const last = (await solutionsOf(situation)).at(-1);
+  const solution = last && (await situation.product(last.id));
+  if (!solution?.jobId || solution.stop < arc.stop || solution.start < arc.start) return undefined;
+  return (await automation.originOf(situation.now.db, solution.jobId))?.rule === 'orbit' ? solution.jobId : undefined;
+}
+
+async function nextFit(situation: Situation, rule: Rule, newest: Instant, fit?: JobRow): Promise<Decision> {
+  const { now, spacecraft } = situation;
+  const { estimation, forceModel } = await situation.configuration(newest);
+  const arcS =
+    DAY * required(rule.arcDays ?? estimation?.arcDays, 'estimation.arcDays', 'an orbit rule with no arcDays');
+  const [seed, solutions] = [await seedOf(situation, rule, fit), await solutionsOf(situation)];
+  const solved = solutions.length > 0 ? CURRENT : await newestSolution(now.db, spacecraft, now.asOf);
+  const first = seed ?? (await situation.current())?.product;
+  if (!first)
+    throw new AlidadeError('missing-configuration', 'there is no orbit for the first fit to start from: upload one');
+  if (newest <= first.start)
+    return { state: 'idle', detail: `there is no tracking after ${now.utc(first.start)}, where the orbit begins` };
+
+  // A fit that was not accepted is passed by, unless its cause may have been mended.
+  const isMended = fit !== undefined && (await hasChanged(situation, fit));
+  const known = solutions.at(-1)?.stop;
+  const tried = fit && (!isMended || rule.accept === false) ? arcOf(situation, fit).stop : undefined;
+  const reached = [known, tried].filter((time) => time !== undefined);
+  const stop = await nextStop(
+    situation,
+    reached.reduce(later, first.start),
+    reached.length > 0 ? arcS / 2 : arcS,
+    newest,
+  );
+  const arc = { start: later(first.start, addSeconds(stop, -arcS)), stop };
+  const input = {
+    ...orbitDetermine.defaults,
+    ...rule.input,
+    // A solution carries its forces, so without this a change of the spacecraft's would never take effect.
+    forceModel: { ...DEFAULT_FORCE_MODEL, ...forceModel, ...(rule.input?.forceModel as object | undefined) },
+    ...{
+      start: now.utc(arc.start),
+      stop: now.utc(arc.stop),
+      gates: { ...DEFAULT_GATES, ...rule.gates },
+      confirmedOnly: true,
+    },
+  };
+  const apriori = seed && (arc.start === seed.start || solved === undefined) ? seed.id : solved;
+  const comparable = (each: object): unknown => JSON.parse(JSON.stringify({ ...each, apriori: null, previous: null }));
+  if (fit && !isMended && isDeepStrictEqual(comparable(inputOf(fit)), comparable(input))) return { state: 'idle' };
+  const origin = { rule: 'orbit', key: 'fit', replaces: await replacedBy(situation, arc) };
+  return { state: 'working', submit: [{ type: orbitDetermine.type, input: { ...input, apriori }, origin }] };
+}
+
+export async function orbitRule(situation: Situation, rule: Rule): Promise<Decision> {
+  const fit = situation.latest('orbit', 'fit');
+  const latest = [fit, situation.latest('orbit', 'accept')].filter((job) => job !== undefined);
+  if (situation.jobs.some((job) => !jobs.hasEnded(job) && changesCurrentOrbit(job)))
+    return { state: 'working', latest };
+  const known = { latest, conditions: await conditionsOf(situation, fit) };
+  const accept = await acceptance(situation, rule, fit);
+  if (accept) return { ...known, state: 'working', submit: accept };
+
+  const hasGnss = (await situation.configuration()).gnss !== undefined;
+  const leftS = await situation.burstLeftS([...TRACKING_UPLOADS, ...(hasGnss ? PACKET_UPLOADS : [])], fit?.asOf);
+  if (leftS > 0) return { ...known, ...forQuiet(leftS) };
+  const { newest } = await situation.tracking();
+  if (newest === undefined)
+    return { latest, conditions: [], state: 'idle', detail: 'there is no tracking that it can use' };
+  const next = await nextFit(situation, rule, newest, fit);
+  return { ...known, ...(next.submit ? next : atRest(known.conditions, next.detail)) };
+}
