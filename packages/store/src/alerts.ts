@@ -35,7 +35,12 @@ export const active = <Kind extends string>(db: Queryable, spacecraft: string): 
 
 export function list<Kind extends string>(
   db: Queryable,
-  { spacecraft, kind, state, ...request }: PageRequest & { spacecraft?: string; kind?: string; state?: string },
+  {
+    spacecraft,
+    kind,
+    state,
+    ...request
+  }: PageRequest & { spacecraft?: readonly string[]; kind?: string; state?: string },
 ): Promise<Page<AlertRow<Kind>>> {
   return newestFirst(
     db,

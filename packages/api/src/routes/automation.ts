@@ -61,6 +61,7 @@ export const automationRoutes = {
     ...read,
     url: '/v1/alerts',
     summary: 'List alerts, newest first',
+    scope: 'list',
     query: Strict({
       spacecraft: optional(Name),
       kind: optional(AlertKind),

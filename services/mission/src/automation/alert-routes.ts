@@ -27,7 +27,10 @@ export function alertRoutes(router: Router, { db }: Platform): void {
   };
 
   router.on(routes.listAlerts, async (call) => {
-    const [{ items, next }, snapshot] = [await alerts.list<AlertKind>(db, call.query), await call.snapshot()];
+    const [{ items, next }, snapshot] = [
+      await alerts.list<AlertKind>(db, { ...call.query, spacecraft: call.spacecraft }),
+      await call.snapshot(),
+    ];
     return { items: items.map((row) => view(row, snapshot)), next };
   });
 
