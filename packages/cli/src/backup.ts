@@ -1,7 +1,5 @@
 // `alidade backup` and `alidade restore`.
-import { randomUUID } from 'node:crypto';
-import { createReadStream, createWriteStream, existsSync, renameSync, rmSync } from 'node:fs';
-import { open } from 'node:fs/promises';
+import { createReadStream, existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { pipeline as connect } from 'node:stream';
 import type { Readable, Writable } from 'node:stream';
@@ -13,6 +11,7 @@ import type { Settings } from '@alidade/platform';
 import { backUp, restore } from '@alidade/store';
 import type { BackupManifest } from '@alidade/store';
 import { withDatabase } from './servers/database-alone.ts';
+import { writeWhole } from './whole-file.ts';
 
 const STANDARD_STREAM = '-';
 const CHUNK_BYTES = 1 << 20;
@@ -27,19 +26,6 @@ function interruption(): AbortSignal {
   return stop.signal;
 }
 
-/** The file gets its name only when it is whole and on the disk. */
-async function writeWhole(file: string, write: (to: Writable) => Promise<void>): Promise<void> {
-  const partial = `${file}.${randomUUID().slice(0, 8)}.partial`;
-  try {
-    await write(createWriteStream(partial, { flags: 'wx', mode: 0o600, flush: true }));
-    renameSync(partial, file);
-  } finally {
-    rmSync(partial, { force: true });
-  }
-  const folder = await open(dirname(file), 'r');
-  await folder.sync().finally(() => folder.close());
-}
-
 export async function writeBackup(file: string, settings: Settings): Promise<void> {
   if (file === STANDARD_STREAM && process.stdout.isTTY)
     throw errorInField('file', 'standard output is a terminal; redirect it, or name a file');
@@ -50,7 +36,7 @@ export async function writeBackup(file: string, settings: Settings): Promise<voi
   const store = (parts: AsyncIterable<Buffer>): Promise<void> => {
     const gzip = createGzip({ level: constants.Z_BEST_SPEED, chunkSize: CHUNK_BYTES });
     const write = (to: Writable): Promise<void> => pipeline(parts, gzip, to, { signal });
-    return file === STANDARD_STREAM ? write(process.stdout) : writeWhole(file, write);
+    return file === STANDARD_STREAM ? write(process.stdout) : writeWhole(file, write, 0o600);
   };
   const manifest = await withDatabase(settings, 'read', { say, signal }, (url) =>
     backUp(url, `alidade ${VERSION}`, store),

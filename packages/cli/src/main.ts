@@ -1,39 +1,14 @@
 #!/usr/bin/env node
-// What is imported here is loaded by every command, so a command imports the services and the science in its action.
-import { VERSION } from '@alidade/platform/package';
-import { Command } from 'commander';
-import { closedLoopCommand } from './closed-loop/command.ts';
+import { constants } from 'node:os';
 import { exitOf, EXITS, isExpected } from './exit.ts';
-import { definitions } from './help.ts';
-import { serviceCommands } from './service-commands.ts';
+import { program } from './program.ts';
 import { clearProgress, inertLines } from './terminal.ts';
 
-const GROUPS: Record<string, readonly Command[]> = {
-  'Running it:': [...serviceCommands, closedLoopCommand],
-};
-
-const MORE = [
-  definitions('Variables', [
-    ['ALIDADE_URL', 'the instance (by default the one that runs on ALIDADE_DATA)'],
-    ['ALIDADE_TOKEN', "a token of it (by default that instance's admin token)"],
-  ]),
-  definitions(
-    'Exit codes',
-    Object.values(EXITS).map(([code, meaning]) => [String(code), meaning]),
-  ),
-  '\nExamples:\n  alidade demo\n  alidade status\n  alidade submit orbit.determine --help',
-].join('\n');
-
-const program = new Command('alidade')
-  .description('Ground-segment flight dynamics')
-  .version(VERSION)
-  .addHelpText('after', MORE);
-for (const [heading, commands] of Object.entries(GROUPS))
-  for (const each of commands) program.addCommand(each.helpGroup(heading));
-for (const each of [program, ...program.commands])
-  each
-    .configureOutput({ outputError: (text, write) => write(inertLines(text)) })
-    .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : EXITS.usage[0]));
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  // A reader such as `head` has had enough. Uploads may be left unsent, so it is no success.
+  if (error.code !== 'EPIPE') console.error('alidade:', error.message);
+  process.exit(error.code === 'EPIPE' ? 128 + constants.signals.SIGPIPE : EXITS.failed[0]);
+});
 
 try {
   await program.parseAsync();

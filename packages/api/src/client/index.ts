@@ -53,6 +53,12 @@ export interface EventOptions {
   readonly signal?: AbortSignal;
 }
 
+export interface Page {
+  readonly items: unknown[];
+  readonly next?: string | null;
+  readonly last?: number;
+}
+
 type Params = Readonly<Record<string, unknown>>;
 type Send = (method: Method, path: string, init: object) => Promise<{ error?: unknown; response: Response }>;
 
@@ -141,15 +147,14 @@ export class AlidadeClient {
     path: P,
     ...[params, options]: ReadArguments<'get', P>
   ): AsyncGenerator<Item<P>, void> {
+    for await (const { items } of this.pages(path, params as Params, options)) yield* items as Item<P>[];
+  }
+
+  /** The pages of any list, without types. */
+  async *pages(path: string, params?: Params, options?: CallOptions): AsyncGenerator<Page, void> {
     for (let from: object | undefined = {}; from;) {
-      const page: { items: Item<P>[]; next?: string | null; last?: number } = await this.json(
-        'get',
-        path,
-        { ...params, ...from },
-        undefined,
-        options,
-      );
-      yield* page.items;
+      const page: Page = await this.json('get', path, { ...params, ...from }, undefined, options);
+      yield page;
       if (page.last !== undefined) from = page.items.length > 0 ? { after: page.last } : undefined;
       else from = page.next ? { cursor: page.next } : undefined;
     }
@@ -200,11 +205,12 @@ export class AlidadeClient {
     }
   }
 
-  private async json<T>(
+  /** Any route that answers with JSON, without types. */
+  async json<T = object>(
     method: Method,
     path: string,
-    params: unknown,
-    body: unknown,
+    params?: unknown,
+    body?: unknown,
     options?: CallOptions,
   ): Promise<T> {
     const response = await this.request(method, path, params as Params, body, options);
