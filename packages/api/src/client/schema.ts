@@ -1,5 +1,5 @@
 // The API's types for code within this repository, straight from the schemas, so that they cannot go stale.
-// In the package, scripts/client-types.mjs puts in its place what openapi-typescript makes of the OpenAPI document.
+// In the package, scripts/build-client.mjs puts in its place what openapi-typescript makes of the OpenAPI document.
 import type { Static, TSchema } from 'typebox';
 import type * as api from '../index.ts';
 
