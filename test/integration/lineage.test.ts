@@ -146,7 +146,7 @@ test('a change runs on from the tracking through solutions and the current orbit
 });
 
 test('a burst of uploads makes one job, a hold none, and a failed gate an alert', async () => {
-  const rules = { clock: 'data', quietS: 3600, maxWaitS: 7200, orbit: {} };
+  const rules = { clock: 'data', quietS: 3600, maxWaitS: 7200, orbit: { input: { maxIterations: 30 } } };
   const craft = await operate(api, 'burst', { opm: truth.opm, rules });
   for (const day of [0, 1, 2]) await craft.send('tracking', truth.tdm(day * DAY, (day + 1) * DAY));
   await eventually(async () =>

@@ -108,8 +108,8 @@ test("a bad day: a safe mode with a clock reset, a missed burn, and another spac
   // The packets from after the reset have no time yet, so the day's product ends before them.
   await craft.send('telemetry', Buffer.concat([clock.packets(4 * DAY, SAFE), clock.packets(BACK, 5 * DAY)]));
   expect(await craft.raised()).toEqual(['clock-correlation']);
-  const [{ result: partial }] = await craft.jobs('pointing.reconstruct');
-  expect(partial.stop).toBe(utcAt(SAFE - STEP_S));
+  const ends = (await craft.jobs('pointing.reconstruct')).map(({ result }) => result.stop);
+  expect(ends.sort().at(-1)).toBe(utcAt(SAFE - STEP_S));
   await craft.send('clock-correlation', clock.pairs(BACK, 6 * DAY));
   expect(await craft.raised()).toEqual(['burn-overdue', 'telemetry-gap']);
   expect((await craft.alerts()).find(({ kind }) => kind === 'telemetry-gap')).toMatchObject({

@@ -41,11 +41,12 @@ const inputOf = (
   ...own: string[]
 ): Type.TOptional<Type.TUnsafe<Record<string, unknown>>> =>
   optional(
-    Type.Unsafe<Record<string, unknown>>(
-      Strict(Object.fromEntries(Object.entries(input.properties).filter(([name]) => !own.includes(name))), {
-        description: `Further input for ${type}`,
-      }),
-    ),
+    Type.Unsafe<Record<string, unknown>>({
+      type: 'object',
+      properties: Object.fromEntries(Object.entries(input.properties).filter(([name]) => !own.includes(name))),
+      additionalProperties: false,
+      description: `Further input for ${type}`,
+    }),
   );
 
 const OrbitRule = Strict(
