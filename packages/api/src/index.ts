@@ -3,6 +3,7 @@ export * from './automation.ts';
 export * from './common.ts';
 export * from './exclusion.ts';
 export * from './instruments.ts';
+export * from './joined-attitude.ts';
 export * from './jobs/attitude-analysis.ts';
 export * from './jobs/calibration.ts';
 export * from './jobs/chains.ts';

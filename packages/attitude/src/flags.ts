@@ -18,6 +18,8 @@ export const ATTITUDE_FLAGS = {
   poorFit: 128,
   /** The Earth hides some of the Sun's disc, so a Sun sensor is of no use. */
   eclipse: 256,
+  /** Interpolated from one product's last sample to the next product's first. */
+  seam: 512,
 } as const;
 
 export function flagNames(flags: number): string[] {

@@ -15,7 +15,7 @@ export * from './packets/clock-pairs.ts';
 export { COUNTS_PER_SECOND } from './packets/clock.ts';
 export type { Clock } from './packets/clock.ts';
 export * from './packets/correlation.ts';
-export { NO_TIME } from './packets/instants.ts';
+export { columnSpan, halvesOf, NO_TIME, setInstant } from './packets/instants.ts';
 export * from './packets/definition-file.ts';
 export * from './packets/framing.ts';
 export {
@@ -52,3 +52,4 @@ export * from './xtce/decoder.ts';
 export * from './xtce/definition.ts';
 export * from './xtce/encoder.ts';
 export * from './xtce/matcher.ts';
+export * from './npy.ts';

@@ -123,3 +123,13 @@ export async function list(
 ): Promise<Page<EventRow>> {
   return toPage(await select(db, filter, { 'seq < ?': cursor }, 'DESC', limit + 1), limit, ({ seq }) => String(seq));
 }
+
+/** The last event by a time on the server's clock: 0 if there was none. Undefined if that time has not yet come. */
+export async function lastBy(db: Queryable, time: Date): Promise<bigint | undefined> {
+  const rows = await db.query<{ seq: bigint }>(
+    `SELECT coalesce((SELECT seq FROM events WHERE at <= $1 ORDER BY at DESC, seq DESC LIMIT 1), 0) AS seq
+     WHERE $1 <= clock_timestamp()`,
+    [time],
+  );
+  return rows.at(0)?.seq;
+}

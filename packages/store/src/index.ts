@@ -18,6 +18,7 @@ export * as packets from './packets.ts';
 export { DEFAULT_PAGE_SIZE } from './paging.ts';
 export type { Page, PageRequest } from './paging.ts';
 export * as plans from './plans.ts';
+export * as pointing from './pointing.ts';
 export * as products from './products.ts';
 export type { ProductKind, ProductRow } from './products.ts';
 export * as tokens from './tokens.ts';

@@ -98,7 +98,9 @@ export async function add(
        SELECT $1, * FROM unnest($2::bigint[], $3::bigint[], $4::bigint[], $5::bigint[])`,
       [id, ...(['start', 'stop', 'chunkId', 'pinsId'] as const).map((field) => chunks.map((chunk) => chunk[field]))],
     );
-  tx.emit({ type: `${kind}.created`, subject: id, spacecraft, data: { job: jobId, upload: uploadId } });
+  tx.emit({ type: `${kind}.created`, subject: id, spacecraft, data: { job: jobId, upload: uploadId } }, (seq) =>
+    tx.query('UPDATE products SET event_seq = $2 WHERE id = $1', [id, seq]),
+  );
 }
 
 export async function find<S, P>(

@@ -1,6 +1,5 @@
 import { comparePointing } from './analysis/compare-job.ts';
 import { comparisonRows } from './analysis/comparison-rows.ts';
-import { checkOrbitCovers, instrumentRows } from './analysis/instrument-rows.ts';
 import { analyseTwoVector, solveFix, solveFixes } from './analysis/single-frame-tasks.ts';
 import { planSlew } from './analysis/slew-job.ts';
 import { alignAtRest, predictAlignmentErrors } from './analysis/stationary-tasks.ts';
@@ -8,7 +7,8 @@ import { calibrateDistortion } from './calibration/distortion-job.ts';
 import { calibrateGyro } from './calibration/gyro-job.ts';
 import { chooseProcessNoise } from './calibration/process-noise-job.ts';
 import { outlineCk, writeCk } from './kernels/ck-tasks.ts';
-import { beamRows } from './lasers/beam-rows.ts';
+import { chunkCoverage, chunkEdge } from './joined/coverage-tasks.ts';
+import { lookupTasks } from './lookup/lookup-tasks.ts';
 import { reviewCatalogue } from './lasers/review-job.ts';
 import { attitudePoint, attitudeRows, attitudeStretches } from './products/attitude-tasks.ts';
 import { measureGyroJitter } from './monitoring/jitter-job.ts';
@@ -27,7 +27,9 @@ export const pointingTasks = [
   attitudePoint,
   attitudeRows,
   attitudeStretches,
-  beamRows,
+  chunkCoverage,
+  chunkEdge,
+  ...lookupTasks,
   outlineCk,
   writeCk,
   calibrateDistortion.task,
@@ -43,8 +45,6 @@ export const pointingTasks = [
   comparePointing.task,
   comparisonRows,
   planSlew.task,
-  instrumentRows,
-  checkOrbitCovers,
   measureGyroJitter.task,
   measureSpotsNoise.task,
   calibrateGyro.task,

@@ -8,9 +8,10 @@ import { planSlew } from './analysis/slew-job.ts';
 import { calibrateDistortion } from './calibration/distortion-job.ts';
 import { calibrateGyro } from './calibration/gyro-job.ts';
 import { chooseProcessNoise } from './calibration/process-noise-job.ts';
+import { joinedRoutes } from './joined/joined-routes.ts';
 import { isKernelFormat, kernelDownload } from './kernels/kernel-download.ts';
-import { laserRoutes } from './lasers/laser-routes.ts';
 import { reviewCatalogue } from './lasers/review-job.ts';
+import { lookupRoutes } from './lookup/lookup-routes.ts';
 import { attitudeDownload } from './products/attitude-download.ts';
 import { measureGyroJitter } from './monitoring/jitter-job.ts';
 import { measureSpotsNoise } from './monitoring/noise-job.ts';
@@ -36,7 +37,8 @@ export const pointingService: Service = {
   routes(router, { db }) {
     starRoutes(router, { db });
     analysisRoutes(router);
-    laserRoutes(router);
+    joinedRoutes(router, db);
+    lookupRoutes(router);
     router.on(routes.uploadAttitude, async (call) => {
       const { id, answer } = await uploadProduct(db, call, { upload: 'attitude', product: 'pointing' }, parseAttitude);
       return { id, ...answer };

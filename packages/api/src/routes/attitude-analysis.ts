@@ -100,23 +100,4 @@ export const attitudeAnalysisRoutes = {
     query: Strict({ format: TableFormat }),
     downloads: TABLE_TYPES,
   },
-  getInstrumentPointing: {
-    ...analysis,
-    ...read,
-    url: '/v1/pointing/:id/instruments/:name',
-    summary: 'Get where an instrument points on the sky, with its rates and covariance',
-    params: Strict({ id: Id, name: Name }),
-    query: Strict({
-      ...ROWS,
-      format: TableFormat,
-      aberration: optional(
-        Type.Boolean({
-          default: false,
-          description: 'Gives the catalogue position of what is in view. It needs `orbit`',
-        }),
-      ),
-      orbit: optional(Type.String({ ...Id, description: 'An id, or "current"' })),
-    }),
-    downloads: TABLE_TYPES,
-  },
 } as const satisfies Record<string, Route>;

@@ -11,6 +11,7 @@ import { planRoutes } from './plans.ts';
 import { navigationRoutes } from './navigation.ts';
 import { launchWindowRoutes } from './launch-windows.ts';
 import { pointingRoutes } from './pointing.ts';
+import { pointingTableRoutes } from './pointing-tables.ts';
 import { productRoutes } from './products.ts';
 import { skyRoutes } from './sky.ts';
 import { telemetryRoutes } from './telemetry.ts';
@@ -43,5 +44,6 @@ export const routes = {
   ...launchWindowRoutes,
   ...telemetryRoutes,
   ...pointingRoutes,
+  ...pointingTableRoutes,
   ...attitudeAnalysisRoutes,
 };

@@ -5,8 +5,9 @@ import type { Actor, tokens } from '@alidade/store';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Static, TSchema } from 'typebox';
 import type { Platform } from '../platform.ts';
-import { Snapshot } from '../snapshot.ts';
+import type { Snapshot } from '../snapshot.ts';
 import { authenticate, checkRole, SpacecraftLimit } from './access.ts';
+import { snapshotAsOf } from './as-of.ts';
 import { readJsonBody } from './bodies.ts';
 import { Download } from './downloads.ts';
 import type { RateLimiter } from './rate-limit.ts';
@@ -27,8 +28,8 @@ export interface Call<R> {
   /** What a list keeps to: the query's `spacecraft`, or else those to which the token is limited. Undefined for all. */
   readonly spacecraft: readonly string[] | undefined;
   readonly reply: FastifyReply;
-  /** The newest state of the inputs. */
-  readonly snapshot: () => Promise<Snapshot>;
+  /** The state of the inputs: the newest, or that of a query's `asOf`. */
+  readonly snapshot: (asOf?: string) => Promise<Snapshot>;
 }
 
 export type Answer<R> = Of<R, 'response'> | (R extends { downloads: readonly string[] } ? Download : never);
@@ -66,7 +67,11 @@ export function createRouter(app: FastifyInstance, platform: Platform, limitRate
             token,
             spacecraft: query.spacecraft === undefined ? token.spacecraft : [query.spacecraft],
             reply: reply.code(route.statuses?.[0] ?? 200),
-            snapshot: () => Snapshot.open(platform.db, platform.requestPool),
+            async snapshot(asOf?: string) {
+              const snapshot = await snapshotAsOf(platform.db, platform.requestPool, asOf);
+              if (route.query && 'asOf' in route.query.properties) reply.header('alidade-as-of', `${snapshot.asOf}`);
+              return snapshot;
+            },
           };
           await limit?.checkBody((call.body ?? {}) as Record<string, unknown>);
           const answer: unknown = await handler(call as Call<typeof route>);

@@ -4,7 +4,7 @@ import { describeProduct, listProducts, tableDownload } from '@alidade/platform'
 import type { Router } from '@alidade/platform';
 import { products } from '@alidade/store';
 import { attitudeFacts } from '../products/table-facts.ts';
-import { comparisonDownload, instrumentDownload } from './analysis-downloads.ts';
+import { comparisonDownload } from './analysis-downloads.ts';
 import { analyseTwoVector, solveFix, solveFixes } from './single-frame-tasks.ts';
 import { alignAtRest, predictAlignmentErrors } from './stationary-tasks.ts';
 
@@ -37,6 +37,4 @@ export function analysisRoutes(router: Router): void {
     const facts = { table: 'slew', products: [slew], about: attitudeFacts() };
     return tableDownload(snapshot, query.format, [await products.data(snapshot.db, slew.id)], facts);
   });
-
-  router.on(routes.getInstrumentPointing, instrumentDownload);
 }
