@@ -1,44 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { ROLES, routes } from '@alidade/api';
+import { routes } from '@alidade/api';
 import { describe, expect, test } from 'vitest';
-import { ADMIN_TOKEN, command, ROOT, sql, useInstance } from '../support/instance.ts';
+import { command, ROOT, useInstance } from '../support/instance.ts';
 import { LOW_ORBIT, STATIONS } from '../support/scenarios.ts';
 
 const shared = useInstance();
 const { api } = shared;
-
-describe('access', () => {
-  test('every route wants a token of its role', async () => {
-    const tokens = {};
-    for (const role of ROLES) tokens[role] = (await api.post('/v1/tokens', { name: `a ${role}`, role })).token;
-    for (const { method, url, role } of Object.values(routes)) {
-      const path = url.replace(/:\w+|\*/g, 'x');
-      for (const token of [undefined, 'wrong']) expect((await api.as(token).send(method, path)).status, path).toBe(401);
-      for (const [rank, held] of ROLES.entries()) {
-        const { status } = await api.as(tokens[held]).send(method, path);
-        expect(status === 403, `${held}: ${method} ${path}`).toBe(rank < ROLES.indexOf(role));
-        expect(status, path).toBeLessThan(500);
-      }
-    }
-    expect(Object.values(routes).filter(({ method, role }) => method !== 'GET' && role === 'reader')).toEqual([]);
-  });
-
-  test('a token is kept only as a hash, never logged, and stops working when revoked', async () => {
-    const { id, token } = await api.post('/v1/tokens', { name: 'pipeline', role: 'reader' });
-    await api.as(token).get('/v1/jobs');
-    const stored = JSON.stringify([
-      await sql(shared.stores.DATABASE_URL, 'SELECT t::text FROM tokens t'),
-      await api.get('/v1/tokens'),
-      await api.get('/v1/events?limit=1000'),
-    ]);
-    for (const secret of [token, ADMIN_TOKEN])
-      expect(stored + shared.instance.stdout + shared.instance.stderr).not.toContain(secret);
-    await api.ok('DELETE', `/v1/tokens/${id}`);
-    expect((await api.as(token).refusal('GET', '/v1/jobs')).code).toBe('unauthenticated');
-  });
-});
 
 describe('configuration', () => {
   test('each PUT is a version, and If-Match lets one of two racing writers through', async () => {

@@ -9,7 +9,17 @@ import { findProgram } from '@alidade/cli/servers';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { Client } from '../support/client.ts';
-import { ADMIN_TOKEN, command, freshStores, listening, ready, ROOT, scratchFolder } from '../support/instance.ts';
+import { openStream } from '../support/feed.ts';
+import {
+  ADMIN_TOKEN,
+  command,
+  eventually,
+  freshStores,
+  listening,
+  ready,
+  ROOT,
+  scratchFolder,
+} from '../support/instance.ts';
 import { tableInBoth } from '../support/parquet.ts';
 import { demosatScenario, l2Scenario, STATIONS } from '../support/scenarios.ts';
 
@@ -60,6 +70,17 @@ test('the compose file publishes only the proxy, and has no default secret', () 
       .map(([name]) => name),
   ).toEqual(['proxy']);
   expect(new Set(composeText.match(/(?<=\$\{\w*(PASSWORD|TOKEN))../g))).toEqual(new Set([':?']));
+  for (const [name, { network_mode: network, environment = {} }] of Object.entries(compose.services)) {
+    expect(network, name).toBeUndefined();
+    for (const [variable, value] of Object.entries(environment)) {
+      if (/PASSWORD|TOKEN|SECRET|AUTH/.test(variable)) expect(value, variable).toMatch(/^\$\{\w+:\?[^}]*\}$/);
+      if (variable.endsWith('_URL')) expect(value, variable).toMatch(/^\w+:\/\/\w*:\$\{\w+:\?[^}]*\}@/);
+    }
+  }
+  const { redis, postgres, proxy } = compose.services;
+  expect(redis.command.join(' ')).toContain('--requirepass ${REDIS_PASSWORD:?');
+  expect(postgres.environment.POSTGRES_PASSWORD).toBeDefined();
+  expect(proxy.ports).toEqual([expect.stringMatching(/^\$\{ALIDADE_HOST:-127\.0\.0\.1\}:/)]);
 });
 
 test('both chains run through the proxy, with each service in its own process', async () => {
@@ -82,6 +103,9 @@ test('both chains run through the proxy, with each service in its own process', 
   await ready(url);
   const api = new Client(url, ADMIN_TOKEN);
 
+  const stream = await openStream(api, '?type=plan.*');
+  void stream.read();
+
   const l2 = l2Scenario('far');
   await api.put('/v1/spacecraft/far', l2.spacecraft);
   for (const [name, station] of Object.entries(STATIONS)) await api.put(`/v1/stations/${name}`, station);
@@ -92,6 +116,8 @@ test('both chains run through the proxy, with each service in its own process', 
   expect(await tableInBoth(api, `/v1/fits/${fit}/residuals`)).toHaveLength(480);
   const { plan } = await api.run('manoeuvre.station-keeping', 'far', { orbit, epoch: l2.stop });
   expect(await api.get(`/v1/plans/${plan}?format=opm`)).toContain('MAN_DV_1');
+  // One short message, which a proxy that buffers would keep.
+  await eventually(() => expect(stream.events).toMatchObject([{ type: 'plan.created', subject: plan }]));
 
   const { spacecraft, packets, xtce } = demosatScenario(20);
   await api.put('/v1/spacecraft/near', spacecraft);

@@ -5,12 +5,11 @@ import { errorInField } from '@alidade/errors';
 import { manoeuvreService } from '@alidade/manoeuvre';
 import { missionService, newSecret } from '@alidade/mission';
 import { orbitService } from '@alidade/orbit';
-import { packagePath, startServices } from '@alidade/platform';
+import { createLog, packagePath, startServices } from '@alidade/platform';
 import type { Service, Settings } from '@alidade/platform';
 import { pointingService } from '@alidade/pointing';
 import { checkMigrated, migrate, openDatabase, tokens } from '@alidade/store';
 import { telemetryService } from '@alidade/telemetry';
-import { pino } from 'pino';
 import type { Logger } from 'pino';
 import { localUrl, publishAddress, tokenFile } from './local-instance.ts';
 import { keptSecret, startPrivateServers } from './servers/index.ts';
@@ -28,8 +27,6 @@ type Connected = Settings & { readonly databaseUrl: string; readonly redisUrl: s
 
 /** Logs go to standard output as JSON. What a person should read goes to standard error. */
 const say = (message: string): void => console.error(message);
-const createLog = ({ logLevel = 'info' }: Settings): Logger =>
-  pino({ level: logLevel, timestamp: pino.stdTimeFunctions.isoTime });
 
 /**
  * Runs `work` until SIGINT or SIGTERM, then its clean-ups from last to first. A signal during start-up takes effect

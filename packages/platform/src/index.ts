@@ -12,6 +12,7 @@ export * from './http/router.ts';
 export * from './http/tables.ts';
 export * from './http/validation.ts';
 export * from './http/versions.ts';
+export * from './log.ts';
 export * from './platform.ts';
 export type { Routine } from './routines.ts';
 export * from './settings.ts';

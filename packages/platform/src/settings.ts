@@ -38,13 +38,20 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
     if (/^\d+$/.test(value) && Number(value) >= least && Number(value) <= most) return Number(value);
     throw errorInField(name, `it must be a whole number from ${least} to ${most}, but is ${quote(value)}`);
   };
+  const storeUrl = (name: string, pattern: RegExp, expected: string): string | undefined => {
+    const value = text(name, pattern, expected);
+    // One for a socket may have a user and no host.
+    if (value === undefined || [value, value.replace('@/', '@host/')].some((each) => URL.canParse(each, 'file:')))
+      return value;
+    throw errorInField(name, 'it cannot be read as a URL; percent-encode any /, ? or # in its password');
+  };
   return {
     host: text('ALIDADE_HOST') ?? '127.0.0.1',
     port: integer('ALIDADE_PORT', 0, 65535) ?? 8080,
     dataFolder: resolve(text('ALIDADE_DATA') ?? defaultDataFolder(env)),
     adminToken: text('ALIDADE_ADMIN_TOKEN', /^[\x21-\x7e]+$/, 'printable ASCII without spaces'),
-    databaseUrl: text('DATABASE_URL', /^(?:postgres(?:ql)?|socket):/, 'a postgres:// URL'),
-    redisUrl: text('REDIS_URL', /^(?:rediss?:\/\/|\/)/, 'a redis:// or rediss:// URL, or the path of a socket'),
+    databaseUrl: storeUrl('DATABASE_URL', /^(?:postgres(?:ql)?|socket):/, 'a postgres:// URL'),
+    redisUrl: storeUrl('REDIS_URL', /^(?:rediss?:\/\/|\/)/, 'a redis:// or rediss:// URL, or the path of a socket'),
     logLevel: text(
       'ALIDADE_LOG_LEVEL',
       /^(?:silent|fatal|error|warn|info|debug|trace)$/,

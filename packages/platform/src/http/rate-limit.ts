@@ -20,7 +20,9 @@ export async function addRateLimiter(app: FastifyInstance, requestsPerMinute: nu
   return async (token, request, reply) => {
     callers.set(request, token);
     const counted = await count(request);
-    if (counted.isAllowed || !counted.isExceeded) return;
+    if (counted.isAllowed) return;
+    reply.header('x-ratelimit-limit', counted.max).header('x-ratelimit-remaining', counted.remaining);
+    if (!counted.isExceeded) return;
     reply.header('retry-after', counted.ttlInSeconds);
     throw new AlidadeError(
       'rate-limited',

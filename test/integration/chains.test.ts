@@ -1,4 +1,4 @@
-// Chains of jobs, the event feed, webhooks, the audit trail, access and limits. They share one instance.
+// Jobs that wait for jobs.
 import { addJobChain } from '@alidade/mission';
 import { jobs as storedJobs, openDatabase } from '@alidade/store';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
