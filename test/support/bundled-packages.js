@@ -11,14 +11,14 @@ const [sources, bundles] = [join(root, 'packages'), join(root, 'node_modules', '
 /** Builds the bundles, and gives what makes a project of Vitest's use them. */
 export async function bundledPackages() {
   const entries = readdirSync(sources, { recursive: true }).filter((path) => /^\w+.src.(.*\W)?index\.ts$/.test(path));
-  const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  const { dependencies, devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
   await build({
     entryPoints: entries.map((path) => join(sources, path)),
     outbase: sources,
     outdir: bundles,
     ...{ bundle: true, splitting: true, format: 'esm', platform: 'node', sourcemap: 'linked', logLevel: 'warning' },
-    external: Object.keys(dependencies),
+    external: Object.keys({ ...dependencies, ...devDependencies }),
   });
   const bundleOf = new Map(entries.map((path) => [join(sources, path), join(bundles, path.replace(/ts$/, 'js'))]));
   const plugin = {
