@@ -114,7 +114,7 @@ test('the audit trail says who did what, and when', async () => {
   await second.ok('POST', `/v1/uploads/${orbit}/withdraw?reason=wrong+day`, undefined, { 'x-request-id': 'r-1' });
   const db = openDatabase(shared.stores.DATABASE_URL, () => undefined);
   await db
-    .transaction({ name: 'rule:orbit' }, async (tx) => tx.emit({ type: 'job.queued', subject: 'x', spacecraft: 'a' }))
+    .transaction({ name: 'rules' }, async (tx) => tx.emit({ type: 'job.queued', subject: 'x', spacecraft: 'a' }))
     .finally(() => db.close());
 
   const audit = async (filters) => (await api.get(`/v1/audit?${filters}`)).items;
@@ -128,7 +128,7 @@ test('the audit trail says who did what, and when', async () => {
   expect(await audit('spacecraft=audited')).toEqual(all);
   for (const filter of [`tokenId=${second.id}`, 'requestId=r-1', `subject=${orbit}&type=*.withdrawn`])
     expect(await audit(filter)).toMatchObject([{ subject: orbit, data: { reason: 'wrong day' } }]);
-  expect(await audit('actor=rule:orbit')).toMatchObject([{ type: 'job.queued', tokenId: null }]);
+  expect(await audit('actor=rules')).toMatchObject([{ type: 'job.queued', tokenId: null }]);
   const { next } = await api.get('/v1/audit?spacecraft=audited&limit=3');
   expect(await audit(`spacecraft=audited&cursor=${next}`)).toEqual([all[3]]);
 

@@ -19,6 +19,7 @@ const VARIABLES = definitions('Variables', [
   ['ALIDADE_ADMIN_TOKEN', 'the first bearer token (made once, and kept in that folder)'],
   ['DATABASE_URL, REDIS_URL', 'use these servers in place of private ones'],
   ['ALIDADE_WORKERS', 'jobs that are computed at once (the number of cores)'],
+  ['ALIDADE_REQUESTS_PER_MINUTE', 'for each token (120000)'],
   ['ALIDADE_LOG_LEVEL', 'silent, error, warn, info or debug (info)'],
 ]);
 

@@ -195,13 +195,11 @@ export class AlidadeClient {
   /** Each event once and in order, across a restart of the instance too. */
   async *events({ after, spacecraft, follow, signal }: EventOptions = {}): AsyncGenerator<AlidadeEvent, void> {
     for (;;) {
-      const params = { after, spacecraft, limit: EVENT_PAGE };
+      const params = { after, spacecraft, limit: EVENT_PAGE, wait: follow ? 30 : undefined };
       const { items, last } = await this.patiently<Answer<'get', '/v1/events'>>('/v1/events', params, signal);
       yield* items;
       after = last;
-      if (items.length === EVENT_PAGE) continue;
-      if (!follow) return;
-      await pause(RETRY_MS, signal);
+      if (!follow && items.length < EVENT_PAGE) return;
     }
   }
 
@@ -235,7 +233,8 @@ export class AlidadeClient {
         return await this.json('get', path, params, undefined, { signal });
       } catch (error) {
         deadline ??= Date.now() + 1000 * this.patienceS;
-        if (!isUnavailable(error) || Date.now() >= deadline) throw error;
+        const passes = isUnavailable(error) || (error instanceof ProblemError && error.status === 429);
+        if (!passes || Date.now() >= deadline) throw error;
       }
     }
   }

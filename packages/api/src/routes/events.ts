@@ -90,7 +90,7 @@ export const eventRoutes = {
     query: Strict({
       ...PAGING,
       ...FILTERS,
-      actor: optional(Text("A token's name, or a part of the system such as rule:orbit")),
+      actor: optional(Text("A token's name, or a part of the system such as rules")),
       tokenId: optional(Id),
       requestId: optional(Text('What followed from one request')),
       start: optional(Time("By the server's clock")),
