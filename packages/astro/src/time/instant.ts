@@ -30,9 +30,10 @@ export const intersection = (a: Span, b: Span): Span => ({
   start: later(a.start, b.start),
   stop: earlier(a.stop, b.stop),
 });
+/** An open end stays open. */
 export const widen = ({ start, stop }: Span, seconds: number): Span => ({
-  start: addSeconds(start, -seconds),
-  stop: addSeconds(stop, seconds),
+  start: start === ALL_TIME.start ? start : addSeconds(start, -seconds),
+  stop: stop === ALL_TIME.stop ? stop : addSeconds(stop, seconds),
 });
 
 /** From the earliest to the latest of some times, which need not be in order. There must be at least one. */
