@@ -1,7 +1,7 @@
-import { readFileSync } from 'node:fs';
 import { Redis } from 'ioredis';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { eventually, freshStores, instanceForTest, sql, useInstance } from '../support/instance.ts';
+import { childrenOf, signal } from '../support/processes.ts';
 import { LOW_ORBIT, submitLongJob } from '../support/scenarios.ts';
 
 const shared = useInstance();
@@ -19,8 +19,6 @@ beforeAll(async () => {
 
 const underWay = (client, id) =>
   eventually(async () => expect((await client.get(`/v1/jobs/${id}`)).progress).toBeGreaterThan(0));
-const childrenOf = ({ child: { pid } }) =>
-  readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').trim().split(' ').filter(Boolean).map(Number);
 const productsOf = async (stores, id) =>
   (await sql(stores.DATABASE_URL, 'SELECT id FROM products WHERE job_id = $1', [id])).length;
 
@@ -95,9 +93,14 @@ test('lists are paged, newest first, and filtered', async () => {
 });
 
 test('a job sees its inputs as they stood when it was submitted, and cancelling frees its process', async () => {
+  await api.put('/v1/spacecraft/sat', { tracking: { positionSigmaM: 1 } });
+  const { orbit: ephemeris } = await api.run(request.type, 'sat', request.input);
   const blockers = [await submitLongJob(api), await submitLongJob(api)];
   for (const id of blockers) await underWay(api, id);
   expect((await api.get(`/v1/jobs/${blockers[0]}?wait=0.1`)).state).toBe('running');
+
+  // Every worker is taken, but an orbit determination has its own.
+  await api.run('orbit.determine', 'sat', { apriori: request.input.orbit, ephemeris, stop: '2020-01-01T01:00:00' });
 
   await api.put('/v1/spacecraft/pinned', { forceModel: { thirdBodies: [] } });
   const orbit = await api.uploadOrbit('pinned', LOW_ORBIT);
@@ -141,7 +144,7 @@ test('a job whose process is killed is tried again, and gives up after four trie
       expect(await api.get(`/v1/jobs/${id}`)).toMatchObject({ attempts: attempt, state: 'running' }),
     );
     await underWay(api, id);
-    for (const pid of childrenOf(shared.instance)) process.kill(pid, 'SIGKILL');
+    for (const { pid } of childrenOf(shared.instance.child.pid)) signal(pid, 'SIGKILL');
   }
   expect(await api.ended(id)).toMatchObject({
     state: 'failed',
@@ -152,9 +155,9 @@ test('a job whose process is killed is tried again, and gives up after four trie
 });
 
 test('jobs outlive their worker and all that Redis held, and each has one product', async () => {
-  const stores = await freshStores();
+  const stores = { ...(await freshStores()), ALIDADE_LOCK_S: '4' };
   const first = await instanceForTest({ ...stores, ALIDADE_WORKERS: '1' });
-  const ids = [await submitLongJob(first.api, '2020-05-01'), await submitLongJob(first.api, '2020-01-02')];
+  const ids = [await submitLongJob(first.api, '2020-03-01'), await submitLongJob(first.api, '2020-01-02')];
   await underWay(first.api, ids[0]);
   await first.stop('SIGKILL');
 
@@ -172,9 +175,9 @@ test('jobs outlive their worker and all that Redis held, and each has one produc
 });
 
 test('a frozen worker that wakes after its job was taken over stores nothing', async () => {
-  const stores = await freshStores();
+  const stores = { ...(await freshStores()), ALIDADE_LOCK_S: '4' };
   const frozen = await instanceForTest(stores);
-  const id = await submitLongJob(frozen.api, '2020-05-01');
+  const id = await submitLongJob(frozen.api, '2020-03-01');
   await underWay(frozen.api, id);
   frozen.child.kill('SIGSTOP');
   onTestFinished(() => frozen.child.kill('SIGCONT'));

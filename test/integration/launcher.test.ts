@@ -1,29 +1,21 @@
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { findProgram } from '@alidade/cli/servers';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { command, eventually, freshStores, instanceForTest, ready, scratchFolder, sql } from '../support/instance.ts';
+import { Client } from '../support/client.ts';
+import {
+  ADMIN_TOKEN,
+  command,
+  eventually,
+  freshStores,
+  instanceForTest,
+  listening,
+  npmStart,
+  scratchFolder,
+  sql,
+} from '../support/instance.ts';
+import { descendants, isRunning, signal } from '../support/processes.ts';
 import { LOW_ORBIT, submitLongJob } from '../support/scenarios.ts';
-
-const statOf = (pid) =>
-  /^\d+ \((.*)\) (\w) (\d+)/s.exec(existsSync(`/proc/${pid}`) ? readFileSync(`/proc/${pid}/stat`, 'utf8') : '');
-const isRunning = (pid) => ![undefined, 'Z'].includes(statOf(pid)?.[2]);
-
-/** Every process that descends from the given one. */
-function descendants(root) {
-  const all = readdirSync('/proc')
-    .filter((name) => /^\d+$/.test(name))
-    .flatMap((pid) => {
-      try {
-        const [, name, , parent] = statOf(pid);
-        return [{ pid: Number(pid), name, parent: Number(parent) }];
-      } catch {
-        return [];
-      }
-    });
-  const below = (pid) => all.filter(({ parent }) => parent === pid).flatMap((each) => [each, ...below(each.pid)]);
-  return below(root);
-}
 
 test('the demo runs both chains on private servers, and after a stop and a start everything is still there', async () => {
   // Deep enough that a socket's path would not fit, in a folder that only this user can enter.
@@ -65,29 +57,34 @@ test('the demo runs both chains on private servers, and after a stop and a start
   expect((await api.ended(interrupted)).state).toBe('succeeded');
 });
 
-test('two instances run side by side; a server that dies is started again, and a killed launcher takes its servers along', async () => {
+test('of launchers that start together, one gets each folder; `npm start` recovers whichever of its processes are killed', async () => {
   const env = { ALIDADE_DATA: scratchFolder() };
-  const [instance, neighbour] = await Promise.all([
-    instanceForTest(env),
-    instanceForTest({ ALIDADE_DATA: scratchFolder() }),
-  ]);
-  await instance.api.put('/v1/spacecraft/sat', {});
+  const start = (running) => (onTestFinished(() => running.stop()), running);
+  const rivals = [start(command(['up'], env)), start(command(['up'], env))];
+  const neighbour = await instanceForTest({ ALIDADE_DATA: scratchFolder() });
+  const refused = await Promise.race(rivals.map((each) => each.exited.then(() => each)));
+  await eventually(() => expect(refused.stderr).toContain('another instance is using'));
+  let running = rivals.find((each) => each !== refused);
+  const api = new Client(await listening(running), ADMIN_TOKEN);
+  await api.put('/v1/spacecraft/sat', {});
   expect((await neighbour.api.get('/v1/spacecraft')).items).toEqual([]);
-  const input = { orbit: await instance.api.uploadOrbit('sat', LOW_ORBIT), stop: '2020-01-02' };
+  await neighbour.stop();
+  const input = { orbit: await api.uploadOrbit('sat', LOW_ORBIT), stop: '2020-01-02' };
 
-  for (const name of [/^postgres/, /^(redis|valkey)-server/]) {
-    const server = () => descendants(instance.child.pid).find((each) => name.test(each.name))?.pid;
-    const killed = server();
-    process.kill(killed, 'SIGKILL');
-    await eventually(() => expect(server() ?? killed).not.toBe(killed));
-    await ready(instance.url);
-    await instance.api.run('orbit.propagate', 'sat', input);
+  // The launcher alone, then npm alone, and then everything at once, the servers too.
+  for (const isEverything of [false, false, true]) {
+    const id = await api.submit('orbit.propagate', 'sat', input);
+    const started = descendants(running.child.pid);
+    const ended = running.stop('SIGKILL');
+    if (isEverything) for (const { pid } of started) signal(pid, 'SIGKILL');
+    await ended;
+    running = start(npmStart({ ...env, ALIDADE_PORT: new URL(api.url).port, ALIDADE_LOCK_S: '3' }));
+    await listening(running);
+    expect((await api.ended(id)).state).toBe('succeeded');
+    await eventually(() => expect(started.filter(({ pid }) => isRunning(pid))).toEqual([]));
   }
-
-  const started = descendants(instance.child.pid);
-  await instance.stop('SIGKILL');
-  const again = await instanceForTest(env);
-  expect((await again.api.get('/v1/jobs?state=succeeded')).items).toHaveLength(2);
+  const started = descendants(running.child.pid);
+  await running.stop();
   await eventually(() => expect(started.filter(({ pid }) => isRunning(pid))).toEqual([]));
 });
 

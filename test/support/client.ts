@@ -13,7 +13,7 @@ const JOBS = new Map(
   ]),
 );
 
-function routeOf(method, path) {
+export function routeOf(method, path) {
   const matches = ({ url }) =>
     new RegExp(`^${url.replace('*', '.*').replace(/:\w+/g, '[^/]+')}$`).test(path.split('?')[0]);
   return Object.values(routes).find((route) => route.method === method && matches(route));

@@ -35,12 +35,19 @@ export function scratchFolder() {
   return folder;
 }
 
-/** Runs the built command. Nothing of the caller's own Alidade settings reaches it. */
-export function command(args, env, stdin = 'ignore') {
+/** Runs the built command. */
+export const command = (args, env, stdin) =>
+  launch(process.execPath, [join(ROOT, 'dist/alidade.js'), ...args], env, stdin);
+
+/** Without the build that precedes it, as other tests are running what has been built. */
+export const npmStart = (env) => launch('npm', ['--prefix', ROOT, 'start', '--ignore-scripts'], env);
+
+/** Nothing of the caller's own Alidade settings reaches it. */
+function launch(program, args, env, stdin = 'ignore') {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(ALIDADE_|DATABASE_URL|REDIS_URL|NODE_EXTRA_CA_CERTS)/.test(name),
   );
-  const child = spawn(process.execPath, [join(ROOT, 'dist/alidade.js'), ...args], {
+  const child = spawn(program, args, {
     env: {
       ...Object.fromEntries(inherited),
       ALIDADE_PORT: '0',

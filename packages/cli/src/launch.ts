@@ -40,6 +40,9 @@ async function untilSignal(
   const stopped = new Promise((resolve) => stop.signal.addEventListener('abort', resolve));
   // npm passes on the Ctrl-C that the terminal has sent already, so a second signal must not mean "at once".
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stop.abort());
+  // `npm start` names npm's process here. Were npm killed, this one would else run on unseen, and keep the folder and the port.
+  const parent = process.env.ALIDADE_PARENT_PID;
+  if (parent) setInterval(() => String(process.ppid) === parent || stop.abort(), 200).unref();
   const cleanUps: (() => Promise<void>)[] = [];
   try {
     await work((cleanUp) => cleanUps.unshift(cleanUp), stop.signal);

@@ -9,7 +9,7 @@ import { buildApp } from './http/app.ts';
 import type { Router } from './http/router.ts';
 import type { JobDefinition } from './jobs/definition.ts';
 import { JobQueues } from './jobs/queues.ts';
-import { startWorker } from './jobs/worker.ts';
+import { startWorkers } from './jobs/worker.ts';
 import { runRoutine } from './routines.ts';
 import type { Routine } from './routines.ts';
 
@@ -24,6 +24,8 @@ export interface Platform {
   readonly workers: number;
   /** For each token that has no limit of its own. */
   readonly requestsPerMinute: number;
+  /** How long a worker that has fallen silent keeps its jobs. */
+  readonly lockS: number;
   readonly log: Logger;
   /** Aborted when the process begins to stop. */
   readonly stopping: AbortSignal;
@@ -49,11 +51,13 @@ const DRAIN_MS = 5000;
 /** Starts the services' workers and builds their HTTP application. The database must have been migrated. */
 export async function startServices(
   services: readonly Service[],
-  settings: { databaseUrl: string; redisUrl: string; workers: number; requestsPerMinute: number },
+  settings: { databaseUrl: string; redisUrl: string; workers: number; requestsPerMinute: number; lockS: number },
   log: Logger,
 ): Promise<RunningServices> {
-  const db = openDatabase(settings.databaseUrl, (error) =>
-    log.warn({ reason: error.message }, 'a connection to Postgres was lost'),
+  const db = openDatabase(
+    settings.databaseUrl,
+    (error) => log.warn({ reason: error.message }, 'a connection to Postgres was lost'),
+    settings.lockS,
   );
   const installation = await events.installation(db).catch(async (error: unknown) => {
     await db.close();
@@ -70,12 +74,11 @@ export async function startServices(
     requestPool: new ComputePool(REQUEST_PROCESSES),
     workers: settings.workers,
     requestsPerMinute: settings.requestsPerMinute,
+    lockS: settings.lockS,
     stopping: stop.signal,
   };
   const app = await buildApp(platform, services);
-  const workers = services
-    .filter(({ jobs }) => jobs.length > 0)
-    .map(({ name, jobs }) => startWorker(platform, name, jobs));
+  const workers = startWorkers(platform, services);
   const routines = services
     .flatMap((service) => service.routines ?? [])
     .map((make) => runRoutine(platform, make(platform)));

@@ -2,6 +2,7 @@ import { availableParallelism, homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { MAX_REQUESTS_PER_MINUTE } from '@alidade/api';
 import { errorInField, quote } from '@alidade/errors';
+import { DEFAULT_LOCK_S } from '@alidade/store';
 
 export interface Settings {
   readonly host: string;
@@ -15,6 +16,8 @@ export interface Settings {
   readonly workers: number;
   /** How many requests one process takes from a token that has no limit of its own. */
   readonly requestsPerMinute: number;
+  /** How long a worker that has fallen silent keeps its jobs. */
+  readonly lockS: number;
 }
 
 export const isRoot = (): boolean => process.getuid?.() === 0;
@@ -59,5 +62,6 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
     ),
     workers: integer('ALIDADE_WORKERS', 1, 256) ?? availableParallelism(),
     requestsPerMinute: integer('ALIDADE_REQUESTS_PER_MINUTE', 1, MAX_REQUESTS_PER_MINUTE) ?? 120_000,
+    lockS: integer('ALIDADE_LOCK_S', 2, 3600) ?? DEFAULT_LOCK_S,
   };
 }

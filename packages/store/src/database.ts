@@ -32,6 +32,9 @@ export interface Database extends Queryable {
 /** As the `asOf` of a query: after every event. */
 export const NOW = 2n ** 63n - 1n;
 
+/** How long a process that has fallen silent keeps what it holds. */
+export const DEFAULT_LOCK_S = 10;
+
 const POOL_SIZE = 8;
 
 const types = new pg.TypeOverrides();
@@ -58,7 +61,7 @@ async function run<Row>(client: pg.Pool | pg.ClientBase, sql: string, values: re
   return result.rows.map((row) => Object.fromEntries(names.map((name, i) => [name, row[i] ?? undefined])) as Row);
 }
 
-export function openDatabase(url: string, onError: (error: Error) => void): Database {
+export function openDatabase(url: string, onError: (error: Error) => void, lockS = DEFAULT_LOCK_S): Database {
   // Transactions can wait for each other's locks, so they have a pool of their own and never hold up a plain read.
   const [reads, transactions] = [0, 1].map(() =>
     new pg.Pool({ connectionString: url, types, max: POOL_SIZE, connectionTimeoutMillis: 60_000 })
@@ -109,7 +112,7 @@ export function openDatabase(url: string, onError: (error: Error) => void): Data
         await run(client, 'BEGIN');
         const result = await work(tx);
         for (const [event, withNumber] of queued) {
-          const seq = await appendEvent(tx, actor, event);
+          const seq = await appendEvent(tx, actor, event, lockS);
           await withNumber?.(seq);
         }
         await tx.query('COMMIT');

@@ -30,12 +30,13 @@ export interface EventRow extends Required<Omit<NewEvent, 'spacecraft'>> {
 /** Each event's subject is announced here when it commits. */
 export const EVENT_CHANNEL = 'alidade_events';
 
-export async function appendEvent(tx: Queryable, actor: Actor, event: NewEvent): Promise<bigint> {
+/** Every other writer waits from here to the commit. So Postgres ends the transaction if its client falls silent for `lockS`. */
+export async function appendEvent(tx: Queryable, actor: Actor, event: NewEvent, lockS: number): Promise<bigint> {
   const [{ seq }] = await tx.query<{ seq: bigint }>(
     `WITH counter AS (UPDATE installation SET last_event = last_event + 1 RETURNING last_event)
      INSERT INTO events (seq, type, actor, request_id, spacecraft, subject, data, token_id)
      SELECT last_event, $1, $2, $3, $4, $5, $6, $8 FROM counter
-     RETURNING seq, pg_notify($7, subject)`,
+     RETURNING seq, pg_notify($7, subject), set_config('idle_in_transaction_session_timeout', $9, true)`,
     [
       event.type,
       actor.name,
@@ -45,6 +46,7 @@ export async function appendEvent(tx: Queryable, actor: Actor, event: NewEvent):
       JSON.stringify(event.data ?? {}),
       EVENT_CHANNEL,
       actor.tokenId,
+      `${lockS}s`,
     ],
   );
   return seq;

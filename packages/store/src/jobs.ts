@@ -151,27 +151,56 @@ export function list(
   );
 }
 
-/** The oldest of a service's jobs that need a worker, and after them the parts. */
+/** No attempt holds the job, or the one that does has been silent for $2 seconds. */
+const NEEDS_WORKER = `state IN ('queued', 'running') AND NOT waiting
+  AND (state = 'queued' OR delivery IS NULL OR heard_at IS NULL OR heard_at < now() - make_interval(secs => $2))`;
+
+/** The oldest of the jobs that need a worker, and after them the parts. With `others`, those that are not of the `types`. */
 export function unfinished(
   db: Queryable,
-  service: string,
+  { service, types, others }: { service: string; types: readonly string[]; others: boolean },
+  silentS: number,
   limit: number,
-): Promise<Pick<JobRow, 'id' | 'service' | 'state' | 'attempt' | 'delivery' | 'partIndex'>[]> {
+): Promise<Pick<JobRow, 'id' | 'service' | 'type' | 'state' | 'attempt' | 'delivery' | 'partIndex'>[]> {
   return db.query(
-    `SELECT id, service, state, attempt, delivery, part_index FROM jobs
-     WHERE service = $1 AND state IN ('queued', 'running') AND NOT waiting ORDER BY part_index NULLS FIRST, position LIMIT $2`,
-    [service, limit],
+    `SELECT id, service, type, state, attempt, delivery, part_index FROM jobs
+     WHERE service = $1 AND ${NEEDS_WORKER} AND (type = ANY($3)) <> $4 ORDER BY part_index NULLS FIRST, position LIMIT $5`,
+    [service, silentS, types, others, limit],
   );
 }
 
-/** Takes the job over from whoever had it. Undefined if it has ended, or waits. */
-export async function claim(tx: Transaction, id: string, delivery: string): Promise<JobRow | undefined> {
+/** The first key of the advisory lock that tells which job a worker's transaction is about. */
+const MARK = 0x6a6f62;
+const markOf = (position: bigint): number => Number(position % 2n ** 31n);
+
+const mark = (tx: Transaction, { position }: JobRow): Promise<unknown> =>
+  tx.query('SELECT pg_advisory_xact_lock_shared($1, $2)', [MARK, markOf(position)]);
+
+/**
+ * Undefined unless the job needs a worker. A worker that froze while it was claiming or storing the job would keep the
+ * row locked for good, so its transaction is ended.
+ */
+export async function reclaim(db: Queryable, id: string, silentS: number): Promise<JobRow | undefined> {
+  const job = (await db.query<JobRow>(`SELECT * FROM jobs WHERE id = $1 AND ${NEEDS_WORKER}`, [id, silentS])).at(0);
+  if (job)
+    await db.query(
+      `SELECT pg_terminate_backend(pid) FROM pg_locks
+       WHERE locktype = 'advisory' AND (classid, objid, objsubid) = ($1, $2, 2)
+         AND database = (SELECT oid FROM pg_database WHERE datname = current_database())`,
+      [MARK, markOf(job.position)],
+    );
+  return job;
+}
+
+/** Takes the job over from whoever had it. Undefined if it has ended, waits, or has been claimed since it was read. */
+export async function claim(tx: Transaction, job: JobRow, delivery: string): Promise<JobRow | undefined> {
+  await mark(tx, job);
   const sql = `WITH before AS (SELECT state AS was FROM jobs WHERE id = $1 FOR NO KEY UPDATE)
-               UPDATE jobs SET state = 'running', attempt = attempt + 1, delivery = $2,
+               UPDATE jobs SET state = 'running', attempt = attempt + 1, delivery = $2, heard_at = now(),
                  progress = CASE WHEN waits > 0 THEN progress ELSE 0 END,
                  started_at = CASE WHEN waits > 0 THEN started_at ELSE now() END
-               FROM before WHERE id = $1 AND state IN ('queued', 'running') AND NOT waiting RETURNING *`;
-  const rows = await tx.query<JobRow & { was: JobRow['state'] }>(sql, [id, delivery]);
+               FROM before WHERE id = $1 AND attempt = $3 AND state IN ('queued', 'running') AND NOT waiting RETURNING *`;
+  const rows = await tx.query<JobRow & { was: JobRow['state'] }>(sql, [job.id, delivery, job.attempt]);
   // To its owner, a job that goes on after its parts has been running all along, unless it was put back in the queue.
   return rows.at(0)?.waits && rows[0].was === 'running' ? rows[0] : announce(tx, rows);
 }
@@ -181,13 +210,20 @@ const STILL_OURS = `id = $1 AND attempt = $2 AND state = 'running' AND NOT waiti
 /** Returns whether this attempt still holds the job. */
 export async function reportProgress(db: Queryable, { id, attempt }: JobRow, progress: number): Promise<boolean> {
   return (
-    (await db.query(`UPDATE jobs SET progress = $3 WHERE ${STILL_OURS} RETURNING id`, [id, attempt, progress])).length >
-    0
+    (
+      await db.query(`UPDATE jobs SET progress = $3, heard_at = now() WHERE ${STILL_OURS} RETURNING id`, [
+        id,
+        attempt,
+        progress,
+      ])
+    ).length > 0
   );
 }
 
 /** Locks the row for the rest of the transaction. Returns whether this attempt still holds the job. */
-export async function hold(tx: Transaction, { id, attempt, parentId }: JobRow): Promise<boolean> {
+export async function hold(tx: Transaction, job: JobRow): Promise<boolean> {
+  const { id, attempt, parentId } = job;
+  await mark(tx, job);
   // A parent is always locked before its parts. So two of them cannot each take the other for the last to end.
   if (parentId !== undefined) await tx.query('SELECT id FROM jobs WHERE id = $1 FOR NO KEY UPDATE', [parentId]);
   return (await tx.query(`SELECT id FROM jobs WHERE ${STILL_OURS} FOR NO KEY UPDATE`, [id, attempt])).length > 0;

@@ -126,6 +126,7 @@ export const orbitPropagate = jobSpec({
 export const orbitDetermine = jobSpec({
   type: 'orbit.determine',
   service: 'orbit',
+  isUrgent: true,
   summary: "Fits an orbit to the stored tracking, or to another orbit's positions",
   input: Strict({
     apriori: Reference('orbit', 'The first guess'),
@@ -260,6 +261,7 @@ const Distance = Nullable(Type.Number());
 export const orbitAccept = jobSpec({
   type: 'orbit.accept',
   service: 'orbit',
+  isUrgent: true,
   summary: 'Joins a solution and its prediction to the current orbit',
   input: Strict({
     orbit: Type.String({ ...Reference('orbit', ''), description: 'The solution' }),
@@ -287,6 +289,7 @@ export const orbitAccept = jobSpec({
 export const orbitRefresh = jobSpec({
   type: 'orbit.refresh',
   service: 'orbit',
+  isUrgent: true,
   summary: 'Predicts the current orbit again from where its burns or off-loadings are out of date',
   input: Strict({}),
   defaults: {},

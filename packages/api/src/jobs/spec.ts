@@ -15,6 +15,8 @@ export interface JobSpec<
   readonly result: Result;
   /** Whether its `stop` may be before its `start`. */
   readonly runsBackwards?: boolean;
+  /** Whether it has a queue and workers apart from its service's other jobs, so that it never waits for those. */
+  readonly isUrgent?: boolean;
   readonly example: object;
 }
 

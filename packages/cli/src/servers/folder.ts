@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
 import {
   chmodSync,
   existsSync,
@@ -7,14 +6,13 @@ import {
   mkdtempSync,
   readFileSync,
   renameSync,
-  rmSync,
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { connect, createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { errorInField } from '@alidade/errors';
+import { lockFolder } from './folder-lock.ts';
 
 export interface ServerFolder {
   readonly path: string;
@@ -38,16 +36,6 @@ export function keptSecret(file: string, make: () => string): string {
   return readFileSync(file, 'utf8').trim();
 }
 
-async function answers(socket: string): Promise<boolean> {
-  const client = connect(socket);
-  return once(client, 'connect')
-    .then(
-      () => true,
-      () => false,
-    )
-    .finally(() => client.destroy());
-}
-
 /** Gives the folder a short name, whoever is using it. */
 export function reachFolder(path: string): ServerFolder {
   const alias =
@@ -57,14 +45,14 @@ export function reachFolder(path: string): ServerFolder {
   return { path, shortPath: join(alias, 's'), stop: () => rm(alias, { recursive: true, force: true }) };
 }
 
-/** Takes the folder for this process. The lock is a listening socket, so it ends with the process however that ends. */
-export async function claimFolder(path: string): Promise<ServerFolder> {
+/** Takes the folder for this process. */
+export async function claimFolder(path: string, stopping?: AbortSignal): Promise<ServerFolder> {
   chmodSync(path, 0o700);
   const reached = reachFolder(path);
   const { shortPath } = reached;
 
-  const socket = join(shortPath, 'lock');
-  if (await answers(socket)) {
+  const release = await lockFolder(shortPath, stopping);
+  if (!release) {
     await reached.stop();
     throw errorInField(
       'ALIDADE_DATA',
@@ -72,14 +60,11 @@ export async function claimFolder(path: string): Promise<ServerFolder> {
       'conflict',
     );
   }
-  rmSync(socket, { force: true });
-  const lock = createServer((client) => client.destroy()).listen(socket);
-  await once(lock, 'listening');
   return {
     path,
     shortPath,
     async stop() {
-      await once(lock.close(), 'close');
+      await release();
       await reached.stop();
     },
   };

@@ -31,7 +31,7 @@ export async function startPrivateServers(
   try {
     const path = join(settings.dataFolder, 'servers');
     mkdirSync(path, { recursive: true, mode: 0o700 });
-    const folder = keep(await claimFolder(path));
+    const folder = keep(await claimFolder(path, launch.signal));
     return {
       databaseUrl: databaseUrl ?? keep(await startPostgres(folder, launch)).url,
       redisUrl: redisUrl ?? keep(await startRedis(folder, launch)).url,

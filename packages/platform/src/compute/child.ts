@@ -9,6 +9,7 @@ export function serveTasks(tasks: readonly Task<never, unknown>[]): void {
   const byName = new Map(tasks.map((task) => [task.name, task]));
   const reply = (message: ReplyMessage): void => void process.send?.(message);
   let cache = new BlobCache();
+  const parent = process.ppid;
 
   // Ctrl-C reaches the whole process group. The parent decides when this process ends, and its own end does too.
   process.on('SIGINT', () => undefined).on('SIGTERM', () => undefined);
@@ -19,7 +20,10 @@ export function serveTasks(tasks: readonly Task<never, unknown>[]): void {
     for (const [id, bytes] of blobs) cache.add(id, bytes);
     let reported = 0;
     const progress = (fraction: number): void => {
-      if (fraction >= reported + PROGRESS_STEP) reply({ progress: (reported = Math.min(1, fraction)) });
+      if (!(fraction >= reported + PROGRESS_STEP)) return;
+      // No event gets through while a task runs, so this is where a killed parent is noticed.
+      if (process.ppid !== parent) process.exit();
+      reply({ progress: (reported = Math.min(1, fraction)) });
     };
     try {
       const task = byName.get(name);

@@ -2,6 +2,7 @@ import { fork } from 'node:child_process';
 import type { ChildProcess } from 'node:child_process';
 import { AlidadeError } from '@alidade/errors';
 import { packagePath } from '../package.ts';
+import { Places } from '../places.ts';
 import type { ReplyMessage, RunOptions, Task, TaskMessage, TaskRunner } from './task.ts';
 
 /** Once a process has been sent this much in blobs, it drops them all and starts afresh. */
@@ -90,27 +91,29 @@ class Child {
 export class ComputePool implements TaskRunner {
   private readonly children = new Set<Child>();
   private readonly idle: Child[] = [];
-  private readonly waiting: (() => void)[] = [];
-  private busy = 0;
   private closed = false;
+  readonly run: TaskRunner['run'];
 
-  constructor(private readonly size: number) {}
+  constructor(private readonly size: number) {
+    const own = this.lane();
+    this.run = (task, input, options) => own.run(task, input, options);
+  }
 
-  async run<Input, Output>(task: Task<Input, Output>, input: Input, options: RunOptions): Promise<Output> {
-    // A place that is given up passes straight to the first in line.
-    if (this.busy < this.size) this.busy++;
-    else await new Promise<void>((resolve) => this.waiting.push(resolve));
-    let child: Child | undefined;
-    try {
-      options.signal?.throwIfAborted();
-      child = this.take();
-      return (await child.run(task.name, input, options)) as Output;
-    } finally {
-      if (child?.alive) this.idle.push(child);
-      const next = this.waiting.shift();
-      if (next) next();
-      else this.busy--;
-    }
+  /** As many places again, for tasks that must not wait for the others. They share the processes that are idle. */
+  lane(): TaskRunner {
+    const places = new Places(this.size);
+    return {
+      run: <Input, Output>(task: Task<Input, Output>, input: Input, options: RunOptions) =>
+        places.use(async () => {
+          options.signal?.throwIfAborted();
+          const child = this.take();
+          try {
+            return (await child.run(task.name, input, options)) as Output;
+          } finally {
+            if (child.alive) this.idle.push(child);
+          }
+        }),
+    };
   }
 
   /** Starts one process now, so that the first task need not wait for it. */

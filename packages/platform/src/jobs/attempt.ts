@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { AlidadeError } from '@alidade/errors';
 import { jobParts, jobs, products } from '@alidade/store';
 import type { Actor, JobRow, Transaction } from '@alidade/store';
 import type { Logger } from 'pino';
-import type { Blob, Task } from '../compute/task.ts';
+import type { Blob, Task, TaskRunner } from '../compute/task.ts';
 import type { Platform } from '../platform.ts';
 import { asAlidadeError, toProblem } from '../problem.ts';
 import { Snapshot } from '../snapshot.ts';
@@ -13,11 +14,16 @@ import { fingerprint } from './fingerprint.ts';
 
 /** For faults that may pass, such as a crashed process. A job that cannot succeed is never tried again. */
 const MAX_TRIES = 4;
+/** A store's outage does not count against a job, unless it meets so many that it may be their cause. */
+const MAX_INTERRUPTIONS = 20;
 const FIRST_BACKOFF_MS = 500;
 const HEARTBEAT_MS = 250;
 const NO_LONGER_OURS = 'job cancelled, or taken over';
 
 type Context = JobContext<Record<string, unknown>>;
+
+/** The attempts that count against the job, a running one included. */
+export const triesOf = ({ attempt, interruptions, waits }: JobRow): number => attempt - interruptions - waits;
 
 /** One try at a job, or at a part of one, that has been claimed. */
 export class Attempt {
@@ -35,6 +41,7 @@ export class Attempt {
     private readonly platform: Platform,
     private readonly job: JobRow,
     definitions: readonly JobDefinition[],
+    private readonly runner: TaskRunner,
   ) {
     this.definition = definitions.find(({ spec }) => spec.type === job.type);
     this.part = definitions.flatMap(({ parts = [] }) => parts).find(({ task }) => task.name === job.type);
@@ -59,18 +66,14 @@ export class Attempt {
     }
   }
 
-  private get tries(): number {
-    return this.job.attempt - this.job.interruptions - this.job.waits;
-  }
-
   private async work(): Promise<void> {
     const { job, definition, part, platform, blobs } = this;
-    if (this.tries > MAX_TRIES)
+    if (triesOf(job) > MAX_TRIES)
       throw new AlidadeError(
         'worker-crashed',
         `the job was started ${MAX_TRIES} times, and its worker was lost each time`,
       );
-    const snapshot = await Snapshot.open(platform.db, platform.jobPool, job.asOf);
+    const snapshot = await Snapshot.open(platform.db, this.runner, job.asOf);
     const attach = (blob: Blob): string => blobs[blobs.push(blob) - 1].id;
     const context = (this.context = {
       id: job.id,
@@ -135,18 +138,9 @@ export class Attempt {
     const { job, platform, definition, context } = this;
     if (this.over.signal.aborted && !platform.stopping.aborted) return this.log.info(NO_LONGER_OURS);
     const error = asAlidadeError(thrown);
-    if (platform.stopping.aborted || (error.retryable && this.tries < MAX_TRIES)) {
-      this.log.warn(
-        { reason: platform.stopping.aborted ? 'the service is stopping' : error.message },
-        'job put back in the queue',
-      );
-      const queued = await platform.db.transaction(this.actor, (tx) =>
-        jobs.requeue(tx, job, platform.stopping.aborted),
-      );
-      if (queued)
-        await platform.queues.offer([queued], platform.stopping.aborted ? 0 : FIRST_BACKOFF_MS << (this.tries - 1));
-      return;
-    }
+    if (platform.stopping.aborted) return this.putBack('the service is stopping', true);
+    if (error.code === 'unavailable' && job.interruptions < MAX_INTERRUPTIONS) return this.putBack(error.message, true);
+    if (error.retryable && triesOf(job) < MAX_TRIES) return this.putBack(error.message, false);
     if (error.code === 'internal') this.log.error({ err: thrown }, 'job failed');
     else this.log.info({ code: error.code, reason: error.message }, 'job failed');
     await this.whileHeld(async (tx) => {
@@ -159,6 +153,25 @@ export class Attempt {
       if (job.parentId === undefined) await jobs.end(tx, job, { error: problem });
       else await jobs.fail(tx, job.parentId, problem);
     });
+  }
+
+  /** Waits for Postgres if need be, as a job that is just left would count as one that has crashed its worker. */
+  private async putBack(reason: string, interrupted: boolean): Promise<void> {
+    const { job, over } = this;
+    const { queues, stopping } = this.platform;
+    this.log.warn({ reason }, 'job put back in the queue');
+    for (;;) {
+      try {
+        const queued = await this.whileHeld((tx) => jobs.requeue(tx, job, interrupted));
+        return await queues.offer(
+          queued ? [queued] : [],
+          stopping.aborted ? 0 : FIRST_BACKOFF_MS << (triesOf(job) - 1),
+        );
+      } catch (error) {
+        if (over.signal.aborted || !asAlidadeError(error).retryable) throw error;
+        await sleep(HEARTBEAT_MS);
+      }
+    }
   }
 
   /** Stores only if this attempt still holds the job, and else returns undefined. */

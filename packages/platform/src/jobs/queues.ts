@@ -1,9 +1,18 @@
+import { JOB_SPECS } from '@alidade/api';
+import type { JobSpec } from '@alidade/api';
 import type { JobRow } from '@alidade/store';
 import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
 import type { Logger } from 'pino';
 
-export type Deliverable = Pick<JobRow, 'id' | 'service' | 'attempt' | 'partIndex'>;
+export type Deliverable = Pick<JobRow, 'id' | 'service' | 'type' | 'attempt' | 'partIndex'>;
+
+export const URGENT_TYPES: readonly string[] = (JOB_SPECS as readonly JobSpec[])
+  .filter(({ isUrgent }) => isUrgent)
+  .map(({ type }) => type);
+
+export const queueName = ({ service, type }: Pick<JobRow, 'service' | 'type'>): string =>
+  URGENT_TYPES.includes(type) ? `${service}-urgent` : service;
 
 /** BullMQ's. */
 const LOWEST_PRIORITY = 2 ** 21 - 1;
@@ -13,7 +22,7 @@ export interface Delivery {
   readonly id: string;
 }
 
-/** One BullMQ queue for each service. */
+/** One BullMQ queue for each service, and another for its urgent jobs. */
 export class JobQueues {
   readonly prefix: string;
   private readonly redis: Redis;
@@ -49,8 +58,8 @@ export class JobQueues {
   /** BullMQ ignores an id that it still holds, so offering the same attempt twice does no harm. Never throws: the sweeper tries again. */
   async offer(jobs: readonly Deliverable[], delayMs = 0): Promise<void> {
     if (jobs.length === 0 || !this.isConnected) return;
-    const entries = jobs.map(({ id, service, attempt, partIndex }) => ({
-      service,
+    const entries = jobs.map(({ id, service, type, attempt, partIndex }) => ({
+      queue: queueName({ service, type }),
       name: 'job',
       data: { id },
       opts: {
@@ -62,14 +71,16 @@ export class JobQueues {
         removeOnFail: true,
       },
     }));
-    for (const service of new Set(jobs.map((job) => job.service))) {
-      const own = entries.filter((entry) => entry.service === service);
-      await this.queueOf(service).addBulk(own).catch(this.warn);
+    for (const queue of new Set(entries.map((entry) => entry.queue))) {
+      const own = entries.filter((entry) => entry.queue === queue);
+      await this.queueOf(queue).addBulk(own).catch(this.warn);
     }
   }
 
-  async holds(service: string, delivery: string): Promise<boolean> {
-    return (await this.queueOf(service).getJob(delivery)) !== undefined;
+  /** `taken` if a worker holds the delivery's lock. */
+  async stateOf(queue: string, delivery: string): Promise<'taken' | 'waiting' | 'lost'> {
+    const state = await this.queueOf(queue).getJobState(delivery);
+    return state === 'active' ? 'taken' : state === 'unknown' ? 'lost' : 'waiting';
   }
 
   async hasWorker(service: string): Promise<boolean> {
@@ -81,11 +92,11 @@ export class JobQueues {
     this.redis.disconnect();
   }
 
-  private queueOf(service: string): Queue<Delivery> {
+  private queueOf(name: string): Queue<Delivery> {
     const queue =
-      this.queues.get(service) ??
-      new Queue<Delivery>(service, { connection: this.redis, prefix: this.prefix }).on('error', this.warn);
-    this.queues.set(service, queue);
+      this.queues.get(name) ??
+      new Queue<Delivery>(name, { connection: this.redis, prefix: this.prefix }).on('error', this.warn);
+    this.queues.set(name, queue);
     return queue;
   }
 }
