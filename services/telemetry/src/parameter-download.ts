@@ -131,6 +131,15 @@ class ParameterReader {
   }
 }
 
+/** It decodes the two ends of the archive alone. */
+export async function parameterSpan(
+  snapshot: Snapshot,
+  archive: TelemetryArchive,
+  name: string,
+): Promise<Span | undefined> {
+  return new ParameterReader(snapshot, archive, { name }, await archive.entries(archive.containersOf(name))).span();
+}
+
 /** Values without a time come last, and only if the whole span is asked for. */
 export async function parameterDownload(
   snapshot: Snapshot,

@@ -7,7 +7,7 @@ import { describeClockCorrelation, uploadClockCorrelation } from './clock-correl
 import { geomagneticField } from './geomagnetic-field.ts';
 import { putPacketDefinition } from './packet-definition.ts';
 import { uploadTelemetry } from './packet-upload.ts';
-import { parameterDownload } from './parameter-download.ts';
+import { parameterDownload, parameterSpan } from './parameter-download.ts';
 import { knownParameters } from './parameter-list.ts';
 import { uploadSamples } from './sample-upload.ts';
 
@@ -24,6 +24,12 @@ export function telemetryRoutes(router: Router, { db }: Platform): void {
     const parameters = await knownParameters(await snapshot(), params.sc);
     if (parameters.length === 0) await getVersion(db, 'packet-definition', params.sc);
     return { items: parameters.map(({ name, path, unit }) => ({ name, path, unit: unit ?? null })) };
+  });
+
+  router.on(routes.getParameterSpan, async ({ params, query, snapshot: open }) => {
+    const snapshot = await open();
+    const span = await parameterSpan(snapshot, await TelemetryArchive.open(snapshot, params.sc), query.name);
+    return { span: span ? { start: snapshot.utc(span.start), stop: snapshot.utc(span.stop) } : null };
   });
 
   router.on(routes.getParameter, async ({ params, query, snapshot: open }) => {

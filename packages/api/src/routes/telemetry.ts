@@ -181,6 +181,15 @@ export const telemetryRoutes = {
       items: Type.Array(Strict({ name: Type.String(), path: Type.String(), unit: Nullable(Type.String()) })),
     }),
   },
+  getParameterSpan: {
+    ...read,
+    url: '/v1/spacecraft/:sc/parameter-span',
+    summary: "Say when a parameter's first and last values were taken",
+    query: Strict({ name: Text("The parameter's name, or its qualified path", 1000) }),
+    response: Strict({
+      span: Nullable(Strict({ start: Utc, stop: Utc }, { description: 'Null if no value has a time' })),
+    }),
+  },
   getParameter: {
     ...read,
     url: '/v1/spacecraft/:sc/parameters/*',
