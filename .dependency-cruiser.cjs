@@ -9,6 +9,7 @@ const LAYERS = {
   formats: ['errors', 'math', 'astro', 'trajectory'],
   simulator: ['errors', 'math', 'astro', 'trajectory', 'guidance', 'attitude', 'formats'],
   api: ['astro'],
+  console: ['api', 'attitude'],
   store: ['errors', 'astro'],
   platform: ['errors', 'astro', 'formats', 'api', 'store'],
   inputs: ['errors', 'math', 'astro', 'trajectory', 'attitude', 'formats', 'api', 'store', 'platform'],

@@ -41,7 +41,20 @@ const { metafile } = await build({
 });
 
 if (!isBench) {
-  const folders = Object.keys(metafile.inputs).flatMap(
+  // The console has all its libraries in its bundle, so that it needs no other host.
+  const browser = await build({
+    absWorkingDir: root,
+    entryPoints: ['main.ts', 'style.css', 'index.html', 'icon.svg'].map((file) => `packages/console/src/${file}`),
+    loader: { '.html': 'copy', '.svg': 'copy' },
+    outdir: 'dist/console',
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    target: 'es2023',
+    metafile: true,
+    logLevel: 'warning',
+  });
+  const folders = Object.keys({ ...metafile.inputs, ...browser.metafile.inputs }).flatMap(
     (path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? [],
   );
   const notices = [...new Set(folders)].sort().map((folder) => {

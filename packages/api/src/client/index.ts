@@ -97,7 +97,8 @@ export class AlidadeClient {
       // To be able to follow a redirection, Node would keep a copy of all that it has sent of a stream.
       redirect: 'error',
       window: null,
-      duplex: 'half',
+      // The browser's types lack it.
+      ...{ duplex: 'half' },
     });
   }
 

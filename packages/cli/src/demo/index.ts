@@ -10,5 +10,5 @@ export async function runDemo({ url, token, tokenSource }: Instance): Promise<vo
   console.log('Fetch the products');
   console.log(`  TOKEN=${tokenSource}`);
   for (const path of downloads) console.log(`  curl -H "Authorization: Bearer $TOKEN" '${url}${path}'`);
-  console.log(`\nBrowse the API at ${url}/docs\n`);
+  console.log(`\nSee them in the console at ${url}/console/, and browse the API at ${url}/docs\n`);
 }

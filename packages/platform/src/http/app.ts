@@ -7,6 +7,7 @@ import Fastify, { LogController } from 'fastify';
 import type { FastifyBaseLogger, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Platform, Service } from '../platform.ts';
 import { asAlidadeError, toProblem } from '../problem.ts';
+import { addConsole } from './console.ts';
 import { openApiDocument } from './openapi.ts';
 import { measureProcess } from './process-metrics.ts';
 import { addRateLimiter } from './rate-limit.ts';
@@ -68,6 +69,7 @@ export async function buildApp(platform: Platform, services: readonly Service[])
       : services.filter(({ jobs }) => jobs.length > 0).map(({ name }) => name),
   );
   if (isFront) await addDocumentation(app);
+  if (isFront) await addConsole(app);
   const limitRate = await addRateLimiter(app, platform.requestsPerMinute);
   for (const service of [...services, { routes: metricsRoute }]) {
     await app.register((plugin, _options, done) => {
@@ -109,5 +111,4 @@ async function addDocumentation(app: FastifyInstance): Promise<void> {
     logLevel: 'warn',
   });
   app.get('/openapi.json', openApiDocument);
-  app.get('/', (_request, reply) => reply.redirect('/docs'));
 }

@@ -1,0 +1,92 @@
+// How one spacecraft stands, in the pieces that the fleet and its own page both show.
+import type { SpacecraftStatus } from '@alidade/api';
+import type { AlidadeClient, Item } from '@alidade/api/client';
+import { div, fill, h } from '../dom.ts';
+import type { Child } from '../dom.ts';
+import { duration, figure, isoOf, relative, secondsOf, typedTime } from '../format.ts';
+import type { Context } from '../page.ts';
+import { badge, below, idLink, labelled, link, muted, notice, progress, time } from '../widgets.ts';
+
+export type Pass = Item<'/v1/orbits/{id}/passes'>;
+
+const KEPT_MS = 600_000;
+export const PASS_DAYS = 2;
+
+/** Finding passes is work for the server, so they are kept for ten minutes, or until the orbit changes. */
+export function passFinder(api: AlidadeClient): (status: SpacecraftStatus) => Promise<Pass[] | undefined> {
+  const kept = new Map<string, { until: number; passes: Pass[] }>();
+  return async ({ currentOrbit, at }) => {
+    if (!currentOrbit || at >= currentOrbit.stop) return undefined;
+    const id = currentOrbit.orbit;
+    let found = kept.get(id);
+    if (!found || found.until < Date.now()) {
+      const start = at > currentOrbit.start ? at : currentOrbit.start;
+      const stop = Math.floor(secondsOf(start)) + PASS_DAYS * 86_400;
+      const query = { id, start, stop: stop < secondsOf(currentOrbit.stop) ? isoOf(stop) : currentOrbit.stop };
+      found = { until: Date.now() + KEPT_MS, passes: (await api.get('/v1/orbits/{id}/passes', query)).items };
+      kept.set(id, found);
+    }
+    return found.passes.filter(({ stop }) => stop > at);
+  };
+}
+
+export function nextPass(passes: readonly Pass[] | Error | undefined, at: string): Child {
+  if (passes instanceof Error) return [muted('Not known'), below(passes.message)];
+  if (!passes) return muted('No orbit reaches it');
+  const pass = passes.at(0);
+  if (!pass) return muted(`None in ${PASS_DAYS} days`);
+  if (pass.start > at) return [time(pass.start), below(`${pass.station}, ${relative(pass.start, at)}`)];
+  return [badge('running', 'in view'), below(pass.station, pass.sets && `, sets ${relative(pass.stop, at)}`)];
+}
+
+export function orbitAge({ currentOrbit: orbit, at }: SpacecraftStatus): Child {
+  if (!orbit) return muted('None');
+  const age = orbit.ageS < 0 ? `known ${duration(orbit.ageS)} ahead` : `${duration(orbit.ageS)} old`;
+  const end =
+    orbit.stop < at ? badge('expired', `ended ${relative(orbit.stop, at)}`) : `ends ${relative(orbit.stop, at)}`;
+  return [idLink('orbits', orbit.orbit), ` ${age}`, below(end)];
+}
+
+export function nextBurn({ nextBurn: approved, draftBurn, at }: SpacecraftStatus): Child {
+  const line = (burn: typeof approved, state: string): Child =>
+    burn && [
+      div('', link(['plans', burn.plan], time(burn.ignition))),
+      below(badge(state), ` ${figure(burn.magnitudeMps, 3)} m/s, ${relative(burn.ignition, at)}`),
+    ];
+  return approved || draftBurn ? [line(approved, 'approved'), line(draftBurn, 'draft')] : muted('None');
+}
+
+export const dataAges = ({ trackingUntil, newestPointing, at }: SpacecraftStatus): Child =>
+  trackingUntil || newestPointing
+    ? [
+        trackingUntil && div('', h('span', { title: trackingUntil }, `Tracking ${relative(trackingUntil, at)}`)),
+        newestPointing &&
+          div('', link(['pointing', newestPointing.product], 'Pointing'), ` ${relative(newestPointing.stop, at)}`),
+      ]
+    : muted('None');
+
+export function activeJobs({ jobs, queuedJobs, runningJobs, name }: SpacecraftStatus): Child {
+  if (jobs.length === 0) return muted('Idle');
+  const more = queuedJobs + runningJobs - jobs.length;
+  return [
+    jobs.map((job) =>
+      div('', link(['jobs', job.id], job.type), below(job.state === 'running' ? progress(job.progress) : 'queued')),
+    ),
+    more > 0 && link(['jobs'], `and ${more} more`, { spacecraft: name }),
+  ];
+}
+
+/** For rehearsals and replays, whose "now" is not the clock's. */
+export function asOfForm({ query, remember, reload }: Context): HTMLElement {
+  const input = h('input', { class: 'time', placeholder: 'now', value: query.at, spellcheck: 'false' });
+  const mistake = div('');
+  const submit = (event: Event): void => {
+    event.preventDefault();
+    const at = typedTime(input.value);
+    if (input.value.trim() && !at)
+      return fill(mistake, notice('bad', 'Write it as 2025-03-01 12:00, or leave it empty.'));
+    remember({ at });
+    reload();
+  };
+  return h('form', { class: 'inline', submit }, labelled('Count from (UTC)', input), mistake);
+}
