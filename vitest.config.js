@@ -19,6 +19,7 @@ export default defineConfig({
       project({ name: 'unit', include: ['{packages,services}/*/src/**/*.test.ts'], testTimeout: 120_000 }),
       project({ name: 'integration', include: ['test/integration/**/*.test.ts'], ...throughRest }),
       project({ name: 'faults', include: ['test/faults/*.test.ts'], hookTimeout: 180_000 }),
+      project({ name: 'console', include: ['test/console/**/*.test.ts'], ...throughRest }),
       project({ name: 'peers', include: ['test/peers/**/*.test.ts'], ...throughRest }),
       project({ name: 'reference', include: ['test/reference/**/*.test.ts'], ...throughRest }),
     ],
