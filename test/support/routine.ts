@@ -125,7 +125,11 @@ export async function operate(api, name, { opm, rules, spacecraft = SPACECRAFT }
   return {
     ...{ name, path, apriori, settled, alerts },
     send: async (kind, file) => (await api.post(`${path}/${kind}`, file)).id,
-    jobs: async (type) => (await api.get(`/v1/jobs?spacecraft=${name}&limit=500${type ? `&type=${type}` : ''}`)).items,
+    // Holding a page of jobs to the schemas of all their types would take seconds.
+    async jobs(type) {
+      const page = await api.bytes(`/v1/jobs?spacecraft=${name}&limit=500${type ? `&type=${type}` : ''}`);
+      return JSON.parse(page.toString()).items;
+    },
     stale: async () => (await api.get(`${path}/stale?limit=200`)).items,
     current: () => api.get(`/v1/orbits/current?spacecraft=${name}`),
     /** The kinds of the active alerts, once the rules have settled. */
