@@ -5,6 +5,8 @@ ALTER TABLE products ADD sources text[] NOT NULL DEFAULT '{}';
 CREATE INDEX ON products USING gin (sources);
 CREATE INDEX ON products (job_id);
 
+CREATE INDEX ON packet_chunks (upload_id);
+
 -- Packed: the stretches in which the chunk has packets, if it has more than one.
 TRUNCATE packet_index;
 ALTER TABLE packet_index ADD stretches bytea;

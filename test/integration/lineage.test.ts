@@ -39,9 +39,13 @@ test('late packets, a withdrawal and new settings mark exactly the pointing that
   await api.put(`${craft.path}/packet-definition`, await api.get(`${craft.path}/packet-definition`));
   await api.post(`/v1/uploads/${first}/withdraw`);
   expect(await causes(craft, made)).toEqual({});
+  const joined = async () =>
+    new Set((await api.table(`${craft.path}/attitude?step=1800`)).map(({ product }) => product).filter(Boolean));
+  expect(await joined()).toEqual(new Set([made.early, made.late]));
 
   await api.post(`/v1/uploads/${again}/withdraw`);
   expect(await causes(craft, made)).toEqual({ early: 'packets' });
+  expect(await joined()).toEqual(new Set([made.late]));
   await api.post(`/v1/uploads/${first}/restore`);
   await craft.send('telemetry', clock.packets(4 * HOUR, 4 * HOUR + 600));
   expect(await causes(craft, made)).toEqual({ late: 'packets' });
@@ -71,6 +75,7 @@ test('late packets, a withdrawal and new settings mark exactly the pointing that
   const copy = await api.ended((await api.post(`/v1/jobs/${(await lineageOf(made.late)).product.job.id}/rerun`)).id);
   const rows = (id) => api.get(`/v1/pointing/${id}/attitude`);
   expect(await rows(copy.result.product)).toBe(await rows(made.late));
+  expect(await joined()).toEqual(new Set([made.early, result.product]));
   expect(await causes(craft, { remade: result.product })).toEqual({ remade: 'configuration' });
 });
 
@@ -184,6 +189,20 @@ test('a burst of uploads makes one job, a hold none, and a failed gate an alert'
   await api.post(`${craft.path}/current-orbit/roll-back`);
   await craft.settled();
   expect((await craft.current()).id).toBe(before.id);
+});
+
+test('when accepted tracking is withdrawn, the current orbit goes back to what is left', async () => {
+  const rules = { clock: 'data', quietS: 0, orbit: {} };
+  const craft = await operate(api, 'undone', { opm: truth.opm, rules });
+  const endsAt = async () => (await craft.settled(), api.get('/v1/orbits/current/state?spacecraft=undone'));
+  await craft.send('tracking', truth.tdm(0, 2 * DAY));
+  const before = await endsAt();
+  const upload = await craft.send('tracking', truth.tdm(2 * DAY, 3 * DAY));
+  expect((await endsAt()).positionKm).not.toEqual(before.positionKm);
+  await api.post(`/v1/uploads/${upload}/withdraw`);
+  expect((await endsAt()).positionKm).toEqual(before.positionKm);
+  expect((await craft.current()).pieces).toHaveLength(2);
+  expect(await craft.stale()).toEqual([]);
 });
 
 test("by the server's clock, old data raises alerts, and a rule says what it lacks", async () => {

@@ -61,7 +61,7 @@ export async function chooseChunks(
   archive: TelemetryArchive,
   sensors: readonly ConfiguredSource[],
   span: Span,
-  marginS = OWN_CLOCK_S,
+  marginS = 0,
 ): Promise<ChunkEntry[]> {
   const sought = sensorContainers(archive, sensors);
   const entries = await archive.entries([...sought.containers, ...sought.conditions]);

@@ -41,12 +41,24 @@ const UNFINISHED = `${OWN_JOBS} WHERE j.spacecraft = $1 AND j.state IN ('queued'
 
 export const unfinished = (db: Queryable, spacecraft: string): Promise<OwnJob[]> => db.query(UNFINISHED, [spacecraft]);
 
-/** The last job of each rule and key, and all that have not ended. Oldest first. */
-export const ownJobs = (db: Queryable, spacecraft: string): Promise<OwnJob[]> =>
+/** The last job of each rule and key, as far as they are among a rule's newest, and all that have not ended. Oldest first. */
+export const ownJobs = (db: Queryable, spacecraft: string, mostOfEach: number): Promise<OwnJob[]> =>
   db.query(
-    `${OWN_JOBS} WHERE o.is_latest AND o.spacecraft = $1 UNION ALL ${UNFINISHED} AND NOT o.is_latest ORDER BY position`,
-    [spacecraft],
+    `${OWN_JOBS} WHERE j.id IN (
+       SELECT job_id FROM (
+         SELECT job_id, rank() OVER (PARTITION BY rule ORDER BY position DESC) FROM job_origins o JOIN jobs ON id = job_id
+         WHERE is_latest AND o.spacecraft = $1) AS ranked WHERE rank <= $2
+       UNION SELECT id FROM (${UNFINISHED}) AS unfinished) ORDER BY j.position`,
+    [spacecraft, mostOfEach],
   );
+
+/** The last job of a rule for each of these keys that has had one. */
+export const latest = (db: Queryable, spacecraft: string, rule: string, keys: readonly string[]): Promise<OwnJob[]> =>
+  db.query(`${OWN_JOBS} WHERE o.is_latest AND o.spacecraft = $1 AND o.rule = $2 AND o.key = ANY($3)`, [
+    spacecraft,
+    rule,
+    keys,
+  ]);
 
 /** As in the index that serves it. */
 const IS_NEWS = "type NOT IN ('job.queued', 'job.running', 'alert.raised', 'alert.resolved', 'alert.acknowledged')";
@@ -56,13 +68,19 @@ const newsSince = (spacecraft: string, seq: string): string =>
   `(SELECT * FROM events WHERE spacecraft = ${spacecraft} AND seq > ${seq} AND ${IS_NEWS} UNION ALL
     SELECT * FROM events WHERE spacecraft IS NULL AND seq > ${seq} AND ${IS_NEWS} AND (type LIKE 'upload.%' OR type LIKE 'station.%')) AS news`;
 
-/** What has happened after one event and up to another: types of events, and for uploads their kinds. */
-export async function happened(db: Queryable, spacecraft: string, after: bigint, asOf: bigint): Promise<string[]> {
-  const rows = await db.query<{ what: string }>(
-    `SELECT DISTINCT CASE WHEN type LIKE 'upload.%' THEN data ->> 'kind' ELSE type END AS what FROM ${newsSince('$1', '$2')} WHERE seq <= $3`,
+/** After one event and up to another, the last one of each type. For uploads, of each kind. */
+export async function happened(
+  db: Queryable,
+  spacecraft: string,
+  after: bigint,
+  asOf: bigint,
+): Promise<Map<string, bigint>> {
+  const rows = await db.query<{ what: string; seq: bigint }>(
+    `SELECT CASE WHEN type LIKE 'upload.%' THEN data ->> 'kind' ELSE type END AS what, max(seq) AS seq
+     FROM ${newsSince('$1', '$2')} WHERE seq <= $3 GROUP BY 1`,
     [spacecraft, after, asOf],
   );
-  return rows.map(({ what }) => what);
+  return new Map(rows.map(({ what, seq }) => [what, seq]));
 }
 
 /** How many seconds ago each upload of these kinds came, or was withdrawn, restored or confirmed, after an event. Newest first. */

@@ -16,6 +16,20 @@ export interface GradeMark {
 
 export type GradedProduct<Summary, Provenance> = ProductRow<Summary, Provenance> & { readonly grade: Grade };
 
+const IS_COPY = `EXISTS (SELECT FROM job_origins WHERE job_id = p.job_id AND rule = 'rerun')`;
+
+/** Excluding a new version brings the old one back. */
+const IS_REMADE = `EXISTS (
+  SELECT FROM job_origins o JOIN products newer ON newer.job_id = o.job_id
+  WHERE o.replaces = p.job_id AND newer.event_seq <= $5 AND pointing_grade(newer, $5) <> 'excluded')`;
+
+/** Withdrawn packets within its span that no other upload has brought as well. */
+const LOST_PACKETS = `EXISTS (
+  SELECT FROM unnest(p.sources) AS source JOIN packet_chunks c ON c.upload_id = source
+  WHERE NOT upload_is_visible(source, $5)
+    AND EXISTS (SELECT FROM packet_index i WHERE i.chunk_id = c.id AND i.last_ns > p.start_ns AND i.first_ns < p.stop_ns)
+    AND NOT EXISTS (SELECT FROM packet_claims k WHERE k.chunk_id = c.id AND upload_is_visible(k.upload_id, $5)))`;
+
 /**
  * The products that could serve in a span at an event, the best first: final before quick-look, then a quick-look of our
  * own before an uploaded one, then the newer.
@@ -33,6 +47,7 @@ export function candidates<Summary, Provenance>(
      FROM products p, pointing_grade(p, $5) AS grade
      WHERE p.spacecraft = $1 AND p.kind = 'pointing' AND p.stop_ns >= $2 AND p.start_ns <= $3 AND grade = ANY($4)
        AND p.event_seq <= $5 AND (p.upload_id IS NULL OR upload_is_visible(p.upload_id, $5))
+       AND NOT ${IS_COPY} AND NOT ${IS_REMADE} AND NOT ${LOST_PACKETS}
      ORDER BY grade <> 'final', grade <> 'final' AND p.upload_id IS NOT NULL, p.event_seq DESC`,
     [spacecraft, start, stop, grades, asOf],
   );

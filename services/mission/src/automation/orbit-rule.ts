@@ -6,7 +6,7 @@ import { addSeconds, earlier, later } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import { AlidadeError, required } from '@alidade/errors';
 import { DAY } from '@alidade/math';
-import { automation, jobs, newestSolution, orbitsUploaded } from '@alidade/store';
+import { automation, jobs, newestSolution, orbitsUploaded, uploads } from '@alidade/store';
 import type { JobRow } from '@alidade/store';
 import { DEFAULT_FORCE_MODEL } from '@alidade/trajectory';
 import { trackingChanges } from '../lineage/data-changes.ts';
@@ -70,8 +70,9 @@ async function acceptance(situation: Situation, rule: Rule, fit?: automation.Own
   const mayDiffer = last?.state === 'failed' && (await situation.hasNews(last, SETTINGS));
   const wasOffered = last && last.position > fit.position && !(last.error as Problem | undefined)?.job;
   if (wasOffered && !mayDiffer) return undefined;
-  // Its data may have been withdrawn since, as during a hold.
-  if (await hasChanged(situation, fit)) return undefined;
+  // Data that has come since is no reason to wait, or a steady stream would keep every solution out.
+  const used = await uploads.findAll(situation.now.db, (await situation.mainOf(fit.id)).provenance.uploads);
+  if (used.some(({ withdrawn }) => withdrawn) && (await hasChanged(situation, fit))) return undefined;
   const replaced = fit.replaces === undefined ? undefined : await situation.mainOf(fit.replaces);
   const input = {
     orbit: result.orbit,

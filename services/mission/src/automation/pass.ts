@@ -9,7 +9,7 @@ import type { Transaction } from '@alidade/store';
 import { addOwnJobs, changesCurrentOrbit } from '../lineage/own-jobs.ts';
 import { burnRule, predictionRule } from './following-rules.ts';
 import { orbitRule } from './orbit-rule.ts';
-import { needsOrbit, pointingRule } from './pointing-rule.ts';
+import { MOST_AT_ONCE, needsOrbit, pointingRule } from './pointing-rule.ts';
 import { scheduleRule } from './schedules.ts';
 import type { LastRun } from './schedules.ts';
 import { Situation } from './situation.ts';
@@ -110,7 +110,7 @@ async function lookAt(platform: Platform, tx: Transaction, spacecraft: string): 
   if (before && !before.isDue) return;
   // In this order: whatever happens from here on brings another pass.
   const { lastEvent: seenEvent } = await events.installation(db);
-  const own = await automation.ownJobs(db, spacecraft);
+  const own = await automation.ownJobs(db, spacecraft, MOST_AT_ONCE);
   const snapshot = await Snapshot.open(db, requestPool);
   const read = async <T>(kind: 'rules' | 'hold'): Promise<T | undefined> =>
     (await configurations.find<T>(db, kind, spacecraft))?.document;

@@ -2,12 +2,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { DEFAULT_WINDOW_S, pointingReconstruct, SENSOR_ROLES } from '@alidade/api';
 import type { Rules } from '@alidade/api';
-import { ALL_TIME, intersection, later, overlaps, secondsBetween, widen } from '@alidade/astro';
+import { ALL_TIME, earlier, intersection, later, nanoseconds, overlaps, secondsBetween, widen } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { joinStretches } from '@alidade/formats';
-import { jobs } from '@alidade/store';
-import type { automation } from '@alidade/store';
+import { automation, jobs } from '@alidade/store';
 import { packetChanges, packetDigest } from '../lineage/data-changes.ts';
 import { piecesIn } from '../lineage/inputs.ts';
 import type { OwnJob } from '../lineage/own-jobs.ts';
@@ -18,7 +17,7 @@ import type { PacketSurvey } from './surveys.ts';
 import { UtcGrid } from './utc-grid.ts';
 
 /** So that a backlog leaves room in the queue for other work. */
-const MOST_AT_ONCE = 4;
+export const MOST_AT_ONCE = 4;
 /** Less than this in a window is the overhang of its neighbour's packets. */
 const LEAST_S = 1;
 /** Packets this near to a window that failed may mend it. */
@@ -51,7 +50,7 @@ function windowsOf(situation: Situation, survey: PacketSurvey, windowS: number):
   const [grid, from] = [new UtcGrid(situation.now, windowS), lookBackFrom(situation, newest)];
   const byCell = new Map<number, Span[]>();
   // Slow sensors' packets are each a stretch of their own.
-  const stretches = joinStretches(survey.stretches, BigInt(NEAR_S * 1e9));
+  const stretches = joinStretches(survey.stretches, nanoseconds(NEAR_S));
   for (const stretch of stretches.filter(({ stop }) => stop >= from))
     for (let cell = grid.indexOf(later(stretch.start, from)); cell <= grid.indexOf(stretch.stop); cell++)
       byCell.set(cell, [...(byCell.get(cell) ?? []), stretch]);
@@ -112,9 +111,18 @@ export async function pointingRule(situation: Situation, rule: NonNullable<Rules
 
   const [submit, failed] = [[] as OwnJob[], [] as ReturnType<typeof failureOf>];
   let left = 0;
-  for (const { key, ...window } of windowsOf(situation, survey, rule.windowS ?? DEFAULT_WINDOW_S)) {
-    const last = situation.latest('pointing', key);
-    if (last && !jobs.hasEnded(last)) continue;
+  const windows = windowsOf(situation, survey, rule.windowS ?? DEFAULT_WINDOW_S);
+  const made = await automation.latest(
+    now.db,
+    situation.spacecraft,
+    'pointing',
+    windows.map(({ key }) => key),
+  );
+  const byKey = new Map(made.map((job) => [job.key, job]));
+  await situation.newsSince(made.map(({ asOf }) => asOf).reduce(earlier, now.asOf));
+  for (const { key, ...window } of windows) {
+    const last = byKey.get(key);
+    if (last && (!jobs.hasEnded(last) || running.some(({ id }) => id === last.id))) continue;
     failed.push(
       ...failureOf(last, `the pointing of ${situation.describe(window)}`).map((each) => ({ ...each, ...window })),
     );

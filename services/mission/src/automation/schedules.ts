@@ -51,7 +51,7 @@ async function jobsOf(situation: Situation, schedule: Schedule): Promise<readonl
   const current = (await situation.current())?.product.id;
   for (const value of Object.values(input))
     if (typeof value === 'string') await situation.requireConfirmed(value === 'current' ? current : value);
-  return [{ type: schedule.type, input, origin: { rule: 'schedule' } }];
+  return [{ type: schedule.type, input, origin: { rule: 'schedule', key: schedule.name } }];
 }
 
 function failures(name: string, latest: readonly JobRow[]): Condition[] {

@@ -29,6 +29,7 @@ export const TRACKING_UPLOADS = ['tracking', 'exclusion', 'off-loadings', 'orbit
 export class Situation extends Records {
   readonly rules: Rules & Required<Pick<Rules, keyof typeof RULE_DEFAULTS>>;
   readonly wallMs = Date.now();
+  private news: { since: bigint; last: ReadonlyMap<string, bigint> } | undefined;
 
   /** `jobs` were read before the snapshot was opened, so it shows all that they have made. */
   constructor(
@@ -68,11 +69,17 @@ export class Situation extends Records {
     return known.length > 0 ? known.reduce(later) : undefined;
   }
 
+  /** One reading serves every job that is no older. */
+  async newsSince(asOf: bigint): Promise<ReadonlyMap<string, bigint>> {
+    if (!this.news || asOf < this.news.since)
+      this.news = { since: asOf, last: await automation.happened(this.now.db, this.spacecraft, asOf, this.now.asOf) };
+    return this.news.last;
+  }
+
   /** Whether any of these kinds of upload or types of event has come since a job read its inputs. */
   async hasNews({ asOf }: JobRow, what: readonly string[]): Promise<boolean> {
-    const { db, asOf: upTo } = this.now;
-    const news = await this.once(`news ${asOf}`, () => automation.happened(db, this.spacecraft, asOf, upTo));
-    return news.some((each) => what.includes(each));
+    const last = await this.newsSince(asOf);
+    return what.some((each) => (last.get(each) ?? 0n) > asOf);
   }
 
   /** For how many more seconds a burst of uploads may go on. Those up to `after` have been dealt with. */

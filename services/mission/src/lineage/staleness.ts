@@ -76,15 +76,14 @@ export async function planState({ now, spacecraft }: Records, plan: string): Pro
   return burns.length > 0 ? stateOfPlan(burns) : 'draft';
 }
 
-/** Former current orbits, the rules' solutions that later ones have covered, and plans that are over are only history. */
+/** Former current orbits, what the orbit rule or a schedule has since made anew, and plans that are over are only history. */
 async function isInUse(records: Records, product: Product, making: Making): Promise<boolean> {
   if (product.kind === 'plan') return ['draft', 'approved'].includes(await planState(records, product.id));
   const current = await records.current();
   if (current?.product.id === product.id || current?.pieces.some(({ id }) => id === product.id)) return true;
   if (joinsOrbits(making.type) || product.summary.failedGates) return false;
-  if (making.type !== 'orbit.determine') return true;
-  const origin = await automation.originOf(records.now.db, making.id);
-  return origin?.rule !== 'orbit' || origin.isLatest;
+  const origin = product.kind === 'pointing' ? undefined : await automation.originOf(records.now.db, making.id);
+  return !origin || !['orbit', 'schedule'].includes(origin.rule) || origin.isLatest;
 }
 
 /** The main product of each job that is stale and still in use, newest first, from a cursor on. */
