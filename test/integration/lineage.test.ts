@@ -249,22 +249,26 @@ test('schedules run by the clock, with times relative to it, and bad rules are r
   expect(await refused({ burn: { input: { approve: true } } })).toMatch(/approve/);
 
   const later = { ...ahead, name: 'later', first: '2100-01-01T00:00:00Z' };
-  await api.put(`${craft.path}/rules`, { clock: 'data', schedules: [ahead, later] });
+  await api.put(`${craft.path}/rules`, { clock: 'data', quietS: 0, schedules: [ahead, later] });
   await eventually(async () => expect((await craft.jobs()).length).toBeGreaterThan(1));
   const { now, rules } = await api.get(`${craft.path}/automation`);
   expect(rules[1]).toMatchObject({ rule: 'schedule later', jobs: [] });
   const { input, result } = await api.ended((await craft.jobs()).at(-1).id);
   expect(Date.parse(input.stop) - Date.parse(now)).toBe(2000 * DAY);
 
-  await api.put(`${craft.path}/rules`, { clock: 'data' });
+  await api.put(`${craft.path}/rules`, { clock: 'data', quietS: 0 });
   await craft.settled();
-  for (const { id } of await craft.jobs()) await api.ended(id);
+  const runs = [];
+  for (const { id } of await craft.jobs()) runs.push(await api.ended(id));
   await api.put(craft.path, { ...SPACECRAFT, forceModel: { gravity: { model: 'point-mass' } } });
   await api.put(`${craft.path}/rules`, {
     clock: 'data',
+    quietS: 0,
     schedules: [{ name: 'nightly', everyS: 1e8, type: 'remake' }],
   });
   expect((await craft.settled())['schedule nightly'].state).toBe('idle');
-  expect((await lineageOf(result.orbit)).versions).toHaveLength(2);
+  // Only the schedule's newest orbit is still in use.
+  expect((await lineageOf(runs[0].result.orbit)).versions).toHaveLength(2);
+  expect((await lineageOf(result.orbit)).versions).toHaveLength(1);
   expect(await craft.stale()).toEqual([]);
 });

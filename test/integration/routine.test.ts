@@ -117,6 +117,7 @@ test("a bad day: a safe mode with a clock reset, a missed burn, and another spac
     stop: utcAt(BACK),
   });
 
+  await api.put(`${craft.path}/rules`, RULES);
   await api.post(`/v1/plans/${plan}/execution`, { outcome: 'missed' });
   await craft.send('tracking', truth.tdm(4 * DAY, 5 * DAY));
   expect(await craft.raised()).toEqual(['burn-missed', 'telemetry-gap']);
@@ -153,6 +154,6 @@ test("a bad day: a safe mode with a clock reset, a missed burn, and another spac
   }
   expect(end.plan).toMatchObject({ state: 'draft', superseded: null });
   expect(end.plan.epoch > end.stop).toBe(true);
-  await api.post(`/v1/plans/${end.plan.plan ?? end.plan.id}/approve`);
+  await api.post(`/v1/plans/${end.plan.id}/approve`);
   expect(await craft.raised()).toEqual(['telemetry-gap']);
 });

@@ -61,6 +61,14 @@ async function reconcileAlerts(
     await alerts.raise(tx, spacecraft, condition, ALERT_SEVERITIES[condition.kind]);
 }
 
+/** What may pass by itself ends the pass, which is then repeated. */
+function faultOf({ log }: Platform, thrown: unknown): string {
+  const error = asAlidadeError(thrown);
+  if (error.retryable) throw error;
+  if (error.code === 'internal') log.error({ err: thrown }, 'a rule failed');
+  return error.message;
+}
+
 class Pass {
   readonly statuses: RuleStatus[] = [];
   readonly conditions: Condition[] = [];
@@ -94,11 +102,9 @@ class Pass {
     try {
       return await decide();
     } catch (thrown) {
-      const error = asAlidadeError(thrown);
-      if (error.retryable) throw error;
-      if (error.code === 'internal') this.platform.log.error({ err: thrown, rule }, 'a rule failed');
-      const message = `the rule ${rule} cannot go on: ${error.message}`;
-      return { state: 'blocked', detail: error.message, conditions: [{ kind: 'rule-failed', key: rule, message }] };
+      const detail = faultOf(this.platform, thrown);
+      const message = `the rule ${rule} cannot go on: ${detail}`;
+      return { state: 'blocked', detail, conditions: [{ kind: 'rule-failed', key: rule, message }] };
     }
   }
 }
@@ -137,7 +143,7 @@ async function lookAt(platform: Platform, tx: Transaction, spacecraft: string): 
   const remaking = own.filter((job) => job.rule === 'remake' && !jobs.hasEnded(job));
   if (remaking.length > 0) await pass.apply('remake', () => ({ state: 'working', latest: remaking }));
 
-  const watch = await Watch.over(situation);
+  const watch = await Watch.over(situation, (thrown) => faultOf(platform, thrown));
   await reconcileAlerts(
     tx,
     spacecraft,

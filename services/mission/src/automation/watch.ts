@@ -16,6 +16,16 @@ const HOUR = 3600;
 /** Of each kind, the newest. */
 const MOST_GAPS = 20;
 
+/** By the method that judges them. */
+const KINDS = {
+  uploads: ['unconfirmed-upload'],
+  tracking: ['tracking-gap'],
+  packets: ['telemetry-gap', 'clock-correlation', 'stray-times'],
+  burns: ['burn-overdue', 'burn-missed', 'orbit-expired'],
+  auxiliaryData: ['earth-orientation', 'space-weather'],
+} satisfies Record<string, AlertKind[]>;
+type Subject = keyof typeof KINDS;
+
 const duration = (seconds: number): string =>
   seconds < 2 * HOUR ? `${(seconds / 60).toFixed(1)} minutes` : `${(seconds / HOUR).toFixed(1)} hours`;
 
@@ -35,20 +45,22 @@ export class Watch {
     this.limits = { ...ALERT_DEFAULTS, ...situation.rules.alerts };
   }
 
-  static async over(situation: Situation): Promise<Watch> {
+  /** `faultOf` gives the message of what was thrown, or throws it again if the pass is to be repeated. */
+  static async over(situation: Situation, faultOf: (thrown: unknown) => string): Promise<Watch> {
     const watch = new Watch(situation, await situation.time());
-    await watch.uploads();
     // In a burst, pieces come in any order, and the gaps between them mean nothing.
     const leftS = await situation.burstLeftS([...TRACKING_UPLOADS, ...PACKET_UPLOADS]);
-    if (leftS > 0) {
-      watch.unjudged.push('tracking-gap', 'telemetry-gap', 'clock-correlation', 'stray-times');
-      [watch.againInS, watch.isWaiting] = [leftS, true];
-    } else {
-      await watch.tracking();
-      await watch.packets();
+    if (leftS > 0) [watch.againInS, watch.isWaiting] = [leftS, true];
+    for (const [subject, kinds] of Object.entries(KINDS) as [Subject, AlertKind[]][]) {
+      try {
+        if (watch.isWaiting && (subject === 'tracking' || subject === 'packets')) watch.unjudged.push(...kinds);
+        else await watch[subject]();
+      } catch (thrown) {
+        const message = `the alerts ${kinds.join(', ')} cannot be judged: ${faultOf(thrown)}`;
+        watch.conditions.push({ kind: 'rule-failed', key: `watch ${subject}`, message });
+        watch.unjudged.push(...kinds);
+      }
     }
-    await watch.burns();
-    await watch.auxiliaryData();
     return watch;
   }
 
@@ -102,7 +114,7 @@ export class Watch {
   private async packets(): Promise<void> {
     const { situation, limits, conditions } = this;
     const { stretches, strays, uncorrelated, fault } = await situation.packets();
-    if (fault) this.unjudged.push('telemetry-gap', 'clock-correlation', 'stray-times');
+    if (fault) this.unjudged.push(...KINDS.packets);
     this.gaps('telemetry', stretches, limits.telemetryGapS, limits.telemetrySilenceHours);
     const from = stretches.length > 0 ? lookBackFrom(situation, stretches[stretches.length - 1].stop) : ALL_TIME.start;
     for (const each of uncorrelated.filter(({ during }) => during.stop >= from))

@@ -45,7 +45,7 @@ async function onlyVersion<T>(
 /** A reconstruction would mix the simulated packets with any others. */
 async function refuseStoredPackets({ snapshot, spacecraft }: Job, all: readonly Sensor[], span: Span): Promise<void> {
   const sources = all.flatMap((sensor, i) => (isSimulated(sensor) ? [{ sensor, field: `sensors[${i}]` }] : []));
-  const entries = await chooseChunks(await TelemetryArchive.open(snapshot, spacecraft), sources, span);
+  const entries = await chooseChunks(await TelemetryArchive.open(snapshot, spacecraft), sources, span, SAMPLE_MARGIN_S);
   const near = timedEntries(entries).find((entry) => overlaps(entry, widen(span, SAMPLE_MARGIN_S)));
   if (!near) return;
   throw new AlidadeError(
