@@ -13,6 +13,7 @@ const PARTS: Record<string, () => Promise<(folder: string, alone: boolean) => Pr
   decoder: async () => (await import('./decoder.ts')).benchDecoder,
   ingest: async () => (await import('./ingest.ts')).benchIngest,
   pointing: async () => (await import('./pointing.ts')).benchPointing,
+  'posted-times': async () => (await import('./posted-times.ts')).benchPostedTimes,
   'launch-window': async () => (await import('./launch-window.ts')).benchLaunchWindow,
 };
 

@@ -92,7 +92,8 @@ describe('every route', () => {
 
   test('wants the role that the document gives it', async () => {
     for (const { title, method, template, role } of operations) {
-      if (method !== 'GET') expect.soft(role, title).not.toBe('reader');
+      // A list of times is posted, but only asks.
+      if (method !== 'GET' && !title.endsWith('AtTimes)')) expect.soft(role, title).not.toBe('reader');
       if (/^\/v1\/(tokens|webhook-hosts\/)/.test(template)) expect.soft(role, title).toBe('admin');
     }
     for (const [rank, held] of ROLES.entries()) {

@@ -47,9 +47,10 @@ export class Client {
     const text = await response.text();
     const type = response.headers.get('content-type') ?? '';
     const json = type.includes('json') ? JSON.parse(text) : undefined;
-    const declared = response.ok ? routeOf(method, path)?.response : Problem;
+    const isRefusal = response.status >= 400;
+    const declared = isRefusal ? Problem : routeOf(method, path)?.response;
     const schema = declared === Job ? JOBS.get(json.type) : declared;
-    if (!response.ok) expect(type, text).toContain('application/problem+json');
+    if (isRefusal) expect(type, text).toContain('application/problem+json');
     if (json && schema) expect(ajv.validate(schema, json), `${method} ${path}: ${ajv.errorsText()}`).toBe(true);
     return { status: response.status, headers: response.headers, text, json };
   }
@@ -63,8 +64,10 @@ export class Client {
   get = (path) => this.ok('GET', path);
   put = (path, body) => this.ok('PUT', path, body);
   post = (path, body) => this.ok('POST', path, body);
-  bytes = async (path) => {
-    const response = await fetch(this.url + path, { headers: { authorization: `Bearer ${this.token}` } });
+  bytes = (path) => this.bytesOf('GET', path);
+  bytesOf = async (method, path, body = undefined) => {
+    const headers = { authorization: `Bearer ${this.token}` };
+    const response = await fetch(this.url + path, { method, body, headers });
     const bytes = Buffer.from(await response.arrayBuffer());
     expect(response.status, bytes.toString('utf8', 0, 500)).toBe(200);
     return bytes;

@@ -97,6 +97,7 @@ export const Problem = Type.Object(
     detail: Type.String({ description: 'The cause, and the place if there is one' }),
     line: optional(Type.Integer()),
     byte: optional(Type.Integer()),
+    index: optional(Type.Integer({ description: 'In a list of times, counted from 0' })),
     field: optional(Type.String()),
     fit: optional(Type.String({ description: 'The id of the failed fit, with its iterations and residuals' })),
     job: optional(Type.String({ description: 'The id of the job at which the chain broke' })),

@@ -71,6 +71,11 @@ export function errorAtByte(byte: number, message: string, code: ErrorCode = 'in
   return new AlidadeError(code, `byte ${byte}: ${message}`, { members: { byte } });
 }
 
+/** In an array, counted from 0. */
+export function errorAtIndex(index: number, message: string, code: ErrorCode = 'invalid-file'): AlidadeError {
+  return new AlidadeError(code, `index ${index}: ${message}`, { members: { index } });
+}
+
 export function errorInField(field: string, message: string, code: ErrorCode = 'invalid-input'): AlidadeError {
   return new AlidadeError(code, `${field}: ${message}`, { members: { field } });
 }

@@ -44,6 +44,7 @@ export * from './tables/index.ts';
 export * from './tar.ts';
 export * from './text.ts';
 export * from './thinning.ts';
+export * from './time-lists/index.ts';
 export * from './tle/fit.ts';
 export * from './tle/writer.ts';
 export * from './tracking-table.ts';

@@ -1,4 +1,4 @@
-import { errorAtByte, errorAtLine, quote } from '@alidade/errors';
+import { AlidadeError, errorAtByte, errorAtLine, quote } from '@alidade/errors';
 
 function encodingOf(bytes: Uint8Array): string {
   if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] !== 0 && bytes[1] === 0 && bytes[3] === 0))
@@ -33,6 +33,19 @@ export function decodeText(bytes: Uint8Array): string {
     .replace(/[\ufeff\u200b]/g, '')
     .replace(/[\u00a0\u2007\u2009\u202f]/g, ' ')
     .replace(/\u2212/g, '-');
+}
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const { message } = error as SyntaxError;
+    const position = /position (\d+)/.exec(message)?.[1];
+    const reason = `the body is not valid JSON: ${message.slice(0, 200)}`;
+    throw position
+      ? errorAtLine(text.slice(0, Number(position)).split('\n').length, reason, 'invalid-input')
+      : new AlidadeError('invalid-input', reason);
+  }
 }
 
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][+-]?\d+)?$/i;

@@ -9,6 +9,7 @@ import { chooseProcessNoise } from './calibration/process-noise-job.ts';
 import { outlineCk, writeCk } from './kernels/ck-tasks.ts';
 import { chunkCoverage, chunkEdge } from './joined/coverage-tasks.ts';
 import { lookupTasks } from './lookup/lookup-tasks.ts';
+import { postedTasks } from './lookup/posted-tasks.ts';
 import { reviewCatalogue } from './lasers/review-job.ts';
 import { attitudePoint, attitudeRows, attitudeStretches } from './products/attitude-tasks.ts';
 import { measureGyroJitter } from './monitoring/jitter-job.ts';
@@ -30,6 +31,7 @@ export const pointingTasks = [
   chunkCoverage,
   chunkEdge,
   ...lookupTasks,
+  ...postedTasks,
   outlineCk,
   writeCk,
   calibrateDistortion.task,

@@ -12,6 +12,7 @@ import { joinedRoutes } from './joined/joined-routes.ts';
 import { isKernelFormat, kernelDownload } from './kernels/kernel-download.ts';
 import { reviewCatalogue } from './lasers/review-job.ts';
 import { lookupRoutes } from './lookup/lookup-routes.ts';
+import { productSource } from './lookup/source.ts';
 import { attitudeDownload } from './products/attitude-download.ts';
 import { measureGyroJitter } from './monitoring/jitter-job.ts';
 import { measureSpotsNoise } from './monitoring/noise-job.ts';
@@ -53,9 +54,11 @@ export const pointingService: Service = {
       const snapshot = await open();
       const product = await snapshot.product<PointingSummary>('pointing', params.id);
       const [{ format }, span] = [query, resolveRows(query, product, snapshot)];
-      if (!isKernelFormat(format)) return attitudeDownload(snapshot, product, span, { ...query, format });
-      const source = { spacecraft: product.spacecraft, span, pieces: [{ ...span, product }] };
-      return kernelDownload(snapshot, source, format, query);
+      const download = isKernelFormat(format)
+        ? await kernelDownload(snapshot, productSource(product, span), format, query)
+        : await attitudeDownload(snapshot, product, span, { ...query, format });
+      // Other formats name the spacecraft and its frames as they are now, so any event may change them.
+      return download.tagged(snapshot, [query, ['csv', 'parquet'].includes(format ?? 'csv') || snapshot.asOf]);
     });
   },
 };

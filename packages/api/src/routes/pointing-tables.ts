@@ -3,13 +3,13 @@ import Type from 'typebox';
 import { Choice, Id, Name, optional, Strict, Time } from '../common.ts';
 import { AttitudeSources, GradeHistory, GradeMark } from '../joined-attitude.ts';
 import { KERNEL_FORMATS, KERNEL_TYPES } from '../pointing-products.ts';
-import { ById, BySpacecraft, read, ROWS, TABLE_TYPES } from './route.ts';
+import { ById, BySpacecraft, read, ROWS, TABLE_TYPES, TAGGED } from './route.ts';
 import type { Route } from './route.ts';
 
 const pointing = { service: 'pointing', tag: 'Pointing' } as const;
 const FORMATS = ['csv', 'parquet', 'npy'] as const;
 const downloads = [...TABLE_TYPES, 'application/x-npy'] as const;
-const table = { ...pointing, ...read, downloads } as const;
+const table = { ...pointing, ...read, ...TAGGED, downloads } as const;
 
 const asOf = optional(
   Type.String({
@@ -47,6 +47,38 @@ const JOINED_SPAN = {
   grade,
 };
 const JOINED_ROWS = { ...ROWS, ...JOINED_SPAN, ...TABLE };
+
+const POSTED = {
+  scale: optional(
+    Choice(['UTC', 'TAI', 'GPS', 'TT', 'onboard'], { description: 'Numbers need it. Dates are by default in UTC' }),
+  ),
+  unit: optional(Choice(['day', 's', 'ms', 'us', 'ns'], { description: 'Of times that are numbers' })),
+  epoch: optional(
+    Type.String({ maxLength: 64, description: 'From when numbers count: a date in their scale, or MJD or JD' }),
+  ),
+  leapSeconds: optional(
+    Choice(['counted', 'ignored'], {
+      description: 'Numbers in UTC need it. Elapsed time counts them; Unix time and MJD ignore them',
+    }),
+  ),
+  partition: optional(
+    Type.Integer({ minimum: 0, maximum: 65534, description: 'Of the on-board clock, if it has shown a reading twice' }),
+  ),
+  timeColumn: optional(
+    Type.String({
+      minLength: 1,
+      maxLength: 200,
+      description: "The posted table's column of times, unless it is utc, tai_ns, onboard_s, tai, gps, tt or time",
+    }),
+  ),
+  ...TABLE,
+};
+const posted = {
+  ...table,
+  method: 'POST',
+  file: 'The times, in any order: a NumPy .npy array, a table, one on each line, or a JSON array',
+} as const;
+const IN_ORDER = 'The rows are in the order of the times. Nothing is stored.';
 
 const BEAMS = 'A sigma is the RMS of the whole angle of error. There is no correction for aberration.';
 const JOINED = 'Each row names its product and grade, and a time without an attitude keeps its row.';
@@ -93,6 +125,54 @@ export const pointingTableRoutes = {
     description: JOINED,
     params: SpacecraftInstrument,
     query: Strict({ ...JOINED_ROWS, aberration }),
+  },
+  attitudeAtTimes: {
+    ...posted,
+    url: '/v1/pointing/:id/attitude',
+    summary: "Get a product's attitude at a list of times",
+    description: IN_ORDER,
+    params: ById,
+    query: Strict(POSTED),
+  },
+  beamsAtTimes: {
+    ...posted,
+    url: '/v1/pointing/:id/beams',
+    summary: "Get a product's laser beams at a list of times",
+    description: `${IN_ORDER} ${BEAMS}`,
+    params: ById,
+    query: Strict(POSTED),
+  },
+  instrumentAtTimes: {
+    ...posted,
+    url: '/v1/pointing/:id/instruments/:name',
+    summary: 'Get where an instrument points at a list of times, from one product',
+    description: IN_ORDER,
+    params: ProductInstrument,
+    query: Strict({ ...POSTED, aberration }),
+  },
+  joinedAttitudeAtTimes: {
+    ...posted,
+    url: '/v1/spacecraft/:sc/attitude',
+    summary: "Get a spacecraft's attitude at a list of times, from the best products",
+    description: `${IN_ORDER} ${JOINED}`,
+    params: BySpacecraft,
+    query: Strict({ ...POSTED, grade }),
+  },
+  joinedBeamsAtTimes: {
+    ...posted,
+    url: '/v1/spacecraft/:sc/beams',
+    summary: "Get a spacecraft's laser beams at a list of times, from the best products",
+    description: `${IN_ORDER} ${JOINED} ${BEAMS}`,
+    params: BySpacecraft,
+    query: Strict({ ...POSTED, grade }),
+  },
+  joinedInstrumentAtTimes: {
+    ...posted,
+    url: '/v1/spacecraft/:sc/instruments/:name',
+    summary: 'Get where an instrument points at a list of times, from the best products',
+    description: `${IN_ORDER} ${JOINED}`,
+    params: SpacecraftInstrument,
+    query: Strict({ ...POSTED, grade, aberration }),
   },
   getAttitudeSources: {
     ...pointing,

@@ -13,6 +13,7 @@ import {
   read,
   ROWS,
   TABLE_TYPES,
+  TAGGED,
   upload,
   VERSION,
   VERSIONED_PUT,
@@ -93,6 +94,7 @@ export const pointingRoutes = {
   getAttitude: {
     ...pointing,
     ...read,
+    ...TAGGED,
     url: '/v1/pointing/:id/attitude',
     summary: 'Get the attitude, with its covariance and flags',
     description:

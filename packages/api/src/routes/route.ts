@@ -65,6 +65,13 @@ export const VERSIONED_PUT = {
   statuses: [200, 201],
 } as const;
 
+/** What every download with an ETag has. */
+export const TAGGED = {
+  headers: Type.Object({
+    'if-none-match': optional(Type.String({ description: 'The ETag of an earlier answer. If it still holds: 304' })),
+  }),
+} as const;
+
 export const VERSION = {
   name: Name,
   version: Type.Integer(),

@@ -24,8 +24,8 @@ export function decimalMarkOf(cells: Iterable<string>): DecimalMark | undefined 
   return proven.size === 0 && !hasOpenComma ? '.' : undefined;
 }
 
-/** `mark` settles a cell such as 1,234, which reads both ways. */
-export function numberInCell(cell: string, mark: DecimalMark | undefined, line: number, what: string): number {
+/** With a decimal point and no separators. `mark` settles a cell such as 1,234, which reads both ways. */
+export function plainNumber(cell: string, mark: DecimalMark | undefined, line: number, what: string): string {
   const marks = marksOf(cell);
   if (marks.length === 0 || !/\d/.test(cell))
     throw errorAtLine(line, `${what} must be a number, but is ${quote(cell)}`);
@@ -36,6 +36,8 @@ export function numberInCell(cell: string, mark: DecimalMark | undefined, line: 
       `${what} is ${quote(cell)}, and the file does not show whether that has decimals or thousands: write decimal points, and no thousands separators`,
     );
   }
-  const plain = own === ',' ? cell.replace(/[. '’]/g, '').replace(',', '.') : cell.replace(/[, '’]/g, '');
-  return parseNumber(plain, line, what);
+  return own === ',' ? cell.replace(/[. '’]/g, '').replace(',', '.') : cell.replace(/[, '’]/g, '');
 }
+
+export const numberInCell = (cell: string, mark: DecimalMark | undefined, line: number, what: string): number =>
+  parseNumber(plainNumber(cell, mark, line, what), line, what);

@@ -19,19 +19,22 @@ const MOST_TITLE_LINES = 200;
 const MISSING = /^(?:|nan|n\/?a|#n\/a|null|none|-+)$/i;
 
 const headerKey = (name: string): string => name.replace(/^#/, '').trim().replace(/\s+/g, ' ').toLowerCase();
-const isComment = (line: string): boolean => /^\s*(?:"?#|```)/.test(line);
+export const isComment = (line: string): boolean => /^\s*(?:"?#|```)/.test(line);
 const describe = (column: Column): string => `the column ${typeof column === 'string' ? quote(column) : column}`;
 
 function split(lines: readonly string[], delimiter: string, firstLine: number): TableRow[] {
   const rows: TableRow[] = [];
-  const text = (delimiter === ' ' ? lines.map((line) => line.trim().replace(/\s+/g, ' ')) : lines).join('\n');
+  const spaced = delimiter === ' ' ? lines.map((line) => line.trim().replace(/\s+/g, ' ')) : lines;
+  // Without quotation marks there is nothing to parse, and cutting is many times as fast.
+  if (!lines.some((line) => line.includes('"')))
+    return spaced.map((line, k) => ({ line: firstLine + k, cells: line.split(delimiter).map((cell) => cell.trim()) }));
   const on_record = (cells: string[], read: { lines: number }): null => {
     rows.push({ line: firstLine + read.lines - 1, cells: cells.map((cell) => cell.trim()) });
     return null;
   };
   try {
     const lenient = { relax_column_count: true, relax_quotes: true, ltrim: delimiter === ',' || delimiter === ';' };
-    parse(text, { delimiter, record_delimiter: '\n', ...lenient, on_record });
+    parse(spaced.join('\n'), { delimiter, record_delimiter: '\n', ...lenient, on_record });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     throw errorAtLine((rows.at(-1)?.line ?? firstLine - 1) + 1, 'a quotation mark is out of place, or is never closed');
@@ -52,14 +55,16 @@ const looseCells = (line: string, delimiter: string): string[] =>
 
 function findHeader(lines: readonly string[], names: readonly string[]): Layout {
   let nearest = { line: 1, missing: names };
-  for (const [index, line] of lines.slice(0, MOST_TITLE_LINES).entries()) {
-    for (const delimiter of DELIMITERS) {
-      const header = looseCells(line.replace(/^\s*#\s*/, ''), delimiter).map(headerKey);
-      const missing = names.filter((name) => !header.includes(headerKey(name)));
-      if (missing.length === 0) return { delimiter, header, first: index + 1 };
-      if (missing.length < nearest.missing.length) nearest = { line: index + 1, missing };
+  // Blanks are tried last, or a title would pass for the header if one of its words were a column's name.
+  for (const delimiters of [DELIMITERS.slice(0, -1), DELIMITERS.slice(-1)])
+    for (const [index, line] of lines.slice(0, MOST_TITLE_LINES).entries()) {
+      for (const delimiter of delimiters) {
+        const header = looseCells(line.replace(/^\s*#\s*/, ''), delimiter).map(headerKey);
+        const missing = names.filter((name) => !header.includes(headerKey(name)));
+        if (missing.length === 0) return { delimiter, header, first: index + 1 };
+        if (missing.length < nearest.missing.length) nearest = { line: index + 1, missing };
+      }
     }
-  }
   throw errorAtLine(nearest.line, `there is no header with the column ${nearest.missing.map(quote).join(', ')}`);
 }
 

@@ -8,7 +8,7 @@ import {
   parseTime,
 } from '@alidade/astro';
 import type { Instant, Sky, TimeScale } from '@alidade/astro';
-import { errorAtLine, locate, quote } from '@alidade/errors';
+import { AlidadeError, errorAtLine, locate, quote } from '@alidade/errors';
 import { DAY } from '@alidade/math';
 import type { Column, Table, TableRow } from './table.ts';
 
@@ -45,13 +45,20 @@ function toIso(cell: string, scale: TimeScale): string {
     .replace(/(?<=:\d\d(?:[.,]\d+)?) (?=[+-]\d|Z$)/, '');
 }
 
+const PLAIN_ISO = /^\d{4}-\d\d-\d\dT[\d:.]+Z?$/;
+
+export function dateInCell(cell: string, scale: TimeScale, sky: Sky): Instant {
+  if (/^\d\d?[/-]\d\d?[/-]\d\d/.test(cell))
+    throw new AlidadeError(
+      'invalid-input',
+      `in ${quote(cell)}, day and month cannot be told apart: write the year first`,
+    );
+  return parseTime(PLAIN_ISO.test(cell) ? cell : toIso(cell, scale), scale, sky);
+}
+
 export function timeInRow(table: Table, row: TableRow, { column, scale, countsFrom }: TimeColumn, sky: Sky): Instant {
   const cell = table.text(row, column);
-  if (!countsFrom) {
-    if (/^\d\d?[/-]\d\d?[/-]\d\d/.test(cell))
-      throw errorAtLine(row.line, `in ${quote(cell)}, day and month cannot be told apart: write the year first`);
-    return locate(row.line, () => parseTime(toIso(cell, scale), scale, sky));
-  }
+  if (!countsFrom) return locate(row.line, () => dateInCell(cell, scale, sky));
   const [count, unitS] = [table.number(row, column), UNIT_S[countsFrom.unit]];
   if (Math.abs(count * unitS) > LONGEST_COUNT_S)
     throw errorAtLine(row.line, `the time ${quote(cell)} is centuries from its epoch: is its unit ${countsFrom.unit}?`);

@@ -6,8 +6,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { AlidadeError, errorAtByte, errorAtLine, quote } from '@alidade/errors';
-import { decodeText } from '@alidade/formats';
+import { AlidadeError, errorAtByte, quote } from '@alidade/errors';
+import { decodeText, parseJson } from '@alidade/formats';
 
 const MB = 1 << 20;
 /** After any gzip is undone. */
@@ -15,7 +15,7 @@ export const LIMITS = { json: 1 * MB, file: 200 * MB, telemetry: 16384 * MB };
 const GZIP_MAGIC = Buffer.from([0x1f, 0x8b, 0x08]);
 
 /** The body as it arrives, with gzip undone, whether a header announced it or not. */
-async function* plainChunks(request: IncomingMessage, limit: number): AsyncGenerator<Buffer> {
+export async function* plainChunks(request: IncomingMessage, limit: number): AsyncGenerator<Buffer> {
   const encoding = request.headers['content-encoding']?.toLowerCase() ?? 'identity';
   if (!['identity', 'gzip', 'x-gzip'].includes(encoding))
     throw new AlidadeError('invalid-input', `Content-Encoding ${quote(encoding)} is not supported; gzip is`);
@@ -79,14 +79,21 @@ export const withDigest = (content: Buffer): HeldFile => ({
 export const readFileBody = async (request: IncomingMessage): Promise<HeldFile> =>
   withDigest(await readAll(request, LIMITS.file));
 
+/** Its name goes at once, so that not even a crash leaves it behind. The caller closes it. */
+export async function stagingFile(): Promise<FileHandle> {
+  const folder = await mkdtemp(join(tmpdir(), 'alidade-upload-'));
+  return open(join(folder, 'body'), 'w+').finally(() => rm(folder, { recursive: true }));
+}
+
+export const stagingIsFull = (): AlidadeError =>
+  new AlidadeError('unavailable', 'the disk on which uploads are staged is full');
+
 /** Stages a body of any size on disk, so that a slow sender holds no database connection and little memory. */
 export async function withStagedBody<T>(
   request: IncomingMessage,
   use: (file: FileHandle, digest: Digest) => Promise<T>,
 ): Promise<T> {
-  const folder = await mkdtemp(join(tmpdir(), 'alidade-upload-'));
-  // The name goes at once, so that not even a crash leaves the file behind.
-  const file = await open(join(folder, 'body'), 'w+').finally(() => rm(folder, { recursive: true }));
+  const file = await stagingFile();
   try {
     const hash = createHash('sha256');
     let bytes = 0;
@@ -95,7 +102,7 @@ export async function withStagedBody<T>(
     const write = async (): Promise<void> => {
       written += (await file.writev(held)).bytesWritten;
       held = [];
-      if (written < bytes) throw new AlidadeError('unavailable', 'the disk on which uploads are staged is full');
+      if (written < bytes) throw stagingIsFull();
     };
     for await (const chunk of plainChunks(request, LIMITS.telemetry)) {
       hash.update(chunk);
@@ -115,15 +122,5 @@ export async function readJsonBody(request: IncomingMessage, isOptional = false)
   const bytes = await readAll(request, LIMITS.json);
   if (bytes.length === 0 && isOptional) return {};
   if (bytes.length === 0) throw new AlidadeError('invalid-input', 'the request needs a JSON body');
-  const text = decodeText(bytes);
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const { message } = error as SyntaxError;
-    const position = /position (\d+)/.exec(message)?.[1];
-    const reason = `the body is not valid JSON: ${message.slice(0, 200)}`;
-    throw position
-      ? errorAtLine(text.slice(0, Number(position)).split('\n').length, reason, 'invalid-input')
-      : new AlidadeError('invalid-input', reason);
-  }
+  return parseJson(decodeText(bytes));
 }

@@ -1,4 +1,6 @@
 import { errorInField } from '@alidade/errors';
+import { fingerprint } from '../jobs/fingerprint.ts';
+import type { Snapshot } from '../snapshot.ts';
 
 /** An answer that is not JSON. Its parts are made as the client reads them. */
 export class Download {
@@ -7,7 +9,20 @@ export class Download {
     readonly parts: AsyncIterable<string | Uint8Array> | Iterable<string | Uint8Array>,
     /** Where the name matters, as other files refer to it. Only letters, digits and `_ - .` */
     readonly fileName?: string,
+    readonly etag?: string,
   ) {}
+
+  /** With an ETag. `inputs` is plain data that settles the bytes, together with what was read through the snapshot. */
+  tagged(snapshot: Snapshot, inputs: unknown): Download {
+    const hash = fingerprint([inputs, snapshot.uses(), snapshot.auxiliary]);
+    return new Download(this.mediaType, this.parts, this.fileName, `"${hash.slice(0, 32)}"`);
+  }
+
+  /** Whether an `If-None-Match` names it. A proxy that compresses may have made the tag a weak one. */
+  isAmong(tags = ''): boolean {
+    const named = tags.split(',').map((tag) => tag.trim().replace(/^W\//, ''));
+    return this.etag !== undefined && (named.includes(this.etag) || named.includes('*'));
+  }
 }
 
 export const csv = (parts: Download['parts']): Download => new Download('text/csv; charset=utf-8', parts);

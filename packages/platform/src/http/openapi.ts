@@ -80,6 +80,7 @@ function operationOf(operationId: string, route: Route, components: Components):
   };
   const successes = statuses.map((status) => [status, { description: STATUS_TEXTS[status] ?? 'OK', content }] as const);
   const parameters = parametersOf(route);
+  const isTagged = 'if-none-match' in (route.headers?.properties ?? {});
   return {
     operationId,
     tags: [route.tag],
@@ -89,7 +90,12 @@ function operationOf(operationId: string, route: Route, components: Components):
       .join(' '),
     parameters: parameters.length > 0 ? parameters : undefined,
     requestBody,
-    responses: { ...Object.fromEntries(successes), '4XX': PROBLEM, '5XX': PROBLEM },
+    responses: {
+      ...Object.fromEntries(successes),
+      ...(isTagged && { 304: { description: 'Not modified' } }),
+      '4XX': PROBLEM,
+      '5XX': PROBLEM,
+    },
   };
 }
 

@@ -78,6 +78,8 @@ export function createRouter(app: FastifyInstance, platform: Platform, limitRate
           // The token may have been revoked while the answer was held.
           if (query.wait) await authenticate(platform.db, request);
           if (!(answer instanceof Download)) return answer;
+          if (answer.etag) reply.header('etag', answer.etag);
+          if (answer.isAmong(request.headers['if-none-match'])) return reply.code(304).send();
           if (answer.fileName) reply.header('content-disposition', `attachment; filename="${answer.fileName}"`);
           // If a later part fails, the connection is cut, so that a download that is not whole never looks whole.
           return reply.type(answer.mediaType).send(Readable.from(answer.parts, { highWaterMark: 2 }));

@@ -5,7 +5,7 @@ import { errorInField } from '@alidade/errors';
 import type { Thinning } from '@alidade/formats';
 import type { Snapshot } from '../snapshot.ts';
 
-const MAX_ROWS = 50_000_000n;
+export const MAX_ROWS = 50_000_000n;
 /** How many rows one task writes. */
 export const PAGE_ROWS = 10_000;
 

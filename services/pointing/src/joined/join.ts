@@ -42,9 +42,13 @@ export interface Selection {
 
 const gradesOf = ({ grade }: Selection): pointing.Grade[] => (grade === 'final' ? [grade] : ['final', 'quick-look']);
 
+export async function requireSpacecraft(snapshot: Snapshot, spacecraft: string): Promise<void> {
+  if ((await snapshot.timeline('spacecraft', spacecraft)).length === 0) throw notFound('spacecraft', spacecraft);
+}
+
 async function candidatesIn(snapshot: Snapshot, selection: Selection, span: Span): Promise<Candidate[]> {
   const { spacecraft } = selection;
-  if ((await snapshot.timeline('spacecraft', spacecraft)).length === 0) throw notFound('spacecraft', spacecraft);
+  await requireSpacecraft(snapshot, spacecraft);
   return pointing.candidates(snapshot.db, spacecraft, span, gradesOf(selection), snapshot.asOf);
 }
 

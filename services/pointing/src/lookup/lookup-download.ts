@@ -20,6 +20,8 @@ import type { Source } from './source.ts';
 
 /** The times of a table's rows. */
 export interface RowTimes {
+  /** Plain data that tells these times from any others. */
+  readonly identity: unknown;
   count(plan: RowPlan): Promise<number>;
   batches(plan: RowPlan): AsyncIterable<BigInt64Array> | Iterable<BigInt64Array>;
   /** Refuses the first that none of the spans holds. `fault` says why, given that time in UTC. */
@@ -112,11 +114,14 @@ export async function lookupDownload(
       : `${columns.map(({ name }) => name).join()}\n`;
     yield* rowStream(snapshot, plan, times.batches(plan));
   }
-  if (isBinary) return new Download('application/x-npy', parts());
-  return tableDownload(snapshot, query.format, parts(), {
-    table: subject.table,
-    products: [...new Set(products), ...(orbit ? [orbit.row] : [])],
-    columns: { product: { type: 'string' }, grade: { type: 'string' } },
-    about: factsOf(subject, query),
-  });
+  const download = isBinary
+    ? new Download('application/x-npy', parts())
+    : tableDownload(snapshot, query.format, parts(), {
+        table: subject.table,
+        products: [...new Set(products), ...(orbit ? [orbit.row] : [])],
+        columns: { product: { type: 'string' }, grade: { type: 'string' } },
+        about: factsOf(subject, query),
+      });
+  const pieces = source.pieces.map(({ start, stop, sign, seam }) => [start, stop, sign, seam]);
+  return download.tagged(snapshot, [times.identity, pieces, labels, subject, query.name, columns, download.mediaType]);
 }

@@ -18,6 +18,7 @@ export function spannedTimes(snapshot: Snapshot, request: RowRequest): RowTimes 
     }
   }
   return {
+    identity: request,
     batches: (plan) => (step ? gridPages(request, step) : own(plan)),
     async count(plan) {
       if (step) return gridIn(request, step, request).count;

@@ -1,0 +1,3 @@
+export type { ListedTimes, TimeListOptions } from './meaning.ts';
+export * from './npy-times.ts';
+export * from './text-times.ts';

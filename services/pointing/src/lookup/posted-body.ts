@@ -1,0 +1,89 @@
+// From the body of a request to instants, a block at a time.
+import type { IncomingMessage } from 'node:http';
+import { AlidadeError, errorAtByte, errorInField } from '@alidade/errors';
+import { isNpy, NPY_TIME_BYTES, npyTimes, UNSTATED } from '@alidade/formats';
+import type { ListedTimes, TimeListOptions } from '@alidade/formats';
+import { storedPairs } from '@alidade/inputs';
+import { MAX_ROWS, plainChunks } from '@alidade/platform';
+import type { Snapshot } from '@alidade/platform';
+import { parseNpyTimes, parseTextTimes, timesOfReadings } from './posted-tasks.ts';
+
+export type PostedOptions = TimeListOptions & { readonly partition?: number };
+
+const MB = 1 << 20;
+const [BLOCK_BYTES, MOST_TEXT_BYTES, MOST_BYTES] = [MB, 100 * MB, 400 * MB];
+
+/** Each but the last has at least `BLOCK_BYTES`, and whole values of an array. */
+async function* blocksOf(request: IncomingMessage): AsyncGenerator<Buffer> {
+  let [held, size]: [Buffer[], number] = [[], 0];
+  for await (const chunk of plainChunks(request, MOST_BYTES)) {
+    held.push(chunk);
+    if ((size += chunk.length) < BLOCK_BYTES) continue;
+    const all = Buffer.concat(held);
+    size %= NPY_TIME_BYTES;
+    held = [all.subarray(all.length - size)];
+    yield all.subarray(0, all.length - size);
+  }
+  if (size > 0) yield Buffer.concat(held);
+}
+
+async function* npyLists(
+  snapshot: Snapshot,
+  head: Buffer,
+  rest: AsyncIterator<Buffer>,
+  options: TimeListOptions,
+): AsyncGenerator<ListedTimes> {
+  const array = npyTimes(head, options);
+  const { count, offset } = array;
+  if (count > MAX_ROWS)
+    throw new AlidadeError('too-large', `these are ${count} times, and one request takes at most ${MAX_ROWS}`);
+  const wrongSize = (values: number): AlidadeError =>
+    errorAtByte(
+      offset + NPY_TIME_BYTES * Math.min(count, Math.floor(values)),
+      `the array's header says that it has ${count} values, but ${values < count ? 'it is cut short' : 'more follows'}`,
+    );
+  let first = 0;
+  for (let block: Buffer | undefined = head.subarray(offset); block; block = await nextOf(rest)) {
+    const end = first + block.length / NPY_TIME_BYTES;
+    if (end > count || !Number.isInteger(end)) throw wrongSize(end);
+    yield await snapshot.compute(parseNpyTimes, { block, first, array });
+    first = end;
+  }
+  if (first < count) throw wrongSize(first);
+}
+
+const nextOf = async (blocks: AsyncIterator<Buffer>): Promise<Buffer | undefined> =>
+  (await blocks.next()).value as Buffer | undefined;
+
+async function* listsIn(snapshot: Snapshot, request: IncomingMessage, options: TimeListOptions) {
+  const blocks = blocksOf(request);
+  const head = await nextOf(blocks);
+  if (!head) return;
+  if (isNpy(head)) return yield* npyLists(snapshot, head, blocks, options);
+  const held = [head];
+  let size = head.length;
+  for await (const block of blocks) {
+    if ((size += block.length) > MOST_TEXT_BYTES)
+      throw new AlidadeError('too-large', `times in text may take ${MOST_TEXT_BYTES / MB} MB: send a .npy file`);
+    held.push(block);
+  }
+  yield await snapshot.compute(parseTextTimes, { bytes: Buffer.concat(held), options });
+}
+
+export async function* postedInstants(
+  snapshot: Snapshot,
+  spacecraft: string,
+  request: IncomingMessage,
+  { partition, ...options }: PostedOptions,
+): AsyncGenerator<Omit<ListedTimes, 'areReadings'>> {
+  let first = 0;
+  for await (const list of listsIn(snapshot, request, options)) {
+    if (list.areReadings) {
+      const { correlation } = await storedPairs(snapshot, spacecraft);
+      const input = { readings: list.times, first, partition: partition ?? UNSTATED, correlation };
+      yield { ...list, times: await snapshot.compute(timesOfReadings, input) };
+    } else if (partition === undefined) yield list;
+    else throw errorInField('partition', 'it holds only for the on-board clock');
+    first += list.times.length;
+  }
+}
