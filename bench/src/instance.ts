@@ -1,7 +1,11 @@
 import { spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
+import { request } from 'node:http';
 import { createInterface } from 'node:readline';
+import { MAX_REQUESTS_PER_MINUTE } from '@alidade/api';
+import { AlidadeClient } from '@alidade/api/client';
 import { packagePath } from '@alidade/platform';
 
 /** Runs all services for as long as the work takes. Nothing of the caller's own Alidade settings reaches them. */
@@ -30,6 +34,43 @@ export async function withInstance<T>(
     child.kill();
     await exited;
   }
+}
+
+export interface Running {
+  readonly client: AlidadeClient;
+  readonly token: string;
+  readonly pid: number;
+}
+
+/** The same on private servers in a folder, with a client. */
+export function withClient<T>(
+  folder: string,
+  workers: number,
+  work: (client: AlidadeClient, running: Running) => Promise<T>,
+): Promise<T> {
+  const token = randomUUID();
+  const settings = { ALIDADE_DATA: folder, ALIDADE_ADMIN_TOKEN: token, ALIDADE_WORKERS: `${workers}` };
+  // One token stands for many users here.
+  return withInstance({ ...settings, ALIDADE_REQUESTS_PER_MINUTE: `${MAX_REQUESTS_PER_MINUTE}` }, (url, pid) => {
+    const client = new AlidadeClient({ url, token });
+    return work(client, { client, token, pid });
+  });
+}
+
+/** Gives the size of the answer. Unlike `fetch`, it copies no body and costs the shared cores little. */
+export function send({ client, token }: Running, path: string, body?: Uint8Array | string): Promise<number> {
+  const options = { method: body === undefined ? 'GET' : 'POST', headers: { authorization: `Bearer ${token}` } };
+  return new Promise((resolve, reject) => {
+    request(client.url + path, options, (answer) => {
+      let [bytes, last]: [number, Buffer?] = [0];
+      answer.on('error', reject).on('data', (chunk: Buffer) => (bytes += (last = chunk).length));
+      answer.on('end', () =>
+        (answer.statusCode ?? 500) < 300 ? resolve(bytes) : reject(new Error(`${path}: ${String(last)}`)),
+      );
+    })
+      .on('error', reject)
+      .end(body);
+  });
 }
 
 /** The largest peak of memory among a process and its descendants, of those whose command matches. Only Linux tells. */

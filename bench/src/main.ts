@@ -5,6 +5,11 @@ import { parseArgs } from 'node:util';
 
 // Each part is loaded only if it runs: most need the reference data.
 const PARTS: Record<string, () => Promise<(folder: string, alone: boolean) => Promise<void> | void>> = {
+  readers: async () => (await import('./load/readers.ts')).benchReaders,
+  urgent: async () => (await import('./load/urgent.ts')).benchUrgent,
+  lists: async () => (await import('./load/lists.ts')).benchLists,
+  'large-files': async () => (await import('./load/growth.ts')).benchLargeFiles,
+  'long-spans': async () => (await import('./load/growth.ts')).benchLongSpans,
   solvers: async () => (await import('./solvers.ts')).benchSolvers,
   orbits: async () => (await import('./orbits.ts')).benchOrbits,
   plan: async () => (await import('./manoeuvres.ts')).benchPlan,

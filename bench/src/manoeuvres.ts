@@ -1,25 +1,18 @@
 // A station-keeping plan against Orekit's propagation, and Monte Carlo studies on one worker and on two.
-import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { stationKeeping } from '@alidade/api';
-import { AlidadeClient } from '@alidade/api/client';
+import type { AlidadeClient, JobInput } from '@alidade/api/client';
 import { exampleFile } from '@alidade/cli/examples';
 import { nonEscapeBurn } from '@alidade/guidance';
 import { DAY, KM } from '@alidade/math';
 import { oracleFile, sky, stateIn } from './cases.ts';
-import { withInstance } from './instance.ts';
+import { withClient } from './instance.ts';
 import { installPeers } from './peer-environment.ts';
 import { timeOrekit } from './peers.ts';
 import { fastestMs, short } from './timing.ts';
 
 const ORBIT = 'propagate-l2/initial.opm';
 const [COMPARED_RUNS, MANY_RUNS] = [160, 1000];
-
-function withClient<T>(folder: string, workers: number, work: (client: AlidadeClient) => Promise<T>): Promise<T> {
-  const token = randomUUID();
-  const settings = { ALIDADE_DATA: folder, ALIDADE_ADMIN_TOKEN: token, ALIDADE_WORKERS: `${workers}` };
-  return withInstance(settings, (url) => work(new AlidadeClient({ url, token })));
-}
 
 /** Stores a spacecraft with the reference orbit, and returns that orbit's id. */
 async function setUp(client: AlidadeClient, name: string, spacecraft: string): Promise<string> {
@@ -58,7 +51,10 @@ async function timePlan(client: AlidadeClient): Promise<number> {
 }
 
 /** Two years of the non-escape method, with Herschel's forces and the errors of Hechler and Yáñez 2006, section 4.1. */
-async function timeStudy(client: AlidadeClient, runs: number): Promise<{ seconds: number; table: string }> {
+export async function herschelStudy(
+  client: AlidadeClient,
+  runs: number,
+): Promise<JobInput<'manoeuvre.station-keeping-study'>> {
   const markov = { type: 'acceleration', frame: 'GCRF', sigmaMps2: [6e-9, 6e-9, 6e-9] } as const;
   const processNoise = [
     ...[1, 5, 10].map((days) => ({ ...markov, correlationS: days * DAY })),
@@ -66,13 +62,17 @@ async function timeStudy(client: AlidadeClient, runs: number): Promise<{ seconds
   ];
   const station = { latitudeDeg: -31.048, longitudeDeg: 116.191, heightM: 252, positionSigmaM: [0.3, 0.3, 1] };
   await client.put('/v1/stations/{name}', { name: 'NNO' }, JSON.stringify(station));
-  const input = {
+  return {
     orbit: await setUp(client, 'herschel', exampleFile('herschel', 'spacecraft.json')),
     forceModel: { solarPressure: true, processNoise },
     tracking: { stations: ['NNO'] },
     initialSigmas: { positionM: 15_000, velocityMps: 0.05 },
     ...{ runs, seed: 1 },
   };
+}
+
+async function timeStudy(client: AlidadeClient, runs: number): Promise<{ seconds: number; table: string }> {
+  const input = await herschelStudy(client, runs);
   const start = performance.now();
   const { study } = await client.run('manoeuvre.station-keeping-study', 'herschel', input);
   const seconds = (performance.now() - start) / 1000;

@@ -1,13 +1,12 @@
 // Whole jobs, from submission to result, on an instance of the benchmark's own.
-import { randomUUID } from 'node:crypto';
-import { AlidadeClient } from '@alidade/api/client';
+import type { AlidadeClient } from '@alidade/api/client';
 import { addSeconds } from '@alidade/astro';
 import { exampleFile } from '@alidade/cli/examples';
 import { DAY, seededRandom } from '@alidade/math';
 import { simulateTdm } from '@alidade/simulator';
 import { propagate } from '@alidade/trajectory';
 import { oracleFile, sky, stateIn, STATIONS } from './cases.ts';
-import { peakMb, withInstance } from './instance.ts';
+import { peakMb, withClient } from './instance.ts';
 
 export interface JobTiming {
   readonly measurements: number;
@@ -17,7 +16,7 @@ export interface JobTiming {
 }
 
 /** A pass of three hours at each station on each of 30 days. */
-function denseTracking(measurements: number): string {
+export function denseTracking(measurements: number): string {
   const from = stateIn('od-l2/truth.oem', 'start');
   const { vehicle } = stateIn('od-l2/apriori.opm', 'start');
   const { trajectory } = propagate({ ...from, vehicle }, addSeconds(from.epoch, 30 * DAY), sky, { dense: true });
@@ -32,11 +31,17 @@ function denseTracking(measurements: number): string {
   return simulateTdm(trajectory, campaign, seededRandom(1), sky);
 }
 
-async function timeJob(client: AlidadeClient, tdm: string | Uint8Array, repeats: number): Promise<JobTiming> {
-  const name = `l2sat-${tdm.length}`;
+/** Stores the spacecraft at L2 with its stations and this tracking, and gives the id of the first guess. */
+export async function trackedAtL2(client: AlidadeClient, name: string, tdm: string | Uint8Array): Promise<string> {
+  for (const { name, document } of STATIONS) await client.put('/v1/stations/{name}', { name }, document);
   await client.put('/v1/spacecraft/{sc}', { sc: name }, exampleFile('l2sat', 'spacecraft.json'));
   await client.post('/v1/spacecraft/{sc}/tracking', { sc: name }, tdm);
-  const { id } = await client.post('/v1/spacecraft/{sc}/orbits', { sc: name }, oracleFile('od-l2/apriori.opm'));
+  return (await client.post('/v1/spacecraft/{sc}/orbits', { sc: name }, oracleFile('od-l2/apriori.opm'))).id;
+}
+
+async function timeJob(client: AlidadeClient, tdm: string | Uint8Array, repeats: number): Promise<JobTiming> {
+  const name = `l2sat-${tdm.length}`;
+  const id = await trackedAtL2(client, name, tdm);
   let best = { measurements: 0, ms: Infinity };
   for (let i = 0; i < repeats; i++) {
     const start = performance.now();
@@ -48,10 +53,7 @@ async function timeJob(client: AlidadeClient, tdm: string | Uint8Array, repeats:
 
 /** The reference fit, and then simulated ones of 10,000 and 100,000 measurements. */
 export async function timeJobs(folder: string): Promise<JobTiming[]> {
-  const token = randomUUID();
-  return withInstance({ ALIDADE_DATA: folder, ALIDADE_ADMIN_TOKEN: token }, async (url, pid) => {
-    const client = new AlidadeClient({ url, token });
-    for (const { name, document } of STATIONS) await client.put('/v1/stations/{name}', { name }, document);
+  return withClient(folder, 1, async (client, { pid }) => {
     const timings = [];
     for (const [tdm, repeats] of [
       [oracleFile('od-l2/tracking.tdm'), 40],

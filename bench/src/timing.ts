@@ -43,3 +43,20 @@ export function leastCpuMs(work: () => unknown, seconds: number, fewestRuns = 1)
   }
   return best;
 }
+
+export async function elapsedMs(work: () => Promise<unknown>): Promise<number> {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+/** The times of so many calls, one after the other. */
+export async function repeatedMs(count: number, work: (index: number) => Promise<unknown>): Promise<number[]> {
+  const times = [];
+  for (let i = 0; i < count; i++) times.push(await elapsedMs(() => work(i)));
+  return times;
+}
+
+/** By nearest rank. */
+export const percentile = (values: readonly number[], percent: number): number =>
+  values.toSorted((a, b) => a - b)[Math.ceil((values.length * percent) / 100) - 1];

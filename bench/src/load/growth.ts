@@ -1,0 +1,117 @@
+// The usual size of each kind of work and ten times that: how the time grows, and the memory of the API's process.
+import { join } from 'node:path';
+import type { Spacecraft } from '@alidade/api';
+import { addSeconds } from '@alidade/astro';
+import { exampleFile } from '@alidade/cli/examples';
+import { DAY, seededRandom } from '@alidade/math';
+import { nadirPointing, simulatePackets, simulateTdm } from '@alidade/simulator';
+import { propagate } from '@alidade/trajectory';
+import { sky, STATIONS } from '../cases.ts';
+import { peakMb, send, withClient } from '../instance.ts';
+import type { Running } from '../instance.ts';
+import { CONFIGURATION, COPIES, repeatedFile, XTCE } from '../jpss1.ts';
+import { denseTracking } from '../rest.ts';
+import { repeatedMs, short } from '../timing.ts';
+import { afterDays, inLowOrbit, LOW_ORBIT, NOISE, START } from './work.ts';
+
+/** Prepares work of so many times the usual size. The instance is then started again, so that this does not count in its memory. */
+type Case = (running: Running, factor: number) => Promise<(running: Running, repeat: number) => Promise<unknown>>;
+
+const REPEATS = { 1: 3, 10: 2 };
+
+/** Each repeat goes to a new spacecraft, so that nothing is a duplicate. */
+async function uploading(
+  { client }: Running,
+  kind: string,
+  file: Uint8Array | string,
+  configure = (sc: string): Promise<unknown> => client.put('/v1/spacecraft/{sc}', { sc }, {}),
+): ReturnType<Case> {
+  const names = Array.from({ length: REPEATS[1] }, (_, n) => `${kind}-${file.length}-${n}`);
+  for (const sc of names) await configure(sc);
+  const bytes = typeof file === 'string' ? Buffer.from(file) : file;
+  return (running, repeat) => send(running, `/v1/spacecraft/${names[repeat]}/${kind}`, bytes);
+}
+
+async function predicted({ client }: Running, days: number): Promise<string> {
+  const input = { orbit: await inLowOrbit(client, 'low'), stop: afterDays(days) };
+  return (await client.run('orbit.propagate', 'low', input)).orbit;
+}
+
+async function withTelemetry({ client }: Running, hours: number): Promise<string> {
+  const [sc, text, random] = [`demosat-${hours}`, exampleFile('demosat', 'spacecraft.json'), seededRandom(1)];
+  const [first, second, gyro] = (JSON.parse(text) as Required<Spacecraft>).sensors;
+  const plan = { start: START, durationS: 3600 * hours, truth: nadirPointing(random), trackers: [first, second], gyro };
+  const packets = simulatePackets(plan as Parameters<typeof simulatePackets>[0], random);
+  await client.put('/v1/spacecraft/{sc}', { sc }, text);
+  await client.put('/v1/spacecraft/{sc}/packet-definition', { sc }, exampleFile('demosat', 'packets.xtce.xml'));
+  await client.post('/v1/spacecraft/{sc}/telemetry', { sc }, Buffer.concat(packets));
+  return sc;
+}
+
+const FILES: Record<string, Case> = {
+  'upload 51 MB of packets': (running, factor) =>
+    uploading(running, 'telemetry', repeatedFile(factor * COPIES), async (sc) => {
+      await running.client.put('/v1/spacecraft/{sc}', { sc }, CONFIGURATION);
+      await running.client.put('/v1/spacecraft/{sc}/packet-definition', { sc }, XTCE);
+    }),
+
+  'upload a TDM of 100,000 measurements': (running, factor) =>
+    uploading(running, 'tracking', denseTracking(factor * 1e5)),
+
+  async 'upload an OEM of a week at 10 s'(running, factor) {
+    const query = { id: await predicted(running, 7 * factor), step: 10, format: 'oem' } as const;
+    const answer = await running.client.download('/v1/orbits/{id}/ephemeris', query);
+    return uploading(running, 'orbits', Buffer.from(await answer.arrayBuffer()));
+  },
+};
+
+const SPANS: Record<string, Case> = {
+  async 'fit two days of a low orbit'({ client }, factor) {
+    const sc = `fitted-${factor}`;
+    for (const { name, document } of STATIONS) await client.put('/v1/stations/{name}', { name }, document);
+    const apriori = await inLowOrbit(client, sc);
+    const { trajectory } = propagate(LOW_ORBIT, addSeconds(START, 2 * factor * DAY), sky, { dense: true });
+    const stations = STATIONS.map((station) => ({ ...station, minElevation: 0.2, rangeBiasM: 0 }));
+    const campaign = { spacecraft: sc, stations, intervalS: 2, dailyS: DAY, ...NOISE };
+    await client.post('/v1/spacecraft/{sc}/tracking', { sc }, simulateTdm(trajectory, campaign, seededRandom(1), sky));
+    return (running) => running.client.run('orbit.determine', sc, { apriori });
+  },
+
+  'predict a week of it': (_, factor) => Promise.resolve((running) => predicted(running, 7 * factor)),
+
+  async 'download that week at 10 s'(running, factor) {
+    const orbit = await predicted(running, 7 * factor);
+    return (running) => send(running, `/v1/orbits/${orbit}/ephemeris?step=10`);
+  },
+
+  async 'reconstruct two hours of attitude, and download it'(running, factor) {
+    const sc = await withTelemetry(running, 2 * factor);
+    return async (running, repeat) => {
+      // Another length gives other chunks, so none is used again.
+      const { product } = await running.client.run('pointing.reconstruct', sc, { chunkS: 3600 + repeat });
+      await send(running, `/v1/pointing/${product}/attitude`);
+    };
+  },
+};
+
+async function compare(folder: string, cases: Record<string, Case>): Promise<void> {
+  for (const [name, prepare] of Object.entries(cases)) {
+    const works = await withClient(folder, 1, async (_, running) => [
+      await prepare(running, 1),
+      await prepare(running, 10),
+    ]);
+    await withClient(folder, 1, async (_, running) => {
+      const measure = async (work: (typeof works)[number], repeats: number): Promise<[number, number]> => [
+        Math.min(...(await repeatedMs(repeats, (repeat) => work(running, repeat)))),
+        peakMb(running.pid, /alidade\.js/) ?? NaN,
+      ];
+      const [[ms, mb], [moreMs, moreMb]] = [await measure(works[0], REPEATS[1]), await measure(works[1], REPEATS[10])];
+      console.log(
+        `To ${name}: ${short(ms)} ms. Ten times as much: ${short(moreMs)} ms, ${short(moreMs / ms)} times as long. The API's peak memory: ${short(mb)} MB, then ${short(moreMb)} MB`,
+      );
+    });
+  }
+}
+
+export const benchLargeFiles = (folder: string): Promise<void> => compare(join(folder, 'files'), FILES);
+export const benchLongSpans = (folder: string): Promise<void> => compare(join(folder, 'spans'), SPANS);

@@ -1,0 +1,70 @@
+// The same pages of each list, from a small installation and from a large one with a long queue.
+import { join } from 'node:path';
+import { send, withClient } from '../instance.ts';
+import type { Running } from '../instance.ts';
+import { percentile, repeatedMs, short } from '../timing.ts';
+import { afterDays, inLowOrbit } from './work.ts';
+
+const SIZES = [
+  { spacecraft: 10, jobs: 120 },
+  { spacecraft: 100, jobs: 10_020 },
+];
+const LISTS = [
+  'jobs',
+  'jobs?state=queued',
+  'jobs?state=failed',
+  'jobs?type=orbit.determine',
+  'jobs?spacecraft=sat-1',
+  'jobs?spacecraft=sat-1&state=queued',
+  'spacecraft',
+  'fleet',
+  'uploads',
+  'alerts',
+  'events',
+  'audit',
+  'spacecraft/sat-1/orbits',
+];
+const SUBMITTERS = 4;
+
+async function timeLists(running: Running): Promise<number[]> {
+  const medians = [];
+  for (const list of LISTS) {
+    const path = `/v1/${list}${list.includes('?') ? '&' : '?'}limit=10`;
+    medians.push(percentile((await repeatedMs(300, () => send(running, path))).slice(100), 50));
+  }
+  return medians;
+}
+
+export async function benchLists(folder: string): Promise<void> {
+  // The one worker is busy throughout, with jobs so long that the queue stays.
+  await withClient(join(folder, 'lists'), 1, async (client, running) => {
+    const orbits: string[] = [];
+    const columns: number[][] = [];
+    let submitted = 0;
+    for (const { spacecraft, jobs } of SIZES) {
+      while (orbits.length < spacecraft) orbits.push(await inLowOrbit(client, `sat-${orbits.length}`));
+      const submitter = async (): Promise<void> => {
+        while (submitted < jobs) {
+          const n = submitted++ % spacecraft;
+          const job = {
+            type: 'orbit.propagate',
+            spacecraft: `sat-${n}`,
+            input: { orbit: orbits[n], stop: afterDays(700) },
+          };
+          await send(running, '/v1/jobs', JSON.stringify(job));
+        }
+      };
+      await Promise.all(Array.from({ length: SUBMITTERS }, submitter));
+      columns.push(await timeLists(running));
+      const { items } = await client.get('/v1/fleet', { limit: spacecraft });
+      const queued = items.reduce((sum, { queuedJobs }) => sum + queuedJobs, 0);
+      console.log(`With ${items.length} spacecraft and ${queued} queued jobs, the median time for a page of ten:`);
+      for (const [i, list] of LISTS.entries()) {
+        const [first, last] = [columns[0][i], columns[columns.length - 1][i]];
+        console.log(
+          `  ${list}: ${short(last)} ms${columns.length > 1 ? `, ${short(last / first)} times as long` : ''}`,
+        );
+      }
+    }
+  });
+}
