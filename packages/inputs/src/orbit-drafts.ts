@@ -4,6 +4,7 @@ import { formatUtc, fractionalDay } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
 import { describeSky, shortList } from '@alidade/platform/compute';
 import type { ProductDraft } from '@alidade/platform/compute';
+import { Pieces } from '@alidade/store';
 import {
   appliedBurns,
   burnsToCome,
@@ -63,5 +64,5 @@ export function orbitDraft(
     ...skyUse,
     warnings: shortList([...notes.warnings, ...skyUse.warnings]),
   };
-  return { span, summary, content };
+  return { span, summary, content: Pieces.of(content) };
 }

@@ -16,3 +16,4 @@ export * from './log.ts';
 export * from './platform.ts';
 export type { Routine } from './routines.ts';
 export * from './settings.ts';
+export * from './spool.ts';

@@ -3,10 +3,10 @@ import type { AuxiliaryVersions, CurrentOrbit, PacketLookup, Provenance } from '
 import { clipTimeline, formatUtc, parseUtc, timelineOf, valueAt } from '@alidade/astro';
 import type { Instant, LeapSeconds, Span, Timeline } from '@alidade/astro';
 import { AlidadeError, errorInField, locate, quote } from '@alidade/errors';
-import { configurations, events, products, uploads } from '@alidade/store';
+import { configurations, events, products, uploads, whole } from '@alidade/store';
 import type { Actor, ConfigurationKind, ConfigurationRow, ProductKind, ProductRow, Queryable } from '@alidade/store';
 import { bundledSky, readLeapSeconds } from './compute/sky.ts';
-import type { Blob, RunOptions, Task, TaskRunner } from './compute/task.ts';
+import type { Blob, Given, RunOptions, Task, TaskRunner } from './compute/task.ts';
 import { VERSION } from './package.ts';
 
 export type Uses = Pick<Provenance, 'configuration' | 'uploads' | 'products'>;
@@ -51,7 +51,7 @@ export class Snapshot {
     if (auxiliary.leapSeconds) {
       table =
         leapSecondTables.get(auxiliary.leapSeconds) ??
-        readLeapSeconds(await uploadBlob(db, auxiliary.leapSeconds).load());
+        readLeapSeconds(await whole(await uploadBlob(db, auxiliary.leapSeconds).load()));
       leapSecondTables.set(auxiliary.leapSeconds, table);
     }
     return new Snapshot(db, runner, at, auxiliary, table);
@@ -74,7 +74,7 @@ export class Snapshot {
   /** Runs a task off the event loop, with this snapshot's auxiliary data unless the options name other versions. */
   compute<Input, Output>(
     task: Task<Input, Output>,
-    input: Input,
+    input: Given<Input>,
     options: Partial<RunOptions> = {},
     runner = this.runner,
   ): Promise<Output> {
@@ -215,4 +215,4 @@ function uploadBlob(db: Queryable, id: string): Blob {
   return { id, load: async () => (await uploads.content(db, id)) ?? new Uint8Array() };
 }
 
-export const productBlob = (db: Queryable, id: string): Blob => ({ id, load: () => products.data(db, id) });
+export const productBlob = (db: Queryable, id: string): Blob => ({ id, load: () => products.dataInPieces(db, id) });

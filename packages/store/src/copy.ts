@@ -2,9 +2,11 @@
 // it comes in hexadecimal.
 import type { Writable } from 'node:stream';
 import type pg from 'pg';
+import { Pieces } from './bytes.ts';
+import type { Bytes } from './bytes.ts';
 
-/** A number is an `integer`, a bigint a `bigint`, and a string is `text`. */
-export type CopyField = number | bigint | string | Uint8Array;
+/** A number is an `integer`, a bigint a `bigint`, a string `text` or `json`, a list `text[]`, and undefined is NULL. */
+export type CopyField = number | bigint | string | readonly string[] | Bytes | undefined;
 
 /** The signature, the flags, and the length of the header's extension. */
 const HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
@@ -18,9 +20,18 @@ function bigEndian(value: number | bigint, bytes: number): Buffer {
   return buffer.subarray(8 - bytes);
 }
 
-function bytesOf(field: CopyField): Uint8Array {
-  if (typeof field === 'object') return field;
-  return typeof field === 'string' ? Buffer.from(field) : bigEndian(field, typeof field === 'number' ? 4 : 8);
+const TEXT_OID = 25;
+const withLength = (bytes: Uint8Array): Uint8Array[] => [bigEndian(bytes.length, 4), bytes];
+
+/** The field's length, and then its bytes. */
+function encode(field: CopyField): Bytes[] {
+  if (field === undefined) return [bigEndian(-1, 4)];
+  if (field instanceof Pieces || field instanceof Uint8Array) return [bigEndian(field.length, 4), field];
+  if (typeof field === 'string') return withLength(Buffer.from(field));
+  if (typeof field !== 'object') return withLength(bigEndian(field, typeof field === 'number' ? 4 : 8));
+  // One dimension, no NULL, the items' type, their number, and the first one's index.
+  const head = [1, 0, TEXT_OID, field.length, 1].map((value) => bigEndian(value, 4));
+  return withLength(Buffer.concat([...head, ...field.flatMap((item) => withLength(Buffer.from(item)))]));
 }
 
 /** The server holds a message whole, in memory that it takes afresh for each statement. */
@@ -71,10 +82,21 @@ export class CopyIn {
 
   /** Returns when the fields are free to change, while the server is still storing them. */
   async row(fields: readonly CopyField[]): Promise<void> {
-    const row = fields.map(bytesOf).flatMap((bytes) => [bigEndian(bytes.length, 4), bytes]);
-    const parts = [...this.opening.splice(0), bigEndian(fields.length, 2), ...row];
     const socket = await this.socket;
-    await Promise.race([this.ended, send(socket, parts.flatMap(messages))]);
+    const held: Uint8Array[] = [...this.opening.splice(0), bigEndian(fields.length, 2)];
+    const flush = async (): Promise<void> => {
+      const parts = held.splice(0).flatMap(messages);
+      if (parts.length > 0) await Promise.race([this.ended, send(socket, parts)]);
+    };
+    for (const part of fields.flatMap(encode)) {
+      if (!(part instanceof Pieces)) held.push(part);
+      else
+        for await (const piece of part.read()) {
+          held.push(piece);
+          await flush();
+        }
+    }
+    await flush();
   }
 
   /** Returns when every row is stored. */

@@ -1,6 +1,7 @@
 export * as alerts from './alerts.ts';
 export * as automation from './automation.ts';
 export * from './backup.ts';
+export * from './bytes.ts';
 export * as configurations from './configurations.ts';
 export type { ConfigurationKind, ConfigurationRow } from './configurations.ts';
 export * from './database.ts';

@@ -1,4 +1,6 @@
 import type { Span } from '@alidade/astro';
+import { PIECE_BYTES, Pieces } from './bytes.ts';
+import type { Bytes } from './bytes.ts';
 import { NOW } from './database.ts';
 import type { Queryable, Transaction } from './database.ts';
 import { newestFirst } from './paging.ts';
@@ -31,7 +33,7 @@ export interface Sources {
 }
 
 export interface ProductChunk extends Span {
-  readonly data: Uint8Array;
+  readonly data: Bytes;
 }
 
 /** One that is stored already, and that several products may share. */
@@ -41,9 +43,9 @@ export interface StoredChunk extends Span {
   readonly pinsId?: bigint;
 }
 
-export type ProductContent = Uint8Array | readonly (ProductChunk | StoredChunk)[];
+export type ProductContent = Bytes | readonly (ProductChunk | StoredChunk)[];
 
-export async function addChunk(tx: Transaction, data: Uint8Array): Promise<bigint> {
+export async function addChunk(tx: Transaction, data: Bytes): Promise<bigint> {
   const [{ id }] = await tx.query<{ id: bigint }>("SELECT nextval('chunks_id_seq') AS id");
   await tx.sendRow('chunks (id, data)', [id, data]);
   return id;
@@ -73,10 +75,9 @@ export async function add(
   content: ProductContent,
 ): Promise<void> {
   const { id, kind, spacecraft, jobId, uploadId, start, stop } = product;
-  const isWhole = content instanceof Uint8Array;
-  await tx.query(
-    `INSERT INTO products (id, kind, spacecraft, job_id, upload_id, start_ns, stop_ns, summary, provenance, data, sources)
-     VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)`,
+  const isWhole = content instanceof Uint8Array || content instanceof Pieces;
+  await tx.sendRow(
+    'products (id, kind, spacecraft, job_id, upload_id, start_ns, stop_ns, summary, provenance, data, sources)',
     [
       id,
       kind,
@@ -115,6 +116,16 @@ export async function find<S, P>(
 export async function data(db: Queryable, id: string): Promise<Buffer> {
   const [row] = await db.query<{ data: Buffer }>('SELECT data FROM products WHERE id = $1', [id]);
   return row.data;
+}
+
+/** The same, to be passed on. It is stored without compression, so Postgres reads only the piece that is asked for. */
+export async function dataInPieces(db: Queryable, id: string): Promise<Pieces> {
+  const [{ length }] = await db.query<{ length: number }>('SELECT length(data) FROM products WHERE id = $1', [id]);
+  const sql = 'SELECT substring(data FROM $2::integer FOR $3::integer) AS piece FROM products WHERE id = $1';
+  return new Pieces(length, async function* () {
+    for (let done = 0; done < length; done += PIECE_BYTES)
+      yield (await db.query<{ piece: Buffer }>(sql, [id, done + 1, PIECE_BYTES]))[0].piece;
+  });
 }
 
 export function chunksIn(db: Queryable, id: string, { start, stop }: Span): Promise<StoredChunk[]> {

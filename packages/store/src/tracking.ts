@@ -1,17 +1,21 @@
 import type { Span } from '@alidade/astro';
-import type { Queryable } from './database.ts';
+import type { Bytes } from './bytes.ts';
+import type { Queryable, Transaction } from './database.ts';
 
 export async function add(
-  tx: Queryable,
+  tx: Transaction,
   uploadId: string,
   spacecraft: string,
-  series: readonly (Span & { data: Uint8Array })[],
+  series: readonly (Span & { data: Bytes })[],
 ): Promise<void> {
   for (const { start, stop, data } of series) {
-    await tx.query(
-      'INSERT INTO tracking_series (upload_id, spacecraft, first_ns, last_ns, data) VALUES ($1, $2, $3, $4, $5)',
-      [uploadId, spacecraft, start, stop, data],
-    );
+    await tx.sendRow('tracking_series (upload_id, spacecraft, first_ns, last_ns, data)', [
+      uploadId,
+      spacecraft,
+      start,
+      stop,
+      data,
+    ]);
   }
 }
 

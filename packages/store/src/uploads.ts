@@ -1,3 +1,4 @@
+import type { Bytes } from './bytes.ts';
 import { NOW } from './database.ts';
 import type { Queryable, Transaction } from './database.ts';
 import { newestFirst } from './paging.ts';
@@ -24,7 +25,7 @@ export interface NewUpload {
   readonly spacecraft?: string;
   readonly bytes: number;
   readonly sha256: string;
-  readonly content?: Uint8Array;
+  readonly content?: Bytes;
   /** What the sender was told. */
   readonly summary: object;
 }
@@ -52,20 +53,17 @@ function mark(
 
 export async function add(tx: Transaction, upload: NewUpload): Promise<void> {
   const { id, kind, spacecraft, bytes, sha256, content, summary } = upload;
-  await tx.query(
-    'INSERT INTO uploads (id, kind, spacecraft, bytes, sha256, content, summary, created_by, other_objects) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)',
-    [
-      id,
-      kind,
-      spacecraft,
-      bytes,
-      sha256,
-      content,
-      JSON.stringify(summary),
-      tx.actor.name,
-      JSON.stringify('otherObjects' in summary ? summary.otherObjects : undefined),
-    ],
-  );
+  await tx.sendRow('uploads (id, kind, spacecraft, bytes, sha256, content, summary, created_by, other_objects)', [
+    id,
+    kind,
+    spacecraft,
+    BigInt(bytes),
+    sha256,
+    content,
+    JSON.stringify(summary),
+    tx.actor.name,
+    JSON.stringify('otherObjects' in summary ? summary.otherObjects : undefined),
+  ]);
   mark(tx, 'upload.published', upload, false);
 }
 

@@ -1,6 +1,10 @@
+import { Socket } from 'node:net';
 import { AlidadeError } from '@alidade/errors';
+import { whole } from '@alidade/store';
+import { separate, SIDE_CHANNEL_FD, SideChannel } from './side-channel.ts';
+import type { Envelope } from './side-channel.ts';
 import { BlobCache, skyOf } from './sky.ts';
-import type { ReplyMessage, Task, TaskMessage } from './task.ts';
+import type { Outcome, ReplyMessage, Task, TaskMessage } from './task.ts';
 
 const PROGRESS_STEP = 0.01;
 
@@ -8,6 +12,12 @@ const PROGRESS_STEP = 0.01;
 export function serveTasks(tasks: readonly Task<never, unknown>[]): void {
   const byName = new Map(tasks.map((task) => [task.name, task]));
   const reply = (message: ReplyMessage): void => void process.send?.(message);
+  const side = new SideChannel(new Socket({ fd: SIDE_CHANNEL_FD }));
+  const finish = (outcome: Outcome): void => {
+    const { envelope, pieces } = separate(outcome);
+    reply(envelope);
+    side.send(pieces).catch(() => process.exit(1));
+  };
   let cache = new BlobCache();
   const parent = process.ppid;
 
@@ -17,7 +27,7 @@ export function serveTasks(tasks: readonly Task<never, unknown>[]): void {
   process.on('error', () => process.exit());
   const serve = async ({ name, input, auxiliary, forget, blobs }: TaskMessage): Promise<void> => {
     if (forget) cache = new BlobCache();
-    for (const [id, bytes] of blobs) cache.add(id, bytes);
+    for (const { id, bytes } of blobs) cache.add(id, await whole(bytes));
     let reported = 0;
     const progress = (fraction: number): void => {
       if (!(fraction >= reported + PROGRESS_STEP)) return;
@@ -28,7 +38,7 @@ export function serveTasks(tasks: readonly Task<never, unknown>[]): void {
     try {
       const task = byName.get(name);
       if (!task) throw new Error(`no task is called ${name}`);
-      reply({
+      finish({
         output: await task.run(input as never, {
           sky: skyOf(auxiliary, cache),
           progress,
@@ -37,9 +47,11 @@ export function serveTasks(tasks: readonly Task<never, unknown>[]): void {
       });
     } catch (error) {
       if (error instanceof AlidadeError)
-        reply({ failure: { code: error.code, message: error.message, extras: error.extras } });
-      else reply({ fault: error instanceof Error ? (error.stack ?? error.message) : String(error) });
+        finish({ failure: { code: error.code, message: error.message, extras: error.extras } });
+      else finish({ fault: error instanceof Error ? (error.stack ?? error.message) : String(error) });
     }
   };
-  process.on('message', (message: TaskMessage) => void serve(message));
+  process.on('message', (envelope: Envelope<TaskMessage>) => {
+    side.receive(envelope, whole).then(serve, () => process.exit(1));
+  });
 }

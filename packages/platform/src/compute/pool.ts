@@ -1,9 +1,13 @@
 import { fork } from 'node:child_process';
 import type { ChildProcess } from 'node:child_process';
+import type { Duplex } from 'node:stream';
 import { AlidadeError } from '@alidade/errors';
+import { whole } from '@alidade/store';
 import { packagePath } from '../package.ts';
 import { Places } from '../places.ts';
-import type { ReplyMessage, RunOptions, Task, TaskMessage, TaskRunner } from './task.ts';
+import { ChannelClosed, separate, SIDE_CHANNEL_FD, SideChannel } from './side-channel.ts';
+import type { Envelope } from './side-channel.ts';
+import type { Given, Outcome, ReplyMessage, RunOptions, Task, TaskMessage, TaskRunner } from './task.ts';
 
 /** Once a process has been sent this much in blobs, it drops them all and starts afresh. */
 const BLOB_BUDGET_BYTES = 64 << 20;
@@ -12,6 +16,7 @@ class Child {
   readonly process: ChildProcess;
   readonly ended: Promise<string>;
   alive = true;
+  private readonly side: SideChannel;
   private readonly blobSizes = new Map<string, number>();
 
   constructor() {
@@ -19,10 +24,11 @@ class Child {
       serialization: 'advanced',
       // Half the usual young generation, which the heap holds three times over.
       execArgv: ['--max-semi-space-size=8'],
-      stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+      stdio: ['ignore', 'inherit', 'inherit', 'ipc', 'pipe'],
       // It opens no connection, and Node would spend a tenth of a second on reading the certificates.
       env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
     });
+    this.side = new SideChannel(this.process.stdio[SIDE_CHANNEL_FD] as Duplex);
     this.ended = new Promise<string>((resolve) => {
       this.process
         .on('exit', (code, signal) => resolve(signal ?? `exit code ${code ?? 0}`))
@@ -35,19 +41,21 @@ class Child {
     this.process.kill('SIGKILL');
   }
 
-  async run(name: string, input: unknown, { auxiliary, blobs, signal, onProgress }: RunOptions): Promise<unknown> {
+  async run(name: string, input: unknown, options: RunOptions): Promise<unknown> {
+    const { auxiliary, blobs, signal } = options;
     const needed = new Set(blobs.map(({ id }) => id));
     const forget =
       [...this.blobSizes].reduce((sum, [id, size]) => sum + (needed.has(id) ? 0 : size), 0) > BLOB_BUDGET_BYTES;
-    const missing = new Map<string, Uint8Array>();
-    for (const blob of blobs) if (forget || !this.blobSizes.has(blob.id)) missing.set(blob.id, await blob.load());
+    const missing = [];
+    for (const blob of new Map(blobs.map((each) => [each.id, each])).values())
+      if (forget || !this.blobSizes.has(blob.id)) missing.push({ id: blob.id, bytes: await blob.load() });
     signal?.throwIfAborted();
     if (forget) this.blobSizes.clear();
-    for (const [id, bytes] of missing) this.blobSizes.set(id, bytes.length);
+    for (const { id, bytes } of missing) this.blobSizes.set(id, bytes.length);
 
     const kill = (): void => this.kill();
     signal?.addEventListener('abort', kill);
-    const reply = await this.exchange({ name, input, auxiliary, forget, blobs: missing }, onProgress).finally(() =>
+    const reply = await this.exchange({ name, input, auxiliary, forget, blobs: missing }, options).finally(() =>
       signal?.removeEventListener('abort', kill),
     );
     signal?.throwIfAborted();
@@ -62,12 +70,25 @@ class Child {
   }
 
   /** Undefined if the process ends first. */
-  private exchange(
-    message: TaskMessage,
+  private async exchange(message: TaskMessage, { onProgress, spool }: RunOptions): Promise<Outcome | undefined> {
+    try {
+      const { envelope, pieces } = separate(message);
+      const [reply] = await Promise.all([this.ask(envelope, onProgress), this.side.send(pieces)]);
+      return reply && (await this.side.receive(reply, spool ? (once) => spool.keep(once.read()) : whole));
+    } catch (error) {
+      // A value may have been left half sent.
+      this.kill();
+      if (error instanceof ChannelClosed) return undefined;
+      throw error;
+    }
+  }
+
+  private ask(
+    message: Envelope<TaskMessage>,
     onProgress: RunOptions['onProgress'],
-  ): Promise<Exclude<ReplyMessage, { progress: number }> | undefined> {
+  ): Promise<Envelope<Outcome> | undefined> {
     return new Promise((resolve) => {
-      const finish = (reply?: Exclude<ReplyMessage, { progress: number }>): void => {
+      const finish = (reply?: Envelope<Outcome>): void => {
         this.process.off('message', onMessage).off('exit', onEnd);
         resolve(reply);
       };
@@ -103,7 +124,7 @@ export class ComputePool implements TaskRunner {
   lane(): TaskRunner {
     const places = new Places(this.size);
     return {
-      run: <Input, Output>(task: Task<Input, Output>, input: Input, options: RunOptions) =>
+      run: <Input, Output>(task: Task<Input, Output>, input: Given<Input>, options: RunOptions) =>
         places.use(async () => {
           options.signal?.throwIfAborted();
           const child = this.take();

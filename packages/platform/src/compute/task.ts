@@ -1,6 +1,9 @@
 import type { AuxiliaryVersions } from '@alidade/api';
 import type { Sky } from '@alidade/astro';
 import type { ErrorCode, ErrorExtras } from '@alidade/errors';
+import type { Bytes } from '@alidade/store';
+import type { Spool } from '../spool.ts';
+import type { Envelope } from './side-channel.ts';
 
 export interface TaskContext {
   readonly sky: Sky;
@@ -10,7 +13,7 @@ export interface TaskContext {
   readonly parsed: <T>(blobId: string, parse: (bytes: Uint8Array) => T) => T;
 }
 
-/** A pure function that runs in a computing process. Only plain data, bigints and typed arrays cross. */
+/** A pure function that runs in a computing process. Only plain data, bigints, typed arrays and `Pieces` cross. */
 export interface Task<Input, Output> {
   readonly name: string;
   run(input: Input, context: TaskContext): Output;
@@ -24,7 +27,7 @@ export const defineTask = <Input, Output>(
 /** Bytes that never change, so that a computing process needs to be sent them only once. */
 export interface Blob {
   readonly id: string;
-  load(): Promise<Uint8Array>;
+  load(): Promise<Bytes>;
 }
 
 export interface RunOptions {
@@ -33,11 +36,18 @@ export interface RunOptions {
   readonly blobs: readonly Blob[];
   /** Aborting kills the process. */
   readonly signal?: AbortSignal;
+  /** Takes the `Pieces` of the output. Without it they come whole. */
+  readonly spool?: Spool;
   readonly onProgress?: (fraction: number) => void;
 }
 
+type Loose<Field> = Field extends Uint8Array ? Bytes : Field extends readonly Uint8Array[] ? readonly Bytes[] : Field;
+
+/** An input as it is given. A task gets its bytes whole, even those that were given in pieces. */
+export type Given<Input> = NoInfer<Input | { [Key in keyof Input]: Loose<Input[Key]> }>;
+
 export interface TaskRunner {
-  run<Input, Output>(task: Task<Input, Output>, input: Input, options: RunOptions): Promise<Output>;
+  run<Input, Output>(task: Task<Input, Output>, input: Given<Input>, options: RunOptions): Promise<Output>;
 }
 
 export interface TaskMessage {
@@ -46,11 +56,12 @@ export interface TaskMessage {
   readonly auxiliary: AuxiliaryVersions;
   /** Whether to drop every blob before taking the new ones. */
   readonly forget: boolean;
-  readonly blobs: ReadonlyMap<string, Uint8Array>;
+  readonly blobs: readonly { readonly id: string; readonly bytes: Bytes }[];
 }
 
-export type ReplyMessage =
-  | { readonly progress: number }
+export type Outcome =
   | { readonly output: unknown }
   | { readonly failure: { readonly code: ErrorCode; readonly message: string; readonly extras: ErrorExtras } }
   | { readonly fault: string };
+
+export type ReplyMessage = { readonly progress: number } | Envelope<Outcome>;

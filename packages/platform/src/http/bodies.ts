@@ -1,13 +1,12 @@
 import { createHash } from 'node:crypto';
-import { mkdtemp, open, rm } from 'node:fs/promises';
 import type { FileHandle } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { AlidadeError, errorAtByte, quote } from '@alidade/errors';
 import { decodeText, parseJson } from '@alidade/formats';
+import type { Bytes } from '@alidade/store';
+import { Spool } from '../spool.ts';
 
 const MB = 1 << 20;
 /** After any gzip is undone. */
@@ -79,41 +78,33 @@ export const withDigest = (content: Buffer): HeldFile => ({
 export const readFileBody = async (request: IncomingMessage): Promise<HeldFile> =>
   withDigest(await readAll(request, LIMITS.file));
 
-/** Its name goes at once, so that not even a crash leaves it behind. The caller closes it. */
-export async function stagingFile(): Promise<FileHandle> {
-  const folder = await mkdtemp(join(tmpdir(), 'alidade-upload-'));
-  return open(join(folder, 'body'), 'w+').finally(() => rm(folder, { recursive: true }));
+async function stage(chunks: AsyncIterable<Buffer>, spool: Spool): Promise<Digest & { content: Bytes }> {
+  const hash = createHash('sha256');
+  async function* hashed(): AsyncGenerator<Buffer> {
+    for await (const chunk of chunks) {
+      hash.update(chunk);
+      yield chunk;
+    }
+  }
+  const content = await spool.keep(hashed());
+  return { content, bytes: content.length, sha256: hash.digest('hex') };
 }
 
-export const stagingIsFull = (): AlidadeError =>
-  new AlidadeError('unavailable', 'the disk on which uploads are staged is full');
+/** For a file that only a computing process reads. */
+export const stageFileBody = (call: { stream: IncomingMessage; spool: Spool }): ReturnType<typeof stage> =>
+  stage(plainChunks(call.stream, LIMITS.file), call.spool);
 
 /** Stages a body of any size on disk, so that a slow sender holds no database connection and little memory. */
 export async function withStagedBody<T>(
   request: IncomingMessage,
   use: (file: FileHandle, digest: Digest) => Promise<T>,
 ): Promise<T> {
-  const file = await stagingFile();
+  const spool = new Spool(0);
   try {
-    const hash = createHash('sha256');
-    let bytes = 0;
-    let held: Buffer[] = [];
-    let written = 0;
-    const write = async (): Promise<void> => {
-      written += (await file.writev(held)).bytesWritten;
-      held = [];
-      if (written < bytes) throw stagingIsFull();
-    };
-    for await (const chunk of plainChunks(request, LIMITS.telemetry)) {
-      hash.update(chunk);
-      bytes += chunk.length;
-      held.push(chunk);
-      if (bytes - written >= 2 * MB) await write();
-    }
-    if (bytes > written) await write();
-    return await use(file, { bytes, sha256: hash.digest('hex') });
+    const { bytes, sha256 } = await stage(plainChunks(request, LIMITS.telemetry), spool);
+    return await use(await spool.file(), { bytes, sha256 });
   } finally {
-    await file.close();
+    await spool.close();
   }
 }
 

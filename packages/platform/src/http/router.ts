@@ -6,6 +6,7 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Static, TSchema } from 'typebox';
 import type { Platform } from '../platform.ts';
 import type { Snapshot } from '../snapshot.ts';
+import { Spool } from '../spool.ts';
 import { authenticate, checkRole, SpacecraftLimit } from './access.ts';
 import { snapshotAsOf } from './as-of.ts';
 import { readJsonBody } from './bodies.ts';
@@ -23,6 +24,8 @@ export interface Call<R> {
   readonly body: R extends { bodyOutline: TSchema } ? Of<R, 'bodyOutline'> : Of<R, 'body'>;
   /** For a route that takes a file. */
   readonly stream: IncomingMessage;
+  /** It is closed when the handler returns. */
+  readonly spool: Spool;
   readonly actor: Actor;
   readonly token: tokens.TokenRow;
   /** What a list keeps to: the query's `spacecraft`, or else those to which the token is limited. Undefined for all. */
@@ -63,6 +66,7 @@ export function createRouter(app: FastifyInstance, platform: Platform, limitRate
             headers: check.headers(request.headers),
             body: checkBody?.(await readJsonBody(request.raw, route.bodyIsOptional)),
             stream: request.raw,
+            spool: new Spool(),
             actor: { name: token.name, tokenId: token.id, requestId: request.id },
             token,
             spacecraft: query.spacecraft === undefined ? token.spacecraft : [query.spacecraft],
@@ -74,7 +78,7 @@ export function createRouter(app: FastifyInstance, platform: Platform, limitRate
             },
           };
           await limit?.checkBody((call.body ?? {}) as Record<string, unknown>);
-          const answer: unknown = await handler(call as Call<typeof route>);
+          const answer: unknown = await handler(call as Call<typeof route>).finally(() => call.spool.close());
           // The token may have been revoked while the answer was held.
           if (query.wait) await authenticate(platform.db, request);
           if (!(answer instanceof Download)) return answer;

@@ -8,6 +8,7 @@ import type { Blob, Task, TaskRunner } from '../compute/task.ts';
 import type { Platform } from '../platform.ts';
 import { asAlidadeError, toProblem } from '../problem.ts';
 import { Snapshot } from '../snapshot.ts';
+import { Spool } from '../spool.ts';
 import type { JobContext, JobDefinition, PartDefinition, SaveContext } from './definition.ts';
 import { fanningOut, packPart, readPart } from './fan-out.ts';
 import { fingerprint } from './fingerprint.ts';
@@ -33,6 +34,7 @@ export class Attempt {
   private readonly over = new AbortController();
   private progress: number;
   private readonly blobs: Blob[] = [];
+  private readonly spool = new Spool();
   private readonly definition: JobDefinition | undefined;
   private readonly part: PartDefinition<never, unknown> | undefined;
   private context: Context | undefined;
@@ -62,7 +64,7 @@ export class Attempt {
       await this.fail(error);
     } finally {
       this.over.abort();
-      await watching;
+      await Promise.all([watching, this.spool.close()]);
     }
   }
 
@@ -130,6 +132,8 @@ export class Attempt {
     return snapshot.compute(task, loaded, {
       blobs: this.blobs,
       signal: this.over.signal,
+      // A part's output is packed whole.
+      spool: this.part ? undefined : this.spool,
       onProgress: (fraction) => (this.progress = before + (1 - before) * fraction),
     });
   }

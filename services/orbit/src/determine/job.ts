@@ -16,6 +16,7 @@ import type { StoredOrbit } from '@alidade/inputs';
 import { DAY, KM } from '@alidade/math';
 import { defineJob, toProblem } from '@alidade/platform/compute';
 import type { JobContext, ProductDraft } from '@alidade/platform/compute';
+import { Pieces } from '@alidade/store';
 import { anchorAt, BURN_ERRORS_OMITTED, determine } from '@alidade/trajectory';
 import { saveOrbit } from '../propagate-job.ts';
 import { changeFrom, loadPrevious } from './change.ts';
@@ -139,7 +140,7 @@ export const determineOrbit = defineJob(orbitDetermine, {
     const report: ProductDraft<FitSummary> = {
       span: arc,
       summary: { method: strategy.method, ...summary, excluded, change, rejections },
-      content: STORED_RESIDUALS.pack(sets),
+      content: Pieces.of(STORED_RESIDUALS.pack(sets)),
     };
     if ('failure' in fit.outcome)
       throw new AlidadeError(fit.outcome.failure.code, fit.outcome.failure.message, { partial: report });

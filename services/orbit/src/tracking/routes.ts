@@ -4,7 +4,7 @@ import type { Spacecraft } from '@alidade/api';
 import { hull } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { loadStations } from '@alidade/inputs';
-import { getVersion, readFileBody, shortList } from '@alidade/platform';
+import { getVersion, shortList, stageFileBody } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
 import { NOW, tracking, uploads } from '@alidade/store';
 import { trackingDownload } from './download.ts';
@@ -15,16 +15,20 @@ export function trackingRoutes(router: Router, { db }: Platform): void {
     trackingDownload(await snapshot(), params.sc, query),
   );
 
-  router.on(routes.uploadTracking, async ({ params: { sc }, query, stream, actor, snapshot: open }) => {
+  router.on(routes.uploadTracking, async ({ params: { sc }, query, stream, spool, actor, snapshot: open }) => {
     const { document } = await getVersion<Spacecraft>(db, 'spacecraft', sc);
-    const file = await readFileBody(stream);
+    const file = await stageFileBody({ stream, spool });
     const [id, snapshot] = [randomUUID(), await open()];
     const names = { name: sc, spacecraft: document, stations: await loadStations(snapshot) };
-    const { series, otherObjects, warnings } = await snapshot.compute(parseTracking, {
-      ...names,
-      ...query,
-      file: file.content,
-    });
+    const { series, otherObjects, warnings } = await snapshot.compute(
+      parseTracking,
+      {
+        ...names,
+        ...query,
+        file: file.content,
+      },
+      { spool },
+    );
     const span = series.reduce<Span>(hull, series[0]);
     const times = { start: snapshot.utc(span.start), stop: snapshot.utc(span.stop) };
 

@@ -9,6 +9,7 @@ import { readStarCatalogue } from '@alidade/formats';
 import { attitudeChunks, unpackSamples } from '@alidade/inputs';
 import { ARCSEC, DEGREE, vec3 } from '@alidade/math';
 import { defineJob } from '@alidade/platform/compute';
+import { whole } from '@alidade/store';
 import { rowWidth } from '../products/tables.ts';
 import type { ProductTable, TabledSamples } from '../products/tables.ts';
 import { attachCatalogue } from '../sensors/surroundings.ts';
@@ -73,7 +74,7 @@ export const reviewCatalogue = defineJob(pointingReviewCatalogue, {
       if (!product.summary.tables?.includes(PASS_TABLE))
         throw errorInField(`input.products[${i}]`, 'it has no star passes, as no star imager took part in it');
       for (const { blob } of await attitudeChunks(snapshot.db, product.id, product)) {
-        const chunk: TabledSamples = unpackSamples(await blob.load());
+        const chunk: TabledSamples = unpackSamples(await whole(await blob.load()));
         for (const table of chunk.tables?.filter(({ name }) => name === PASS_TABLE) ?? [])
           tables.push({ ...table, times: table.times.slice(), values: table.values.slice() });
       }

@@ -5,6 +5,7 @@ import { readAttitudeFile } from '@alidade/formats';
 import { isOwnObject, otherObjectWarnings } from '@alidade/inputs';
 import { defineTask, shortList } from '@alidade/platform/compute';
 import type { ProductDraft } from '@alidade/platform/compute';
+import { Pieces } from '@alidade/store';
 import { toChunks } from './product.ts';
 import { qualityOf } from './quality.ts';
 
@@ -29,6 +30,7 @@ export const parseAttitude = defineTask(
       sensors: [],
       warnings: shortList([...otherObjectWarnings(objects, input.name, input.spacecraft), ...warnings]),
     };
-    return { span: spanOf(samples.times), summary, content: toChunks(samples) };
+    const content = toChunks(samples).map((chunk) => ({ ...chunk, data: Pieces.of(chunk.data) }));
+    return { span: spanOf(samples.times), summary, content };
   },
 );

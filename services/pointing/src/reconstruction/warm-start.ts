@@ -5,6 +5,7 @@ import { errorInField } from '@alidade/errors';
 import { attitudeChunks, unpackSamples } from '@alidade/inputs';
 import type { Handover } from '@alidade/inputs';
 import type { JobContext } from '@alidade/platform/compute';
+import { whole } from '@alidade/store';
 
 import type { MethodRun } from './method-run.ts';
 
@@ -13,7 +14,7 @@ const FIELD = 'input.warmStart';
 export async function loadHandover({ snapshot, spacecraft }: JobContext<unknown>, id: string): Promise<Handover> {
   const { stop } = await snapshot.product('pointing', id, spacecraft);
   const last = (await attitudeChunks(snapshot.db, id, { start: stop, stop })).at(-1);
-  const chunk = last && unpackSamples(await last.blob.load());
+  const chunk = last && unpackSamples(await whole(await last.blob.load()));
   if (chunk?.handover) return chunk.handover;
   throw errorInField(
     FIELD,
