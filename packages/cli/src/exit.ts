@@ -8,7 +8,7 @@ export const EXITS = {
   refused: [3, 'the instance refused the request'],
   notFound: [4, 'there is no such thing'],
   denied: [5, 'the token is missing or unknown, or may not do this'],
-  jobFailed: [6, 'a job failed or was cancelled'],
+  jobFailed: [6, 'a job failed or was cancelled, or a rule is blocked or held'],
   unavailable: [7, 'the instance is down or busy: try again later'],
   timedOut: [8, '--timeout has passed, and the job goes on'],
   interrupted: [130, 'stopped by Ctrl-C; a job goes on'],

@@ -8,6 +8,7 @@ import { putCommand, steps } from './remote/changing.ts';
 import { apiCommand, downloadCommand } from './remote/download.ts';
 import { chainCommand, remakeCommand, rerunCommand, submitCommand, waitCommand } from './remote/jobs.ts';
 import { eventsCommand, listCommand, showCommand, statusCommand } from './remote/reading.ts';
+import { settleCommand } from './remote/settle.ts';
 import { uploadCommand } from './remote/upload.ts';
 import { serviceCommands } from './service-commands.ts';
 import { inertLines } from './terminal.ts';
@@ -16,7 +17,8 @@ const GROUPS: Record<string, readonly Command[]> = {
   'Sending data:': [putCommand, uploadCommand, ...steps.uploads],
   'Jobs:': [submitCommand, chainCommand, waitCommand, ...steps.jobs, rerunCommand, remakeCommand],
   'Reading:': [statusCommand, listCommand, showCommand, downloadCommand, eventsCommand],
-  'Plans and the routine:': steps.routine,
+  'Plans and the routine:': [...steps.routine, settleCommand],
+  'Webhooks:': steps.webhooks,
   'Tokens, and all other routes:': [...steps.tokens, apiCommand],
   'Running it:': [...serviceCommands, closedLoopCommand],
 };

@@ -27,7 +27,7 @@ export interface ClientOptions {
   readonly url: string;
   readonly token: string;
   readonly fetch?: (request: Request) => Promise<Response>;
-  /** How long `wait` and `events` keep trying while the instance is down; 60 by default. */
+  /** How long `wait`, `settle` and `events` keep trying while the instance is down; 60 by default. */
   readonly patienceS?: number;
 }
 
@@ -48,6 +48,10 @@ export interface EventOptions {
   /** The last `seq` that was seen. By default the events begin with the first. */
   readonly after?: number;
   readonly spacecraft?: string;
+  /** Types between commas, such as `plan.approved,job.*`. */
+  readonly type?: string;
+  /** The id or the name of what changed. */
+  readonly subject?: string;
   /** Whether to wait for more after the newest. */
   readonly follow?: boolean;
   readonly signal?: AbortSignal;
@@ -58,6 +62,8 @@ export interface Page {
   readonly next?: string | null;
   readonly last?: number;
 }
+
+export type Automation = Answer<'get', '/v1/spacecraft/{sc}/automation'>;
 
 type Params = Readonly<Record<string, unknown>>;
 type Send = (method: Method, path: string, init: object) => Promise<{ error?: unknown; response: Response }>;
@@ -194,13 +200,23 @@ export class AlidadeClient {
   }
 
   /** Each event once and in order, across a restart of the instance too. */
-  async *events({ after, spacecraft, follow, signal }: EventOptions = {}): AsyncGenerator<AlidadeEvent, void> {
-    for (;;) {
-      const params = { after, spacecraft, limit: EVENT_PAGE, wait: follow ? 30 : undefined };
-      const { items, last } = await this.patiently<Answer<'get', '/v1/events'>>('/v1/events', params, signal);
+  async *events(options: EventOptions = {}): AsyncGenerator<AlidadeEvent, void> {
+    const { spacecraft, type, subject, follow, signal } = options;
+    for (let { after } = options; ;) {
+      const params = { after, spacecraft, type, subject, limit: EVENT_PAGE, wait: follow ? 30 : undefined };
+      const { items, last, newest } = await this.patiently<Answer<'get', '/v1/events'>>('/v1/events', params, signal);
       yield* items;
       after = last;
-      if (!follow && items.length < EVENT_PAGE) return;
+      if (!follow && last >= newest) return;
+    }
+  }
+
+  /** What a spacecraft's rules are doing, once they have dealt with every upload. It waits across a restart too. */
+  async settle(spacecraft: string, { signal }: Pick<WaitOptions, 'signal'> = {}): Promise<Automation> {
+    for (;;) {
+      const params = { sc: spacecraft, wait: 30 };
+      const status = await this.patiently<Automation>('/v1/spacecraft/{sc}/automation', params, signal);
+      if (status.settled) return status;
     }
   }
 

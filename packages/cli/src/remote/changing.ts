@@ -85,9 +85,17 @@ export const steps = {
     step('cancel-plan', post('/v1/plans/{id}/cancel'), 'body', "cancel a plan's burns", '"$plan" burn=2'),
     step('report-burn', post('/v1/plans/{id}/execution'), 'body', "record what became of a plan's burns", '"$plan" outcome=executed', '"$plan" outcome=partial fraction=0.6'),
     step('roll-back', post('/v1/spacecraft/{sc}/current-orbit/roll-back'), 'none', 'make the previous orbit current again', 'l2sat'),
+    step('grade', put('/v1/pointing/{id}/grade'), 'body', 'mark a pointing product as final, quick-look or excluded', `"$product" grade=final reason='reviewed'`),
     step('acknowledge', post('/v1/alerts/{id}/acknowledge'), 'body', 'say that an alert has been seen', `"$alert" note='the station is down'`),
     step('hold', put('/v1/spacecraft/{sc}/hold'), 'body', "stop a spacecraft's rules and schedules", `l2sat reason='safe mode'`),
     step('release', remove('/v1/spacecraft/{sc}/hold'), 'none', 'end a hold', 'l2sat'),
+  ],
+  webhooks: [
+    step('allow-host', put('/v1/webhook-hosts/{host}'), 'none', 'allow webhooks to a host', 'ops.example.org'),
+    step('disallow-host', remove('/v1/webhook-hosts/{host}'), 'none', 'stop all deliveries to a host', 'ops.example.org'),
+    step('create-webhook', post('/v1/webhooks'), 'body', 'have events posted to a URL, and show the secret once', `url=https://ops.example.org/alidade types='["alert.*"]'`),
+    step('resume-webhook', post('/v1/webhooks/{id}/resume'), 'body', 'try again now, or go on from another event', '"$id" after=1200'),
+    step('delete-webhook', remove('/v1/webhooks/{id}'), 'none', 'delete a webhook', '"$id"'),
   ],
   tokens: [
     step('create-token', post('/v1/tokens'), 'body', 'make a token, and show its secret once', `name=pipeline role=reader spacecraft='["l2sat"]' --pick token`),

@@ -24,7 +24,7 @@ const [CHAIN, REMAKE, RERUN] = [
   post('/v1/jobs/{id}/rerun'),
 ];
 
-const timeoutOption = (): Option =>
+export const timeoutOption = (): Option =>
   new Option('--timeout <seconds>', 'stop waiting after this long').argParser(whole(1, 2e6));
 const waitOptions = (): Option[] => [new Option('--no-wait', 'only submit').conflicts('timeout'), timeoutOption()];
 const keyOption = (): Option => new Option('--key <text>', 'the same command with the same key submits nothing new');

@@ -16,6 +16,7 @@ const table = <P extends PathFor<'get'>>(path: P, ...columns: Column<P>[]): List
 
 const SPAN = ['id', 'start', 'stop'] as const;
 const VERSIONS = ['version', 'validFrom', 'createdBy', 'createdAt'] as const;
+export const EVENT_COLUMNS = ['seq', 'at', 'actor', 'spacecraft', 'type', 'subject'] as const;
 
 export const LISTS = {
   spacecraft: table('/v1/spacecraft', 'name', 'version', 'document.description'),
@@ -37,6 +38,10 @@ export const LISTS = {
   'current-orbits': table('/v1/spacecraft/{sc}/current-orbit/versions', 'version', 'orbit', 'createdBy', 'createdAt'),
   'spacecraft-versions': table('/v1/spacecraft/{sc}/versions', ...VERSIONS),
   'station-versions': table('/v1/stations/{name}/versions', ...VERSIONS),
+  audit: table('/v1/audit', ...EVENT_COLUMNS),
+  webhooks: table('/v1/webhooks', 'id', 'spacecraft', 'state', 'after', 'url'),
+  deliveries: table('/v1/webhooks/{id}/deliveries', 'at', 'event', 'attempt', 'outcome', 'status', 'error'),
+  'webhook-hosts': table('/v1/webhook-hosts', 'host', 'createdBy', 'createdAt'),
   tokens: table('/v1/tokens', 'id', 'name', 'role', 'createdAt', 'revokedAt'),
 } satisfies Kinds<Listing>;
 
@@ -62,6 +67,8 @@ export const DESCRIPTIONS: Kinds = {
   fit: get('/v1/fits/{id}'),
   plan: get('/v1/plans/{id}'),
   pointing: get('/v1/pointing/{id}'),
+  grade: get('/v1/pointing/{id}/grade'),
+  'attitude-sources': get('/v1/spacecraft/{sc}/attitude/sources'),
   study: get('/v1/studies/{id}'),
   'launch-window': get('/v1/launch-windows/{id}'),
   comparison: get('/v1/comparisons/{id}'),
@@ -75,6 +82,7 @@ export const DESCRIPTIONS: Kinds = {
   'star-corrections': get('/v1/spacecraft/{sc}/star-catalogue/corrections'),
   rules: get('/v1/spacecraft/{sc}/rules'),
   automation: get('/v1/spacecraft/{sc}/automation'),
+  webhook: get('/v1/webhooks/{id}'),
   token: get('/v1/token'),
   auxiliary: get('/v1/auxiliary'),
 };
@@ -117,6 +125,9 @@ export const DOWNLOADS: Kinds = {
   attitude: get('/v1/pointing/{id}/attitude'),
   beams: get('/v1/pointing/{id}/beams'),
   instrument: get('/v1/pointing/{id}/instruments/{name}'),
+  'joined-attitude': get('/v1/spacecraft/{sc}/attitude'),
+  'joined-beams': get('/v1/spacecraft/{sc}/beams'),
+  'joined-instrument': get('/v1/spacecraft/{sc}/instruments/{name}'),
   table: get('/v1/pointing/{id}/tables/{name}'),
   comparison: get('/v1/comparisons/{id}/errors'),
   slew: get('/v1/slews/{id}/profile'),

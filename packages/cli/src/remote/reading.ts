@@ -1,7 +1,7 @@
 import type { AlidadeClient } from '@alidade/api/client';
 import { Option } from 'commander';
 import { whole } from '../help.ts';
-import { DESCRIPTIONS, FLEET, get, LISTS } from './kinds.ts';
+import { DESCRIPTIONS, EVENT_COLUMNS, FLEET, get, LISTS } from './kinds.ts';
 import type { Call, Listing } from './kinds.ts';
 import { parametersFor, split } from './operands.ts';
 import type { Fields } from './operands.ts';
@@ -11,7 +11,7 @@ import { kindOf, remoteCommand, send, spacecraftOption } from './remote-command.
 
 const STATUS = get('/v1/spacecraft/{sc}/status');
 /** These come whole, and take no `limit`. */
-const UNPAGED = /\/(?:versions|parameters|passes)$/;
+const UNPAGED = /\/(?:versions|parameters|passes|webhook-hosts)$/;
 const PAGE = 200;
 
 async function* itemsOf(client: AlidadeClient, list: Listing, parameters: Fields, most = Infinity): AsyncGenerator {
@@ -44,10 +44,11 @@ export const statusCommand = remoteCommand({
 
 export const listCommand = remoteCommand<{ limit?: number }>({
   usage: 'list <kind> [operands...]',
-  description: 'list jobs, uploads, alerts, products and more, through all pages',
+  description: 'list jobs, uploads, alerts, products, the audit trail and more, through all pages',
   examples: [
     'alidade list jobs -s l2sat state=failed --limit 5',
     'alidade list alerts state=active',
+    'alidade list audit -s l2sat type=plan.approved start=2025-03-01',
     'alidade list plans l2sat --pick id',
     'alidade list passes current -s l2sat start=2025-04-01 stop=2025-04-03',
   ],
@@ -79,20 +80,16 @@ export const showCommand = remoteCommand({
   },
 });
 
-export const eventsCommand = remoteCommand<{ after?: number; follow?: boolean }>({
+export const eventsCommand = remoteCommand<{ after?: number; follow?: boolean; type?: string; subject?: string }>({
   usage: 'events',
   description: 'list every change, oldest first, and follow new ones',
-  examples: ['alidade events -s l2sat', 'alidade events --after 1200 --follow --json'],
+  examples: ['alidade events -s l2sat', "alidade events --after 1200 --type 'alert.*,job.failed' --follow --json"],
   options: [
     spacecraftOption("only this spacecraft's"),
     new Option('--after <seq>', 'the last one that was seen').argParser(whole(0, Number.MAX_SAFE_INTEGER)),
+    new Option('--type <types>', 'only these, parted by commas; a * stands for either half of one'),
+    new Option('--subject <id>', 'only those about this id or name'),
     new Option('-f, --follow', 'wait for more, across a restart of the instance too'),
   ],
-  run: (_, options, client) =>
-    printAll(
-      client.events(options),
-      ['seq', 'at', 'actor', 'spacecraft', 'type', 'subject'],
-      options,
-      options.follow ? 1 : undefined,
-    ),
+  run: (_, options, client) => printAll(client.events(options), EVENT_COLUMNS, options, options.follow ? 1 : undefined),
 });
