@@ -160,6 +160,33 @@ test("the data folder's token goes to its own living instance, and nowhere else"
   expect(seen).toEqual(['Bearer kept']);
 });
 
+test('a script learns that the rules are stuck, and who put them on hold', async () => {
+  await api.put('/v1/spacecraft/ruled', example('l2sat'));
+  await api.put('/v1/spacecraft/ruled/rules', { orbit: {}, quietS: 0 });
+  await api.put('/v1/spacecraft/ruled/hold', { reason: 'safe mode' });
+  expect(await alidade(['settle', 'ruled'])).toMatchObject({
+    code: 6,
+    stderr: 'alidade: the rule orbit is held: safe mode\n',
+  });
+  const types = async (...args) => (await alidade([...args, '-s', 'ruled', '--pick', 'type'])).stdout.split(/\s/, 3);
+  const changes = ['spacecraft.configured', 'rules.configured', 'hold.configured'];
+  expect(await types('list', 'audit', 'type=*.configured', 'limit=2')).toEqual(changes.toReversed());
+  expect(await types('events', '--type', 'hold.*,rules.*')).toEqual([...changes.slice(1), '']);
+});
+
+test('a webhook is allowed, made, listed and deleted', async () => {
+  const url = await standIn((_, response) => response.end());
+  const { host } = new URL(url);
+  await alidade(['allow-host', host]);
+  expect((await alidade(['list', 'webhook-hosts', '--pick', 'host'])).stdout).toBe(`${host}\n`);
+  const made = await alidade(['create-webhook', `url=${url}`, 'after=0', 'types=["webhook-host.*"]', '--pick', 'id']);
+  const id = made.stdout.trim();
+  await eventually(async () => expect((await api.get(`/v1/webhooks/${id}/deliveries`)).items).toHaveLength(1));
+  expect((await alidade(['list', 'deliveries', id])).stdout).toMatch(/ delivered +200 /);
+  expect((await alidade(['delete-webhook', id])).code).toBe(0);
+  expect((await api.get('/v1/webhooks')).items).toEqual([]);
+});
+
 test("users' text is printed as text", async () => {
   await api.put('/v1/spacecraft/odd', { description: HOSTILE });
   expect((await alidade(['list', 'spacecraft'])).stdout).toContain(SHOWN);

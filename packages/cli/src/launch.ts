@@ -105,7 +105,13 @@ export function up(settings: Settings, onReady?: (instance: Instance) => Promise
     const { url, token, tokenSource } = await startAll(settings, onExit, signal);
     await onReady?.({ url, token, tokenSource });
     say(
-      `Alidade is listening on ${url}\n  Console: ${url}/console/\n  API documentation: ${url}/docs\n  Admin token: ${tokenSource}\n  Stop it with Ctrl-C.`,
+      [
+        `Alidade is listening on ${url}`,
+        `Console: ${url}/console/`,
+        `API documentation: ${url}/docs`,
+        `For a shell, with the admin token: export ALIDADE_URL=${url} ALIDADE_TOKEN=${tokenSource}`,
+        'Stop it with Ctrl-C.',
+      ].join('\n  '),
     );
   });
 }
