@@ -11,6 +11,14 @@ const lockHash = createHash('sha256')
   .update(readFileSync(`${root}package-lock.json`))
   .digest('hex');
 
+// To prepare a clone, npm calls itself and passes --global on. That call puts a link to the clone in the package's place,
+// and the installation fails a minute later, on some missing file.
+const { _PACOTE_NO_PREPARE_: isClone, npm_config_global: global, npm_config_install_links: copies } = process.env;
+if (isClone && global === 'true' && copies !== 'true') {
+  console.error('To install from a git URL with --global, add --install-links.');
+  process.exit(1);
+}
+
 const installed =
   existsSync(`${root}node_modules/esbuild`) &&
   (process.argv.includes('--keep-installed') || (existsSync(stamp) && readFileSync(stamp, 'utf8') === lockHash));
