@@ -30,8 +30,8 @@ test("each job's example in the help gives the input of the OpenAPI document's",
 });
 
 test("each kind has its route's summary in the help", () => {
-  const { LISTS, DESCRIPTIONS, CONFIGURATIONS, UPLOADS, DOWNLOADS } = kinds;
-  for (const call of [LISTS, DESCRIPTIONS, CONFIGURATIONS, UPLOADS, DOWNLOADS].flatMap(Object.values))
+  const { LISTS, DESCRIPTIONS, CONFIGURATIONS, UPLOADS, DOWNLOADS, AT_TIMES } = kinds;
+  for (const call of [LISTS, DESCRIPTIONS, CONFIGURATIONS, UPLOADS, DOWNLOADS, AT_TIMES].flatMap(Object.values))
     expect(fieldsHelp(call), call.path).toMatch(/^\n[A-Z]/);
 });
 

@@ -37,7 +37,7 @@ export function signInForm(onSignedIn: () => void, why?: string): HTMLElement {
     h(
       'p',
       { class: 'muted' },
-      'Alidade says where its admin token is when it starts. This tab keeps the token until you sign out or close it.',
+      'For the admin token, run the export line that Alidade prints when it starts, and then echo $ALIDADE_TOKEN. This tab keeps the token until you sign out or close it.',
     ),
     form(labelled('Token', input), 'Sign in', signIn),
   );

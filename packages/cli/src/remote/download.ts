@@ -5,10 +5,11 @@ import { ConnectionError } from '@alidade/api/client';
 import type { Method } from '@alidade/api/client';
 import { quote } from '@alidade/errors';
 import { Option } from 'commander';
+import type { Command } from 'commander';
 import { CommandError } from '../exit.ts';
 import { clearProgress, inertLines, showProgress } from '../terminal.ts';
 import { writeWhole } from '../whole-file.ts';
-import { DOWNLOADS } from './kinds.ts';
+import { AT_TIMES, DOWNLOADS } from './kinds.ts';
 import { parametersFor, split } from './operands.ts';
 import { isForPerson, print } from './output.ts';
 import { kindOf, remoteCommand, spacecraftOption } from './remote-command.ts';
@@ -69,23 +70,31 @@ async function save(response: Response, options: SaveOptions): Promise<void> {
   await print({ file, bytes }, options, () => []);
 }
 
-export const downloadCommand = remoteCommand<SaveOptions>({
+export const downloadCommand: Command = remoteCommand<SaveOptions & { times?: string }>({
   usage: 'download <kind> [operands...]',
   description: 'fetch a product as a table or a file',
   examples: [
     'alidade download ephemeris current -s l2sat format=oem step=600 -o l2sat.oem',
     'alidade download plan "$plan" format=opm',
     'alidade download attitude "$product" format=parquet -o attitude.parquet',
+    'alidade download joined-attitude demosat --times photons.npy scale=GPS unit=s epoch=1980-01-06',
     'alidade download parameter demosat ST1_MODE',
   ],
-  options: [spacecraftOption('the spacecraft, in place of <spacecraft> or for the orbit "current"'), outputOption()],
-  help: (reference, words) => reference.kindsHelp(DOWNLOADS, words),
+  options: [
+    spacecraftOption('the spacecraft, in place of <spacecraft> or for the orbit "current"'),
+    new Option('-t, --times <file>', 'a row for each time in it, for attitudes, beams and instruments'),
+    outputOption(),
+  ],
+  help: (reference, words) =>
+    reference.kindsHelp(downloadCommand.getOptionValue('times') ? AT_TIMES : DOWNLOADS, words),
   async run([kind, ...operands], options, client) {
-    const { method, path } = kindOf(DOWNLOADS, kind);
+    const { method, path } = kindOf(options.times === undefined ? DOWNLOADS : AT_TIMES, kind);
     if (!isForPerson(options) && (options.output ?? '-') === '-')
       throw new CommandError('usage', '--json and --pick describe the file, so they need --output');
     const { words, pairs } = split(operands);
-    await save(await client.request(method, path, parametersFor(path, words, pairs, options.spacecraft)), options);
+    const parameters = parametersFor(path, words, pairs, options.spacecraft);
+    const times = options.times === undefined ? undefined : (await openSource(options.times)).content;
+    await save(await client.request(method, path, parameters, times), options);
   },
 });
 

@@ -114,6 +114,16 @@ export const UPLOADS: Kinds = {
   'planetary-ephemeris': post('/v1/auxiliary/planetary-ephemeris'),
 } satisfies Record<FileKind | 'planetary-ephemeris', Call>;
 
+/** The downloads that are also answered at a list of times. */
+export const AT_TIMES: Kinds = {
+  attitude: post('/v1/pointing/{id}/attitude'),
+  beams: post('/v1/pointing/{id}/beams'),
+  instrument: post('/v1/pointing/{id}/instruments/{name}'),
+  'joined-attitude': post('/v1/spacecraft/{sc}/attitude'),
+  'joined-beams': post('/v1/spacecraft/{sc}/beams'),
+  'joined-instrument': post('/v1/spacecraft/{sc}/instruments/{name}'),
+};
+
 export const DOWNLOADS: Kinds = {
   ephemeris: get('/v1/orbits/{id}/ephemeris'),
   state: get('/v1/orbits/{id}/state'),
