@@ -83,10 +83,11 @@ export const imageOf = ([x, y, z]: Vec3, focalLengthMm: number): Point => [
 export const withAberration = (direction: Vec3, velocity: Vec3): Vec3 =>
   vec3.unit(vec3.sub(direction, vec3.cross(direction, vec3.cross(direction, velocity))));
 
-type Grid = Pick<ResidualMap, 'pixelMm' | 'subPixels'>;
-export const subPixelOf = (mm: number, { pixelMm, subPixels }: Grid): number => Math.floor((mm / pixelMm) * subPixels);
+export type SubPixelGrid = Pick<ResidualMap, 'pixelMm' | 'subPixels'>;
+export const subPixelOf = (mm: number, { pixelMm, subPixels }: SubPixelGrid): number =>
+  Math.floor((mm / pixelMm) * subPixels);
 /** A sub-pixel's place within its pixel. */
-export const phaseOf = (subPixel: number, { subPixels }: Grid): number =>
+export const phaseOf = (subPixel: number, { subPixels }: SubPixelGrid): number =>
   subPixel - subPixels * Math.floor(subPixel / subPixels);
 
 /**

@@ -21,6 +21,18 @@ export function mix(m: Float64Array, at: number, stride: number, f: Float64Array
   m[at + 2 * stride] = z;
 }
 
+/** Φ ← step × Φ. */
+export function chainTransition(transition: Float64Array, step: Float64Array): void {
+  const core = (step.length / 3) | 0;
+  for (let j = 0; j < core; j++) {
+    const x = transition[j];
+    const y = transition[core + j];
+    const z = transition[2 * core + j];
+    for (let at = 0; at < step.length; at += core)
+      transition[at + j] = step[at] * x + step[at + 1] * y + step[at + 2] * z + (j < BIAS ? 0 : step[at + j]);
+  }
+}
+
 /** P ← Φ P Φᵀ. */
 export function transformCovariance(p: Float64Array, n: number, transition: Float64Array): void {
   const core = (transition.length / 3) | 0;

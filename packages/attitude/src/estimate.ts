@@ -95,7 +95,7 @@ export function estimateAttitude(
     if (warmStart) filter.warmStart(warmStart, secondsBetween(warmStart.time, schedule.times.at(0) ?? warmStart.time));
     return new ForwardPass(filter, schedule);
   };
-  const examined = gyro && examineGyro(gyro, epoch, (trial) => misfitOf(passOn(trial)));
+  const examined = gyro && examineGyro(gyro, epoch, (trial) => passOn(trial).runThrough().misfit);
   const track = examined?.track;
   const pass = passOn(track);
   const { filter, schedule } = pass;
@@ -145,14 +145,6 @@ export function estimateAttitude(
 function handoverOf({ values, covariance }: FilterState, time: Instant, track: GyroTrack | undefined): KnownStates {
   track?.restoreSteps(values, time);
   return { time, values, covariance };
-}
-
-function misfitOf(pass: ForwardPass): number {
-  for (let node = 0; node < pass.arrivals.length; node++) {
-    pass.arrive(node);
-    pass.measure(node);
-  }
-  return pass.misfit;
 }
 
 function innovationsOf(

@@ -96,11 +96,8 @@ export class AttitudeFilter implements FilterState, StartingPoint {
     this.row = new SparseRow(size);
     this.pending = new Float64Array(3 * size);
     this.work = { gain: vector(), cross: vector(), second: vector(), correction: vector() };
-    this.readoutVariance = track
-      ? track.gyro.readoutNoise *
-        track.gyro.readoutNoise *
-        Math.max(track.geometry[0], track.geometry[4], track.geometry[8])
-      : 0;
+    this.readoutVariance = track?.readoutVariance ?? 0;
+
     own.forEach(({ sigma }, k) => (this.covariance[(core + k) * (size + 1)] = sigma * sigma));
     this.doubtBias();
     if (track) addCalibrationPrior(this.covariance, size, track);

@@ -22,6 +22,8 @@ export const ATTITUDE_FLAGS = {
   seam: 512,
 } as const;
 
+export const hasSolution = (flags: number): boolean => !(flags & ATTITUDE_FLAGS.noSolution);
+
 export function flagNames(flags: number): string[] {
   return Object.entries(ATTITUDE_FLAGS)
     .filter(([, bit]) => flags & bit)

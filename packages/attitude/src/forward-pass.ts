@@ -77,6 +77,14 @@ export class ForwardPass {
     this.decided = leader.decided;
   }
 
+  runThrough(): this {
+    for (let node = 0; node < this.arrivals.length; node++) {
+      this.arrive(node);
+      this.measure(node);
+    }
+    return this;
+  }
+
   /** Brings the filter from the node before to this one, up to its measurements. */
   arrive(node: number): void {
     const { filter } = this;

@@ -88,6 +88,8 @@ export class GyroTrack {
   readonly combination: matrix.Matrix;
   /** Scales a sense axis's variance into a covariance in the body frame. */
   readonly geometry: Mat3;
+  /** Of one reading, about the worst body axis. */
+  readonly readoutVariance: number;
   readonly errorCount: number;
   /** The mean rate from each sample to the next; NaN across a gap. */
   readonly rates: Float64Array;
@@ -101,6 +103,8 @@ export class GyroTrack {
   ) {
     this.combination = gyroCombination(gyro.axes);
     this.geometry = matrix.square(this.combination).values;
+    this.readoutVariance =
+      gyro.readoutNoise * gyro.readoutNoise * Math.max(this.geometry[0], this.geometry[4], this.geometry[8]);
     this.errorCount = gyro.axisSigma + gyro.scaleSigma + gyro.timeSigma > 0 ? LATENESS + 1 : MATRIX;
     const times = (this.times = new Float64Array(gyro.times.length));
     for (let i = 0; i < times.length; i++) times[i] = secondsBetween(epoch, gyro.times[i]);

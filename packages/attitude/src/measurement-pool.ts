@@ -1,6 +1,6 @@
 // Fast sensors, whose samples within a second tell the filter no more than one fitted attitude does. Each sample is
 // referred to the pool's start by the gyro, so only the gyro's random walk since then is left out of its noise.
-import { BIAS, mix } from './covariance.ts';
+import { chainTransition, mix } from './covariance.ts';
 import type { Observation } from './sensor.ts';
 
 /** An axis with less than this share of the weight, beyond what the others tell of it, has not been measured. */
@@ -39,14 +39,7 @@ export class MeasurementPool {
 
   /** Follows one more step of the gyro. */
   advance(step: Float64Array): void {
-    const { transition, core } = this;
-    for (let j = 0; j < core; j++) {
-      const x = transition[j];
-      const y = transition[core + j];
-      const z = transition[2 * core + j];
-      for (let at = 0; at < step.length; at += core)
-        transition[at + j] = step[at] * x + step[at + 1] * y + step[at + 2] * z + (j < BIAS ? 0 : step[at + j]);
-    }
+    chainTransition(this.transition, step);
   }
 
   add(sensor: number, { residuals, variances, partials }: Observation, addedVariance: number): void {

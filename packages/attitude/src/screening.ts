@@ -11,7 +11,7 @@ export interface TasteTest {
 }
 
 /** The threshold is that of Stephenson 2014, Table 2. */
-export const TASTE_TEST: TasteTest = { threshold: 1e-4, mostDropped: Infinity };
+const TASTE_TEST: TasteTest = { threshold: 1e-4, mostDropped: Infinity };
 
 export interface ScreenedFix extends OptimalFix {
   /** Of a TASTE this large (Stephenson 2014, eq. 24). */

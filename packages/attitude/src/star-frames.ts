@@ -56,7 +56,7 @@ const NOISE_TEST = { threshold: 1e-12, mostDropped: Infinity };
 const MOST_PAIRS = 4999;
 
 /** From the angles between pairs of stars, which need no attitude. Their median ignores misidentified stars. */
-export function roughStarNoise({ times, measured, reference }: StarDirections): number | undefined {
+function roughStarNoise({ times, measured, reference }: StarDirections): number | undefined {
   const taken = Math.min(times.length - 1, MOST_PAIRS);
   const misses = finiteValues(taken, (k) => {
     const i = 1 + Math.floor((k * (times.length - 1)) / taken);

@@ -48,7 +48,7 @@ function solveStart(own: readonly Gathered[], later: readonly (readonly Gathered
   const fix = screenDirections(directions);
   if (!fix?.passes) return undefined;
   const { attitude, covariance, dropped } = fix;
-  const sigma = Math.sqrt(covariance[0] + covariance[4] + covariance[8]);
+  const sigma = Math.sqrt(mat3.trace(covariance));
   return sigma <= WORST_SIGMA
     ? { attitude, sigma, outliers: dropped.map((i) => directions[i].measurement) }
     : undefined;

@@ -1,3 +1,4 @@
+import { at, cross, dot } from './vec3.ts';
 import type { Vec3 } from './vec3.ts';
 
 /** A 3×3 matrix, by rows. */
@@ -7,6 +8,20 @@ export const IDENTITY: Mat3 = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 
 export const fromRows = (a: Vec3, b: Vec3, c: Vec3): Mat3 => [...a, ...b, ...c];
 export const transpose = (m: Mat3): Mat3 => [m[0], m[3], m[6], m[1], m[4], m[7], m[2], m[5], m[8]];
+
+export const trace = (m: Mat3): number => m[0] + m[4] + m[8];
+/** Of a covariance: the roots of its diagonal. */
+export const sigmas = (m: Mat3): Vec3 => [Math.sqrt(m[0]), Math.sqrt(m[4]), Math.sqrt(m[8])];
+/** [v×], which takes any w to v × w. */
+export const crossing = ([x, y, z]: Vec3): Mat3 => [0, -z, y, z, 0, -x, -y, x, 0];
+
+/** The inverse times the determinant. */
+export function adjugate(m: Mat3): Mat3 {
+  const [a, b, c] = [at(m), at(m, 3), at(m, 6)];
+  return transpose(fromRows(cross(b, c), cross(c, a), cross(a, b)));
+}
+
+export const determinant = (m: Mat3): number => dot(at(m), cross(at(m, 3), at(m, 6)));
 
 export function apply(m: Mat3, v: Vec3): Vec3 {
   return [
@@ -26,6 +41,9 @@ export function product(...factors: Mat3[]): Mat3 {
     return result;
   });
 }
+
+/** The covariance of `m` times a vector. */
+export const transformCovariance = (m: Mat3, covariance: Mat3): Mat3 => product(m, covariance, transpose(m));
 
 /** Gives a fixed vector's components in axes turned by `angle` about x (the astronomers' R1). */
 export function turnX(angle: number): Mat3 {

@@ -28,6 +28,10 @@ export function selectRows(m: Matrix, rows: readonly number[]): Matrix {
   return create(rows.length, m.columns, (i, j) => get(m, rows[i], j));
 }
 
+/** These rows and the same columns. */
+export const block = (m: Matrix, places: readonly number[]): Matrix =>
+  create(places.length, places.length, (i, j) => get(m, places[i], places[j]));
+
 export function toRows(m: Matrix): number[][] {
   return Array.from({ length: m.rows }, (_, i) => [...m.values.subarray(i * m.columns, (i + 1) * m.columns)]);
 }

@@ -1,6 +1,11 @@
 export type Vec3 = readonly [number, number, number];
 
 export const ZERO: Vec3 = [0, 0, 0];
+export const AXES: readonly Vec3[] = [
+  [1, 0, 0],
+  [0, 1, 0],
+  [0, 0, 1],
+];
 
 export const at = (values: ArrayLike<number>, offset = 0): Vec3 => [
   values[offset],

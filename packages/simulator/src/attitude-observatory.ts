@@ -3,7 +3,7 @@ import { ARCSEC, DEGREE, mat3, quat, TURN, vec3 } from '@alidade/math';
 import type { Random, Vec3 } from '@alidade/math';
 import type { AttitudeHistory } from './attitude-truth.ts';
 
-export const GYRO_INTERVAL_S = 0.25;
+const GYRO_INTERVAL_S = 0.25;
 /** Of the first gyro sample, so that none falls on an exposure. */
 export const GYRO_START_S = 0.06;
 /** As fractions of the run. */

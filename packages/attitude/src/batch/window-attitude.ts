@@ -3,7 +3,7 @@
 import { matrix, quat } from '@alidade/math';
 import type { Matrix, Quaternion } from '@alidade/math';
 import { BIAS } from '../covariance.ts';
-import { readoutVariance, walkWindow } from './windows.ts';
+import { walkWindow } from './windows.ts';
 import type { BatchProblem, BatchWindow } from './windows.ts';
 
 /** About a line that is fitted over a time T, a walk has the variance T/15, and the integral of one T³/420. */
@@ -82,7 +82,7 @@ export function writeWindow(
       }
     const at = window.from + n;
     PACKED.forEach(([a, b], k) => {
-      let sum = a === b ? walk * (seconds - startS) + readoutVariance(track) : 0;
+      let sum = a === b ? walk * (seconds - startS) + track.readoutVariance : 0;
       for (let j = 0; j < core; j++) sum += half[a * core + j] * phi[b * core + j];
       samples.covariances[6 * at + k] = sum;
     });

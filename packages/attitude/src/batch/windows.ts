@@ -2,7 +2,7 @@
 import { nanoseconds, secondsBetween } from '@alidade/astro';
 import { lastAtOrBefore, matrix, quat, vec3 } from '@alidade/math';
 import type { Matrix, Quaternion } from '@alidade/math';
-import { BIAS } from '../covariance.ts';
+import { BIAS, chainTransition } from '../covariance.ts';
 import { ATTITUDE_FLAGS } from '../flags.ts';
 import { attitudeTransition } from '../gyro-errors.ts';
 import type { GyroRun, GyroTrack } from '../gyro.ts';
@@ -81,9 +81,6 @@ export interface WindowVisitor {
   equation(partials: Float64Array, residual: number): void;
 }
 
-export const readoutVariance = ({ gyro, geometry }: GyroTrack): number =>
-  gyro.readoutNoise * gyro.readoutNoise * Math.max(geometry[0], geometry[4], geometry[8]);
-
 /** Carries an attitude through a window (eq. 80). The states are in the filter's order. */
 export function walkWindow(
   { sensors, track, samples }: BatchProblem,
@@ -94,7 +91,7 @@ export function walkWindow(
   const core = BIAS + track.errorCount;
   const errors = states.subarray(BIAS, core);
   const offsets = sensors.map((_, s) => sensors.slice(0, s).reduce((sum, each) => sum + each.states.length, core));
-  const [step, row, readout] = [new Float64Array(3 * core), new Float64Array(states.length), readoutVariance(track)];
+  const [step, row, readout] = [new Float64Array(3 * core), new Float64Array(states.length), track.readoutVariance];
   const transition = matrix.create(3, core, (i, j) => Number(i === j));
   const phi = transition.values;
   let attitude = quat.turn(quat.at(samples.quaternions, 4 * from), vec3.at(states));
@@ -104,13 +101,7 @@ export function walkWindow(
       const rotation = track.rotation(run, last, seconds, errors);
       attitude = quat.normalise(quat.multiply(attitude, rotation));
       attitudeTransition(track, run, last, seconds, rotation, step);
-      for (let j = 0; j < core; j++) {
-        const x = phi[j];
-        const y = phi[core + j];
-        const z = phi[2 * core + j];
-        for (let i = 0; i < 3 * core; i += core)
-          phi[i + j] = step[i] * x + step[i + 1] * y + step[i + 2] * z + (j < BIAS ? 0 : step[i + j]);
-      }
+      chainTransition(phi, step);
     }
     last = seconds;
     for (; m < measurements.length && measurements[m][0] === at; m++) {

@@ -3,7 +3,7 @@ import { matrix } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
 import { cameraModel, distortionJacobian, distortionTerms } from '../camera-optics.ts';
 import { NO_DISTORTION, phaseOf, residualRemover, subPixelOf } from '../camera-optics.ts';
-import type { Optics, Point, ResidualMap } from '../camera-optics.ts';
+import type { Optics, Point, SubPixelGrid } from '../camera-optics.ts';
 import type { StarDirections } from '../star-frames.ts';
 import { fitImageModel } from './image-fit.ts';
 import type { ImageFit, ImageModel } from './image-fit.ts';
@@ -19,8 +19,6 @@ export interface DistortionFit extends Omit<ImageFit, 'parameters' | 'root'> {
   readonly optics: Optics;
   readonly sigmas: { readonly y: number[]; readonly z: number[] };
 }
-
-type Grid = Pick<ResidualMap, 'pixelMm' | 'subPixels'>;
 
 /**
  * Which coefficients of y and of z each unknown changes. A shift and a turn of the image are the same as an alignment, so
@@ -41,7 +39,7 @@ function polynomialPartials([y, z]: Point): [number[], number[]] {
 function opticsWith(
   start: Optics,
   x: ArrayLike<number>,
-  grid: Grid | undefined,
+  grid: SubPixelGrid | undefined,
 ): Required<Pick<Optics, 'distortion'>> & Optics {
   const changed = (axis: 'y' | 'z'): number[] =>
     (start.distortion ?? NO_DISTORTION)[axis].map(
@@ -62,7 +60,7 @@ function centroidPartials(
   centroid: Point,
   point: Point,
   optics: ReturnType<typeof opticsWith>,
-  grid?: Grid,
+  grid?: SubPixelGrid,
 ): number[][] {
   const slopes = distortionJacobian(point, optics.distortion);
   return polynomialPartials(point).map((partials, axis) => {
@@ -74,7 +72,7 @@ function centroidPartials(
 }
 
 /** Each axis's sub-pixel errors add up to nothing, as their mean is a shift of the image. */
-function zeroMeans(grid: Grid | undefined, sigmaMm: number): Matrix {
+function zeroMeans(grid: SubPixelGrid | undefined, sigmaMm: number): Matrix {
   const n = grid?.subPixels ?? 0;
   return matrix.create(grid ? 2 : 0, UNKNOWNS.length + 2 * n, (axis, k) =>
     Math.floor((k - UNKNOWNS.length) / n) === axis ? 1000 / sigmaMm : 0,
@@ -82,7 +80,7 @@ function zeroMeans(grid: Grid | undefined, sigmaMm: number): Matrix {
 }
 
 /** With a `grid`, a sub-pixel pattern is fitted too, in place of any map that the optics have. */
-export function fitDistortion(images: StarImages, start: Optics, grid?: Grid): DistortionFit {
+export function fitDistortion(images: StarImages, start: Optics, grid?: SubPixelGrid): DistortionFit {
   const { centroids, stretches } = images;
   const centroidOf = (star: number): Point => [centroids[2 * star], centroids[2 * star + 1]];
   const asTangents = (rows: number[][], stretch: number): number[][] =>

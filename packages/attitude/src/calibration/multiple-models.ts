@@ -24,7 +24,7 @@ export interface ModelChoice {
 }
 
 /** The logarithm of the product of eq. 78 over all accepted measurements, without its constant. */
-function runThrough(pass: ForwardPass): number {
+function logLikelihood(pass: ForwardPass): number {
   let sum = 0;
   pass.filter.log = {
     transition: () => undefined,
@@ -32,10 +32,7 @@ function runThrough(pass: ForwardPass): number {
       sum -= (Math.log(variance) + (innovation * innovation) / variance) / 2;
     },
   };
-  for (let node = 0; node < pass.arrivals.length; node++) {
-    pass.arrive(node);
-    pass.measure(node);
-  }
+  pass.runThrough();
   return sum;
 }
 
@@ -53,14 +50,14 @@ export function chooseModel(
   const track = gyro && new GyroTrack(gyro, epoch);
   const schedule = scheduleWithGoodStart(sensors, track, epoch);
   const lead = new ForwardPass(new AttitudeFilter(sensors, track), schedule);
-  const ofLeader = runThrough(lead);
+  const ofLeader = logLikelihood(lead);
   const sums = models.map((model, k) => {
     onProgress?.(k / models.length);
     if (k === leader) return ofLeader;
     const own = model.gyro === gyro ? track : model.gyro && new GyroTrack(model.gyro, epoch);
     const pass = new ForwardPass(new AttitudeFilter(model.sensors, own), schedule);
     pass.follow(lead);
-    return runThrough(pass);
+    return logLikelihood(pass);
   });
   const logLikelihoods = sums.map((sum) => sum - Math.max(...sums));
   const total = logLikelihoods.reduce((sum, each) => sum + Math.exp(each), 0);

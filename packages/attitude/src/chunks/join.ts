@@ -10,7 +10,7 @@ import { ATTITUDE_FLAGS } from '../flags.ts';
 import type { ChunkLinks } from './chunk.ts';
 import type { Pins } from './pins.ts';
 
-const { add, subtract, multiply, transpose, square, identity, selectRows, apply, create, get } = matrix;
+const { add, subtract, multiply, transpose, square, identity, block, selectRows, apply, create, get } = matrix;
 
 /** A chunk fits poorly if the others move its unknowns as far as a normal error of this many sigmas. */
 const MISFIT_SIGMAS = 6;
@@ -38,8 +38,6 @@ interface Step {
 }
 
 const plus = (a: Float64Array, b: Float64Array, factor = 1): Float64Array => a.map((value, i) => value + factor * b[i]);
-const block = (m: Matrix, places: readonly number[]): Matrix =>
-  create(places.length, places.length, (i, j) => get(m, places[i], places[j]));
 const through = (m: Matrix, { mean, slope }: Linear): Linear => ({ mean: apply(m, mean), slope: multiply(m, slope) });
 
 /** Lays each chunk's matrix over the others, so that the earliest one counts for each state. */

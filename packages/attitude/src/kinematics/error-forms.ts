@@ -20,7 +20,6 @@ export interface ErrorForm {
 const numbers = (...names: string[]): ErrorForm['components'] => names.map((name) => ({ name, isAngle: false }));
 const angles = (...names: string[]): ErrorForm['components'] => names.map((name) => ({ name, isAngle: true }));
 const sum = (...terms: Vec3[]): Vec3 => terms.reduce((a, b) => vec3.add(a, b));
-const crossMatrix = ([x, y, z]: Vec3): Values => [0, -z, y, z, 0, -x, -y, x, 0];
 
 /** A unit quaternion's component that is smaller than this is rounding, and nothing can be divided by it. */
 const ROUNDING = 4 * Number.EPSILON;
@@ -32,8 +31,8 @@ const dcm: ErrorForm = {
   fromQuaternion: (error) => Array.from(errorMatrix(error)),
   toQuaternion: (values) => quat.fromMatrix(mat3.transpose(values)),
   rates(values, { rateError, coupling }) {
-    const left = mat3.product(crossMatrix(vec3.add(rateError, coupling)), values);
-    return Array.from(mat3.product(values, crossMatrix(coupling)), (right, k) => right - left[k]);
+    const left = mat3.product(mat3.crossing(vec3.add(rateError, coupling)), values);
+    return Array.from(mat3.product(values, mat3.crossing(coupling)), (right, k) => right - left[k]);
   },
 };
 

@@ -10,8 +10,8 @@ export type EulerSequence = (typeof EULER_SEQUENCES)[number];
 const LOCKED = 1e-12;
 
 const axesOf = (sequence: EulerSequence): Vec3 => [+sequence[0] - 1, +sequence[1] - 1, +sequence[2] - 1];
-const unit = (axis: number): Vec3 => vec3.at(mat3.IDENTITY, 3 * axis);
-const about = (axis: number, angle: number): Quaternion => quat.fromRotationVector(vec3.scale(unit(axis), angle));
+
+const about = (axis: number, angle: number): Quaternion => quat.fromRotationVector(vec3.scale(vec3.AXES[axis], angle));
 
 /** Eq. 21, for any sequence. */
 export function fromEuler(sequence: EulerSequence, angles: Vec3): Quaternion {
@@ -45,8 +45,12 @@ export function eulerRates(sequence: EulerSequence, angles: Vec3, rate: Vec3): V
   const turns = [mat3.turnX, mat3.turnY, mat3.turnZ];
   const last = turns[k](angles[2]);
   // The columns of M in eq. 54: each turn's axis in the body frame.
-  const [a, b, c] = [mat3.apply(last, mat3.apply(turns[j](angles[1]), unit(i))), mat3.apply(last, unit(j)), unit(k)];
-  const determinant = vec3.dot(a, vec3.cross(b, c));
-  const adjugate = mat3.fromRows(vec3.cross(b, c), vec3.cross(c, a), vec3.cross(a, b));
-  return vec3.scale(mat3.apply(adjugate, rate), Math.abs(determinant) < LOCKED ? NaN : 1 / determinant);
+  const [a, b, c] = [
+    mat3.apply(last, mat3.apply(turns[j](angles[1]), vec3.AXES[i])),
+    mat3.apply(last, vec3.AXES[j]),
+    vec3.AXES[k],
+  ];
+  const m = mat3.transpose(mat3.fromRows(a, b, c));
+  const determinant = mat3.determinant(m);
+  return vec3.scale(mat3.apply(mat3.adjugate(m), rate), Math.abs(determinant) < LOCKED ? NaN : 1 / determinant);
 }

@@ -1,5 +1,5 @@
 import { aberrated } from '@alidade/astro';
-import { TURN, mat3, quat, vec3 } from '@alidade/math';
+import { mat3, quat, TURN, vec3 } from '@alidade/math';
 import type { Mat3, Quaternion, Vec3 } from '@alidade/math';
 import type { AttitudeMotion } from './history.ts';
 
@@ -29,9 +29,6 @@ export const BORESIGHT: Vec3 = [0, 0, 1];
 /** Nearer to a pole than this, the boresight's meridian is taken to be that of RA 0. */
 const AT_THE_POLE = 1e-12;
 
-export const transformedCovariance = (m: Mat3, covariance: Mat3): Mat3 =>
-  mat3.product(m, covariance, mat3.transpose(m));
-
 function withinTurn(angle: number): number {
   const wrapped = angle < 0 ? angle + TURN : angle;
   return wrapped === TURN ? 0 : wrapped;
@@ -59,7 +56,7 @@ export function instrumentPointing(
   const toInstrument = quat.toMatrix(quat.conjugate(instrumentToBody));
   const rate = mat3.apply(toInstrument, body.rate);
   const covariance = Array.from(
-    transformedCovariance(toInstrument, body.covariance),
+    mat3.transformCovariance(toInstrument, body.covariance),
     (value, k) => value + (k % 4 === 0 ? sigmas[k / 4] * sigmas[k / 4] : 0),
   );
 
@@ -80,6 +77,6 @@ export function instrumentPointing(
     rate,
     covariance,
     skyRate: mat3.apply(toSky, rate),
-    skyCovariance: transformedCovariance(toSky, covariance),
+    skyCovariance: mat3.transformCovariance(toSky, covariance),
   };
 }

@@ -1,7 +1,7 @@
 // Pontryagin's conditions also hold on a saddle: a plain half turn about the axis of greatest inertia meets them, though a
 // corkscrew costs less. A path is a minimum if the cost's second derivative by the inner nodes' states is positive. That
 // matrix is block tridiagonal, and eliminating the nodes in order gives its pivots.
-import { BandedSystem, matrix, quat, vec3 } from '@alidade/math';
+import { BandedSystem, mat3, matrix, quat, vec3 } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
 import { subtractedRate } from './attitude-error.ts';
 import { FREEDOMS } from './shooting.ts';
@@ -15,7 +15,6 @@ const SLACK = 1e-4;
 
 const block = (m: Matrix, row: number, column: number): Matrix =>
   matrix.create(STATES, STATES, (i, j) => matrix.get(m, STATES * row + i, STATES * column + j));
-const sum = (a: Matrix, b: Matrix): Matrix => ({ ...a, values: a.values.map((value, k) => value + b.values[k]) });
 
 /** a⁻¹ b. */
 function divide(a: Matrix, b: Matrix): Matrix {
@@ -28,11 +27,11 @@ function divide(a: Matrix, b: Matrix): Matrix {
 
 /** The costates go with the body's rate. A turn at a fixed transported error changes that too, and this says how. */
 function toBodyRate({ problem, sizes }: TrackingEquations, node: Float64Array): Matrix {
-  const [x, y, z] =
+  const carried =
     problem.definition === 'difference'
       ? vec3.ZERO
       : vec3.scale(subtractedRate('transported', quat.at(node), problem.referenceRate), 1 / sizes[1]);
-  const cross = [0, -z, y, z, 0, -x, -y, x, 0];
+  const cross = mat3.crossing(carried);
   return matrix.create(STATES, STATES, (i, j) => (i === j ? 1 : i >= 3 && j < 3 ? cross[3 * (i - 3) + j] : 0));
 }
 
@@ -51,11 +50,11 @@ export function isMinimum(equations: TrackingEquations, nodes: Nodes, partials: 
   for (let k = 1; k < nodes.length - (isFixed ? 1 : 0); k++) {
     const arriving = matrix.transpose(divide(matrix.transpose(state), matrix.transpose(costate)));
     const leaving = divide(block(partials[k], 0, 1), block(partials[k], 0, 0));
-    const pivot = matrix.multiply(matrix.transpose(toBodyRate(equations, nodes[k])), sum(arriving, leaving));
+    const pivot = matrix.multiply(matrix.transpose(toBodyRate(equations, nodes[k])), matrix.add(arriving, leaving));
     if (!isPositive(matrix.scale(pivot, -1))) return false;
     if (k + 1 === nodes.length) break;
     [state, costate] = [0, 1].map((row) =>
-      sum(block(partials[k], row, 0), matrix.multiply(block(partials[k], row, 1), arriving)),
+      matrix.add(block(partials[k], row, 0), matrix.multiply(block(partials[k], row, 1), arriving)),
     );
   }
   return true;

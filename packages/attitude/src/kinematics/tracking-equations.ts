@@ -23,8 +23,8 @@ export interface TrackingProblem {
 // A point of a solution is δq followed by these. λ is the costate of a small turn about the body axes and μ that of the
 // body's rate. So chosen, they need no form of the attitude error, and none of the partials that eq. 87 leaves open.
 export const RATE_ERROR = 4;
-export const LAMBDA = 7;
-export const MU = 10;
+const LAMBDA = 7;
+const MU = 10;
 export const COST = 13;
 export const POINT = 14;
 
@@ -60,11 +60,7 @@ export function checkTrackingProblem({
   if (finalWeights) check(finalWeights.rate, 'finalWeights.rate', 'semidefinite');
 }
 
-function invert(m: Mat3): Mat3 {
-  const [a, b, c] = [0, 3, 6].map((row) => vec3.at(m, row));
-  const [x, y, z] = [vec3.cross(b, c), vec3.cross(c, a), vec3.cross(a, b)];
-  return Array.from(mat3.transpose(mat3.fromRows(x, y, z)), (value) => value / vec3.dot(a, x));
-}
+const invert = (m: Mat3): Mat3 => Array.from(mat3.adjugate(m), (value) => value / mat3.determinant(m));
 
 /** Pontryagin's conditions for the problem: sections 4.1 and 4.2. */
 export class TrackingEquations {

@@ -27,7 +27,6 @@ export interface StationaryFix extends AttitudeFix, Alignment {
 }
 
 const DOWN: Vec3 = [0, 0, 1];
-const AXES: readonly Vec3[] = [[1, 0, 0], [0, 1, 0], DOWN];
 
 /** Eq. 2, of unit length. */
 function fieldDirection({ declination, inclination }: Site): Vec3 {
@@ -51,7 +50,7 @@ function triadMatrix({ specificForce, field }: StationaryReadings, site: Site): 
 
 /** The rotation nearest to a matrix is the solution of Wahba's problem with that matrix for its profile. */
 function nearestRotation(m: Mat3): Quaternion {
-  const observations = AXES.map((body) => {
+  const observations = vec3.AXES.map((body) => {
     const reference = mat3.apply(m, body);
     return { body, reference, sigma: 1 / Math.sqrt(vec3.norm(reference)) };
   });
@@ -69,7 +68,7 @@ function halfAngleTurn(axis: Vec3, sine: number, cosine: number): Quaternion {
 
 /** Eqs. 21 to 36. The paper prints eq. 36 with the heading last in the product; it must be first. */
 function factoredQuaternion({ specificForce: [x, y, z], field }: StationaryReadings, site: Site): Quaternion {
-  const level = quat.multiply(halfAngleTurn(AXES[1], x, Math.hypot(y, z)), halfAngleTurn(AXES[0], -y, -z));
+  const level = quat.multiply(halfAngleTurn(vec3.AXES[1], x, Math.hypot(y, z)), halfAngleTurn(vec3.AXES[0], -y, -z));
   const m = mat3.apply(quat.toMatrix(level), field);
   const n = fieldDirection(site);
   return quat.multiply(halfAngleTurn(DOWN, m[0] * n[1] - m[1] * n[0], m[0] * n[0] + m[1] * n[1]), level);
@@ -91,7 +90,7 @@ function arcTangents({ specificForce: [x, y, z], field: m }: StationaryReadings,
 /** Noise acts as a bias does, so the closed-form errors of one sigma on each axis are a square root of the covariance. */
 function covarianceOf(alignment: Alignment, { specificForceSigma, fieldSigma }: StationaryReadings): Mat3 {
   const toBody = quat.toMatrix(quat.conjugate(alignment.attitude));
-  const columns = AXES.flatMap((axis, i) => [
+  const columns = vec3.AXES.flatMap((axis, i) => [
     { ...NO_BIASES, specificForce: vec3.scale(axis, specificForceSigma[i]) },
     { ...NO_BIASES, field: vec3.scale(axis, fieldSigma[i]) },
   ]).map((biases) => mat3.apply(toBody, alignmentErrors(alignment, biases).alignment));

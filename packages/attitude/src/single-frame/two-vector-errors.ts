@@ -39,12 +39,7 @@ export interface TwoVectorErrors {
   readonly rotation: Moments;
 }
 
-const AXES: readonly Vec3[] = [
-  [1, 0, 0],
-  [0, 1, 0],
-  [0, 0, 1],
-];
-const TURN_QUATERNIONS: readonly Quaternion[] = [quat.IDENTITY, ...AXES.map((axis): Quaternion => [...axis, 0])];
+const TURN_QUATERNIONS: readonly Quaternion[] = [quat.IDENTITY, ...vec3.AXES.map((axis): Quaternion => [...axis, 0])];
 
 function unnormalisedIn(set: VectorSet, turn: number): Quaternion {
   const out = new Float64Array(4);
@@ -74,7 +69,7 @@ function unnormalisedMoments(set: VectorSet, noise: TwoVectorNoise, turn: number
           i === 0 ? [...vec3.cross(dd, d2), vec3.dot(ds, d2)] : [...vec3.cross(d1, dd), vec3.dot(s1, dd)],
         );
       };
-      for (const axis of AXES) {
+      for (const axis of vec3.AXES) {
         const along = noise.model === 'unit' ? vec3.dot(axis, vector) : 0;
         columns.push(response(vec3.scale(vec3.sub(axis, vec3.scale(vector, along)), sigma)));
       }
@@ -85,12 +80,7 @@ function unnormalisedMoments(set: VectorSet, noise: TwoVectorNoise, turn: number
   return { bias, covariance: matrix.square(matrix.create(4, columns.length, (i, j) => columns[j][i])) };
 }
 
-const apply = (m: Matrix, v: readonly number[]): number[] => [
-  ...matrix.multiply(
-    m,
-    matrix.create(v.length, 1, (i) => v[i]),
-  ).values,
-];
+const apply = (m: Matrix, v: readonly number[]): number[] => [...matrix.apply(m, Float64Array.from(v))];
 const trace = (m: Matrix): number => m.values[0] + m.values[5] + m.values[10] + m.values[15];
 
 const transform = (m: Matrix, { bias, covariance }: Moments): Moments => ({

@@ -21,9 +21,8 @@ function biasFromFour([first, ...others]: readonly MagnitudeSample[]): Vec3 {
   const sides = others.map(
     ({ magnitude }, i) => (vec3.dot(rows[i], rows[i]) + first.magnitude ** 2 - magnitude ** 2) / 2,
   );
-  const [a, b, c] = rows;
-  const adjugate = mat3.transpose(mat3.fromRows(vec3.cross(b, c), vec3.cross(c, a), vec3.cross(a, b)));
-  const offset = vec3.scale(mat3.apply(adjugate, vec3.at(sides)), 1 / vec3.dot(a, vec3.cross(b, c)));
+  const m = rows.flat();
+  const offset = vec3.scale(mat3.apply(mat3.adjugate(m), vec3.at(sides)), 1 / mat3.determinant(m));
   return vec3.add(first.reading, offset);
 }
 
@@ -54,8 +53,7 @@ export function mirroredBias(samples: readonly MagnitudeSample[], bias: Vec3): V
     for (let k = 0; k < 9; k++) spread[k] += offset[k % 3] * offset[Math.floor(k / 3)];
   }
   // Powers of the adjugate turn a vector towards the axis of least spread.
-  const [a, b, c] = [0, 3, 6].map((at) => vec3.at(spread, at));
-  const adjugate = mat3.fromRows(vec3.cross(b, c), vec3.cross(c, a), vec3.cross(a, b));
+  const adjugate = mat3.adjugate(spread);
   let normal = vec3.sub(bias, centre);
   for (let k = 0; k < 30; k++) normal = vec3.unit(mat3.apply(adjugate, normal));
   return vec3.sub(bias, vec3.scale(normal, 2 * vec3.dot(normal, vec3.sub(bias, centre))));

@@ -76,7 +76,7 @@ function solveFrom(guess: Vec3, samples: readonly MagnitudeSample[], sigma: numb
   const formal = matrix.square(fit.outcome.covarianceRoot).values;
   const { normalisedRms, used: count } = fit.iterations[fit.iterations.length - 1];
   const widening = Math.max(1, (normalisedRms ** 2 * count) / (count - 3), stretchVariance(fit, formal));
-  const weakestSpread = sigma / Math.sqrt(count * (formal[0] + formal[4] + formal[8]));
+  const weakestSpread = sigma / Math.sqrt(count * mat3.trace(formal));
   const noiseSpread = (sigma * normalisedRms) / rms(samples.map(({ magnitude }) => magnitude));
   return {
     bias: vec3.at(fit.parameters),
@@ -93,7 +93,7 @@ function resolveMirror(first: Solution, samples: readonly MagnitudeSample[], sig
   const kept = samples.filter((_, i) => first.used[i]);
   const second = solveFrom(mirroredBias(kept, first.bias), samples, sigma);
   const { covariance } = first;
-  const reach = DISTINCT_SIGMAS * Math.sqrt(covariance[0] + covariance[4] + covariance[8]);
+  const reach = DISTINCT_SIGMAS * Math.sqrt(mat3.trace(covariance));
   if (!second || vec3.distance(first.bias, second.bias) < reach) return first;
   const cost = ({ bias }: Solution): number => kept.reduce((sum, each) => sum + magnitudeError(each, bias) ** 2, 0);
   const better = cost(second) < cost(first) ? second : first;

@@ -2,7 +2,6 @@
 import { secondsBetween } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
 import { DEGREE, lastAtOrBefore, quat, vec3 } from '@alidade/math';
-import type { Vec3 } from '@alidade/math';
 import { GyroTrack, spansSpace } from '../gyro.ts';
 import type { Gyro } from '../gyro.ts';
 import type { AttitudeFix } from '../single-frame/index.ts';
@@ -11,11 +10,6 @@ import type { RollDrift, RollSample } from './roll-drift.ts';
 
 export type TimedFix = AttitudeFix & { readonly time: Instant };
 
-const BODY_AXES: readonly Vec3[] = [
-  [1, 0, 0],
-  [0, 1, 0],
-  [0, 0, 1],
-];
 /** A sense axis this near to body x is a roll gyro. */
 const ALONG_X = 1e-3;
 /** Turns about x no longer add up once the body turns this far about another axis between two fixes. */
@@ -31,7 +25,7 @@ export function rollTrack(gyro: Gyro): GyroTrack | undefined {
   const angles = new Float64Array(3 * gyro.times.length).map((_, k) =>
     k % 3 === 0 ? gyro.angles[(k / 3) * gyro.axes.length + roll] / gyro.axes[roll][0] : 0,
   );
-  return new GyroTrack({ ...gyro, axes: BODY_AXES, angles }, epoch);
+  return new GyroTrack({ ...gyro, axes: vec3.AXES, angles }, epoch);
 }
 
 function stretchesOf(fixes: readonly TimedFix[], track: GyroTrack): RollSample[][] {

@@ -7,7 +7,7 @@ import type { Wobble } from './motion.ts';
 import type { LaserSetup, Planted, Wave } from './scenario.ts';
 
 /** All beams wander with each orbit's heating, and shake a little. */
-export const BEAM_MOTION: readonly Wave[] = [
+const BEAM_MOTION: readonly Wave[] = [
   { periodS: 5700, amplitudeArcsec: [2, 2, 0] },
   { periodS: 13, amplitudeArcsec: [0.3, 0.3, 0] },
 ];

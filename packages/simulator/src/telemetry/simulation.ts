@@ -11,7 +11,7 @@ import type { Downlink } from './packet-stream.ts';
 import type { Motion, Planted, SensorSetup, Wave } from './scenario.ts';
 import type { Starlight } from './stars.ts';
 
-export const JITTER: readonly Wave[] = [
+const JITTER: readonly Wave[] = [
   { periodS: 90, amplitudeArcsec: [2.8, 2.8, 2.8] },
   { periodS: 2.3, amplitudeArcsec: [0.5, 0.5, 0.5] },
   { periodS: 0.37, amplitudeArcsec: [0.1, 0.1, 0.1] },

@@ -1,6 +1,6 @@
 // What star trackers and star imagers see (Smith, Bae and Schutz, section 5.3.1).
 import type { Observer, StarCatalogue } from '@alidade/astro';
-import { cubic, eastAndNorth, StarIndex } from '@alidade/attitude';
+import { cubic, shiftedStar, StarIndex } from '@alidade/attitude';
 import { errorInField, required } from '@alidade/errors';
 import { ARCSEC, DEGREE, mat3, quat, vec3 } from '@alidade/math';
 import type { Quaternion, Random, Vec3 } from '@alidade/math';
@@ -35,7 +35,7 @@ export interface SeenStar {
   readonly age: number;
 }
 
-export const IMAGER_TRUTH = { fieldHalfWidthDeg: 6, faintestMagnitude: 6 };
+const IMAGER_TRUTH = { fieldHalfWidthDeg: 6, faintestMagnitude: 6 };
 /** The stated noise is that of a star of this magnitude, which is also given to one that has none. */
 const USUAL_MAGNITUDE = 5;
 /** The stars near the field are looked up this often, or once it has moved by the margin. In low orbit, a star's
@@ -50,12 +50,7 @@ function withBadStars(catalogue: StarCatalogue, { name, badStars = [] }: Planted
     const star = catalogue.get(id);
     if (!star)
       throw errorInField('input.sensors', `the catalogue has no star ${id}, which is among the badStars of ${name}`);
-    const [east, north] = eastAndNorth(star.direction);
-    const offset = vec3.add(
-      vec3.scale(east, offsetArcsec.east * ARCSEC),
-      vec3.scale(north, offsetArcsec.north * ARCSEC),
-    );
-    stars.set(id, { ...star, direction: vec3.unit(vec3.add(star.direction, offset)) });
+    stars.set(id, shiftedStar(star, offsetArcsec.east * ARCSEC, offsetArcsec.north * ARCSEC));
   }
   return stars;
 }

@@ -1,9 +1,9 @@
 import type { Instant } from '@alidade/astro';
-import { attitudeError, ERROR_FORMS, errorMatrix, errorMotion, transformedCovariance } from '@alidade/attitude';
+import { attitudeError, ERROR_FORMS, errorMatrix, errorMotion } from '@alidade/attitude';
 import type { AttitudeHistory, ErrorFormName, RateErrorDefinition } from '@alidade/attitude';
 import { csvFixed, csvRow, thinRows } from '@alidade/formats';
 import type { ThinnedRow, Thinning } from '@alidade/formats';
-import { ARCSEC, DEGREE, quat, vec3 } from '@alidade/math';
+import { ARCSEC, DEGREE, mat3, quat, vec3 } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
 import { openHistory, timesOfRows } from './histories.ts';
 import type { RowTimes } from './histories.ts';
@@ -48,7 +48,7 @@ export function errorsAt(
   const turn = quat.toRotationVector(error);
   const motion = errorMotion(view.rateError, error, own.rate, other.rate);
   // A reference that states no covariance, such as a commanded attitude, counts as exact.
-  const carried = transformedCovariance(errorMatrix(error), other.covariance);
+  const carried = mat3.transformCovariance(errorMatrix(error), other.covariance);
   const sigmas = [0, 4, 8].map((k) => Math.sqrt(own.covariance[k] + (Number.isNaN(carried[k]) ? 0 : carried[k])));
   const form = ERROR_FORMS[view.form];
   const components = form.fromQuaternion(error);

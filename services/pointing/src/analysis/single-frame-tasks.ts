@@ -16,13 +16,13 @@ export const rowsOf = (m: Mat3, factor = 1): number[][] =>
 
 export function describeUncertainty(covariance: Mat3): Pick<Fix, 'sigmaArcsec' | 'covarianceArcsec2'> {
   return {
-    sigmaArcsec: vec3.at([0, 4, 8].map((k) => Math.sqrt(covariance[k]) / ARCSEC)),
+    sigmaArcsec: vec3.scale(mat3.sigmas(covariance), 1 / ARCSEC),
     covarianceArcsec2: rowsOf(covariance, 1 / (ARCSEC * ARCSEC)),
   };
 }
 
 export function weaknessWarnings(covariance: Mat3): string[] {
-  return covariance[0] + covariance[4] + covariance[8] > LINEAR_SIGMA * LINEAR_SIGMA
+  return mat3.trace(covariance) > LINEAR_SIGMA * LINEAR_SIGMA
     ? [`the attitude's sigma exceeds ${(LINEAR_SIGMA / DEGREE).toFixed(0)}°, so the covariance is only a rough guide`]
     : [];
 }

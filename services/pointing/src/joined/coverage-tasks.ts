@@ -1,7 +1,7 @@
 // What the join needs to know of a chunk: where it has an attitude, and its values at a seam.
 import { secondsBetween } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
-import { ATTITUDE_FLAGS, attitudeAt, LINK, spansWhere } from '@alidade/attitude';
+import { attitudeAt, hasSolution, LINK, spansWhere } from '@alidade/attitude';
 import type { AttitudePoint } from '@alidade/attitude';
 import { parsedSamples } from '@alidade/inputs';
 import { lastAtOrBefore } from '@alidade/math';
@@ -16,7 +16,7 @@ export interface Coverage {
 
 export const chunkCoverage = defineTask('pointing.coverage', (blobId: string, context): Coverage => {
   const { times, flags, links } = parsedSamples(blobId, context);
-  const isSolved = (i: number): boolean => !(flags[i] & ATTITUDE_FLAGS.noSolution);
+  const isSolved = (i: number): boolean => hasSolution(flags[i]);
   return {
     continuous: spansWhere(times, isSolved, (i) => links[i] === LINK.continuous),
     bridged: spansWhere(times, isSolved, (i) => links[i] !== LINK.none),

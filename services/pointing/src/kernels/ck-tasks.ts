@@ -1,7 +1,7 @@
 // One chunk's part of a C-kernel: first its size, for the file's head, and then its numbers.
 import { contains, intersection, overlaps } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
-import { ATTITUDE_FLAGS, LINK, spansWhere } from '@alidade/attitude';
+import { ATTITUDE_FLAGS, hasSolution, LINK, spansWhere } from '@alidade/attitude';
 import type { AttitudeSamples } from '@alidade/attitude';
 import { ckSummary, ckValues, dafBytes } from '@alidade/formats';
 import type { CkSegment } from '@alidade/formats';
@@ -23,7 +23,7 @@ const J2000 = 1;
 function segmentsOf({ times, flags, links }: AttitudeSamples, { span, frame, name }: CkPart): CkSegment[] {
   const intervals = spansWhere(
     times,
-    (i) => !(flags[i] & ATTITUDE_FLAGS.noSolution),
+    (i) => hasSolution(flags[i]),
     (i) => links[i] === LINK.continuous && times[i + 1] - times[i] > 1n,
   )
     .filter((run) => overlaps(run, span))

@@ -4,10 +4,11 @@ import { secondsBetween } from '@alidade/astro';
 import { ATTITUDE_FLAGS, guideFrom, LEAST_SIGHTINGS, passStatistics } from '@alidade/attitude';
 import { RESIDUAL_AXES, RESIDUAL_STATISTICS, VERDICTS } from '@alidade/attitude';
 import type { Verdict } from '@alidade/attitude';
-import { ARCSEC, DEGREE, lastAtOrBefore, quat, vec3 } from '@alidade/math';
+import { ARCSEC, DEGREE, lastAtOrBefore } from '@alidade/math';
 import type { TableColumn } from '../products/tables.ts';
 import { ownRange } from '../reconstruction/method-run.ts';
 import type { Mark, MethodRun } from '../reconstruction/method-run.ts';
+import { fittedAlignment } from '../reconstruction/state-report.ts';
 import type { ImagerStars } from './imager-stars.ts';
 
 export const PASS_TABLE = 'star-passes';
@@ -39,10 +40,7 @@ export function reportPasses(
     { name: 'epoch' },
     ...STATISTICS,
   ]);
-  const toBody = quat.turn(
-    quat.normalise(imager.sensorToBody),
-    vec3.scale(found?.alignmentArcsec ?? vec3.ZERO, ARCSEC),
-  );
+  const toBody = fittedAlignment(imager.sensorToBody, found);
   const { passes, usable } = identification;
   const statisticsOf = passStatistics(times, identification, guideFrom(writer.finish(), toBody, 0), toBody);
 

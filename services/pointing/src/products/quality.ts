@@ -2,7 +2,7 @@
 import type { PointingSummary } from '@alidade/api';
 import { compareInstants, formatSpan, formatUtc, NS_PER_DAY } from '@alidade/astro';
 import type { LeapSeconds, Span } from '@alidade/astro';
-import { ATTITUDE_FLAGS, LINK, spansWhere } from '@alidade/attitude';
+import { ATTITUDE_FLAGS, hasSolution, LINK, spansWhere } from '@alidade/attitude';
 import type { AttitudeSamples } from '@alidade/attitude';
 import { ARCSEC, indicesWhere, median, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
@@ -14,10 +14,9 @@ export function qualityOf({ flags, links }: AttitudeSamples): Pick<PointingSumma
   const counts = Object.entries(ATTITUDE_FLAGS).map(
     ([name, bit]) => [name, seen.reduce((sum, value) => sum + (value & bit ? byValue[value] : 0), 0)] as const,
   );
-  const isSolved = (each: number): boolean => !(each & ATTITUDE_FLAGS.noSolution);
-  const lastSolved = flags.findLastIndex(isSolved);
+  const lastSolved = flags.findLastIndex(hasSolution);
   const gaps = links.reduce(
-    (sum, link, i) => sum + (i < lastSolved && link !== LINK.continuous && isSolved(flags[i]) ? 1 : 0),
+    (sum, link, i) => sum + (i < lastSolved && link !== LINK.continuous && hasSolution(flags[i]) ? 1 : 0),
     0,
   );
   return { samples: flags.length, flagged: Object.fromEntries(counts.filter(([, count]) => count > 0)), gaps };

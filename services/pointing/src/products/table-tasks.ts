@@ -9,7 +9,7 @@ import { ARCSEC } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
 import { beamColumns, BEAMS_TABLE, beamTable, beamTimes } from '../lasers/beam-table.ts';
 import { hdf5Columns } from './hdf5-columns.ts';
-import { rowWidth, sliceTable } from './tables.ts';
+import { rowWidth, sliceTable, UTC_LENGTH } from './tables.ts';
 import type { ProductTable, TableColumn, TabledSamples } from './tables.ts';
 
 /** The samples themselves, as a table. */
@@ -20,7 +20,6 @@ const ATTITUDE_COLUMNS: readonly TableColumn[] = [
   { name: 'flags', whole: true },
   ...['xy', 'xz', 'yz'].map((axes) => ({ name: `cov_${axes}_arcsec2`, unit: 'arcsec**2' })),
 ];
-const UTC_LENGTH = '2000-01-01T00:00:00.000000000Z'.length;
 
 export const fitsColumns = (columns: readonly TableColumn[]): FitsColumn[] => [
   ...columns.map(({ name, unit, width = 1, whole, labels }): FitsColumn => {

@@ -29,6 +29,9 @@ export type TabledSamples = StoredSamples & {
   readonly beams?: readonly BeamTrack[];
 };
 
+/** Of a time as text, in formats whose cells have a fixed width. */
+export const UTC_LENGTH = '2000-01-01T00:00:00.000000000Z'.length;
+
 export const rowWidth = (columns: readonly TableColumn[]): number =>
   columns.reduce((sum, { width = 1 }) => sum + width, 0);
 

@@ -7,7 +7,7 @@ import { ATTITUDE_FLAGS, fitDrift, framesOf, GYRO_ONLY_INTERVALS, GyroTrack, obs
 import { OUTCOME, packAttitudeBlock, SampleWriter, screenDirections, UNKNOWN_COVARIANCE } from '@alidade/attitude';
 import { usualIntervalS } from '@alidade/attitude';
 import type { GyroAttitude, StarAttitude } from '@alidade/attitude';
-import { ARCSEC, DEGREE, lastAtOrBefore, mat3, quat, vec3 } from '@alidade/math';
+import { ARCSEC, DEGREE, lastAtOrBefore, mat3, quat } from '@alidade/math';
 import type { Quaternion } from '@alidade/math';
 import type { CameraStars } from '../sensors/camera-stars.ts';
 import { gyroOf } from '../sensors/gyros.ts';
@@ -15,6 +15,7 @@ import type { SensorData } from '../sensors/sensor-data.ts';
 import { runFilter } from './filter-method.ts';
 import { HerschelTables } from './herschel-tables.ts';
 import type { MethodFindings, MethodRun, SensorFindings } from './method-run.ts';
+import { fittedAlignment } from './state-report.ts';
 
 type Options = typeof HERSCHEL_DEFAULTS & { readonly asPublished: boolean; readonly debug: boolean };
 
@@ -43,10 +44,7 @@ function starAttitudes(
   tables: HerschelTables,
   epoch: bigint,
 ): { attitudes: StarAttitude[]; outcomes: Uint8Array } {
-  const toBody = quat.turn(
-    quat.normalise(camera.sensorToBody),
-    vec3.scale(summary?.alignmentArcsec ?? vec3.ZERO, ARCSEC),
-  );
+  const toBody = fittedAlignment(camera.sensorToBody, summary);
   const [rotation, toCamera] = [quat.toMatrix(toBody), quat.conjugate(toBody)];
   const lateS = summary?.timeOffsetS === undefined ? 0 : summary.timeOffsetS - (camera.timeOffsetS ?? 0);
   const alignmentVariance = (Math.max(...(summary?.alignmentSigmaArcsec ?? [0])) * ARCSEC) ** 2;
@@ -59,7 +57,7 @@ function starAttitudes(
     if (!fix) return [];
     const time = stars.times[frame.first];
     const attitude = quat.multiply(fix.attitude, toCamera);
-    const covariance = mat3.product(rotation, fix.covariance, mat3.transpose(rotation));
+    const covariance = mat3.transformCovariance(rotation, fix.covariance);
     const asReported = debug ? observationsOf({ ...stars, measured: stars.reported }, frame, stars.noise) : [];
     const old = screenDirections(
       asReported.filter((_, k) => fix.kept.includes(k)),

@@ -27,8 +27,7 @@ const obt = (time: Instant): number => Number((time + 500n) / 1000n);
 const columns = (prefix: string, suffixes: Iterable<string>, unit?: string): TableColumn[] =>
   Array.from(suffixes, (suffix) => ({ name: prefix + suffix, unit }));
 const inArcsec = (vector: Vec3 = NO_VECTOR): Vec3 => vec3.scale(vector, 1 / ARCSEC);
-const sigmas = (covariance: Mat3 | undefined): Vec3 =>
-  inArcsec(covariance && vec3.at([0, 4, 8].map((k) => Math.sqrt(covariance[k]))));
+const sigmas = (covariance: Mat3 | undefined): Vec3 => inArcsec(covariance && mat3.sigmas(covariance));
 
 const attitudeColumns = (prefix: string): TableColumn[] => [
   { name: `${prefix}_q`, width: 4 },

@@ -1,7 +1,7 @@
 // Runs a method over telemetry that is all in memory: a whole span, or one chunk of a long one.
 import { addSeconds, contains, intersection, spanOf } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
-import { addClockError, ATTITUDE_FLAGS, flagSpan, SampleWriter, sliceSamples } from '@alidade/attitude';
+import { addClockError, flagSpan, hasSolution, SampleWriter, sliceSamples } from '@alidade/attitude';
 import type { AttitudeSamples, BeamTrack } from '@alidade/attitude';
 import type { AlidadeError } from '@alidade/errors';
 import { lastAtOrBefore } from '@alidade/math';
@@ -68,9 +68,7 @@ export function runMethods(
     if (sigmaS > 0) addClockError(samples, sampledSpan(data), sigmaS);
   }
   for (const { flag, ...marked } of reports.flatMap(({ marks }) => marks)) flagSpan(samples, marked, flag);
-  const isSolved = samples.times.some(
-    (time, i) => contains(span, time) && !(samples.flags[i] & ATTITUDE_FLAGS.noSolution),
-  );
+  const isSolved = samples.times.some((time, i) => contains(span, time) && hasSolution(samples.flags[i]));
   return {
     ...{ method, samples, tables, reports },
     beams: reports.flatMap(({ beams }) => (beams?.times.length ? [beams] : [])),

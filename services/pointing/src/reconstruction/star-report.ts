@@ -6,6 +6,7 @@ import { ARCSEC, mat3, quat, vec3 } from '@alidade/math';
 import type { CameraStars } from '../sensors/camera-stars.ts';
 import { isOwn, ownRange } from './method-run.ts';
 import type { Mark, MethodRun } from './method-run.ts';
+import { fittedAlignment } from './state-report.ts';
 
 const REASONS = ['misidentified', 'outliers', 'unknown', 'outsideField', 'unsolved'] as const;
 const LABELS = ['misidentified', 'outlier', 'unknown', 'outside-field', 'unsolved'];
@@ -53,10 +54,7 @@ export function reportStars(
   }
 
   const product = writer.finish();
-  const toBody = quat.turn(
-    quat.normalise(camera.sensorToBody),
-    vec3.scale(found?.alignmentArcsec ?? vec3.ZERO, ARCSEC),
-  );
+  const toBody = fittedAlignment(camera.sensorToBody, found);
   for (const frame of framesOf(stars.times)) {
     if (outcomes.subarray(frame.first, frame.end).every((outcome) => outcome === OUTCOME.used)) continue;
     const time = stars.times[frame.first];

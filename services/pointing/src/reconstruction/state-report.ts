@@ -4,8 +4,8 @@ import { formatUtc } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { CYCLE_STATE, cycleStart } from '@alidade/attitude';
 import type { SensorState, StateEstimates } from '@alidade/attitude';
-import { ARCSEC, vec3 } from '@alidade/math';
-import type { Vec3 } from '@alidade/math';
+import { ARCSEC, quat, vec3 } from '@alidade/math';
+import type { Quaternion, Vec3 } from '@alidade/math';
 
 /** What a chunk's states stand for. */
 export interface StateLayout {
@@ -57,6 +57,10 @@ export function describeStates(
         : undefined,
   };
 }
+
+/** A sensor's frame to the body's, as the filter found it. */
+export const fittedAlignment = (sensorToBody: Quaternion, found?: Partial<SensorSummary>): Quaternion =>
+  quat.turn(quat.normalise(sensorToBody), vec3.scale(found?.alignmentArcsec ?? vec3.ZERO, ARCSEC));
 
 export const describeGyroStates = (bias?: StateEstimates, lateness?: StateEstimates): Partial<SensorSummary> => ({
   biasArcsecPerS: bias && inArcsec(bias.values),

@@ -5,7 +5,7 @@ import { estimateMagnetometerBias, magnetometerSensor } from '@alidade/attitude'
 import type { AttitudeSensor, KnownBias, MagnetometerBias } from '@alidade/attitude';
 import { AlidadeError, required } from '@alidade/errors';
 import type { SensorSamples } from '@alidade/inputs';
-import { median, rms, vec3 } from '@alidade/math';
+import { mat3, median, rms, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import { alignmentOf, validVectors } from './sensor-data.ts';
 import type { SensorData } from './sensor-data.ts';
@@ -23,7 +23,6 @@ const UNLIKELY_SIGMAS = 5;
 const PRIOR_WIDENING = 10;
 
 export const inNanotesla = (values: ArrayLike<number>): Vec3 => vec3.scale(vec3.at(values), 1 / NANOTESLA);
-const sigmasOf = ({ covariance }: MagnetometerBias): Vec3 => vec3.at([0, 4, 8].map((k) => Math.sqrt(covariance[k])));
 
 /** The fit, or why there is none. */
 function fitStrength(readingsT: Float64Array, fieldT: Float64Array, noiseT: number): MagnetometerBias | string {
@@ -41,7 +40,7 @@ function fitStrength(readingsT: Float64Array, fieldT: Float64Array, noiseT: numb
 }
 
 function describeFit(fit: MagnetometerBias): Partial<SensorSummary> {
-  const bias = { biasNt: inNanotesla(fit.biasT), biasSigmaNt: inNanotesla(sigmasOf(fit)) };
+  const bias = { biasNt: inNanotesla(fit.biasT), biasSigmaNt: inNanotesla(mat3.sigmas(fit.covariance)) };
   return { ...bias, biasFrom: 'strength', strengthFit: { ...bias, residualRmsNt: fit.residualRmsT / NANOTESLA } };
 }
 
@@ -87,7 +86,7 @@ export function readMagnetometer(
 
   const found: KnownBias | undefined = fit && {
     biasT: fit.biasT,
-    sigmaT: Math.hypot(Math.max(...sigmasOf(fit)), unsteadyT),
+    sigmaT: Math.hypot(Math.max(...mat3.sigmas(fit.covariance)), unsteadyT),
   };
   const contradicts =
     found && vec3.distance(found.biasT, nominal.biasT) > UNLIKELY_SIGMAS * Math.hypot(found.sigmaT, nominal.sigmaT);

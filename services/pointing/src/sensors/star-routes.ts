@@ -1,13 +1,11 @@
-// The routes for what star cameras need, and for what their products add.
+// The routes for what sensors are compared with: the star catalogue, its corrections, and the calibration.
 import { routes } from '@alidade/api';
-import type { Calibration, PointingSummary } from '@alidade/api';
+import type { Calibration } from '@alidade/api';
 import { AlidadeError } from '@alidade/errors';
-import { getVersion, putVersion, readFileBody, resolveRows, storedFile } from '@alidade/platform';
+import { getVersion, putVersion, readFileBody, storedFile } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
 import { configurations } from '@alidade/store';
 import { checkCalibration } from '../calibration/calibrations.ts';
-import { hdf5Download } from '../products/hdf5-download.ts';
-import { fitsDownload, rowsDownload } from '../products/table-download.ts';
 import { describeCatalogue } from './catalogue-task.ts';
 import type { CatalogueDocument } from './surroundings.ts';
 
@@ -60,12 +58,4 @@ export function starRoutes(router: Router, { db }: Pick<Platform, 'db'>): void {
     async ({ params, query, reply }) =>
       (await getVersion<Calibration>(db, 'calibration', params.sc, query.version, reply)).document,
   );
-
-  router.on(routes.getPointingTable, async ({ params, query, snapshot: open }) => {
-    const snapshot = await open();
-    const product = await snapshot.product<PointingSummary>('pointing', params.id);
-    const [{ format = 'csv' }, request] = [query, resolveRows(query, product, snapshot)];
-    if (format === 'csv' || format === 'parquet') return rowsDownload(snapshot, product, request, params.name, format);
-    return (format === 'fits' ? fitsDownload : hdf5Download)(snapshot, product, request, params.name);
-  });
 }

@@ -2,7 +2,7 @@
 import type { PointingSummary, SensorSummary } from '@alidade/api';
 import { ALL_TIME, intersection, widen } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
-import { ATTITUDE_FLAGS, LINK, sliceSamples } from '@alidade/attitude';
+import { hasSolution, LINK, sliceSamples } from '@alidade/attitude';
 import type { AttitudeSamples, ChunkBounds, ChunkLinks, ChunkSolution } from '@alidade/attitude';
 import type { ErrorCode } from '@alidade/errors';
 import { lastAtOrBefore } from '@alidade/math';
@@ -57,9 +57,8 @@ export interface ChunkOutcome<Stored = products.StoredChunk> {
 }
 
 function solvedSpan({ times, flags }: AttitudeSamples): Span | undefined {
-  const isSolved = (each: number): boolean => !(each & ATTITUDE_FLAGS.noSolution);
-  const first = flags.findIndex(isSolved);
-  return first < 0 ? undefined : { start: times[first], stop: times[flags.findLastIndex(isSolved)] };
+  const first = flags.findIndex(hasSolution);
+  return first < 0 ? undefined : { start: times[first], stop: times[flags.findLastIndex(hasSolution)] };
 }
 
 export const reconstructChunk = definePart('pointing.reconstruct/chunk', {

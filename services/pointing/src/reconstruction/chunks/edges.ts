@@ -4,8 +4,8 @@ import { secondsBetween } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
 import {
   applyPins,
-  ATTITUDE_FLAGS,
   GAP_INTERVALS,
+  hasSolution,
   LINK,
   sliceSamples,
   sliceSensitivities,
@@ -28,11 +28,9 @@ export interface ChunkEdges {
   readonly solvedEnd?: Instant;
 }
 
-const isSolved = (flags: number): boolean => !(flags & ATTITUDE_FLAGS.noSolution);
-
 export function edgesOf(samples: AttitudeSamples, sensitivities: Sensitivities): ChunkEdges | undefined {
   const { times, quaternions, flags } = samples;
-  const [first, last] = [flags.findIndex(isSolved), flags.findLastIndex(isSolved)];
+  const [first, last] = [flags.findIndex(hasSolution), flags.findLastIndex(hasSolution)];
   if (first < 0) return undefined;
   return {
     attitudes: [quat.at(quaternions, 4 * first), quat.at(quaternions, 4 * last)],
@@ -62,7 +60,7 @@ export function tailOf(
   { pins, sign }: { pins: Pins; sign: number },
   maxGapS: number,
 ): ChunkTail | undefined {
-  if (solvedEnd === undefined || !isSolved(head.flags[0])) return undefined;
+  if (solvedEnd === undefined || !hasSolution(head.flags[0])) return undefined;
   const apartS = secondsBetween(solvedEnd, head.times[0]);
   if (apartS <= 0 || apartS > Math.max(continuityS, maxGapS)) return undefined;
   const sample = {

@@ -64,7 +64,7 @@ function handoverOf({ states, links, layout }: PinnedChunk): Handover | undefine
     time: states.time,
     layout: layout.handover,
     values: Float64Array.from(places, (place, i) => (i < 3 ? 0 : states.values[place])),
-    covariance: matrix.selectRows(matrix.transpose(matrix.selectRows(states.covariance, places)), places).values,
+    covariance: matrix.block(states.covariance, places).values,
   };
 }
 
