@@ -4,6 +4,7 @@ import { useInstance } from '../support/instance.ts';
 import { lowOrbit, STATION } from '../support/low-orbit.ts';
 import { aem } from '../support/orbits.ts';
 import { tableInBoth } from '../support/parquet.ts';
+import { demosatScenario } from '../support/scenarios.ts';
 
 const { api } = useInstance();
 const at = (time) => `2023-01-01T${time}.000000000Z`;
@@ -49,6 +50,21 @@ test("the fleet has each spacecraft's orbit, its age and its next burn, a page a
   expect(rest).toEqual({ items: [await status('01:30:00')], next: null });
   expect(await api.refusal('GET', '/v1/fleet?at=noon')).toMatchObject({ status: 400, field: 'at' });
   expect(await api.refusal('GET', '/v1/spacecraft/nobody/status')).toMatchObject({ code: 'not-found' });
+});
+
+test('the newest pointing is the one that reaches furthest, whichever was made last', async () => {
+  const { spacecraft, xtce, packets } = demosatScenario(20);
+  await api.put('/v1/spacecraft/sat', spacecraft);
+  await api.put('/v1/spacecraft/sat/packet-definition', xtce);
+  await api.post('/v1/spacecraft/sat/telemetry', Buffer.concat(packets));
+  const job = await api.submit('pointing.reconstruct', 'sat', { start: '2024-05-01T00:00:10' });
+  const { product } = (await api.ended(job)).result;
+  await api.run('pointing.reconstruct', 'sat', { stop: '2024-05-01T00:00:10' });
+  expect((await api.ended((await api.post(`/v1/jobs/${job}/rerun`)).id)).state).toBe('succeeded');
+  expect((await api.get('/v1/spacecraft/sat/status')).newestPointing.product).toBe(product);
+  const { span } = await api.get('/v1/spacecraft/sat/parameter-span?name=ST1_MODE');
+  const values = await api.table('/v1/spacecraft/sat/parameters/ST1_MODE');
+  expect(span).toEqual({ start: values[0].utc, stop: values.at(-1).utc });
 });
 
 test('a pass is when the elevation is above the limit, and is whole across a burn', async () => {

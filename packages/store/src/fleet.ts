@@ -5,6 +5,7 @@ import type { Queryable } from './database.ts';
 type Of<Row> = Promise<(Row & { readonly spacecraft: string })[]>;
 
 const EACH = 'unnest($1::text[]) AS s (spacecraft)';
+const IS_NO_COPY = "NOT EXISTS (SELECT FROM job_origins WHERE job_id = p.job_id AND rule = 'rerun')";
 
 export function currentOrbits(
   db: Queryable,
@@ -26,8 +27,8 @@ export function newestDrafts<Burn>(db: Queryable, names: readonly string[]): Of<
   return db.query(
     `SELECT s.spacecraft, p.id, p.summary -> 'burns' -> 0 AS first_burn
      FROM ${EACH},
-     LATERAL (SELECT id, summary FROM products
-              WHERE spacecraft = s.spacecraft AND kind = 'plan' ORDER BY position DESC LIMIT 1) p
+     LATERAL (SELECT id, summary FROM products p
+              WHERE spacecraft = s.spacecraft AND kind = 'plan' AND ${IS_NO_COPY} ORDER BY position DESC LIMIT 1) p
      WHERE NOT EXISTS (SELECT FROM plan_marks WHERE plan_id = p.id)`,
     [names],
   );
@@ -49,14 +50,46 @@ export function trackingEnds(db: Queryable, names: readonly string[], asOf: bigi
   );
 }
 
-/** An uploaded attitude, such as a commanded one, does not count. */
+/** The one that reaches furthest, so not an old span that was made again. An upload, such as a commanded attitude, does not count. */
 export function newestPointing(db: Queryable, names: readonly string[]): Of<Span & { id: string }> {
   return db.query(
     `SELECT s.spacecraft, p.id, p.start_ns AS start, p.stop_ns AS stop
      FROM ${EACH},
      LATERAL (SELECT p.id, start_ns, stop_ns FROM products p JOIN jobs j ON j.id = p.job_id
               WHERE p.spacecraft = s.spacecraft AND kind = 'pointing' AND j.type = 'pointing.reconstruct'
-              ORDER BY p.position DESC LIMIT 1) p`,
+                AND NOT EXISTS (SELECT FROM replacements WHERE old_job_id = j.id) AND ${IS_NO_COPY}
+              ORDER BY stop_ns DESC, p.position DESC LIMIT 1) p`,
+    [names],
+  );
+}
+
+export function withRules(db: Queryable, names: readonly string[]): Of<object> {
+  return db.query("SELECT DISTINCT name AS spacecraft FROM configurations WHERE kind = 'rules' AND name = ANY($1)", [
+    names,
+  ]);
+}
+
+export function holds(db: Queryable, names: readonly string[]): Of<{ reason?: string; by: string; at: Date }> {
+  return db.query(
+    `SELECT s.spacecraft, c.document ->> 'reason' AS reason, c.created_by AS by, c.created_at AS at
+     FROM ${EACH},
+     LATERAL (SELECT document, created_by, created_at FROM configurations
+              WHERE kind = 'hold' AND name = s.spacecraft ORDER BY version DESC LIMIT 1) c
+     WHERE c.document ->> 'held' = 'true'`,
+    [names],
+  );
+}
+
+/** A row for each kind, with the span of the one that begins last. */
+export function activeAlerts<Kind>(
+  db: Queryable,
+  names: readonly string[],
+): Of<Partial<Span> & { kind: Kind; active: number; open: number }> {
+  return db.query(
+    `SELECT DISTINCT ON (spacecraft, kind) spacecraft, kind, start_ns AS start, stop_ns AS stop,
+            count(*) OVER own::integer AS active, count(*) FILTER (WHERE state = 'open') OVER own::integer AS open
+     FROM alerts WHERE resolved_at IS NULL AND spacecraft = ANY($1)
+     WINDOW own AS (PARTITION BY spacecraft, kind) ORDER BY spacecraft, kind, start_ns DESC NULLS LAST`,
     [names],
   );
 }

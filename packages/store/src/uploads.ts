@@ -33,11 +33,13 @@ export interface NewUpload {
 export interface UploadRow extends Omit<NewUpload, 'content'> {
   readonly position: bigint;
   readonly withdrawn: boolean;
+  readonly unconfirmed: boolean;
   readonly createdBy: string;
   readonly createdAt: Date;
 }
 
-const SELECT = `SELECT id, position, kind, spacecraft, bytes::float8, sha256, summary, created_by, created_at, NOT upload_is_visible(id, ${NOW}) AS withdrawn FROM uploads`;
+const SELECT = `SELECT id, position, kind, spacecraft, bytes::float8, sha256, summary, created_by, created_at, NOT upload_is_visible(id, ${NOW}) AS withdrawn,
+  other_objects IS NOT NULL AND NOT EXISTS (SELECT FROM upload_confirmations WHERE upload_id = id) AS unconfirmed FROM uploads`;
 
 function mark(
   tx: Transaction,

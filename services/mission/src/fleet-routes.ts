@@ -1,5 +1,5 @@
-import { routes } from '@alidade/api';
-import type { OrbitSummary, PlannedBurn, Spacecraft, SpacecraftStatus } from '@alidade/api';
+import { ALERT_SEVERITIES, routes } from '@alidade/api';
+import type { AlertKind, OrbitSummary, PlannedBurn, Spacecraft, SpacecraftStatus } from '@alidade/api';
 import { compareInstants, secondsBetween } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
 import { readPlanBook } from '@alidade/inputs';
@@ -38,6 +38,9 @@ async function statuses(
   const tracking = await fleet.trackingEnds(db, names, snapshot.asOf);
   const pointing = await fleet.newestPointing(db, names);
   const jobs = await fleet.activeJobs(db, names, MOST_JOBS);
+  const ruled = await fleet.withRules(db, names);
+  const holds = await fleet.holds(db, names);
+  const alerts = await fleet.activeAlerts<AlertKind>(db, names);
   const burns = new Map<string, BurnView>();
   for (const { spacecraft: name } of await fleet.withApprovedPlans(db, names))
     burns.set(name, await nextBurn(snapshot, name, at));
@@ -50,7 +53,7 @@ async function statuses(
       tracking.find(isOwn),
       pointing.find(isOwn),
     ];
-    const active = jobs.filter(isOwn);
+    const [active, hold] = [jobs.filter(isOwn), holds.find(isOwn)];
     const determined = snapshot.time(orbit?.predictedFrom, 'predictedFrom');
     return {
       name,
@@ -70,6 +73,13 @@ async function statuses(
           : null,
       trackingUntil: tracked ? utc(tracked.stop) : null,
       newestPointing: pointed ? { product: pointed.id, start: utc(pointed.start), stop: utc(pointed.stop) } : null,
+      hasRules: ruled.some(isOwn),
+      hold: hold ? { reason: hold.reason ?? null, by: hold.by, at: hold.at.toISOString() } : null,
+      alerts: alerts.filter(isOwn).map(({ kind, active, open, start, stop }) => ({
+        ...{ kind, severity: ALERT_SEVERITIES[kind], active, open },
+        start: start === undefined ? null : utc(start),
+        stop: stop === undefined ? null : utc(stop),
+      })),
       queuedJobs: active.at(0)?.queued ?? 0,
       runningJobs: active.at(0)?.running ?? 0,
       jobs: active.map(({ id, type, state, progress }) => ({ id, type, state, progress })),

@@ -8,7 +8,18 @@ import type { UploadRow } from '@alidade/store';
 
 type View = Answer<typeof routes.getUpload>;
 
-function view({ id, kind, spacecraft, bytes, sha256, summary, withdrawn, createdBy, createdAt }: UploadRow): View {
+function view({
+  id,
+  kind,
+  spacecraft,
+  bytes,
+  sha256,
+  summary,
+  withdrawn,
+  unconfirmed,
+  createdBy,
+  createdAt,
+}: UploadRow): View {
   return {
     id,
     kind,
@@ -17,6 +28,7 @@ function view({ id, kind, spacecraft, bytes, sha256, summary, withdrawn, created
     sha256,
     summary,
     withdrawn,
+    unconfirmed,
     createdBy,
     createdAt: createdAt.toISOString(),
   };

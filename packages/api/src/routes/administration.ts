@@ -29,6 +29,7 @@ const Upload = Strict({
   sha256: Type.String(),
   summary: Type.Unknown({ description: 'What the sender was told' }),
   withdrawn: Type.Boolean(),
+  unconfirmed: Type.Boolean({ description: 'Whether it names another object, and nobody has confirmed it' }),
   createdBy: Type.String(),
   createdAt: Timestamp,
 });

@@ -1,5 +1,6 @@
 import Type from 'typebox';
 import type { Static } from 'typebox';
+import { Alert, AlertKind, AutomationStatus } from '../automation.ts';
 import { Choice, Id, Name, Nullable, optional, PageOf, PAGING_BY_NAME, Strict, Time, Utc } from '../common.ts';
 import { JobType } from '../jobs/index.ts';
 import { BurnNumber } from '../plans.ts';
@@ -31,7 +32,22 @@ export const SpacecraftStatus = Strict({
     Strict(Burn.properties, { description: "The newest plan's first burn, if that is a draft and begins after `at`" }),
   ),
   trackingUntil: Nullable(Type.String({ ...Utc, description: 'The last time tag of the stored tracking' })),
-  newestPointing: Nullable(Strict({ product: Id, start: Utc, stop: Utc })),
+  newestPointing: Nullable(
+    Strict({ product: Id, start: Utc, stop: Utc }, { description: 'The reconstruction that reaches furthest' }),
+  ),
+  hasRules: Type.Boolean({ description: 'Without rules, nothing raises alerts for it' }),
+  hold: AutomationStatus.properties.hold,
+  alerts: Type.Array(
+    Strict({
+      kind: AlertKind,
+      severity: Alert.properties.severity,
+      active: Type.Integer(),
+      open: Type.Integer({ description: 'Of those, the ones that nobody has acknowledged' }),
+      start: Nullable(Type.String({ ...Utc, description: 'Of the one that begins last' })),
+      stop: Nullable(Type.String({ ...Utc, description: 'Likewise. A gap that lasts has none' })),
+    }),
+    { description: 'Its active alerts, data gaps included, by kind' },
+  ),
   queuedJobs: Type.Integer(),
   runningJobs: Type.Integer(),
   jobs: Type.Array(Strict({ id: Id, type: JobType, state: Choice(['queued', 'running']), progress: Type.Number() }), {
