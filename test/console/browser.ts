@@ -2,10 +2,11 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { afterAll, afterEach, beforeAll, beforeEach, expect } from 'vitest';
+import { afterAll, afterEach, beforeAll, beforeEach, expect, vi } from 'vitest';
 import { ADMIN_TOKEN } from '../support/instance.ts';
-import { vi } from 'vitest';
-const eventually = (c) => vi.waitFor(c, { timeout: 15_000, interval: 25 });
+
+/** In CI, other tests run at the same time. */
+const PATIENCE_MS = process.env.CI ? 90_000 : 20_000;
 
 const QUIET = [
   ...['--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking'],
@@ -34,10 +35,14 @@ export function useConsole(api) {
     card: (name) => ui.page.getByRole('region', { name, exact: true }),
     figure: (name) => ui.page.getByRole('figure', { name, exact: true }),
     heading: (name) => ui.page.getByRole('heading', { level: 1, name }).waitFor(),
+    rowOf: (text) => ui.page.getByRole('row').filter({ hasText: text }),
+    choose: (label, value) => ui.page.getByRole('combobox', { name: label, exact: true }).selectOption(value),
+    attach: (name, text) => ui.page.getByLabel('File').setInputFiles({ name, mimeType: '', buffer: Buffer.from(text) }),
     idInAddress: () => ui.page.url().split('/').at(-1),
     shows: (text, within = ui.page.locator('main')) =>
-      eventually(async () =>
-        expect(await within.innerText())[typeof text === 'string' ? 'toContain' : 'toMatch'](text),
+      vi.waitFor(
+        async () => expect(await within.innerText())[typeof text === 'string' ? 'toContain' : 'toMatch'](text),
+        { timeout: PATIENCE_MS, interval: 50 },
       ),
     /** Presses a button, and the one of the same name in the dialog that it opens. */
     async confirm(name, note, within) {
@@ -74,6 +79,7 @@ export function useConsole(api) {
     async screenshot(name, heightInDocs) {
       const { ALIDADE_SCREENSHOTS: some, ALIDADE_ALL_SCREENSHOTS: all } = process.env;
       if (!all && !(some && heightInDocs)) return;
+      await ui.page.mouse.move(0, 0);
       await ui.settled();
       const take = (folder, clip) =>
         ui.page.screenshot({ path: join(folder, `console-${name}.png`), fullPage: true, clip });
@@ -90,7 +96,7 @@ export function useConsole(api) {
     browser = await chromium.launch({ executablePath: findChromium(), args: QUIET });
     // A zone that is not a whole number of hours from UTC, so that a local time would show.
     const context = await browser.newContext({ viewport: { width: 1280, height: 900 }, timezoneId: 'Asia/Kathmandu' });
-    context.setDefaultTimeout(15_000);
+    context.setDefaultTimeout(PATIENCE_MS);
     context.on('request', (request) => new URL(request.url()).origin === api.url || faults.push(request.url()));
     ui.page = await context.newPage();
     ui.page.on('pageerror', (error) => faults.push(error.stack));

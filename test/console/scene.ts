@@ -64,6 +64,27 @@ async function mapper(api, sc = 'mapper') {
   return { lowOrbit, product, comparison };
 }
 
+/** Two days of its tracking came under another name, so there is a gap, and the rule's fit has too few measurements. */
+async function explorer(api, sc = 'explorer') {
+  const scenario = l2Scenario(sc);
+  const isMisnamed = (line) => /= 2024-05-0[45]T/.test(line);
+  const only = (isWanted) =>
+    scenario.tdm.replace(/^(RANGE|DOPPLER\w*) +=.*\n/gm, (line) => (isWanted(line) ? line : ''));
+  await api.put(`/v1/spacecraft/${sc}`, { ...scenario.spacecraft, description: 'A probe at L2, run by its rules' });
+  await api.uploadOrbit(sc, scenario.apriori());
+  await api.post(
+    `/v1/spacecraft/${sc}/tracking`,
+    only((line) => !isMisnamed(line)),
+  );
+  const { id: misnamed } = await api.post(`/v1/spacecraft/${sc}/tracking`, only(isMisnamed).replaceAll(sc, 'PROBE-2'));
+  await api.put(`/v1/spacecraft/${sc}/rules`, {
+    ...{ clock: 'data', quietS: 0 },
+    orbit: { arcDays: 14, gates: { minMeasurements: 400 } },
+  });
+  await api.get(`/v1/spacecraft/${sc}/automation?wait=120`);
+  return { misnamed };
+}
+
 async function planck(api) {
   await api.put('/v1/spacecraft/planck', example('planck'));
   const { launchWindow } = await api.run('manoeuvre.launch-window', 'planck', {
@@ -77,7 +98,7 @@ async function planck(api) {
 export async function setScene(api) {
   for (const [name, station] of Object.entries(STATIONS)) await api.put(`/v1/stations/${name}`, station);
   await api.put('/v1/spacecraft/spare', { description: MARKUP });
-  return Object.assign({}, ...(await Promise.all([observatory(api), mapper(api), planck(api)])));
+  return Object.assign({}, ...(await Promise.all([observatory(api), mapper(api), explorer(api), planck(api)])));
 }
 
 /** A day at 1 Hz from 2024-05-10, with one wild sample at 11:06:40, and none from 16:00 to 17:00. */

@@ -1,4 +1,5 @@
 // What the console's forms follow from.
+import { ALERT_SEVERITIES } from './automation.ts';
 import { JOB_SPECS } from './jobs/index.ts';
 import { EXAMPLE_ID } from './jobs/spec.ts';
 import type { JobSpec } from './jobs/spec.ts';
@@ -12,6 +13,7 @@ export interface Catalogue {
   /** The routes that take a file. */
   readonly uploads: readonly (Pick<Route, 'method' | 'url' | 'summary' | 'query'> & { readonly file: string })[];
   readonly uploadKinds: readonly string[];
+  readonly alertKinds: readonly string[];
 }
 
 export const catalogue = (): Catalogue => ({
@@ -21,4 +23,5 @@ export const catalogue = (): Catalogue => ({
     file ? { method, url, summary, query, file } : [],
   ),
   uploadKinds: (routes.listUploads.query.properties.kind as unknown as { enum: string[] }).enum,
+  alertKinds: Object.keys(ALERT_SEVERITIES),
 });

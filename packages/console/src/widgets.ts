@@ -18,6 +18,16 @@ export const idLink = (section: string, id: string): HTMLElement => link([sectio
 export const time = (utc: string | null | undefined): Child =>
   utc ? h('time', { title: utc }, shortTime(utc)) : muted(NONE);
 
+const IN_PROSE = /([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|\d{4}-\d\d-\d\dT[\d:]{8}\.\d{9}Z)/;
+
+/** One of the server's messages, with its ids and times cut short. Pointing at one shows it whole. */
+export const prose = (text: string): Child =>
+  text
+    .split(IN_PROSE)
+    .map((part, i) =>
+      i % 2 === 0 ? part : part.endsWith('Z') ? h('time', { title: part }, `${part.slice(0, 19)}Z`) : shortId(part),
+    );
+
 export const timeSpan = ({ start, stop }: { start: string; stop: string }): Child =>
   start === stop ? time(start) : [time(start), ' to ', time(stop)];
 
@@ -30,9 +40,9 @@ export const empty = (...text: Child[]): HTMLElement => h('p', { class: 'empty' 
 export const loading = (): HTMLElement => h('p', { class: 'empty loading', role: 'status' }, 'Loading…');
 
 const TONES = {
-  good: ['succeeded', 'passed', 'approved', 'executed', 'reconstructed', 'converged', 'fresh', 'current'],
+  good: ['succeeded', 'passed', 'approved', 'executed', 'reconstructed', 'converged', 'fresh', 'current', 'final'],
   busy: ['running', 'working', 'draft'],
-  warning: ['warning', 'partial', 'stale', 'held', 'on hold', 'unconfirmed', 'not checked'],
+  warning: ['warning', 'partial', 'stale', 'held', 'on hold', 'unconfirmed', 'not checked', 'withdrawn'],
   bad: ['failed', 'critical', 'missed', 'blocked', 'expired'],
 };
 
@@ -56,7 +66,7 @@ export const warnings = (texts: readonly string[] = []): Child =>
   texts.length > 0 &&
   notice(
     'warning',
-    texts.map((text) => h('p', {}, sentence(text))),
+    texts.map((text) => h('p', {}, prose(sentence(text)))),
   );
 
 export function problem(error: unknown): HTMLElement {

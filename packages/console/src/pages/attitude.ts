@@ -3,14 +3,16 @@ import type { Answer } from '@alidade/api/client';
 import { downloadButton } from '../actions.ts';
 import { numberOf } from '../csv.ts';
 import { div } from '../dom.ts';
+import type { Child } from '../dom.ts';
 import { duration, figure, secondsOf, words } from '../format.ts';
-import { pagedTable } from '../loading.ts';
+import { later, pagedTable } from '../loading.ts';
 import type { Page } from '../page.ts';
 import { flagPanel } from '../plots/flags.ts';
 import { colour } from '../plots/plot.ts';
 import type { Line, Panel } from '../plots/time-panels.ts';
 import { zoomable } from '../plots/zoomable.ts';
-import { card, facts, idLink, link, number, table, timeSpan } from '../widgets.ts';
+import { valueTree } from '../value-tree.ts';
+import { badge, card, facts, idLink, link, muted, number, table, timeSpan } from '../widgets.ts';
 import { jobButton, productColumns, productView } from './products.ts';
 
 type Pointing = Answer<'get', '/v1/pointing/{id}'>;
@@ -29,7 +31,7 @@ const SIGMAS: Panel = {
 };
 
 const errorPanel = (axis: string, index: number): Panel => ({
-  ...{ title: `Error about ${axis}`, axis: 'Error (arcsec)', height: 170 },
+  ...{ title: `Error about body ${axis}`, axis: 'Error (arcsec)', height: 170 },
   lines: [
     line('error', `error_${axis}_arcsec`, 1, { stroke: colour(index), width: 1 }),
     line('+3 sigma', `sigma_${axis}_arcsec`, 3, { stroke: '#8793a0' }),
@@ -47,6 +49,10 @@ export const pointingPage: Page = async (context) => {
   const product = await api.get('/v1/pointing/{id}', { id });
   const { sigmaArcsec, stretches = [], sensors } = product;
   const flagged = Object.entries(product.flagged).filter(([, count]) => count > 0);
+  const grade = async (): Promise<Child> => {
+    const found = await api.get('/v1/pointing/{id}/grade', { id });
+    return found.grade ? badge(found.grade) : muted('none');
+  };
   return productView(context, product, {
     noun: 'Pointing',
     tab: 'pointing',
@@ -59,6 +65,7 @@ export const pointingPage: Page = async (context) => {
         'card',
         facts({
           Method: product.method,
+          Grade: later(grade),
           Samples: product.samples,
           Gaps: product.gaps,
           'Median sigma, x / y / z': sigmaArcsec && `${perAxis(sigmaArcsec.median)} arcsec`,
@@ -132,6 +139,21 @@ export const comparisonPage: Page = async (context) => {
         }),
       ),
     ],
+  });
+};
+
+export const slewPage: Page = async (context) => {
+  const { api, id } = context;
+  const slew = await api.get('/v1/slews/{id}', { id });
+  const { way, cost, finalErrorArcsec, peakTorqueNm, peakRateDegPerS, peakMomentumNms, instruments } = slew;
+  return productView(context, slew, {
+    noun: 'Slew',
+    tab: 'pointing',
+    actions: downloadButton('CSV', `${id}.csv`, () => api.download('/v1/slews/{id}/profile', { id })),
+    body: div(
+      'card',
+      valueTree({ way, cost, finalErrorArcsec, peakTorqueNm, peakRateDegPerS, peakMomentumNms, instruments }),
+    ),
   });
 };
 

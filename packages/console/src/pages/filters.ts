@@ -7,10 +7,11 @@ export const filter = (
   [text, name]: readonly [text: string, parameter: string],
   options: readonly string[],
   onChange: () => void,
+  unset = 'all',
 ): HTMLElement =>
   labelled(
     text,
-    select([['', 'all'], ...options], query[name] ?? '', (value) => {
+    select([['', unset], ...options], query[name] ?? '', (value) => {
       remember({ [name]: value || undefined });
       onChange();
     }),

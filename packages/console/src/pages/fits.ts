@@ -4,8 +4,8 @@ import { div } from '../dom.ts';
 import { figure, words } from '../format.ts';
 import { later, pagedTable } from '../loading.ts';
 import type { Page } from '../page.ts';
-import { badge, card, facts, idLink, muted, notice, number, table, timeSpan } from '../widgets.ts';
-import { acceptButton } from './orbits.ts';
+import { badge, below, card, facts, idLink, muted, notice, number, prose, table, time, timeSpan } from '../widgets.ts';
+import { acceptButton, gatesNotice } from './orbits.ts';
 import { jobButton, productColumns, productView } from './products.ts';
 import { residuals } from './residuals.ts';
 
@@ -17,17 +17,18 @@ export const fitPage: Page = async (context) => {
   const { api, id } = context;
   const fit = await api.get('/v1/fits/{id}', { id });
   const job = await api.get('/v1/jobs/{id}', { id });
-  const orbit = (job.result as { orbit?: string } | null)?.orbit;
+  const { orbit, failedGates } = (job.result ?? {}) as { orbit?: string; failedGates?: string[] };
   const moved = fit.change?.at.at(-1);
   return productView(context, fit, {
     noun: 'Fit',
     tab: 'fits',
     actions: [
-      orbit && acceptButton(context, fit.spacecraft, orbit),
+      orbit && acceptButton(context, fit.spacecraft, orbit, failedGates),
       downloadButton('Residuals as CSV', `${id}.csv`, () => api.download('/v1/fits/{id}/residuals', { id })),
     ],
     body: [
       fit.failure && notice('bad', fit.failure.detail),
+      gatesNotice(failedGates),
       div(
         'card',
         facts({
@@ -70,8 +71,9 @@ export const fitPage: Page = async (context) => {
         ),
       card(
         'Estimates',
+        below('The state is Earth-centred GCRF, at ', time(fit.start), ' UTC.'),
         table(fit.estimates, {
-          Name: ({ name, unit, considered }) => [name, unit && ` (${unit})`, considered && muted(' considered')],
+          Name: ({ name, unit, considered }) => [prose(name), unit && ` (${unit})`, considered && muted(' considered')],
           'A priori': ({ apriori }) => number(apriori, 10),
           Value: ({ value }) => number(value, 10),
           Sigma: ({ sigma }) => number(sigma, 3),

@@ -4,8 +4,20 @@ import type { Child } from '../dom.ts';
 import { shortTime } from '../format.ts';
 import { live } from '../loading.ts';
 import type { Page } from '../page.ts';
-import { below, link, linkButton, table } from '../widgets.ts';
-import { activeJobs, asOfForm, dataAges, nextBurn, nextPass, orbitAge, passFinder } from './status.ts';
+import { below, card, link, linkButton, table } from '../widgets.ts';
+import { activeAlerts } from './alerts.ts';
+import { holdBadge } from './rules.ts';
+import {
+  activeJobs,
+  alertCounts,
+  asOfForm,
+  dataAges,
+  dataGaps,
+  nextBurn,
+  nextPass,
+  orbitAge,
+  passFinder,
+} from './status.ts';
 
 export const fleetPage: Page = async (context) => {
   const { api, query, signal } = context;
@@ -18,14 +30,17 @@ export const fleetPage: Page = async (context) => {
     return table(
       fleet,
       {
-        Spacecraft: ({ name, description }) => [
+        Spacecraft: ({ name, description, hold }) => [
           link(['spacecraft', name], h('strong', {}, name), { at: query.at }),
+          holdBadge(hold),
           description && below(h('span', { class: 'clamped', title: description }, description)),
         ],
         'Current orbit': orbitAge,
         'Next pass (UTC)': ({ at }, i) => nextPass(passes[i], at),
         'Next burn (UTC)': nextBurn,
         'Newest data': dataAges,
+        'Data gaps (UTC)': dataGaps,
+        Alerts: alertCounts,
         Jobs: activeJobs,
       },
       'There is no spacecraft yet. PUT /v1/spacecraft/{name} adds one.',
@@ -35,6 +50,6 @@ export const fleetPage: Page = async (context) => {
     title: 'Fleet',
     subtitle: query.at && `Ages, passes and burns are counted from ${shortTime(query.at)} UTC, and not from now.`,
     actions: [asOfForm(context), linkButton(['upload'], 'Upload a file'), linkButton(['submit'], 'Submit a job')],
-    body: h('div', { class: 'card fleet' }, await live(signal, draw)),
+    body: [h('div', { class: 'card fleet' }, await live(signal, draw)), card('Active alerts', activeAlerts(context))],
   };
 };

@@ -1,21 +1,24 @@
 import type { Page } from '../page.ts';
-import { comparisonPage, pointingList, pointingPage } from './attitude.ts';
+import { alertList } from './alerts.ts';
+import { comparisonPage, pointingList, pointingPage, slewPage } from './attitude.ts';
 import { fitList, fitPage } from './fits.ts';
 import { fleetPage } from './fleet.ts';
 import { jobList, jobPage } from './jobs.ts';
 import { orbitList, orbitPage } from './orbits.ts';
 import { overviewPage } from './overview.ts';
 import { planList, planPage } from './plans.ts';
+import { staleList } from './stale.ts';
 import { launchWindowPage, studyList, studyPage } from './studies.ts';
 import { submitPage } from './submit.ts';
 import { telemetryPage } from './telemetry.ts';
 import { sendFilePage, uploadList, uploadPage } from './uploads.ts';
 
-export const MENU = { '': 'Fleet', jobs: 'Jobs', uploads: 'Uploads' };
+export const MENU = { '': 'Fleet', alerts: 'Alerts', jobs: 'Jobs', uploads: 'Uploads' };
 
 /** By what follows `#/`. */
 export const PAGES: Readonly<Record<string, Page>> = {
   '': fleetPage,
+  alerts: alertList,
   jobs: jobList,
   'jobs/:id': jobPage,
   submit: submitPage,
@@ -27,6 +30,7 @@ export const PAGES: Readonly<Record<string, Page>> = {
   'plans/:id': planPage,
   'pointing/:id': pointingPage,
   'comparisons/:id': comparisonPage,
+  'slews/:id': slewPage,
   'studies/:id': studyPage,
   'launch-windows/:id': launchWindowPage,
 };
@@ -40,4 +44,5 @@ export const TABS: Readonly<Record<string, readonly [text: string, page: Page]>>
   pointing: ['Pointing', pointingList],
   telemetry: ['Telemetry', telemetryPage],
   studies: ['Studies', studyList],
+  stale: ['Stale', staleList],
 };

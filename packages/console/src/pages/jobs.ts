@@ -8,7 +8,8 @@ import { live, livePages } from '../loading.ts';
 import { loadCatalogue, spacecraftNames } from '../page.ts';
 import type { Page } from '../page.ts';
 import { valueTree } from '../value-tree.ts';
-import { badge, below, card, facts, idLink, link, linkButton, notice, progress, time, warnings } from '../widgets.ts';
+import { badge, below, card, facts, idLink, link, linkButton, notice, progress } from '../widgets.ts';
+import { prose, time, warnings } from '../widgets.ts';
 import { filter } from './filters.ts';
 
 type Job = Answer<'get', '/v1/jobs/{id}'>;
@@ -21,6 +22,7 @@ const PRODUCTS = {
   comparison: ['comparisons', 'comparison'],
   product: ['pointing', 'pointing'],
   truth: ['pointing', 'true pointing'],
+  slew: ['slews', 'slew'],
   study: ['studies', 'study'],
   launchWindow: ['launch-windows', 'launch window'],
   upload: ['uploads', 'upload'],
@@ -76,7 +78,7 @@ export const jobPage: Page = async ({ api, id, signal, reload }) => {
       linkButton(['submit'], 'Edit and submit again', { job: id }),
     ],
     body: [
-      job.error && notice('bad', h('strong', {}, `${job.error.title}: `), job.error.detail),
+      job.error && notice('bad', h('strong', {}, `${job.error.title}: `), prose(job.error.detail)),
       warnings(texts as string[] | undefined),
       div(
         'card',

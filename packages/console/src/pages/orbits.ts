@@ -13,19 +13,21 @@ import { projection } from '../plots/projection.ts';
 import type { Trace } from '../plots/projection.ts';
 import { timePanels } from '../plots/time-panels.ts';
 import { valueTree } from '../value-tree.ts';
-import { badge, below, card, idLink, labelled, number, select, table, time } from '../widgets.ts';
+import { badge, below, card, idLink, labelled, notice, number, select, table, time } from '../widgets.ts';
 import { jobButton, productColumns, productView } from './products.ts';
 
 type Orbit = Answer<'get', '/v1/orbits/{id}'>;
 
 const EARTH_GM_KM3_S2 = 398_600.4418;
+/** An orbit that ends nearer than this is first shown in GCRF. */
+const NEAR_KM = 100_000;
 const [ROWS, ROWS_PER_TURN] = [1500, 100];
 const FRAMES = {
   'sun-earth-rotating': [
     'Sun–Earth rotating',
-    'From the Earth: x points away from the Sun, and z along the normal of the orbit about it.',
+    "From the Earth's centre. x points from the Sun to the Earth–Moon barycentre, and z along the normal of that orbit.",
   ],
-  cartesian: ['GCRF', 'From the Earth, along the axes of GCRF.'],
+  cartesian: ['GCRF', "From the Earth's centre, along the axes of GCRF."],
 } as const;
 
 function positionOf(row: Row): number[] | null {
@@ -77,7 +79,7 @@ async function pictures({ api }: Context, orbit: Orbit, view: keyof typeof FRAME
       axis: 'Distance (km)',
       lines: [{ label: 'distance', value: distance }],
     },
-    { title: 'Sigma of the position', axis: 'Sigma (km)', lines: sigmas, fromZero: true },
+    { title: `Sigma of the position, ${FRAMES[view][0]}`, axis: 'Sigma (km)', lines: sigmas, fromZero: true },
   ].filter(({ lines }) => rows.some((row) => lines[0].value(row) !== null));
   return [
     div('thirds', projection(traces, [0, 1]), projection(traces, [0, 2]), projection(traces, [1, 2])),
@@ -87,7 +89,7 @@ async function pictures({ api }: Context, orbit: Orbit, view: keyof typeof FRAME
   ];
 }
 
-function shape(context: Context, orbit: Orbit): HTMLElement {
+function shape(context: Context, orbit: Orbit, end: Promise<{ positionKm: readonly number[] }>): HTMLElement {
   const plots = slot();
   const frames = Object.entries(FRAMES).map(([name, [text]]) => [name, text] as const);
   const frame = select(frames, undefined, () => draw());
@@ -100,18 +102,35 @@ function shape(context: Context, orbit: Orbit): HTMLElement {
       return pictures(context, orbit, frame.value as keyof typeof FRAMES, start);
     });
   };
-  draw();
+  void end
+    .then(({ positionKm }) => (frame.value = Math.hypot(...positionKm) < NEAR_KM ? 'cartesian' : frame.value))
+    // The state's own card says why it is missing.
+    .catch(() => undefined)
+    .then(() => draw());
   const controls = [labelled('Frame', frame), labelled('From (UTC)', from), h('button', {}, 'Show')];
   return card('Shape', h('form', { class: 'row toolbar', submit: draw }, controls), plots.element);
 }
 
-export const acceptButton = ({ api, go }: Context, spacecraft: string, orbit: string): HTMLElement =>
-  asking('Accept', {
-    title: 'Accept this solution?',
-    body: h('p', {}, `It is laid over the current orbit of ${spacecraft}, which later jobs then use.`),
-    verb: 'Accept',
-    act: async () => go(href(['jobs', (await api.submit('orbit.accept', spacecraft, { orbit })).id])),
+export const gatesNotice = (failedGates?: readonly string[]): Child =>
+  failedGates && notice('bad', `The solution failed its quality gates: ${failedGates.join('; ')}.`);
+
+export function acceptButton(
+  { api, go }: Context,
+  spacecraft: string,
+  orbit: string,
+  failedGates?: readonly string[],
+): HTMLElement {
+  const verb = failedGates ? 'Accept despite the gates' : 'Accept';
+  const input = { orbit, despiteGates: failedGates && true };
+  return asking(verb, {
+    ...{ title: 'Accept this solution?', verb },
+    body: [
+      gatesNotice(failedGates),
+      h('p', {}, `It is laid over the current orbit of ${spacecraft}, which later jobs then use.`),
+    ],
+    act: async () => go(href(['jobs', (await api.submit('orbit.accept', spacecraft, input)).id])),
   });
+}
 
 export const orbitPage: Page = async (context) => {
   const { api, id, reload } = context;
@@ -126,6 +145,7 @@ export const orbitPage: Page = async (context) => {
       // It is refused if somebody else has changed the current orbit since this page was loaded.
       act: () => request({ headers: currentOrbit ? { 'if-match': `"${currentOrbit.version}"` } : {} }).then(reload),
     });
+  const state = api.get('/v1/orbits/{id}/state', { id });
   const burns = [...manoeuvres, ...pendingManoeuvres];
   return productView(context, orbit, {
     noun: isCurrent ? 'Current orbit' : 'Orbit',
@@ -136,7 +156,7 @@ export const orbitPage: Page = async (context) => {
             api.post('/v1/spacecraft/{sc}/current-orbit/roll-back', { sc }, undefined, options),
           )
         : source === 'solution'
-          ? acceptButton(context, sc, id)
+          ? acceptButton(context, sc, id, orbit.failedGates)
           : question('Replace the current orbit with this one?', 'Make current', (options) =>
               api.put('/v1/spacecraft/{sc}/current-orbit', { sc }, { orbit: id }, options),
             ),
@@ -144,7 +164,8 @@ export const orbitPage: Page = async (context) => {
       downloadButton('OEM', `${id}.oem`, () => api.download('/v1/orbits/{id}/ephemeris', { id, format: 'oem' })),
     ],
     body: [
-      orbit.start < orbit.stop && shape(context, orbit),
+      gatesNotice(orbit.failedGates),
+      orbit.start < orbit.stop && shape(context, orbit, state),
       burns.length > 0 &&
         card(
           'Burns',
@@ -166,8 +187,8 @@ export const orbitPage: Page = async (context) => {
           }),
         ),
       card(
-        'State at the end, in GCRF',
-        later(async () => valueTree({ ...(await api.get('/v1/orbits/{id}/state', { id })), warnings: undefined })),
+        'State at the end, in Earth-centred GCRF',
+        later(async () => valueTree({ ...(await state), warnings: undefined })),
       ),
     ],
   });
@@ -184,7 +205,12 @@ export const orbitList: Page = async ({ api, id: sc }) => {
       pagedTable(
         (cursor) => api.get('/v1/spacecraft/{sc}/orbits', { sc, cursor }),
         productColumns<Orbit>('orbits', {
-          Source: ({ id, source }) => [source, ' ', id === currentOrbit?.orbit && badge('current')],
+          Source: ({ id, source, failedGates }) => [
+            source,
+            ' ',
+            id === currentOrbit?.orbit && badge('current'),
+            failedGates && badge('failed', 'failed its gates'),
+          ],
           Burns: ({ manoeuvres }) => number(manoeuvres.length),
         }),
         'There is no orbit yet. Upload one to begin with.',

@@ -1,11 +1,14 @@
-import { div } from '../dom.ts';
+import type { SpacecraftStatus } from '@alidade/api';
+import { div, h } from '../dom.ts';
 import type { Child } from '../dom.ts';
 import { duration, relative, secondsOf } from '../format.ts';
 import { later, live } from '../loading.ts';
 import type { Page } from '../page.ts';
 import { valueTree } from '../value-tree.ts';
-import { card, facts, linkButton, muted, problem, table, time } from '../widgets.ts';
-import { activeJobs, asOfForm, dataAges, nextBurn, orbitAge, PASS_DAYS, passFinder } from './status.ts';
+import { card, facts, linkButton, muted, table, time } from '../widgets.ts';
+import { activeAlerts } from './alerts.ts';
+import { holdButton, holdNotice, ruleTable } from './rules.ts';
+import { activeJobs, asOfForm, dataAges, dataGaps, nextBurn, orbitAge, PASS_DAYS, passFinder } from './status.ts';
 import type { Pass } from './status.ts';
 
 const passTable = (passes: readonly Pass[] | undefined, at: string): Child =>
@@ -24,10 +27,15 @@ const passTable = (passes: readonly Pass[] | undefined, at: string): Child =>
 export const overviewPage: Page = async (context) => {
   const { api, id: sc, query, signal } = context;
   const passesOf = passFinder(api);
+  const statusNow = (): Promise<SpacecraftStatus> => api.get('/v1/spacecraft/{sc}/status', { sc, at: query.at });
+  const passes = async (): Promise<Child> => {
+    const status = await statusNow();
+    return passTable(await passesOf(status), status.at);
+  };
   const draw = async (): Promise<Child> => {
-    const status = await api.get('/v1/spacecraft/{sc}/status', { sc, at: query.at });
-    const passes = await passesOf(status).then((found) => passTable(found, status.at), problem);
+    const [status, automation] = await Promise.all([statusNow(), api.get('/v1/spacecraft/{sc}/automation', { sc })]);
     return [
+      holdNotice(status.hold),
       card(
         'Status',
         status.description && div('description', status.description),
@@ -35,10 +43,11 @@ export const overviewPage: Page = async (context) => {
           'Current orbit': orbitAge(status),
           'Next burn (UTC)': nextBurn(status),
           'Newest data': dataAges(status),
+          'Data gaps (UTC)': dataGaps(status),
           Jobs: activeJobs(status),
         }),
       ),
-      card('Passes', passes),
+      card('Rules', ruleTable(status.hasRules, automation), div('row products', holdButton(context, status))),
     ];
   };
   return {
@@ -51,9 +60,19 @@ export const overviewPage: Page = async (context) => {
     ],
     body: [
       await live(signal, draw),
+      card('Active alerts', activeAlerts(context, sc)),
+      card(
+        'Passes',
+        later(() => live(signal, passes, 30)),
+      ),
       card(
         'Configuration',
-        later(async () => valueTree(await api.get('/v1/spacecraft/{sc}', { sc }))),
+        h(
+          'details',
+          {},
+          h('summary', {}, 'The newest version'),
+          later(async () => valueTree(await api.get('/v1/spacecraft/{sc}', { sc }))),
+        ),
       ),
     ],
   };

@@ -1,17 +1,31 @@
 import type { Plan } from '@alidade/api';
-import { asking, downloadButton } from '../actions.ts';
-import { div, h } from '../dom.ts';
+import { ask, asking, downloadButton } from '../actions.ts';
+import { div, h, span } from '../dom.ts';
 import type { Child } from '../dom.ts';
-import { counted, figure, sentence, shortTime } from '../format.ts';
+import { counted, figure, shortTime } from '../format.ts';
 import { later, pagedTable } from '../loading.ts';
 import type { Context, Page } from '../page.ts';
 import { valueTree } from '../value-tree.ts';
-import { badge, card, facts, idLink, labelled, muted, notice, number, select, table, time } from '../widgets.ts';
+import { badge, button, card, facts, idLink, labelled, muted, number, prose, select } from '../widgets.ts';
+import { table, time, warnings } from '../widgets.ts';
 import { jobButton, productColumns, productView } from './products.ts';
 
 type Outcome = 'executed' | 'partial' | 'missed';
 
-function steps({ api, reload }: Context, plan: Plan): Child {
+/** Asked for when the question is put, since the page may have been open for long. */
+async function doubts({ api }: Context, id: string): Promise<Child> {
+  const [{ superseded }, { stale }] = await Promise.all([
+    api.get('/v1/plans/{id}', { id }),
+    api.get('/v1/products/{id}/lineage', { id, limit: 1 }),
+  ]);
+  return warnings([
+    ...(superseded ? [`it is superseded: ${superseded}`] : []),
+    ...stale.map(({ detail }) => `it is stale: ${detail}`),
+  ]);
+}
+
+function steps(context: Context, plan: Plan): Child {
+  const { api, reload } = context;
   const { id, spacecraft, state, burns } = plan;
   const what = `${spacecraft}: ${counted(burns.length, 'burn')}, ${figure(plan.totalDeltaVMps)} m/s in all, first ignition at ${shortTime(burns[0].ignition)} UTC.`;
   const numbers = burns.map((_, i) => String(i + 1));
@@ -29,19 +43,16 @@ function steps({ api, reload }: Context, plan: Plan): Child {
   );
   const outcome = select(['executed', 'partial', 'missed'], undefined);
   const [fired, ignition] = [h('input', { type: 'number', step: 'any' }), h('input', { spellcheck: 'false' })];
+  const approve = (): void =>
+    ask({
+      title: 'Approve this plan?',
+      body: [h('p', {}, what), later(() => doubts(context, id))],
+      note: 'Note',
+      verb: 'Approve',
+      act: (note) => api.post('/v1/plans/{id}/approve', { id }, { note }).then(reload),
+    });
   return [
-    state === 'draft' &&
-      asking(
-        'Approve',
-        {
-          title: 'Approve this plan?',
-          body: [h('p', {}, what), plan.superseded && notice('warning', sentence(plan.superseded))],
-          note: 'Note',
-          verb: 'Approve',
-          act: (note) => api.post('/v1/plans/{id}/approve', { id }, { note }).then(reload),
-        },
-        'primary',
-      ),
+    state === 'draft' && button('Approve', approve, 'primary'),
     !['draft', 'cancelled'].includes(state) &&
       asking('Report the outcome', {
         title: 'What became of the burn?',
@@ -82,13 +93,15 @@ const burnTable = ({ burns }: Plan): HTMLElement =>
     'Ignition (UTC)': ({ ignition }) => time(ignition),
     'Length (s)': ({ durationS }) => number(durationS),
     'Delta-v (m/s)': ({ magnitudeMps }) => number(magnitudeMps),
-    'In GCRF (m/s)': ({ deltaVMps }) => deltaVMps.map((value) => figure(value)).join(', '),
+    'In GCRF (m/s)': ({ deltaVMps }) => span('whole', deltaVMps.map((value) => figure(value)).join(', ')),
     Thrusters: ({ firings }) => firings.map(({ thruster }) => thruster).join(', '),
     'Sun aspect (deg)': ({ sunAspectDeg }) => number(sunAspectDeg),
     Light: ({ sunlit }) => (sunlit ? 'sunlit' : 'shadow'),
     'In view of': ({ stationsInView }) => stationsInView.join(', ') || muted('no station'),
-    'Flown / commanded': ({ reconstruction: found }) =>
-      found ? `${figure(found.scale)} ± ${figure(found.scaleSigma, 2)}` : muted('not known'),
+    ...(burns.some(({ reconstruction }) => reconstruction) && {
+      'Flown / commanded': ({ reconstruction: found }) =>
+        found ? `${figure(found.scale)} ± ${figure(found.scaleSigma, 2)}` : muted('not known'),
+    }),
   });
 
 export const planPage: Page = async (context) => {
@@ -107,7 +120,6 @@ export const planPage: Page = async (context) => {
       downloadButton('OPM', `${id}.opm`, () => api.download('/v1/plans/{id}', { id, format: 'opm' })),
     ],
     body: [
-      plan.superseded && notice('warning', `Plan it again: ${plan.superseded}`),
       div(
         'card',
         facts({
@@ -126,7 +138,7 @@ export const planPage: Page = async (context) => {
         'Checks',
         table(
           plan.checks,
-          { Check: ({ name }) => name, Result: ({ result }) => badge(result), Detail: ({ detail }) => detail },
+          { Check: ({ name }) => name, Result: ({ result }) => badge(result), Detail: ({ detail }) => prose(detail) },
           'The spacecraft has no constraints to check.',
         ),
       ),
@@ -136,8 +148,8 @@ export const planPage: Page = async (context) => {
           table(Object.entries(dispersion), {
             When: ([when]) => ({ before: 'before the first burn', after: 'after the last' })[when] ?? 'at the end',
             'Time (UTC)': ([, { epoch }]) => time(epoch),
-            'Position sigma (m)': ([, { gcrfM }]) => number(Math.hypot(...gcrfM), 3),
-            'Velocity sigma (m/s)': ([, { gcrfMps }]) => number(Math.hypot(...gcrfMps), 3),
+            'Position sigma, 3-D (m)': ([, { gcrfM }]) => number(Math.hypot(...gcrfM), 3),
+            'Velocity sigma, 3-D (m/s)': ([, { gcrfMps }]) => number(Math.hypot(...gcrfMps), 3),
           }),
         ),
       card(

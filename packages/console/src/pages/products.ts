@@ -4,6 +4,7 @@ import type { Child } from '../dom.ts';
 import type { Context, View } from '../page.ts';
 import { badge, idLink, linkButton, time, timeSpan, warnings } from '../widgets.ts';
 import type { Columns } from '../widgets.ts';
+import { lineageOf } from './lineage.ts';
 
 interface Product {
   readonly id: string;
@@ -25,11 +26,12 @@ export const productColumns = <Item extends Product>(section: string, own: Colum
 });
 
 export function productView(
-  _context: Context,
+  context: Context,
   product: Product,
   { noun, tab, actions, body }: { noun: string; tab: string; actions?: Child; body: Child },
 ): View {
   const { job, createdBy } = product.provenance;
+  const lineage = lineageOf(context, product.id);
   return {
     title: `${noun} ${product.id.slice(0, 8)}`,
     subtitle: [
@@ -38,7 +40,7 @@ export function productView(
     ],
     within: [product.spacecraft, tab],
     actions,
-    body: [warnings(product.warnings), body],
+    body: [lineage.standing, warnings(product.warnings), body, lineage.card],
   };
 }
 

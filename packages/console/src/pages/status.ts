@@ -3,7 +3,7 @@ import type { SpacecraftStatus } from '@alidade/api';
 import type { AlidadeClient, Item } from '@alidade/api/client';
 import { div, fill, h } from '../dom.ts';
 import type { Child } from '../dom.ts';
-import { duration, figure, isoOf, relative, secondsOf, typedTime } from '../format.ts';
+import { counted, duration, figure, isoOf, relative, secondsOf, typedTime } from '../format.ts';
 import type { Context } from '../page.ts';
 import { badge, below, idLink, labelled, link, muted, notice, progress, time } from '../widgets.ts';
 
@@ -32,7 +32,7 @@ export function passFinder(api: AlidadeClient): (status: SpacecraftStatus) => Pr
 
 export function nextPass(passes: readonly Pass[] | Error | undefined, at: string): Child {
   if (passes instanceof Error) return [muted('Not known'), below(passes.message)];
-  if (!passes) return muted('No orbit reaches it');
+  if (!passes) return muted('No orbit');
   const pass = passes.at(0);
   if (!pass) return muted(`None in ${PASS_DAYS} days`);
   if (pass.start > at) return [time(pass.start), below(`${pass.station}, ${relative(pass.start, at)}`)];
@@ -65,6 +65,38 @@ export const dataAges = ({ trackingUntil, newestPointing, at }: SpacecraftStatus
       ]
     : muted('None');
 
+const GAPS: Readonly<Record<string, string | undefined>> = { 'tracking-gap': 'Tracking', 'telemetry-gap': 'Telemetry' };
+
+/** That nothing is watched must not look as if nothing were wrong. */
+const ifNone = ({ hasRules }: SpacecraftStatus): Child => muted(hasRules ? 'None' : 'Not watched');
+
+export function dataGaps(status: SpacecraftStatus): Child {
+  const lines = status.alerts.flatMap(({ kind, active, start, stop }) => {
+    if (!GAPS[kind] || !start) return [];
+    const newest = stop ? duration(secondsOf(stop) - secondsOf(start)) : 'silent';
+    return [
+      div('', link(['alerts'], GAPS[kind], { spacecraft: status.name, kind }), ` ${newest}`),
+      below('from ', time(start), active > 1 && div('', `and ${active - 1} before`)),
+    ];
+  });
+  return lines.length > 0 ? lines : ifNone(status);
+}
+
+export function alertCounts(status: SpacecraftStatus): Child {
+  const { alerts, name } = status;
+  const sum = (count: (alert: (typeof alerts)[number]) => number): number =>
+    alerts.reduce((total, alert) => total + count(alert), 0);
+  const open = (severity: string): number => sum((alert) => (alert.severity === severity ? alert.open : 0));
+  const [critical, warning, seen] = [open('critical'), open('warning'), sum((alert) => alert.active - alert.open)];
+  if (alerts.length === 0) return ifNone(status);
+  const counts = [
+    critical > 0 && badge('critical', `${critical} critical`),
+    warning > 0 && badge('warning', counted(warning, 'warning')),
+    seen > 0 && badge('acknowledged', `${seen} acknowledged`),
+  ];
+  return counts.map((count) => count && div('', link(['alerts'], count, { spacecraft: name })));
+}
+
 export function activeJobs({ jobs, queuedJobs, runningJobs, name }: SpacecraftStatus): Child {
   if (jobs.length === 0) return muted('Idle');
   const more = queuedJobs + runningJobs - jobs.length;
@@ -78,7 +110,12 @@ export function activeJobs({ jobs, queuedJobs, runningJobs, name }: SpacecraftSt
 
 /** For rehearsals and replays, whose "now" is not the clock's. */
 export function asOfForm({ query, remember, reload }: Context): HTMLElement {
-  const input = h('input', { class: 'time', placeholder: 'now', value: query.at, spellcheck: 'false' });
+  const input = h('input', {
+    class: 'time',
+    placeholder: 'now',
+    value: query.at?.replace('T', ' ').replace('Z', ''),
+    spellcheck: 'false',
+  });
   const mistake = div('');
   const submit = (event: Event): void => {
     event.preventDefault();

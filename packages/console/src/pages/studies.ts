@@ -18,10 +18,21 @@ type LaunchWindow = Answer<'get', '/v1/launch-windows/{id}'>;
 
 const QUANTITIES = { mps: 'Delta-v (m/s)', km: 'Distance (km)', kg: 'Mass (kg)', days: 'Time (days)' };
 
+/** Where a column's name does not say enough. */
+const TITLES: Readonly<Record<string, string | undefined>> = {
+  largest: 'Largest burn',
+  venting_escape: 'Venting per year, along the escape direction',
+  venting_whole: 'Venting per year, whole',
+  wheels_escape: 'Off-loading per year, along the escape direction',
+  wheels_whole: 'Off-loading per year, whole',
+  wheels_propellant: "Off-loading's propellant per year",
+};
+
 function histogramOf(runs: readonly Row[], column: string): Child {
   const [suffix, axis] = Object.entries(QUANTITIES).find(([unit]) => column.endsWith(`_${unit}`)) ?? ['', 'Count'];
   const values = runs.flatMap((run) => numberOf(run[column]) ?? []);
-  const name = sentence(words(suffix ? column.slice(0, -suffix.length - 1) : column));
+  const stem = suffix ? column.slice(0, -suffix.length - 1) : column;
+  const name = TITLES[stem] ?? sentence(words(stem));
   if (values.some((value) => value !== values[0])) return histogram(name, axis, values);
   return h('p', { class: 'constant muted' }, `${name}: ${axis.toLowerCase()} is ${figure(values.at(0))} in every run.`);
 }

@@ -6,13 +6,14 @@ import type { Child } from '../dom.ts';
 import { counted, sentence } from '../format.ts';
 import type { Schema } from '../forms/controls.ts';
 import { schemaForm } from '../forms/schema-form.ts';
-import { livePages } from '../loading.ts';
+import { later, livePages } from '../loading.ts';
 import { loadCatalogue, spacecraftNames } from '../page.ts';
 import type { Context, Page } from '../page.ts';
 import { valueTree } from '../value-tree.ts';
 import { badge, below, card, facts, idLink, labelled, link, linkButton } from '../widgets.ts';
 import { muted, notice, number, select, time, warnings } from '../widgets.ts';
 import { filter } from './filters.ts';
+import { usedBy } from './lineage.ts';
 
 type Upload = Answer<'get', '/v1/uploads/{id}'>;
 
@@ -24,23 +25,41 @@ const answerOf = (summary: unknown): Child => [
   valueTree({ ...(summary as object), warnings: undefined }),
 ];
 
-const stateOf = (upload: Upload): Child => badge(upload.withdrawn ? 'withdrawn' : 'in use');
+const stateOf = ({ withdrawn, unconfirmed }: Upload): Child =>
+  badge(withdrawn ? 'withdrawn' : unconfirmed ? 'unconfirmed' : 'in use');
 
-export const uploadPage: Page = async ({ api, id, reload }) => {
+export const confirmButton = ({ api, reload }: Context, id: string, spacecraft: string): HTMLElement =>
+  asking('Confirm', {
+    title: `Is this file of ${spacecraft}?`,
+    body: [
+      later(async () => warnings(warningsOf(await api.get('/v1/uploads/{id}', { id })))),
+      h('p', {}, 'Once it is confirmed, the rules use it. If it was sent by mistake, withdraw it instead.'),
+    ],
+    verb: 'Confirm',
+    act: () => api.post('/v1/uploads/{id}/confirm', { id }).then(reload),
+  });
+
+export function withdrawButton({ api, reload }: Context, id: string, isWithdrawn = false): HTMLElement {
+  const verb = isWithdrawn ? 'Restore' : 'Withdraw';
+  const path = isWithdrawn ? '/v1/uploads/{id}/restore' : '/v1/uploads/{id}/withdraw';
+  const effect = `Jobs that are submitted from now on ${isWithdrawn ? 'see it again' : 'do not see it'}.`;
+  return asking(verb, {
+    ...{ title: `${verb} this upload?`, verb, note: 'Reason' },
+    body: h('p', {}, `${effect} Products are not changed, but may become stale.`),
+    act: (reason) => api.post(path, { id, reason }).then(reload),
+  });
+}
+
+export const uploadPage: Page = async (context) => {
+  const { api, id } = context;
   const upload = await api.get('/v1/uploads/{id}', { id });
   const { kind, spacecraft, withdrawn } = upload;
-  const verb = withdrawn ? 'Restore' : 'Withdraw';
-  const path = withdrawn ? '/v1/uploads/{id}/restore' : '/v1/uploads/{id}/withdraw';
-  const effect = `Jobs that are submitted from now on ${withdrawn ? 'see it again' : 'do not see it'}.`;
   return {
     title: `Upload ${id.slice(0, 8)}`,
     subtitle: h('code', {}, id),
     actions: [
-      asking(verb, {
-        ...{ title: `${verb} this upload?`, verb, note: 'Reason' },
-        body: h('p', {}, `${effect} Products that exist are not changed.`),
-        act: (reason) => api.post(path, { id, reason }).then(reload),
-      }),
+      upload.unconfirmed && !withdrawn && spacecraft && confirmButton(context, id, spacecraft),
+      withdrawButton(context, id, withdrawn),
       kind === 'orbit' && linkButton(['orbits', id], 'Open the orbit'),
       kind === 'attitude' && linkButton(['pointing', id], 'Open the pointing'),
       kind !== 'telemetry' &&
@@ -58,6 +77,10 @@ export const uploadPage: Page = async ({ api, id, reload }) => {
         }),
       ),
       card('What the sender was told', answerOf(upload.summary)),
+      card(
+        'Used by',
+        usedBy((cursor) => api.get('/v1/uploads/{id}/lineage', { id, cursor })),
+      ),
     ],
   };
 };

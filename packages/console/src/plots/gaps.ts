@@ -22,3 +22,14 @@ export function withGaps(rows: readonly Row[]): { times: number[]; rows: (Row | 
     rows: rows.flatMap((row, i) => (isGap(i) ? [null, row] : row)),
   };
 }
+
+/** The first and last index of each stretch without a null. */
+export function runsOf(values: readonly (number | null)[]): [from: number, to: number][] {
+  const runs: [number, number][] = [];
+  for (let from = 0, to = 0; from < values.length; from = ++to) {
+    if (values[from] === null) continue;
+    while ((values[to + 1] ?? null) !== null) to++;
+    runs.push([from, to]);
+  }
+  return runs;
+}

@@ -2,7 +2,7 @@
 import uPlot from 'uplot';
 import type { Row } from '../csv.ts';
 import { NONE } from '../format.ts';
-import { withGaps } from './gaps.ts';
+import { runsOf, withGaps } from './gaps.ts';
 import { colour, plotFigure, readout, sideAxis, TIME_SERIES, timeAxis } from './plot.ts';
 
 export interface Line {
@@ -27,15 +27,8 @@ export type Range = readonly [start: number, stop: number];
 /** A line cannot show a value that has no neighbour, or a run of them that is narrower than a pixel. */
 function shortRuns(plot: uPlot, series: number, isAllShown: boolean): number[] | null {
   if (isAllShown) return null;
-  const values = plot.data[series] as (number | null)[];
   const x = (i: number): number => plot.valToPos(plot.data[0][i], 'x');
-  const starts = [];
-  for (let from = 0, to = 0; from < values.length; from = ++to) {
-    if (values[from] === null) continue;
-    while ((values[to + 1] ?? null) !== null) to++;
-    if (x(to) - x(from) < 2) starts.push(from);
-  }
-  return starts;
+  return runsOf(plot.data[series] as (number | null)[]).flatMap(([from, to]) => (x(to) - x(from) < 2 ? from : []));
 }
 
 function sideOf({ axis, states, fromZero }: Panel): { scale: uPlot.Scale; axis: uPlot.Axis } {

@@ -86,7 +86,7 @@ export function windowMap(slots: readonly Row[]): HTMLElement {
       hooks: { draw: [draw], setCursor: [describe] },
     },
     [days, hours],
-    legend(Object.fromEntries(present)),
+    legend(Object.fromEntries(present.map(([name, colour]) => [name === 'open' ? name : `closed by ${name}`, colour]))),
     pointed,
   );
 }

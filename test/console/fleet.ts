@@ -1,0 +1,58 @@
+import { expect, test } from 'vitest';
+import { eventually } from '../support/instance.ts';
+import { MARKUP, NOW } from './scene.ts';
+import { seconds, shown } from './values.ts';
+
+export function fleetTests(api, ui, scene) {
+  test("has each spacecraft's orbit, pass, burn and data, and its description as text", async () => {
+    await ui.open('');
+    await ui.shows(/ended [\d.]+ d ago/, ui.rowOf('mapper'));
+    await ui.page.getByLabel('Count from').fill('2024-05-11 06:00');
+    await ui.page.keyboard.press('Enter');
+    await ui.shows('6.0 h old', ui.rowOf('mapper'));
+    const [pass] = (await api.get(`/v1/orbits/${scene.lowOrbit}/passes?start=${NOW}`)).items;
+    await ui.shows(new RegExp(`${shown(pass.start)}\\s+${pass.station}, in`), ui.rowOf('mapper'));
+    await ui.shows('Pointing 50 min ago', ui.rowOf('mapper'));
+    await ui.shows(/2024-05-13 14:00:00\s+draft [\d.]+ m\/s, in 2\.3 d/, ui.rowOf('An observatory'));
+    await ui.shows(MARKUP, ui.rowOf('spare'));
+    await ui.link('mapper').press('Enter');
+    await ui.shows(shown(pass.stop), ui.card('Passes'));
+    await ui.screenshot('overview');
+  });
+
+  test('has gaps, alerts, holds and running jobs, and a limited token sees its own alone', async () => {
+    const spacecraft = ['explorer', 'mapper', 'observatory'];
+    const { token } = await api.post('/v1/tokens', { name: 'shift', role: 'operator', spacecraft });
+    await ui.button('Sign out').click();
+    await ui.signIn(token);
+    await ui.link('Fleet').click();
+    await ui.link('mapper').click();
+    await ui.confirm('Put on hold', MARKUP);
+    await ui.shows(`by shift: ${MARKUP}`);
+
+    const id = await api.submit('orbit.propagate', 'mapper', { orbit: 'current', stop: '2030-01-01' });
+    await eventually(async () => expect((await api.get(`/v1/jobs/${id}`)).progress).toBeGreaterThan(0.03));
+    await ui.open(`?at=${NOW}`);
+    await ui.shows(/on hold[^]*orbit\.propagate\s+[1-9]\d?%/, ui.rowOf('An Earth mapper'));
+    expect(await ui.page.locator('.fleet td strong').allInnerTexts()).toEqual(spacecraft);
+    await ui.shows(/Not watched\s+Not watched/, ui.rowOf('An observatory'));
+    const [gap] = (await api.get('/v1/alerts?spacecraft=explorer&kind=tracking-gap')).items;
+    expect(seconds(gap.stop) - seconds(gap.start)).toBeCloseTo(2.5 * 86_400, -4);
+    await ui.shows(`Tracking 2.5 d\nfrom ${shown(gap.start)}`, ui.rowOf('A probe'));
+    await ui.shows(/1 critical\s+2 warnings/, ui.rowOf('A probe'));
+    await ui.shows(/unconfirmed-upload[^]*names "PROBE-2"/, ui.card('Active alerts'));
+    await ui.screenshot('fleet', 680);
+
+    await ui.link('orbit.propagate').click();
+    await ui.page.getByRole('progressbar').waitFor();
+    await ui.confirm('Cancel the job');
+    await ui.shows('cancelled');
+    expect((await api.get(`/v1/jobs/${id}`)).state).toBe('cancelled');
+    await ui.link('Jobs').click();
+    await ui.shows('pointing.compare', ui.page.getByRole('table'));
+    await ui.screenshot('jobs');
+    await ui.choose('State', 'cancelled');
+    await ui.settled();
+    expect(await ui.page.locator('tbody tr').count()).toBe(1);
+  });
+}
