@@ -1,6 +1,7 @@
 // What the rules have submitted, and when they are to look again.
 import type { Queryable, Transaction } from './database.ts';
 import type { JobRow } from './jobs.ts';
+import { toJson } from './json.ts';
 
 export interface Origin {
   /** A rule's name, or 'remake' or 'rerun'. */
@@ -127,6 +128,6 @@ export async function savePass(
   await tx.query(
     `INSERT INTO rule_passes (spacecraft, seen_event, due_at, status) VALUES ($1, $2, clock_timestamp() + make_interval(secs => $3), $4)
      ON CONFLICT (spacecraft) DO UPDATE SET seen_event = excluded.seen_event, due_at = excluded.due_at, status = excluded.status`,
-    [spacecraft, pass.seenEvent, pass.againInS, JSON.stringify(pass.status)],
+    [spacecraft, pass.seenEvent, pass.againInS, toJson(pass.status)],
   );
 }

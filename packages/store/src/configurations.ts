@@ -1,5 +1,6 @@
 import { NOW } from './database.ts';
 import type { Queryable, Transaction } from './database.ts';
+import { toJson } from './json.ts';
 import { DEFAULT_PAGE_SIZE, toPage } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
 
@@ -95,7 +96,7 @@ export function add(tx: Transaction, row: Omit<ConfigurationRow, 'createdBy' | '
     (seq) =>
       tx.query(
         'INSERT INTO configurations (kind, name, version, valid_from_ns, document, content, created_by, event_seq) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)',
-        [kind, name, version, validFrom, JSON.stringify(document), file, tx.actor.name, seq],
+        [kind, name, version, validFrom, toJson(document), file, tx.actor.name, seq],
       ),
   );
 }

@@ -1,4 +1,5 @@
 import type { Queryable } from './database.ts';
+import { toJson } from './json.ts';
 import { DEFAULT_PAGE_SIZE, toPage } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
 
@@ -43,7 +44,7 @@ export async function appendEvent(tx: Queryable, actor: Actor, event: NewEvent, 
       actor.requestId,
       event.spacecraft,
       event.subject,
-      JSON.stringify(event.data ?? {}),
+      toJson(event.data ?? {}),
       EVENT_CHANNEL,
       actor.tokenId,
       `${lockS}s`,

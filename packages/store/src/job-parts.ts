@@ -1,6 +1,7 @@
 // The parts that a job hands out to other workers.
 import type { Queryable, Transaction } from './database.ts';
 import type { JobRow } from './jobs.ts';
+import { toJson } from './json.ts';
 
 export interface Round {
   readonly round: number;
@@ -63,7 +64,7 @@ export async function finish(
   const [{ share }] = await tx.query<{ share: number }>(
     `WITH ended AS (UPDATE jobs SET state = 'succeeded', ended_at = now() WHERE id = $1)
      UPDATE job_parts SET output = $2, used = $3, reused = $4 WHERE id = $1 RETURNING share`,
-    [part.id, output, JSON.stringify(used), reused],
+    [part.id, output, toJson(used), reused],
   );
   const [parent] = await tx.query<JobRow>(
     `UPDATE jobs SET progress = least(progress + $2, 1),

@@ -1,4 +1,5 @@
 import type { Queryable, Transaction } from './database.ts';
+import { toJson } from './json.ts';
 import { newestFirst } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
 
@@ -75,7 +76,7 @@ export async function add(tx: Transaction, job: NewJob): Promise<JobRow | undefi
      SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, coalesce($16::bigint, last_event), $16 IS NOT NULL FROM installation
      ON CONFLICT (token_id, idempotency_key) DO NOTHING RETURNING *`,
     [
-      ...[job.id, job.type, job.service, job.spacecraft, JSON.stringify(job.input), job.seed],
+      ...[job.id, job.type, job.service, job.spacecraft, toJson(job.input), job.seed],
       ...[tokenId, job.idempotencyKey, job.requestSha256, requestId, createdBy],
       ...[job.chain, job.name, job.after ?? [], job.waiting ?? false, job.asOf],
     ],
@@ -120,7 +121,7 @@ export async function runnableSince(db: Queryable, { asOf, asOfIsFixed, after }:
 export const release = (db: Queryable, id: string, input: unknown, asOf: bigint): Promise<JobRow[]> =>
   db.query(`UPDATE jobs SET waiting = false, input = $2, as_of = $3 WHERE id = $1 AND ${UNRELEASED} RETURNING *`, [
     id,
-    JSON.stringify(input),
+    toJson(input),
     asOf,
   ]);
 
@@ -236,8 +237,8 @@ export async function end(
 ): Promise<void> {
   const [state, result, error] =
     'result' in outcome
-      ? ['succeeded', JSON.stringify(outcome.result), undefined]
-      : ['failed', undefined, JSON.stringify(outcome.error)];
+      ? ['succeeded', toJson(outcome.result), undefined]
+      : ['failed', undefined, toJson(outcome.error)];
   const sql = `UPDATE jobs SET state = $3, result = $4, error = $5, ended_at = now(), progress = CASE WHEN $3 = 'succeeded' THEN 1 ELSE progress END
                WHERE ${STILL_OURS} RETURNING *`;
   await dropParts(tx, announce(tx, await tx.query(sql, [id, attempt, state, result, error])));
@@ -253,7 +254,7 @@ async function stop(
 ): Promise<JobRow | undefined> {
   const sql = `UPDATE jobs SET state = $2, error = $3, ended_at = now(), waiting = false
                WHERE id = $1 AND parent_id IS NULL AND ${condition} RETURNING *`;
-  const job = announce(tx, await tx.query(sql, [id, state, JSON.stringify(error)]));
+  const job = announce(tx, await tx.query(sql, [id, state, toJson(error)]));
   await dropParts(tx, job);
   return job;
 }

@@ -1,4 +1,5 @@
 import type { Queryable, Transaction } from './database.ts';
+import { toJson } from './json.ts';
 
 export interface NewMark<State extends string, Details> {
   readonly planId: string;
@@ -22,7 +23,7 @@ export function mark(tx: Transaction, spacecraft: string, row: NewMark<string, u
   tx.emit({ type: `plan.${state}`, subject: planId, spacecraft, data: { burns } }, (seq) =>
     tx.query(
       'INSERT INTO plan_marks (plan_id, event_seq, spacecraft, state, burns, details) VALUES ($1, $2, $3, $4, $5, $6)',
-      [planId, seq, spacecraft, state, burns, JSON.stringify(details)],
+      [planId, seq, spacecraft, state, burns, toJson(details)],
     ),
   );
 }

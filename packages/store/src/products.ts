@@ -3,6 +3,7 @@ import { PIECE_BYTES, Pieces } from './bytes.ts';
 import type { Bytes } from './bytes.ts';
 import { NOW } from './database.ts';
 import type { Queryable, Transaction } from './database.ts';
+import { toJson } from './json.ts';
 import { newestFirst } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
 
@@ -86,8 +87,8 @@ export async function add(
       uploadId,
       start,
       stop,
-      JSON.stringify(product.summary),
-      JSON.stringify(product.provenance),
+      toJson(product.summary),
+      toJson(product.provenance),
       isWhole ? content : undefined,
       [...product.provenance.uploads, ...product.provenance.products],
     ],

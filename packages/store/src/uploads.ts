@@ -1,6 +1,7 @@
 import type { Bytes } from './bytes.ts';
 import { NOW } from './database.ts';
 import type { Queryable, Transaction } from './database.ts';
+import { toJson } from './json.ts';
 import { newestFirst } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
 
@@ -62,9 +63,9 @@ export async function add(tx: Transaction, upload: NewUpload): Promise<void> {
     BigInt(bytes),
     sha256,
     content,
-    JSON.stringify(summary),
+    toJson(summary),
     tx.actor.name,
-    JSON.stringify('otherObjects' in summary ? summary.otherObjects : undefined),
+    toJson('otherObjects' in summary ? summary.otherObjects : undefined),
   ]);
   mark(tx, 'upload.published', upload, false);
 }
