@@ -18,6 +18,8 @@ export interface SpkSummary {
 
 export const DAF_RECORD_BYTES = 1024;
 const SUMMARY_BYTES = 40;
+/** Far beyond any time or distance in seconds and kilometres. */
+const LARGEST = 1e30;
 
 const textAt = (bytes: Uint8Array, from: number, length: number): string =>
   String.fromCharCode(...bytes.subarray(from, from + length))
@@ -49,7 +51,8 @@ export function readSpkSummaries(bytes: Uint8Array): SpkSummary[] {
       const numbers = new Float64Array((to - from) / 8);
       for (let i = 0; i < numbers.length; i++) {
         numbers[i] = view.getFloat64(from + 8 * i, little);
-        if (!Number.isFinite(numbers[i])) throw errorAtByte(from + 8 * i, 'a coefficient is not a number');
+        if (!(Math.abs(numbers[i]) < LARGEST))
+          throw errorAtByte(from + 8 * i, 'a coefficient is not a number, or is far too large');
       }
       return numbers;
     };

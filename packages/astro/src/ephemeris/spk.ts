@@ -36,6 +36,12 @@ export function chebyshevSegment(summary: SpkSummary): SpkSegment {
     stopS <= firstRecordS + recordCount * recordSpanS + 1e-3;
   if (!consistent) throw errorAtByte(summary.byte, "a segment's directory does not match its contents");
   const records = values.subarray(0, -4);
+  for (let k = 0; k < recordCount; k++) {
+    const [middleS, halfS] = [records[k * recordLength], records[k * recordLength + 1]];
+    const offS = Math.abs(middleS - firstRecordS - (k + 0.5) * recordSpanS) + Math.abs(halfS - recordSpanS / 2);
+    if (!(offS < 1e-3 * recordSpanS))
+      throw errorAtByte(summary.byte, `the times of a segment's record ${k + 1} are damaged`);
+  }
   return { name, target, centre, startS, stopS, firstRecordS, recordSpanS, recordCount, recordLength, terms, records };
 }
 
