@@ -8,7 +8,7 @@ const LAYERS = {
   attitude: ['errors', 'math', 'astro'],
   formats: ['errors', 'math', 'astro', 'trajectory'],
   simulator: ['errors', 'math', 'astro', 'trajectory', 'guidance', 'attitude', 'formats'],
-  api: ['astro'],
+  api: ['errors', 'astro'],
   console: ['api', 'attitude'],
   store: ['errors', 'astro'],
   platform: ['errors', 'astro', 'formats', 'api', 'store'],

@@ -1,3 +1,5 @@
+export { LIMITS } from './limits.ts';
+
 interface ErrorKind {
   readonly status: number;
   readonly title: string;

@@ -4,6 +4,7 @@ export * from './csv.ts';
 export * from './fits.ts';
 export * from './hdf5/index.ts';
 export * from './icgem.ts';
+export * from './json.ts';
 export * from './off-loadings.ts';
 export * from './orbit-file.ts';
 export type { OrbitFile } from './orbit-states.ts';

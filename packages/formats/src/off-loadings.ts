@@ -1,13 +1,12 @@
 // A list of wheel off-loadings, as CSV.
 import { rotationToGcrf } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
-import { errorAtLine } from '@alidade/errors';
+import { errorAtLine, LIMITS } from '@alidade/errors';
 import { mat3, vec3 } from '@alidade/math';
 import type { Burn } from '@alidade/trajectory';
 import { Table, timeInRow } from './tables/index.ts';
 
 const COMPONENTS = ['dv1_mps', 'dv2_mps', 'dv3_mps'];
-const MOST_ROWS = 10_000;
 const LARGEST_MPS = 100;
 
 export function readOffLoadings(
@@ -18,8 +17,12 @@ export function readOffLoadings(
   const table = new Table(bytes, ['utc', ...COMPONENTS], ['delta_mass_kg', 'sigma_mps']);
   table.refuseLookalike('delta_mass_kg', /mass|kg|^dm$/);
   table.refuseLookalike('sigma_mps', /sigma|std|err|uncert/);
-  if (table.rows.length > MOST_ROWS)
-    throw errorAtLine(table.rows[MOST_ROWS].line, `a list holds at most ${MOST_ROWS} rows`, 'too-large');
+  if (table.rows.length > LIMITS.offLoadings)
+    throw errorAtLine(
+      table.rows[LIMITS.offLoadings].line,
+      `a list holds at most ${LIMITS.offLoadings} rows`,
+      'too-large',
+    );
   const lines = new Map<Instant, number>();
   return table.rows.map((row) => {
     const refuse = (reason: string): never => {

@@ -1,6 +1,5 @@
 import { compareInstants, looksLikeDaf } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
-import { errorAtLine } from '@alidade/errors';
 import { readOem } from './ccsds/oem.ts';
 import { looksLikeOmmTable, readOmm, readOmmJson, readOmmTable } from './ccsds/omm.ts';
 import { readOpm } from './ccsds/opm.ts';
@@ -8,6 +7,7 @@ import { readMessages } from './ccsds/records.ts';
 import type { Message } from './ccsds/records.ts';
 import { readHorizons } from './horizons/orbit.ts';
 import { looksLikeHorizons } from './horizons/table.ts';
+import { parseJson } from './json.ts';
 import { partsOfOneObject } from './objects.ts';
 import type { IsOwn } from './objects.ts';
 import type { OrbitFile } from './orbit-states.ts';
@@ -37,14 +37,7 @@ export function readOrbitFile(bytes: Uint8Array, sky: Sky, isOwn: IsOwn = () => 
 
 /** An answer of Horizons's API, or OMMs. */
 function fromJson(text: string, sky: Sky, isOwn: IsOwn): OrbitFile {
-  let value: unknown;
-  try {
-    value = JSON.parse(text);
-  } catch (error) {
-    const reason = error instanceof Error ? error.message : '';
-    const before = text.slice(0, Number(/position (\d+)/.exec(reason)?.[1] ?? (/end of/.test(reason) ? Infinity : 0)));
-    throw errorAtLine(before.split('\n').length, `the JSON is not well formed: ${reason.slice(0, 200)}`);
-  }
+  const value = parseJson(text, 'invalid-file');
   if (typeof value === 'object' && value !== null && 'result' in value && typeof value.result === 'string')
     return readHorizons(value.result, sky);
   return orbitOfSets(readOmmJson(value, text, sky), 'OMM', sky, isOwn);

@@ -136,7 +136,7 @@ describe('an OMM', () => {
     [kvn({ ...FULL, REF_FRAME: 'TOD' }), /line 3: SGP4's elements are in TEME/],
     [kvn({ ...FULL, ECCENTRICITY: 1.2 }), /line 11: the eccentricity/],
     [JSON.stringify([SET, { ...SET, BSTAR: null }], null, 1), /line 18: BSTAR is missing from element set 2/],
-    [JSON.stringify([SET], null, 1).slice(0, -30), /line 12: the JSON is not well formed/],
+    [JSON.stringify([SET], null, 1).slice(0, -30), /line 12: this is not valid JSON/],
     [kvn(OTHER) + kvn(FULL), /2 objects/],
   ])('is refused with its line (%#)', (text, message) => expect(() => read(text)).toThrow(message));
 });

@@ -1,4 +1,19 @@
-import { AlidadeError, errorAtByte, errorAtLine, quote } from '@alidade/errors';
+import { errorAtByte, errorAtLine, LIMITS, quote } from '@alidade/errors';
+
+/** The line, counted from 1, in which a character stands. */
+export function lineAt(text: string, position: number): number {
+  let line = 1;
+  for (let at = text.indexOf('\n'); at >= 0 && at < position; at = text.indexOf('\n', at + 1)) line++;
+  return line;
+}
+
+/** Refuses a text in which a sign stands more than `most` times, before anything is made for each of them. */
+export function limitCount(text: string, sign: string, most: number, what: string): void {
+  if (text.length <= most) return;
+  for (let [at, count] = [text.indexOf(sign), 1]; at >= 0; at = text.indexOf(sign, at + 1), count++)
+    if (count > most)
+      throw errorAtLine(lineAt(text, at), `a file may have at most ${most} ${what}: send it in parts`, 'too-large');
+}
 
 function encodingOf(bytes: Uint8Array): string {
   if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] !== 0 && bytes[1] === 0 && bytes[3] === 0))
@@ -26,6 +41,7 @@ export function decodeText(bytes: Uint8Array): string {
   if (text.includes('\0'))
     throw errorAtByte(Math.max(0, bytes.indexOf(0)), 'this is a binary file, where a text file was expected');
   if (text.endsWith('\x1a')) text = text.slice(0, -1);
+  for (const end of '\n\r') limitCount(text, end, LIMITS.textLines, 'lines');
   if (text.includes('\r')) text = text.replace(/\r\r?\n|\r/g, '\n');
 
   if (isAscii) return text;
@@ -33,19 +49,6 @@ export function decodeText(bytes: Uint8Array): string {
     .replace(/[\ufeff\u200b]/g, '')
     .replace(/[\u00a0\u2007\u2009\u202f]/g, ' ')
     .replace(/\u2212/g, '-');
-}
-
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const { message } = error as SyntaxError;
-    const position = /position (\d+)/.exec(message)?.[1];
-    const reason = `the body is not valid JSON: ${message.slice(0, 200)}`;
-    throw position
-      ? errorAtLine(text.slice(0, Number(position)).split('\n').length, reason, 'invalid-input')
-      : new AlidadeError('invalid-input', reason);
-  }
 }
 
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][+-]?\d+)?$/i;

@@ -1,5 +1,6 @@
-import { errorAtLine } from '@alidade/errors';
+import { errorAtLine, LIMITS } from '@alidade/errors';
 import { SaxesParser } from 'saxes';
+import { limitCount, lineAt } from './text.ts';
 
 /** Names have lost their namespace prefixes. */
 export interface XmlElement {
@@ -10,17 +11,16 @@ export interface XmlElement {
   text: string;
 }
 
-const MAX_DEPTH = 64;
-
 export const looksLikeXml = (text: string): boolean => /^\s*</.test(text);
 
 /** Entities that a document declares are refused, never expanded. */
 export function parseXml(text: string): XmlElement {
+  limitCount(text, '<', LIMITS.xmlTags, 'tags');
   const document: XmlElement = { name: '', line: 1, attributes: {}, children: [], text: '' };
   const open = [document];
   // A declaration must come first, but pasting often puts blank lines before it.
   const body = text.trimStart();
-  const skippedLines = text.slice(0, text.length - body.length).split('\n').length - 1;
+  const skippedLines = lineAt(text, text.length - body.length) - 1;
   const parser = new SaxesParser();
   let tagLine = 1;
   parser.on('error', (error) => {
@@ -31,7 +31,8 @@ export function parseXml(text: string): XmlElement {
   });
   parser.on('opentagstart', () => (tagLine = parser.line + skippedLines));
   parser.on('opentag', ({ name, attributes }) => {
-    if (open.length > MAX_DEPTH) throw errorAtLine(tagLine, `elements are nested more than ${MAX_DEPTH} deep`);
+    if (open.length > LIMITS.nesting)
+      throw errorAtLine(tagLine, `elements are nested more than ${LIMITS.nesting} deep`, 'too-large');
     const element = { name: name.slice(name.indexOf(':') + 1), line: tagLine, attributes, children: [], text: '' };
     open[open.length - 1].children.push(element);
     open.push(element);

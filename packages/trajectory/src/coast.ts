@@ -9,7 +9,7 @@ import {
   secondsBetween,
 } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
-import { AlidadeError } from '@alidade/errors';
+import { AlidadeError, LIMITS } from '@alidade/errors';
 import { Dop853, lastAtOrBefore, vec3 } from '@alidade/math';
 import type { DenseRecorder } from '@alidade/math';
 import type { EquationsOfMotion } from './equations.ts';
@@ -18,8 +18,6 @@ import { ShadowWatch } from './shadow-watch.ts';
 
 const POLAR_RADIUS_M = EARTH_RADIUS_M * (1 - EARTH_FLATTENING);
 const [MOON_NEAREST_M, MOON_FARTHEST_M] = [3.5e8, 4.1e8];
-/** Keeps a mistyped year from filling the memory: at the default tolerance this is years of a low orbit. */
-const MAX_STEPS = 1_000_000;
 
 /** The first knot between two times, or else the second time. */
 function nextLimit(knots: Float64Array, t: number, limit: number): number {
@@ -66,8 +64,8 @@ export function coaster(
       recorder?.add(integrator.tNext, integrator.dense());
       integrator.accept();
       checkHeight(integrator.t, integrator.y);
-      if (++steps > MAX_STEPS)
-        fail(integrator.t, `the propagation has taken ${MAX_STEPS} steps: ask for a shorter span`);
+      if (++steps > LIMITS.integrationSteps)
+        fail(integrator.t, `the propagation has taken ${LIMITS.integrationSteps} steps: ask for a shorter span`);
       interrupted = onStep?.(integrator.t, integrator.y) ?? false;
     }
     y.set(integrator.y);

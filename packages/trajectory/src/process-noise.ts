@@ -1,7 +1,7 @@
 // Forces that are random. Each process is held constant for a step, and is then partly or wholly drawn anew (Bierman 1977, chapter VII).
 import { BODIES, nanoseconds, secondsBetween } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
-import { errorInField } from '@alidade/errors';
+import { errorInField, LIMITS } from '@alidade/errors';
 import { compactRoot, DAY, matrix, TURN, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import { hasDrag } from './dynamics.ts';
@@ -65,7 +65,7 @@ export function noiseProcesses(model: ForceModel, stepS: number): Process[] {
 export const hasProcessNoise = (model: ForceModel): boolean => noiseProcesses(model, 1).length > 0;
 
 const ROUND_STEPS_S = [1, 2, 5, 10, 30, 60, 120, 240, 600, 1200, 1800, 3600, 7200, 10800, 21600, 43200, DAY];
-const [STEPS_IN_SPAN, STEPS_IN_PERIOD, MOST_STEPS] = [500, 20, 50_000];
+const [STEPS_IN_SPAN, STEPS_IN_PERIOD] = [500, 20];
 
 /** With fewer steps than this in the span or in a period, the sigmas would be too small. */
 const FEWEST_STEPS = 8;
@@ -85,10 +85,10 @@ export function noiseStepS({ epoch, state, forceModel }: InitialConditions, stop
 export function stepEnds(epoch: Instant, stop: Instant, stepS: number): Instant[] {
   const spanS = secondsBetween(epoch, stop);
   const count = Math.max(1, Math.ceil(Math.abs(spanS) / stepS - 0.1));
-  if (count > MOST_STEPS)
+  if (count > LIMITS.noiseSteps)
     throw errorInField(
       'forceModel.noiseStepS',
-      `steps of ${stepS} s would be more than ${MOST_STEPS}: give a longer one, or a shorter span`,
+      `steps of ${stepS} s would be more than ${LIMITS.noiseSteps}: give a longer one, or a shorter span`,
       'too-large',
     );
   const step = nanoseconds(Math.sign(spanS) * stepS);

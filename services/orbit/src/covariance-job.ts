@@ -2,7 +2,7 @@ import { DEFAULT_PASS_GAP_S, orbitCovariance } from '@alidade/api';
 import type { FinalSigmas, JobInput } from '@alidade/api';
 import { contains, formatSpan, hull, nanoseconds, overlaps, secondsBetween } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
-import { AlidadeError, errorInField } from '@alidade/errors';
+import { AlidadeError, errorInField, LIMITS } from '@alidade/errors';
 import { attachToFly, loadStations, modelOrbit, openOrbit, siteOf, stationVersions } from '@alidade/inputs';
 import { defineJob, describeSky } from '@alidade/platform/compute';
 import type { JobContext } from '@alidade/platform/compute';
@@ -21,8 +21,6 @@ import type { MeasurementModel, Site } from '@alidade/trajectory';
 import { withNoise } from './determine/noise.ts';
 import { reportFit } from './determine/report.ts';
 import { methodWarnings, solveForOf } from './determine/solve-for.ts';
-
-const MOST_TIMES = 200_000;
 
 type PlannedType = NonNullable<JobInput<typeof orbitCovariance>['passes'][number]['types']>[number];
 
@@ -50,8 +48,11 @@ async function loadPasses({ input, snapshot }: JobContext<JobInput<typeof orbitC
     const twin = passes.findIndex(clashes);
     if (twin >= 0) throw errorInField(`passes[${i}]`, `it overlaps passes[${twin}], so measurements would count twice`);
   });
-  if (passes.reduce((sum, { start, stop, intervalS }) => sum + secondsBetween(start, stop) / intervalS, 0) > MOST_TIMES)
-    throw errorInField('passes', `they hold more than ${MOST_TIMES} times`, 'too-large');
+  if (
+    passes.reduce((sum, { start, stop, intervalS }) => sum + secondsBetween(start, stop) / intervalS, 0) >
+    LIMITS.covarianceTimes
+  )
+    throw errorInField('passes', `they hold more than ${LIMITS.covarianceTimes} times`, 'too-large');
   return passes;
 }
 

@@ -2,7 +2,7 @@
 import type { routes } from '@alidade/api';
 import { addSeconds, compareInstants, earlier, secondsBetween } from '@alidade/astro';
 import type { Instant, Span, Timeline } from '@alidade/astro';
-import { errorInField } from '@alidade/errors';
+import { errorInField, LIMITS } from '@alidade/errors';
 import { orbitBlob, parsedOrbit } from '@alidade/inputs';
 import { DAY } from '@alidade/math';
 import { defineTask, timeInSpan } from '@alidade/platform/compute';
@@ -12,8 +12,6 @@ import type { Site } from '@alidade/trajectory';
 import type { Static } from 'typebox';
 import type { OrbitRow } from './ephemeris-download.ts';
 import { loadSites } from './events-job.ts';
-
-const MOST_DAYS = 7;
 
 interface Pass extends Span {
   readonly station: string;
@@ -60,8 +58,12 @@ export async function listPasses(
   const start = timeInSpan(query.start, 'start', orbit, snapshot) ?? orbit.start;
   const stop = timeInSpan(query.stop, 'stop', orbit, snapshot) ?? earlier(addSeconds(start, DAY), orbit.stop);
   if (stop < start) throw errorInField('stop', 'it is before start');
-  if (secondsBetween(start, stop) > MOST_DAYS * DAY)
-    throw errorInField('stop', `one request covers at most ${MOST_DAYS} days; the job orbit.events has no limit`);
+  if (secondsBetween(start, stop) > LIMITS.passDays * DAY)
+    throw errorInField(
+      'stop',
+      `one request covers at most ${LIMITS.passDays} days; the job orbit.events has no limit`,
+      'too-large',
+    );
   const span = { start, stop };
   const sites = await loadSites(snapshot, span, query.station ? [query.station] : undefined, () => 'station');
   const passes = await snapshot.compute(findPasses, { blobId: orbitBlob(snapshot.db, orbit).id, span, sites }, options);

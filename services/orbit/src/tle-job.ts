@@ -11,7 +11,7 @@ import {
   taiMinusUtc,
 } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
-import { AlidadeError, errorInField } from '@alidade/errors';
+import { AlidadeError, errorInField, LIMITS } from '@alidade/errors';
 import {
   fitMeanElements,
   LARGEST_TLE_NUMBER,
@@ -31,7 +31,6 @@ import type { Segment } from '@alidade/trajectory';
 import { stateIn } from './ephemeris-axes.ts';
 import { burnsOf } from './ephemeris-tasks.ts';
 
-const LONGEST_DAYS = 100;
 /** Samples lie this many radians apart on the orbit, so that no peak of the error can hide between them. */
 const SAMPLE_ANGLE = 0.08;
 const DRAG_HEIGHT_M = 2000e3;
@@ -122,8 +121,12 @@ export const fitTle = defineJob(orbitFitTle, {
     const [start, stop] = (['start', 'stop'] as const).map(
       (field) => timeInSpan(input[field], field, orbit, snapshot) ?? orbit[field],
     );
-    if (secondsBetween(start, stop) > LONGEST_DAYS * DAY)
-      throw errorInField('stop', `a TLE is fitted to at most ${LONGEST_DAYS} days: give start and stop`);
+    if (secondsBetween(start, stop) > LIMITS.tleFitDays * DAY)
+      throw errorInField(
+        'stop',
+        `a TLE is fitted to at most ${LIMITS.tleFitDays} days: give start and stop`,
+        'too-large',
+      );
     const { id, createdAt } = await snapshot.product('orbit', input.orbit, job.spacecraft);
     const { document } = snapshot.versionAt(await snapshot.timeline<Spacecraft>('spacecraft', job.spacecraft), start);
     const identity = {

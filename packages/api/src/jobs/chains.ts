@@ -1,8 +1,7 @@
+import { LIMITS } from '@alidade/errors';
 import Type from 'typebox';
 import type { Static } from 'typebox';
 import { Id, optional, Strict } from '../common.ts';
-
-export const MAX_CHAIN_JOBS = 100;
 
 export const JobName = Type.String({ ...Id, description: 'Up to 64 letters, digits, _ and -' });
 
@@ -21,7 +20,7 @@ export type ResultReference = Static<typeof ResultReference>;
 
 export const After = optional(
   Type.Array(ResultReference.properties.$job, {
-    maxItems: MAX_CHAIN_JOBS,
+    maxItems: LIMITS.chainJobs,
     description: 'Jobs of the same spacecraft that must succeed first',
   }),
 );

@@ -1,4 +1,5 @@
 // Studies of what navigation about L1 or L2 costs, and the budget that adds them up.
+import { LIMITS } from '@alidade/errors';
 import Type from 'typebox';
 import type { Static, TInteger, TOptional } from 'typebox';
 import {
@@ -53,7 +54,9 @@ export type StudySummary = Static<typeof StudySummary>;
 
 const STUDY_RESULT = { study: Id, ...StudySummary.properties };
 const monteCarlo = (mostRuns: number): Record<'runs' | 'seed', TOptional<TInteger>> => ({
-  runs: integer(2, mostRuns, 'How many flights are simulated'),
+  runs: optional(
+    Type.Integer({ minimum: 2, maximum: mostRuns, description: 'How many flights are simulated', 'x-limit': true }),
+  ),
   seed: integer(0, 2 ** 31 - 1, "By default the job's own. Run k is the same in every study of one input and seed"),
 });
 const PERCENTILES = { percentiles: optional(Type.Array(Percent, { maxItems: 20, uniqueItems: true })) };
@@ -127,7 +130,7 @@ export const stationKeepingStudy = jobSpec({
     firstBurnDay: integer(0, 3660, 'The first chance to burn, counted from the start'),
     minDeltaVMps: nonNegative('A burn no larger than this is left out'),
     predictableKm: positive('The orbit counts as predicted while it stays this near to the nominal'),
-    ...monteCarlo(10_000),
+    ...monteCarlo(LIMITS.stationKeepingRuns),
     ...PERCENTILES,
   }),
   defaults: {
@@ -180,7 +183,7 @@ export const transferStudy = jobSpec({
     targetDay: optional(
       Type.Number({ ...Day, description: "For the position method: when the nominal's position is met" }),
     ),
-    ...monteCarlo(100_000),
+    ...monteCarlo(LIMITS.studyRuns),
     ...PERCENTILES,
   }),
   defaults: {
@@ -251,7 +254,7 @@ export const disturbanceStudy = jobSpec({
     ),
     slews: optional(Strict({ impulsePerDayNs: Vector('In the rotating frame: x away from the Sun, z to the north') })),
     intervalDays: CONTROL_FIELDS.intervalDays,
-    ...monteCarlo(100_000),
+    ...monteCarlo(LIMITS.studyRuns),
     ...PERCENTILES,
   }),
   defaults: { intervalDays: CONTROL_DEFAULTS.intervalDays, runs: 2000, percentiles },

@@ -1,6 +1,7 @@
+import { LIMITS } from '@alidade/errors';
 import Type from 'typebox';
 import { Choice, Id, Name, Nullable, optional, PageOf, PAGING, Strict, Text, Timestamp } from '../common.ts';
-import { After, JobName, MAX_CHAIN_JOBS, OpenInput } from '../jobs/chains.ts';
+import { After, JobName, OpenInput } from '../jobs/chains.ts';
 import { Job, JobState, JobSubmission, JobType } from '../jobs/index.ts';
 import { ById } from './route.ts';
 import type { Route } from './route.ts';
@@ -81,7 +82,7 @@ export const administrationRoutes = {
       spacecraft: Name,
       jobs: Type.Array(Strict({ name: JobName, type: JobType, input: OpenInput, after: After }), {
         minItems: 1,
-        maxItems: MAX_CHAIN_JOBS,
+        maxItems: LIMITS.chainJobs,
       }),
     }),
     statuses: [202],

@@ -1,7 +1,7 @@
 // The attitude ephemeris message (CCSDS 504.0-B-1 and 504.0-B-2, section 4).
 import { intersection, parseTime, spanOf } from '@alidade/astro';
 import type { Instant, Sky, TimeScale } from '@alidade/astro';
-import { errorAtLine, locate, quote } from '@alidade/errors';
+import { errorAtLine, LIMITS, locate, quote } from '@alidade/errors';
 import { ARCSEC, DEGREE, mat3, quat, vec3 } from '@alidade/math';
 import type { Quaternion, Vec3 } from '@alidade/math';
 import type { Interpolation } from '@alidade/trajectory';
@@ -56,7 +56,6 @@ const FIELDS = {
 };
 type AttitudeType = keyof typeof FIELDS;
 const LINEAR: Interpolation = { method: 'lagrange', points: 2 };
-const MOST_ADDED_SAMPLES = 500_000;
 
 const rotated = (q: Quaternion, v: Vec3): Vec3 => mat3.apply(quat.toMatrix(q), v);
 
@@ -157,7 +156,7 @@ export function readAemSegment(cursor: Cursor, sky: Sky, warnings: Set<string>):
     const samples = followRows(
       rows,
       interpolation,
-      { span, tolerance, mostAdded: MOST_ADDED_SAMPLES },
+      { span, tolerance, mostAdded: LIMITS.addedAttitudeSamples },
       toIcrf,
       warnings,
     );

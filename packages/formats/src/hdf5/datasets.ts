@@ -26,7 +26,7 @@ export function isHdf5(bytes: Uint8Array): boolean {
 export const errorInDataset = (
   dataset: string,
   message: string,
-  code: 'invalid-file' | 'unsupported' = 'invalid-file',
+  code: 'invalid-file' | 'unsupported' | 'too-large' = 'invalid-file',
 ): AlidadeError => new AlidadeError(code, `dataset ${quote(dataset)}: ${message}`, { members: { dataset } });
 
 /** HDF5 reports a whole stack of calls, of which the last names the cause. */

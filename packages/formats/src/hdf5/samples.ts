@@ -8,7 +8,7 @@ import {
   parseTime,
 } from '@alidade/astro';
 import type { Sky, TimeScale } from '@alidade/astro';
-import { AlidadeError, quote } from '@alidade/errors';
+import { AlidadeError, LIMITS, quote } from '@alidade/errors';
 import { isPartition } from '../packets/clock-pairs.ts';
 import { COUNTS_PER_SECOND } from '../packets/clock.ts';
 import { LAST_PARTITION, LONGEST_READING_S, UNSTATED } from '../packets/correlation.ts';
@@ -46,9 +46,6 @@ export interface GroupSamples {
   readonly table: SampleTable;
 }
 
-const MOST_PARAMETERS = 2000;
-/** In the whole file. A small file can unpack to any size. */
-const MOST_VALUES = 40e6;
 /** About 300 years. */
 const LONGEST_COUNT_S = 1e10;
 const [FIRST_COUNT, LAST_COUNT] = ['1900-01-01', '2200-01-01'].map((date) =>
@@ -162,7 +159,8 @@ function expand(parameter: MappedDataset, dataset: Hdf5Dataset, time: Hdf5Datase
   const { name, index } = parameter;
   const width = widthOf(dataset, time);
   if (name.includes('{i}')) {
-    if (width > MOST_PARAMETERS) throw errorInDataset(dataset.path, `it has more than ${MOST_PARAMETERS} columns`);
+    if (width > LIMITS.datasetParameters)
+      throw errorInDataset(dataset.path, `it has more than ${LIMITS.datasetParameters} columns`, 'too-large');
     return Array.from({ length: width }, (_, i) => ({ ...parameter, name: name.replaceAll('{i}', `${i}`), index: i }));
   }
   if (index === undefined) requireOneColumn(dataset, time, `give ${quote(name)} an index, or {i} in its name`);
@@ -213,8 +211,8 @@ function openGroup(
   const datasetOf = ({ dataset }: MappedDataset): Hdf5Dataset => datasets.get(dataset) ?? open(dataset);
   const lists = parameters.map((parameter) => expand(parameter, datasetOf(parameter), clock));
   const [expanded, entries] = [lists.flat(), lists.flatMap((list, entry) => list.map(() => entry))];
-  if (expanded.length > MOST_PARAMETERS)
-    throw errorInDataset(clock.path, `its group has more than ${MOST_PARAMETERS} parameters`);
+  if (expanded.length > LIMITS.datasetParameters)
+    throw errorInDataset(clock.path, `its group has more than ${LIMITS.datasetParameters} parameters`, 'too-large');
   const stored = [...datasets.values()].reduce((sum, dataset) => sum + widthOf(dataset, clock), 0);
 
   const read = (): GroupSamples => {
@@ -250,10 +248,10 @@ export function readHdf5Samples(bytes: Uint8Array, groups: readonly DatasetGroup
   return withHdf5(bytes, (open) => {
     const opened = groups.map((group) => openGroup(group, open, sky));
     const values = opened.reduce((sum, group) => sum + group.values, 0);
-    if (values > MOST_VALUES)
+    if (values > LIMITS.tableValues)
       throw new AlidadeError(
         'too-large',
-        `the mapped datasets hold ${values} values, and one upload takes ${MOST_VALUES}: split the file, or the mapping`,
+        `the mapped datasets hold ${values} values, and one upload takes ${LIMITS.tableValues}: split the file, or the mapping`,
       );
     const all = opened.map((group) => group.read());
     if (all.every(({ table }) => table.times.length === 0))

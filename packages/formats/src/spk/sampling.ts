@@ -1,12 +1,11 @@
 // Samples of a smooth curve, as many as it takes to interpolate it.
 import { fromSpiceTime, toSpiceTime } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
-import { AlidadeError } from '@alidade/errors';
+import { AlidadeError, LIMITS } from '@alidade/errors';
 import { vec3 } from '@alidade/math';
 import { segmentState } from '@alidade/trajectory';
 import type { Interpolation, SampledSegment } from '@alidade/trajectory';
 
-export const MOST_SAMPLES = 1e6;
 const [TOLERANCE_M, RELATIVE_TOLERANCE] = [0.01, 1e-12];
 const MOST_HALVINGS = 12;
 /** Halving stops here, as it would only chase a corner or a jump. */
@@ -16,8 +15,11 @@ const SHORTEST_STEP = 500_000_000n;
 export const onSpiceTime = (time: Instant): Instant => fromSpiceTime(toSpiceTime(time));
 
 export function checkSampleCount(count: number): void {
-  if (count > MOST_SAMPLES)
-    throw new AlidadeError('too-large', `the orbit needs more than ${MOST_SAMPLES} samples: take a shorter span`);
+  if (count > LIMITS.orbitSamples)
+    throw new AlidadeError(
+      'too-large',
+      `the orbit needs more than ${LIMITS.orbitSamples} samples: take a shorter span`,
+    );
 }
 
 /**

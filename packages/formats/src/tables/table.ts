@@ -1,7 +1,7 @@
 // The one reader of CSV and other plain tables.
-import { errorAtLine, quote } from '@alidade/errors';
+import { errorAtLine, LIMITS, quote } from '@alidade/errors';
 import { CsvError, parse } from 'csv-parse/sync';
-import { decodeText } from '../text.ts';
+import { decodeText, limitCount } from '../text.ts';
 import { decimalMarkOf, numberInCell } from './numbers.ts';
 import type { DecimalMark } from './numbers.ts';
 
@@ -89,7 +89,10 @@ export class Table {
 
   /** It must have the `required` columns, and at least one row. */
   constructor(bytes: Uint8Array, required: readonly Column[], optional: readonly Column[] = []) {
-    const lines = decodeText(bytes).trimEnd().split('\n');
+    const text = decodeText(bytes).trimEnd();
+    limitCount(text, '\n', LIMITS.tableRows, 'rows');
+    for (const sign of ',;\t') limitCount(text, sign, LIMITS.tableValues, 'cells');
+    const lines = text.split('\n');
     const names = required.filter((column) => typeof column === 'string');
     const { delimiter, header, first } =
       names.length > 0

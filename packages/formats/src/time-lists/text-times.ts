@@ -5,7 +5,8 @@ import { AlidadeError, errorAtIndex, errorAtLine, errorInField, quote } from '@a
 import { decimalMarkOf, plainNumber } from '../tables/numbers.ts';
 import { isComment, Table } from '../tables/table.ts';
 import { dateInCell } from '../tables/times.ts';
-import { decodeText, parseJson } from '../text.ts';
+import { parseJson } from '../json.ts';
+import { decodeText } from '../text.ts';
 import { Counts, isInRange, isOnboard, OUT_OF_RANGE, refuseZ, withImplied } from './meaning.ts';
 import type { CountUnit, ListedTimes, TimeListOptions } from './meaning.ts';
 
@@ -41,7 +42,7 @@ function refuseMany(text: string, separator: string): void {
 function jsonEntries(text: string, options: TimeListOptions): Entries {
   if (options.timeColumn !== undefined) throw errorInField('timeColumn', 'it holds only for a table in text');
   refuseMany(text, ',');
-  const list = parseJson(text);
+  const list = parseJson(text, 'invalid-input');
   if (!Array.isArray(list) || list.some((item) => typeof item !== 'string' && typeof item !== 'number'))
     throw new AlidadeError('invalid-input', 'times in JSON must be one array of strings or numbers, with nothing else');
   const written = text.replace(/\\./g, '').match(/"[^"]*"|[-\d][^\s,\]]*/g) ?? [];

@@ -1,7 +1,7 @@
 // From a file of element sets to an orbit: at each time, the set with the nearest epoch.
 import { compareInstants, earlier, formatSpan, instantToUtc, later, nanoseconds, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
-import { errorAtLine, quote } from '@alidade/errors';
+import { errorAtLine, LIMITS, quote } from '@alidade/errors';
 import { DAY, KM, vec3 } from '@alidade/math';
 import { segmentState } from '@alidade/trajectory';
 import type { SampledSegment } from '@alidade/trajectory';
@@ -13,8 +13,6 @@ import { LONGEST_STEP_S, sgp4Segment, stepOf } from './sgp4-segment.ts';
 
 /** How far from its epoch a set is used. */
 const REACH_DAYS = 7;
-/** About two years of a low orbit. */
-const MOST_SAMPLES = 1e6;
 
 const ACCURACY =
   'a TLE is good to about a kilometre at its epoch, loses kilometres more each day, and shows no manoeuvre. ' +
@@ -85,7 +83,7 @@ export function orbitOfSets(all: readonly ElementSet[], format: 'TLE' | 'OMM', s
   const parts = spansOf(sets, sky)
     .map((span, i) => ({ span, set: sets[i] }))
     .filter(({ span, set }) => {
-      if ((samples += secondsBetween(span.start, span.stop) / stepOf(set)) > MOST_SAMPLES)
+      if ((samples += secondsBetween(span.start, span.stop) / stepOf(set)) > LIMITS.orbitSamples)
         throw errorAtLine(set.line, 'the sets up to this one cover too long a time: send them in parts', 'too-large');
       return span.start < span.stop;
     })

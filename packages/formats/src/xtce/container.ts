@@ -1,5 +1,5 @@
 // Makes a container of a list of entries, whichever kind of file they came from.
-import { errorAtLine, quote } from '@alidade/errors';
+import { errorAtLine, LIMITS, quote } from '@alidade/errors';
 import { ALWAYS, UNPLACED } from './definition.ts';
 import type { Amount, Condition, Container, Entry, Field, ParameterDefinition } from './definition.ts';
 import { dependenciesOf, Layout, withFields } from './layout.ts';
@@ -40,9 +40,6 @@ export const equals = (field: Field, value: number): Condition => ({
 export const beginsWithHeader = (entries: readonly Entry[]): boolean =>
   new Layout(entries).fields().some(({ bitOffset, parameter }) => bitOffset === 5 && parameter.encoding.bits === 11);
 
-/** Containers that include each other can multiply a small file; this bounds the work. */
-const MOST_ENTRIES = 5_000_000;
-
 export interface Reading {
   readonly warnings: string[];
   /** Of all containers so far. */
@@ -73,8 +70,8 @@ function possibleFields(all: readonly Entry[], line: number, reading: Reading): 
   };
   const visit = (entries: readonly Entry[], index: number[] | undefined): void => {
     for (const entry of entries) {
-      if (++reading.entries > MOST_ENTRIES)
-        throw errorAtLine(line, `the containers expand to more than ${MOST_ENTRIES} entries`);
+      if (++reading.entries > LIMITS.xtceEntries)
+        throw errorAtLine(line, `the containers expand to more than ${LIMITS.xtceEntries} entries`, 'too-large');
       if (entry.kind === 'if') withFields(entry.condition, need('an IncludeCondition on'));
       if (entry.kind === 'repeat') [entry.count, entry.gapBits].forEach(needAmount);
       if ('entries' in entry) visit(entry.entries, entry.kind === 'repeat' ? [...(index ?? []), 0] : index);

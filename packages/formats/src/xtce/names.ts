@@ -3,8 +3,6 @@ import { parseNumber } from '../text.ts';
 import { attribute, child, children } from '../xml.ts';
 import type { XmlElement } from '../xml.ts';
 
-export const MAX_NESTING = 64;
-
 /** A named element, and the path of the space system that holds it. */
 export interface Item {
   readonly element: XmlElement;

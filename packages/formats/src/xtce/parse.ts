@@ -1,5 +1,5 @@
 // The telemetry half of XTCE 1.1 and 1.2 (OMG formal/18-10-04).
-import { errorAtLine, errorInField, quote } from '@alidade/errors';
+import { errorAtLine, errorInField, LIMITS, quote } from '@alidade/errors';
 import { child, parseXml } from '../xml.ts';
 import type { XmlElement } from '../xml.ts';
 import { readAmount, readCondition } from './conditions.ts';
@@ -8,7 +8,7 @@ import type { Reading } from './container.ts';
 import { ALWAYS, concreteContainers } from './definition.ts';
 import type { Condition, Container, Entry } from './definition.ts';
 import { Layout } from './layout.ts';
-import { flag, isUnsupported, MAX_NESTING, Names, unsupported } from './names.ts';
+import { flag, isUnsupported, Names, unsupported } from './names.ts';
 import type { Item } from './names.ts';
 import type { DefinitionOptions } from './options.ts';
 import { ParameterReader } from './types.ts';
@@ -96,10 +96,10 @@ class ContainerReader implements Reading {
     for (const item of all) {
       let depth = 0;
       for (let above = this.bases.get(item); above; above = this.bases.get(above)) {
-        if (++depth > MAX_NESTING)
+        if (++depth > LIMITS.nesting)
           throw errorAtLine(
             item.element.line,
-            `${quote(item.path)} inherits from itself, or more than ${MAX_NESTING} deep`,
+            `${quote(item.path)} inherits from itself, or more than ${LIMITS.nesting} deep`,
           );
       }
     }
@@ -193,10 +193,10 @@ class ContainerReader implements Reading {
 
   /** Its own, without those that it inherits. */
   private entriesOf(item: Item, depth: number): Entry[] {
-    if (depth > MAX_NESTING)
+    if (depth > LIMITS.nesting)
       throw errorAtLine(
         item.element.line,
-        `${quote(item.path)} includes itself, or is included more than ${MAX_NESTING} deep`,
+        `${quote(item.path)} includes itself, or is included more than ${LIMITS.nesting} deep`,
       );
     const list =
       this.lists.get(item) ??

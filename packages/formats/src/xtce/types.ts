@@ -1,5 +1,5 @@
 // Turns XTCE's parameters and their types into entries.
-import { errorAtLine, quote } from '@alidade/errors';
+import { errorAtLine, LIMITS, quote } from '@alidade/errors';
 import { attribute, child, children } from '../xml.ts';
 import type { XmlElement } from '../xml.ts';
 import { readCalibration } from './calibrators.ts';
@@ -8,14 +8,13 @@ import type { Refer } from './conditions.ts';
 import { UNPLACED } from './definition.ts';
 import type { Encoding, Entry, ParameterDefinition } from './definition.ts';
 import { numberEncoding, readChecksum, readEncoding, readSize } from './encodings.ts';
-import { isUnsupported, MAX_NESTING, Names, numberAttribute, unsupported } from './names.ts';
+import { isUnsupported, Names, numberAttribute, unsupported } from './names.ts';
 import type { Item } from './names.ts';
 import type { DefinitionOptions } from './options.ts';
 import { readEpoch, readTimeScaling } from './times.ts';
 import type { Epoch } from './times.ts';
 
 const SCALARS = /^(?:Integer|Float|Enumerated|Boolean|String|Binary|AbsoluteTime|RelativeTime)ParameterType$/;
-const MOST_MEMBERS = 200_000;
 
 interface Named {
   readonly name: string;
@@ -114,7 +113,7 @@ export class ParameterReader {
   /** To a parameter, or to a member of one, after a dot or a slash. */
   private follow(reference: XmlElement, system: string): Named & { item: Item; type: Item } {
     const text = attribute(reference, 'parameterRef');
-    const parts = text.split(/(?<=[^./])(?=[./][^./])/).slice(0, 2 * MAX_NESTING);
+    const parts = text.split(/(?<=[^./])(?=[./][^./])/).slice(0, 2 * LIMITS.nesting);
     for (let count = parts.length; count > 0; count--) {
       const item = this.parameters.find(parts.slice(0, count).join(''), system);
       if (!item) continue;
@@ -138,7 +137,7 @@ export class ParameterReader {
     const type = this.types.resolve(element, attributeName, system);
     const own = type.element;
     if (own.attributes.baseType === undefined) return type;
-    if (depth > MAX_NESTING) throw errorAtLine(own.line, `${quote(type.path)} is its own baseType`);
+    if (depth > LIMITS.nesting) throw errorAtLine(own.line, `${quote(type.path)} is its own baseType`);
     const base = this.typeOf(type, 'baseType', depth + 1).element;
     const stated = own.children.filter((each) => each.name !== 'UnitSet' || each.children.length > 0);
     const attributes = { ...base.attributes, ...own.attributes };
@@ -147,8 +146,17 @@ export class ParameterReader {
 
   private expand(type: Item, { name, path }: Named, depth: number, dimensions?: Omit<Item, 'path'>): Entry[] {
     const { element, system } = type;
-    if (depth > MAX_NESTING || ++this.members > MOST_MEMBERS * MAX_NESTING || this.scalars.size > MOST_MEMBERS)
-      throw errorAtLine(element.line, `${quote(type.path)} contains itself, or too much`);
+    if (depth > LIMITS.nesting)
+      throw errorAtLine(
+        element.line,
+        `${quote(type.path)} contains itself, or is nested more than ${LIMITS.nesting} deep`,
+      );
+    if (++this.members > LIMITS.xtceMembers * LIMITS.nesting || this.scalars.size > LIMITS.xtceMembers)
+      throw errorAtLine(
+        element.line,
+        `with ${quote(type.path)}, the types expand to more than ${LIMITS.xtceMembers} members`,
+        'too-large',
+      );
     if (element.name === 'ArrayParameterType') {
       const list = dimensions?.element ?? child(element, 'DimensionList');
       if (!list?.children.length) throw unsupported(element, 'an array without a DimensionList');
@@ -212,7 +220,7 @@ export class ParameterReader {
     const { calibrator, countsPerSecond } = readTimeScaling(type.element, own);
     const plus: string[] = [];
     let start: Epoch | undefined;
-    for (let each = type; type.element.name.startsWith('Absolute') && plus.length < MAX_NESTING;) {
+    for (let each = type; type.element.name.startsWith('Absolute') && plus.length < LIMITS.nesting;) {
       const [epoch, offset] = ['Epoch', 'OffsetFrom'].map((name) => child(child(each.element, 'ReferenceTime'), name));
       start = epoch && readEpoch(epoch, this.options.timeScale);
       if (!offset || start) break;

@@ -3,14 +3,12 @@ import type { FileHandle } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { AlidadeError, errorAtByte, quote } from '@alidade/errors';
+import { AlidadeError, errorAtByte, LIMITS, quote } from '@alidade/errors';
 import { decodeText, parseJson } from '@alidade/formats';
 import type { Bytes } from '@alidade/store';
 import { Spool } from '../spool.ts';
 
 const MB = 1 << 20;
-/** After any gzip is undone. */
-export const LIMITS = { json: 1 * MB, file: 200 * MB, telemetry: 16384 * MB };
 const GZIP_MAGIC = Buffer.from([0x1f, 0x8b, 0x08]);
 
 /** The body as it arrives, with gzip undone, whether a header announced it or not. */
@@ -36,10 +34,15 @@ export async function* plainChunks(request: IncomingMessage, limit: number): Asy
       yield* source;
     })();
     const isGzip = encoding !== 'identity' || head.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC);
-    for await (const chunk of (isGzip
-      ? pipeline(Readable.from(whole), createGunzip({ chunkSize: MB }), () => undefined)
-      : whole) as AsyncIterable<Buffer>) {
+    const gunzip = isGzip ? createGunzip({ chunkSize: MB }) : undefined;
+    const plain = gunzip ? pipeline(Readable.from(whole), gunzip, () => undefined) : whole;
+    for await (const chunk of plain as AsyncIterable<Buffer>) {
       if ((total += chunk.length) > limit) throw tooLarge;
+      if (gunzip && total > Math.max(LIMITS.fileBytes, LIMITS.gzipRatio * gunzip.bytesWritten))
+        throw new AlidadeError(
+          'too-large',
+          `the gzip data expands more than ${LIMITS.gzipRatio} times: if it is meant so, send it without gzip`,
+        );
       yield chunk;
     }
   } catch (error) {
@@ -76,7 +79,7 @@ export const withDigest = (content: Buffer): HeldFile => ({
 });
 
 export const readFileBody = async (request: IncomingMessage): Promise<HeldFile> =>
-  withDigest(await readAll(request, LIMITS.file));
+  withDigest(await readAll(request, LIMITS.fileBytes));
 
 async function stage(chunks: AsyncIterable<Buffer>, spool: Spool): Promise<Digest & { content: Bytes }> {
   const hash = createHash('sha256');
@@ -92,7 +95,7 @@ async function stage(chunks: AsyncIterable<Buffer>, spool: Spool): Promise<Diges
 
 /** For a file that only a computing process reads. */
 export const stageFileBody = (call: { stream: IncomingMessage; spool: Spool }): ReturnType<typeof stage> =>
-  stage(plainChunks(call.stream, LIMITS.file), call.spool);
+  stage(plainChunks(call.stream, LIMITS.fileBytes), call.spool);
 
 /** Stages a body of any size on disk, so that a slow sender holds no database connection and little memory. */
 export async function withStagedBody<T>(
@@ -101,7 +104,7 @@ export async function withStagedBody<T>(
 ): Promise<T> {
   const spool = new Spool(0);
   try {
-    const { bytes, sha256 } = await stage(plainChunks(request, LIMITS.telemetry), spool);
+    const { bytes, sha256 } = await stage(plainChunks(request, LIMITS.telemetryBytes), spool);
     return await use(await spool.file(), { bytes, sha256 });
   } finally {
     await spool.close();
@@ -110,8 +113,8 @@ export async function withStagedBody<T>(
 
 /** Whatever the content type says, since `curl -d` calls JSON a form. */
 export async function readJsonBody(request: IncomingMessage, isOptional = false): Promise<unknown> {
-  const bytes = await readAll(request, LIMITS.json);
+  const bytes = await readAll(request, LIMITS.jsonBytes);
   if (bytes.length === 0 && isOptional) return {};
   if (bytes.length === 0) throw new AlidadeError('invalid-input', 'the request needs a JSON body');
-  return parseJson(decodeText(bytes));
+  return parseJson(decodeText(bytes), 'invalid-input');
 }

@@ -1,11 +1,10 @@
 // Which rows a table has: the `start`, `stop` and `step` that every download shares.
 import { contains, formatSpan, intersection, nanoseconds } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
-import { errorInField } from '@alidade/errors';
+import { errorInField, LIMITS } from '@alidade/errors';
 import type { Thinning } from '@alidade/formats';
 import type { Snapshot } from '../snapshot.ts';
 
-export const MAX_ROWS = 50_000_000n;
 /** How many rows one task writes. */
 export const PAGE_ROWS = 10_000;
 
@@ -48,10 +47,10 @@ export function resolveRows(
     throw errorInField('buckets', 'it holds only for CSV and Parquet');
   if (buckets) return { start, stop, buckets };
   const step = query.step === undefined ? (start === stop ? 1n : undefined) : nanoseconds(query.step);
-  if (step && (stop - start) / step >= MAX_ROWS) {
+  if (step && (stop - start) / step >= LIMITS.downloadRows) {
     throw errorInField(
       'step',
-      `this asks for ${(stop - start) / step + 1n} rows, and one request gives at most ${MAX_ROWS}`,
+      `this asks for ${(stop - start) / step + 1n} rows, and one request gives at most ${LIMITS.downloadRows}`,
       'too-large',
     );
   }

@@ -45,7 +45,13 @@ function explain(
     .replaceAll('/', '.')
     .replace(/^\./, '');
   const within = (name: unknown): string => [path, String(name).slice(0, 100)].filter((each) => each !== '').join('.');
-  const schema = (parentSchema ?? {}) as { properties?: object; description?: string; oneOf?: SchemaObject[] };
+  const schema = (parentSchema ?? {}) as {
+    properties?: object;
+    description?: string;
+    oneOf?: SchemaObject[];
+    minItems?: number;
+    'x-limit'?: true;
+  };
   const field = path || part;
   const found = typeof data === 'string' ? quote(data) : typeof data === 'number' ? String(data) : undefined;
   const but = found === undefined ? '' : `, but is ${found}`;
@@ -72,7 +78,13 @@ function explain(
         field,
         `${found ?? 'it'} is not valid here (${schema.description ?? 'see the documentation'})`,
       );
-    default:
-      return errorInField(field, `it ${message ?? 'is not valid'}${but}`);
+    default: {
+      // A list of fixed length, such as a vector, is wrong if it is longer. Any other is too large.
+      const isBeyondLimit =
+        keyword === 'maxItems'
+          ? schema.minItems !== params.limit
+          : keyword === 'maxProperties' || (keyword === 'maximum' && schema['x-limit']);
+      return errorInField(field, `it ${message ?? 'is not valid'}${but}`, isBeyondLimit ? 'too-large' : undefined);
+    }
   }
 }

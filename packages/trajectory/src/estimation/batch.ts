@@ -1,6 +1,6 @@
 import { hull, secondsBetween, spanOf, SPEED_OF_LIGHT_MPS } from '@alidade/astro';
 import type { Sky, Span } from '@alidade/astro';
-import { AlidadeError } from '@alidade/errors';
+import { AlidadeError, LIMITS } from '@alidade/errors';
 import { denseProblem, gaussNewton, matrix, vec3 } from '@alidade/math';
 import type { Linearisation } from '@alidade/math';
 import { clipSegments, integratedSegments } from '../orbit/orbit.ts';
@@ -20,9 +20,6 @@ export interface BatchFit extends Fit {
   readonly linearisation: Model;
 }
 
-/** The Jacobian is dense: this many entries are 400 MB. */
-const [MOST_UNKNOWNS, MOST_ENTRIES] = [600, 5e7];
-
 /** The arc, and the light times and Doppler counts that reach past its ends. */
 function spanToIntegrate({ apriori, stop, models }: FitProblem): Span {
   // Generous, since the first guess may be poor.
@@ -41,7 +38,7 @@ export function batchLeastSquares(given: FitProblem, options: FitOptions, sky: S
   const rows = new Rows(problem.models, apriori.epoch, sky);
   const unknowns = chooseUnknowns(problem, rows.measured, sky);
   const { parameters, guess } = unknowns;
-  if (guess.length > MOST_UNKNOWNS || guess.length * rows.count > MOST_ENTRIES) {
+  if (guess.length > LIMITS.batchUnknowns || guess.length * rows.count > LIMITS.batchPartials) {
     const message = `${guess.length} unknowns and ${rows.count} measurements are too many for a batch: use the filter, or a shorter arc`;
     throw new AlidadeError('too-large', message);
   }

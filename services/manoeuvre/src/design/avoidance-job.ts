@@ -1,7 +1,7 @@
 import { manoeuvreEclipseAvoidance } from '@alidade/api';
 import { addSeconds, compareInstants, earlier, formatUtc, secondsBetween } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
-import { AlidadeError, errorInField } from '@alidade/errors';
+import { AlidadeError, errorInField, LIMITS } from '@alidade/errors';
 import {
   avoidObstacles,
   breaksLimit,
@@ -26,7 +26,6 @@ interface Obstacle extends Span {
 }
 
 const LATEST_DAYS = 180;
-const MAX_DAYS = 2000;
 
 export const avoidEclipses = defineJob(manoeuvreEclipseAvoidance, {
   async load(job) {
@@ -39,8 +38,8 @@ export const avoidEclipses = defineJob(manoeuvreEclipseAvoidance, {
         'latest',
         `it may be up to ${LATEST_DAYS} days after start, as an orbit holds no longer by itself`,
       );
-    if (secondsBetween(start, stop) > MAX_DAYS * DAY)
-      throw errorInField('stop', `it may be up to ${MAX_DAYS} days after start`);
+    if (secondsBetween(start, stop) > LIMITS.avoidanceDays * DAY)
+      throw errorInField('stop', `it may be up to ${LIMITS.avoidanceDays} days after start`, 'too-large');
     const sites = await loadSites(snapshot, input.occultationStations ?? [], start, (i) => `occultationStations[${i}]`);
     return { loaded: await loadPlanning(job, input.orbit, start, stop), input, start, latest, stop, sites };
   },

@@ -2,7 +2,7 @@ import { manoeuvreLaunchWindow } from '@alidade/api';
 import type { JobInput, LaunchWindowSummary, Spacecraft } from '@alidade/api';
 import { addSeconds, formatDate, formatUtc, instantToUtc, secondsBetween, utcToInstant } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
-import { errorInField } from '@alidade/errors';
+import { errorInField, LIMITS } from '@alidade/errors';
 import { launchSlots, openRuns, requireSun } from '@alidade/guidance';
 import type { LaunchRules, LaunchSlot, SlotGrid } from '@alidade/guidance';
 import { modelNewOrbit } from '@alidade/inputs';
@@ -14,9 +14,6 @@ import { STORED_WINDOW } from './window-map.ts';
 import type { WindowDay } from './window-map.ts';
 
 type Input = JobInput<typeof manoeuvreLaunchWindow>;
-
-const MAX_DAYS = 1100;
-const MAX_SLOTS = 200_000;
 
 function rulesOf(input: Input, spacecraft: Spacecraft, dynamics: LaunchRules['dynamics']): LaunchRules {
   const { moonBlinding: band, insertion } = input;
@@ -52,9 +49,10 @@ function daysOf(input: Input, snapshot: Snapshot): { date: string; midnight: Ins
   const [count, hours] = [last - first + 1, input.toHour - input.fromHour];
   if (count < 1) throw errorInField('lastDate', 'it must not be before firstDate');
   if (hours <= 0 || hours > 24) throw errorInField('toHour', 'it must be after fromHour, by no more than 24');
-  if (count > MAX_DAYS) throw errorInField('lastDate', `one job takes up to ${MAX_DAYS} days`, 'too-large');
-  if ((count * hours * 60) / input.stepMinutes > MAX_SLOTS)
-    throw errorInField('stepMinutes', `one job takes up to ${MAX_SLOTS} slots`, 'too-large');
+  if (count > LIMITS.launchWindowDays)
+    throw errorInField('lastDate', `one job takes up to ${LIMITS.launchWindowDays} days`, 'too-large');
+  if ((count * hours * 60) / input.stepMinutes > LIMITS.launchWindowSlots)
+    throw errorInField('stepMinutes', `one job takes up to ${LIMITS.launchWindowSlots} slots`, 'too-large');
   return Array.from({ length: count }, (_, k) => ({
     date: formatDate(first + k),
     midnight: utcToInstant({ day: first + k, nanosOfDay: 0 }, leapSeconds),

@@ -3,7 +3,7 @@ import { clipTimeline, formatSpan, intersection, overlaps, valueAt } from '@alid
 import type { Span, Timeline } from '@alidade/astro';
 import { flagNames } from '@alidade/attitude';
 import type { InstrumentAlignment } from '@alidade/attitude';
-import { AlidadeError } from '@alidade/errors';
+import { AlidadeError, LIMITS } from '@alidade/errors';
 import { ckSummary, ckValues, dafBytes, dafEnds } from '@alidade/formats';
 import type { ArchivedFile, DafSummary, SpiceFrame } from '@alidade/formats';
 import { attitudeChunks } from '@alidade/inputs';
@@ -20,9 +20,6 @@ export interface KernelPiece extends Span {
 export interface MountedFrame extends SpiceFrame {
   readonly alignments: Timeline<InstrumentAlignment>;
 }
-
-/** About a hundred million samples, and within what an archive can hold. */
-const MOST_BYTES = 7e9;
 
 /** A segment for each of a product's chunks. They are written only as the client reads them. */
 async function bodySegments(snapshot: Snapshot, piece: KernelPiece, frame: number) {
@@ -88,7 +85,7 @@ export async function cKernel(
     .filter(({ alignments }) => alignments.some((era) => overlaps(era, span)))
     .map((frame) => instrumentSegment(frame, body.id, span));
   const { head, tail, bytes } = dafEnds('CK', name, notes, [...summaries, ...mounted.map(({ summary }) => summary)]);
-  if (bytes > MOST_BYTES)
+  if (bytes > LIMITS.kernelBytes)
     throw new AlidadeError(
       'too-large',
       `the C-kernel would have ${bytes} bytes: ask for shorter spans, which SPICE loads together`,

@@ -1,22 +1,22 @@
 // From the body of a request to instants, a block at a time.
 import type { IncomingMessage } from 'node:http';
-import { AlidadeError, errorAtByte, errorInField } from '@alidade/errors';
+import { AlidadeError, errorAtByte, errorInField, LIMITS } from '@alidade/errors';
 import { isNpy, NPY_TIME_BYTES, npyTimes, UNSTATED } from '@alidade/formats';
 import type { ListedTimes, TimeListOptions } from '@alidade/formats';
 import { storedPairs } from '@alidade/inputs';
-import { MAX_ROWS, plainChunks } from '@alidade/platform';
+import { plainChunks } from '@alidade/platform';
 import type { Snapshot } from '@alidade/platform';
 import { parseNpyTimes, parseTextTimes, timesOfReadings } from './posted-tasks.ts';
 
 export type PostedOptions = TimeListOptions & { readonly partition?: number };
 
 const MB = 1 << 20;
-const [BLOCK_BYTES, MOST_TEXT_BYTES, MOST_BYTES] = [MB, 100 * MB, 400 * MB];
+const BLOCK_BYTES = MB;
 
 /** Each but the last has at least `BLOCK_BYTES`, and whole values of an array. */
 async function* blocksOf(request: IncomingMessage): AsyncGenerator<Buffer> {
   let [held, size]: [Buffer[], number] = [[], 0];
-  for await (const chunk of plainChunks(request, MOST_BYTES)) {
+  for await (const chunk of plainChunks(request, LIMITS.timesBytes)) {
     held.push(chunk);
     if ((size += chunk.length) < BLOCK_BYTES) continue;
     const all = Buffer.concat(held);
@@ -35,8 +35,11 @@ async function* npyLists(
 ): AsyncGenerator<ListedTimes> {
   const array = npyTimes(head, options);
   const { count, offset } = array;
-  if (count > MAX_ROWS)
-    throw new AlidadeError('too-large', `these are ${count} times, and one request takes at most ${MAX_ROWS}`);
+  if (count > LIMITS.downloadRows)
+    throw new AlidadeError(
+      'too-large',
+      `these are ${count} times, and one request takes at most ${LIMITS.downloadRows}`,
+    );
   const wrongSize = (values: number): AlidadeError =>
     errorAtByte(
       offset + NPY_TIME_BYTES * Math.min(count, Math.floor(values)),
@@ -63,8 +66,8 @@ async function* listsIn(snapshot: Snapshot, request: IncomingMessage, options: T
   const held = [head];
   let size = head.length;
   for await (const block of blocks) {
-    if ((size += block.length) > MOST_TEXT_BYTES)
-      throw new AlidadeError('too-large', `times in text may take ${MOST_TEXT_BYTES / MB} MB: send a .npy file`);
+    if ((size += block.length) > LIMITS.textTimesBytes)
+      throw new AlidadeError('too-large', `times in text may take ${LIMITS.textTimesBytes / MB} MB: send a .npy file`);
     held.push(block);
   }
   yield await snapshot.compute(parseTextTimes, { bytes: Buffer.concat(held), options });

@@ -3,7 +3,7 @@ import { pointingSimulate } from '@alidade/api';
 import type { JobInput, Sensor, Spacecraft } from '@alidade/api';
 import { addSeconds, ALL_TIME, formatSpan, overlaps, secondsBetween, widen } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
-import { AlidadeError, errorInField, quote } from '@alidade/errors';
+import { AlidadeError, errorInField, LIMITS, quote } from '@alidade/errors';
 import type { PacketDefinition } from '@alidade/formats';
 import { chooseChunks, definitionOf, preparePacketUpload, TelemetryArchive, timedEntries } from '@alidade/inputs';
 import { ARCSEC, quat, vec3 } from '@alidade/math';
@@ -17,9 +17,6 @@ import { loadSurroundings, openSurroundings } from '../sensors/surroundings.ts';
 import { truthProduct } from './truth-product.ts';
 
 type Job = JobContext<JobInput<typeof pointingSimulate>>;
-
-/** A job's packets and truth are held whole until they are stored. */
-const [MOST_BYTES, MOST_TRUTH_SAMPLES, LONGEST_S] = [64e6, 1.1e6, 1e6];
 
 const isSimulated = (sensor: Sensor): sensor is Extract<Sensor, SensorSetup> =>
   ['star-tracker', 'gyro', 'star-imager', 'laser-tracker'].includes(sensor.type);
@@ -65,8 +62,12 @@ export const simulatePointing = defineJob(pointingSimulate, {
     const { input, snapshot } = job;
     const span = { start: snapshot.time(input.start, 'start'), stop: snapshot.time(input.stop, 'stop') };
     const durationS = secondsBetween(span.start, span.stop);
-    if (!(durationS > 0 && durationS <= LONGEST_S))
-      throw errorInField('input.stop', `it must be after the start, by at most ${LONGEST_S} s`);
+    if (!(durationS > 0 && durationS <= LIMITS.simulationS))
+      throw errorInField(
+        'input.stop',
+        `it must be after the start, by at most ${LIMITS.simulationS} s`,
+        durationS > 0 ? 'too-large' : undefined,
+      );
     const { sensors: all = [], telemetry } = (await onlyVersion<Spacecraft>(job, 'spacecraft', span)).document;
     const sensors = all.filter(isSimulated);
     if (sensors.length === 0)
@@ -108,15 +109,17 @@ export const simulatePointing = defineJob(pointingSimulate, {
     const simulation = simulateTelemetry({ ...scenario, planted: input.sensors, sky: context.sky, stateAt, catalogue });
     const { instruments, packets: stream } = simulation;
     const stepS = input.truthStepS ?? Math.min(...instruments.map(sampleIntervalOf));
-    if (stream.bytes > MOST_BYTES)
+    if (stream.bytes > LIMITS.simulationBytes)
       throw errorInField(
         'input.stop',
-        `one job makes at most ${MOST_BYTES / 1e6} MB of packets, which is ${Math.floor((durationS * MOST_BYTES) / stream.bytes)} s of these sensors`,
+        `one job makes at most ${LIMITS.simulationBytes / 1e6} MB of packets, which is ${Math.floor((durationS * LIMITS.simulationBytes) / stream.bytes)} s of these sensors`,
+        'too-large',
       );
-    if (durationS / stepS > MOST_TRUTH_SAMPLES)
+    if (durationS / stepS > LIMITS.simulationTruthSamples)
       throw errorInField(
         'input.truthStepS',
-        `the truth may have at most ${MOST_TRUTH_SAMPLES} samples: give a longer step`,
+        `the truth may have at most ${LIMITS.simulationTruthSamples} samples: give a longer step`,
+        'too-large',
       );
 
     const [bytes, pieces] = [new Uint8Array(stream.bytes), 50];
