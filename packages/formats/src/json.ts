@@ -1,4 +1,4 @@
-import { AlidadeError, errorAtLine, LIMITS } from '@alidade/errors';
+import { AlidadeError, errorAtLine, errorInField, LIMITS, quote } from '@alidade/errors';
 import type { ErrorCode } from '@alidade/errors';
 import { lineAt } from './text.ts';
 
@@ -14,18 +14,25 @@ function checkNesting(text: string): void {
   }
 }
 
-/** An escape for what is no text, and what Postgres cannot hold: a null, or half of a surrogate pair. */
-function checkEscapes(text: string, code: ErrorCode): void {
-  for (const { 1: bad, index } of text.matchAll(/\\(?:ud[89ab]..\\ud[c-f]..|(u0000|ud[89a-f]..)|.)/gi))
-    if (bad) throw errorAtLine(lineAt(text, index), `\\${bad} is no character of a text`, code);
+/** A null, or half of a surrogate pair. JSON has escapes for them, but they are no text, and Postgres cannot hold them. */
+const NO_TEXT = /[\0\p{Surrogate}]/u;
+
+function checkTexts(value: unknown, path: string, code: ErrorCode): void {
+  if (typeof value === 'string' && NO_TEXT.test(value))
+    throw errorInField(path || 'body', `${quote(value)} has a null, or half of a surrogate pair`, code);
+  if (typeof value !== 'object' || value === null) return;
+  for (const [key, each] of Object.entries(value)) {
+    checkTexts(key, path, code);
+    checkTexts(each, Array.isArray(value) ? `${path}[${key}]` : `${path}${path && '.'}${key.slice(0, 100)}`, code);
+  }
 }
 
 /** The one way in for users' JSON. `code` is that of a refusal. */
 export function parseJson(text: string, code: ErrorCode): unknown {
   checkNesting(text);
-  checkEscapes(text, code);
+  let value: unknown;
   try {
-    return JSON.parse(text);
+    value = JSON.parse(text);
   } catch (error) {
     const { message } = error as SyntaxError;
     const position = /position (\d+)/.exec(message)?.[1] ?? (/end of/.test(message) ? text.length : undefined);
@@ -34,4 +41,6 @@ export function parseJson(text: string, code: ErrorCode): unknown {
       ? new AlidadeError(code, reason)
       : errorAtLine(lineAt(text, Number(position)), reason, code);
   }
+  if (text.includes('\\u')) checkTexts(value, '', code);
+  return value;
 }
