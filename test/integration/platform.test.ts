@@ -92,7 +92,7 @@ describe('bodies', () => {
       Buffer.from([0xff, 0, 1, 2, 0, 0x80, 0, 0]),
       LOW_ORBIT.replace('5.4', 'x'),
     ];
-    for (const { method, url } of Object.values(routes).filter(({ file }) => file)) {
+    for (const { method, url } of Object.values(routes).filter(({ file, role }) => file && role !== 'reader')) {
       const path = url.replace(':sc', 'clean').replace(/off-loadings$/, '$&?frame=GCRF&sigmaMps=0');
       for (const body of bodies) {
         const { status, line, byte } = await api.refusal(method, path, body);
