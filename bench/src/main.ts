@@ -19,6 +19,10 @@ const PARTS: Record<string, () => Promise<(folder: string, alone: boolean) => Pr
   ingest: async () => (await import('./ingest.ts')).benchIngest,
   pointing: async () => (await import('./pointing.ts')).benchPointing,
   'posted-times': async () => (await import('./posted-times.ts')).benchPostedTimes,
+  'tracked-day': async () => (await import('./scale/index.ts')).benchTrackedDay,
+  'pointed-day': async () => (await import('./scale/index.ts')).benchPointedDay,
+  'altimeter-day': async () => (await import('./scale/index.ts')).benchAltimeterDay,
+  fleet: async () => (await import('./scale/index.ts')).benchFleet,
   'launch-window': async () => (await import('./launch-window.ts')).benchLaunchWindow,
 };
 

@@ -1,0 +1,95 @@
+// Three kinds of spacecraft, which their rules look after. Each gives what sends its data between two times.
+import type { Rules, Spacecraft } from '@alidade/api';
+import type { AlidadeClient } from '@alidade/api/client';
+import { addSeconds, formatUtc, parseUtc } from '@alidade/astro';
+import { exampleFile } from '@alidade/cli/examples';
+import { readPacketDefinition, readStarCatalogue, writeOpm } from '@alidade/formats';
+import type { Clock } from '@alidade/formats';
+import { DAY, DEGREE, seededRandom } from '@alidade/math';
+import { bundledSky } from '@alidade/platform/compute';
+import { circularOrbit, orbitMessage, randomStarCatalogue, simulateTdm, simulateTelemetry } from '@alidade/simulator';
+import type { SensorSetup } from '@alidade/simulator';
+import { DEFAULT_FORCE_MODEL, propagate } from '@alidade/trajectory';
+
+export type Send = (fromS: number, untilS: number) => Promise<unknown>;
+
+const sky = bundledSky();
+const START = parseUtc('2024-05-01', sky.leapSeconds);
+const REHEARSAL = { clock: 'data', quietS: 0 } as const;
+
+const STATIONS = [
+  { name: 'ARCTIC', latitudeDeg: 78, longitudeDeg: 15 },
+  { name: 'SOUTH', latitudeDeg: -53, longitudeDeg: -71 },
+];
+
+export const ORBIT_RULES: Rules = { ...REHEARSAL, orbit: { arcDays: 2 }, predictions: {} };
+
+/** A polar orbit at 500 km, with a range and a Doppler count every 10 s of every pass over two stations. */
+export async function tracked(client: AlidadeClient, sc: string, days: number): Promise<Send> {
+  const forceModel = { gravity: { model: 'harmonics', degree: 20 } } as const;
+  const noise = { rangeSigmaM: 2, dopplerSigmaMps: 1e-3 };
+  await client.put('/v1/spacecraft/{sc}', { sc }, { massKg: 100, predictionDays: 7, forceModel, tracking: noise });
+  for (const { name, ...site } of STATIONS)
+    await client.put('/v1/stations/{name}', { name }, { ...site, heightM: 0, minElevationDeg: 5 });
+  const first = {
+    ...{ epoch: START, state: Float64Array.from(circularOrbit()(0)), vehicle: { massKg: 100 }, flown: [], pending: [] },
+    forceModel: { ...DEFAULT_FORCE_MODEL, ...forceModel },
+  };
+  const { trajectory } = propagate(first, addSeconds(START, days * DAY), sky, { dense: true });
+  const stations = STATIONS.map(({ name, latitudeDeg, longitudeDeg }) => ({
+    ...{ name, latitude: latitudeDeg * DEGREE, longitude: longitudeDeg * DEGREE },
+    ...{ heightM: 0, minElevation: 5 * DEGREE, rangeBiasM: 0 },
+  }));
+  const campaign = { spacecraft: sc, stations, intervalS: 10, dailyS: DAY, ...noise };
+  const [header, ...segments] = simulateTdm(trajectory, campaign, seededRandom(1), sky).split(/(?=META_START)/);
+  const identity = { createdAt: '2024-05-01T00:00:00', objectName: sc, objectId: sc, comments: [] };
+  await client.post('/v1/spacecraft/{sc}/orbits', { sc }, writeOpm(identity, first, sky.leapSeconds));
+  await client.put('/v1/spacecraft/{sc}/rules', { sc }, ORBIT_RULES);
+  return (fromS, untilS) => {
+    const [from, until] = [fromS, untilS].map((t) => formatUtc(addSeconds(START, t), sky.leapSeconds).slice(0, 19));
+    const cut = (segment: string): string =>
+      segment.replace(/^(?:RANGE|DOPPLER_INTEGRATED) = (\S+).*\n/gm, (line, tag: string) =>
+        tag >= from && tag < until ? line : '',
+      );
+    const tdm =
+      header +
+      segments
+        .map(cut)
+        .filter((segment) => segment.includes('DOPPLER_INTEGRATED'))
+        .join('');
+    return client.post('/v1/spacecraft/{sc}/tracking', { sc }, tdm);
+  };
+}
+
+const ALTIMETER = JSON.parse(exampleFile('altimeter', 'spacecraft.json')) as {
+  sensors: SensorSetup[];
+  telemetry: { time: Clock };
+};
+
+/** The altimeter's star trackers at 1 Hz, and its gyros at 2 Hz. */
+export const SMALL_SENSORS = ALTIMETER.sensors
+  .slice(0, 3)
+  .map((sensor) => ({ ...sensor, sampleIntervalS: sensor.name === 'gyro' ? 0.5 : 1 }));
+export const ALTIMETER_SENSORS = ALTIMETER.sensors;
+
+export async function pointed(
+  client: AlidadeClient,
+  sc: string,
+  sensors: SensorSetup[],
+  { durationS, windowS }: { durationS: number; windowS: number },
+): Promise<Send> {
+  const [xtce, stars] = [exampleFile('altimeter', 'packets.xtce.xml'), randomStarCatalogue(seededRandom(1))];
+  const stateAt = circularOrbit();
+  const { packets } = simulateTelemetry({
+    ...{ seed: 1, sensors, stateAt, start: START, durationS, sky, clock: ALTIMETER.telemetry.time, planted: [] },
+    definition: readPacketDefinition(Buffer.from(xtce)).definition,
+    catalogue: () => readStarCatalogue(Buffer.from(stars)).stars,
+  });
+  await client.put('/v1/spacecraft/{sc}', { sc }, { ...ALTIMETER, sensors } as Spacecraft);
+  await client.put('/v1/spacecraft/{sc}/packet-definition', { sc }, xtce);
+  await client.put('/v1/spacecraft/{sc}/star-catalogue', { sc }, stars);
+  const oem = orbitMessage(sc, stateAt, START, durationS, sky.leapSeconds);
+  const { id: orbit } = await client.post('/v1/spacecraft/{sc}/orbits', { sc }, oem);
+  await client.put('/v1/spacecraft/{sc}/rules', { sc }, { ...REHEARSAL, pointing: { windowS, input: { orbit } } });
+  return (_fromS, untilS) => client.post('/v1/spacecraft/{sc}/telemetry', { sc }, packets.until(untilS));
+}
