@@ -35,3 +35,4 @@ export * from './single-frame.ts';
 export * from './spacecraft.ts';
 export * from './station.ts';
 export * from './thrusters.ts';
+export * from './retention.ts';

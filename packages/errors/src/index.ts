@@ -18,6 +18,7 @@ export const ERROR_CATALOGUE = {
   withdrawn: { status: 409, title: 'The upload has been withdrawn' },
   'check-failed': { status: 409, title: 'The plan fails a check' },
   'quality-gate': { status: 409, title: 'The solution failed its quality gates' },
+  deleted: { status: 410, title: 'Retention has deleted it' },
   'precondition-failed': { status: 412, title: 'The version has changed' },
   'too-large': { status: 413, title: 'The request or its answer is too large' },
   unsupported: { status: 422, title: 'The input uses a feature that is not supported' },

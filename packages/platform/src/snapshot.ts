@@ -3,7 +3,7 @@ import type { AuxiliaryVersions, CurrentOrbit, PacketLookup, Provenance } from '
 import { clipTimeline, formatUtc, parseUtc, timelineOf, valueAt } from '@alidade/astro';
 import type { Instant, LeapSeconds, Span, Timeline } from '@alidade/astro';
 import { AlidadeError, errorInField, locate, quote } from '@alidade/errors';
-import { configurations, events, products, uploads, whole } from '@alidade/store';
+import { configurations, deletions, events, products, uploads, whole } from '@alidade/store';
 import type { Actor, ConfigurationKind, ConfigurationRow, ProductKind, ProductRow, Queryable } from '@alidade/store';
 import { bundledSky, readLeapSeconds } from './compute/sky.ts';
 import type { Blob, Given, RunOptions, Task, TaskRunner } from './compute/task.ts';
@@ -15,6 +15,10 @@ const leapSecondTables = new Map<string, LeapSeconds>();
 
 export const notFound = (kind: string, name: string): AlidadeError =>
   new AlidadeError('not-found', `there is no ${kind} ${quote(name)}`);
+
+/** For a product or an upload, which retention may have deleted. */
+export const missing = async (db: Queryable, kind: string, id: string): Promise<AlidadeError> =>
+  (await deletions.refusalOf(db, id)) ?? notFound(kind, id);
 
 /**
  * The configuration, uploads and auxiliary data as they stood at one event. A job sees the one that it was pinned to,
@@ -136,7 +140,7 @@ export class Snapshot {
   ): Promise<ProductRow<Summary, Provenance>> {
     const id = kind === 'orbit' ? await this.orbitId(name, spacecraft) : name;
     const row = await products.find<Summary, Provenance>(this.db, kind, id, this.asOf);
-    if (!row) throw notFound(kind, id);
+    if (!row) throw await missing(this.db, kind, id);
     if (spacecraft !== undefined && row.spacecraft !== spacecraft) {
       throw new AlidadeError(
         'invalid-input',

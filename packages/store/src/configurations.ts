@@ -13,7 +13,8 @@ export type ConfigurationKind =
   | 'current-orbit'
   | 'propellant'
   | 'rules'
-  | 'hold';
+  | 'hold'
+  | 'retention';
 
 export interface ConfigurationRow<T = unknown> {
   readonly kind: ConfigurationKind;
@@ -25,6 +26,9 @@ export interface ConfigurationRow<T = unknown> {
   readonly createdBy: string;
   readonly createdAt: Date;
 }
+
+/** The others are named after their spacecraft. */
+const SHARED_KINDS: readonly ConfigurationKind[] = ['station', 'retention'];
 
 const COLUMNS = 'kind, name, version, valid_from_ns AS valid_from, document, created_by, created_at';
 
@@ -92,7 +96,12 @@ export async function list<T>(
 export function add(tx: Transaction, row: Omit<ConfigurationRow, 'createdBy' | 'createdAt'>, file?: Uint8Array): void {
   const { kind, name, version, validFrom, document } = row;
   tx.emit(
-    { type: `${kind}.configured`, subject: name, spacecraft: kind === 'station' ? undefined : name, data: { version } },
+    {
+      type: `${kind}.configured`,
+      subject: name,
+      spacecraft: SHARED_KINDS.includes(kind) ? undefined : name,
+      data: { version },
+    },
     (seq) =>
       tx.query(
         'INSERT INTO configurations (kind, name, version, valid_from_ns, document, content, created_by, event_seq) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)',

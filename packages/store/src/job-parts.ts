@@ -75,10 +75,18 @@ export async function finish(
   return parent.waiting ? undefined : parent;
 }
 
+/** Retention then leaves it, and its chunks, at least until the job that asked has ended. */
 export async function kept(db: Queryable, key: string): Promise<Buffer | undefined> {
-  return (await db.query<{ output: Buffer }>('SELECT output FROM kept_outputs WHERE key = $1', [key])).at(0)?.output;
+  const sql = 'UPDATE kept_outputs SET used_at = now() WHERE key = $1 RETURNING output';
+  return (await db.query<{ output: Buffer }>(sql, [key])).at(0)?.output;
 }
 
-export async function keep(tx: Transaction, key: string, output: Uint8Array): Promise<void> {
-  await tx.query('INSERT INTO kept_outputs (key, output) VALUES ($1, $2) ON CONFLICT DO NOTHING', [key, output]);
+export async function keep(
+  tx: Transaction,
+  key: string,
+  output: Uint8Array,
+  chunkIds: readonly bigint[],
+): Promise<void> {
+  const sql = 'INSERT INTO kept_outputs (key, output, chunk_ids) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING';
+  await tx.query(sql, [key, output, chunkIds]);
 }

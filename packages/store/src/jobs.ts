@@ -1,5 +1,6 @@
 import type { Queryable, Transaction } from './database.ts';
 import { toJson } from './json.ts';
+import { holdOff } from './deletions.ts';
 import { newestFirst } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
 
@@ -70,6 +71,7 @@ function announce(
 /** Pins the job to its own event, unless it has an `asOf`. Undefined if the token has used this idempotency key already. */
 export async function add(tx: Transaction, job: NewJob): Promise<JobRow | undefined> {
   const { tokenId, requestId = job.chain ?? job.id, name: createdBy } = tx.actor;
+  await holdOff(tx, job.spacecraft);
   const rows = await tx.query<JobRow>(
     `INSERT INTO jobs (id, type, service, spacecraft, input, seed, token_id, idempotency_key, request_sha256, request_id, created_by,
                        chain, name, after, waiting, as_of, as_of_is_fixed)

@@ -1,5 +1,6 @@
 import { NOW } from './database.ts';
 import type { Queryable, Transaction } from './database.ts';
+import { stillThere } from './deletions.ts';
 
 export interface KeyRange {
   readonly apid: number;
@@ -109,7 +110,7 @@ export async function chunk(db: Queryable, id: bigint): Promise<ChunkRow> {
   const [uploadId, directory, data] = await db.rowBytes(
     `SELECT upload_id, directory, data FROM packet_chunks WHERE id = ${id}`,
   );
-  return { id, uploadId: uploadId.toString(), directory, data };
+  return { id, uploadId: stillThere(uploadId).toString(), directory, data };
 }
 
 /**

@@ -4,6 +4,7 @@ import type { Bytes } from './bytes.ts';
 import { NOW } from './database.ts';
 import type { Queryable, Transaction } from './database.ts';
 import { toJson } from './json.ts';
+import { stillThere } from './deletions.ts';
 import { newestFirst } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
 
@@ -116,7 +117,7 @@ export async function find<S, P>(
 
 export async function data(db: Queryable, id: string): Promise<Buffer> {
   const [row] = await db.query<{ data: Buffer }>('SELECT data FROM products WHERE id = $1', [id]);
-  return row.data;
+  return stillThere(row).data;
 }
 
 /** The same, to be passed on. It is stored without compression, so Postgres reads only the piece that is asked for. */
@@ -138,7 +139,7 @@ export function chunksIn(db: Queryable, id: string, { start, stop }: Span): Prom
 
 export async function chunkData(db: Queryable, chunkId: bigint): Promise<Buffer> {
   const [row] = await db.query<{ data: Buffer }>('SELECT data FROM chunks WHERE id = $1', [chunkId]);
-  return row.data;
+  return stillThere(row).data;
 }
 
 export function list<S, P>(

@@ -2,6 +2,7 @@ import type { Bytes } from './bytes.ts';
 import { NOW } from './database.ts';
 import type { Queryable, Transaction } from './database.ts';
 import { toJson } from './json.ts';
+import { holdOff } from './deletions.ts';
 import { newestFirst } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
 
@@ -83,6 +84,7 @@ export async function setWithdrawn(
 ): Promise<UploadRow | undefined> {
   await tx.lock(`upload ${id}`);
   const upload = await find(tx, id);
+  if (upload?.spacecraft) await holdOff(tx, upload.spacecraft, id);
   if (upload && upload.withdrawn !== withdrawn)
     mark(tx, withdrawn ? 'upload.withdrawn' : 'upload.restored', upload, withdrawn, reason);
   return upload && { ...upload, withdrawn };
@@ -153,6 +155,7 @@ export async function confirmation(db: Queryable, id: string): Promise<{ actor: 
 /** Confirming it again changes nothing. */
 export async function confirm(tx: Transaction, { id, kind, spacecraft }: UploadRow): Promise<void> {
   await tx.lock(`upload ${id}`);
+  if (spacecraft) await holdOff(tx, spacecraft, id);
   if (await confirmation(tx, id)) return;
   tx.emit({ type: 'upload.confirmed', subject: id, spacecraft, data: { kind } }, (seq) =>
     tx.query('INSERT INTO upload_confirmations (upload_id, event_seq) VALUES ($1, $2)', [id, seq]),

@@ -9,6 +9,8 @@ import { releasingJobs } from './jobs/release.ts';
 import { jobRoutes } from './jobs/routes.ts';
 import { lineageRoutes } from './lineage/routes.ts';
 import { metricRoutes } from './metrics/routes.ts';
+import { retentionRoutes } from './retention/routes.ts';
+import { applyingRetention } from './retention/schedule.ts';
 import { skyRoutes } from './sky-routes.ts';
 import { tokenRoutes } from './token-routes.ts';
 import { uploadRoutes } from './upload-routes.ts';
@@ -21,7 +23,7 @@ export { newSecret } from './token-routes.ts';
 export const missionService: Service = {
   name: 'mission',
   jobs: [],
-  routines: [releasingJobs, applyingRules, deliveringWebhooks],
+  routines: [releasingJobs, applyingRules, deliveringWebhooks, applyingRetention],
   routes(router, platform) {
     for (const add of [
       configurationRoutes,
@@ -32,6 +34,7 @@ export const missionService: Service = {
       ruleRoutes,
       alertRoutes,
       metricRoutes,
+      retentionRoutes,
       skyRoutes,
       tokenRoutes,
       uploadRoutes,

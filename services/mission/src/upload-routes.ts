@@ -1,7 +1,7 @@
 import { routes } from '@alidade/api';
 import { AlidadeError } from '@alidade/errors';
 import { keepCurrentOrbitFresh } from '@alidade/inputs';
-import { notFound, storedFile } from '@alidade/platform';
+import { missing, storedFile } from '@alidade/platform';
 import type { Answer, Platform, Router } from '@alidade/platform';
 import { uploads } from '@alidade/store';
 import type { UploadRow } from '@alidade/store';
@@ -34,13 +34,13 @@ function view({
   };
 }
 
-function found(row: UploadRow | undefined, id: string): View {
-  if (!row) throw notFound('upload', id);
-  return view(row);
-}
-
 export function uploadRoutes(router: Router, platform: Platform): void {
   const { db } = platform;
+  async function found(row: UploadRow | undefined, id: string): Promise<View> {
+    if (!row) throw await missing(db, 'upload', id);
+    return view(row);
+  }
+
   router.on(routes.listUploads, async ({ query, spacecraft }) => {
     const { items, next } = await uploads.list(db, { ...query, spacecraft });
     return { items: items.map(view), next };
@@ -49,7 +49,7 @@ export function uploadRoutes(router: Router, platform: Platform): void {
   router.on(routes.getUpload, async ({ params: { id } }) => found(await uploads.find(db, id), id));
 
   router.on(routes.getUploadContent, async ({ params: { id } }) => {
-    found(await uploads.find(db, id), id);
+    await found(await uploads.find(db, id), id);
     const content = await uploads.content(db, id);
     if (!content)
       throw new AlidadeError('not-found', 'telemetry is kept as packets, not as the file that brought them');
@@ -59,7 +59,7 @@ export function uploadRoutes(router: Router, platform: Platform): void {
   for (const route of [routes.withdrawUpload, routes.restoreUpload]) {
     router.on(route, async (call) => {
       const { id } = call.params;
-      const upload = found(
+      const upload = await found(
         await db.transaction(call.actor, (tx) =>
           uploads.setWithdrawn(tx, id, route === routes.withdrawUpload, call.query.reason),
         ),

@@ -13,6 +13,7 @@ import { launchWindowRoutes } from './launch-windows.ts';
 import { pointingRoutes } from './pointing.ts';
 import { pointingTableRoutes } from './pointing-tables.ts';
 import { productRoutes } from './products.ts';
+import { retentionRoutes } from './retention.ts';
 import { skyRoutes } from './sky.ts';
 import { telemetryRoutes } from './telemetry.ts';
 import { tokenRoutes } from './tokens.ts';
@@ -35,6 +36,7 @@ export const routes = {
   ...automationRoutes,
   ...lineageRoutes,
   ...metricRoutes,
+  ...retentionRoutes,
   ...skyRoutes,
   ...fleetRoutes,
   ...productRoutes,

@@ -2,7 +2,7 @@ import type { Provenance, Spacecraft } from '@alidade/api';
 import type { MessageIdentity } from '@alidade/formats';
 import { products } from '@alidade/store';
 import type { Page, PageRequest, ProductKind, ProductRow } from '@alidade/store';
-import { notFound } from '../snapshot.ts';
+import { missing } from '../snapshot.ts';
 import type { Snapshot } from '../snapshot.ts';
 import { getVersion } from './versions.ts';
 
@@ -36,7 +36,7 @@ export async function describeProduct<Summary>(
   id: string,
 ): Promise<ProductView<Summary>> {
   const row = await products.find<Summary, Provenance>(snapshot.db, kind, id);
-  if (!row) throw notFound(kind, id);
+  if (!row) throw await missing(snapshot.db, kind, id);
   return view(row, snapshot);
 }
 

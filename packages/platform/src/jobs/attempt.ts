@@ -120,8 +120,9 @@ export class Attempt {
     const kept = key ? await jobParts.kept(platform.db, key) : undefined;
     const computed = kept ? undefined : await this.compute(part.task, loaded, context);
     const parent = await this.whileHeld(async (tx) => {
-      const output = kept ?? packPart(part.save ? await part.save(tx, computed) : computed);
-      if (key && !kept) await jobParts.keep(tx, key, output);
+      const saved = !kept && part.save ? await part.save(tx, computed) : computed;
+      const output = kept ?? packPart(saved);
+      if (key && !kept) await jobParts.keep(tx, key, output, part.chunksOf?.(saved) ?? []);
       return jobParts.finish(tx, job, { output, used: snapshot.uses(), reused: kept !== undefined });
     });
     if (parent) await platform.queues.offer([parent]);

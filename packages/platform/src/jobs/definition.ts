@@ -89,6 +89,8 @@ export interface PartSteps<Input, Loaded, Computed, Output> {
   save?(tx: Transaction, computed: Computed): Promise<Output>;
   /** Whether to keep the output, so that a later part which loads exactly the same is not computed again. */
   readonly reusable?: boolean;
+  /** The chunks that `save` stored. They stay for as long as the output is kept. */
+  chunksOf?(output: Output): readonly bigint[];
 }
 
 export interface PartDefinition<Input, Output> extends Omit<PartSteps<Input, unknown, unknown, Output>, 'compute'> {

@@ -2,10 +2,10 @@ import { routes } from '@alidade/api';
 import type { ProductLink } from '@alidade/api';
 import { ALL_TIME, overlaps } from '@alidade/astro';
 import { AlidadeError, errorInField, quote } from '@alidade/errors';
-import { getVersion, notFound, waitForJob } from '@alidade/platform';
+import { getVersion, missing, notFound, waitForJob } from '@alidade/platform';
 import type { Answer, Call, Platform, Router, Snapshot } from '@alidade/platform';
-import { automation, DEFAULT_PAGE_SIZE, jobs, lineage, uploads } from '@alidade/store';
-import type { Page, PageRequest, Transaction } from '@alidade/store';
+import { automation, DEFAULT_PAGE_SIZE, deletions, jobs, lineage, uploads } from '@alidade/store';
+import type { JobRow, Page, PageRequest, Transaction } from '@alidade/store';
 import { viewJob } from '../jobs/view.ts';
 import { addOwnJobs, changesCurrentOrbit } from './own-jobs.ts';
 import { joinsOrbits, Records } from './records.ts';
@@ -69,6 +69,15 @@ async function remake(
   return { jobs: rows.map(({ id, type, name }) => ({ id, type, replaces: replaced.get(name) ?? '' })), skipped };
 }
 
+/** Retention keeps what a product was made from, but of the tracking or packets that a job without one read, it has no record. */
+async function requireInputs(tx: Transaction, { id, spacecraft, state, service, asOf }: JobRow): Promise<void> {
+  await deletions.holdOff(tx, spacecraft);
+  if (!(await jobs.find(tx, id))) throw notFound('job', id);
+  const isRecorded = state === 'succeeded' && (service !== 'pointing' || (await lineage.ofJob(tx, id)).length > 0);
+  if (!isRecorded && (await deletions.lacksUploads(tx, spacecraft, asOf)))
+    throw new AlidadeError('deleted', 'retention has deleted uploads that this job may have read: submit it anew');
+}
+
 export function lineageRoutes(router: Router, platform: Platform): void {
   const { db } = platform;
 
@@ -76,7 +85,7 @@ export function lineageRoutes(router: Router, platform: Platform): void {
     const snapshot = await open();
     const findAll = (ids: readonly string[]): Promise<Product[]> => lineage.findAll(db, ids, snapshot.asOf);
     const product = (await findAll([id])).at(0);
-    if (!product) throw notFound('product', id);
+    if (!product) throw await missing(db, 'product', id);
     const [records, { provenance, jobId }] = [new Records(snapshot, product.spacecraft), product];
     const others = (list: Product[]): ProductLink[] =>
       list.filter((each) => each.id !== id).map((each) => link(each, snapshot));
@@ -98,7 +107,7 @@ export function lineageRoutes(router: Router, platform: Platform): void {
   });
 
   router.on(routes.getUploadLineage, async ({ params: { id }, query, snapshot }) => {
-    if (!(await uploads.find(db, id))) throw notFound('upload', id);
+    if (!(await uploads.find(db, id))) throw await missing(db, 'upload', id);
     return { usedBy: await usedBy(await snapshot(), id, query) };
   });
 
@@ -149,9 +158,10 @@ export function lineageRoutes(router: Router, platform: Platform): void {
     if (joinsOrbits(type) || type === 'pointing.simulate')
       throw new AlidadeError('conflict', `${type} changes what the spacecraft has, so it cannot run again as a copy`);
     const origin = { rule: 'rerun' };
-    const [copy] = await db.transaction(actor, (tx) =>
-      addOwnJobs(tx, spacecraft, [{ type, input: job.input as object, seed, asOf, origin }]),
-    );
+    const [copy] = await db.transaction(actor, async (tx) => {
+      await requireInputs(tx, job);
+      return addOwnJobs(tx, spacecraft, [{ type, input: job.input as object, seed, asOf, origin }]);
+    });
     return viewJob(db, copy);
   });
 }

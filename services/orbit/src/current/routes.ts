@@ -4,7 +4,7 @@ import { AlidadeError, errorInField, quote } from '@alidade/errors';
 import { keepCurrentOrbitFresh, originalVersion } from '@alidade/inputs';
 import { getVersion, putVersion } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
-import { configurations } from '@alidade/store';
+import { configurations, deletions } from '@alidade/store';
 import type { Transaction } from '@alidade/store';
 
 const kind = 'current-orbit';
@@ -45,7 +45,8 @@ export function currentOrbitRoutes(router: Router, platform: Platform): void {
     await getVersion(db, 'spacecraft', name);
     if (orbit === CURRENT) throw errorInField('orbit', 'give the id of an orbit');
     await snapshot.product('orbit', orbit, name);
-    await putVersion(db, snapshot, { ...call, query: {} }, { kind, name, document: { orbit } });
+    const check = (tx: Transaction): Promise<void> => deletions.holdOff(tx, name, orbit);
+    await putVersion(db, snapshot, { ...call, query: {} }, { kind, name, document: { orbit }, check });
     return settled(call, name);
   });
 

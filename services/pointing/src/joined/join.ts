@@ -8,7 +8,7 @@ import { AlidadeError, quote } from '@alidade/errors';
 import { quat } from '@alidade/math';
 import { notFound } from '@alidade/platform';
 import type { Snapshot } from '@alidade/platform';
-import { pointing } from '@alidade/store';
+import { deletions, pointing } from '@alidade/store';
 import { coveredIn, edgeAt, merged } from './product-reader.ts';
 import { Vacancies } from './vacancies.ts';
 
@@ -52,6 +52,12 @@ async function candidatesIn(snapshot: Snapshot, selection: Selection, span: Span
   return pointing.candidates(snapshot.db, spacecraft, span, gradesOf(selection), snapshot.asOf);
 }
 
+/** Those that retention has deleted, and that may have served at the snapshot's event. */
+async function deletedOf({ db, asOf }: Snapshot, selection: Selection): Promise<deletions.DeletedPointing[]> {
+  const all = await deletions.servingAt(db, selection.spacecraft, asOf);
+  return all.filter(({ grade }) => gradesOf(selection).includes(grade));
+}
+
 export const noProducts = ({ spacecraft, grade }: Selection, when = ''): AlidadeError =>
   new AlidadeError(
     'no-data',
@@ -60,7 +66,10 @@ export const noProducts = ({ spacecraft, grade }: Selection, when = ''): Alidade
 
 /** From the first product's start to the last one's stop. */
 export async function wholeSpan(snapshot: Snapshot, selection: Selection): Promise<Span> {
-  const all: Span[] = await candidatesIn(snapshot, selection, ALL_TIME);
+  const all: Span[] = [
+    ...(await candidatesIn(snapshot, selection, ALL_TIME)),
+    ...(await deletedOf(snapshot, selection)),
+  ];
   if (all.length === 0) throw noProducts(selection);
   return all.reduce(hull);
 }
@@ -93,7 +102,9 @@ async function seamIn(
  * Each grade in turn fills what is still open, and closes its seams before a lower one can. Only then come the gaps that
  * a product interpolates across, and last its rows without values.
  */
-async function choose(snapshot: Snapshot, candidates: readonly Candidate[], span: Span): Promise<Choice[]> {
+async function choose(snapshot: Snapshot, selection: Selection, asked: Span): Promise<Choice[]> {
+  const span = widen(asked, LONGEST_SEAM_S);
+  const [candidates, deleted] = [await candidatesIn(snapshot, selection, span), await deletedOf(snapshot, selection)];
   const open = new Vacancies<Choice>(span);
   async function fill(products: readonly Candidate[], kind?: 'continuous' | 'bridged'): Promise<void> {
     for (const product of products)
@@ -102,6 +113,12 @@ async function choose(snapshot: Snapshot, candidates: readonly Candidate[], span
           open.take({ ...run, product, isSolved: kind !== undefined });
   }
   for (const grade of ['final', 'quick-look']) {
+    for (const product of deleted.filter((each) => each.grade === grade))
+      if (open.within(widen(product, LONGEST_SEAM_S)).some((hole) => overlaps(hole, asked)))
+        throw new AlidadeError(
+          'deleted',
+          `the attitude as of the event ${snapshot.asOf} cannot be given again: retention has deleted the product ${product.id}`,
+        );
     await fill(
       candidates.filter((product) => product.grade === grade),
       'continuous',
@@ -139,8 +156,7 @@ async function withSigns(snapshot: Snapshot, choices: readonly Choice[]): Promis
 }
 
 export async function joinAttitude(snapshot: Snapshot, selection: Selection, span: Span): Promise<JoinedAttitude> {
-  const around = widen(span, LONGEST_SEAM_S);
-  const choices = (await choose(snapshot, await candidatesIn(snapshot, selection, around), around))
+  const choices = (await choose(snapshot, selection, span))
     .filter((choice) => overlaps(choice, span))
     .map((choice) => ({ ...choice, ...intersection(choice, span) }));
   const unsolved = new Vacancies(span);

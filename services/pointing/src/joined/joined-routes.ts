@@ -3,7 +3,7 @@ import type { GradeHistory } from '@alidade/api';
 import { AlidadeError } from '@alidade/errors';
 import { describeProduct } from '@alidade/platform';
 import type { Router } from '@alidade/platform';
-import { pointing } from '@alidade/store';
+import { deletions, pointing } from '@alidade/store';
 import type { Database } from '@alidade/store';
 import { joinAttitude } from './join.ts';
 import { joinedSpan } from './joined-source.ts';
@@ -48,6 +48,7 @@ export function joinedRoutes(router: Router, db: Database): void {
     const product = await (await snapshot()).product('pointing', id);
     await db.transaction(actor, async (tx) => {
       await tx.lock(`grade ${id}`);
+      await deletions.holdOff(tx, product.spacecraft, id);
       if (!(await pointing.gradeOf(tx, id)))
         throw new AlidadeError('conflict', `${id} is a planned slew or a simulator's truth, which is never joined`);
       const last = (await pointing.marks(tx, id)).at(-1);

@@ -109,4 +109,6 @@ export const reconstructChunk = definePart('pointing.reconstruct/chunk', {
     ...outcome,
     stored: await products.storeChunks(tx, outcome.stored),
   }),
+
+  chunksOf: ({ stored }) => stored.map(({ chunkId }) => chunkId),
 });

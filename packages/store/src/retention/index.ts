@@ -1,0 +1,4 @@
+export * from './deleting.ts';
+export * from './needed.ts';
+export * from './passes.ts';
+export * from './shared.ts';
