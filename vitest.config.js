@@ -21,6 +21,7 @@ export default defineConfig({
       project({ name: 'faults', include: ['test/faults/*.test.ts'], hookTimeout: 180_000 }),
       project({ name: 'console', include: ['test/console/**/*.test.ts'], ...throughRest }),
       project({ name: 'peers', include: ['test/peers/**/*.test.ts'], ...throughRest }),
+      project({ name: 'release', include: ['test/release/make-fixture.ts'], ...throughRest, testTimeout: 900_000 }),
       project({ name: 'reference', include: ['test/reference/**/*.test.ts'], ...throughRest }),
     ],
   },
