@@ -12,8 +12,8 @@ const { api } = useInstance();
 // It is in this suite because it needs curl, which `npm test` does not ask for.
 test("the documentation's first run works as it is printed", async () => {
   const script = /```sh\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/api.md'), 'utf8'))[1];
-  const local = script.replace('http://127.0.0.1:8080', api.url).replace('choose-a-long-secret', ADMIN_TOKEN);
-  const { stdout } = await promisify(execFile)('bash', ['-eo', 'pipefail', '-c', local], { cwd: ROOT });
+  const env = { PATH: process.env.PATH, ALIDADE_URL: api.url, ALIDADE_TOKEN: ADMIN_TOKEN };
+  const { stdout } = await promisify(execFile)('bash', ['-eo', 'pipefail', '-c', script], { cwd: ROOT, env });
   expect(stdout).toContain('MAN_DV_1');
   const distances = parseCsv(stdout.slice(stdout.indexOf('utc,'))).map(distanceKm);
   expect(distances).toHaveLength(13);
