@@ -74,6 +74,7 @@ async function checkDemo(cwd, env) {
     });
     await checkPages(url);
     assert.equal(run(cwd, env, 'alidade', 'status', '--pick', 'name'), 'demo-l2\ndemosat');
+    assert.match(run(cwd, env, 'alidade', 'show', 'orbit', 'current', '-s', 'demo-l2', '--pick', 'stop'), /^2025-05-/);
     // These load packages that the demo does not.
     const product = run(cwd, env, 'alidade', 'list', 'pointing', 'demosat', '-n', '1', '--pick', 'id');
     for (const [format, signature] of Object.entries({ hdf5: 'HDF', parquet: 'PAR1' }))

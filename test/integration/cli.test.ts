@@ -99,6 +99,7 @@ test('each way of failing has its exit code, and prints no result', async () => 
     [2, 'needs a JSON file', ['put', 'spacecraft', 'empty']],
     [3, 'version', ['put', 'spacecraft', 'empty', 'massKg=1', '--if-match', '7']],
     [4, '"absent"', ['show', 'plan', 'absent']],
+    [4, '"empty" has no rules', ['show', 'rules', 'empty']],
     [5, 'operator', fit, { ALIDADE_TOKEN: token }],
     [6, 'no usable tracking', fit],
     [7, 'no whole answer', ['status'], { ALIDADE_URL: cut }],
@@ -109,6 +110,11 @@ test('each way of failing has its exit code, and prints no result', async () => 
       stdout: '',
       stderr: expect.stringContaining(message),
     });
+});
+
+test('`help` before a command shows what --help does', async () => {
+  const [word, option] = await Promise.all([alidade(['help', 'list']), alidade(['list', '--help'])]);
+  expect(word).toEqual({ ...option, code: 0, stdout: expect.stringContaining('launch-windows <spacecraft>') });
 });
 
 test('a wait that is given up leaves the job running, and shows no bar in a pipe', async () => {

@@ -38,7 +38,8 @@ const MORE = [
 export const program = new Command('alidade')
   .description('Ground-segment flight dynamics')
   .version(VERSION)
-  .helpCommand(false)
+  .commandsGroup('Help:')
+  .helpCommand('help [command]', "show a command's options and examples")
   .configureHelp({ subcommandTerm: (each) => each.name() })
   .addHelpText('after', MORE);
 for (const [heading, commands] of Object.entries(GROUPS))

@@ -88,6 +88,8 @@ export async function runOrbitChain(client: AlidadeClient, print: (line: string)
     `  Position   ${(KM * vec3.distance(positionKm, truePositionKm)).toFixed(0)} m from the truth, with a sigma of ${(KM * sigmaKm).toFixed(0)} m`,
   );
   print(`  Cr         ${cr?.value.toFixed(4) ?? ''} +/- ${cr?.sigma?.toFixed(4) ?? ''} (true: ${TRUE_CR})`);
+  const current = await client.run('orbit.accept', NAME, { orbit: fit.orbit });
+  print(`  Accepted   as the current orbit, predicted to ${current.stop.slice(0, 10)}`);
 
   const plan = await client.run('manoeuvre.station-keeping', NAME, { orbit: fit.orbit, epoch: '2025-04-02T00:00:00Z' });
   print(`  Burn       ${(100 * plan.magnitudeMps).toFixed(2)} cm/s at ${plan.epoch.slice(0, 19)}Z`);

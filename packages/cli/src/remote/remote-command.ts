@@ -27,7 +27,7 @@ interface RemoteCommand<Options> {
   readonly run: (operands: readonly string[], options: Options & RemoteOptions, client: AlidadeClient) => Promise<void>;
 }
 
-const wantsHelp = process.argv.some((word) => ['-h', '--help'].includes(word));
+const wantsHelp = process.argv[2] === 'help' || process.argv.some((word) => ['-h', '--help'].includes(word));
 const reference = wantsHelp ? await import('./reference.ts') : undefined;
 
 export const spacecraftOption = (meaning = 'the spacecraft, in place of <spacecraft> or as a filter'): Option =>
@@ -44,7 +44,7 @@ export function remoteCommand<Options = object>(definition: RemoteCommand<Option
     .option('--json', 'print each answer or item as one line of JSON')
     .addOption(new Option('--pick <path>', 'print only this value of each, such as id').conflicts('json'))
     .option('--url <url>', 'of the instance, in place of ALIDADE_URL')
-    .showHelpAfterError(`(The API's own fields are given as name=value. See alidade ${made.name()} --help.)`)
+    .showHelpAfterError(`(See alidade ${made.name()} --help. The API's own fields are given as name=value.)`)
     .addHelpText('after', () => (reference && help?.(reference, made.args)) ?? '')
     .action(async () => {
       const given = made.opts() as Options & RemoteOptions;

@@ -1,5 +1,5 @@
 import { CommandError } from '../exit.ts';
-import { showProgress } from '../terminal.ts';
+import { showProgress, tell } from '../terminal.ts';
 import { timeoutOption } from './jobs.ts';
 import { Table } from './layout.ts';
 import { parametersFor } from './operands.ts';
@@ -19,6 +19,8 @@ export const settleCommand = remoteCommand<{ timeout?: number }>({
       if (signal?.aborted) throw new CommandError('timedOut', 'the time is up, and the rules are still at work');
       throw error;
     });
+    if (status.rules.length === 0)
+      tell(`warning: ${words[0]} has no rule that submits jobs; see alidade put rules --help`);
     await print(status, options, () => new Table(['rule', 'state', 'detail']).lines(status.rules));
     // A script must not go on to read the old products as if they were the new ones.
     const stuck = status.rules.find(({ state }) => state === 'blocked' || state === 'held');

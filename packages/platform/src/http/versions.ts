@@ -63,7 +63,11 @@ export async function getVersion<T>(
   reply?: FastifyReply,
 ): Promise<ConfigurationRow<T>> {
   const row = await configurations.find<T>(db, kind, name, version);
-  if (!row) throw notFound(version === undefined ? kind : `version ${version} of the ${kind}`, name);
+  if (!row) {
+    const wanted = version === undefined ? kind : `version ${version} of the ${kind}`;
+    if (kind === 'spacecraft' || kind === 'station') throw notFound(wanted, name);
+    throw new AlidadeError('not-found', `${quote(name)} has no ${wanted}`);
+  }
   reply?.header('etag', etag(row.version));
   return row;
 }
