@@ -10,5 +10,6 @@ export async function runDemo({ url, token, tokenSource }: Instance): Promise<vo
   console.log('Fetch the products');
   console.log(`  TOKEN=${tokenSource}`);
   for (const path of downloads) console.log(`  curl -H "Authorization: Bearer $TOKEN" '${url}${path}'`);
-  console.log(`\nSee them in the console at ${url}/console/, and browse the API at ${url}/docs\n`);
+  console.log(`\nSee them in the console, as on the day after the tracking: ${url}/console/#/?at=2025-03-31T00:00:00Z`);
+  console.log(`Browse the API at ${url}/docs\n`);
 }
