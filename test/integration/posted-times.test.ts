@@ -51,17 +51,16 @@ test('answers in the order of the times, through a leap second, and keeps the ro
 });
 
 test.each([
-  ['in one product', 1],
-  ['scattered over many products', 40],
-])('streams a shuffled array of several blocks, %s', async (_, products) => {
-  const name = `many-${products}`;
+  ['in several batches', 190_000, ''],
+  ['with utc, in several pages', 20_000, '&columns=utc,tai_ns,qx,qy,qz,qw,flags,product'],
+])('streams an array that is scattered over many products, %s', async (_, length, columns) => {
+  const [name, each, ids] = [`many-${length}`, 10, []];
   await api.put(`/v1/spacecraft/${name}`, {});
-  const [each, ids] = [400 / products, []];
-  for (let k = 0; k < products; k++) ids.push(await uploadSpin(name, [k * each, (k + 1) * each]));
+  for (let from = 0; from < 400; from += each) ids.push(await uploadSpin(name, [from, from + each]));
   const random = seededRandom(1);
-  const nanos = Array.from({ length: 260_000 }, () => Math.floor(random.uniform() * 402e9) - 1e9);
+  const nanos = Array.from({ length }, () => Math.floor(random.uniform() * 402e9) - 1e9);
   const times = nanos.map((value) => EPOCH_NS + BigInt(value));
-  const query = 'format=npy&scale=TAI&unit=ns&epoch=1958-01-01&columns=tai_ns,qx,qy,qz,qw,flags,product';
+  const query = `format=npy&scale=TAI&unit=ns&epoch=1958-01-01${columns}`;
   const found = npyColumns(
     await api.bytesOf('POST', `/v1/spacecraft/${name}/attitude?${query}`, npyFile('<i8', times)),
   );
@@ -143,6 +142,25 @@ describe('instruments, beams and the observer', () => {
       expect(await rowsAt(url, times)).toEqual(times.flatMap((time) => grid.filter(({ utc }) => utc === time)));
     }
   });
+
+  test.each(['attitude?', 'attitude?columns=utc,qw,grade&', 'beams?'])(
+    "%s has the CSV's values in npy",
+    async (table) => {
+      const [url, times] = [`${sim.base}/${table}`, [at(31.234), at(-5), at(20), at(7.7)]];
+      const rows = await rowsAt(url, times);
+      const found = npyColumns(await api.bytesOf('POST', `${url}format=npy`, JSON.stringify(times)));
+      expect(Object.keys(found)).toEqual(Object.keys(rows[0]).slice(table.includes('utc') ? 0 : 1));
+      for (const [name, values] of Object.entries(found))
+        for (const [i, { [name]: cell }] of rows.entries()) {
+          if (typeof values[i] !== 'number') expect(`${values[i]}`).toBe(cell);
+          else if (cell === '') expect(values[i]).toBeNaN();
+          else
+            expect(Math.abs(values[i] - cell), name).toBeLessThanOrEqual(
+              /^(sig|cov)/.test(name) ? 5e-6 * Math.abs(cell) : 1e-12,
+            );
+        }
+    },
+  );
 
   test('the observer is the orbit about the barycentre, which must cover each time', async () => {
     const url = `${sim.base}/attitude?orbit=${sim.orbit}`;

@@ -11,7 +11,8 @@ import { instantToUtc, utcToInstant } from './utc.ts';
 export const TIME_SCALES = ['UTC', 'TAI', 'TT', 'TDB', 'GPS', 'UT1', 'TCG', 'TCB'] as const;
 export type TimeScale = (typeof TIME_SCALES)[number];
 
-const GPS_MINUS_TAI_S = -19;
+/** The scales that keep a fixed distance from TAI. */
+export const FIXED_MINUS_TAI_S = { TAI: 0, TT: TT_MINUS_TAI_S, GPS: -19 };
 /** The defining constants of TT and TDB (IAU 2000 resolution B1.9, and 2006 resolution B3), which count from 1977-01-01 TAI. */
 const [L_G, L_B, TDB_0_S] = [6.969290134e-10, 1.550519768e-8, -6.55e-5];
 const secondsSince1977 = (instant: Instant): number =>
@@ -20,11 +21,9 @@ const secondsSince1977 = (instant: Instant): number =>
 function minusTai(scale: Exclude<TimeScale, 'UTC'>, instant: Instant, sky: Sky): number {
   switch (scale) {
     case 'TAI':
-      return 0;
     case 'TT':
-      return TT_MINUS_TAI_S;
     case 'GPS':
-      return GPS_MINUS_TAI_S;
+      return FIXED_MINUS_TAI_S[scale];
     case 'TDB':
       return tdbMinusTai(fractionalDay(instant));
     case 'TCG':
@@ -39,7 +38,7 @@ function minusTai(scale: Exclude<TimeScale, 'UTC'>, instant: Instant, sky: Sky):
 /** The instant at which a scale without leap seconds has counted this many nanoseconds since its own 1958-01-01. */
 export function countToInstant(count: bigint, scale: Exclude<TimeScale, 'UTC'>, sky: Sky): Instant {
   const guess = addSeconds(count, -minusTai(scale, count, sky));
-  return ['TAI', 'TT', 'GPS'].includes(scale) ? guess : addSeconds(count, -minusTai(scale, guess, sky));
+  return scale in FIXED_MINUS_TAI_S ? guess : addSeconds(count, -minusTai(scale, guess, sky));
 }
 
 export function calendarToInstant(time: CalendarTime, scale: TimeScale, sky: Sky): Instant {

@@ -1,14 +1,14 @@
 // What the entries of a list of times mean. A number has no scale, unit or epoch until somebody names them.
 import {
-  countToInstant,
   dayOfDate,
+  FIXED_MINUS_TAI_S,
   MJD_OF_DAY_ZERO,
   NS_PER_SECOND,
   parseCalendar,
   taiMinusUtc,
   utcToInstant,
 } from '@alidade/astro';
-import type { Instant, Sky } from '@alidade/astro';
+import type { Instant, LeapSeconds } from '@alidade/astro';
 import { AlidadeError, errorInField, locate, quote } from '@alidade/errors';
 import { DAY } from '@alidade/math';
 import { LONGEST_READING_S } from '../packets/correlation.ts';
@@ -68,7 +68,7 @@ function needed<T>(value: T | undefined, field: string, what: string): T {
 }
 
 /** Where a count begins, in whole seconds and nanoseconds from 1958: of TAI, or of a UTC whose days all have 86,400 s. */
-function originOf(options: TimeListOptions, sky: Sky): [number, number] {
+function originOf(options: TimeListOptions, table: LeapSeconds): [number, number] {
   const scale = needed(options.scale, 'scale', 'which clock they count: UTC, TAI, GPS, TT or onboard');
   if (scale !== 'UTC' && options.leapSeconds) throw errorInField('leapSeconds', 'it holds only for UTC');
   if (scale === 'onboard') {
@@ -83,11 +83,11 @@ function originOf(options: TimeListOptions, sky: Sky): [number, number] {
     refuseZ(text, scale);
     const epoch = NAMED_EPOCHS.get(text) ?? parseCalendar(text, scale === 'UTC');
     if (leapSeconds === 'counted') {
-      const instant = utcToInstant(epoch, sky.leapSeconds);
+      const instant = utcToInstant(epoch, table);
       return [Number(instant / NS_PER_SECOND), Number(instant % NS_PER_SECOND)];
     }
     if (epoch.nanosOfDay >= DAY * 1e9) throw new AlidadeError('invalid-input', 'this count has no leap seconds');
-    return [epoch.day * DAY, epoch.nanosOfDay + (scale === 'UTC' ? 0 : Number(countToInstant(0n, scale, sky)))];
+    return [epoch.day * DAY, epoch.nanosOfDay - (scale === 'UTC' ? 0 : Math.round(FIXED_MINUS_TAI_S[scale] * 1e9))];
   });
 }
 
@@ -109,9 +109,9 @@ export class Counts {
   constructor(
     options: TimeListOptions,
     length: number,
-    private readonly sky: Sky,
+    private readonly table: LeapSeconds,
   ) {
-    [this.originS, this.originNanos] = originOf(options, sky);
+    [this.originS, this.originNanos] = originOf(options, table);
     this.unit = needed(options.unit, 'unit', 'what they count: day, s, ms, us or ns');
     this.skipsLeapSeconds = options.leapSeconds === 'ignored';
     [this.firstS, this.endS] = isOnboard(options) ? [-LONGEST_READING_S, LONGEST_READING_S] : [FIRST_S, END_S];
@@ -129,7 +129,7 @@ export class Counts {
     if (!(whole >= this.firstS && whole < this.endS)) return false;
     if (this.skipsLeapSeconds && Math.floor(whole / DAY) !== this.day) {
       this.day = Math.floor(whole / DAY);
-      this.leapS = taiMinusUtc(this.sky.leapSeconds, this.day);
+      this.leapS = taiMinusUtc(this.table, this.day);
     }
     setInstant(this.halves, i, whole + this.leapS, this.originNanos + nanos - carry * 1e9);
     return true;

@@ -1,5 +1,5 @@
 // Times in a NumPy file. They are read a block at a time, so a list may be longer than memory.
-import type { Sky } from '@alidade/astro';
+import type { LeapSeconds } from '@alidade/astro';
 import { AlidadeError, errorAtIndex, errorInField, quote } from '@alidade/errors';
 import { DAY } from '@alidade/math';
 import { readNpyHeader } from '../npy.ts';
@@ -93,9 +93,9 @@ function shown(view: DataView, at: number, { kind, isLittleEndian }: NpyTimes): 
 }
 
 /** Whole values, of which the first has the index `first` in the array. */
-export function readNpyTimes(block: Uint8Array, first: number, array: NpyTimes, sky: Sky): ListedTimes {
+export function readNpyTimes(block: Uint8Array, first: number, array: NpyTimes, table: LeapSeconds): ListedTimes {
   const view = new DataView(block.buffer, block.byteOffset, block.length);
-  const counts = new Counts(array.options, block.length / NPY_TIME_BYTES, sky);
+  const counts = new Counts(array.options, block.length / NPY_TIME_BYTES, table);
   const isFloat = array.kind === 'float';
   const bad = (isFloat ? setFloats : setIntegers)(view, array, counts);
   if (bad >= 0) {

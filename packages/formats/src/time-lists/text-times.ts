@@ -128,7 +128,7 @@ function nanosOf(plain: string, unit: CountUnit): bigint {
 
 function numbersIn(entries: Entries, sky: Sky): BigInt64Array {
   const { cells, options } = entries;
-  const [counts, mark] = [new Counts(options, cells.length, sky), decimalMarkOf(cells)];
+  const [counts, mark] = [new Counts(options, cells.length, sky.leapSeconds), decimalMarkOf(cells)];
   forEachEntry(entries, (cell, index) => {
     const nanos = nanosOf(plainNumber(cell, mark, 0, 'the time'), counts.unit);
     if (!counts.set(index, Number(nanos / NS_PER_SECOND), Number(nanos % NS_PER_SECOND)))

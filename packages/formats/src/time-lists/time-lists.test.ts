@@ -8,7 +8,7 @@ const sky = bundledSky();
 const fromText = (text, options = {}) => [...readTextTimes(Buffer.from(text), options, sky).times];
 function fromNpy(file, options = {}) {
   const array = npyTimes(file, options);
-  return readNpyTimes(file.subarray(array.offset), 0, array, sky);
+  return readNpyTimes(file.subarray(array.offset), 0, array, sky.leapSeconds);
 }
 
 /** 2017-01-01T00:00:00 UTC, just after a leap second: 21,550 days from 1958, and TAI was 37 s ahead. */

@@ -4,18 +4,22 @@ import type { Snapshot } from '../snapshot.ts';
 
 /** An answer that is not JSON. Its parts are made as the client reads them. */
 export class Download {
+  etag?: string;
+
   constructor(
     readonly mediaType: string,
     readonly parts: AsyncIterable<string | Uint8Array> | Iterable<string | Uint8Array>,
     /** Where the name matters, as other files refer to it. Only letters, digits and `_ - .` */
     readonly fileName?: string,
-    readonly etag?: string,
+    /** Whether a part's memory is used again for the next. */
+    readonly lendsParts = false,
   ) {}
 
   /** With an ETag. `inputs` is plain data that settles the bytes, together with what was read through the snapshot. */
-  tagged(snapshot: Snapshot, inputs: unknown): Download {
+  tagged(snapshot: Snapshot, inputs: unknown): this {
     const hash = fingerprint([inputs, snapshot.uses(), snapshot.auxiliary]);
-    return new Download(this.mediaType, this.parts, this.fileName, `"${hash.slice(0, 32)}"`);
+    this.etag = `"${hash.slice(0, 32)}"`;
+    return this;
   }
 
   /** Whether an `If-None-Match` names it. A proxy that compresses may have made the tag a weak one. */

@@ -11,6 +11,7 @@ import { authenticate, checkRole, SpacecraftLimit } from './access.ts';
 import { snapshotAsOf } from './as-of.ts';
 import { readJsonBody } from './bodies.ts';
 import { Download } from './downloads.ts';
+import { sendLentParts } from './lent-parts.ts';
 import type { RateLimiter } from './rate-limit.ts';
 import { validator } from './validation.ts';
 
@@ -86,6 +87,7 @@ export function createRouter(app: FastifyInstance, platform: Platform, limitRate
           if (answer.isAmong(request.headers['if-none-match'])) return reply.code(304).send();
           if (answer.fileName) reply.header('content-disposition', `attachment; filename="${answer.fileName}"`);
           // If a later part fails, the connection is cut, so that a download that is not whole never looks whole.
+          if (answer.lendsParts) return sendLentParts(reply.type(answer.mediaType), answer.parts);
           return reply.type(answer.mediaType).send(Readable.from(answer.parts, { highWaterMark: 2 }));
         },
       });

@@ -42,48 +42,85 @@ function lines({ layout, times, values }: Rows, { labels }: Encoding, leapSecond
   return text;
 }
 
-/** Each of these fills one field of every record: the first at `at`, and the others `size` apart. */
-function putDoubles(view: DataView, at: number, size: number, values: Float64Array, from: number, width: number): void {
-  for (let i = from, to = at; i < values.length; i += width, to += size) view.setFloat64(to, values[i], true);
+export const recordBytes = ({ columns }: Layout): number =>
+  columns.reduce((sum, each) => sum + npyField(each).bytes, 0);
+
+/** One field of some records: that of the row `n` lies at `at + size * places[n]`. */
+interface Field {
+  readonly view: DataView;
+  readonly at: number;
+  readonly size: number;
+  readonly places: Uint32Array;
 }
 
-function putWholes(view: DataView, at: number, size: number, values: Float64Array, from: number, width: number): void {
-  for (let i = from, to = at; i < values.length; i += width, to += size) view.setInt32(to, values[i], true);
+function putDoubles({ view, at, size, places }: Field, values: Float64Array, from: number, width: number): void {
+  for (let n = 0; n < places.length; n++) view.setFloat64(at + size * places[n], values[from + n * width], true);
 }
 
-function putTimes(view: DataView, at: number, size: number, halves: Int32Array, repeats: number): void {
-  for (let i = 0, to = at; i < halves.length; i += 2)
-    for (let k = 0; k < repeats; k++, to += size) {
-      view.setInt32(to, halves[i], true);
-      view.setInt32(to + 4, halves[i + 1], true);
+function putWholes({ view, at, size, places }: Field, values: Float64Array, from: number, width: number): void {
+  for (let n = 0; n < places.length; n++) view.setInt32(at + size * places[n], values[from + n * width], true);
+}
+
+function putTimes({ view, at, size, places }: Field, halves: Int32Array, repeats: number): void {
+  for (let n = 0, i = 0; n < places.length; i += 2)
+    for (let k = 0; k < repeats; k++, n++) {
+      view.setInt32(at + size * places[n], halves[i], true);
+      view.setInt32(at + size * places[n] + 4, halves[i + 1], true);
     }
 }
 
-function records({ layout, times, values }: Rows, { labels }: Encoding, leapSeconds: LeapSeconds): Uint8Array {
+const TEXT = new Uint8Array(Math.max(...Object.values(TEXT_BYTES)));
+const [TEXT_VIEW, ENCODER] = [new DataView(TEXT.buffer), new TextEncoder()];
+
+/** Padded with zeros to a length of at least eight. Eight bytes of printable ASCII are never a NaN, so they go as a double. */
+function putText({ view, at, size, places }: Field, from: number, to: number, text: string, length: number): void {
+  TEXT.fill(0, ENCODER.encodeInto(text, TEXT).written);
+  for (let next = 0; next < length; next += 8) {
+    const k = Math.min(next, length - 8);
+    const word = TEXT_VIEW.getFloat64(k, true);
+    for (let n = from; n < to; n++) view.setFloat64(at + k + size * places[n], word, true);
+  }
+}
+
+function putLabels(field: Field, { layout, values }: Rows, { kind, place }: Column, labels: readonly string[]): void {
+  const { length } = field.places;
+  for (let from = 0, to = 0; from < length; from = to) {
+    const piece = values[from * layout.width + place];
+    while (to < length && values[to * layout.width + place] === piece) to++;
+    putText(field, from, to, piece < 0 ? '' : labels[piece], kind === 'grade' ? TEXT_BYTES.grade : TEXT_BYTES.product);
+  }
+}
+
+/** Writes the first rows as the records of these numbers. A column `utc` needs the leap seconds. */
+export function putRecords(
+  bytes: Uint8Array,
+  places: Uint32Array,
+  rows: Rows,
+  { labels }: Encoding,
+  leapSeconds?: LeapSeconds,
+): void {
+  const { layout, times, values } = rows;
   const { columns, width, rowsPerTime } = layout;
-  const [count, size] = [times.length * rowsPerTime, columns.reduce((sum, each) => sum + npyField(each).bytes, 0)];
-  const bytes = new Uint8Array(count * size);
-  const [view, encoder] = [new DataView(bytes.buffer), new TextEncoder()];
+  const [view, size] = [new DataView(bytes.buffer, bytes.byteOffset, bytes.length), recordBytes(layout)];
   let at = 0;
   for (const column of columns) {
-    const { kind, place } = column;
-    if (kind === 'tai') putTimes(view, at, size, halvesOf(times), rowsPerTime);
-    else if (kind === 'whole') putWholes(view, at, size, values, place, width);
-    else if (kind === 'utc')
-      for (let row = 0; row < count; row++)
-        encoder.encodeInto(
-          formatUtc(times[Math.floor(row / rowsPerTime)], leapSeconds),
-          bytes.subarray(row * size + at),
-        );
-    else if (kind === 'product' || kind === 'grade') {
-      const texts = new Array<Uint8Array | undefined>(labels[kind].length);
-      for (let row = 0; row < count; row++) {
-        const piece = values[row * width + place] | 0;
-        if (piece >= 0) bytes.set((texts[piece] ??= encoder.encode(labels[kind][piece])), row * size + at);
-      }
-    } else putDoubles(view, at, size, values, place, width);
+    const [{ kind, place }, field] = [column, { view, at, size, places }];
+    if (kind === 'tai') putTimes(field, halvesOf(times), rowsPerTime);
+    else if (kind === 'whole') putWholes(field, values, place, width);
+    else if (kind === 'product' || kind === 'grade') putLabels(field, rows, column, labels[kind]);
+    else if (kind !== 'utc') putDoubles(field, values, place, width);
+    else if (!leapSeconds) throw new Error('UTC cannot be written without the leap seconds');
+    else
+      for (let n = 0; n < places.length; n += rowsPerTime)
+        putText(field, n, n + rowsPerTime, formatUtc(times[n / rowsPerTime], leapSeconds), TEXT_BYTES.utc);
     at += npyField(column).bytes;
   }
+}
+
+function records(rows: Rows, encoding: Encoding, leapSeconds: LeapSeconds): Uint8Array {
+  const places = new Uint32Array(rows.times.length * rows.layout.rowsPerTime).map((_, n) => n);
+  const bytes = new Uint8Array(places.length * recordBytes(rows.layout));
+  putRecords(bytes, places, rows, encoding, leapSeconds);
   return bytes;
 }
 

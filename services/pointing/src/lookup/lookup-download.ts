@@ -14,7 +14,7 @@ import type { Subject } from './columns.ts';
 import { npyField } from './encode.ts';
 import { orbitCoverage } from './lookup-tasks.ts';
 import { rowStream } from './row-stream.ts';
-import type { RowPlan } from './row-stream.ts';
+import type { RowPlan } from './row-plan.ts';
 import { cellsOf } from './source.ts';
 import type { Source } from './source.ts';
 
@@ -115,7 +115,7 @@ export async function lookupDownload(
     yield* rowStream(snapshot, plan, times.batches(plan));
   }
   const download = isBinary
-    ? new Download('application/x-npy', parts())
+    ? new Download('application/x-npy', parts(), undefined, true)
     : tableDownload(snapshot, query.format, parts(), {
         table: subject.table,
         products: [...new Set(products), ...(orbit ? [orbit.row] : [])],

@@ -1,13 +1,14 @@
 // From the body of a request to instants, a block at a time.
 import type { IncomingMessage } from 'node:http';
 import { AlidadeError, errorAtByte, errorInField, LIMITS } from '@alidade/errors';
-import { isNpy, NPY_TIME_BYTES, npyTimes, UNSTATED } from '@alidade/formats';
+import { isNpy, NPY_TIME_BYTES, npyTimes, readNpyTimes, UNSTATED } from '@alidade/formats';
 import type { ListedTimes, TimeListOptions } from '@alidade/formats';
 import { storedPairs } from '@alidade/inputs';
 import { plainChunks } from '@alidade/platform';
-import type { Snapshot } from '@alidade/platform';
-import { parseNpyTimes, parseTextTimes, timesOfReadings } from './posted-tasks.ts';
+import type { Call, Snapshot } from '@alidade/platform';
+import { parseTextTimes, timesOfReadings } from './posted-tasks.ts';
 
+export type Body = Pick<Call<unknown>, 'stream' | 'spool'>;
 export type PostedOptions = TimeListOptions & { readonly partition?: number };
 
 const MB = 1 << 20;
@@ -49,7 +50,7 @@ async function* npyLists(
   for (let block: Buffer | undefined = head.subarray(offset); block; block = await nextOf(rest)) {
     const end = first + block.length / NPY_TIME_BYTES;
     if (end > count || !Number.isInteger(end)) throw wrongSize(end);
-    yield await snapshot.compute(parseNpyTimes, { block, first, array });
+    yield readNpyTimes(block, first, array, snapshot.leapSeconds);
     first = end;
   }
   if (first < count) throw wrongSize(first);
@@ -58,29 +59,32 @@ async function* npyLists(
 const nextOf = async (blocks: AsyncIterator<Buffer>): Promise<Buffer | undefined> =>
   (await blocks.next()).value as Buffer | undefined;
 
-async function* listsIn(snapshot: Snapshot, request: IncomingMessage, options: TimeListOptions) {
-  const blocks = blocksOf(request);
-  const head = await nextOf(blocks);
-  if (!head) return;
-  if (isNpy(head)) return yield* npyLists(snapshot, head, blocks, options);
-  const held = [head];
+async function* textBlocks(head: Buffer, rest: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  yield head;
   let size = head.length;
-  for await (const block of blocks) {
+  for await (const block of rest) {
     if ((size += block.length) > LIMITS.textTimesBytes)
       throw new AlidadeError('too-large', `times in text may take ${LIMITS.textTimesBytes / MB} MB: send a .npy file`);
-    held.push(block);
+    yield block;
   }
-  yield await snapshot.compute(parseTextTimes, { bytes: Buffer.concat(held), options });
+}
+
+async function* listsIn(snapshot: Snapshot, { stream, spool }: Body, options: TimeListOptions) {
+  const blocks = blocksOf(stream);
+  const head = await nextOf(blocks);
+  if (!head) return;
+  if (isNpy(head)) yield* npyLists(snapshot, head, blocks, options);
+  else yield await snapshot.compute(parseTextTimes, { bytes: await spool.keep(textBlocks(head, blocks)), options });
 }
 
 export async function* postedInstants(
   snapshot: Snapshot,
   spacecraft: string,
-  request: IncomingMessage,
+  body: Body,
   { partition, ...options }: PostedOptions,
 ): AsyncGenerator<Omit<ListedTimes, 'areReadings'>> {
   let first = 0;
-  for await (const list of listsIn(snapshot, request, options)) {
+  for await (const list of listsIn(snapshot, body, options)) {
     if (list.areReadings) {
       const { correlation } = await storedPairs(snapshot, spacecraft);
       const input = { readings: list.times, first, partition: partition ?? UNSTATED, correlation };

@@ -1,18 +1,12 @@
 import { ALL_TIME } from '@alidade/astro';
 import { errorAtIndex } from '@alidade/errors';
-import { describeUncorrelated, NO_TIME, placeReadings, readNpyTimes, readTextTimes } from '@alidade/formats';
-import type { ClockCorrelation, NpyTimes, TimeListOptions, Uncorrelated } from '@alidade/formats';
+import { describeUncorrelated, NO_TIME, placeReadings, readTextTimes } from '@alidade/formats';
+import type { ClockCorrelation, TimeListOptions, Uncorrelated } from '@alidade/formats';
 import { defineTask } from '@alidade/platform/compute';
 
 export const parseTextTimes = defineTask(
   'pointing.parse-text-times',
   ({ bytes, options }: { bytes: Uint8Array; options: TimeListOptions }, { sky }) => readTextTimes(bytes, options, sky),
-);
-
-export const parseNpyTimes = defineTask(
-  'pointing.parse-npy-times',
-  ({ block, first, array }: { block: Uint8Array; first: number; array: NpyTimes }, { sky }) =>
-    readNpyTimes(block, first, array, sky),
 );
 
 interface Readings {
@@ -40,4 +34,4 @@ export const timesOfReadings = defineTask(
   },
 );
 
-export const postedTasks = [parseTextTimes, parseNpyTimes, timesOfReadings];
+export const postedTasks = [parseTextTimes, timesOfReadings];

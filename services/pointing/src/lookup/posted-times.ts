@@ -11,9 +11,9 @@ import type { Call, Snapshot } from '@alidade/platform';
 import { firstUncovered } from '../analysis/instrument-frames.ts';
 import type { RowTimes } from './lookup-download.ts';
 import { postedInstants } from './posted-body.ts';
-import type { PostedOptions } from './posted-body.ts';
+import type { Body, PostedOptions } from './posted-body.ts';
 import { batchTimes } from './row-stream.ts';
-import type { RowPlan } from './row-stream.ts';
+import type { RowPlan } from './row-plan.ts';
 import { spanOfEach } from './time-index.ts';
 
 const CHECKED_AT_ONCE = 100_000;
@@ -34,13 +34,13 @@ export class PostedTimes implements RowTimes {
   static async receive(
     snapshot: Snapshot,
     spacecraft: string,
-    { stream, query, reply }: Pick<Call<unknown>, 'stream' | 'reply'> & { readonly query: PostedOptions },
+    { query, reply, ...body }: Body & Pick<Call<unknown>, 'reply'> & { readonly query: PostedOptions },
   ): Promise<PostedTimes> {
     const file = await stagingFile();
     finished(reply.raw, () => void file.close().catch(() => undefined));
     const hash = createHash('sha256');
     let [length, coarsestS, span]: [number, number, Span?] = [0, 0];
-    for await (const { times, resolutionS = 0 } of postedInstants(snapshot, spacecraft, stream, query)) {
+    for await (const { times, resolutionS = 0 } of postedInstants(snapshot, spacecraft, body, query)) {
       if (times.length === 0) continue;
       const bytes = new Uint8Array(times.buffer, times.byteOffset, times.byteLength);
       const writing = file.write(bytes);

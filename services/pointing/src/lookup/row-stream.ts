@@ -2,17 +2,12 @@
 import { clipTimeline, overlaps } from '@alidade/astro';
 import { columnSpan } from '@alidade/formats';
 import type { Blob, Snapshot } from '@alidade/platform';
-import type { Encoding } from './encode.ts';
+import { attitudeRecords, isPlainAttitude, recordBatchTimes } from './attitude-records.ts';
 import { lookUpRows, lookUpValues, writeRows } from './lookup-tasks.ts';
+import type { RowPlan } from './row-plan.ts';
 import type { Cell } from './source.ts';
 import { groupRows, spanOfEach } from './time-index.ts';
 import type { Lookup } from './values.ts';
-
-export interface RowPlan extends Omit<Lookup, 'times' | 'orbitBlobId'> {
-  readonly encoding: Encoding;
-  readonly blobs: ReadonlyMap<string, Blob>;
-  readonly orbit?: Blob;
-}
 
 type Part = string | Uint8Array;
 
@@ -27,7 +22,8 @@ const timesFor = ({ layout }: Pick<RowPlan, 'layout'>, values: number): number =
   Math.ceil(values / (layout.width * layout.rowsPerTime));
 
 /** How many times `rowStream` should be given at once. */
-export const batchTimes = (plan: Pick<RowPlan, 'layout'>): number => timesFor(plan, BATCH_VALUES);
+export const batchTimes = (plan: RowPlan): number =>
+  isPlainAttitude(plan) ? recordBatchTimes(plan) : timesFor(plan, BATCH_VALUES);
 
 function taskFor(plan: RowPlan, times: BigInt64Array, among: readonly Cell[]): { input: Lookup; blobs: Blob[] } {
   const { layout, subject: whole, orbit } = plan;
@@ -100,12 +96,13 @@ async function* pageTasks(
   }
 }
 
-/** The rows at these times, in their order. */
+/** The rows at these times, in their order. Binary parts are only lent. */
 export async function* rowStream(
   snapshot: Snapshot,
   plan: RowPlan,
   batches: AsyncIterable<BigInt64Array> | Iterable<BigInt64Array>,
 ): AsyncGenerator<Part> {
+  if (isPlainAttitude(plan)) return yield* attitudeRecords(plan, batches);
   const running: Promise<Part>[] = [];
   for await (const start of pageTasks(snapshot, plan, batches)) {
     const page = start();

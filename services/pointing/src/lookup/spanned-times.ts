@@ -4,7 +4,7 @@ import type { RowRequest, Snapshot } from '@alidade/platform';
 import { firstUncovered } from '../analysis/instrument-frames.ts';
 import type { RowTimes } from './lookup-download.ts';
 import { ownTimes } from './lookup-tasks.ts';
-import type { RowPlan } from './row-stream.ts';
+import type { RowPlan } from './row-plan.ts';
 
 /** The times of `start`, `stop` and `step`. Without a step, they are the products' own samples. */
 export function spannedTimes(snapshot: Snapshot, request: RowRequest): RowTimes {

@@ -3,11 +3,12 @@ import type { Span } from '@alidade/astro';
 import { halvesOf } from '@alidade/formats';
 
 /** The nanoseconds from the instant `a[i]` to `b[k]`, rounded once, so that the sign is exact. */
-export const nanosBetween = (a: Int32Array, i: number, b: Int32Array, k: number): number =>
-  (b[2 * k + 1] - a[2 * i + 1]) * 0x1_0000_0000 + ((b[2 * k] >>> 0) - (a[2 * i] >>> 0));
+function nanosBetween(a: Int32Array, i: number, b: Int32Array, k: number): number {
+  return (b[2 * k + 1] - a[2 * i + 1]) * 0x1_0000_0000 + ((b[2 * k] >>> 0) - (a[2 * i] >>> 0));
+}
 
 export class TimeIndex {
-  readonly halves: Int32Array;
+  private readonly halves: Int32Array;
   private readonly last: number;
   private readonly perNano: number;
 
@@ -15,6 +16,24 @@ export class TimeIndex {
     this.halves = halvesOf(sorted);
     this.last = sorted.length - 1;
     this.perNano = this.last > 0 ? this.last / nanosBetween(this.halves, 0, this.halves, this.last) : 0;
+  }
+
+  /** For each row's time: what `find` gives, and the part of the way to the next, which is 1 after the last. */
+  place(times: Int32Array, rows: Uint32Array, before: Int32Array, fractions: Float64Array): void {
+    const { halves, last, perNano } = this;
+    for (let n = 0; n < rows.length; n++) {
+      const k = rows[n];
+      let i = (nanosBetween(halves, 0, times, k) * perNano) | 0;
+      let fraction =
+        i >= 0 && i < last ? nanosBetween(halves, i, times, k) / nanosBetween(halves, i, halves, i + 1) : -1;
+      if (!(fraction >= 0 && fraction < 1)) {
+        i = this.find(times, k);
+        const elapsed = i < 0 ? 0 : nanosBetween(halves, i, times, k);
+        fraction = elapsed === 0 ? 0 : i === last ? 1 : elapsed / nanosBetween(halves, i, halves, i + 1);
+      }
+      before[n] = i;
+      fractions[n] = fraction;
+    }
   }
 
   /** The last one at or before the instant `times[k]`, or −1. It looks first where even spacing would put it. */

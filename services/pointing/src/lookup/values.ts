@@ -11,7 +11,7 @@ import type { TaskContext } from '@alidade/platform/compute';
 import { evaluateSegment, orbitGap, segmentAt, segmentState } from '@alidade/trajectory';
 import type { Orbit } from '@alidade/trajectory';
 import { beamReader } from '../lasers/beam-table.ts';
-import { setAttitudes, setNoAttitude } from './attitude-values.ts';
+import { AttitudeReader, setNoAttitude } from './attitude-values.ts';
 import { OBSERVER_VALUES } from './columns.ts';
 import type { Layout, Subject } from './columns.ts';
 import type { Cell } from './source.ts';
@@ -124,7 +124,7 @@ export function valuesAt(lookup: Lookup, context: TaskContext): Float64Array {
     if (setter) {
       const set = setter(chunks, cell?.sign ?? 1);
       for (const row of rows) set(times[row], row * stride);
-    } else if (cell) setAttitudes(chunks[chunks.length - 1], cell.sign, halvesOf(times), rows, values, width);
+    } else if (cell) new AttitudeReader(chunks[chunks.length - 1], cell.sign).set(halvesOf(times), rows, values, width);
     else for (const row of rows) setNoAttitude(values, row * width);
     const piece = cell?.piece ?? -1;
     for (let n = 0; n < rows.length; n++)
