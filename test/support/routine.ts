@@ -106,13 +106,13 @@ export function flight(days, { seed = 1, name = 'ROUTINE' } = {}) {
 }
 
 /** Configures a spacecraft, and gives what an operator does with it. */
-export async function operate(api, name, { opm, rules, spacecraft = SPACECRAFT }) {
+export async function operate(api, name, { opm, rules, spacecraft = SPACECRAFT, definition = XTCE }) {
   const path = `/v1/spacecraft/${name}`;
   for (const [station, site] of Object.entries(STATIONS))
     if ((await api.send('GET', `/v1/stations/${station}`)).status === 404)
       await api.put(`/v1/stations/${station}`, site);
   await api.put(path, spacecraft);
-  await api.put(`${path}/packet-definition`, XTCE);
+  if (definition) await api.put(`${path}/packet-definition`, definition);
   const apriori = opm && (await api.uploadOrbit(name, opm));
   if (rules) await api.put(`${path}/rules`, rules);
   const settled = async () => {

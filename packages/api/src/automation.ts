@@ -190,6 +190,7 @@ export const ALERT_SEVERITIES = {
   'burn-overdue': 'critical',
   'burn-missed': 'critical',
   'orbit-expired': 'critical',
+  'withdrawn-data': 'critical',
   'unconfirmed-upload': 'warning',
   'tracking-gap': 'warning',
   'telemetry-gap': 'warning',

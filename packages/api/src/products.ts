@@ -30,6 +30,7 @@ const PacketLookup = Strict({
   stop: Utc,
   containers: Type.Array(Type.String()),
   conditions: Type.Array(Type.String(), { description: 'Containers whose last packets before the span count too' }),
+  parameters: optional(Type.Array(Type.String(), { description: 'Any later container that has one counts too' })),
   digest: Type.String({ description: 'Of what was found' }),
 });
 export type PacketLookup = Static<typeof PacketLookup>;

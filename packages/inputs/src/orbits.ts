@@ -121,7 +121,7 @@ export async function modelNewOrbit(
  * integration begins. That version is returned too.
  */
 export async function modelOrbit(
-  job: JobContext<object & { readonly forceModel?: Partial<ForceModel> }>,
+  job: JobContext<object & { readonly forceModel?: Partial<ForceModel>; readonly spacecraftForces?: boolean }>,
   orbit: StoredOrbit,
   from: Instant,
   to: Instant,
@@ -129,8 +129,9 @@ export async function modelOrbit(
   const { snapshot } = job;
   const timeline = await snapshot.timeline<Spacecraft>('spacecraft', job.spacecraft);
   const { document: spacecraft, version } = snapshot.versionAt(timeline, from);
+  const carried = job.input.spacecraftForces ? { ...orbit.summary, forceModel: undefined } : orbit.summary;
   const dynamics = (document: Spacecraft): ReturnType<typeof dynamicsOf> =>
-    dynamicsOf(orbit.summary, document, job.input.forceModel);
+    dynamicsOf(carried, document, job.input.forceModel);
   const changes = mergeTimeline(
     mapTimeline(clipTimeline(timeline, spanOf([from, to])), ({ document }) => dynamics(document)),
   ).slice(1);

@@ -39,6 +39,10 @@ export function sensorContainers(archive: TelemetryArchive, sensors: readonly Co
   return { containers: [...containers], conditions: [...conditions] };
 }
 
+export const parametersOf = (sensors: readonly ConfiguredSource[]): string[] => [
+  ...new Set(sensors.flatMap(({ sensor }) => [...valueParameters(sensor), ...conditionParameters(sensor)])),
+];
+
 /** The chunks with packets in a span, and the last one before it of each container that a validity condition rests on. */
 export function chunksFor(
   entries: readonly ChunkEntry[],
@@ -79,6 +83,7 @@ export async function chooseChunks(
       start: utc(near.start),
       stop: utc(near.stop),
       ...sought,
+      parameters: parametersOf(sensors),
       digest: await archive.digest(chosen),
     });
   }

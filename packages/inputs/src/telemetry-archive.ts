@@ -38,6 +38,9 @@ const ONBOARD_SURVEY = packedFormat<OnboardSurvey>('onboard-survey', 1);
 const STRETCHES = packedFormat<readonly Span[]>('packet-stretches', 1);
 const MOST_NAMED = 4;
 
+/** The digest of no chunks. */
+export const NO_CHUNKS = createHash('sha256').digest('base64url').slice(0, 22);
+
 export type ChunkEntry = packets.VisibleChunk & ChunkSurvey;
 
 const indexEntry = ({ onboard, stretches, ...entry }: ChunkEntry, evidence: ClockEvidence): packets.IndexEntry => ({

@@ -16,6 +16,8 @@ export type OwnJob = JobRow & Origin & { readonly isLatest: boolean };
 
 /** Until the transaction ends, nothing else is submitted for the spacecraft by a rule or a remake, and its hold stays as it is. */
 export const lock = (tx: Transaction, spacecraft: string): Promise<void> => tx.lock(`automation ${spacecraft}`);
+export const tryLock = (tx: Transaction, spacecraft: string): Promise<boolean> =>
+  tx.tryLock(`automation ${spacecraft}`);
 
 /** With a key, the caller holds the lock. */
 export async function addOrigin(

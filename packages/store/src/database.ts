@@ -20,6 +20,8 @@ export interface Transaction extends Queryable {
   emit(event: NewEvent, withNumber?: (seq: bigint) => Promise<unknown>): void;
   /** Holds back every other transaction that asks for the same name, until this one ends. */
   lock(name: string): Promise<void>;
+  /** The same, but false at once if another has it. */
+  tryLock(name: string): Promise<boolean>;
   /** Adds a large row, and returns while the server is still storing it. If that fails, a later call does. */
   sendRow(target: string, fields: readonly CopyField[]): Promise<void>;
 }
@@ -106,6 +108,10 @@ export function openDatabase(url: string, onError: (error: Error) => void, lockS
         },
         emit: (...emitted) => void queued.push(emitted),
         lock: async (name) => void (await tx.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [name])),
+        async tryLock(name) {
+          const sql = 'SELECT pg_try_advisory_xact_lock(hashtextextended($1, 0)) AS has';
+          return (await tx.query<{ has: boolean }>(sql, [name]))[0].has;
+        },
       };
       let broken = false;
       try {

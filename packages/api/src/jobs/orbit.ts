@@ -143,6 +143,9 @@ export const orbitDetermine = jobSpec({
     ),
     ephemeris: optional(Reference('orbit', "Fit this orbit's positions, in place of the tracking")),
     forceModel: optional(ForceModel),
+    spacecraftForces: optional(
+      Type.Boolean({ description: "Takes the spacecraft's force model, even if the a priori carries one" }),
+    ),
     findManoeuvres: optional(Type.Boolean({ description: 'Whether burns that nobody announced are sought' })),
     minManoeuvreMps: nonNegative(
       'Smaller ones are not believed. By default, what an error of 10% in solar pressure builds up over the arc',
@@ -271,6 +274,9 @@ export const orbitAccept = jobSpec({
         ...Reference('orbit', ''),
         description: 'A solution in the current orbit whose place it takes. Later ones stay on top',
       }),
+    ),
+    dropLater: optional(
+      Type.Boolean({ description: 'Drops the solutions after its end, so that its prediction follows' }),
     ),
     despiteGates: optional(Type.Boolean({ description: 'Accepts a solution that failed its quality gates' })),
   }),

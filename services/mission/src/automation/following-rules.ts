@@ -11,7 +11,8 @@ import type { JobRow } from '@alidade/store';
 import type { OwnJob } from '../lineage/own-jobs.ts';
 import type { Product } from '../lineage/records.ts';
 import { planState } from '../lineage/staleness.ts';
-import { atRest, failureOf, succession } from './situation.ts';
+import { withdrawnParts } from '../lineage/withdrawals.ts';
+import { atRest, failureOf, NEW_ORBIT, SETTINGS, succession } from './situation.ts';
 import type { Decision, Situation } from './situation.ts';
 import { UtcGrid } from './utc-grid.ts';
 
@@ -46,11 +47,7 @@ export async function predictionRule(situation: Situation, rule: NonNullable<Rul
 
   const submit: OwnJob[] = [];
   for (const { key, spec, input, last } of wanted) {
-    const news = [
-      'station.configured',
-      'earth-orientation',
-      ...(last?.state === 'failed' ? ['spacecraft.configured'] : []),
-    ];
+    const news = last?.state === 'succeeded' ? ['station.configured', 'earth-orientation'] : SETTINGS;
     if (!last || !wasGiven(last, spec, input) || (await situation.hasNews(last, news)))
       submit.push({ name: key, type: spec.type, input, origin: { rule: 'predictions', key } });
   }
@@ -72,6 +69,8 @@ export async function burnRule(situation: Situation, rule: NonNullable<Rules['bu
   const flown = burns.filter(({ outcome }) => wasFlown(outcome)).map(({ burn }) => burn.epoch);
   const known = knownUntil(situation, orbit);
   if (flown.some((epoch) => epoch >= known)) return idle('the current orbit has no tracking from after the last burn');
+  if ((await withdrawnParts(situation)).some(({ stop }) => stop >= known))
+    return idle('the current orbit rests on data that has been withdrawn');
   const from = rules.clock === 'wall' ? situation.wall : known;
   if (from > orbit.stop) return idle('the current orbit has run out');
 
@@ -85,10 +84,7 @@ export async function burnRule(situation: Situation, rule: NonNullable<Rules['bu
 
   const conditions = failureOf(last, 'drafting the burn');
   const epoch = last && now.time((last.input as { epoch: string }).epoch, 'epoch');
-  const news = [
-    'current-orbit.configured',
-    ...(last?.state === 'failed' ? ['spacecraft.configured', 'propellant.configured'] : []),
-  ];
+  const news = [NEW_ORBIT, ...(last?.state === 'succeeded' ? ['off-loadings'] : SETTINGS)];
   const stands =
     last &&
     epoch !== undefined &&

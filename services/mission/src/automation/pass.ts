@@ -5,14 +5,14 @@ import type { AlertKind, Hold, Rules, RuleStatus } from '@alidade/api';
 import { asAlidadeError, Snapshot } from '@alidade/platform';
 import type { Platform, Routine } from '@alidade/platform';
 import { alerts, automation, configurations, events, jobs } from '@alidade/store';
-import type { Transaction } from '@alidade/store';
-import { addOwnJobs, changesCurrentOrbit } from '../lineage/own-jobs.ts';
+import type { JobRow, Transaction } from '@alidade/store';
+import { addOwnJobs } from '../lineage/own-jobs.ts';
 import { burnRule, predictionRule } from './following-rules.ts';
 import { orbitRule } from './orbit-rule.ts';
 import { MOST_AT_ONCE, needsOrbit, pointingRule } from './pointing-rule.ts';
 import { scheduleRule } from './schedules.ts';
 import type { LastRun } from './schedules.ts';
-import { Situation } from './situation.ts';
+import { FOR_ORBIT, Situation } from './situation.ts';
 import type { Condition, Decision } from './situation.ts';
 import { Watch } from './watch.ts';
 
@@ -20,7 +20,6 @@ const ACTOR = { name: 'rules' };
 const LONGEST_REST_S = 3600;
 /** After a pass that failed for a reason of ours. */
 const RETRY_MS = 5000;
-const FOR_ORBIT: Decision = { state: 'waiting', detail: 'the current orbit is about to change' };
 
 /** What a pass leaves for the next, and for whoever asks. */
 export interface PassStatus {
@@ -84,9 +83,8 @@ class Pass {
 
   /** Returns the ids of the jobs, if the rule acted. */
   async apply(rule: string, decide: () => Promise<Decision> | Decision): Promise<string[] | undefined> {
-    const decision = await this.decided(rule, decide);
+    const { added, ...decision } = await this.carryOut(rule, decide);
     const { state, detail, latest = [], submit, conditions, againInS = Infinity } = decision;
-    const added = await addOwnJobs(this.tx, this.situation.spacecraft, this.isHeld ? [] : (submit ?? []));
     this.situation.jobs.push(...added.map((job) => ({ ...job, rule, isLatest: false })));
     if (conditions) this.conditions.push(...conditions);
     else this.unjudged.add(rule);
@@ -98,20 +96,26 @@ class Pass {
   }
 
   /** A rule that cannot go on blocks no other. */
-  private async decided(rule: string, decide: () => Promise<Decision> | Decision): Promise<Decision> {
+  private async carryOut(
+    rule: string,
+    decide: () => Promise<Decision> | Decision,
+  ): Promise<Decision & { added: JobRow[] }> {
     try {
-      return await decide();
+      const decision = await decide();
+      const submit = this.isHeld ? [] : (decision.submit ?? []);
+      return { ...decision, added: await addOwnJobs(this.tx, this.situation.spacecraft, submit) };
     } catch (thrown) {
       const detail = faultOf(this.platform, thrown);
       const message = `the rule ${rule} cannot go on: ${detail}`;
-      return { state: 'blocked', detail, conditions: [{ kind: 'rule-failed', key: rule, message }] };
+      return { state: 'blocked', detail, conditions: [{ kind: 'rule-failed', key: rule, message }], added: [] };
     }
   }
 }
 
 async function lookAt(platform: Platform, tx: Transaction, spacecraft: string): Promise<void> {
   const { db, requestPool } = platform;
-  await automation.lock(tx, spacecraft);
+  // It stays due, and a process that is slow or frozen holds up no other spacecraft.
+  if (!(await automation.tryLock(tx, spacecraft))) return;
   const before = await automation.lastPass<PassStatus>(db, spacecraft);
   if (before && !before.isDue) return;
   // In this order: whatever happens from here on brings another pass.
@@ -125,7 +129,7 @@ async function lookAt(platform: Platform, tx: Transaction, spacecraft: string): 
   const pass = new Pass(platform, tx, situation, (await read<Hold>('hold'))?.held ?? false);
 
   if (orbit) await pass.apply('orbit', () => orbitRule(situation, orbit));
-  const isChanging = situation.jobs.some((job) => !jobs.hasEnded(job) && changesCurrentOrbit(job));
+  const isChanging = situation.isOrbitChanging;
   if (predictions)
     await pass.apply('predictions', () => (isChanging ? FOR_ORBIT : predictionRule(situation, predictions)));
   if (burn) await pass.apply('burn', () => (isChanging ? FOR_ORBIT : burnRule(situation, burn)));

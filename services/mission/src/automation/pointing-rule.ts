@@ -8,9 +8,10 @@ import { AlidadeError } from '@alidade/errors';
 import { joinStretches } from '@alidade/formats';
 import { automation, jobs } from '@alidade/store';
 import { packetChanges, packetDigest } from '../lineage/data-changes.ts';
+import { firstOrbitChanges } from '../lineage/configuration-changes.ts';
 import { piecesIn } from '../lineage/inputs.ts';
 import type { OwnJob } from '../lineage/own-jobs.ts';
-import { atRest, failureOf, forQuiet, PACKET_UPLOADS, succession } from './situation.ts';
+import { atRest, failureOf, forQuiet, NEW_ORBIT, PACKET_UPLOADS, SETTINGS, succession } from './situation.ts';
 import type { Decision, Situation } from './situation.ts';
 import { lookBackFrom } from './surveys.ts';
 import type { PacketSurvey } from './surveys.ts';
@@ -22,10 +23,6 @@ export const MOST_AT_ONCE = 4;
 const LEAST_S = 1;
 /** Packets this near to a window that failed may mend it. */
 const NEAR_S = 60;
-const SETTINGS = ['spacecraft', 'packet-definition', 'star-catalogue', 'calibration'].map(
-  (kind) => `${kind}.configured`,
-);
-const NEW_ORBIT = ['current-orbit.configured'];
 
 const coveredS = (stretches: readonly Span[], span: Span): number =>
   stretches
@@ -33,12 +30,16 @@ const coveredS = (stretches: readonly Span[], span: Span): number =>
     .map((each) => intersection(each, span))
     .reduce((sum, { start, stop }) => sum + secondsBetween(start, stop), 0);
 
+/** Packets that are minutes apart cover no time, but two of them make a product. */
+const isFilled = (stretches: readonly Span[], span: Span): boolean =>
+  coveredS(stretches, span) >= LEAST_S || stretches.filter((each) => overlaps(each, span)).length > 1;
+
 /** A job refuses a span in which packets without a time may lie. Of what those leave, this is the part with most packets. */
 function usablePart(window: Span, stretches: readonly Span[], { uncorrelated }: PacketSurvey): Span | undefined {
   const barred = joinStretches(uncorrelated.map(({ during }) => during).filter((during) => overlaps(during, window)));
   return [ALL_TIME.start, ...barred.map(({ stop }) => stop + 1n)]
     .map((start, i) => intersection(window, { start, stop: (barred.at(i)?.start ?? ALL_TIME.stop) - 1n }))
-    .filter((part) => part.start < part.stop && coveredS(stretches, part) >= LEAST_S)
+    .filter((part) => part.start < part.stop && isFilled(stretches, part))
     .sort((a, b) => coveredS(stretches, b) - coveredS(stretches, a))
     .at(0);
 }
@@ -64,8 +65,10 @@ function windowsOf(situation: Situation, survey: PacketSurvey, windowS: number):
 async function isNewlyCovered(situation: Situation, window: Span, last: automation.OwnJob): Promise<boolean> {
   const product = await situation.mainOf(last.id);
   const [then, now] = [await situation.current(last.asOf), await situation.current()];
-  if (!then || !now || !product.provenance.products.includes(then.product.id)) return false;
-  const { stretches } = await situation.packets();
+  if (!then) return (await firstOrbitChanges(situation, product)).length > 0;
+  if (!now || !product.provenance.products.includes(then.product.id)) return false;
+  // So that a lone packet counts too.
+  const stretches = joinStretches((await situation.packets()).stretches.map((each) => widen(each, LEAST_S)));
   const covered = ({ pieces }: typeof then): number =>
     piecesIn(pieces, { ...window, integrates: false }).reduce((sum, piece) => sum + coveredS(stretches, piece), 0);
   return covered(now) >= covered(then) + LEAST_S;
@@ -77,9 +80,9 @@ async function isDue(situation: Situation, window: Span, input: object, last?: a
   if (last.state === 'succeeded')
     return (
       (hasPackets && (await packetChanges(situation, await situation.mainOf(last.id))).length > 0) ||
-      ((await situation.hasNews(last, NEW_ORBIT)) && (await isNewlyCovered(situation, window, last)))
+      ((await situation.hasNews(last, [NEW_ORBIT])) && (await isNewlyCovered(situation, window, last)))
     );
-  if (await situation.hasNews(last, [...SETTINGS, ...((await needsOrbit(situation)) ? NEW_ORBIT : [])])) return true;
+  if (await situation.hasNews(last, [...SETTINGS, ...((await needsOrbit(situation)) ? [NEW_ORBIT] : [])])) return true;
   const [{ sought }, near] = [await situation.packets(), widen(window, NEAR_S)];
   return (
     hasPackets &&

@@ -8,10 +8,9 @@ import type { JobRow } from '@alidade/store';
 import { specOf } from '../jobs/input.ts';
 import { schemasAt } from '../jobs/references.ts';
 import type { Schema } from '../jobs/references.ts';
-import { changesCurrentOrbit } from '../lineage/own-jobs.ts';
 import type { OwnJob } from '../lineage/own-jobs.ts';
 import { Remake } from '../lineage/remake.ts';
-import { atRest } from './situation.ts';
+import { atRest, FOR_ORBIT } from './situation.ts';
 import type { Condition, Decision, Situation } from './situation.ts';
 
 export interface LastRun {
@@ -42,8 +41,10 @@ export function inputAt({ type, input = {} }: Schedule, now: Instant, { utc }: S
 async function jobsOf(situation: Situation, schedule: Schedule): Promise<readonly OwnJob[] | undefined> {
   const unfinished = situation.jobs.filter((job) => !jobs.hasEnded(job));
   if (schedule.type === 'remake') {
-    if (unfinished.some(changesCurrentOrbit)) return undefined;
-    const remake = new Remake(situation, unfinished, true);
+    if (situation.isOrbitChanging) return undefined;
+    const unconfirmed = (await situation.unconfirmed()).map(({ id }) => id);
+    const mayAccept = situation.rules.orbit?.accept !== false;
+    const remake = new Remake(situation, unfinished, { unconfirmed, mayAccept });
     await remake.addAll();
     return remake.jobs;
   }
@@ -74,7 +75,7 @@ export async function scheduleRule(situation: Situation, schedule: Schedule, las
   const conditions = failures(schedule.name, latest);
   if (wallMs < firstMs || (last && last.atMs >= slotMs)) return { latest, conditions, againInS, ...atRest(conditions) };
   const submit = await jobsOf(situation, schedule);
-  if (!submit) return { state: 'waiting', detail: 'the current orbit is about to change', latest, conditions };
+  if (!submit) return { ...FOR_ORBIT, latest, conditions };
   return {
     state: submit.length > 0 ? 'working' : 'idle',
     latest,

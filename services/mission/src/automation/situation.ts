@@ -5,8 +5,9 @@ import { later, valueAt } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import type { Snapshot } from '@alidade/platform';
-import { automation, uploads } from '@alidade/store';
+import { automation, jobs, uploads } from '@alidade/store';
 import type { alerts, JobRow } from '@alidade/store';
+import { changesCurrentOrbit } from '../lineage/own-jobs.ts';
 import type { OwnJob } from '../lineage/own-jobs.ts';
 import { Records } from '../lineage/records.ts';
 import { surveyPackets, surveyTracking } from './surveys.ts';
@@ -26,6 +27,17 @@ export interface Decision extends Pick<RuleStatus, 'state' | 'detail'> {
 export const PACKET_UPLOADS = ['telemetry', 'samples', 'clock-correlation'];
 export const TRACKING_UPLOADS = ['tracking', 'exclusion', 'off-loadings', 'orbit'];
 
+/** Besides data and the current orbit, what can alter the outcome of a job. */
+export const SETTINGS = [
+  ...['exclusion', 'off-loadings', 'orbit', 'attitude'],
+  ...['leap-seconds', 'earth-orientation', 'space-weather', 'planetary-ephemeris', 'gravity-field'],
+  ...['spacecraft', 'station', 'packet-definition', 'star-catalogue', 'calibration', 'rules'].map(
+    (kind) => `${kind}.configured`,
+  ),
+  ...['approved', 'cancelled', 'executed', 'partial', 'missed'].map((state) => `plan.${state}`),
+];
+export const NEW_ORBIT = 'current-orbit.configured';
+
 export class Situation extends Records {
   readonly rules: Rules & Required<Pick<Rules, keyof typeof RULE_DEFAULTS>>;
   readonly wallMs = Date.now();
@@ -44,6 +56,10 @@ export class Situation extends Records {
 
   get wall(): Instant {
     return this.now.time(new Date(this.wallMs).toISOString(), 'now');
+  }
+
+  get isOrbitChanging(): boolean {
+    return this.jobs.some((job) => !jobs.hasEnded(job) && changesCurrentOrbit(job));
   }
 
   latest = (rule: string, key: string): automation.OwnJob | undefined =>
@@ -97,6 +113,8 @@ export class Situation extends Records {
       throw new AlidadeError('conflict', `the orbit ${orbit ?? ''} names another object, and nobody has confirmed it`);
   }
 }
+
+export const FOR_ORBIT: Decision = { state: 'waiting', detail: 'the current orbit is about to change' };
 
 export const forQuiet = (againInS: number): Decision => ({
   state: 'waiting',

@@ -29,7 +29,8 @@ export interface PacketSurvey {
   readonly fault?: AlidadeError;
 }
 
-export interface TrackingSurvey {
+/** `sought` and `fault` are those of the GNSS fixes. */
+export interface TrackingSurvey extends Pick<PacketSurvey, 'sought' | 'fault'> {
   /** Of the measurements and fixes that a rule may use. */
   readonly newest?: Instant;
   /** In order. */
@@ -90,11 +91,12 @@ export async function surveyTracking(situation: Situation): Promise<TrackingSurv
   const { now, spacecraft, rules } = situation;
   const [stations, without] = [await loadStations(now), (await situation.unconfirmed()).map(({ id }) => id)];
   const { gnss } = await situation.configuration();
-  const fixes = gnss ? (await surveySources(situation, [gnss], 'gnss')).stretches : [];
+  const { stretches: fixes, sought, fault } = gnss ? await surveySources(situation, [gnss], 'gnss') : NO_PACKETS;
   const ends = [(await newestTracking(now, spacecraft, stations, without)).newest, fixes.at(-1)?.stop];
   const gapS = 3600 * (rules.alerts?.trackingGapHours ?? ALERT_DEFAULTS.trackingGapHours);
   const within = nanoseconds(Math.min(TRACKING_PAUSE_S, gapS));
   return {
+    ...{ sought, fault },
     newest: ends.reduce((a, b) => (a === undefined || (b !== undefined && b > a) ? b : a)),
     async stretchesFrom(start) {
       const span = { ...ALL_TIME, start };

@@ -1,12 +1,14 @@
 // The conditions that raise alerts whatever the rules do. An alert lasts for as long as its condition is found.
 import { ALERT_DEFAULTS } from '@alidade/api';
 import type { AlertKind } from '@alidade/api';
-import { addSeconds, ALL_TIME, nanoseconds, secondsBetween } from '@alidade/astro';
+import { addSeconds, ALL_TIME, nanoseconds, overlaps, secondsBetween } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import { quote } from '@alidade/errors';
 import { describeUncorrelated, joinStretches } from '@alidade/formats';
 import { burnTag, isInForce, readPlanBook } from '@alidade/inputs';
 import { DAY } from '@alidade/math';
+import type { Product } from '../lineage/records.ts';
+import { attitudeProducts, hasPacketsIn, withdrawnParts } from '../lineage/withdrawals.ts';
 import { skyCoverage } from '../sky-tasks.ts';
 import { PACKET_UPLOADS, TRACKING_UPLOADS } from './situation.ts';
 import type { Condition, Situation } from './situation.ts';
@@ -21,7 +23,9 @@ const KINDS = {
   uploads: ['unconfirmed-upload'],
   tracking: ['tracking-gap'],
   packets: ['telemetry-gap', 'clock-correlation', 'stray-times'],
-  burns: ['burn-overdue', 'burn-missed', 'orbit-expired'],
+  burns: ['burn-overdue', 'burn-missed'],
+  expiry: ['orbit-expired'],
+  withdrawals: ['withdrawn-data'],
   auxiliaryData: ['earth-orientation', 'space-weather'],
 } satisfies Record<string, AlertKind[]>;
 type Subject = keyof typeof KINDS;
@@ -51,9 +55,14 @@ export class Watch {
     // In a burst, pieces come in any order, and the gaps between them mean nothing.
     const leftS = await situation.burstLeftS([...TRACKING_UPLOADS, ...PACKET_UPLOADS]);
     if (leftS > 0) [watch.againInS, watch.isWaiting] = [leftS, true];
+    // And what a fit that is to come may mend is no cause for an alert.
+    const later: Subject[] = [
+      ...(watch.isWaiting ? (['tracking', 'packets'] as const) : []),
+      ...(watch.isWaiting || situation.isOrbitChanging ? (['expiry', 'withdrawals'] as const) : []),
+    ];
     for (const [subject, kinds] of Object.entries(KINDS) as [Subject, AlertKind[]][]) {
       try {
-        if (watch.isWaiting && (subject === 'tracking' || subject === 'packets')) watch.unjudged.push(...kinds);
+        if (later.includes(subject)) watch.unjudged.push(...kinds);
         else await watch[subject]();
       } catch (thrown) {
         const message = `the alerts ${kinds.join(', ')} cannot be judged: ${faultOf(thrown)}`;
@@ -155,6 +164,10 @@ export class Watch {
           message: `${name} was missed, and no later burn is approved`,
         });
     }
+  }
+
+  private async expiry(): Promise<void> {
+    const { situation, conditions } = this;
     const orbit = (await situation.current())?.product;
     if (orbit && orbit.start < orbit.stop && this.isPast(orbit.stop, 0, 0))
       conditions.push({
@@ -162,8 +175,32 @@ export class Watch {
         key: '',
         subject: orbit.id,
         start: orbit.stop,
-        message: `the current orbit ended at ${now.utc(orbit.stop)}`,
+        message: `the current orbit ended at ${situation.now.utc(orbit.stop)}`,
       });
+  }
+
+  private async withdrawals(): Promise<void> {
+    const { situation, conditions } = this;
+    const raise = ({ id, start, stop }: Product, message: string): number =>
+      conditions.push({ kind: 'withdrawn-data', key: id, subject: id, start, stop, message });
+    for (const part of (await withdrawnParts(situation)).slice(-MOST_GAPS))
+      raise(
+        part,
+        `the current orbit rests on withdrawn data from ${situation.describe(part)}: remake it, or set another`,
+      );
+
+    const { stretches, fault } = await situation.packets();
+    const newest = stretches.at(-1)?.stop;
+    const span = { ...ALL_TIME, ...(newest !== undefined && { start: lookBackFrom(situation, newest) }) };
+    const made = fault ? [] : await attitudeProducts(situation, span);
+    for (const product of made
+      .filter((each) => !stretches.some((stretch) => overlaps(stretch, each)))
+      .slice(0, MOST_GAPS))
+      if (!(await hasPacketsIn(situation, product, product)))
+        raise(
+          product,
+          `the packets of the pointing from ${situation.describe(product)} no longer have those times: exclude it`,
+        );
   }
 
   private async auxiliaryData(): Promise<void> {

@@ -1,13 +1,14 @@
 // Whether the parts of the configuration that a job used now say something else of its span.
 import { isDeepStrictEqual } from 'node:util';
 import type { Calibration, Spacecraft, Station } from '@alidade/api';
-import { clipTimeline, mergeTimeline, timelineOf } from '@alidade/astro';
+import { clipTimeline, mergeTimeline, overlaps, timelineOf } from '@alidade/astro';
 import type { Era, Span, Timeline } from '@alidade/astro';
 import { quote } from '@alidade/errors';
 import { configurations } from '@alidade/store';
 import type { ConfigurationKind, ConfigurationRow } from '@alidade/store';
 import type { Change } from './data-changes.ts';
 import { sourceOrbit } from './inputs.ts';
+import { makingOf } from './records.ts';
 import type { Making, Product, Records } from './records.ts';
 
 /** What matters of a version, by the name that a user knows it by. */
@@ -46,7 +47,9 @@ async function changedParts<T>(
 
 /** The job's input comes first, then what its orbit carries, and only then the spacecraft. */
 function dynamicsOf(spacecraft: Spacecraft, source: Product | undefined, { input }: Making): Parts {
-  const taken = DYNAMICS.filter((name) => source?.summary[name] === undefined);
+  const taken = DYNAMICS.filter(
+    (name) => source?.summary[name] === undefined || (name === 'forceModel' && input.spacecraftForces === true),
+  );
   return pick({ ...spacecraft, forceModel: { ...spacecraft.forceModel, ...(input.forceModel as object) } }, taken);
 }
 
@@ -69,6 +72,27 @@ function calibrationParts(calibration: Calibration, { summary }: Product): Parts
   const entries: { name: string; job?: string }[] = Object.values(calibration).flat();
   const used = entries.filter(({ name }) => summary.sensors?.some((sensor) => sensor.name === name));
   return Object.fromEntries(used.map((entry) => [`the calibration of ${quote(entry.name)}`, { ...entry, job: null }]));
+}
+
+/** A star imager takes the orbit and the catalogue if there are any, so that there were none is a part of what it read. */
+async function usedImager(records: Records, product: Product): Promise<boolean> {
+  const { summary, provenance } = product;
+  if (provenance.job?.type !== 'pointing.reconstruct') return false;
+  const versions = await records.once('versions', () =>
+    records.now.timeline<Spacecraft>('spacecraft', records.spacecraft),
+  );
+  return clipTimeline(versions, product)
+    .flatMap(({ value }) => value.document.sensors ?? [])
+    .some(({ name, type }) => type === 'star-imager' && summary.sensors?.some((sensor) => sensor.name === name));
+}
+
+export async function firstOrbitChanges(records: Records, product: Product): Promise<Change[]> {
+  const making = makingOf(product);
+  if (!making || making.input.orbit !== undefined || !(await usedImager(records, product))) return [];
+  const current = (await records.current(making.asOf)) ? undefined : await records.current();
+  return current && overlaps(current.product, product)
+    ? [{ cause: 'current-orbit', detail: 'it was made before there was a current orbit' }]
+    : [];
 }
 
 export async function configurationChanges(records: Records, product: Product, making: Making): Promise<Change[]> {
@@ -94,8 +118,9 @@ export async function configurationChanges(records: Records, product: Product, m
   await compare<Station>('station', used('station'), ({ name, document }) => ({
     [`the station ${quote(name)}`]: { ...document, aliases: null, description: null },
   }));
+  const hasImager = await usedImager(records, product);
   for (const kind of ['packet-definition', 'star-catalogue'] as const)
-    await compare(kind, used(kind), async (row) => ({
+    await compare(kind, kind === 'star-catalogue' && hasImager ? [spacecraft] : used(kind), async (row) => ({
       [`the ${kind.replace('-', ' ')}`]: [row.document, await configurations.contentDigest(now.db, row)],
     }));
   if (making.type === 'pointing.reconstruct')

@@ -1,7 +1,7 @@
 // Whether the data that a job read is other than it was.
 import { isDeepStrictEqual } from 'node:util';
 import type { Exclusion, PacketLookup, StaleReason } from '@alidade/api';
-import { compareInstants, contains, earlier, overlaps } from '@alidade/astro';
+import { ALL_TIME, compareInstants, contains, earlier, overlaps } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import {
@@ -9,6 +9,7 @@ import {
   chunksFor,
   isInForce,
   loadStations,
+  NO_CHUNKS,
   readPlanBook,
   TelemetryArchive,
   trackingReach,
@@ -65,20 +66,31 @@ export const archiveAt = (records: Records, asOf = records.now.asOf): Promise<Ar
     return { archive, entries: await archive.entries() };
   });
 
-/** Undefined if the packets cannot be read with the configuration of that time. */
-export async function packetDigest(
+type Sought = Pick<PacketLookup, 'containers' | 'conditions' | 'parameters'>;
+
+/** The chunks that a job would read for a span. Undefined if they cannot be read with the configuration of that time. */
+export async function chunksSought(
   records: Records,
-  sought: Pick<PacketLookup, 'containers' | 'conditions'>,
+  { containers, conditions, parameters = [] }: Sought,
   span: Span,
   asOf?: bigint,
-): Promise<string | undefined> {
+): Promise<Archived | undefined> {
   try {
     const { archive, entries } = await archiveAt(records, asOf);
-    return await archive.digest(chunksFor(entries, sought, span));
+    // Each set of columns in a file of samples is a container of its own.
+    const all = await records.once(`containers ${asOf} ${parameters.join()}`, () =>
+      Promise.resolve(parameters.flatMap((name) => archive.containersOf(name))),
+    );
+    return { archive, entries: chunksFor(entries, { containers: [...containers, ...all], conditions }, span) };
   } catch (error) {
     if (error instanceof AlidadeError && !error.retryable) return undefined;
     throw error;
   }
+}
+
+export async function packetDigest(records: Records, sought: Sought, span: Span, asOf?: bigint): Promise<string> {
+  const found = await chunksSought(records, sought, span, asOf);
+  return found ? found.archive.digest(found.entries) : NO_CHUNKS;
 }
 
 export async function packetChanges(records: Records, { provenance }: Product): Promise<Change[]> {
@@ -98,34 +110,47 @@ export async function burnChanges(records: Records, product: Product, making: Ma
   const source = making.type === 'orbit.determine' ? undefined : await sourceOrbit(records, product, making);
   const known = source && (now.time(source.summary.predictedFrom, 'predictedFrom') ?? source.stop);
   const span = { start: earlier(product.start, known ?? product.start), stop: product.stop };
+  // The search for a burn flies on, through whatever is listed after it.
+  const looksAhead = product.kind === 'plan' && making.type !== 'manoeuvre.enter';
+  const flown = looksAhead ? { ...span, stop: ALL_TIME.stop } : span;
   const others = async (asOf: bigint): Promise<{ burns: Burn[]; scales: number[] }> => {
     const booked = making.input.approvedPlans === false ? [] : (await readPlanBook(now, spacecraft, asOf)).burns;
     const inForce = booked.filter(({ plan, outcome }) => plan !== making.id && isInForce(outcome));
     const earlierOnes = inForce.filter(({ burn }) => burn.epoch < product.start);
     return {
-      burns: inForce.map(({ burn }) => burn).filter(({ epoch }) => contains(span, epoch)),
+      burns: inForce.map(({ burn }) => burn).filter(({ epoch }) => contains(flown, epoch)),
       scales: earlierOnes.flatMap(({ outcome: { reconstruction: found } }) => (found?.calibrates ? found.scale : [])),
     };
   };
   const [was, is] = [await others(making.asOf), await others(now.asOf)];
   const lackedBy = (list: Burn[]) => (burn: Burn) => !list.some((other) => isDeepStrictEqual(burn, other));
-  const from = [
-    ...[...was.burns.filter(lackedBy(is.burns)), ...is.burns.filter(lackedBy(was.burns))].map(
-      (burn) => spanOfBurn(burn).start,
-    ),
-    ...(await changedOffLoadings(now, spacecraft, making.asOf)).filter((epoch) => contains(span, epoch)),
+  // A later burn that has been approved since was itself planned on top of this one.
+  const added = is.burns.filter(lackedBy(was.burns)).filter(({ epoch }) => epoch <= span.stop);
+  const first = [
+    ...[...was.burns.filter(lackedBy(is.burns)), ...added].map((burn) => spanOfBurn(burn).start),
+    ...(await changedOffLoadings(now, spacecraft, making.asOf)).filter((epoch) => contains(flown, epoch)),
   ]
     .sort(compareInstants)
     .at(0);
-  if (from !== undefined)
-    return [{ cause: 'burns', from, detail: `the burns or off-loadings have changed, the first at ${now.utc(from)}` }];
+  if (first !== undefined) {
+    // A fit spreads what it misses over its whole arc.
+    const from = looksAhead || making.type === 'orbit.determine' ? undefined : first;
+    return [{ cause: 'burns', from, detail: `the burns or off-loadings have changed, the first at ${now.utc(first)}` }];
+  }
   return product.kind === 'plan' && !isDeepStrictEqual(was.scales, is.scales)
     ? [{ cause: 'burns', detail: 'a reconstructed burn has calibrated the thrusters anew' }]
     : [];
 }
 
 /** Observed values are taken as final, unless their file is withdrawn. */
-export function auxiliaryChanges({ now }: Records, { summary, provenance }: Product, { type }: Making): Change[] {
+export async function auxiliaryChanges(
+  { now }: Records,
+  { summary, provenance }: Product,
+  { type }: Making,
+): Promise<Change[]> {
+  const { gravity, attitude } = summary.forceModel ?? {};
+  const isWithdrawn = async (id?: string): Promise<boolean> =>
+    id !== undefined && provenance.uploads.includes(id) && (await uploads.find(now.db, id))?.withdrawn === true;
   const [was, is] = [provenance.auxiliary, now.auxiliary];
   const differs = (name: 'earthOrientation' | 'spaceWeather'): boolean =>
     was[name].some((id) => !is[name].includes(id)) ||
@@ -136,6 +161,8 @@ export function auxiliaryChanges({ now }: Records, { summary, provenance }: Prod
     summary.earthOrientation && turnsEarth && differs('earthOrientation') ? 'Earth orientation' : [],
     summary.spaceWeather && differs('spaceWeather') ? 'space weather' : [],
     summary.planetaryEphemeris && was.planetaryEphemeris !== is.planetaryEphemeris ? 'planetary ephemeris' : [],
+    gravity?.model === 'harmonics' && (await isWithdrawn(gravity.field)) ? 'gravity field' : [],
+    (await isWithdrawn(attitude?.product)) ? "plates' attitude" : [],
   ]
     .flat()
     .map((what) => ({ cause: 'auxiliary-data', detail: `the ${what} has changed` }));

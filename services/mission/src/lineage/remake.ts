@@ -3,15 +3,23 @@
 import { CURRENT } from '@alidade/api';
 import type { ResultReference } from '@alidade/api';
 import { ALL_TIME, overlaps } from '@alidade/astro';
-import { automation } from '@alidade/store';
+import { automation, lineage } from '@alidade/store';
 import { inputsOf, namedBy, piecesIn, solutionBehind } from './inputs.ts';
 import type { Input, Reach } from './inputs.ts';
 import type { OwnJob } from './own-jobs.ts';
 import { joinsOrbits, makingOf } from './records.ts';
 import type { Making, Product, Records } from './records.ts';
 import { flawOf, inputChanges, planState, staleProducts, staleReasons } from './staleness.ts';
+import { hasDataLeft } from './withdrawals.ts';
 
 export type Step = OwnJob & { readonly name: string; readonly replaces: string };
+
+/** What a remake that nobody asked for must leave to a person. */
+export interface Unattended {
+  /** The uploads that name another object. */
+  readonly unconfirmed: readonly string[];
+  readonly mayAccept: boolean;
+}
 
 /** Why a product cannot be made again. It holds for all that rest on it. */
 class Refusal extends Error {}
@@ -32,11 +40,10 @@ export class Remake {
   private readonly accepted = new Set<string>();
   private lastAccept: string | undefined;
 
-  /** With `confirmedOnly`, as for a schedule, no fit takes a file that names another object. */
   constructor(
     private readonly records: Records,
     private readonly unfinished: readonly automation.OwnJob[],
-    private readonly confirmedOnly = false,
+    private readonly unattended?: Unattended,
   ) {}
 
   get jobs(): Step[] {
@@ -61,11 +68,12 @@ export class Remake {
       const isPiece = current?.pieces.some(({ id }) => id === main.id);
       if (joinsOrbits(making.type) && current?.product.id !== main.id)
         throw new Refusal('it is no longer the current orbit');
-      if (!isPiece && (await records.newestVersion(making.id)) !== making.id)
-        throw new Refusal('it has a newer version');
+      const isSolution = main.summary.source === 'solution';
+      if (!(isPiece && isSolution) && (await records.newestVersion(making.id)) !== making.id)
+        throw new Refusal(`it has a newer version${isPiece ? ': make that the current orbit' : ''}`);
       if (!isPiece && (await staleReasons(records, main)).length === 0) throw new Refusal('it is not stale');
       if (joinsOrbits(making.type)) await this.mendCurrent({ ...span, integrates: false });
-      else if (isPiece && main.summary.source === 'solution') await this.mendPiece(main, main.stop);
+      else if (isPiece && isSolution) await this.mendPiece(main, main.stop);
       else await this.stepFor(main, making);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
@@ -89,11 +97,16 @@ export class Remake {
       throw new Refusal(
         `the current orbit rests on the orbit ${solution.id}, which is stale or withdrawn: set another`,
       );
+    const newest = await records.mainOf(await records.newestVersion(solution.jobId ?? ''));
+    if (newest.id !== solution.id && (await lineage.wasAccepted(records.now.db, newest.id)))
+      throw new Refusal(`the solution ${newest.id} has been rolled back: accept it again if it is wanted`);
+    if (this.unattended?.mayAccept === false && (await flawOf(records, solution, solution.stop)))
+      throw new Refusal('the rules leave it to a person to accept a solution');
     const orbit = await this.versionOf(solution);
     this.accepted.add(solution.id);
     const name = `accept-${this.accepted.size}`;
     // The orbit rule is not to accept the new version a second time.
-    const origin = await this.originFor(await records.newestVersion(solution.jobId ?? ''));
+    const origin = await this.originFor(newest.jobId ?? '');
     this.steps.push({
       ...{ name, type: 'orbit.accept', input: { orbit, replaces: solution.id } },
       after: this.lastAccept ? [this.lastAccept] : [],
@@ -132,10 +145,15 @@ export class Remake {
     if (busy) throw new Refusal(`the job ${busy.id} is making the ${main.kind} ${main.id} again`);
     const state = main.kind === 'plan' ? await planState(records, main.id) : 'draft';
     if (state !== 'draft') throw new Refusal(`the plan ${main.id} is ${state}, and only a draft is made again`);
+    if (!(await hasDataLeft(records, main, making)))
+      throw new Refusal(`no data is left for the ${main.kind} ${main.id}, from ${records.describe(main)}`);
 
+    const all = await inputsOf(records, main, making);
+    const current = all.some(({ isCurrent }) => isCurrent) ? (await records.current())?.product.id : undefined;
+    const foreign = this.unattended?.unconfirmed.find((id) => id === current || main.provenance.uploads.includes(id));
+    if (foreign) throw new Refusal(`the upload ${foreign} names another object, and nobody has confirmed it`);
     const inputs: Input[] = [];
-    for (const input of await inputsOf(records, main, making))
-      if ((await inputChanges(records, input)).length > 0 || input.isCurrent) inputs.push(input);
+    for (const input of all) if ((await inputChanges(records, input)).length > 0 || input.isCurrent) inputs.push(input);
     const next =
       making.type === 'orbit.determine' ? await this.nextFit(main, making, inputs) : await this.next(making, inputs);
     const name = `remake-${this.steps.length + 1}`;
@@ -180,7 +198,7 @@ export class Remake {
     const [start, stop] = [main.start, main.stop].map(records.now.utc);
     return {
       input: JSON.parse(
-        JSON.stringify({ ...input, start, stop, ...(this.confirmedOnly && { confirmedOnly: true }) }),
+        JSON.stringify({ ...input, start, stop, ...(this.unattended && { confirmedOnly: true }) }),
       ) as object,
     };
   }

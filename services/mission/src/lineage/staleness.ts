@@ -5,8 +5,8 @@ import type { PlanState, StaleReason } from '@alidade/api';
 import { ALL_TIME } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
 import { burnsOfPlan, readPlanBook, stateOfPlan } from '@alidade/inputs';
-import { automation, lineage } from '@alidade/store';
-import { configurationChanges } from './configuration-changes.ts';
+import { automation, lineage, pointing } from '@alidade/store';
+import { configurationChanges, firstOrbitChanges } from './configuration-changes.ts';
 import { auxiliaryChanges, burnChanges, packetChanges, trackingChanges } from './data-changes.ts';
 import type { Change } from './data-changes.ts';
 import { inputsOf, piecesIn } from './inputs.ts';
@@ -23,7 +23,7 @@ export const ownChanges = (records: Records, product: Product, making: Making): 
     ...(await packetChanges(records, product)),
     ...(await configurationChanges(records, product, making)),
     ...(making.type.startsWith('pointing.') ? [] : await burnChanges(records, product, making)),
-    ...auxiliaryChanges(records, product, making),
+    ...(await auxiliaryChanges(records, product, making)),
   ]);
 
 /** What is wrong with a product for whoever has read it up to a time. */
@@ -57,7 +57,7 @@ async function findChanges(records: Records, product: Product): Promise<Change[]
   if (!making || making.type === 'pointing.simulate') return [];
   if (product.summary.source === 'joined')
     return inputChanges(records, { product, reach: { start: product.start, stop: product.stop, integrates: false } });
-  const changes = [...(await ownChanges(records, product, making))];
+  const changes = [...(await ownChanges(records, product, making)), ...(await firstOrbitChanges(records, product))];
   for (const input of await inputsOf(records, product, making)) changes.push(...(await inputChanges(records, input)));
   return changes;
 }
@@ -76,13 +76,14 @@ export async function planState({ now, spacecraft }: Records, plan: string): Pro
   return burns.length > 0 ? stateOfPlan(burns) : 'draft';
 }
 
-/** Former current orbits, what the orbit rule or a schedule has since made anew, and plans that are over are only history. */
+/** Former current orbits, what the orbit rule or a schedule has since made anew, plans that are over and excluded pointing are only history. */
 async function isInUse(records: Records, product: Product, making: Making): Promise<boolean> {
   if (product.kind === 'plan') return ['draft', 'approved'].includes(await planState(records, product.id));
   const current = await records.current();
   if (current?.product.id === product.id || current?.pieces.some(({ id }) => id === product.id)) return true;
   if (joinsOrbits(making.type) || product.summary.failedGates) return false;
-  const origin = product.kind === 'pointing' ? undefined : await automation.originOf(records.now.db, making.id);
+  if (product.kind === 'pointing') return (await pointing.gradeOf(records.now.db, product.id)) !== 'excluded';
+  const origin = await automation.originOf(records.now.db, making.id);
   return !origin || !['orbit', 'schedule'].includes(origin.rule) || origin.isLatest;
 }
 
@@ -96,6 +97,7 @@ export async function* staleProducts(
     const { items, next } = await lineage.unreplaced<Product['summary'], Product['provenance']>(
       records.now.db,
       records.spacecraft,
+      (await records.current())?.product.id,
       { cursor, limit: 200 },
     );
     for (const product of items.filter(isWanted)) {

@@ -106,7 +106,11 @@ export const acceptOrbit = defineJob(orbitAccept, {
     const { replaces: id } = input;
     if (id !== undefined && !old.some((piece) => piece.id === id && piece.isSolution))
       throw errorInField('replaces', 'it is not a solution in the current orbit', 'conflict');
-    const pieces = id === undefined ? overlay(old, added, next) : replace(old, { ...stored[id], id }, added, next);
+    const kept = input.dropLater ? clipSegments(old, { ...ALL_TIME, stop: added.stop }) : old;
+    const pieces =
+      id !== undefined && kept.some((piece) => piece.id === id)
+        ? replace(kept, { ...stored[id], id }, added, next)
+        : overlay(kept, added, next);
     const ahead = pieces.find((piece) => piece.id === next.id) ?? next;
     const { input: source } = await modelOrbit(job, solution, solution.stop, ahead.stop);
     return { source, version, notes, stored, old, added, next: ahead, pieces };

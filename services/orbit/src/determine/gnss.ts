@@ -2,9 +2,17 @@
 import type { GnssReceiver, Spacecraft } from '@alidade/api';
 import { addSeconds, ALL_TIME, clipTimeline, later, mapTimeline, mergeTimeline, rotationToGcrf } from '@alidade/astro';
 import type { Instant, Span, Timeline } from '@alidade/astro';
-import { PacketTable } from '@alidade/formats';
+import { findField, PacketTable } from '@alidade/formats';
 import type { Decoding, PacketChunk } from '@alidade/formats';
-import { chooseChunks, readSamples, TelemetryArchive, timedEntries } from '@alidade/inputs';
+import {
+  chooseChunks,
+  NO_CHUNKS,
+  parametersOf,
+  readSamples,
+  sampleLayouts,
+  TelemetryArchive,
+  timedEntries,
+} from '@alidade/inputs';
 import type { ConfiguredSource } from '@alidade/inputs';
 import { DAY, KM, mat3, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
@@ -19,6 +27,8 @@ export interface Fixes {
   readonly sets: readonly Positions[];
   readonly warnings: readonly string[];
 }
+
+const NO_FIXES: Fixes = { sets: [], warnings: [] };
 
 /** A receiver without a solution often reports zeros. */
 const LOWEST_M = 6.3e6;
@@ -51,9 +61,14 @@ export const readFixes = defineTask(
 async function receiversIn({ snapshot, spacecraft }: JobContext<unknown>, span: Span): Promise<Receivers> {
   const versions = clipTimeline(await snapshot.timeline<Spacecraft>('spacecraft', spacecraft), span);
   const eras = mergeTimeline(mapTimeline(versions, ({ document }) => document.gnss));
-  const receivers = eras.flatMap(({ value, ...era }) => (value ? [{ ...era, value }] : []));
-  if (receivers.length === 0) return [];
-  return (await snapshot.timeline('packet-definition', spacecraft)).length > 0 ? receivers : [];
+  return eras.flatMap(({ value, ...era }) => (value ? [{ ...era, value }] : []));
+}
+
+/** Until a packet definition or a file of samples says where the fixes are, there are none. */
+async function canBeRead({ snapshot, spacecraft }: JobContext<unknown>, receivers: Receivers): Promise<boolean> {
+  if ((await snapshot.timeline('packet-definition', spacecraft)).length > 0) return true;
+  const [{ roots }, names] = [await sampleLayouts(snapshot, spacecraft), parametersOf(asSources(receivers))];
+  return roots.some((container) => names.some((name) => findField(container, name)));
 }
 
 const asSources = (receivers: Receivers): ConfiguredSource[] =>
@@ -62,7 +77,17 @@ const asSources = (receivers: Receivers): ConfiguredSource[] =>
 export async function loadFixes(job: JobContext<unknown>, span: Span): Promise<Fixes> {
   const { snapshot, spacecraft } = job;
   const receivers = await receiversIn(job, span);
-  if (receivers.length === 0) return { sets: [], warnings: [] };
+  if (receivers.length === 0) return NO_FIXES;
+  if (!(await canBeRead(job, receivers))) {
+    const sought = { containers: [], conditions: [], parameters: parametersOf(asSources(receivers)) };
+    snapshot.noteLookup({
+      start: snapshot.utc(span.start),
+      stop: snapshot.utc(span.stop),
+      ...sought,
+      digest: NO_CHUNKS,
+    });
+    return NO_FIXES;
+  }
   const archive = await TelemetryArchive.open(snapshot, spacecraft);
   snapshot.versionsIn(archive.definitionVersions, span);
   const chunks = await archive.load(await chooseChunks(archive, asSources(receivers), span));
@@ -74,7 +99,7 @@ export async function newestFix(fit: JobContext<unknown>): Promise<Instant | und
   // What is read only to find the arc's end is no part of the provenance.
   const job = { ...fit, snapshot: await fit.snapshot.at() };
   const receivers = await receiversIn(job, ALL_TIME);
-  if (receivers.length === 0) return undefined;
+  if (receivers.length === 0 || !(await canBeRead(job, receivers))) return undefined;
   const archive = await TelemetryArchive.open(job.snapshot, job.spacecraft);
   const ends = timedEntries(await chooseChunks(archive, asSources(receivers), ALL_TIME)).map(({ stop }) => stop);
   const start = ends.length > 0 ? addSeconds(ends.reduce(later), -DAY) : ALL_TIME.start;
