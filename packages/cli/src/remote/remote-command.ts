@@ -47,7 +47,7 @@ export function remoteCommand<Options = object>(definition: RemoteCommand<Option
     .showHelpAfterError(`(See alidade ${made.name()} --help. The API's own fields are given as name=value.)`)
     .addHelpText('after', () => (reference && help?.(reference, made.args)) ?? '')
     .action(async () => {
-      const given = made.opts() as Options & RemoteOptions;
+      const given = made.opts<Options & RemoteOptions>();
       try {
         await run(made.args, given, connect(given.url));
       } catch (error) {
