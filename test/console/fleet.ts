@@ -41,7 +41,7 @@ export function fleetTests(api, ui, scene) {
     await ui.shows(`Tracking 2.5 d\nfrom ${shown(gap.start)}`, ui.rowOf('A probe'));
     await ui.shows(/1 critical\s+2 warnings/, ui.rowOf('A probe'));
     await ui.shows(/unconfirmed-upload[^]*names "PROBE-2"/, ui.card('Active alerts'));
-    await ui.screenshot('fleet', 680);
+    await ui.screenshot('fleet', 712);
 
     await ui.link('orbit.propagate').click();
     await ui.page.getByRole('progressbar').waitFor();

@@ -17,7 +17,7 @@ export function plotTests(api, ui, scene) {
     expect(series.burn[0]).toHaveLength(1);
     expect(perPixel[0] / perPixel[1]).toBeCloseTo(1, 2);
     expect(painted['#56b4e9']).toBeGreaterThan(50);
-    await ui.screenshot('orbit');
+    await ui.screenshot('orbit', 990);
     await ui.choose('Frame', 'GCRF');
     expect(Math.min(...(await ui.plotted('x–y plane')).series.predicted[0])).toBeLessThan(-500);
 
@@ -83,7 +83,7 @@ export function plotTests(api, ui, scene) {
       expect(Math.max(...known(series.error).map(Math.abs))).toBeCloseTo(worst, 4);
       expect(Math.max(...series['+3 sigma']) / Math.max(...sigma.series[axis])).toBeCloseTo(3, 1);
     }
-    await ui.screenshot('attitude', 1290);
+    await ui.screenshot('comparison');
   });
 
   test('a day of telemetry is uploaded and drawn thinned, and a zoom fetches every sample', async () => {

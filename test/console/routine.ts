@@ -20,9 +20,10 @@ export function routineTests(api, ui, scene) {
 
     solution = (await alert('quality-gate')).subject;
     await ui.link('Open the solution').click();
-    await ui.shows(/failed its quality gates.*400/);
+    await ui.shows(/fails its quality gates.*400/);
     await ui.link(/^fit /).click();
     await ui.heading('Fit');
+    await ui.shows(/fails its quality gates.*400/);
     await ui.confirm('Accept despite the gates');
     await ui.link('Open the orbit').waitFor();
     await settle();
@@ -71,6 +72,7 @@ export function routineTests(api, ui, scene) {
     await ui.link('Open its newest version').click();
     await ui.heading(short('Orbit', remade));
     await ui.shows('fresh', ui.card('Lineage'));
+    await ui.link('in the current orbit').waitFor();
     await ui.screenshot('lineage');
     await ui.link(short('tracking', scene.misnamed), ui.card('Made from')).click();
     await ui.heading('Upload');

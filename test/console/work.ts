@@ -48,7 +48,7 @@ export function workTests(api, ui, scene) {
     await ui.page.mouse.click(...(await ui.placeOf('Range', seconds(wild.utc), Number(wild.residual))));
     await ui.shows('13 of 480 selected');
     expect(known((await ui.plotted('Range')).series.selected)).toEqual(column(before.filter(isPlanted), 'residual'));
-    await ui.screenshot('residuals', 960);
+    await ui.screenshot('residuals', 1040);
 
     await ui.confirm('Exclude and run again', MARKUP);
     await ui.link('Open the fit').click();

@@ -5,7 +5,7 @@ import { figure, words } from '../format.ts';
 import { later, pagedTable } from '../loading.ts';
 import type { Page } from '../page.ts';
 import { badge, below, card, facts, idLink, muted, notice, number, prose, table, time, timeSpan } from '../widgets.ts';
-import { acceptButton, gatesNotice } from './orbits.ts';
+import { acceptButton } from './orbits.ts';
 import { jobButton, productColumns, productView } from './products.ts';
 import { residuals } from './residuals.ts';
 
@@ -23,12 +23,12 @@ export const fitPage: Page = async (context) => {
     noun: 'Fit',
     tab: 'fits',
     actions: [
-      orbit && acceptButton(context, fit.spacecraft, orbit, failedGates),
+      orbit && (await acceptButton(context, fit.spacecraft, orbit, failedGates)),
       downloadButton('Residuals as CSV', `${id}.csv`, () => api.download('/v1/fits/{id}/residuals', { id })),
     ],
     body: [
       fit.failure && notice('bad', fit.failure.detail),
-      gatesNotice(failedGates),
+      failedGates && notice('bad', `Its solution fails its quality gates: ${failedGates.join('; ')}.`),
       div(
         'card',
         facts({

@@ -1,6 +1,6 @@
 // What a product was made from, what was made from it, and whether it still stands.
 import type { Answer } from '@alidade/api/client';
-import { div, fill, h } from '../dom.ts';
+import { div, fill, h, span } from '../dom.ts';
 import type { Child } from '../dom.ts';
 import { sentence, words } from '../format.ts';
 import { later, pagedTable } from '../loading.ts';
@@ -18,7 +18,7 @@ const SECTIONS: Readonly<Record<string, string | undefined>> = { pointing: 'poin
 
 const sectionOf = (kind: string): string => SECTIONS[kind] ?? `${kind}s`;
 const productLink = ({ id, kind }: ProductLink): HTMLElement =>
-  link([sectionOf(kind), id], [`${words(kind)} `, shortId(id)]);
+  link([sectionOf(kind), id], span('whole', `${words(kind)} `, shortId(id)));
 
 export const PRODUCT_LINKS: Columns<ProductLink> = {
   Product: productLink,
@@ -41,7 +41,7 @@ function standingOf(context: Context, { product, stale, versions }: Lineage): Ch
     'warning',
     stale.length > 0 && [h('strong', {}, 'Stale: its job would now give other numbers.'), staleReasons(stale)],
     isReplaced
-      ? div('', link([sectionOf(product.kind), newest], 'Open its newest version'))
+      ? div('', 'It has been replaced. ', link([sectionOf(product.kind), newest], 'Open its newest version'))
       : remakeButton(context, 'Remake', product.spacecraft, [product.id]),
   );
 }
@@ -51,7 +51,11 @@ function details({ api }: Context, lineage: Lineage): Child {
   const { id, kind, job } = product;
   const part = (title: string, ...body: Child[]): HTMLElement =>
     h('section', { 'aria-label': title }, h('h3', {}, title), body);
-  const { products, uploads, configuration } = madeFrom;
+  const { products, configuration } = madeFrom;
+  // An uploaded orbit or attitude is both.
+  const uploads = madeFrom.uploads.filter(
+    (upload) => upload.withdrawn || !products.some((each) => each.id === upload.id),
+  );
   return [
     facts({
       State: job ? badge(stale.length > 0 ? 'stale' : 'fresh') : ['uploaded as ', idLink('uploads', id)],

@@ -13,7 +13,7 @@ import { projection } from '../plots/projection.ts';
 import type { Trace } from '../plots/projection.ts';
 import { timePanels } from '../plots/time-panels.ts';
 import { valueTree } from '../value-tree.ts';
-import { badge, below, card, idLink, labelled, notice, number, select, table, time } from '../widgets.ts';
+import { badge, below, card, idLink, labelled, link, notice, number, select, table, time } from '../widgets.ts';
 import { jobButton, productColumns, productView } from './products.ts';
 
 type Orbit = Answer<'get', '/v1/orbits/{id}'>;
@@ -51,7 +51,7 @@ function tracesOf({ predictedFrom, manoeuvres }: Orbit, rows: readonly Row[]): T
     { label: 'determined or given', colour: colour(0), points: known > 1 ? points.slice(0, known + 1) : [] },
     { label: 'start', colour: INK, points: points.slice(0, 1), dotSize: 7 },
     { label: 'burn', colour: ALARM, points: burns, dotSize: 7 },
-    { label: 'Earth', colour: colour(2), points: [[0, 0, 0]], dotSize: 10 },
+    { label: "Earth's centre", colour: colour(2), points: [[0, 0, 0]], dotSize: 10, isLandmark: true },
   ].filter((trace) => trace.points.some(Boolean));
 }
 
@@ -111,21 +111,23 @@ function shape(context: Context, orbit: Orbit, end: Promise<{ positionKm: readon
   return card('Shape', h('form', { class: 'row toolbar', submit: draw }, controls), plots.element);
 }
 
-export const gatesNotice = (failedGates?: readonly string[]): Child =>
-  failedGates && notice('bad', `The solution failed its quality gates: ${failedGates.join('; ')}.`);
-
-export function acceptButton(
+/** Or a badge, if it has been accepted. */
+export async function acceptButton(
   { api, go }: Context,
   spacecraft: string,
   orbit: string,
   failedGates?: readonly string[],
-): HTMLElement {
+): Promise<HTMLElement> {
+  const { currentOrbit } = await api.get('/v1/spacecraft/{sc}/status', { sc: spacecraft });
+  const current = currentOrbit && (await api.get('/v1/orbits/{id}', { id: currentOrbit.orbit }));
+  if (current && (current.id === orbit || current.pieces?.some((piece) => piece.orbit === orbit)))
+    return link(['orbits', current.id], badge('current', 'in the current orbit'));
   const verb = failedGates ? 'Accept despite the gates' : 'Accept';
   const input = { orbit, despiteGates: failedGates && true };
   return asking(verb, {
     ...{ title: 'Accept this solution?', verb },
     body: [
-      gatesNotice(failedGates),
+      failedGates && notice('bad', `It failed its quality gates: ${failedGates.join('; ')}.`),
       h('p', {}, `It is laid over the current orbit of ${spacecraft}, which later jobs then use.`),
     ],
     act: async () => go(href(['jobs', (await api.submit('orbit.accept', spacecraft, input)).id])),
@@ -156,7 +158,7 @@ export const orbitPage: Page = async (context) => {
             api.post('/v1/spacecraft/{sc}/current-orbit/roll-back', { sc }, undefined, options),
           )
         : source === 'solution'
-          ? acceptButton(context, sc, id, orbit.failedGates)
+          ? await acceptButton(context, sc, id, orbit.failedGates)
           : question('Replace the current orbit with this one?', 'Make current', (options) =>
               api.put('/v1/spacecraft/{sc}/current-orbit', { sc }, { orbit: id }, options),
             ),
@@ -164,7 +166,6 @@ export const orbitPage: Page = async (context) => {
       downloadButton('OEM', `${id}.oem`, () => api.download('/v1/orbits/{id}/ephemeris', { id, format: 'oem' })),
     ],
     body: [
-      gatesNotice(orbit.failedGates),
       orbit.start < orbit.stop && shape(context, orbit, state),
       burns.length > 0 &&
         card(

@@ -9,6 +9,8 @@ export interface Trace {
   readonly points: readonly (readonly number[] | null)[];
   /** In pixels. With it the points are dots, and not a path. */
   readonly dotSize?: number;
+  /** The plot does not widen to take it in. */
+  readonly isLandmark?: boolean;
 }
 
 const pathOf =
@@ -29,7 +31,7 @@ const pathOf =
 
 /** The traces are in km. `axes` says which two of x, y and z are drawn. */
 export function projection(traces: readonly Trace[], axes: readonly [number, number]): HTMLElement {
-  const all = traces.flatMap(({ points }) => points.filter((point) => point !== null));
+  const all = traces.flatMap(({ points, isLandmark }) => (isLandmark ? [] : points.filter((point) => point !== null)));
   const [size, unit] = all.some((point) => Math.hypot(...point) > 1e5) ? [1000, '1000 km'] : [1, 'km'];
   const bounds = axes.map((axis) => {
     const values = all.map((point) => point[axis] / size);

@@ -58,7 +58,7 @@ export function timePanels(
     const { title, lines, states, height = 220 } = panel;
     const side = sideOf(panel);
     const series = lines.map(({ label, style }, i): uPlot.Series => ({
-      ...{ label, stroke: colour(i), width: 1.25 },
+      ...{ label, stroke: colour(i), width: 1.25, pxAlign: 0 },
       value: states ? (_, state: number | null) => (state === null ? NONE : states[state]) : readout,
       ...(states && { paths: uPlot.paths.stepped?.({ align: 1 }) }),
       ...style,
