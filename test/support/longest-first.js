@@ -4,7 +4,7 @@ import { BaseSequencer } from 'vitest/node';
 /** These wait on timers for much of their time, which others can use. */
 const WAITING = /\/(install|jobs|launcher|topology)\b/;
 /** The short files of the last project fill the time until the long ones have ended. */
-const PROJECTS = ['faults', 'integration', 'reference', 'unit'];
+const PROJECTS = ['faults', 'console', 'integration', 'reference', 'unit'];
 
 /** Keeps all workers busy to the end of a run. A file's size stands for its time. */
 export class LongestFirst extends BaseSequencer {

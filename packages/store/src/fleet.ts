@@ -23,7 +23,10 @@ export function currentOrbits(
 }
 
 /** The newest plan of each, if nothing has happened to it yet. */
-export function newestDrafts<Burn>(db: Queryable, names: readonly string[]): Of<{ id: string; firstBurn: Burn }> {
+export function newestDrafts<Burn>(
+  db: Queryable,
+  names: readonly string[],
+): Promise<{ spacecraft: string; id: string; firstBurn: Burn }[]> {
   return db.query(
     `SELECT s.spacecraft, p.id, p.summary -> 'burns' -> 0 AS first_burn
      FROM ${EACH},
@@ -84,7 +87,7 @@ export function holds(db: Queryable, names: readonly string[]): Of<{ reason?: st
 export function activeAlerts<Kind>(
   db: Queryable,
   names: readonly string[],
-): Of<Partial<Span> & { kind: Kind; active: number; open: number }> {
+): Promise<{ spacecraft: string; kind: Kind; active: number; open: number; start?: bigint; stop?: bigint }[]> {
   return db.query(
     `SELECT DISTINCT ON (spacecraft, kind) spacecraft, kind, start_ns AS start, stop_ns AS stop,
             count(*) OVER own::integer AS active, count(*) FILTER (WHERE state = 'open') OVER own::integer AS open

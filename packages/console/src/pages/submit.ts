@@ -58,7 +58,7 @@ function jobForm(
   value: object,
   suggestions: Suggestions,
 ): Child {
-  let fields = schemaForm(spec.input as Schema, value, suggestions);
+  let fields = schemaForm(spec.input, value, suggestions);
   const holder = div('', fields.element);
   const send = async (): Promise<void> => {
     const job = await fields.send((input) => api.submit(spec.type as JobType, sc, input as JobInput<JobType>));
@@ -70,7 +70,7 @@ function jobForm(
       const parsed: unknown = JSON.parse(text.value);
       if (typeof parsed !== 'object' || !parsed || Array.isArray(parsed))
         throw new Error('the input must be an object');
-      fields = schemaForm(spec.input as Schema, parsed, suggestions);
+      fields = schemaForm(spec.input, parsed, suggestions);
       fill(holder, fields.element);
     };
     ask({ title: 'Edit as JSON', body: labelled('Input', text), verb: 'Put it into the form', act });

@@ -4,7 +4,6 @@ import { asking, downloadButton, form } from '../actions.ts';
 import { div, fill, h } from '../dom.ts';
 import type { Child } from '../dom.ts';
 import { counted, sentence } from '../format.ts';
-import type { Schema } from '../forms/controls.ts';
 import { schemaForm } from '../forms/schema-form.ts';
 import { later, livePages } from '../loading.ts';
 import { loadCatalogue, spacecraftNames } from '../page.ts';
@@ -128,7 +127,7 @@ function fileForm({ api, query }: Context, route: Catalogue['uploads'][number], 
   const spacecraft = select(['', ...names], query.spacecraft);
   spacecraft.required = true;
   const file = h('input', { type: 'file', required: true });
-  const options = schemaForm((route.query ?? {}) as Schema, {});
+  const options = schemaForm(route.query ?? {}, {});
   const outcome = div('');
   const send = async (): Promise<void> => {
     const chosen = file.files?.[0];

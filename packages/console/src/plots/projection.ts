@@ -50,7 +50,9 @@ export function projection(traces: readonly Trace[], axes: readonly [number, num
   return plotFigure(
     `${across}–${up} plane`,
     {
-      ...{ mode: 2, height: 340, padding: [10, 16, 0, 0], legend: { show: false }, cursor: { show: false } },
+      // eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment -- Mode.Faceted exists only in uPlot's types
+      mode: 2,
+      ...{ height: 340, padding: [10, 16, 0, 0], legend: { show: false }, cursor: { show: false } },
       scales: { x: { time: false, range: range(0) }, y: { range: range(1) } },
       axes: [valueAxis(`${across} (${unit})`), { ...sideAxis(`${up} (${unit})`), size: 56, space: 50 }],
       series: [
