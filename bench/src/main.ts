@@ -17,6 +17,7 @@ const PARTS: Record<string, () => Promise<(folder: string, alone: boolean) => Pr
   oem: async () => (await import('./oem.ts')).benchOem,
   decoder: async () => (await import('./decoder.ts')).benchDecoder,
   ingest: async () => (await import('./ingest.ts')).benchIngest,
+  thinning: async () => (await import('./thinning.ts')).benchThinning,
   pointing: async () => (await import('./pointing.ts')).benchPointing,
   'posted-times': async () => (await import('./posted-times.ts')).benchPostedTimes,
   'tracked-day': async () => (await import('./scale/index.ts')).benchTrackedDay,
