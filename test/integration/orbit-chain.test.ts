@@ -355,6 +355,12 @@ test('our own OPMs come back without their measurements or their plan counting t
   );
   expect((await scenario.fit({ apriori: state })).estimates[2].sigma / first.estimates[2].sigma).toBeCloseTo(1, 2);
 
+  const passes = [{ station: Object.keys(STATIONS)[0], start: '2024-06-01', stop: '2024-06-02', intervalS: 3600 }];
+  expect(await api.run('orbit.covariance', 'back', { orbit: state, passes })).toMatchObject({
+    aprioriCovarianceUsed: true,
+    warnings: expect.arrayContaining([expect.stringContaining('without its correlations')]),
+  });
+
   const { plan } = await api.run('manoeuvre.station-keeping', 'back', { orbit: first.orbit, epoch: '2024-05-04' });
   const fit = await scenario.fit({
     apriori: await api.uploadOrbit('back', await api.get(`/v1/plans/${plan}?format=opm`)),

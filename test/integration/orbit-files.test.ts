@@ -99,6 +99,31 @@ test.each([
   expect(await api.refusal('GET', `/v1/orbits/${orbit}/${query}`)).toMatchObject({ field });
 });
 
+test("an OEM is right at its worst between its samples, across the shadow's edges", async () => {
+  const sail = { massKg: 10, solarAreaM2: 20, cr: 1.5, forceModel: { solarPressure: true } };
+  await api.put('/v1/spacecraft/sail', sail);
+  const from = await api.uploadOrbit('sail', opm({ epoch: '2023-01-01T00:00:00', state: [7000, 0, 0, 0, 5.4, 5.3] }));
+  const flown = (await api.run('orbit.propagate', 'sail', { orbit: from, stop: '2023-01-01T03:00:00' })).orbit;
+  const { events } = await api.run('orbit.events', 'sail', { orbit: flown, kinds: ['earth-shadow'] });
+  expect(events.length).toBeGreaterThanOrEqual(4);
+  const copy = await api.uploadOrbit('sail', await api.get(`/v1/orbits/${flown}/ephemeris?format=oem`));
+  // Sunlight's 1.4e-5 m/s² moves it by 2.5 cm in the minute between two samples.
+  expect(worst(await rowsOf(copy, 'step=3'), await rowsOf(flown, 'step=3'))).toBeLessThan(1e-5);
+});
+
+test('whatever searches or fits an ephemeris says if its samples are too far apart', async () => {
+  const warningsAt = async (step) => {
+    const file = await api.get(`/v1/orbits/${orbit}/ephemeris?format=oem&step=${step}`);
+    const input = { orbit: await api.uploadOrbit('leo', file) };
+    const results = [await api.get(`/v1/orbits/${input.orbit}/passes`)];
+    for (const type of ['orbit.events', 'orbit.fit-tle', 'manoeuvre.orbit-survey'])
+      results.push(await api.run(type, 'leo', input));
+    return results.map(({ warnings }) => warnings.some((warning) => warning.includes('interpolation is doubtful')));
+  };
+  expect(await warningsAt(900)).toEqual([true, true, true, true]);
+  expect(await warningsAt(60)).toEqual([false, false, false, false]);
+});
+
 test("a TLE that is fitted to a TLE's orbit has its elements", async () => {
   const { lines } = JSON.parse(readFileSync(new URL('../../packages/formats/src/fixtures/sgp4.json', import.meta.url)))
     .cases[0];

@@ -248,6 +248,7 @@ describe('a plan', () => {
     const file = await api.get(`/v1/plans/${plan.plan}?format=opm`);
     expect(file).toContain(`MAN_EPOCH_IGNITION = ${burn.ignition.slice(0, 23)}`);
     expect(Number(/MAN_DURATION += (\S+)/.exec(file)[1])).toBeCloseTo(burn.durationS, 9);
+    expect(await api.refusal('GET', `/v1/plans/${plan.plan}?encoding=xml`)).toMatchObject({ field: 'encoding' });
   });
 
   test("is split between a Sun-pointed spacecraft's thrusters, and shared among several that fire together", async () => {

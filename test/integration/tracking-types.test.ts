@@ -59,6 +59,15 @@ describe('the same two-way tracking', () => {
     expect(sigmasFromPlain(other)).toBeLessThan(0.05);
   });
 
+  test('gives the same orbit from ranges of the whole round trip that repeat every 3,000 km', async () => {
+    const file = scenario.tdm
+      .replace(/^(RANGE = \S+) (\S+)/gm, (_, start, km) => `${start} ${(2 * km) % 3000}`)
+      .replaceAll('RANGE_UNITS', 'RANGE_MODULUS = 3000\nRANGE_UNITS');
+    const other = await fit('modulo', file, { tracking: { twoWayRange: 'round-trip' } });
+    expect([other.used, other.warnings]).toEqual([plain.used, []]);
+    expect(sigmasFromPlain(other)).toBeLessThan(0.05);
+  });
+
   test('gives the same orbit as CSV', async () => {
     expect(sigmasFromPlain(await fit('table', asCsv(scenario.tdm), { trackingMappings: [CSV_MAPPING] }))).toBeLessThan(
       0.01,

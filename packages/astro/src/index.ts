@@ -15,7 +15,7 @@ export * from './sky.ts';
 export * from './space-weather.ts';
 export * from './stars.ts';
 export * from './time/calendar.ts';
-export { fractionalDay } from './time/daily.ts';
+export { byDay, fractionalDay } from './time/daily.ts';
 export * from './time/instant.ts';
 export * from './time/leap-seconds.ts';
 export * from './time/scales.ts';

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { ARCSEC, DEGREE, mat3, quat, vec3 } from '@alidade/math';
+import { ARCSEC, DEGREE, mat3, matrix, quat, vec3 } from '@alidade/math';
 import { bundledSky, packagePath } from '@alidade/platform/compute';
 import { describe, expect, test } from 'vitest';
 import erfa from './fixtures/erfa.json' with { type: 'json' };
@@ -11,7 +11,6 @@ import {
   rotationToGcrf,
   stateFromGcrf,
   stateToGcrf,
-  transformState,
 } from './index.ts';
 
 const sky = bundledSky();
@@ -42,19 +41,27 @@ describe('frames', () => {
     };
     const instant = utc('2004-04-06T07:51:28.386009');
     const itrf = Float64Array.of(-1033479.383, 7901295.2754, 6380356.5958, -3225.63652, -2872.45145, 5531.924446);
-    const gcrf = transformState(stateToGcrf('ITRF', instant, sky), itrf);
-    const teme = transformState(stateFromGcrf('TEME', instant, sky), gcrf);
+    const gcrf = matrix.apply(stateToGcrf('ITRF', instant, sky), itrf);
+    const teme = matrix.apply(stateFromGcrf('TEME', instant, sky), gcrf);
     expect(vec3.distance(gcrf, [5102508.958, 6123011.401, 6378136.928])).toBeLessThan(0.02);
     expect(vec3.distance(vec3.at(gcrf, 3), [-4743.22016, 790.5365, 5533.75573])).toBeLessThan(2e-4);
     expect(vec3.distance(teme, [5094180.162, 6127644.659, 6380344.533])).toBeLessThan(0.02);
     expect(
-      vec3.distance(vec3.at(transformState(stateFromGcrf('ITRF', instant, sky), gcrf), 3), vec3.at(itrf, 3)),
+      vec3.distance(vec3.at(matrix.apply(stateFromGcrf('ITRF', instant, sky), gcrf), 3), vec3.at(itrf, 3)),
     ).toBeLessThan(1e-6);
   });
 
   test('say whether Earth orientation was observed, predicted or extrapolated', () => {
     const statusOn = (date) => sky.earthOrientation.statusOver({ start: utc('2020-01-01'), stop: utc(date) });
     expect(['2026-01-01', '2027-03-01', '2050-01-01'].map(statusOn)).toEqual(['observed', 'predicted', 'extrapolated']);
+  });
+
+  test("hold the last pole and UT1 past the table's end, and do not fall to zero", () => {
+    const { earthOrientation } = sky;
+    const { knownUntilDay } = earthOrientation.limits();
+    const [last, beyond] = [0, 1000].map((days) => earthOrientation.ofDay(knownUntilDay + days));
+    expect(Math.hypot(last.poleX[0], last.poleY[0])).toBeGreaterThan(0.1 * ARCSEC);
+    for (const key of ['poleX', 'poleY', 'ut1MinusTaiS']) expect(beyond[key][0] / last[key][0]).toBeCloseTo(1, 3);
   });
 
   test("place a station where ESA's kernel has New Norcia", () => {

@@ -94,6 +94,16 @@ export function locate<T>(place: number | string, read: () => T): T {
   }
 }
 
+/** The result of an attempt, or nothing if it is refused with one of these codes. Every other failure is passed on. */
+export function unlessRefused<T>(codes: readonly ErrorCode[], attempt: () => T): T | undefined {
+  try {
+    return attempt();
+  } catch (error) {
+    if (error instanceof AlidadeError && codes.includes(error.code)) return undefined;
+    throw error;
+  }
+}
+
 /** A value that a job needs and that has no safe default. `field` is its path in the spacecraft's configuration. */
 export function required<T>(value: T | undefined, field: string, purpose: string): T {
   if (value !== undefined) return value;

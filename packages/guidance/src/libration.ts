@@ -2,9 +2,11 @@
 // section 2).
 import { addSeconds, BODIES, stateRotation } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
+import { AlidadeError } from '@alidade/errors';
 import { DAY, findRoot, mat3, TURN } from '@alidade/math';
 import type { Mat3, Matrix, Vec3 } from '@alidade/math';
 import { localToGcrf } from '@alidade/trajectory';
+import type { ForceModel } from '@alidade/trajectory';
 
 export type LibrationPoint = 'L1' | 'L2';
 
@@ -75,6 +77,10 @@ export function rotatingToGcrf(instant: Instant, { ephemeris }: Sky): Mat3 {
   return localToGcrf('RTN', fromSun);
 }
 
+/** The linear theory's escape direction, in GCRF. */
+export const escapeDirectionAt = (point: LibrationPoint, instant: Instant, sky: Sky): Vec3 =>
+  mat3.apply(rotatingToGcrf(instant, sky), linearTheory(point).escapeDirection);
+
 /** The 6×6 matrix that takes a GCRF state into the rotating frame, with the velocity as it is seen from that frame. */
 export function stateToRotating(instant: Instant, sky: Sky): Matrix {
   const stepS = 60;
@@ -90,4 +96,12 @@ export function stateToRotating(instant: Instant, sky: Sky): Matrix {
 /** The point on whose side of the Earth a geocentric GCRF position lies. */
 export function nearerPoint(position: Vec3, instant: Instant, sky: Sky): LibrationPoint {
   return mat3.apply(mat3.transpose(rotatingToGcrf(instant, sky)), position)[0] > 0 ? 'L2' : 'L1';
+}
+
+export function requireSun({ thirdBodies }: ForceModel): void {
+  if (!thirdBodies.includes('sun'))
+    throw new AlidadeError(
+      'no-solution',
+      'there is no libration point without the Sun: add "sun" to forceModel.thirdBodies',
+    );
 }

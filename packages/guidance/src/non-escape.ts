@@ -1,11 +1,11 @@
 import { addSeconds, ASTRONOMICAL_UNIT_M } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
 import { AlidadeError, required } from '@alidade/errors';
-import { DAY, findRoot, KM, mat3, vec3 } from '@alidade/math';
+import { DAY, findRoot, KM, vec3 } from '@alidade/math';
 import type { Sample } from '@alidade/math';
 import { propagate } from '@alidade/trajectory';
 import type { Burn, InitialConditions } from '@alidade/trajectory';
-import { linearTheory, nearerPoint, rotatingToGcrf } from './libration.ts';
+import { escapeDirectionAt, linearTheory, nearerPoint, requireSun, sideOf } from './libration.ts';
 import type { LibrationPoint } from './libration.ts';
 import { massChangeKg } from './propellant.ts';
 
@@ -27,7 +27,6 @@ export interface NonEscapeBurn {
   /** The extremes from the arrival between the two distances on, at the ends of the integration steps. */
   readonly nearestM: number;
   readonly farthestM: number;
-  readonly propagations: number;
 }
 
 /** An orbit that leaves after a time t was off by about this speed times exp(−λt). */
@@ -72,16 +71,11 @@ export function nonEscapeBurn(
       `at the epoch the spacecraft is ${Math.round(startDistance / KM)} km away, and ${isTransfer ? 'the orbit must end' : 'station-keeping needs it'} between ${bounds}`,
     );
   }
-  if (!from.forceModel.thirdBodies.includes('sun')) {
-    throw new AlidadeError(
-      'no-solution',
-      'there is no libration point without the Sun: add "sun" to forceModel.thirdBodies',
-    );
-  }
+  requireSun(from.forceModel);
   const point = nearerPoint(vec3.at(from.state), from.epoch, sky);
-  const { escapeDirection, escapeRate } = linearTheory(point);
+  const { escapeRate } = linearTheory(point);
   // Signed so that a positive burn pushes away from the Earth at either point.
-  const away = vec3.scale(mat3.apply(rotatingToGcrf(from.epoch, sky), escapeDirection), point === 'L2' ? 1 : -1);
+  const away = vec3.scale(escapeDirectionAt(point, from.epoch, sky), sideOf(point));
   const ahead = vec3.unit(vec3.at(from.state, 3));
   const isBackwards = startDistance > minDistanceM && vec3.dot(ahead, away) < 0;
   const outward = isTransfer ? vec3.scale(ahead, isBackwards ? -1 : 1) : away;
@@ -103,7 +97,7 @@ export function nonEscapeBurn(
     return { ...given, forceModel: { ...given.forceModel, tolerance, gravity } };
   };
   const leastMps = missAfter(horizonS);
-  let [propagations, longestS] = [0, 0];
+  let longestS = 0;
 
   /** Once the burn is nearly known, trials can share their first months, over which they differ linearly. */
   const headStart = (size: number, missMps: number): HeadStart | undefined => {
@@ -129,7 +123,6 @@ export function nonEscapeBurn(
       const [skippedS, seenMps] = [ahead?.skippedS ?? 0, isQuick ? nearestMps : 0];
       const start = toSee(seenMps * Math.exp(escapeRate * skippedS), ahead?.at(size) ?? withBurn(size));
       const { side, stayedS, end, ...extremes } = fly(start, { ...goal, horizonS: horizonS - skippedS }, sky);
-      propagations++;
       longestS = Math.max(longestS, skippedS + stayedS);
       onProgress?.(longestS / horizonS);
       const missMps = side === 0 ? leastMps : missAfter(skippedS + stayedS);
@@ -141,12 +134,7 @@ export function nonEscapeBurn(
         return miss(size);
       }
       if (side === 0)
-        found = {
-          burn: burnOf(size),
-          point: nearerPoint(vec3.at(end.state), end.epoch, sky),
-          propagations,
-          ...extremes,
-        };
+        found = { burn: burnOf(size), point: nearerPoint(vec3.at(end.state), end.epoch, sky), ...extremes };
       else if (maySkip) ahead ??= headStart(size, missMps);
       return side * missMps;
     };

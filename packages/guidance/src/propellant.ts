@@ -38,6 +38,13 @@ export interface SunPointedSplit {
 /** A burn this near to a thruster's own direction needs no second one. */
 const ALIGNED = 1e-9;
 
+/** The sizes of two firings that add up to a burn in their plane, given the three angles from the Sun. Undefined unless the burn lies between them. */
+export function splitBetween(a: number, b: number, sunAspect: number, size: number): [number, number] | undefined {
+  const spread = Math.sin(b - a);
+  const [first, second] = [Math.sin(b - sunAspect), Math.sin(sunAspect - a)].map((sine) => (size * sine) / spread);
+  return Math.abs(spread) > ALIGNED && first >= 0 && second >= 0 ? [first, second] : undefined;
+}
+
 /**
  * The firings of least propellant that add up to a burn at `sunAspect` (Hechler and Yáñez 2006, section 3.1.4), or
  * undefined if none do. They lie in the plane of the Sun and the burn, so that the linear program's optimum has at most two.
@@ -52,13 +59,10 @@ export function splitSunPointed(
   const alone = firings.filter(({ angle }) => Math.abs(angle - sunAspect) < ALIGNED).map((a) => [{ ...a, size: 1 }]);
   const pairs = firings.flatMap((a, i) =>
     firings.slice(0, i).flatMap((b) => {
-      const spread = Math.sin(b.angle - a.angle);
-      if (Math.abs(spread) < ALIGNED) return [];
-      const pair = [
-        { ...a, size: Math.sin(b.angle - sunAspect) / spread },
-        { ...b, size: Math.sin(sunAspect - a.angle) / spread },
-      ];
-      return pair.every(({ size }) => size >= ALIGNED / 2) ? [pair] : [];
+      const sizes = splitBetween(a.angle, b.angle, sunAspect, 1);
+      return sizes?.every((size) => size >= ALIGNED / 2)
+        ? [[a, b].map((firing, k) => ({ ...firing, size: sizes[k] }))]
+        : [];
     }),
   );
   return [...alone, ...pairs]

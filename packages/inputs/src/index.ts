@@ -8,6 +8,7 @@ export * from './names.ts';
 export * from './newest-tracking.ts';
 export * from './off-loadings.ts';
 export * from './orbit-drafts.ts';
+export * from './orbit-parts.ts';
 export * from './orbits.ts';
 export * from './outdated.ts';
 export * from './plans.ts';

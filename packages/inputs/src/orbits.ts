@@ -1,10 +1,9 @@
-import type { OrbitSummary, Provenance, Spacecraft } from '@alidade/api';
+import type { OrbitSummary, Spacecraft } from '@alidade/api';
 import { clipTimeline, earlier, later, mapTimeline, mergeTimeline, spanOf } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import { packedFormat } from '@alidade/formats';
 import { DEGREE } from '@alidade/math';
 import type { JobContext, Snapshot, TaskContext } from '@alidade/platform/compute';
-import type { ProductRow } from '@alidade/store';
 import { DEFAULT_FORCE_MODEL, hasPlates, orbitCaveats, orbitUntil } from '@alidade/trajectory';
 import type { BurnErrors, ForceModel, ModelledOrbit, Orbit, Vehicle } from '@alidade/trajectory';
 import { attitudeTableBlob } from './attitude-tables.ts';
@@ -12,7 +11,7 @@ import { orbitBlob, unpackOrbitBlob } from './joined-orbits.ts';
 import { appliesPlans, listedBurns, withListedBurns } from './listed-burns.ts';
 import type { ListedBurns } from './listed-burns.ts';
 import { findOutdated } from './outdated.ts';
-import type { Outdated } from './outdated.ts';
+import type { OrbitRow, Outdated } from './outdated.ts';
 
 export const STORED_ORBIT = packedFormat<Orbit>('orbit', 1);
 
@@ -27,8 +26,6 @@ export interface StoredOrbit extends Span {
   /** What was doubtful about a job's orbit or a TLE is doubtful about whatever is made from it. */
   readonly inheritedWarnings: readonly string[];
 }
-
-type OrbitRow = ProductRow<OrbitSummary, Provenance>;
 
 function warnedOf(changed: Outdated | undefined, row: OrbitRow, snapshot: Snapshot): OrbitRow {
   if (changed === undefined) return row;

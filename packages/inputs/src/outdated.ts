@@ -11,7 +11,7 @@ import type { Burn } from '@alidade/trajectory';
 import { readOffLoadingList } from './off-loadings.ts';
 import { burnTag, isInForce, readPlanBook } from './plans.ts';
 
-type OrbitRow = ProductRow<OrbitSummary, Provenance>;
+export type OrbitRow = ProductRow<OrbitSummary, Provenance>;
 
 export interface Outdated {
   readonly from: Instant;

@@ -1,6 +1,6 @@
 import type { Station } from '@alidade/api';
-import { timelineOf } from '@alidade/astro';
-import type { Geodetic, Timeline } from '@alidade/astro';
+import { mapTimeline, timelineOf } from '@alidade/astro';
+import type { Geodetic, Instant, Span, Timeline } from '@alidade/astro';
 import { errorInField, quote } from '@alidade/errors';
 import { DEGREE } from '@alidade/math';
 import type { Snapshot } from '@alidade/platform/compute';
@@ -58,4 +58,42 @@ export function siteOf(name: string, station: Station): Site {
     mask,
     minElevation: (station.minElevationDeg ?? (station.mask ? -90 : 0)) * DEGREE,
   };
+}
+
+/** A station that `field` names, as it is at one time. */
+export function siteAt(
+  snapshot: Snapshot,
+  stations: StationDirectory,
+  given: string,
+  field: string,
+  time: Instant,
+): Site {
+  const { name, document } = snapshot.versionAt(stationVersions(stations, given, field), time);
+  return siteOf(name, document);
+}
+
+/** The same for a list of them. */
+export async function loadSitesAt(
+  snapshot: Snapshot,
+  names: readonly string[],
+  field: string,
+  time: Instant,
+): Promise<Site[]> {
+  const stations = await loadStations(snapshot);
+  return names.map((name, i) => siteAt(snapshot, stations, name, `${field}[${i}]`, time));
+}
+
+/** Each version of each station, with the part of the span in which it holds. */
+export async function loadSitesOver(
+  snapshot: Snapshot,
+  span: Span,
+  names: readonly string[] | undefined,
+  fieldOf = (i: number): string => `stations[${i}]`,
+): Promise<Timeline<Site>> {
+  const directory = await loadStations(snapshot);
+  const chosen = names?.map((name, i) => stationVersions(directory, name, fieldOf(i)));
+  const byName = new Map((chosen ?? [...directory.values()]).map((versions) => [versions[0].value.name, versions]));
+  return [...byName].flatMap(([name, versions]) =>
+    mapTimeline(snapshot.versionsIn(versions, span), ({ document }) => siteOf(name, document)),
+  );
 }

@@ -35,3 +35,10 @@ export function chiSquareTail(value: number, degreesOfFreedom: number): number {
   }
   throw new AlidadeError('internal', `there is no probability for a chi-square of ${value}`);
 }
+
+/** The chi-square value as rare as a normal variable `sigmas` above its mean (Wilson and Hilferty 1931). */
+export function chiSquareQuantile(degreesOfFreedom: number, sigmas: number): number {
+  const variance = 2 / (9 * degreesOfFreedom);
+  const root = 1 - variance + sigmas * Math.sqrt(variance);
+  return degreesOfFreedom * root * root * root;
+}

@@ -1,4 +1,4 @@
-import { lastAtOrBefore } from './interpolation.ts';
+import { lastAtOrBefore } from './lists.ts';
 
 /** Coefficients for each component in one step. */
 export const DENSE_TERMS = 8;

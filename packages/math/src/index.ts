@@ -6,6 +6,7 @@ export * from './gauss-newton.ts';
 export * from './interpolation.ts';
 export * from './least-squares.ts';
 export * from './linear-least-squares.ts';
+export * from './lists.ts';
 export * as mat3 from './mat3.ts';
 export type { Mat3 } from './mat3.ts';
 export * as matrix from './matrix.ts';

@@ -1,22 +1,3 @@
-/** The index of the last element that is not above `x` in an ascending list, or −1. */
-export function lastAtOrBefore<T extends number | bigint>(sorted: ArrayLike<T>, x: T): number {
-  let low = -1;
-  let high = sorted.length - 1;
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (sorted[middle] <= x) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
-
-/** The places in a list that pass a test. */
-export function indicesWhere({ length }: ArrayLike<unknown>, passes: (index: number) => boolean): number[] {
-  const indices: number[] = [];
-  for (let i = 0; i < length; i++) if (passes(i)) indices.push(i);
-  return indices;
-}
-
 /** The weight of each node's value in the Lagrange polynomial through them all, at zero. */
 export function lagrangeWeights(nodes: readonly number[]): number[] {
   return nodes.map((node, i) =>

@@ -1,4 +1,4 @@
-import { at, cross, dot } from './vec3.ts';
+import { at, cross, dot, norm, unit } from './vec3.ts';
 import type { Vec3 } from './vec3.ts';
 
 /** A 3×3 matrix, by rows. */
@@ -61,4 +61,12 @@ export function turnY(angle: number): Mat3 {
 export function turnZ(angle: number): Mat3 {
   const [c, s] = [Math.cos(angle), Math.sin(angle)];
   return [c, s, 0, -s, c, 0, 0, 0, 1];
+}
+
+/** Its rows are the first vector's direction, the one across it towards the second, and their normal. Any normal will do for parallel ones. */
+export function axesAlong(first: Vec3, second: Vec3): Mat3 {
+  const along = unit(first);
+  const normals = [unit(second), [0, 0, 1] as const, [0, 1, 0] as const].map((other) => cross(along, other));
+  const normal = unit(normals.find((each) => norm(each) > 1e-9) ?? normals[0]);
+  return fromRows(along, cross(normal, along), normal);
 }

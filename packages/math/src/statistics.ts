@@ -30,13 +30,6 @@ export function sumOfSquares(values: ArrayLike<number>): number {
 
 export const rms = (values: ArrayLike<number>): number => Math.sqrt(sumOfSquares(values) / values.length);
 
-/** The chi-square value as rare as a normal variable `sigmas` above its mean (Wilson and Hilferty 1931). */
-export function chiSquareQuantile(degreesOfFreedom: number, sigmas: number): number {
-  const variance = 2 / (9 * degreesOfFreedom);
-  const root = 1 - variance + sigmas * Math.sqrt(variance);
-  return degreesOfFreedom * root * root * root;
-}
-
 let [spare, counts] = [new Float64Array(0), new Int32Array(0)];
 
 /** Sorts finite values in place. Noise takes linear time, as it is first dealt into bins about its middle. */

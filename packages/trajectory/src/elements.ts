@@ -1,3 +1,4 @@
+import { BODIES } from '@alidade/astro';
 import { TURN, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 
@@ -52,4 +53,11 @@ export function keplerianState(elements: KeplerianElements, gm: number): Float64
       Math.sqrt(gm / p),
     ),
   );
+}
+
+/** About the Earth, in seconds. Infinite for an orbit that is not bound. */
+export function periodOf(state: Float64Array): number {
+  const { gm } = BODIES.earth;
+  const axis = keplerianElements(state, gm).semiMajorAxisM;
+  return axis > 0 ? TURN * axis * Math.sqrt(axis / gm) : Infinity;
 }

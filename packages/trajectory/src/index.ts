@@ -21,6 +21,7 @@ export * from './orbit/join.ts';
 export * from './orbit/orbit.ts';
 export * from './orbit/own-samples.ts';
 export * from './orbit/predict.ts';
+export * from './orbit/state-at.ts';
 export * from './parameters.ts';
 export { hasProcessNoise, noiseProcesses, renewed, stepEnds } from './process-noise.ts';
 export type { Disturbance, Process } from './process-noise.ts';

@@ -1,11 +1,12 @@
 // Forces that are random. Each process is held constant for a step, and is then partly or wholly drawn anew (Bierman 1977, chapter VII).
-import { BODIES, nanoseconds, secondsBetween } from '@alidade/astro';
+import { nanoseconds, secondsBetween } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
 import { errorInField, LIMITS } from '@alidade/errors';
-import { compactRoot, DAY, matrix, TURN, vec3 } from '@alidade/math';
+import { compactRoot, DAY, matrix } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import { hasDrag } from './dynamics.ts';
 import type { ForceModel } from './dynamics.ts';
+import { periodOf } from './elements.ts';
 import { indexOfParameter } from './parameters.ts';
 import type { Parameter, Uncertainty } from './parameters.ts';
 import type { InitialConditions } from './propagate.ts';
@@ -72,9 +73,7 @@ const FEWEST_STEPS = 8;
 
 /** The force model's own unless that is too long, or else a round one that resolves both the span and the orbit. */
 export function noiseStepS({ epoch, state, forceModel }: InitialConditions, stop: Instant): number {
-  const { gm } = BODIES.earth;
-  const axis = 1 / (2 / vec3.norm(vec3.at(state)) - vec3.dot(vec3.at(state, 3), vec3.at(state, 3)) / gm);
-  const periodS = axis > 0 ? TURN * axis * Math.sqrt(axis / gm) : Infinity;
+  const periodS = periodOf(state);
   const spanS = Math.abs(secondsBetween(epoch, stop));
   const longest = Math.max(1, Math.min(periodS, spanS) / FEWEST_STEPS);
   if (forceModel.noiseStepS !== undefined) return Math.min(forceModel.noiseStepS, longest);

@@ -1,14 +1,5 @@
-import {
-  addSeconds,
-  BODIES,
-  EARTH_J2,
-  EARTH_RADIUS_M,
-  parseUtc,
-  rotationToGcrf,
-  stateToGcrf,
-  transformState,
-} from '@alidade/astro';
-import { DAY, DEGREE, mat3, vec3 } from '@alidade/math';
+import { addSeconds, BODIES, EARTH_J2, EARTH_RADIUS_M, parseUtc, rotationToGcrf, stateToGcrf } from '@alidade/astro';
+import { DAY, DEGREE, mat3, matrix, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform/compute';
 import { describe, expect, test } from 'vitest';
 import { litFraction } from './forces/shadow.ts';
@@ -46,7 +37,7 @@ describe('the propagator', () => {
   test('conserves energy under J2, and turns a sun-synchronous orbit once a year', () => {
     const [radius, inclination] = [7078137, 98.188 * DEGREE];
     const speed = Math.sqrt(GM / radius);
-    const state = transformState(
+    const state = matrix.apply(
       stateToGcrf('TOD', epoch, sky),
       Float64Array.of(radius, 0, 0, 0, speed * Math.cos(inclination), speed * Math.sin(inclination)),
     );
@@ -67,7 +58,7 @@ describe('the propagator', () => {
   test("flies the Herschel/Planck report's transfer out to L2", () => {
     // The perigee state of table 3.7 in Hechler and Yáñez 2006, and the distances of an independent integration.
     const perigee = utc('2007-11-15T13:21:40.43');
-    const state = transformState(
+    const state = matrix.apply(
       stateToGcrf('EME2000', perigee, sky),
       Float64Array.of(-2295892.6, -6246613.4, -754557.2, 10063.42915, -3417.36305, -2329.32226),
     );

@@ -2,6 +2,7 @@ import { compareInstants, formatUtc, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { DenseRecorder } from '@alidade/math';
+import type { Vec3 } from '@alidade/math';
 import { burnsOnTheWay, historyAt, mapBurns } from './burn-history.ts';
 import type { BurnHistory } from './burn-history.ts';
 import { burnParameters, crossBurn, isImpulse, keyOf, progressOf, spanOfBurn } from './burns.ts';
@@ -151,3 +152,9 @@ export function withImpulsesInGcrf<C extends InitialConditions>(from: C, stop: I
   const { crossed } = propagate(from, stop, sky);
   return mapBurns(from, (burn) => crossed.get(burn) ?? burn);
 }
+
+/** With a change of velocity in GCRF, which is no burn of its history. */
+export const pushed = <C extends InitialConditions>(from: C, deltaVMps: Vec3): C => ({
+  ...from,
+  state: from.state.map((value, i) => (i < 3 ? value : value + deltaVMps[i - 3])),
+});

@@ -1,11 +1,11 @@
 // What a magnetometer and a Sun sensor should see from an orbit, in ICRF axes.
 import { decimalYear, EarthRotation, formatUtc, secondsBetween, spanOf, SPEED_OF_LIGHT_MPS } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
-import { errorInField } from '@alidade/errors';
 import { mat3, vec3 } from '@alidade/math';
 import { discsSeenFrom, litFraction } from './forces/shadow.ts';
-import { evaluateSegment, segmentAt, segmentState } from './orbit/evaluate.ts';
+import { isDoubtful, segmentAt } from './orbit/evaluate.ts';
 import type { Orbit } from './orbit/orbit.ts';
+import { coveredStateAt } from './orbit/state-at.ts';
 
 export interface ReferenceVectors {
   /** The Earth's main field: three numbers for each time, in tesla. */
@@ -51,28 +51,12 @@ export function referenceVectors(
   return { fieldT, sun, sunlit, warnings: geomagneticModel.caveats(decimalYear(stop, leapSeconds), farthestM) };
 }
 
-/** Earth-centred GCRF, in m and m/s. Undefined outside the orbit's span, and in its gaps. */
-export function orbitStateAt(orbit: Orbit, time: Instant, sky: Sky): Float64Array | undefined {
-  const segment = segmentAt(orbit, time);
-  return segment && segmentState(segment, time, sky);
-}
-
-export const orbitGap = (time: Instant, { leapSeconds }: Pick<Sky, 'leapSeconds'>): Error =>
-  errorInField('orbit', `it does not cover ${formatUtc(time, leapSeconds)}`, 'outside-span');
-
-/** Throws at a time that the orbit does not cover. */
-export function coveredStateAt(orbit: Orbit, time: Instant, sky: Sky): Float64Array {
-  const state = orbitStateAt(orbit, time, sky);
-  if (state) return state;
-  throw orbitGap(time, sky);
-}
-
 /** Throws at a time that the orbit does not cover, and warns of those at which its interpolation is doubtful. */
 export function referenceVectorsAlong(orbit: Orbit, times: BigInt64Array, sky: Sky): ReferenceVectors {
   const vectors = referenceVectors(times, (time) => coveredStateAt(orbit, time, sky), sky);
   const doubtful = times.find((time) => {
     const segment = segmentAt(orbit, time);
-    return segment?.kind === 'sampled' && evaluateSegment(segment, time, sky).doubtful;
+    return segment !== undefined && isDoubtful(segment, time, sky);
   });
   if (doubtful === undefined) return vectors;
   const warning = `the orbit's interpolation is doubtful, first at ${formatUtc(doubtful, sky.leapSeconds)}: each kilometre of error changes the modelled field by up to 25 nT`;

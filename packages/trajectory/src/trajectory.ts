@@ -1,7 +1,7 @@
 import type { Instant, Span } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
-import { evaluateDense } from '@alidade/math';
-import type { DenseOutput } from '@alidade/math';
+import { evaluateDense, matrix } from '@alidade/math';
+import type { DenseOutput, Matrix } from '@alidade/math';
 
 /** A stretch without a burn's edge. Its dense output counts seconds from the trajectory's epoch. */
 export interface Arc extends Span {
@@ -27,3 +27,7 @@ export function readTrajectory({ arcs }: Trajectory, t: number, out: Float64Arra
   }
   evaluateDense(dense, t, out, count);
 }
+
+/** A propagation's partials as a matrix of six rows. */
+export const transitionOf = (partials: Float64Array): Matrix =>
+  matrix.transpose({ rows: partials.length / 6, columns: 6, values: partials });

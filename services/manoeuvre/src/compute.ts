@@ -1,13 +1,6 @@
-import { designTasks } from './design/index.ts';
-import { navigationTasks } from './navigation/index.ts';
-import { enterPlan } from './plans/enter-job.ts';
-import { planStationKeeping } from './station-keeping-job.ts';
-import { planTargeted } from './targeting/job.ts';
+import { manoeuvreJobs } from './jobs.ts';
 
-export const manoeuvreTasks = [
-  planStationKeeping.task,
-  planTargeted.task,
-  enterPlan.task,
-  ...designTasks,
-  ...navigationTasks,
-];
+export const manoeuvreTasks = manoeuvreJobs.flatMap(({ task, parts = [] }) => [
+  task,
+  ...parts.map((part) => part.task),
+]);

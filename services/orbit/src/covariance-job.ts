@@ -3,7 +3,7 @@ import type { FinalSigmas, JobInput } from '@alidade/api';
 import { contains, formatSpan, hull, nanoseconds, overlaps, secondsBetween } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { AlidadeError, errorInField, LIMITS } from '@alidade/errors';
-import { attachToFly, loadStations, modelOrbit, openOrbit, siteOf, stationVersions } from '@alidade/inputs';
+import { attachToFly, loadStations, modelOrbit, openOrbit, siteAt } from '@alidade/inputs';
 import { defineJob, describeSky } from '@alidade/platform/compute';
 import type { JobContext } from '@alidade/platform/compute';
 import {
@@ -21,6 +21,7 @@ import type { MeasurementModel, Site } from '@alidade/trajectory';
 import { withNoise } from './determine/noise.ts';
 import { reportFit } from './determine/report.ts';
 import { methodWarnings, solveForOf } from './determine/solve-for.ts';
+import { aprioriWarnings } from './determine/warnings.ts';
 
 type PlannedType = NonNullable<JobInput<typeof orbitCovariance>['passes'][number]['types']>[number];
 
@@ -35,9 +36,7 @@ async function loadPasses({ input, snapshot }: JobContext<JobInput<typeof orbitC
   const passes = input.passes.map(({ station, intervalS, types = ['range', 'doppler'], ...times }, i) => {
     const [start, stop] = [snapshot.time(times.start, 'start'), snapshot.time(times.stop, 'stop')];
     if (stop < start) throw errorInField(`passes[${i}].stop`, 'it cannot be before the start');
-    const versions = stationVersions(stations, station, `passes[${i}].station`);
-    const { name, document } = snapshot.versionAt(versions, start);
-    return { start, stop, intervalS, types, site: siteOf(name, document) };
+    return { start, stop, intervalS, types, site: siteAt(snapshot, stations, station, `passes[${i}].station`, start) };
   });
   passes.forEach((pass, i) => {
     const clashes = (other: Pass, k: number): boolean =>
@@ -138,6 +137,7 @@ export const analyseCovariance = defineJob(orbitCovariance, {
 
     const fit = covarianceAnalysis({ apriori, stop: arc.stop, models, solveFor }, method, sky);
     if ('failure' in fit.outcome) throw fit.outcome.failure;
+    warnings.push(...aprioriWarnings(apriori, fit));
     const report = reportFit(
       fit,
       [...warnings, ...methodWarnings(method, orbit.forceModel), ...describeSky(sky, arc, true).warnings, ...inherited],

@@ -1,12 +1,12 @@
 // From Earth-centred GCRF to the frame and the centre that a download asks for.
-import { isEarthFixed, stateFromGcrf, stateRotation, transformState } from '@alidade/astro';
+import { isEarthFixed, stateFromGcrf, stateRotation } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
 import { frameName } from '@alidade/formats';
 import type { OutputAxes } from '@alidade/formats';
 import { mat3, matrix } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
-import { localToGcrf } from '@alidade/trajectory';
+import { localToGcrf, STATE_ROWS } from '@alidade/trajectory';
 import type { LocalFrame } from '@alidade/trajectory';
 
 export type CovarianceAxes = LocalFrame | 'inertial';
@@ -23,14 +23,14 @@ export function aboutCentre(state: Float64Array, { centre }: OutputAxes, time: I
   return state.map((value, i) => value - offset[i]);
 }
 
-export function stateIn(state: Float64Array, axes: OutputAxes, time: Instant, sky: Sky): Float64Array {
+export function stateInAxes(state: Float64Array, axes: OutputAxes, time: Instant, sky: Sky): Float64Array {
   const moved = aboutCentre(state, axes, time, sky);
-  return axes.frame === 'GCRF' ? moved : transformState(stateFromGcrf(axes.frame, time, sky), moved);
+  return axes.frame === 'GCRF' ? moved : matrix.apply(stateFromGcrf(axes.frame, time, sky), moved);
 }
 
 /** The state's rows of a covariance's square root, turned. */
 export const turnedRoot = (transform: Matrix, root: Matrix): Matrix =>
-  matrix.multiply(transform, matrix.selectRows(root, [0, 1, 2, 3, 4, 5]));
+  matrix.multiply(transform, matrix.selectRows(root, STATE_ROWS));
 
 /** By default in the state's frame. Local axes follow the orbit about the centre, and count as inertial at that instant. */
 export function covarianceIn(

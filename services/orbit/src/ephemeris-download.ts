@@ -1,9 +1,10 @@
-import type { EphemerisView, OrbitSummary, Provenance } from '@alidade/api';
+import type { EphemerisView } from '@alidade/api';
 import { isEarthFixed } from '@alidade/astro';
 import { AlidadeError, errorInField } from '@alidade/errors';
 import { MessageWriter, oemCovarianceMarkers, oemSegmentStart } from '@alidade/formats';
 import type { MessageIdentity, MessageStyle, OutputAxes } from '@alidade/formats';
 import { orbitBlob } from '@alidade/inputs';
+import type { OrbitRow } from '@alidade/inputs';
 import {
   gridIn,
   gridPages,
@@ -15,14 +16,12 @@ import {
   tableDownload,
 } from '@alidade/platform';
 import type { Download, RowRequest, RunOptions, Snapshot } from '@alidade/platform';
-import type { ProductRow } from '@alidade/store';
 import { outputAxes } from './ephemeris-axes.ts';
 import type { CovarianceAxes } from './ephemeris-axes.ts';
-import { ephemerisRows, firstWithoutCovariance, FLAGS, oemRows, planEphemeris, spkFile } from './ephemeris-tasks.ts';
+import { ephemerisRows, firstWithoutCovariance, oemRows, planEphemeris, spkFile } from './ephemeris-tasks.ts';
 import type { Stretch } from './ephemeris-tasks.ts';
 import { ephemerisHeader } from './ephemeris-views.ts';
-
-export type OrbitRow = ProductRow<OrbitSummary, Provenance>;
+import { FLAGS } from './row-flags.ts';
 
 /**
  * A job's orbit keeps the planetary ephemeris that it was made with. An upload is seen with the one now in force, and

@@ -1,31 +1,21 @@
 import type { EphemerisView } from '@alidade/api';
-import { contains, intersection, isEarthFixed, overlaps, stateFromGcrf, transformState } from '@alidade/astro';
+import { contains, intersection, isEarthFixed, overlaps, stateFromGcrf } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { checkSampleCount, csvRow, MessageWriter, oemCovariance, oemState, writeSpk } from '@alidade/formats';
 import type { MessageIdentity, MessageStyle, OutputAxes } from '@alidade/formats';
 import { stateToRotating } from '@alidade/guidance';
 import { parsedOrbit } from '@alidade/inputs';
+import { matrix } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
 import type { TaskContext } from '@alidade/platform/compute';
-import {
-  evaluateSegment,
-  hasCovariance,
-  isImpulse,
-  ownSamples,
-  segmentAt,
-  segmentFrom,
-  segmentState,
-  spanOfBurn,
-} from '@alidade/trajectory';
+import { evaluateSegment, hasCovariance, ownSamples, segmentAt, segmentFrom, segmentState } from '@alidade/trajectory';
 import type { Interpolation, Orbit, Segment } from '@alidade/trajectory';
-import { aboutCentre, axesComments, covarianceIn, stateIn, turnedRoot } from './ephemeris-axes.ts';
+import { aboutCentre, axesComments, covarianceIn, stateInAxes, turnedRoot } from './ephemeris-axes.ts';
 import type { CovarianceAxes } from './ephemeris-axes.ts';
 import { ephemerisCells } from './ephemeris-views.ts';
-
-/** The bits of an ephemeris's `flags`. They are fixed; 0 is good. */
-export const FLAGS = { noSolution: 1, doubtful: 2, manoeuvre: 4, earthOrientationExtrapolated: 8 };
+import { burnsOf, earthOrientationFlag, FLAGS } from './row-flags.ts';
 
 /** A part of the requested span across which a reader may interpolate: segments `first` to `last` of the orbit. */
 export interface Stretch extends Span {
@@ -36,10 +26,6 @@ export interface Stretch extends Span {
   /** That which uploaded samples came with. */
   readonly interpolation?: Interpolation;
 }
-
-/** From ignition to cut-off. An impulse that is pending is not in the states. */
-export const burnsOf = ({ flown, pending }: Orbit): Span[] =>
-  [...flown, ...pending.filter((burn) => !isImpulse(burn))].map(spanOfBurn);
 
 /** A prediction that goes on from a solution is one smooth curve, although it is stored as two segments. */
 function isSmoothJoin(burns: readonly Span[], before: Segment, after: Segment): boolean {
@@ -105,11 +91,6 @@ export const ephemerisRows = defineTask(
   },
 );
 
-export const earthOrientationFlag = (time: Instant, sky: Sky): number =>
-  sky.earthOrientation.statusOver({ start: time, stop: time }) === 'extrapolated'
-    ? FLAGS.earthOrientationExtrapolated
-    : 0;
-
 function pointAt(
   orbit: Orbit,
   time: Instant,
@@ -125,7 +106,7 @@ function pointAt(
   const isRotating = view === 'sun-earth-rotating';
   if (axes.frame === 'GCRF' && !isRotating) return { state, root: uncertainty?.root, flags };
   const toFrame = isRotating ? stateToRotating(time, sky) : stateFromGcrf(axes.frame, time, sky);
-  return { state: transformState(toFrame, state), root: uncertainty && turnedRoot(toFrame, uncertainty.root), flags };
+  return { state: matrix.apply(toFrame, state), root: uncertainty && turnedRoot(toFrame, uncertainty.root), flags };
 }
 
 type Part = Pick<Stretch, 'first' | 'last'>;
@@ -146,7 +127,7 @@ export const oemRows = defineTask(
     let text = '';
     for (const time of input.times) {
       const { state, uncertainty } = evaluateSegment(segmentOf(time), time, sky);
-      if (!covariance) text += oemState(writer, time, stateIn(state, axes, time, sky), sky.leapSeconds);
+      if (!covariance) text += oemState(writer, time, stateInAxes(state, axes, time, sky), sky.leapSeconds);
       else if (!uncertainty) throw new AlidadeError('internal', 'a covariance is missing');
       else {
         const turned = covarianceIn({ state, root: uncertainty.root, time }, axes, covariance, writer.version, sky);
@@ -187,7 +168,7 @@ export const spkFile = defineTask(
       const times = Array.from({ length: count }, (_, k) => (step ? start + BigInt(k) * step : ownTimes[k]));
       const segmentOf = within(input.blobId, stretch, context);
       const stateAt = (time: Instant): Float64Array =>
-        stateIn(segmentState(segmentOf(time), time, sky), axes, time, sky);
+        stateInAxes(segmentState(segmentOf(time), time, sky), axes, time, sky);
       return { start, stop, times, interpolation, stateAt };
     });
     return writeSpk(input.identity, axes, stretches, sky);

@@ -1,69 +1,43 @@
 import { orbitEvents } from '@alidade/api';
-import { formatUtc, mapTimeline } from '@alidade/astro';
-import type { Span, Timeline } from '@alidade/astro';
-import { AlidadeError } from '@alidade/errors';
-import { attachOrbit, loadStations, parsedOrbit, siteOf, stationVersions } from '@alidade/inputs';
+import { formatUtc } from '@alidade/astro';
+import { attachOrbitPart, loadSitesOver, openOrbitPart } from '@alidade/inputs';
 import { KM } from '@alidade/math';
-import { defineJob, describeSky, timeInSpan } from '@alidade/platform/compute';
-import type { Snapshot } from '@alidade/platform/compute';
+import { defineJob, describeSky } from '@alidade/platform/compute';
 import {
   apsisEvents,
   clipSegments,
   eclipseEvents,
   inOrder,
   occultationEvents,
-  orbitCaveats,
   visibilityEvents,
 } from '@alidade/trajectory';
-import type { OrbitEvent, Site } from '@alidade/trajectory';
-
-/** Each version of each station, with the part of the span in which it holds. */
-export async function loadSites(
-  snapshot: Snapshot,
-  span: Span,
-  names: readonly string[] | undefined,
-  fieldOf = (i: number): string => `stations[${i}]`,
-): Promise<Timeline<Site>> {
-  const directory = await loadStations(snapshot);
-  const chosen = names?.map((name, i) => stationVersions(directory, name, fieldOf(i)));
-  const byName = new Map((chosen ?? [...directory.values()]).map((versions) => [versions[0].value.name, versions]));
-  return [...byName].flatMap(([name, versions]) =>
-    mapTimeline(snapshot.versionsIn(versions, span), ({ document }) => siteOf(name, document)),
-  );
-}
+import type { OrbitEvent } from '@alidade/trajectory';
 
 export const findOrbitEvents = defineJob(orbitEvents, {
   async load(job) {
     const { input, snapshot } = job;
-    const orbit = await attachOrbit(job, input.orbit);
-    const [start, stop] = (['start', 'stop'] as const).map(
-      (field) => timeInSpan(input[field], field, orbit, snapshot) ?? orbit[field],
-    );
+    const part = await attachOrbitPart(job);
     const needsSites = input.kinds.includes('visibility') || input.kinds.includes('moon-occultation');
     return {
-      blobId: orbit.blobId,
-      inherited: orbit.inheritedWarnings,
-      span: { start, stop },
+      part,
       kinds: input.kinds,
-      sites: needsSites ? await loadSites(snapshot, { start, stop }, input.stations) : [],
+      sites: needsSites ? await loadSitesOver(snapshot, part.span, input.stations) : [],
     };
   },
 
-  compute({ blobId, inherited, span, kinds, sites }, context) {
+  compute({ part, kinds, sites }, context) {
     const { sky } = context;
-    const orbit = parsedOrbit(blobId, context);
-    const segments = clipSegments(orbit.segments, span);
-    if (segments.length === 0 || span.start >= span.stop)
-      throw new AlidadeError('no-data', 'there is no stretch of the orbit to search: propagate a single state first');
+    const { span } = part;
+    const { segments, warnings: aboutOrbit } = openOrbitPart(part, 'search', context);
 
     const atSites = (find: typeof visibilityEvents): (() => OrbitEvent[])[] =>
       sites
-        .map((era) => ({ site: era.value, part: clipSegments(segments, era) }))
-        .filter(({ part }) => part.length > 0)
+        .map((era) => ({ site: era.value, own: clipSegments(segments, era) }))
+        .filter(({ own }) => own.length > 0)
         .map(
-          ({ site, part }) =>
+          ({ site, own }) =>
             () =>
-              find(part, site, sky),
+              find(own, site, sky),
         );
     const searches = {
       visibility: atSites(visibilityEvents),
@@ -95,7 +69,7 @@ export const findOrbitEvents = defineJob(orbitEvents, {
       stop: utc(span.stop),
       events,
       earthOrientation,
-      warnings: [...orbitCaveats({ ...orbit, pending: [] }, sky), ...warnings, ...inherited],
+      warnings: [...warnings, ...aboutOrbit],
     };
   },
 

@@ -15,7 +15,7 @@ import {
   hasPlates,
   orbitCaveats,
 } from '@alidade/trajectory';
-import { axesComments, covarianceIn, stateIn } from './ephemeris-axes.ts';
+import { axesComments, covarianceIn, stateInAxes } from './ephemeris-axes.ts';
 import type { CovarianceAxes } from './ephemeris-axes.ts';
 
 export const parseOrbit = defineTask(
@@ -75,7 +75,7 @@ export const orbitState = defineTask(
     if (input.covariance && !root) throw errorInField('covariance', 'the orbit has none at this time', 'no-data');
     const { covariance, frame } =
       (root && covarianceIn({ ...anchor, root, time }, axes, input.covariance, version, sky)) ?? {};
-    const state = stateIn(anchor.state, axes, time, sky);
+    const state = stateInAxes(anchor.state, axes, time, sky);
     const inKm = state.map((value) => value / KM);
     return {
       json: {

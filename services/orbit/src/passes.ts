@@ -1,51 +1,39 @@
 // When each station sees the spacecraft, answered at once for a short span.
 import type { routes } from '@alidade/api';
 import { addSeconds, compareInstants, earlier, secondsBetween } from '@alidade/astro';
-import type { Instant, Span, Timeline } from '@alidade/astro';
+import type { Span, Timeline } from '@alidade/astro';
 import { errorInField, LIMITS } from '@alidade/errors';
-import { orbitBlob, parsedOrbit } from '@alidade/inputs';
+import { loadSitesOver, orbitBlob, parsedOrbit } from '@alidade/inputs';
+import type { OrbitRow } from '@alidade/inputs';
 import { DAY } from '@alidade/math';
 import { defineTask, timeInSpan } from '@alidade/platform/compute';
 import type { RunOptions, Snapshot } from '@alidade/platform/compute';
-import { clipSegments, horizonClearance, stateIn, visibilityEvents } from '@alidade/trajectory';
+import { clipSegments, interpolationWarnings, joinIntervals, passesOver } from '@alidade/trajectory';
 import type { Site } from '@alidade/trajectory';
 import type { Static } from 'typebox';
-import type { OrbitRow } from './ephemeris-download.ts';
-import { loadSites } from './events-job.ts';
-
-interface Pass extends Span {
-  readonly station: string;
-  readonly rises: boolean;
-  readonly sets: boolean;
-}
 
 export const findPasses = defineTask(
   'orbit.passes',
-  ({ blobId, span, sites }: { blobId: string; span: Span; sites: Timeline<Site> }, context): Pass[] => {
+  ({ blobId, span, sites }: { blobId: string; span: Span; sites: Timeline<Site> }, context) => {
     const { sky } = context;
     const segments = clipSegments(parsedOrbit(blobId, context).segments, span);
-    const passes: Pass[] = [];
-    const add = (pass: Pass): void => {
-      // A pass goes on across a burn, a seam of the orbit, or a new version of the station.
-      const last = passes.at(-1);
-      if (last?.station === pass.station && !last.sets && !pass.rises && pass.start - last.stop <= 1n)
-        passes[passes.length - 1] = { ...last, stop: pass.stop, sets: pass.sets };
-      else passes.push(pass);
+    const passes = [...new Set(sites.map(({ value }) => value.name))].flatMap((station) => {
+      // A pass goes on across a new version of the station.
+      const parts = sites.flatMap((era) => {
+        const part = era.value.name === station ? clipSegments(segments, era) : [];
+        return part.length > 0 ? passesOver(part, era.value, sky) : [];
+      });
+      return joinIntervals(parts).map(({ begins, ends, ...times }) => ({
+        station,
+        ...times,
+        rises: begins,
+        sets: ends,
+      }));
+    });
+    return {
+      passes: passes.sort((a, b) => compareInstants(a.start, b.start)),
+      warnings: interpolationWarnings(segments, sky),
     };
-    for (const era of sites) {
-      const site = era.value;
-      for (const segment of clipSegments(segments, era)) {
-        const { start, stop } = segment;
-        const isUp = horizonClearance(site, start, sky)(stateIn([segment], start, sky), start) > 0;
-        let open: { start: Instant; rises: boolean } | undefined = isUp ? { start, rises: false } : undefined;
-        for (const { type, time } of visibilityEvents([segment], site, sky)) {
-          if (open && type === 'set') add({ station: site.name, ...open, stop: time, sets: true });
-          open = type === 'rise' ? { start: time, rises: true } : undefined;
-        }
-        if (open) add({ station: site.name, ...open, stop, sets: false });
-      }
-    }
-    return passes.sort((a, b) => compareInstants(a.start, b.start));
   },
 );
 
@@ -65,12 +53,16 @@ export async function listPasses(
       'too-large',
     );
   const span = { start, stop };
-  const sites = await loadSites(snapshot, span, query.station ? [query.station] : undefined, () => 'station');
-  const passes = await snapshot.compute(findPasses, { blobId: orbitBlob(snapshot.db, orbit).id, span, sites }, options);
+  const sites = await loadSitesOver(snapshot, span, query.station ? [query.station] : undefined, () => 'station');
+  const { passes, warnings } = await snapshot.compute(
+    findPasses,
+    { blobId: orbitBlob(snapshot.db, orbit).id, span, sites },
+    options,
+  );
   const { utc } = snapshot;
   return {
     ...{ start: utc(start), stop: utc(stop) },
     items: passes.map((pass) => ({ ...pass, start: utc(pass.start), stop: utc(pass.stop) })),
-    warnings: orbit.summary.warnings,
+    warnings: [...warnings, ...orbit.summary.warnings],
   };
 }

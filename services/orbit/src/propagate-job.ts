@@ -1,5 +1,5 @@
 import { orbitPropagate } from '@alidade/api';
-import type { JobInput, OrbitSummary, PlanSummary } from '@alidade/api';
+import type { JobInput, PlanSummary } from '@alidade/api';
 import { contains } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
 import {
@@ -14,9 +14,10 @@ import {
   usesEarthOrientation,
 } from '@alidade/inputs';
 import { defineJob } from '@alidade/platform/compute';
-import type { JobContext, ProductDraft, SaveContext } from '@alidade/platform/compute';
+import type { JobContext } from '@alidade/platform/compute';
 import { predict, takeOver } from '@alidade/trajectory';
 import type { Burn } from '@alidade/trajectory';
+import { saveOrbit } from './save-orbit.ts';
 
 async function addedBurns({
   input,
@@ -37,30 +38,6 @@ async function addedBurns({
     burns.push(...wanted.map(({ burn }) => burn));
   }
   return burns;
-}
-
-/** Stores an orbit, and returns what every job that makes one says about it. */
-export async function saveOrbit(
-  job: SaveContext<unknown>,
-  draft: ProductDraft<OrbitSummary>,
-): Promise<
-  Pick<OrbitSummary, 'manoeuvres' | 'earthOrientation' | 'spaceWeather' | 'warnings'> & {
-    orbit: string;
-    start: string;
-    stop: string;
-  }
-> {
-  const { manoeuvres, earthOrientation, spaceWeather, warnings } = draft.summary;
-  const orbit = await job.addProduct('orbit', draft);
-  return {
-    orbit,
-    start: job.snapshot.utc(draft.span.start),
-    stop: job.snapshot.utc(draft.span.stop),
-    manoeuvres,
-    earthOrientation,
-    spaceWeather,
-    warnings,
-  };
 }
 
 export const propagateOrbit = defineJob(orbitPropagate, {

@@ -23,13 +23,13 @@ import {
   writeTle,
 } from '@alidade/formats';
 import type { TemeSample } from '@alidade/formats';
-import { attachOrbit, parsedOrbit } from '@alidade/inputs';
+import { attachOrbitPart, openOrbitPart } from '@alidade/inputs';
 import { DAY, DEGREE, findMinimum, KM, vec3 } from '@alidade/math';
-import { defineJob, describeSky, timeInSpan } from '@alidade/platform/compute';
-import { clipSegments, orbitCaveats, segmentState } from '@alidade/trajectory';
+import { defineJob, describeSky } from '@alidade/platform/compute';
+import { segmentState } from '@alidade/trajectory';
 import type { Segment } from '@alidade/trajectory';
-import { stateIn } from './ephemeris-axes.ts';
-import { burnsOf } from './ephemeris-tasks.ts';
+import { stateInAxes } from './ephemeris-axes.ts';
+import { burnsOf } from './row-flags.ts';
 
 /** Samples lie this many radians apart on the orbit, so that no peak of the error can hide between them. */
 const SAMPLE_ANGLE = 0.08;
@@ -44,7 +44,7 @@ function sampleOf(segment: Segment, time: Instant, sky: Sky): Sample {
   return {
     segment,
     time,
-    state: stateIn(segmentState(segment, time, sky), { frame: 'TEME', centre: 'earth' }, time, sky),
+    state: stateInAxes(segmentState(segment, time, sky), { frame: 'TEME', centre: 'earth' }, time, sky),
   };
 }
 
@@ -117,10 +117,8 @@ function spanWarnings(
 export const fitTle = defineJob(orbitFitTle, {
   async load(job) {
     const { input, snapshot } = job;
-    const orbit = await attachOrbit(job, input.orbit);
-    const [start, stop] = (['start', 'stop'] as const).map(
-      (field) => timeInSpan(input[field], field, orbit, snapshot) ?? orbit[field],
-    );
+    const part = await attachOrbitPart(job);
+    const { start, stop } = part.span;
     if (secondsBetween(start, stop) > LIMITS.tleFitDays * DAY)
       throw errorInField(
         'stop',
@@ -133,15 +131,13 @@ export const fitTle = defineJob(orbitFitTle, {
       ...{ createdAt: createdAt.toISOString(), comments: [`orbit ${id}`], objectName: job.spacecraft },
       ...{ objectId: document.objectId ?? 'UNKNOWN', catalogueNumber: document.catalogueNumber },
     };
-    return { ...input, blobId: orbit.blobId, inherited: orbit.inheritedWarnings, span: { start, stop }, identity };
+    return { ...input, part, identity };
   },
 
-  compute({ blobId, inherited, span, identity, drag, omm = {} }, context) {
+  compute({ part, identity, drag, omm = {} }, context) {
     const { sky } = context;
-    const orbit = parsedOrbit(blobId, context);
-    const segments = clipSegments(orbit.segments, span);
-    if (segments.length === 0 || span.start >= span.stop)
-      throw new AlidadeError('no-data', 'there is no stretch of the orbit to fit: propagate a single state first');
+    const { span } = part;
+    const { orbit, segments, warnings: aboutOrbit } = openOrbitPart(part, 'fit', context);
     const samples = samplesOf(segments, sky);
     const epoch = tleEpoch(samples[0].time, sky.leapSeconds);
     const solvesDrag = drag ?? samples.some((sample) => heightOf(sample) < DRAG_HEIGHT_M);
@@ -167,9 +163,9 @@ export const fitTle = defineJob(orbitFitTle, {
       ...((identity.catalogueNumber ?? Infinity) > LARGEST_TLE_NUMBER
         ? [`the spacecraft has no catalogueNumber that a TLE can hold, so the lines have ${UNCATALOGUED}`]
         : []),
-      ...orbitCaveats(orbit, sky),
+
       ...describeSky(sky, span, true).warnings,
-      ...inherited,
+      ...aboutOrbit,
     ];
     const utc = (time: Instant): string => formatUtc(time, sky.leapSeconds);
     const comments = [

@@ -11,7 +11,7 @@ const EXTRA_TURNS_PER_DAY = 0.00273781191135448;
 export const EARTH_ROTATION_RATE = (TURN * (1 + EXTRA_TURNS_PER_DAY)) / DAY;
 
 /** The Earth rotation angle, `ut1Seconds` of UT1 after the start of a day (Petit and Luzum 2010, eq. 5.15). */
-export function earthRotationAngle(day: number, ut1Seconds: number): number {
+function earthRotationAngle(day: number, ut1Seconds: number): number {
   return (
     TURN * ((0.779057273264 + 0.5 + EXTRA_TURNS_PER_DAY * (day - J2000_DAY)) % 1) + EARTH_ROTATION_RATE * ut1Seconds
   );

@@ -98,7 +98,3 @@ export function stateFromGcrf(frame: Frame, instant: Instant, sky: Sky): Matrix 
   const rate = rateToGcrf(frame, instant, sky);
   return stateRotation(mat3.transpose(rotationToGcrf(frame, instant, sky)), rate && mat3.transpose(rate));
 }
-
-export function transformState(transform: Matrix, state: Float64Array): Float64Array {
-  return matrix.multiply(transform, { rows: 6, columns: 1, values: state }).values;
-}

@@ -1,4 +1,4 @@
-import { mat3, vec3 } from '@alidade/math';
+import { mat3, TURN, vec3 } from '@alidade/math';
 import type { Mat3, Vec3 } from '@alidade/math';
 import { EARTH_FLATTENING, EARTH_RADIUS_M } from '../constants.ts';
 
@@ -30,3 +30,9 @@ export function geodeticToItrf(place: Geodetic): Vec3 {
     (radius * (1 - eccentricitySquared) + place.heightM) * z,
   ];
 }
+
+/** Of a direction whose components point east, north and up. The azimuth runs from north through east, from 0 to a full turn. */
+export const horizonAngles = ([east, north, up]: Vec3): { azimuth: number; elevation: number } => ({
+  azimuth: (Math.atan2(east, north) + TURN) % TURN,
+  elevation: Math.atan2(up, Math.sqrt(east * east + north * north)),
+});

@@ -2,17 +2,8 @@ import { DEGREE, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform/compute';
 import { expect, test } from 'vitest';
 import simpson from '../fixtures/simpson.json' with { type: 'json' };
-import {
-  coefficientIndex,
-  decimalYear,
-  geodeticToItrf,
-  harmonicField,
-  magneticElements,
-  NANOTESLA,
-  parseUtc,
-  schmidtToGauss,
-  zenithOf,
-} from '../index.ts';
+import { decimalYear, geodeticToItrf, magneticElements, NANOTESLA, parseUtc, zenithOf } from '../index.ts';
+import { coefficientIndex, harmonicField, schmidtToGauss } from './harmonics.ts';
 
 const { geomagneticModel: igrf, leapSeconds } = bundledSky();
 const placeOf = (latitude, longitude, heightM) => ({

@@ -1,4 +1,3 @@
 export * from './elements.ts';
-export * from './harmonics.ts';
 export * from './model.ts';
 export * from './shc.ts';

@@ -10,11 +10,10 @@ import {
   readSpkSummaries,
   stateToGcrf,
   toSpiceTime,
-  transformState,
 } from '@alidade/astro';
 import type { Frame, Sky, SpkSummary } from '@alidade/astro';
 import { errorAtByte } from '@alidade/errors';
-import { KM, lastAtOrBefore, vec3 } from '@alidade/math';
+import { KM, lastAtOrBefore, matrix, vec3 } from '@alidade/math';
 import type { SampledSegment } from '@alidade/trajectory';
 import type { IsOwn } from '../objects.ts';
 import { burnsBetween, DEFAULT_INTERPOLATION } from '../orbit-states.ts';
@@ -102,7 +101,7 @@ function segmentsOf(summary: SpkSummary, sky: Sky, warnings: string[]): SampledS
   const toGcrf = stateToGcrf(frame, 0n, sky);
   const converted = (state: Float64Array): Float64Array => {
     if (!state.every((value) => Math.abs(value) < 1e15)) throw errorAtByte(byte, "this segment's states are damaged");
-    return transformState(toGcrf, state).map((value) => value * KM);
+    return matrix.apply(toGcrf, state).map((value) => value * KM);
   };
 
   const fromTable = ({ epochs, packets, packetSize, interpolation, startS, stopS }: DiscreteStates): SampledSegment => {

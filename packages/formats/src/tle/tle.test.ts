@@ -1,5 +1,5 @@
-import { addSeconds, formatUtc, parseUtc, stateFromGcrf, transformState } from '@alidade/astro';
-import { ARCSEC, vec3 } from '@alidade/math';
+import { addSeconds, formatUtc, parseUtc, stateFromGcrf } from '@alidade/astro';
+import { ARCSEC, matrix, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform/compute';
 import { evaluateSegment, orbitSpan, segmentAt } from '@alidade/trajectory';
 import { describe, expect, test } from 'vitest';
@@ -30,7 +30,7 @@ test.each(vallado.cases)("the orbit has Vallado's states for $lines.0", ({ lines
   for (const [minutes, ...expected] of rows) {
     const time = addSeconds(epoch, 60 * minutes);
     const { state, doubtful } = pointAt(orbit, time);
-    const teme = transformState(stateFromGcrf('TEME', time, sky), state).map((value) => value / 1000);
+    const teme = matrix.apply(stateFromGcrf('TEME', time, sky), state).map((value) => value / 1000);
     expect(vec3.distance(vec3.at(teme), expected)).toBeLessThan(isResonant ? 1e-4 : 1e-6);
     expect(vec3.distance(vec3.at(teme, 3), expected.slice(3))).toBeLessThan(1e-7);
     expect(doubtful).toBe(false);

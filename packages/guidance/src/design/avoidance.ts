@@ -7,7 +7,7 @@ import { DAY, DENSE_TERMS, mat3, TURN, vec3 } from '@alidade/math';
 import type { DenseOutput, Vec3 } from '@alidade/math';
 import { clipSegments, integratedSegments } from '@alidade/trajectory';
 import type { Burn, InitialConditions, Orbit, Segment } from '@alidade/trajectory';
-import { linearTheory, nearerPoint, rotatingToGcrf } from '../libration.ts';
+import { escapeDirectionAt, linearTheory, nearerPoint, rotatingToGcrf } from '../libration.ts';
 import { keepOnStation } from './on-station.ts';
 import { guessFrom, LEG_S, movedGuess, OVERSHOOT_S, seamlessOrbit, shoot, trimmed } from './shooting.ts';
 import type { Shot } from './shooting.ts';
@@ -76,11 +76,11 @@ export function avoidObstacles<Obstacle extends Span>(
 ): Avoidance<Obstacle> {
   const whole = { start: from.epoch, stop: goal.stop };
   const point = nearerPoint(vec3.at(from.state), from.epoch, sky);
-  const { escapeDirection, nonEscapeDirection } = linearTheory(point);
+  const { nonEscapeDirection } = linearTheory(point);
   const end = addSeconds(later(goal.stop, addSeconds(goal.latest, LEG_S)), OVERSHOOT_S);
   const guide = keepOnStation(from, from.epoch, end, sky).segments;
   const unchanged = (epoch: Instant): Shot => {
-    const trim = { at: 'last-burn', direction: mat3.apply(rotatingToGcrf(epoch, sky), escapeDirection) } as const;
+    const trim = { at: 'last-burn', direction: escapeDirectionAt(point, epoch, sky) } as const;
     const burns: Burn[] = [{ epoch, frame: 'GCRF', deltaVMps: vec3.ZERO, deltaMassKg: 0 }];
     return shoot({ from, point, burns, trim }, guessFrom(guide, addSeconds(epoch, LEG_S), point, sky), GAP_M, sky);
   };

@@ -2,6 +2,7 @@
 // and Yáñez 2006, section 3.1.4).
 import { mat3, vec3 } from '@alidade/math';
 import type { Mat3, Vec3 } from '@alidade/math';
+import { splitBetween } from '../propellant.ts';
 import type { Variable } from './minimise.ts';
 
 export interface DesignThruster {
@@ -68,9 +69,8 @@ export function burnShape(given: readonly DesignThruster[]): BurnShape {
       const only = (amounts: Record<number, number>): number[] => [...firings.map((_, j) => amounts[j] ?? 0), phase];
       const pairs = firings.flatMap(({ sunAspect: a }, i) =>
         firings.slice(0, i).flatMap(({ sunAspect: b }, j) => {
-          const [first, second] = [Math.sin(b - aspect), Math.sin(aspect - a)].map((s) => (mps * s) / Math.sin(b - a));
-          const reaches = Math.abs(Math.sin(b - a)) > 1e-9 && first >= 0 && second >= 0;
-          return reaches ? [only({ [i]: first, [j]: second })] : [];
+          const sizes = splitBetween(a, b, aspect, mps);
+          return sizes ? [only({ [i]: sizes[0], [j]: sizes[1] })] : [];
         }),
       );
       if (pairs.length > 0) return pairs.reduce((a, b) => (costOf(shape, b) < costOf(shape, a) ? b : a));

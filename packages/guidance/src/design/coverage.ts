@@ -1,35 +1,13 @@
-// What a station has of an orbit: its passes, the Moon's occultations within them, and where to point.
-import { EarthRotation, geodeticToItrf, itrfToHorizon, secondsBetween } from '@alidade/astro';
-import type { Instant, Sky, Span } from '@alidade/astro';
-import { mat3, matrix, TURN, vec3, wrapSigned } from '@alidade/math';
-import type { Matrix } from '@alidade/math';
-import { horizonClearance, moonClearance, occultationEvents, stateIn, visibilityEvents } from '@alidade/trajectory';
-import type { OrbitEvent, Segment, Site } from '@alidade/trajectory';
-
-/** From events that begin and end something by turns. What is under way at either end of the span is cut off there. */
-function spansBetween(events: readonly OrbitEvent[], isOnAtStart: boolean, { start, stop }: Span): Span[] {
-  const edges = [...(isOnAtStart ? [start] : []), ...events.map(({ time }) => time)];
-  return edges.flatMap((time, i) => (i % 2 === 0 ? { start: time, stop: edges.at(i + 1) ?? stop } : []));
-}
-
-const spanOfAll = (segments: readonly Segment[]): Span => ({
-  start: segments[0].start,
-  stop: segments[segments.length - 1].stop,
-});
-
-/** The segments must have no gap. */
-export function findPasses(segments: readonly Segment[], site: Site, sky: Sky): Span[] {
-  const span = spanOfAll(segments);
-  const isUp = horizonClearance(site, span.start, sky)(stateIn(segments, span.start, sky), span.start) > 0;
-  return spansBetween(visibilityEvents(segments, site, sky), isUp, span);
-}
+// What a station has of an orbit: the gaps between its passes, and the Moon's occultations within them.
+import { secondsBetween } from '@alidade/astro';
+import type { Sky, Span } from '@alidade/astro';
+import { horizonClearance, occultationsFrom, stateIn } from '@alidade/trajectory';
+import type { Segment, Site } from '@alidade/trajectory';
 
 /** Those during which the spacecraft is above the site's horizon at their start or their end. */
 export function findOccultations(segments: readonly Segment[], site: Site, sky: Sky): Span[] {
-  const span = spanOfAll(segments);
-  const clearance = horizonClearance(site, span.start, sky);
-  const isHidden = moonClearance(site, span.start, sky)(stateIn(segments, span.start, sky), span.start) < 0;
-  return spansBetween(occultationEvents(segments, site, sky), isHidden, span).filter(({ start, stop }) =>
+  const clearance = horizonClearance(site, segments[0].start, sky);
+  return occultationsFrom(segments, site, sky).filter(({ start, stop }) =>
     [start, stop].some((time) => clearance(stateIn(segments, time, sky), time) > 0),
   );
 }
@@ -42,73 +20,4 @@ export function longestGapS(passes: readonly Span[], { start, stop }: Span): num
     if (pass.stop > covered) covered = pass.stop;
   }
   return longest;
-}
-
-/** Geometric and instantaneous. The azimuth runs from north through east. */
-export type Look = Readonly<Record<'azimuth' | 'elevation' | 'rangeM' | 'rangeRateMps', number>>;
-
-export function lookFrom(site: Site, epoch: Instant, sky: Sky): (state: Float64Array, time: Instant) => Look {
-  const earth = new EarthRotation(sky.earthOrientation, epoch);
-  const [itrf, toLocal, origin] = [geodeticToItrf(site), itrfToHorizon(site), new Float64Array(6)];
-  return (state, time) => {
-    const t = secondsBetween(epoch, time);
-    earth.stateOf(itrf, t, origin);
-    const sight = vec3.sub(vec3.at(state), vec3.at(origin));
-    const [east, north, up] = mat3.apply(toLocal, mat3.apply(mat3.transpose(earth.itrfToGcrf(t)), sight));
-    return {
-      azimuth: (Math.atan2(east, north) + TURN) % TURN,
-      elevation: Math.atan2(up, Math.hypot(east, north)),
-      rangeM: vec3.norm(sight),
-      rangeRateMps: vec3.dot(vec3.unit(sight), vec3.sub(vec3.at(state, 3), vec3.at(origin, 3))),
-    };
-  };
-}
-
-export interface LookDispersion {
-  readonly look: Look;
-  readonly sigmas: Look;
-  /** Of azimuth and elevation. */
-  readonly correlation: number;
-  /** The error ellipse on the sky. Its long axis is tilted from the horizontal towards rising azimuth and elevation. */
-  readonly ellipse: Readonly<Record<'major' | 'minor' | 'tilt', number>>;
-}
-
-/** A step of this share of a standard deviation gives the derivative. */
-const STEP = 1e-3;
-
-/** Linear in the state's error, of whose covariance `root` is a square root (Hechler and Yáñez 2006, table 3.10). */
-export function lookDispersion(site: Site, state: Float64Array, root: Matrix, time: Instant, sky: Sky): LookDispersion {
-  const lookAt = lookFrom(site, time, sky);
-  const changes = matrix.toRows(matrix.transpose(root)).map((column): Look => {
-    const [ahead, behind] = [STEP, -STEP].map((step) =>
-      lookAt(
-        state.map((x, i) => x + step * column[i]),
-        time,
-      ),
-    );
-    return {
-      azimuth: wrapSigned(ahead.azimuth - behind.azimuth, TURN) / (2 * STEP),
-      elevation: (ahead.elevation - behind.elevation) / (2 * STEP),
-      rangeM: (ahead.rangeM - behind.rangeM) / (2 * STEP),
-      rangeRateMps: (ahead.rangeRateMps - behind.rangeRateMps) / (2 * STEP),
-    };
-  });
-  const covariance = (a: keyof Look, b = a): number => changes.reduce((sum, change) => sum + change[a] * change[b], 0);
-  const [azimuth, elevation, rangeM, rangeRateMps] = (['azimuth', 'elevation', 'rangeM', 'rangeRateMps'] as const).map(
-    (name) => Math.sqrt(covariance(name)),
-  );
-  const look = lookAt(state, time);
-  const across = Math.cos(look.elevation);
-  const [xx, yy, xy] = [(across * azimuth) ** 2, elevation ** 2, across * covariance('azimuth', 'elevation')];
-  const [mean, spread] = [(xx + yy) / 2, Math.hypot((xx - yy) / 2, xy)];
-  return {
-    look,
-    sigmas: { azimuth, elevation, rangeM, rangeRateMps },
-    correlation: xy === 0 ? 0 : xy / Math.sqrt(xx * yy),
-    ellipse: {
-      major: Math.sqrt(mean + spread),
-      minor: Math.sqrt(Math.max(0, mean - spread)),
-      tilt: Math.atan2(2 * xy, xx - yy) / 2,
-    },
-  };
 }

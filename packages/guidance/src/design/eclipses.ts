@@ -3,13 +3,12 @@ import { addSeconds, EARTH_RADIUS_M, earlier, MOON_RADIUS_M, secondsBetween } fr
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { DAY, vec3 } from '@alidade/math';
 import {
-  clipSegments,
   contactRateBound,
   discsSeenFrom,
   eclipseEvents,
   litFraction,
   outerContact,
-  stateIn,
+  segmentState,
 } from '@alidade/trajectory';
 import type { Segment } from '@alidade/trajectory';
 
@@ -26,15 +25,15 @@ const STRIDE_SHARE = 0.15;
 /** Where the shadow might be reached within this share of such a stride, the event search takes over. */
 const NEAR_SHARE = 0.05;
 
-/** The segments must have no gap. An eclipse that is under way at either end of them is cut off there. */
+/** An eclipse that is under way at either end of the segments, or at a gap, is cut off there. */
 export function findEclipses(segments: readonly Segment[], body: 'earth' | 'moon', sky: Sky): Eclipse[] {
-  const [{ start }, { stop }] = [segments[0], segments[segments.length - 1]];
+  const { start } = segments[0];
   const radiusM = body === 'earth' ? EARTH_RADIUS_M : MOON_RADIUS_M;
   const [sun, centre] = (['sun', body] as const).map((each) => sky.ephemeris.track([each], start));
-  const look = (time: Instant): { clearS: number; strideS: number; depth: number } => {
+  const look = (segment: Segment, time: Instant): { clearS: number; strideS: number; depth: number } => {
     const t = secondsBetween(start, time);
     const origin = [...vec3.at(centre.positions(t)), ...vec3.at(centre.velocities(t))];
-    const state = stateIn(segments, time, sky).map((value, i) => value - origin[i]);
+    const state = segmentState(segment, time, sky).map((value, i) => value - origin[i]);
     const discs = discsSeenFrom(vec3.at(state), vec3.sub(vec3.at(sun.positions(t)), vec3.at(origin)), radiusM);
     const strideS = (STRIDE_SHARE * vec3.norm(vec3.at(state))) / vec3.norm(vec3.at(state, 3));
     return {
@@ -44,19 +43,24 @@ export function findEclipses(segments: readonly Segment[], body: 'earth' | 'moon
     };
   };
 
-  const near: Span[] = [];
-  for (let time = start; time < stop;) {
-    const { clearS, strideS } = look(time);
-    const next = earlier(stop, addSeconds(time, Math.max(NEAR_SHARE * strideS, Math.min(clearS, strideS))));
-    if (clearS < NEAR_SHARE * strideS)
-      near.push({ start: near.at(-1)?.stop === time ? near.splice(-1)[0].start : time, stop: next });
-    time = next;
-  }
-  return near.flatMap((span) => {
-    const [first, last] = [span.start, span.stop].map((time) => ({ time, depth: look(time).depth }));
+  const nearShadow = (segment: Segment): Segment[] => {
+    const near: Span[] = [];
+    for (let time = segment.start; time < segment.stop;) {
+      const { clearS, strideS } = look(segment, time);
+      const next = earlier(segment.stop, addSeconds(time, Math.max(NEAR_SHARE * strideS, Math.min(clearS, strideS))));
+      if (clearS < NEAR_SHARE * strideS)
+        near.push({ start: near.at(-1)?.stop === time ? near.splice(-1)[0].start : time, stop: next });
+      time = next;
+    }
+    return near.map((span) => ({ ...segment, ...span }));
+  };
+
+  // Segment by segment, since the state may jump across the shadow's edge at a seam.
+  const parts = segments.flatMap(nearShadow).flatMap((segment) => {
+    const [first, last] = [segment.start, segment.stop].map((time) => ({ time, depth: look(segment, time).depth }));
     const edges = [
       ...(first.depth > 0 ? [first] : []),
-      ...eclipseEvents(clipSegments(segments, span), body, sky).filter(({ type }) => type.includes('penumbra')),
+      ...eclipseEvents([segment], body, sky).filter(({ type }) => type.includes('penumbra')),
       ...(last.depth > 0 ? [last] : []),
     ];
     return Array.from({ length: Math.floor(edges.length / 2) }, (_, k) => {
@@ -64,6 +68,14 @@ export function findEclipses(segments: readonly Segment[], body: 'earth' | 'moon
       return { start: entry.time, stop: exit.time, depth: Math.max(entry.depth ?? 0, exit.depth ?? 0) };
     });
   });
+
+  const eclipses: Eclipse[] = [];
+  for (const part of parts) {
+    const last = eclipses.at(-1);
+    if (last?.stop !== part.start) eclipses.push(part);
+    else eclipses[eclipses.length - 1] = { ...last, stop: part.stop, depth: Math.max(last.depth, part.depth) };
+  }
+  return eclipses;
 }
 
 /** An eclipse is too much if it is longer or deeper than allowed. With neither limit, every eclipse is. */

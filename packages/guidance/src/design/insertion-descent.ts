@@ -6,7 +6,7 @@ import { DAY, mat3, vec3 } from '@alidade/math';
 import type { Mat3, Matrix, Vec3 } from '@alidade/math';
 import { stateIn } from '@alidade/trajectory';
 import type { Burn, InitialConditions, Segment } from '@alidade/trajectory';
-import { linearTheory, rotatingToGcrf } from '../libration.ts';
+import { escapeDirectionAt, rotatingToGcrf } from '../libration.ts';
 import type { LibrationPoint } from '../libration.ts';
 import { massChangeKg } from '../propellant.ts';
 import { burnShape, costOf, sunAxes } from './burn-shape.ts';
@@ -102,7 +102,7 @@ export function startFrom(one: Descent, other = one, share = 0): Start {
 
 function trimOf({ from, point, goal, sky }: InsertionProblem, lastBurn: Instant): Course['trim'] {
   return goal.speedPenalty === undefined
-    ? { at: 'last-burn', direction: mat3.apply(rotatingToGcrf(lastBurn, sky), linearTheory(point).escapeDirection) }
+    ? { at: 'last-burn', direction: escapeDirectionAt(point, lastBurn, sky) }
     : { at: 'start', direction: vec3.unit(vec3.at(from.state, 3)) };
 }
 

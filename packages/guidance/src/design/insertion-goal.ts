@@ -1,4 +1,5 @@
 import type { Instant } from '@alidade/astro';
+import { DAY } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import type { DesignThruster } from './burn-shape.ts';
 import type { Vertex } from './excursion.ts';
@@ -25,4 +26,4 @@ export interface InsertionGoal {
 export type Seed = readonly { readonly epoch: Instant; readonly deltaVMps: Vec3 }[];
 
 /** Two burns are at least this far apart. */
-export const BURN_SPACING_S = 5 * 86400;
+export const BURN_SPACING_S = 5 * DAY;

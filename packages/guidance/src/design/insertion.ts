@@ -5,7 +5,7 @@ import { AlidadeError } from '@alidade/errors';
 import { DAY, DEGREE, mat3, vec3 } from '@alidade/math';
 import { integratedSegments, propagate, stateIn } from '@alidade/trajectory';
 import type { Burn, InitialConditions, Orbit, Segment } from '@alidade/trajectory';
-import { nearerPoint, rotatingToGcrf } from '../libration.ts';
+import { nearerPoint, requireSun, rotatingToGcrf } from '../libration.ts';
 import type { LibrationPoint } from '../libration.ts';
 import { burnShape, costOf } from './burn-shape.ts';
 import { excursionAt } from './excursion.ts';
@@ -14,7 +14,7 @@ import type { Descent, InsertionProblem, Start } from './insertion-descent.ts';
 import { BURN_SPACING_S } from './insertion-goal.ts';
 import type { InsertionGoal } from './insertion-goal.ts';
 import { insertionSeeds } from './insertion-seeds.ts';
-import { ON_STATION, requireSun } from './on-station.ts';
+import { ON_STATION } from './on-station.ts';
 import { seamlessOrbit, trimmed } from './shooting.ts';
 import { unlessUnsolvable } from './unsolvable.ts';
 
@@ -39,7 +39,7 @@ export interface Insertion {
 }
 
 /** The search integrates to no better than this. */
-export const SEARCH_TOLERANCE = 1e-9;
+const SEARCH_TOLERANCE = 1e-9;
 const SEARCH = { gapM: 2e7, onStationTolerance: 1e-6 };
 const [SEARCH_MPS, SHARE_OF_EXCESS] = [0.15, 0.03];
 const WELL_OVER = 1.2;

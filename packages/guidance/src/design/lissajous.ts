@@ -1,5 +1,4 @@
 // Osculating Lissajous elements (Hechler and Yáñez 2006, section 2.2).
-import { transformState } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { matrix, vec3 } from '@alidade/math';
 import { linearTheory, sideOf, stateToRotating } from '../libration.ts';
@@ -23,18 +22,18 @@ function pointState(point: LibrationPoint, instant: Instant, sky: Sky): Float64A
   const sun = sky.ephemeris.geocentricState('sun', instant);
   const barycentre = sky.ephemeris.geocentricState('earth-moon-barycentre', instant);
   const state = barycentre.map((value, i) => value + share * (value - sun[i]));
-  return transformState(stateToRotating(instant, sky), state);
+  return matrix.apply(stateToRotating(instant, sky), state);
 }
 
 /** From a geocentric GCRF state to one from the point, in the rotating frame. */
 export function stateFromPoint(state: Float64Array, point: LibrationPoint, instant: Instant, sky: Sky): Float64Array {
   const origin = pointState(point, instant, sky);
-  return transformState(stateToRotating(instant, sky), state).map((value, i) => value - origin[i]);
+  return matrix.apply(stateToRotating(instant, sky), state).map((value, i) => value - origin[i]);
 }
 
 export function stateFromEarth(local: Float64Array, point: LibrationPoint, instant: Instant, sky: Sky): Float64Array {
   const rotating = pointState(point, instant, sky).map((value, i) => value + local[i]);
-  return transformState(matrix.invert(stateToRotating(instant, sky)), rotating);
+  return matrix.apply(matrix.invert(stateToRotating(instant, sky)), rotating);
 }
 
 /** Of a state from the point, in the rotating frame (eq. 2.14). */

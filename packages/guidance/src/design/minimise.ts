@@ -1,6 +1,6 @@
 // Sequential quadratic programming on an exact penalty, in a box that is trusted, with damped BFGS updates and
 // second-order corrections. It is meant for a dozen variables whose evaluation is costly.
-import { findRoot, matrix } from '@alidade/math';
+import { dot, findRoot, matrix } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
 
 /** Costs `weight` for each unit by which its value is positive. */
@@ -34,7 +34,6 @@ interface Rounded extends Penalty {
   readonly rounding: number;
 }
 
-const dot = (a: readonly number[], b: ArrayLike<number>): number => a.reduce((sum, value, i) => sum + value * b[i], 0);
 const times = (m: Matrix, v: readonly number[]): number[] => [...matrix.apply(m, Float64Array.from(v))];
 const multiplierOf = ({ weight, rounding }: Rounded, value: number): number =>
   Math.max(0, Math.min(weight, value / rounding));
@@ -87,7 +86,7 @@ function updatedCurvature(curvature: Matrix, step: readonly number[], slopeChang
   );
 }
 
-export const meritOf = (variables: readonly Variable[], { x, penalties }: Evaluated): number =>
+const meritOf = (variables: readonly Variable[], { x, penalties }: Evaluated): number =>
   penalties.reduce(
     (sum, { value, weight }) => sum + weight * Math.max(0, value),
     variables.reduce((sum, { price }, j) => sum + price * x[j], 0),

@@ -1,10 +1,9 @@
 // Orbits of any length about L1 or L2, by repeated bisection (Hechler and Yáñez 2006, section 2.4).
 import { addSeconds, earlier } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
-import { AlidadeError } from '@alidade/errors';
 import { DAY } from '@alidade/math';
 import { integratedSegments, propagate } from '@alidade/trajectory';
-import type { Burn, ForceModel, InitialConditions, IntegratedSegment } from '@alidade/trajectory';
+import type { Burn, InitialConditions, IntegratedSegment } from '@alidade/trajectory';
 import { nonEscapeBurn } from '../non-escape.ts';
 import { unlessUnsolvable } from './unsolvable.ts';
 
@@ -15,14 +14,6 @@ export const ON_STATION = { minDistanceM: 9.5e8, maxDistanceM: 2.5e9, horizonS: 
 export const TRUSTED_S = 220 * DAY;
 
 const FINE = 1e-12;
-
-export function requireSun({ thirdBodies }: ForceModel): void {
-  if (!thirdBodies.includes('sun'))
-    throw new AlidadeError(
-      'no-solution',
-      'there is no libration point without the Sun: add "sun" to forceModel.thirdBodies',
-    );
-}
 
 /** Flies to `stop`, with a trim along the escape direction at `firstTrim` and about once a revolution from then on. */
 export function keepOnStation(

@@ -2,6 +2,7 @@
 import { addSeconds, later } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { vec3 } from '@alidade/math';
+import { pushed } from '@alidade/trajectory';
 import type { InitialConditions, Orbit } from '@alidade/trajectory';
 import type { LibrationPoint } from '../libration.ts';
 import { nonEscapeBurn } from '../non-escape.ts';
@@ -41,8 +42,7 @@ export function nonEscapeOrbit(
   stop: Instant,
   sky: Sky,
 ): ReferenceOrbit {
-  const { deltaVMps } = nonEscapeBurn(guess, ON_STATION, sky).burn;
-  const from = { ...guess, state: guess.state.map((value, i) => (i < 3 ? value : value + deltaVMps[i - 3])) };
+  const from = pushed(guess, nonEscapeBurn(guess, ON_STATION, sky).burn.deltaVMps);
   const direction = vec3.unit(vec3.at(escapingGradient(point, from.epoch, sky), 3));
   return carryOn({ from, point, burns: [], trim: { at: 'start', direction } }, stop, sky);
 }

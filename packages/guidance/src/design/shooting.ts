@@ -6,9 +6,17 @@
 import { addSeconds, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
-import { DAY, vec3 } from '@alidade/math';
+import { DAY, dot, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
-import { burnParameters, clipSegments, historyAt, integratedSegments, propagate, stateIn } from '@alidade/trajectory';
+import {
+  burnParameters,
+  clipSegments,
+  historyAt,
+  integratedSegments,
+  propagate,
+  pushed,
+  stateIn,
+} from '@alidade/trajectory';
 import type { Burn, ForceModel, InitialConditions, Orbit, Parameter, Propagation, Segment } from '@alidade/trajectory';
 import type { LibrationPoint } from '../libration.ts';
 import { escapingGradient, osculatingElements } from './lissajous.ts';
@@ -58,12 +66,6 @@ const JOINED_M = { fromStart: 1000, onStation: 1 };
 /** A correction is shortened to this, beyond which the linearisation means little. */
 const LONGEST_CORRECTION_M = 2e8;
 
-const dot = (a: ArrayLike<number>, b: ArrayLike<number>, offset = 0): number => {
-  let sum = 0;
-  for (let i = 0; i < 6; i++) sum += a[i] * b[offset + i];
-  return sum;
-};
-
 /** The change of state that a column stands for. The partials, six numbers each, begin at `offset`. */
 export function changeOfState(partials: Float64Array, column: Float64Array, offset = 0): Float64Array {
   const change = new Float64Array(6);
@@ -86,8 +88,7 @@ export function guessFrom(segments: readonly Segment[], first: Instant, point: L
 /** The start and the burns, with the trim made. */
 export function trimmed({ from, burns, trim }: Course, trimMps: number): Pick<Course, 'from' | 'burns'> {
   const change = vec3.scale(trim.direction, trimMps);
-  if (trim.at === 'start')
-    return { from: { ...from, state: from.state.map((value, i) => (i < 3 ? value : value + change[i - 3])) }, burns };
+  if (trim.at === 'start') return { from: pushed(from, change), burns };
   const last = burns[burns.length - 1];
   return { from, burns: [...burns.slice(0, -1), { ...last, deltaVMps: vec3.add(last.deltaVMps, change) }] };
 }
@@ -120,7 +121,7 @@ function conditionsAtEnds(
   const conditions = [{ gradient: escapingGradient(point, end.epoch, sky), value: end.escapingM - reached }];
   for (let k = nodes.length; k > 0; k--) {
     const [later] = conditions;
-    const gradient = later.gradient.map((_, j) => dot(later.gradient, flights[k].partials, 6 * j));
+    const gradient = later.gradient.map((_, j) => dot(flights[k].partials, later.gradient, 6 * j));
     const gap = flights[k - 1].end.state.map((value, i) => value - nodes[k - 1].state[i]);
     const size = vec3.norm(vec3.at(gradient, 3));
     conditions.unshift({ gradient: gradient.map((g) => g / size), value: (later.value - dot(gradient, gap)) / size });

@@ -6,11 +6,11 @@ import { DAY, findRoot, vec3 } from '@alidade/math';
 import type { Sample } from '@alidade/math';
 import { propagate } from '@alidade/trajectory';
 import type { InitialConditions } from '@alidade/trajectory';
-import { linearTheory, nearerPoint, sideOf } from '../libration.ts';
+import { linearTheory, nearerPoint, requireSun, sideOf } from '../libration.ts';
 import type { LibrationPoint } from '../libration.ts';
 import { escapeSpeed, injectionState } from './launcher.ts';
 import type { Launcher } from './launcher.ts';
-import { ON_STATION, requireSun } from './on-station.ts';
+import { ON_STATION } from './on-station.ts';
 
 export interface Transfer {
   /** At separation. */

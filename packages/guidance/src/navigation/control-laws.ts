@@ -1,16 +1,17 @@
 // The ways of keeping station: the five of Hechler and Yáñez 2006, section 4.4.1, and a dead band.
+import { byDay } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
-import { DAY, matrix, sumOfSquares, vec3 } from '@alidade/math';
+import { DAY, dot, matrix, sumOfSquares, vec3 } from '@alidade/math';
 import type { Matrix, Vec3 } from '@alidade/math';
-import { historyAt, propagate, renewed } from '@alidade/trajectory';
+import { historyAt, propagate, pushed, renewed } from '@alidade/trajectory';
 import { nonEscapeBurn } from '../non-escape.ts';
 import type { NonEscapeGoal } from '../non-escape.ts';
 import { deadBands } from './dead-band.ts';
-import { dot, escapeMode, growthBetween, linearEscapeRow, MODE_SETTLES_DAYS } from './escape-mode.ts';
+import { escapeMode, growthBetween, linearEscapeRow, MODE_SETTLES_DAYS } from './escape-mode.ts';
 import type { Estimate } from './flight.ts';
 import { multipleShooting } from './multiple-shooting.ts';
-import { deviation, pushed, transitionBetween } from './nominal.ts';
+import { deviation, transitionBetween } from './nominal.ts';
 import type { Nominal } from './nominal.ts';
 import { linearTargeting, targetPosition } from './position-targeting.ts';
 
@@ -48,20 +49,12 @@ export function daysAhead({ method, intervalDays, lookAheadDays }: Control): num
   return lookAheadDays ?? Math.max(method === 'position' ? 30 : 180, intervalDays);
 }
 
-/** What depends on the nominal alone is the same in every run of a study. */
-function onceADay<T>(compute: (day: number) => T): (day: number) => T {
-  const known = new Map<number, T>();
-  return (day) => {
-    const value = known.get(day) ?? compute(day);
-    known.set(day, value);
-    return value;
-  };
-}
+// What depends on the nominal alone is the same in every run of a study, so the laws keep it by day.
 
 function position(setting: ControlSetting): ControlLaw {
   const { nominal, sky } = setting;
   const ahead = daysAhead(setting);
-  const transition = onceADay((day) => transitionBetween(nominal, day, day + ahead));
+  const transition = byDay((day) => transitionBetween(nominal, day, day + ahead));
   return (day, estimate) => {
     const guess = linearTargeting(transition(day), deviation(estimate, nominal.nodes[day]));
     return targetPosition(estimate, nominal.nodes[day + ahead], guess, sky);
@@ -73,7 +66,7 @@ function linearQuadratic(setting: ControlSetting): ControlLaw {
   const { nominal, intervalDays, weightDays } = setting;
   const ahead = daysAhead(setting);
   const weight = 1 / (weightDays * DAY * weightDays * DAY);
-  const gain = onceADay((day) => {
+  const gain = byDay((day) => {
     let [cost, gains] = [matrix.create(6, 6), matrix.create(3, 6)];
     for (let stage = Math.ceil(ahead / intervalDays) - 1; stage >= 0; stage--) {
       const [from, to] = [stage, stage + 1].map((n) => day + Math.min(ahead, n * intervalDays));
@@ -93,7 +86,7 @@ function linearQuadratic(setting: ControlSetting): ControlLaw {
 }
 
 function linearEscape({ nominal, sky }: ControlSetting): ControlLaw {
-  const row = onceADay((day) => linearEscapeRow(nominal.nodes[day], sky));
+  const row = byDay((day) => linearEscapeRow(nominal.nodes[day], sky));
   return (day, estimate) => vec3.scale(vec3.at(row(day), 3), -dot(row(day), deviation(estimate, nominal.nodes[day])));
 }
 
@@ -111,7 +104,7 @@ function newNominal(setting: ControlSetting): ControlLaw {
 /** The search starts from the linear answer, and ends within 0.1 mm/s, which is far less than tracking can tell. */
 function freeOrbit({ nominal, goal, sky }: ControlSetting): ControlLaw {
   const { rows } = escapeMode(nominal, sky);
-  const direction = onceADay((day) => vec3.at(linearEscapeRow(nominal.nodes[day], sky), 3));
+  const direction = byDay((day) => vec3.at(linearEscapeRow(nominal.nodes[day], sky), 3));
   const rough = { ...goal, horizonS: Math.min(goal.horizonS, 400 * DAY) };
   return (day, estimate) => {
     const size = -dot(rows[day], deviation(estimate, nominal.nodes[day])) / dot(rows[day], direction(day), 3);

@@ -6,12 +6,6 @@ import { escapingGradient } from '../design/lissajous.ts';
 import { nearerPoint } from '../libration.ts';
 import type { Nominal } from './nominal.ts';
 
-export function dot(row: Float64Array, values: ArrayLike<number>, offset = 0): number {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += row[offset + i] * values[i];
-  return sum;
-}
-
 /** The linear theory's A1 (Hechler and Yáñez 2006, eq. 2.24) as a gradient by the GCRF state, with a velocity part of length 1. */
 export function linearEscapeRow({ state, epoch }: InitialConditions, sky: Sky): Float64Array {
   const row = escapingGradient(nearerPoint(vec3.at(state), epoch, sky), epoch, sky);

@@ -2,10 +2,10 @@
 import type { Sky } from '@alidade/astro';
 import { matrix, seededRandom, vec3 } from '@alidade/math';
 import type { Matrix, Random, Vec3 } from '@alidade/math';
-import { propagate, renewed } from '@alidade/trajectory';
+import { burnErrorRoot, propagate, pushed, renewed } from '@alidade/trajectory';
 import type { BurnErrors, InitialConditions } from '@alidade/trajectory';
 import { Knowledge, normals } from './knowledge.ts';
-import { deviation, pushed } from './nominal.ts';
+import { deviation } from './nominal.ts';
 import type { Nominal, strideToEnd } from './nominal.ts';
 import type { Tracked } from './tracking.ts';
 
@@ -27,14 +27,9 @@ export interface Estimate extends InitialConditions {
   readonly noise: Float64Array;
 }
 
-function executionRoot(deltaVMps: Vec3, { direction, large, magnitudeFraction }: Execution): Matrix {
-  const size = vec3.norm(deltaVMps);
-  const along = large && size > large.aboveMps ? large.magnitudeFraction : magnitudeFraction;
-  return matrix.create(
-    3,
-    3,
-    (i, j) => (i === j ? direction * size : 0) + ((along - direction) * deltaVMps[i] * deltaVMps[j]) / (size || 1),
-  );
+function executionRoot(deltaVMps: Vec3, { large, ...usual }: Execution): Matrix {
+  const isLarge = large && vec3.norm(deltaVMps) > large.aboveMps;
+  return burnErrorRoot(deltaVMps, isLarge ? { ...usual, magnitudeFraction: large.magnitudeFraction } : usual);
 }
 
 const knowledgeOf = ({ nominal, tracked, dispersion }: Scenario, random: Random): Knowledge =>

@@ -1,6 +1,6 @@
 export * from './control-laws.ts';
 export * from './disturbance-study.ts';
-export type { Estimate, Execution } from './flight.ts';
+export type { Execution } from './flight.ts';
 export * from './monte-carlo.ts';
 export * from './off-loading.ts';
 export * from './planning.ts';

@@ -1,9 +1,9 @@
 import type { Sky } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { BandedSystem, DAY, matrix } from '@alidade/math';
-import { propagate } from '@alidade/trajectory';
+import { propagate, transitionOf } from '@alidade/trajectory';
 import type { InitialConditions } from '@alidade/trajectory';
-import { deviation, transitionOf } from './nominal.ts';
+import { deviation } from './nominal.ts';
 
 const [CLOSE_ENOUGH_M, MOST_ITERATIONS] = [0.1, 12];
 /** Velocities count in metres a day. */

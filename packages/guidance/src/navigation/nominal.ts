@@ -2,8 +2,8 @@
 import { addSeconds, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { compactRoot, DAY, matrix, vec3 } from '@alidade/math';
-import type { Matrix, Vec3 } from '@alidade/math';
-import { noiseProcesses, propagate, renewed } from '@alidade/trajectory';
+import type { Matrix } from '@alidade/math';
+import { noiseProcesses, propagate, pushed, renewed, transitionOf } from '@alidade/trajectory';
 import type { InitialConditions, Process, Trajectory } from '@alidade/trajectory';
 import { nonEscapeBurn } from '../non-escape.ts';
 import type { NonEscapeGoal } from '../non-escape.ts';
@@ -29,17 +29,8 @@ const [RETRIM_S, HORIZON_S] = [120 * DAY, 540 * DAY];
 export const dailyTimes = (start: Instant, days: number): Instant[] =>
   Array.from({ length: days + 1 }, (_, day) => addSeconds(start, day * DAY));
 
-export const pushed = <C extends InitialConditions>(from: C, deltaVMps: Vec3): C => ({
-  ...from,
-  state: from.state.map((value, i) => (i < 3 ? value : value + deltaVMps[i - 3])),
-});
-
 export const deviation = (of: InitialConditions, from: InitialConditions): Float64Array =>
   of.state.map((value, i) => value - from.state[i]);
-
-/** A propagation's partials as a matrix of six rows. */
-export const transitionOf = (partials: Float64Array): Matrix =>
-  matrix.transpose({ rows: partials.length / 6, columns: 6, values: partials });
 
 export function coastThrough(from: InitialConditions, times: readonly Instant[], sky: Sky): InitialConditions[] {
   let now = from;
@@ -88,7 +79,7 @@ export function transitionBetween({ steps }: Nominal, from: number, to: number):
         matrix.create(6, 6, (i, j) => matrix.get(transition, i, j)),
         product,
       ),
-    matrix.create(6, 6, (i, j) => Number(i === j)),
+    matrix.identity(6),
   );
 }
 

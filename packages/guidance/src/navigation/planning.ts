@@ -3,11 +3,11 @@ import { secondsBetween } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { DAY, matrix, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
-import { indexOfParameter, noiseProcesses, propagate } from '@alidade/trajectory';
+import { indexOfParameter, noiseProcesses, propagate, transitionOf } from '@alidade/trajectory';
 import type { Anchor, InitialConditions } from '@alidade/trajectory';
 import { controlLaw, daysAhead } from './control-laws.ts';
 import type { Control } from './control-laws.ts';
-import { dailyTimes, deviation, linearise, nonEscapeThrough, transitionBetween, transitionOf } from './nominal.ts';
+import { dailyTimes, deviation, linearise, nonEscapeThrough, transitionBetween } from './nominal.ts';
 import { linearTargeting, singularWarnings, targetPosition } from './position-targeting.ts';
 
 export type ReferenceAt = (time: Instant) => InitialConditions;

@@ -4,9 +4,9 @@ import type { Sky } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { DAY, KM, matrix, sumOfSquares, vec3 } from '@alidade/math';
 import type { Matrix, Vec3 } from '@alidade/math';
-import { propagate } from '@alidade/trajectory';
+import { propagate, pushed, transitionOf } from '@alidade/trajectory';
 import type { InitialConditions } from '@alidade/trajectory';
-import { pushed, transitionBetween, transitionOf } from './nominal.ts';
+import { transitionBetween } from './nominal.ts';
 import type { Nominal } from './nominal.ts';
 
 const [CLOSE_ENOUGH_M, MOST_TRIALS] = [10, 40];

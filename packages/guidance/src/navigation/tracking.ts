@@ -5,7 +5,7 @@ import { AlidadeError } from '@alidade/errors';
 import { DAY, mat3, matrix, SquareRootInformation, TURN, vec3, wrapSigned } from '@alidade/math';
 import type { Matrix, Vec3 } from '@alidade/math';
 import { horizonClearance, readTrajectory } from '@alidade/trajectory';
-import type { Site } from '@alidade/trajectory';
+import type { NoiseStep, Site } from '@alidade/trajectory';
 import type { Nominal, Step } from './nominal.ts';
 
 export interface MeasurementErrors {
@@ -24,7 +24,7 @@ export interface TrackingSchedule {
   readonly range: MeasurementErrors;
   readonly doppler: MeasurementErrors;
   /** By ascending elevation. */
-  readonly noiseSteps: readonly { readonly below: number; readonly factor: number }[];
+  readonly noiseSteps: readonly NoiseStep[];
 }
 
 export interface Tracked {

@@ -1,12 +1,12 @@
 // The corrections that remove a launcher's dispersion (Hechler and Yáñez 2006, section 4.2).
 import { addSeconds, compareInstants, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
-import { DAY, KM, vec3 } from '@alidade/math';
+import { DAY, dot, KM, vec3 } from '@alidade/math';
 import type { Matrix, Vec3 } from '@alidade/math';
 import type { InitialConditions } from '@alidade/trajectory';
 import { nonEscapeBurn } from '../non-escape.ts';
 import type { NonEscapeGoal } from '../non-escape.ts';
-import { dot, escapeMode, MODE_SETTLES_DAYS } from './escape-mode.ts';
+import { escapeMode, MODE_SETTLES_DAYS } from './escape-mode.ts';
 import { Flight } from './flight.ts';
 import type { Estimate, Execution } from './flight.ts';
 import type { Study } from './monte-carlo.ts';

@@ -1,6 +1,6 @@
 // Newton's method for any number of goals and variables, and a descent in whatever freedom the goals leave.
-import { AlidadeError } from '@alidade/errors';
-import { diagonalise, matrix } from '@alidade/math';
+import { unlessRefused } from '@alidade/errors';
+import { diagonalise, dot, matrix } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
 
 type Values = readonly number[];
@@ -35,19 +35,13 @@ const RANK_CUTS = [1e-6, 1e-3];
 const AIM = 0.01;
 const [MOST_HALVINGS, MOST_DESCENTS, LEAST_SLOPE, LEAST_GAIN] = [14, 60, 1e-4, 1e-8];
 
-const dot = (a: Values, b: Values): number => a.reduce((sum, value, i) => sum + value * b[i], 0);
 const moved = (x: Values, by: Values, factor: number): number[] => x.map((value, i) => value + factor * by[i]);
 const worstOf = ({ misses }: Point): number => Math.max(...misses.map((miss) => Math.hypot(...miss)));
 
 /** Undefined where the orbit cannot be flown, or a goal has no value. */
 function tryPoint(problem: CorrectorProblem, x: Values): Point | undefined {
-  try {
-    const misses = problem.misses(x);
-    return misses.flat().every(Number.isFinite) ? { x, misses } : undefined;
-  } catch (error) {
-    if (error instanceof AlidadeError && ['no-solution', 'propagation-failed'].includes(error.code)) return undefined;
-    throw error;
-  }
+  const misses = unlessRefused(['no-solution', 'propagation-failed'], () => problem.misses(x));
+  return misses?.flat().every(Number.isFinite) ? { x, misses } : undefined;
 }
 
 /** The partials at one point. Each goal is weighted so that its miss counts as the step that would mend it. */

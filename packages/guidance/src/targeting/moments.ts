@@ -1,10 +1,10 @@
 // The times at which a burn is made or a goal is judged.
-import { addSeconds, BODIES, formatUtc } from '@alidade/astro';
+import { addSeconds, formatUtc } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
-import { DAY, findRoot, mat3, TURN, vec3 } from '@alidade/math';
+import { DAY, findRoot, mat3, vec3 } from '@alidade/math';
 import type { Sample } from '@alidade/math';
-import { keplerianElements, propagate, readTrajectory } from '@alidade/trajectory';
+import { periodOf, propagate, readTrajectory } from '@alidade/trajectory';
 import type { InitialConditions } from '@alidade/trajectory';
 import { rotatingToGcrf } from '../libration.ts';
 
@@ -40,12 +40,6 @@ export type Moment =
       readonly distanceM?: number;
       readonly afterS?: number;
     };
-
-/** Infinite for an orbit that is not bound. */
-export function periodOf(state: Float64Array): number {
-  const { semiMajorAxisM: axis } = keplerianElements(state, BODIES.earth.gm);
-  return axis > 0 ? TURN * axis * Math.sqrt(axis / BODIES.earth.gm) : Infinity;
-}
 
 /** The time in which the spacecraft goes as far as it is from the Earth. */
 export const paceOf = (state: Float64Array): number => vec3.norm(vec3.at(state)) / vec3.norm(vec3.at(state, 3));

@@ -2,10 +2,10 @@
 import { BODIES, EARTH_RADIUS_M, EarthRotation } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
 import { DEGREE, KM, mat3, matrix, TURN, vec3, wrapSigned } from '@alidade/math';
-import { keplerianElements } from '@alidade/trajectory';
+import { keplerianElements, periodOf } from '@alidade/trajectory';
 import type { KeplerianElements } from '@alidade/trajectory';
 import { stateToRotating } from '../libration.ts';
-import { aboutMoon, periodOf } from './moments.ts';
+import { aboutMoon } from './moments.ts';
 
 type Measure<T = number> = (state: Float64Array, time: Instant, sky: Sky) => T;
 

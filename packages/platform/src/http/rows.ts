@@ -31,15 +31,21 @@ export function timeInSpan(
   );
 }
 
+/** By default the whole. */
+export function partOfSpan(query: { start?: string; stop?: string }, span: Span, snapshot: Snapshot): Span {
+  const [start, stop] = (['start', 'stop'] as const).map(
+    (field) => timeInSpan(query[field], field, span, snapshot) ?? span[field],
+  );
+  return { start, stop };
+}
+
 /** A request for one instant gets a row at that instant. */
 export function resolveRows(
   query: { start?: string; stop?: string; step?: number; buckets?: number; format?: string },
   span: Span,
   snapshot: Snapshot,
 ): RowRequest {
-  const [start, stop] = (['start', 'stop'] as const).map(
-    (field) => timeInSpan(query[field], field, span, snapshot) ?? span[field],
-  );
+  const { start, stop } = partOfSpan(query, span, snapshot);
   if (stop < start) throw errorInField('stop', 'it is before start');
   const { buckets, format = 'csv' } = query;
   if (buckets && query.step !== undefined) throw errorInField('buckets', 'give either it or step');

@@ -2,7 +2,7 @@
 import type { Sky } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import type { Burn } from '../burns.ts';
-import { stateIn } from '../events/search.ts';
+import { stateIn } from '../orbit/state-at.ts';
 import { batchLeastSquares } from './batch.ts';
 import { squareRootFilter } from './filter.ts';
 import { findUnannouncedBurns, standsOut, withBurns } from './find-burns.ts';

@@ -10,6 +10,7 @@ import { renewed } from '../process-noise.ts';
 import type { Process } from '../process-noise.ts';
 import { propagate } from '../propagate.ts';
 import type { InitialConditions } from '../propagate.ts';
+import { transitionOf } from '../trajectory.ts';
 import type { Trajectory } from '../trajectory.ts';
 import type { FilterStep } from './filter-steps.ts';
 import { ownValues } from './rows.ts';
@@ -99,7 +100,7 @@ export class FilterProblem implements GaussNewtonProblem<FilterModel, FilterSolu
       return {
         trajectory,
         end: end.state,
-        partials: matrix.create(6, 6 + acting, (i, j) => partials[6 * j + i]),
+        partials: transitionOf(partials),
         jacobian: { rows: jacobian.length / own.length, columns: own.length, values: jacobian },
       };
     });

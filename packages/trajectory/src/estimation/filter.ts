@@ -1,9 +1,9 @@
 import { SPEED_OF_LIGHT_MPS } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
 import { gaussNewton, matrix, vec3 } from '@alidade/math';
-import { stateIn } from '../events/search.ts';
 import { integratedSegments } from '../orbit/orbit.ts';
 import type { Segment } from '../orbit/orbit.ts';
+import { stateIn } from '../orbit/state-at.ts';
 import { STATE_ROWS } from '../parameters.ts';
 import { noiseProcesses, noiseStepS, renewNoise, stepEnds } from '../process-noise.ts';
 import { FilterProblem } from './filter-problem.ts';

@@ -1,7 +1,7 @@
 // Fits whose only purpose is to start a better one.
 import { contains } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
-import { AlidadeError } from '@alidade/errors';
+import { unlessRefused } from '@alidade/errors';
 import { matrix, vec3 } from '@alidade/math';
 import type { MeasurementModel } from '../measurements/measurement-model.ts';
 import { anchorAt } from '../orbit/anchor.ts';
@@ -38,15 +38,8 @@ function during(model: MeasurementModel, span: Span): MeasurementModel[] {
 }
 
 /** Undefined where the fit fails in a way that other data or another start might mend. */
-export function unlessItFails<T>(attempt: () => T): T | undefined {
-  try {
-    return attempt();
-  } catch (error) {
-    if (error instanceof AlidadeError && ['no-data', 'no-convergence', 'propagation-failed'].includes(error.code))
-      return undefined;
-    throw error;
-  }
-}
+export const unlessItFails = <T>(attempt: () => T): T | undefined =>
+  unlessRefused(['no-data', 'no-convergence', 'propagation-failed'], attempt);
 
 /** Its state at the start, and its orbit. */
 function roughFit(

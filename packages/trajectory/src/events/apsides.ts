@@ -2,7 +2,8 @@ import { BODIES } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
 import { vec3 } from '@alidade/math';
 import type { Segment } from '../orbit/orbit.ts';
-import { findCrossings, stateIn } from './search.ts';
+import { stateIn } from '../orbit/state-at.ts';
+import { findCrossings } from './search.ts';
 import type { OrbitEvent, Switch } from './search.ts';
 
 /** The most that the Sun and the Moon add to the acceleration, short of a lunar fly-by. */

@@ -4,7 +4,8 @@ import { findMinimum, vec3 } from '@alidade/math';
 import { contactRateBound, discsSeenFrom, litFraction, outerContact } from '../forces/shadow.ts';
 import type { Discs } from '../forces/shadow.ts';
 import type { Segment } from '../orbit/orbit.ts';
-import { findCrossings, stateIn } from './search.ts';
+import { stateIn } from '../orbit/state-at.ts';
+import { findCrossings } from './search.ts';
 import type { OrbitEvent, Switch } from './search.ts';
 
 /** Negative while the Sun is wholly hidden. It never is where the body looks smaller than the Sun. */

@@ -6,18 +6,19 @@ import {
   rotationToGcrf,
   secondsBetween,
   stateToGcrf,
-  transformState,
 } from '@alidade/astro';
-import { DAY, DEGREE, mat3, vec3 } from '@alidade/math';
+import { DAY, DEGREE, mat3, matrix, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform/compute';
 import { expect, test } from 'vitest';
 import {
   apsisEvents,
+  clipSegments,
   DEFAULT_FORCE_MODEL,
   eclipseEvents,
   inOrder,
   integratedSegments,
   occultationEvents,
+  passesOver,
   propagate,
   stateIn,
   visibilityEvents,
@@ -65,7 +66,7 @@ function sampled(start, minutes, stateAt) {
 
 test('the first passes of the Herschel/Planck transfer are those of table 3.8', () => {
   const perigee = utc('2007-11-15T13:21:40.43');
-  const state = transformState(
+  const state = matrix.apply(
     stateToGcrf('EME2000', perigee, sky),
     Float64Array.of(-2295892.6, -6246613.4, -754557.2, 10063.42915, -3417.36305, -2329.32226),
   );
@@ -132,7 +133,7 @@ test('a mask with a narrow tower gives the crossings that a look at every second
 test('the total solar eclipse of 2024 comes to Dallas at its published times', () => {
   const dallas = geodeticToItrf({ latitude: 32.7767 * DEGREE, longitude: -96.797 * DEGREE, heightM: 130 });
   const segments = sampled(utc('2024-04-08T17:00'), 200, (time) =>
-    transformState(stateToGcrf('ITRF', time, sky), Float64Array.of(...dallas, 0, 0, 0)),
+    matrix.apply(stateToGcrf('ITRF', time, sky), Float64Array.of(...dallas, 0, 0, 0)),
   );
   const events = inOrder(eclipseEvents(segments, 'moon', sky));
   expect(events.map(({ type, depth }) => [type, depth])).toEqual([
@@ -195,4 +196,23 @@ test("apsides come half of Kepler's period apart", () => {
     expect(secondsBetween(epoch, time)).toBeCloseTo((i + 1) * halfPeriod, 3);
     expect(distanceM).toBeCloseTo(i % 2 ? 7e6 : 2 * axis - 7e6, 2);
   });
+});
+
+test('a state that jumps across the horizon at a seam ends one pass, and leaves the later ones as they are', () => {
+  const [epoch, place] = [utc('2024-01-01T00:00:00'), site('A', 0, 0)];
+  const low = fly(epoch, [7e6, 0, 0, 0, 7546, 0], DAY / 2);
+  const passes = passesOver(low, place, sky);
+  const events = visibilityEvents(low, place, sky);
+  expect(passes.length).toBeGreaterThan(4);
+  expect(passes.flatMap(({ start, stop }) => [start, stop])).toEqual(events.map(({ time }) => time));
+
+  const seam = addSeconds(passes[0].start, 60);
+  const opposite = fly(
+    seam,
+    stateIn(low, seam, sky).map((value) => -value),
+    DAY / 2,
+  );
+  const joined = passesOver([...clipSegments(low, { start: epoch, stop: seam }), ...opposite], place, sky);
+  expect(joined[0]).toMatchObject({ stop: seam, begins: true, ends: false });
+  expect(joined.slice(1)).toEqual(passesOver(opposite, place, sky));
 });

@@ -1,7 +1,7 @@
 import { addSeconds, compareInstants, secondsBetween } from '@alidade/astro';
-import type { Instant, Sky } from '@alidade/astro';
+import type { Instant, Sky, Span } from '@alidade/astro';
 import { crossings, vec3 } from '@alidade/math';
-import { segmentFrom, segmentState } from '../orbit/evaluate.ts';
+import { segmentState } from '../orbit/evaluate.ts';
 import type { Segment } from '../orbit/orbit.ts';
 
 export interface OrbitEvent {
@@ -67,11 +67,38 @@ export function findCrossings(
   });
 }
 
+/** It neither begins nor ends where it is only cut off: by the search's limits, a gap or a jump. */
+export interface Interval extends Span {
+  readonly begins: boolean;
+  readonly ends: boolean;
+}
+
+/** Makes one of each two, in order of time, that are cut off at the same seam. */
+export function joinIntervals(parts: readonly Interval[]): Interval[] {
+  const joined: Interval[] = [];
+  for (const part of parts) {
+    const last = joined.at(-1);
+    if (last && !last.ends && !part.begins && part.start - last.stop <= 1n)
+      joined[joined.length - 1] = { ...last, stop: part.stop, ends: part.ends };
+    else joined.push(part);
+  }
+  return joined;
+}
+
+/** When the value is positive. Each segment is judged from its own start, since the value may jump across zero at a seam. */
+export function whilePositive(segments: readonly Segment[], condition: Switch, sky: Sky): Interval[] {
+  const parts = segments.flatMap((segment) => {
+    const { start, stop } = segment;
+    const found: Interval[] = [];
+    let open = condition.value(segmentState(segment, start, sky), start) > 0 ? { start, begins: false } : undefined;
+    for (const { time, rising } of findCrossings([segment], condition, sky)) {
+      if (open && !rising) found.push({ ...open, stop: time, ends: true });
+      open = rising ? { start: time, begins: true } : undefined;
+    }
+    return open ? [...found, { ...open, stop, ends: false }] : found;
+  });
+  return joinIntervals(parts);
+}
+
 export const inOrder = (events: readonly OrbitEvent[]): OrbitEvent[] =>
   events.toSorted((a, b) => compareInstants(a.time, b.time));
-
-/** The state at a time within one of the segments. */
-export function stateIn(segments: readonly Segment[], time: Instant, sky: Sky): Float64Array {
-  const segment = segmentFrom(segments, time);
-  return segmentState(segment, time < segment.start ? segment.start : time < segment.stop ? time : segment.stop, sky);
-}

@@ -2,6 +2,7 @@ import {
   EARTH_ROTATION_RATE,
   EarthRotation,
   geodeticToItrf,
+  horizonAngles,
   itrfToHorizon,
   MOON_RADIUS_M,
   secondsBetween,
@@ -11,8 +12,8 @@ import { DEGREE, lastAtOrBefore, mat3, TURN, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import type { Antenna } from '../measurements/antenna.ts';
 import type { Segment } from '../orbit/orbit.ts';
-import { findCrossings } from './search.ts';
-import type { OrbitEvent, Switch } from './search.ts';
+import { findCrossings, whilePositive } from './search.ts';
+import type { Interval, OrbitEvent, Switch } from './search.ts';
 
 /** Angles are in radians. */
 export interface Site extends Antenna {
@@ -63,44 +64,50 @@ export function horizonClearance(site: Site, epoch: Instant, sky: Sky): (state: 
   const [position, toLocal, { clearance }] = [geodeticToItrf(site), itrfToHorizon(site), horizonOf(site)];
   return (state, time) => {
     const fixed = mat3.apply(mat3.transpose(earth.itrfToGcrf(secondsBetween(epoch, time))), vec3.at(state));
-    const [e, n, u] = mat3.apply(toLocal, vec3.sub(fixed, position));
-    return clearance((Math.atan2(e, n) + TURN) % TURN, Math.atan2(u, Math.sqrt(e * e + n * n)));
+    const { azimuth, elevation } = horizonAngles(mat3.apply(toLocal, vec3.sub(fixed, position)));
+    return clearance(azimuth, elevation);
   };
 }
 
-export function visibilityEvents(segments: readonly Segment[], site: Site, sky: Sky): OrbitEvent[] {
+function aboveHorizon(site: Site, epoch: Instant, sky: Sky): Switch {
   const [position, { steepness }] = [geodeticToItrf(site), horizonOf(site)];
-  const aboveHorizon: Switch = {
-    value: horizonClearance(site, segments[0].start, sky),
-    rateBound: (state) => steepness * sightRate(state, position),
-  };
-  return findCrossings(segments, aboveHorizon, sky).map(({ time, rising }) => ({
+  return { value: horizonClearance(site, epoch, sky), rateBound: (state) => steepness * sightRate(state, position) };
+}
+
+export const passesOver = (segments: readonly Segment[], site: Site, sky: Sky): Interval[] =>
+  whilePositive(segments, aboveHorizon(site, segments[0].start, sky), sky);
+
+export function visibilityEvents(segments: readonly Segment[], site: Site, sky: Sky): OrbitEvent[] {
+  return findCrossings(segments, aboveHorizon(site, segments[0].start, sky), sky).map(({ time, rising }) => ({
     type: rising ? 'rise' : 'set',
     time,
     station: site.name,
   }));
 }
 
-/** How far the line from the site to a state passes above the Moon's surface. Geometric and instantaneous. */
-export function moonClearance(site: Site, epoch: Instant, sky: Sky): (state: Float64Array, time: Instant) => number {
+/** How far the line from the site to a state passes below the Moon's surface. Geometric and instantaneous. */
+function behindMoon(site: Site, epoch: Instant, sky: Sky): Switch {
   const [earth, moon] = [new EarthRotation(sky.earthOrientation, epoch), sky.ephemeris.track(['moon'], epoch)];
   const siteItrf = geodeticToItrf(site);
-  return (state, time) => {
+  const value: Switch['value'] = (state, time) => {
     const t = secondsBetween(epoch, time);
     const origin = mat3.apply(earth.itrfToGcrf(t), siteItrf);
     const [toSpacecraft, toMoon] = [vec3.sub(vec3.at(state), origin), vec3.sub(vec3.at(moon.positions(t)), origin)];
     const along = Math.max(0, Math.min(1, vec3.dot(toMoon, toSpacecraft) / vec3.dot(toSpacecraft, toSpacecraft)));
-    return vec3.distance(toMoon, vec3.scale(toSpacecraft, along)) - MOON_RADIUS_M;
+    return MOON_RADIUS_M - vec3.distance(toMoon, vec3.scale(toSpacecraft, along));
   };
+  // No point of the line of sight moves faster than its ends, and the Moon moves at under 1.1 km/s.
+  return { value, rateBound: (state) => Math.max(vec3.norm(vec3.at(state, 3)), 470) + 1100 };
 }
 
 /** When the Moon stands between a site and the spacecraft, whether or not they are above the site's horizon. */
+export const occultationsFrom = (segments: readonly Segment[], site: Site, sky: Sky): Interval[] =>
+  whilePositive(segments, behindMoon(site, segments[0].start, sky), sky);
+
+/** Their entries and exits. */
 export function occultationEvents(segments: readonly Segment[], site: Site, sky: Sky): OrbitEvent[] {
-  const value = moonClearance(site, segments[0].start, sky);
-  // No point of the line of sight moves faster than its ends, and the Moon moves at under 1.1 km/s.
-  const rateBound = (state: Float64Array): number => Math.max(vec3.norm(vec3.at(state, 3)), 470) + 1100;
-  return findCrossings(segments, { value, rateBound }, sky).map(({ time, rising }) => ({
-    type: `moon-occultation-${rising ? 'exit' : 'entry'}`,
+  return findCrossings(segments, behindMoon(site, segments[0].start, sky), sky).map(({ time, rising }) => ({
+    type: `moon-occultation-${rising ? 'entry' : 'exit'}`,
     time,
     station: site.name,
   }));

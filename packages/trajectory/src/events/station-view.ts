@@ -3,15 +3,16 @@ import {
   addSeconds,
   EarthRotation,
   geodeticToItrf,
+  horizonAngles,
   itrfToHorizon,
   secondsBetween,
   SPEED_OF_LIGHT_MPS,
 } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
-import { mat3, TURN, vec3 } from '@alidade/math';
+import { mat3, vec3 } from '@alidade/math';
 import type { Vec3 } from '@alidade/math';
 import { refraction } from '../measurements/troposphere.ts';
-import { evaluateSegment, segmentAt, segmentFrom, segmentState } from '../orbit/evaluate.ts';
+import { isDoubtful, segmentAt, segmentFrom, segmentState } from '../orbit/evaluate.ts';
 import type { Orbit } from '../orbit/orbit.ts';
 import { horizonClearance } from './station-events.ts';
 import type { Site } from './station-events.ts';
@@ -99,17 +100,16 @@ export function stationViewer(
       (dt) => solve(addSeconds(time, dt), (at) => segmentState(segment, at, sky), nearM + rate * dt).rate,
     );
     const fixed = mat3.apply(mat3.transpose(earth.itrfToGcrf(secondsBetween(epoch, time))), sight);
-    const [east, north, up] = mat3.apply(itrfToHorizon(site), fixed);
-    const elevation = Math.atan2(up, Math.hypot(east, north));
+    const { azimuth, elevation } = horizonAngles(mat3.apply(itrfToHorizon(site), fixed));
     return {
-      azimuth: (Math.atan2(east, north) + TURN) % TURN,
+      azimuth,
       elevation: elevation + (refracts ? refraction(elevation, site.heightM) : 0),
       range,
       rangeRate: rate,
       rangeAcceleration: (after - before) / (2 * DIFFERENCE_S),
       onBoard,
       isVisible: clearance(state, time) >= 0,
-      doubtful: segment.kind === 'sampled' && evaluateSegment(segment, onBoard, sky).doubtful,
+      doubtful: isDoubtful(segment, onBoard, sky),
     };
   };
 }

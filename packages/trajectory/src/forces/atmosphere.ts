@@ -3,7 +3,7 @@
 import { formatDate } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
-import { DEGREE, TURN } from '@alidade/math';
+import { DEGREE, polynomial, TURN } from '@alidade/math';
 
 const [BOTTOM_KM, TOP_KM, STEP_KM] = [90, 2500, 2];
 const [MIXED_UP_TO_KM, INFLECTION_KM, HYDROGEN_KM] = [100, 125, 500];
@@ -23,7 +23,7 @@ function temperatureAt(heightKm: number, exospheric: number): number {
 }
 
 const MEAN_MASS = [28.82678, -7.40066e-2, -1.19407e-2, 4.51103e-4, -8.21895e-6, 1.07561e-5, -6.97444e-7];
-const meanMassAt = (heightKm: number): number => MEAN_MASS.reduceRight((sum, c) => sum * (heightKm - BOTTOM_KM) + c, 0);
+const meanMassAt = (heightKm: number): number => polynomial(MEAN_MASS, heightKm - BOTTOM_KM);
 
 /** The logarithm of the density at each step of height: barometric while the air is mixed, and by diffusion above that. */
 function profile(exospheric: number): Float64Array {

@@ -30,23 +30,13 @@ export type Orientation = (t: number, state: Float64Array, toSun: Vec3) => Mat3;
 /** Light times and counts reach a little past an arc, so without a law a product's ends are held for this long. */
 const HOLD_S = 600;
 
-/** By rows. Parallel directions leave the turn about them open, and any one is taken. */
-function triad(first: Vec3, second: Vec3): Mat3 {
-  const along = vec3.unit(first);
-  const candidates: Vec3[] = [vec3.unit(second), [1, 0, 0], [0, 1, 0]];
-  const across = vec3.unit(
-    candidates.map((each) => vec3.cross(along, each)).find((each) => vec3.norm(each) > 1e-12) ?? along,
-  );
-  return mat3.fromRows(along, across, vec3.cross(along, across));
-}
-
 function byLaw(law: AttitudeLaw, epoch: Instant, sky: Sky): Orientation {
   if (law.type === 'inertial') {
     const fixed = quat.toMatrix(quat.normalise(law.bodyToIcrf));
     return () => fixed;
   }
   const { primary, secondary } = law;
-  const inBody = triad(primary.axis, secondary.axis);
+  const inBody = mat3.axesAlong(primary.axis, secondary.axis);
   const north = mat3.apply(rotationToGcrf('ECLIPJ2000', epoch, sky), [0, 0, 1]);
   const towards: Record<Target, (state: Float64Array, toSun: Vec3) => Vec3> = {
     sun: (_, toSun) => toSun,
@@ -57,7 +47,7 @@ function byLaw(law: AttitudeLaw, epoch: Instant, sky: Sky): Orientation {
   };
   return (_, state, toSun) =>
     mat3.product(
-      mat3.transpose(triad(towards[primary.target](state, toSun), towards[secondary.target](state, toSun))),
+      mat3.transpose(mat3.axesAlong(towards[primary.target](state, toSun), towards[secondary.target](state, toSun))),
       inBody,
     );
 }

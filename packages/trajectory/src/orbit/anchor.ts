@@ -30,6 +30,11 @@ export interface Anchor extends InitialConditions {
   readonly warnings: readonly string[];
 }
 
+/** Without the uncertainty and all else that a propagation does not carry along. */
+export function conditionsOf({ epoch, state, vehicle, forceModel, flown, pending }: Anchor): InitialConditions {
+  return { epoch, state, vehicle, forceModel, flown, pending };
+}
+
 /** Within the orbit's span this reads the orbit; outside, it integrates on from the nearer end. */
 export function anchorAt(orbit: ModelledOrbit, epoch: Instant, sky: Sky): Anchor {
   const span = orbitSpan(orbit);

@@ -6,9 +6,9 @@ import type { Vec3 } from '@alidade/math';
 import { historyAt } from '../burn-history.ts';
 import { axesOfBurn, isImpulse, progressOf, spanOfBurn, thrustProfile } from '../burns.ts';
 import type { Burn } from '../burns.ts';
-import { stateIn } from '../events/search.ts';
 import { orbitSpan } from './orbit.ts';
 import type { Orbit } from './orbit.ts';
+import { stateIn } from './state-at.ts';
 
 /** Those that act within the orbit's span, wholly or in part. */
 export function appliedBurns(orbit: Orbit): Burn[] {

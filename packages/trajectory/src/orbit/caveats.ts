@@ -1,6 +1,8 @@
-import { barycentreShift, formatUtc } from '@alidade/astro';
+import { barycentreShift, earlier, formatUtc, later, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
-import type { Orbit } from './orbit.ts';
+import { lastAtOrBefore } from '@alidade/math';
+import { isDoubtful } from './evaluate.ts';
+import type { Orbit, Segment } from './orbit.ts';
 
 /** What whoever uses this orbit with this sky should know. */
 export function orbitCaveats({ segments }: Orbit, sky: Sky): string[] {
@@ -29,4 +31,23 @@ export function breakWarnings({ segments, flown }: Orbit, from: Instant, to: Ins
       ({ start }) =>
         `the given ephemeris has a break at ${formatUtc(start, sky.leapSeconds)}: if it holds a burn there, the integration leaves that out`,
     );
+}
+
+/** Between samples this close, even a burn of 100 m/s is missed by only about 100 m. */
+const CLOSE_S = 10;
+
+/** For a search or a fit along segments, which has no rows to flag. It looks midway between the samples. */
+export function interpolationWarnings(segments: readonly Segment[], sky: Sky): string[] {
+  for (const segment of segments) {
+    if (segment.kind !== 'sampled') continue;
+    const { times, start, stop } = segment;
+    for (let i = Math.max(0, lastAtOrBefore(times, start)); i + 1 < times.length && times[i] < stop; i++) {
+      const middle = (later(times[i], start) + earlier(times[i + 1], stop)) / 2n;
+      if (secondsBetween(times[i], times[i + 1]) > CLOSE_S && isDoubtful(segment, middle, sky))
+        return [
+          `the orbit's interpolation is doubtful, first at ${formatUtc(middle, sky.leapSeconds)}: its samples are too far apart, or a burn lies between them`,
+        ];
+    }
+  }
+  return [];
 }

@@ -3,6 +3,7 @@ import type { Instant, Sky } from '@alidade/astro';
 import { evaluateDense, hermite, lagrangeWeights, lastAtOrBefore, matrix, vec3 } from '@alidade/math';
 import { indexOfParameter, STATE_ROWS } from '../parameters.ts';
 import type { Uncertainty } from '../parameters.ts';
+import { transitionOf } from '../trajectory.ts';
 import type { Dispersion, Interpolation, Orbit, SampledSegment, Segment } from './orbit.ts';
 
 export interface OrbitPoint {
@@ -57,10 +58,14 @@ export function segmentState(segment: Segment, instant: Instant, sky: Sky): Floa
   return state;
 }
 
+/** Our own integration never is. */
+export const isDoubtful = (segment: Segment, instant: Instant, sky: Sky): boolean =>
+  segment.kind === 'sampled' && evaluateSamples(segment, instant, sky).doubtful;
+
 /** Carries an uncertainty along a propagation, given the partials at its end. */
 export function mapUncertainty({ atEpoch: from, sensitivities }: Dispersion, partials: Float64Array): Uncertainty {
   const rows = [...STATE_ROWS, ...sensitivities.map((parameter) => 6 + indexOfParameter(from.parameters, parameter))];
-  const transition = matrix.create(6, rows.length, (i, j) => partials[6 * j + i]);
+  const transition = transitionOf(partials);
   const values = from.root.values.slice();
   values.set(matrix.multiply(transition, matrix.selectRows(from.root, rows)).values);
   return { ...from, root: { ...from.root, values } };

@@ -1,14 +1,13 @@
 import { manoeuvreAcquisition } from '@alidade/api';
 import { addSeconds, formatUtc, later } from '@alidade/astro';
 import { AlidadeError, quote } from '@alidade/errors';
-import { findPasses, lookDispersion } from '@alidade/guidance';
+import { lookDispersion } from '@alidade/guidance';
 import type { Look } from '@alidade/guidance';
-import { attachToFly, modelOrbit, openOrbit } from '@alidade/inputs';
+import { attachToFly, loadStations, modelOrbit, openOrbit, siteAt } from '@alidade/inputs';
 import { DAY, DEGREE, KM, matrix } from '@alidade/math';
 import { defineJob, describeSky } from '@alidade/platform/compute';
-import { anchorAt, clipSegments, predict, propagate, STATE_ROWS } from '@alidade/trajectory';
-import { dispersionAt, givenDispersion } from '../navigation/flights.ts';
-import { loadSites } from './settings.ts';
+import { anchorAt, clipSegments, passesOver, predict, propagate, STATE_ROWS, transitionOf } from '@alidade/trajectory';
+import { dispersionAt, givenDispersion } from '../navigation/dispersion.ts';
 
 const SEARCH_S = 2 * DAY;
 
@@ -25,7 +24,7 @@ export const findAcquisition = defineJob(manoeuvreAcquisition, {
     const stored = await attachToFly(job, input.orbit);
     const start = snapshot.time(input.start, 'start') ?? stored.start;
     const { input: source } = await modelOrbit(job, stored, start, addSeconds(start, SEARCH_S + DAY));
-    const [site] = await loadSites(snapshot, [input.station], start, () => 'station');
+    const site = siteAt(snapshot, await loadStations(snapshot), input.station, 'station', start);
     // Before its span, an orbit is only a place to state the covariance at, such as a perigee that was never flown.
     const from = later(start, stored.start);
     return {
@@ -46,7 +45,7 @@ export const findAcquisition = defineJob(manoeuvreAcquisition, {
     const root = dispersionAt(anchor, given);
     const search = { start: from, stop: addSeconds(from, SEARCH_S) };
     const { segments } = predict(orbit, { start, stop: search.stop, addedBurns: [] }, sky).orbit;
-    const rise = findPasses(clipSegments(segments, search), site, sky).at(0)?.start;
+    const rise = passesOver(clipSegments(segments, search), site, sky).at(0)?.start;
     if (rise === undefined)
       throw new AlidadeError(
         'no-data',
@@ -57,12 +56,7 @@ export const findAcquisition = defineJob(manoeuvreAcquisition, {
       const time = addSeconds(rise, offsetS);
       const { end, partials } = propagate(anchor, time, sky, { sensitivities: [] });
       const own = given ? undefined : anchorAt(orbit, time, sky).uncertainty;
-      const carried = own
-        ? matrix.selectRows(own.root, STATE_ROWS)
-        : matrix.multiply(
-            matrix.create(6, 6, (i, j) => partials[6 * j + i]),
-            root,
-          );
+      const carried = own ? matrix.selectRows(own.root, STATE_ROWS) : matrix.multiply(transitionOf(partials), root);
       const { look, sigmas, correlation, ellipse } = lookDispersion(site, end.state, carried, time, sky);
       return {
         time: formatUtc(time, sky.leapSeconds),

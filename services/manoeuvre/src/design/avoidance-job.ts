@@ -10,14 +10,15 @@ import {
   findEclipses,
   findOccultations,
 } from '@alidade/guidance';
+import { loadSitesAt } from '@alidade/inputs';
 import { DAY, DEGREE, vec3 } from '@alidade/math';
 import { defineJob } from '@alidade/platform/compute';
-import { anchorAt } from '@alidade/trajectory';
+import { anchorAt, conditionsOf } from '@alidade/trajectory';
 import type { Burn, Segment } from '@alidade/trajectory';
 import { commandBurns } from '../plans/commands.ts';
 import { draftPlan, loadPlanning, openPlanning, savePlan } from '../plans/index.ts';
 import { describeInterval, designedDraft } from './results.ts';
-import { eclipseLimitOf, loadSites } from './settings.ts';
+import { eclipseLimitOf } from './settings.ts';
 
 interface Obstacle extends Span {
   readonly type: 'earth-eclipse' | 'moon-eclipse' | 'occultation';
@@ -40,15 +41,15 @@ export const avoidEclipses = defineJob(manoeuvreEclipseAvoidance, {
       );
     if (secondsBetween(start, stop) > LIMITS.avoidanceDays * DAY)
       throw errorInField('stop', `it may be up to ${LIMITS.avoidanceDays} days after start`, 'too-large');
-    const sites = await loadSites(snapshot, input.occultationStations ?? [], start, (i) => `occultationStations[${i}]`);
+    const sites = await loadSitesAt(snapshot, input.occultationStations ?? [], 'occultationStations', start);
     return { loaded: await loadPlanning(job, input.orbit, start, stop), input, start, latest, stop, sites };
   },
 
   compute({ loaded, input, start, latest, stop, sites }, context) {
     const { sky } = context;
     const planning = openPlanning(loaded, context);
-    const { epoch, state, vehicle, forceModel, flown, pending, ...anchor } = anchorAt(planning.orbit, start, sky);
-    const from = { epoch, state, vehicle, forceModel, flown, pending };
+    const anchor = anchorAt(planning.orbit, start, sky);
+    const from = conditionsOf(anchor);
     const limits = { earth: eclipseLimitOf(input.earthEclipses ?? {}), moon: eclipseLimitOf(input.moonEclipses ?? {}) };
     const obstaclesOn = (segments: readonly Segment[]): Obstacle[] =>
       [

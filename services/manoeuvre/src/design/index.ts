@@ -17,5 +17,3 @@ export const designJobs = [
   findAcquisition,
   avoidEclipses,
 ];
-
-export const designTasks = designJobs.flatMap(({ task, parts = [] }) => [task, ...parts.map((part) => part.task)]);

@@ -6,7 +6,7 @@ import type { Insertion } from '@alidade/guidance';
 import { attachToFly, modelOrbit, openOrbit } from '@alidade/inputs';
 import { DAY, DEGREE, vec3 } from '@alidade/math';
 import { defineJob } from '@alidade/platform/compute';
-import { anchorAt, integratedSegments, orbitSpan, propagate } from '@alidade/trajectory';
+import { anchorAt, conditionsOf, integratedSegments, orbitSpan, propagate } from '@alidade/trajectory';
 import type { ModelledOrbit } from '@alidade/trajectory';
 import { draftPlan, loadPlanSettings, savePlan } from '../plans/index.ts';
 import { describePerigee, describeRange, designedDraft, saveDesigned } from './results.ts';
@@ -51,13 +51,8 @@ export const designInsertion = defineJob(manoeuvreInsertion, {
   compute({ source, settings, orbitId, start, goal, inherited }, context) {
     const { sky } = context;
     const { orbit: transfer, warnings } = openOrbit(source, context);
-    const { epoch, state, vehicle, forceModel, flown, pending, ...anchor } = anchorAt(transfer, start, sky);
-    const insertion = optimalInsertion(
-      { epoch, state, vehicle, forceModel, flown, pending },
-      goal,
-      sky,
-      context.progress,
-    );
+    const anchor = anchorAt(transfer, start, sky);
+    const insertion = optimalInsertion(conditionsOf(anchor), goal, sky, context.progress);
     const { orbit, from } = insertion;
 
     const burns = insertion.burns.map(({ burn, equivalentMps, sunAspect, phase, shares }) => ({
@@ -84,7 +79,7 @@ export const designInsertion = defineJob(manoeuvreInsertion, {
       totalDeltaVMps: burns.reduce((sum, burn) => sum + burn.magnitudeMps, 0),
       equivalentDeltaVMps: insertion.equivalentMps,
       speedChangeMps: insertion.speedChangeMps,
-      perigee: vec3.norm(vec3.at(state)) < NEAR_PERIGEE_M ? describePerigee(from, sky) : undefined,
+      perigee: vec3.norm(vec3.at(anchor.state)) < NEAR_PERIGEE_M ? describePerigee(from, sky) : undefined,
       angleDeg: describeRange(angles, (angle) => angle / DEGREE, sky),
     };
     const doubts = [...warnings, ...anchor.warnings, ...inherited];

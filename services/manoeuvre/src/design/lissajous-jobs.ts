@@ -1,6 +1,7 @@
 import { manoeuvreLinearTheory, manoeuvreLissajousElements, manoeuvreLissajousOrbit } from '@alidade/api';
 import { addSeconds, ASTRONOMICAL_UNIT_M, formatUtc, spanOf } from '@alidade/astro';
 import {
+  escapeDirectionAt,
   linearTheory,
   lissajousElements,
   lissajousState,
@@ -95,7 +96,7 @@ export const makeLissajousOrbit = defineJob(manoeuvreLissajousOrbit, {
     const state = stateFromEarth(lissajousState(elements, point), point, epoch, sky);
     const guess = { ...dynamics, epoch, state, flown: [], pending: [] };
     const { orbit, from } = nonEscapeOrbit(guess, point, addSeconds(epoch, input.durationDays * DAY), sky);
-    const escape = mat3.apply(rotatingToGcrf(epoch, sky), linearTheory(point).escapeDirection);
+    const escape = escapeDirectionAt(point, epoch, sky);
     const correctionMps = vec3.dot(escape, vec3.sub(vec3.at(from.state, 3), vec3.at(state, 3)));
     return { draft: designedDraft(orbit, [], sky), figures: { librationPoint: point, correctionMps } };
   },

@@ -2,13 +2,9 @@
 import { INSERTION_DEFAULTS } from '@alidade/api';
 import type * as api from '@alidade/api';
 import { EARTH_RADIUS_M } from '@alidade/astro';
-import type { Instant } from '@alidade/astro';
 import { errorInField, quote } from '@alidade/errors';
 import type { EclipseLimit, InsertionGoal, Launcher } from '@alidade/guidance';
-import { loadStations, siteOf, stationVersions } from '@alidade/inputs';
 import { DAY, DEGREE, KM } from '@alidade/math';
-import type { Snapshot } from '@alidade/platform/compute';
-import type { Site } from '@alidade/trajectory';
 import { choosePropulsion, nominalIspS } from '../plans/propulsion.ts';
 
 export function launcherOf(given: api.Launcher): Launcher {
@@ -81,17 +77,3 @@ export const eclipseLimitOf = ({ maxHours, maxDepth }: { maxHours?: number; maxD
   maxDurationS: maxHours === undefined ? undefined : 3600 * maxHours,
   maxDepth,
 });
-
-/** The versions that hold at `epoch`. */
-export async function loadSites(
-  snapshot: Snapshot,
-  names: readonly string[],
-  epoch: Instant,
-  fieldOf: (index: number) => string,
-): Promise<Site[]> {
-  const stations = await loadStations(snapshot);
-  return names.map((given, i) => {
-    const { name, document } = snapshot.versionAt(stationVersions(stations, given, fieldOf(i)), epoch);
-    return siteOf(name, document);
-  });
-}

@@ -3,22 +3,13 @@ import type { JobResult } from '@alidade/api';
 import { addSeconds, ASTRONOMICAL_UNIT_M, formatUtc, secondsBetween } from '@alidade/astro';
 import type { Sky, Span } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
-import {
-  excursionAt,
-  extremesAlong,
-  findEclipses,
-  findOccultations,
-  findPasses,
-  longestGapS,
-  lookFrom,
-} from '@alidade/guidance';
-import { attachOrbit, parsedOrbit } from '@alidade/inputs';
+import { excursionAt, extremesAlong, findEclipses, findOccultations, longestGapS, lookFrom } from '@alidade/guidance';
+import { attachOrbitPart, loadSitesAt, openOrbitPart } from '@alidade/inputs';
 import { DEGREE, KM, vec3 } from '@alidade/math';
-import { defineJob, describeSky, timeInSpan } from '@alidade/platform/compute';
-import { clipSegments, orbitCaveats, stateIn } from '@alidade/trajectory';
+import { defineJob, describeSky } from '@alidade/platform/compute';
+import { passesOver, stateIn } from '@alidade/trajectory';
 import type { Segment, Site } from '@alidade/trajectory';
 import { describeInterval, describeRange } from './results.ts';
-import { loadSites } from './settings.ts';
 
 type Result = JobResult<typeof manoeuvreOrbitSurvey>;
 
@@ -76,20 +67,14 @@ function describeStation(
 export const surveyOrbit = defineJob(manoeuvreOrbitSurvey, {
   async load(job) {
     const { input, snapshot } = job;
-    const orbit = await attachOrbit(job, input.orbit);
-    const [start, stop] = (['start', 'stop'] as const).map(
-      (field) => timeInSpan(input[field], field, orbit, snapshot) ?? orbit[field],
-    );
-    const sites = await loadSites(snapshot, input.stations ?? [], start, (i) => `stations[${i}]`);
-    return { blobId: orbit.blobId, inherited: orbit.inheritedWarnings, span: { start, stop }, sites };
+    const part = await attachOrbitPart(job);
+    return { part, sites: await loadSitesAt(snapshot, input.stations ?? [], 'stations', part.span.start) };
   },
 
-  compute({ blobId, inherited, span, sites }, context): Result {
+  compute({ part, sites }, context): Result {
     const { sky } = context;
-    const orbit = parsedOrbit(blobId, context);
-    const segments = clipSegments(orbit.segments, span);
-    if (segments.length === 0 || span.start >= span.stop)
-      throw new AlidadeError('no-data', 'there is no stretch of the orbit to survey: propagate a single state first');
+    const { span } = part;
+    const { segments, warnings: aboutOrbit } = openOrbitPart(part, 'survey', context);
     const gap = [span.start, ...segments.map(({ stop }) => stop)].find(
       (time, i) => time < (segments.at(i)?.start ?? span.stop),
     );
@@ -103,7 +88,7 @@ export const surveyOrbit = defineJob(manoeuvreOrbitSurvey, {
       quantity: Parameters<typeof extremesAlong>[2],
       convert: (value: number) => number,
     ): Result['angleDeg'] => describeRange(extremesAlong(segments, span, quantity, sky), convert, sky);
-    const passes = sites.map((site) => findPasses(segments, site, sky));
+    const passes = sites.map((site) => passesOver(segments, site, sky));
     const { earthOrientation, warnings } = describeSky(sky, span, sites.length > 0);
     return {
       start: formatUtc(span.start, sky.leapSeconds),
@@ -125,7 +110,7 @@ export const surveyOrbit = defineJob(manoeuvreOrbitSurvey, {
       ),
       longestGapHours: sites.length > 0 ? longestGapS(passes.flat(), span) / 3600 : null,
       earthOrientation,
-      warnings: [...orbitCaveats({ ...orbit, pending: [] }, sky), ...warnings, ...inherited],
+      warnings: [...warnings, ...aboutOrbit],
     };
   },
 

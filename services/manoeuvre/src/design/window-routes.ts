@@ -3,7 +3,8 @@ import type { LaunchWindowSummary } from '@alidade/api';
 import { describeProduct, Download, listProducts, tableDownload } from '@alidade/platform';
 import type { Router } from '@alidade/platform';
 import { products } from '@alidade/store';
-import { STORED_WINDOW, WINDOW_COLUMNS, windowPicture, windowTable } from './window-map.ts';
+import { STORED_WINDOW, WINDOW_COLUMNS, windowTable } from './window-map.ts';
+import { windowPicture } from './window-picture.ts';
 
 export function launchWindowRoutes(router: Router): void {
   router.on(routes.listLaunchWindows, async ({ params, query, snapshot }) =>

@@ -6,7 +6,8 @@ import { massChangeKg } from '@alidade/guidance';
 import { defineJob } from '@alidade/platform/compute';
 import type { JobContext } from '@alidade/platform/compute';
 import { jobs } from '@alidade/store';
-import { loadVehicle, thrusterNamed } from './vehicle.ts';
+import { thrusterNamed } from '../plans/propulsion.ts';
+import { loadVehicle } from './vehicle.ts';
 
 type Input = JobInput<typeof budget>;
 

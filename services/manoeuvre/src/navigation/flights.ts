@@ -3,48 +3,25 @@ import { TRACKING_DEFAULTS } from '@alidade/api';
 import type { FlightInput, Spacecraft } from '@alidade/api';
 import { addSeconds } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
-import { AlidadeError, errorInField, required } from '@alidade/errors';
+import { errorInField, required } from '@alidade/errors';
 import type { Execution, TrackingSchedule } from '@alidade/guidance';
-import { attachToFly, loadStations, modelOrbit, openOrbit, siteOf, stationVersions } from '@alidade/inputs';
+import { attachToFly, loadSitesAt, modelOrbit, openOrbit } from '@alidade/inputs';
 import type { OrbitInput } from '@alidade/inputs';
-import { DAY, DEGREE, matrix } from '@alidade/math';
+import { DAY, DEGREE } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
 import type { JobContext, TaskContext } from '@alidade/platform/compute';
-import { anchorAt, hasProcessNoise, localToGcrf, STATE_ROWS } from '@alidade/trajectory';
-import type { Anchor, InitialConditions, LocalFrame } from '@alidade/trajectory';
+import { anchorAt, conditionsOf, hasProcessNoise } from '@alidade/trajectory';
+import type { InitialConditions } from '@alidade/trajectory';
+import { dispersionAt, givenDispersion } from './dispersion.ts';
+import type { GivenDispersion } from './dispersion.ts';
 
 export interface LoadedFlight {
   readonly source: OrbitInput;
   readonly span: Span;
-  readonly given?: { readonly frame: 'GCRF' | LocalFrame; readonly root: Matrix };
+  readonly given?: GivenDispersion;
   readonly schedule: TrackingSchedule;
   readonly execution: Execution;
   readonly inherited: readonly string[];
-}
-
-export function givenDispersion({
-  initialSigmas,
-  initialCovariance,
-}: Pick<FlightInput, 'initialSigmas' | 'initialCovariance'>): LoadedFlight['given'] {
-  if (initialSigmas && initialCovariance) throw errorInField('initialSigmas', 'give either it or initialCovariance');
-  if (initialSigmas) {
-    const { positionM, velocityMps } = initialSigmas;
-    return { frame: 'GCRF', root: matrix.create(6, 6, (i, j) => (i !== j ? 0 : i < 3 ? positionM : velocityMps)) };
-  }
-  if (!initialCovariance) return undefined;
-  const { frame, rows } = initialCovariance;
-  const isSymmetric = rows.every((row, i) =>
-    row.every((value, j) => Math.abs(value - rows[j][i]) <= 1e-9 * Math.sqrt(Math.abs(rows[i][i] * rows[j][j]))),
-  );
-  const root =
-    isSymmetric &&
-    matrix.cholesky(
-      matrix.create(6, 6, (i, j) => rows[i][j]),
-      1e-6,
-    );
-  if (!root)
-    throw errorInField('initialCovariance.rows', `it is not ${isSymmetric ? 'positive semidefinite' : 'symmetric'}`);
-  return { frame, root };
 }
 
 async function loadSchedule(
@@ -53,11 +30,7 @@ async function loadSchedule(
   start: Instant,
 ): Promise<TrackingSchedule> {
   const { stations: names, passHours, dopplerIntervalS, rangesPerPass } = { ...TRACKING_DEFAULTS, ...input.tracking };
-  const stations = await loadStations(snapshot);
-  const sites = names.map((given, i) => {
-    const { name, document } = snapshot.versionAt(stationVersions(stations, given, `tracking.stations[${i}]`), start);
-    return siteOf(name, document);
-  });
+  const sites = await loadSitesAt(snapshot, names, 'tracking.stations', start);
   const twice = sites.findIndex(({ name }, i) => sites.findIndex((site) => site.name === name) < i);
   if (twice >= 0)
     throw errorInField(`tracking.stations[${twice}]`, 'it is named twice, so its measurements would count twice');
@@ -93,25 +66,6 @@ export async function loadFlight(job: JobContext<FlightInput>, days: number): Pr
   };
 }
 
-/** A square root of the state's covariance in GCRF: the given one, or else the orbit's own. */
-export function dispersionAt(
-  { state, uncertainty }: Pick<Anchor, 'state' | 'uncertainty'>,
-  given: LoadedFlight['given'],
-): Matrix {
-  let dispersion = given?.root ?? (uncertainty && matrix.selectRows(uncertainty.root, STATE_ROWS));
-  if (!dispersion)
-    throw new AlidadeError(
-      'missing-configuration',
-      'the orbit has no covariance at the start: give initialSigmas or initialCovariance',
-    );
-  if (given && given.frame !== 'GCRF') {
-    const axes = localToGcrf(given.frame, state);
-    const both = matrix.create(6, 6, (i, j) => (i < 3 === j < 3 ? axes[3 * (i % 3) + (j % 3)] : 0));
-    dispersion = matrix.multiply(both, dispersion);
-  }
-  return dispersion;
-}
-
 export function openFlight(
   { source, span, given, schedule, execution, inherited }: LoadedFlight,
   context: TaskContext,
@@ -120,12 +74,9 @@ export function openFlight(
   warnings: string[];
 } {
   const { orbit, warnings } = openOrbit(source, context);
-  const { epoch, state, vehicle, forceModel, flown, pending, uncertainty, ...anchor } = anchorAt(
-    orbit,
-    span.start,
-    context.sky,
-  );
-  const dispersion = dispersionAt({ state, uncertainty }, given);
+  const anchor = anchorAt(orbit, span.start, context.sky);
+  const { forceModel, pending } = anchor;
+  const dispersion = dispersionAt(anchor, given);
   warnings.push(...anchor.warnings, ...inherited);
   if (!hasProcessNoise(forceModel))
     warnings.push('the force model has no processNoise, so the forces are taken as perfectly known');
@@ -133,8 +84,5 @@ export function openFlight(
     warnings.push('the force model has no solar pressure, so the noise of that is left out');
   if (pending.some((burn) => burn.epoch < span.stop))
     warnings.push('the burns that the orbit carries are flown without errors, and are not charged');
-  return {
-    flight: { from: { epoch, state, vehicle, forceModel, flown, pending }, dispersion, schedule, execution },
-    warnings,
-  };
+  return { flight: { from: conditionsOf(anchor), dispersion, schedule, execution }, warnings };
 }

@@ -13,8 +13,3 @@ export const navigationJobs = [
   planOffLoading,
   assembleBudget,
 ];
-
-export const navigationTasks = navigationJobs.flatMap(({ task, parts = [] }) => [
-  task,
-  ...parts.map((part) => part.task),
-]);

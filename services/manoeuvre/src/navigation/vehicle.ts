@@ -6,6 +6,7 @@ import { forceAndTorque, STANDARD_GRAVITY } from '@alidade/guidance';
 import type { Jet } from '@alidade/guidance';
 import { vec3 } from '@alidade/math';
 import type { JobContext } from '@alidade/platform/compute';
+import { thrusterNamed } from '../plans/propulsion.ts';
 
 export async function loadVehicle({
   input,
@@ -20,12 +21,6 @@ export async function loadVehicle({
   const epoch = snapshot.time(input.epoch, 'epoch');
   const { document } = snapshot.versionAt(timeline, epoch ?? timeline[timeline.length - 1].start);
   return { epoch, massKg: input.massKg ?? document.massKg, thrusters: document.thrusters ?? [] };
-}
-
-export function thrusterNamed(thrusters: readonly Thruster[], name: string, field: string): Thruster {
-  const found = thrusters.find((thruster) => thruster.name === name);
-  if (!found) throw errorInField(field, `the spacecraft has no thruster ${quote(name)}`, 'missing-configuration');
-  return found;
 }
 
 const NEEDS = 'thrustN, direction, and positionM or torqueNm';

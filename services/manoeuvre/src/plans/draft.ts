@@ -6,7 +6,7 @@ import { burnTag, orbitDraft, sigmasOf, usesEarthOrientation } from '@alidade/in
 import { KM } from '@alidade/math';
 import { describeSky, shortList } from '@alidade/platform/compute';
 import type { ProductDraft, TaskContext } from '@alidade/platform/compute';
-import { anchorAt, byEpoch, isOffLoading, orbitSpan, propagate } from '@alidade/trajectory';
+import { anchorAt, byEpoch, conditionsOf, isOffLoading, orbitSpan, propagate } from '@alidade/trajectory';
 import type { Anchor, Burn, InitialConditions, Prediction } from '@alidade/trajectory';
 import { asCommanded, commandBurns, ignitionOf } from './commands.ts';
 import type { WantedBurn } from './commands.ts';
@@ -56,8 +56,8 @@ export function draftPlan<Details extends object>(
 ): PlanDraft<Details> {
   const wanted = request.burns.toSorted(byEpoch);
   const anchor = anchorAt(orbit, ignitionOf(wanted[0]), sky);
-  const { epoch, state, vehicle, forceModel, flown, pending } = anchor;
-  const from = { epoch, state, vehicle, forceModel, flown, pending };
+  const from = conditionsOf(anchor);
+  const { epoch, forceModel, pending } = from;
   const commands = commandBurns(from, wanted, settings.propulsion, sky).map((command, i) => ({
     ...command,
     burn: { ...command.burn, plans: [burnTag(settings.plan, i + 1)] },

@@ -41,8 +41,6 @@ export interface Planning {
 
 export interface LoadedPlanning extends Omit<Planning, 'orbit'> {
   readonly source: OrbitInput;
-  /** The version that holds at the first burn. */
-  readonly spacecraft: Spacecraft;
 }
 
 /** `epoch` is about that of the first burn. */
@@ -70,8 +68,8 @@ export async function loadPlanning(job: PlanningJob, orbit: string, from: Instan
   const stored = await attachToFly(job, orbitId);
   const { document } = snapshot.versionAt(await snapshot.timeline<Spacecraft>('spacecraft', job.spacecraft), from);
   const settings = await loadPlanSettings(job, document, from);
-  const { input: source, spacecraft } = await modelOrbit(job, stored, from, addSeconds(to, settings.predictionS));
-  return { source, spacecraft, orbitId, settings, warnings: stored.inheritedWarnings };
+  const { input: source } = await modelOrbit(job, stored, from, addSeconds(to, settings.predictionS));
+  return { source, orbitId, settings, warnings: stored.inheritedWarnings };
 }
 
 export function openPlanning({ source, orbitId, settings, warnings }: LoadedPlanning, context: TaskContext): Planning {

@@ -13,6 +13,12 @@ export interface Propulsion {
 
 const isSunPointed = ({ sunAspectDeg }: Thruster): boolean => sunAspectDeg !== undefined;
 
+export function thrusterNamed(thrusters: readonly Thruster[], name: string, field: string): Thruster {
+  const found = thrusters.find((thruster) => thruster.name === name);
+  if (!found) throw errorInField(field, `the spacecraft has no thruster ${quote(name)}`, 'missing-configuration');
+  return found;
+}
+
 export function choosePropulsion(
   { thrusters: all = [], sunAxis }: Spacecraft,
   choice: { readonly thruster?: string; readonly thrusters?: readonly string[] },
@@ -20,12 +26,8 @@ export function choosePropulsion(
 ): Propulsion {
   if (choice.thruster !== undefined && choice.thrusters)
     throw errorInField('thrusters', 'give either this or thruster');
-  const named = (choice.thruster === undefined ? choice.thrusters : [choice.thruster])?.map((name) => {
-    const thruster = all.find((each) => each.name === name);
-    if (thruster) return thruster;
-    const field = choice.thrusters ? 'thrusters' : 'thruster';
-    throw errorInField(field, `the spacecraft has no thruster ${quote(name)}`, 'missing-configuration');
-  });
+  const names = choice.thruster === undefined ? choice.thrusters : [choice.thruster];
+  const named = names?.map((name) => thrusterNamed(all, name, choice.thrusters ? 'thrusters' : 'thruster'));
   const chosen = named ?? (all.some(isSunPointed) ? all.filter(isSunPointed) : all.slice(0, 1));
   if (chosen.some(isSunPointed) && !chosen.every(isSunPointed))
     throw errorInField('thrusters', 'either all of them must have a sunAspectDeg, or none');
@@ -55,13 +57,6 @@ export interface Drive {
   readonly sunAxisAngle?: number;
 }
 
-/** Its rows are the first vector, the direction across it towards the second, and their normal. Any normal will do for parallel ones. */
-function axesOf(first: Vec3, second: Vec3): Mat3 {
-  const normals = [second, [0, 0, 1] as const, [0, 1, 0] as const].map((other) => vec3.cross(first, other));
-  const normal = vec3.unit(normals.find((each) => vec3.norm(each) > 1e-9) ?? normals[0]);
-  return mat3.fromRows(first, vec3.cross(normal, first), normal);
-}
-
 const turnBetween = (body: Mat3, gcrf: Mat3): Mat3 => mat3.product(mat3.transpose(gcrf), body);
 const effectiveIspS = ({ ispS, efficiency = 1 }: Thruster): number => ispS * efficiency;
 const flowOf = ({ thrustN, thrustScale, ispS }: Propulsion['thrusters'][number]): number | undefined =>
@@ -79,7 +74,7 @@ function turnedDrive({ thrusters, sunAxis }: Propulsion, along: Vec3, toSun: Vec
   const resultant = pushes.reduce(vec3.add);
   const ispS = vec3.norm(resultant);
   if (ispS < 0.01 * sum(pushes.map(vec3.norm))) throw errorInField('thrusters', 'their forces cancel');
-  const toGcrf = turnBetween(axesOf(vec3.unit(resultant), sunAxis ?? [0, 0, 1]), axesOf(along, toSun));
+  const toGcrf = turnBetween(mat3.axesAlong(resultant, sunAxis ?? [0, 0, 1]), mat3.axesAlong(along, toSun));
   const isOriented = thrusters.every(({ direction }) => direction);
   return {
     ispS,
@@ -106,7 +101,7 @@ function sunPointedDrive({ thrusters, sunAxis }: Propulsion, along: Vec3, toSun:
     const names = thrusters.map(({ name }) => quote(name)).join(', ');
     throw new AlidadeError('no-solution', `${names} cannot push at ${(aspect / DEGREE).toFixed(3)}° from the Sun`);
   }
-  const fromPlane = mat3.transpose(axesOf(toSun, along));
+  const fromPlane = mat3.transpose(mat3.axesAlong(toSun, along));
   const shares = split.shares.toSorted((a, b) => b.size - a.size);
   const firings = shares.map(({ thruster, size, angle }) => ({
     thruster: thrusters[thruster].name,
@@ -122,7 +117,7 @@ function sunPointedDrive({ thrusters, sunAxis }: Propulsion, along: Vec3, toSun:
     attitude:
       sunAxis &&
       direction &&
-      quat.fromMatrix(turnBetween(axesOf(vec3.unit(sunAxis), direction), axesOf(toSun, firings[0].deltaV))),
+      quat.fromMatrix(turnBetween(mat3.axesAlong(sunAxis, direction), mat3.axesAlong(toSun, firings[0].deltaV))),
     sunAxisAngle: 0,
   };
 }

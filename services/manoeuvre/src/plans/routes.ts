@@ -10,6 +10,7 @@ import {
   messageIdentity,
   navigationMessage,
   putVersion,
+  refuseFields,
 } from '@alidade/platform';
 import type { Call, Platform, ProductView, Router, Snapshot } from '@alidade/platform';
 import { configurations, plans, products } from '@alidade/store';
@@ -78,7 +79,10 @@ export function planRoutes(router: Router, platform: Platform): void {
   router.on(routes.getPlan, async ({ params: { id }, query, snapshot: open }) => {
     const snapshot = await open();
     const plan = await describePlan(snapshot, id);
-    if (query.format !== 'opm') return plan;
+    if (query.format !== 'opm') {
+      refuseFields({ encoding: query.encoding, version: query.version }, 'an OPM');
+      return plan;
+    }
     const { before, burns } = STORED_PLAN.unpack(await products.data(db, id));
     const identity = await messageIdentity(snapshot, { ...(await snapshot.product('plan', id)), summary: plan }, [
       `State: ${plan.state}`,

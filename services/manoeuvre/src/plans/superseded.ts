@@ -4,12 +4,9 @@ import type { CurrentOrbit, OrbitSummary, Provenance } from '@alidade/api';
 import { contains, earlier } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
 import { bookedBurn, burnTag, changedOffLoadings, isInForce, originalVersion, readPlanBook } from '@alidade/inputs';
-import type { BookedBurn, PlanBook } from '@alidade/inputs';
+import type { BookedBurn, OrbitRow, PlanBook } from '@alidade/inputs';
 import type { Snapshot } from '@alidade/platform/compute';
 import { configurations, newestSolution, orbitsUploaded, products } from '@alidade/store';
-import type { ProductRow } from '@alidade/store';
-
-type OrbitRow = ProductRow<OrbitSummary, Provenance>;
 
 export interface PlanOrigin {
   readonly spacecraft: string;

@@ -9,7 +9,7 @@ import type { StoredPiece } from '@alidade/inputs';
 import type { ProductDraft, SaveContext } from '@alidade/platform/compute';
 import { configurations, NOW, plans } from '@alidade/store';
 import type { Burn, Orbit } from '@alidade/trajectory';
-import { saveOrbit } from '../propagate-job.ts';
+import { saveOrbit } from '../save-orbit.ts';
 
 function gapWarnings(pieces: readonly Span[], sky: Sky): string[] {
   return pieces

@@ -17,8 +17,8 @@ import { DAY, KM } from '@alidade/math';
 import { defineJob, toProblem } from '@alidade/platform/compute';
 import type { JobContext, ProductDraft } from '@alidade/platform/compute';
 import { Pieces } from '@alidade/store';
-import { anchorAt, BURN_ERRORS_OMITTED, determine } from '@alidade/trajectory';
-import { saveOrbit } from '../propagate-job.ts';
+import { anchorAt, determine } from '@alidade/trajectory';
+import { saveOrbit } from '../save-orbit.ts';
 import { changeFrom, loadPrevious } from './change.ts';
 import { loadExclusions } from './excluded.ts';
 import { failedGates } from './gates.ts';
@@ -31,6 +31,7 @@ import { positionRmsM, reportFit } from './report.ts';
 import { STORED_RESIDUALS } from './residual-table.ts';
 import { methodWarnings, solveForOf } from './solve-for.ts';
 import { loadTrackingArc, newestMeasurement } from './tracking-arc.ts';
+import { aprioriWarnings } from './warnings.ts';
 
 type Job = JobContext<JobInput<typeof orbitDetermine>>;
 
@@ -114,10 +115,6 @@ export const determineOrbit = defineJob(orbitDetermine, {
       sky,
     );
 
-    // A first guess leaves no trace in the solution, but an a priori covariance does.
-    const aboutPrior = fit.unknowns.usesAprioriCovariance ? [...apriori.warnings, ...priorNotes] : [];
-    if (apriori.uncertainty?.omitsBurnErrors)
-      aboutPrior.push(`the a priori serves only as a first guess: ${BURN_ERRORS_OMITTED}`);
     const burns = planned && 'orbit' in fit.outcome ? reconstructBurns(planned, fit, fit.outcome, sky) : undefined;
     const summary = reportFit(
       fit,
@@ -126,7 +123,7 @@ export const determineOrbit = defineJob(orbitDetermine, {
         ...dataWarnings,
         ...notes,
         ...searchWarnings,
-        ...aboutPrior,
+        ...aprioriWarnings(apriori, fit, priorNotes),
         ...(burns?.warnings ?? []),
         ...methodWarnings(strategy.method, orbit.forceModel),
       ],

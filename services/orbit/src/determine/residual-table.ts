@@ -24,7 +24,7 @@ export function unitOf(type: string): { unit: string; size: number } {
 }
 
 /** Every measurement of a fit, in order of time. */
-export function inTimeOrder(sets: readonly JudgedResiduals[]): { set: JudgedResiduals; index: number }[] {
+function inTimeOrder(sets: readonly JudgedResiduals[]): { set: JudgedResiduals; index: number }[] {
   return sets
     .flatMap((set) => Array.from(set.times, (_, index) => ({ set, index })))
     .sort((a, b) => compareInstants(a.set.times[a.index], b.set.times[b.index]));

@@ -2,8 +2,8 @@
 import { formatUtc } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
 import { rms } from '@alidade/math';
-import { indexOfParameter } from '@alidade/trajectory';
-import type { Fit, Residuals } from '@alidade/trajectory';
+import { BURN_ERRORS_OMITTED, indexOfParameter } from '@alidade/trajectory';
+import type { Anchor, Fit, Residuals } from '@alidade/trajectory';
 
 /** More rejections than this are no longer outliers: a share of all measurements, and a run at the arc's end. */
 const MANY_REJECTED = 0.1;
@@ -75,4 +75,11 @@ export function fitWarnings(fit: Fit, counts: { used: number; rejected: number }
       warnings.push(`${name} came out as ${values[6 + index].toPrecision(3)}, which is not physical`);
   }
   return warnings;
+}
+
+/** A first guess leaves no trace in the solution, but an a priori covariance does, with what its orbit has `inherited`. */
+export function aprioriWarnings(apriori: Anchor, { unknowns }: Fit, inherited: readonly string[] = []): string[] {
+  if (apriori.uncertainty?.omitsBurnErrors)
+    return [`the a priori serves only as a first guess: ${BURN_ERRORS_OMITTED}`];
+  return unknowns.usesAprioriCovariance ? [...apriori.warnings, ...inherited] : [];
 }

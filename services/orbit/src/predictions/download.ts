@@ -2,6 +2,7 @@ import type { routes } from '@alidade/api';
 import { AlidadeError, errorInField, quote } from '@alidade/errors';
 import { MessageWriter } from '@alidade/formats';
 import { loadStations, orbitBlob, siteOf, stationVersions } from '@alidade/inputs';
+import type { OrbitRow } from '@alidade/inputs';
 import {
   gridPages,
   messageIdentity,
@@ -13,7 +14,6 @@ import {
 import type { Download, Snapshot } from '@alidade/platform';
 import type { Static } from 'typebox';
 import { orbitRunOptions } from '../ephemeris-download.ts';
-import type { OrbitRow } from '../ephemeris-download.ts';
 
 import { PREDICTION_FLAGS, PREDICTION_HEADER, predictionRows } from './rows.ts';
 

@@ -7,7 +7,7 @@ import { DEGREE, KM } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
 import { stationViewer } from '@alidade/trajectory';
 import type { PredictedLink, Site, StationView } from '@alidade/trajectory';
-import { burnsOf, earthOrientationFlag, FLAGS } from '../ephemeris-tasks.ts';
+import { burnsOf, earthOrientationFlag, FLAGS } from '../row-flags.ts';
 
 export const PREDICTION_HEADER =
   'utc,azimuth_deg,elevation_deg,range_km,range_rate_km_s,range_acceleration_km_s2,doppler_hz,doppler_rate_hz_s,tai_ns,flags\n';
