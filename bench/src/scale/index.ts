@@ -92,6 +92,19 @@ export const benchTrackedDay = onRig('tracked', async (rig) => {
   await rig.measure(`Tracking only, on day ${HISTORY_DAYS}`, 'low', send, day(HISTORY_DAYS), 4);
 });
 
+export const benchLeanDay = onRig('lean', async (rig) => {
+  const send = await tracked(rig.client, 'low', 5, 3);
+  await rig.fly('low', send, [0, 2 * DAY], 2);
+  await rig.measureIdle('Idle');
+  await rig.measure(
+    'Tracking only, with one fit a day and three days of prediction',
+    'low',
+    send,
+    [2 * DAY, 5 * DAY],
+    3,
+  );
+});
+
 export const benchPointedDay = onRig('pointed', async (rig) => {
   const windowS = DAY / 4;
   const small = await pointed(rig.client, 'small', SMALL_SENSORS, { durationS: 2 * DAY, windowS });

@@ -25,10 +25,10 @@ const STATIONS = [
 export const ORBIT_RULES: Rules = { ...REHEARSAL, orbit: { arcDays: 2 }, predictions: {} };
 
 /** A polar orbit at 500 km, with a range and a Doppler count every 10 s of every pass over two stations. */
-export async function tracked(client: AlidadeClient, sc: string, days: number): Promise<Send> {
+export async function tracked(client: AlidadeClient, sc: string, days: number, predictionDays = 7): Promise<Send> {
   const forceModel = { gravity: { model: 'harmonics', degree: 20 } } as const;
   const noise = { rangeSigmaM: 2, dopplerSigmaMps: 1e-3 };
-  await client.put('/v1/spacecraft/{sc}', { sc }, { massKg: 100, predictionDays: 7, forceModel, tracking: noise });
+  await client.put('/v1/spacecraft/{sc}', { sc }, { massKg: 100, predictionDays, forceModel, tracking: noise });
   for (const { name, ...site } of STATIONS)
     await client.put('/v1/stations/{name}', { name }, { ...site, heightM: 0, minElevationDeg: 5 });
   const first = {

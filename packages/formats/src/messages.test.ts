@@ -214,6 +214,20 @@ test("users' text stays text in a spreadsheet", () => {
   expect(['=1+1', 'a,"b"', 'plain'].map(csvText)).toEqual(["'=1+1", '"a,""b"""', 'plain']);
 });
 
+test("a packed value's outline asks for its bytes only when an array is read", () => {
+  const value = { time: 5n, parts: [{ numbers: Float64Array.of(1.5, -2) }, Uint16Array.of(1, 2, 3)] };
+  const format = packedFormat('thing', 1);
+  const bytes = format.pack(value);
+  let asked = 0;
+  const outline = format.outline(
+    bytes.slice(0, 8 + Buffer.from(bytes).readUInt32LE(4)),
+    () => (asked++, bytes.slice()),
+  );
+  expect([outline.time, outline.parts.length, asked]).toEqual([5n, 2, 0]);
+  expect(format.pack(outline)).toEqual(bytes);
+  expect(structuredClone(outline)).toEqual(value);
+});
+
 test('a packed value comes back whole, and only as its own kind and version', () => {
   const value = {
     time: 2n ** 62n + 1n,

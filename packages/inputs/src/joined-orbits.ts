@@ -2,9 +2,10 @@
 import type { OrbitSummary } from '@alidade/api';
 import type { Span } from '@alidade/astro';
 import { packedFormat } from '@alidade/formats';
+import type { PackedFormat } from '@alidade/formats';
 import { productBlob } from '@alidade/platform/compute';
-import type { Blob } from '@alidade/platform/compute';
-import { Pieces, products } from '@alidade/store';
+import type { Blob, TaskContext } from '@alidade/platform/compute';
+import { products } from '@alidade/store';
 import type { Queryable } from '@alidade/store';
 import { joinOrbits } from '@alidade/trajectory';
 import type { Orbit } from '@alidade/trajectory';
@@ -18,25 +19,32 @@ export interface StoredPiece extends Span {
 }
 
 export const STORED_PIECES = packedFormat<readonly StoredPiece[]>('joined orbit', 1);
-/** On their way to a computing process, the pieces come after their own length, and before their orbits. */
-const SENT = packedFormat<{ pieces: readonly StoredPiece[]; lengths: [id: string, bytes: number][] }>('pieces', 1);
-const PREFIX = 'joined ';
+/**
+ * On their way to a computing process. The states of a long history are far too many, so each orbit goes as the head of
+ * its packed form, and the rest is fetched if the task reads it. Without `pieces`, it is one plain orbit.
+ */
+const SENT = packedFormat<{ pieces?: readonly StoredPiece[]; heads: Record<string, Uint8Array> }>('pieces', 1);
+const PREFIX = 'outline ';
 
 export const storedPieces = async (db: Queryable, id: string): Promise<readonly StoredPiece[]> =>
   STORED_PIECES.unpack(await products.data(db, id));
 
-export function orbitBlob(db: Queryable, { id, summary }: { id: string; summary: OrbitSummary }): Blob {
-  if (summary.source !== 'joined') return productBlob(db, id);
-  const load = async (): Promise<Pieces> => {
-    const pieces = await storedPieces(db, id);
-    const orbits = new Map<string, Pieces>();
-    for (const piece of pieces)
-      if (!orbits.has(piece.id)) orbits.set(piece.id, await products.dataInPieces(db, piece.id));
-    const head = SENT.pack({ pieces, lengths: [...orbits].map(([own, { length }]) => [own, length]) });
-    return Pieces.of(new Uint8Array(Uint32Array.of(head.length).buffer), head, ...orbits.values());
+function outlineBlob(db: Queryable, id: string, isJoined: boolean): Blob {
+  return {
+    id: PREFIX + id,
+    async load() {
+      const pieces = isJoined ? await storedPieces(db, id) : undefined;
+      return SENT.pack({ pieces, heads: await products.heads(db, pieces?.map((piece) => piece.id) ?? [id]) });
+    },
+    part: (orbit) => products.dataInPieces(db, orbit),
   };
-  return { id: PREFIX + id, load };
 }
+
+export const orbitBlob = (db: Queryable, { id, summary }: { id: string; summary: OrbitSummary }): Blob =>
+  summary.source === 'joined' ? outlineBlob(db, id, true) : productBlob(db, id);
+
+/** For one of many, of which few will be read. */
+export const pieceBlob = (db: Queryable, id: string): Blob => outlineBlob(db, id, false);
 
 export const joinPieces = (pieces: readonly StoredPiece[], orbitOf: (id: string) => Orbit): Orbit =>
   joinOrbits(
@@ -47,12 +55,15 @@ export const joinPieces = (pieces: readonly StoredPiece[], orbitOf: (id: string)
     })),
   );
 
-/** Reads what `orbitBlob` loaded, given the reader of a plain orbit. */
-export function unpackOrbitBlob(blobId: string, bytes: Uint8Array, unpack: (bytes: Uint8Array) => Orbit): Orbit {
-  if (!blobId.startsWith(PREFIX)) return unpack(bytes);
-  let at = 0;
-  const take = (length: number): Uint8Array => bytes.subarray(at, (at += length));
-  const { pieces, lengths } = SENT.unpack(take(new Uint32Array(Uint8Array.from(take(4)).buffer)[0]));
-  const data = Object.fromEntries(lengths.map(([id, length]) => [id, take(length)]));
-  return joinPieces(pieces, (id) => unpack(data[id]));
+/** Reads what `orbitBlob` or `pieceBlob` loaded, given the format of a plain orbit. */
+export function unpackOrbitBlob(
+  blobId: string,
+  bytes: Uint8Array,
+  format: PackedFormat<Orbit>,
+  part: TaskContext['part'],
+): Orbit {
+  if (!blobId.startsWith(PREFIX)) return format.unpack(bytes);
+  const { pieces, heads } = SENT.unpack(bytes);
+  const orbitOf = (id: string): Orbit => format.outline(heads[id], () => part(blobId, id));
+  return pieces ? joinPieces(pieces, orbitOf) : orbitOf(blobId.slice(PREFIX.length));
 }

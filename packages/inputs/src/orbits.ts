@@ -7,7 +7,7 @@ import type { JobContext, Snapshot, TaskContext } from '@alidade/platform/comput
 import { DEFAULT_FORCE_MODEL, hasPlates, orbitCaveats, orbitUntil } from '@alidade/trajectory';
 import type { BurnErrors, ForceModel, ModelledOrbit, Orbit, Vehicle } from '@alidade/trajectory';
 import { attitudeTableBlob } from './attitude-tables.ts';
-import { orbitBlob, unpackOrbitBlob } from './joined-orbits.ts';
+import { orbitBlob, pieceBlob, unpackOrbitBlob } from './joined-orbits.ts';
 import { appliesPlans, listedBurns, withListedBurns } from './listed-burns.ts';
 import type { ListedBurns } from './listed-burns.ts';
 import { findOutdated } from './outdated.ts';
@@ -16,7 +16,7 @@ import type { OrbitRow, Outdated } from './outdated.ts';
 export const STORED_ORBIT = packedFormat<Orbit>('orbit', 1);
 
 export const parsedOrbit = (blobId: string, context: TaskContext): Orbit =>
-  context.parsed(blobId, (bytes) => unpackOrbitBlob(blobId, bytes, (plain) => STORED_ORBIT.unpack(plain)));
+  context.parsed(blobId, (bytes) => unpackOrbitBlob(blobId, bytes, STORED_ORBIT, context.part));
 
 const INHERITED = 'in an orbit that this rests on, ';
 
@@ -39,17 +39,21 @@ export async function findOrbit(snapshot: Snapshot, id: string, spacecraft?: str
   return warnedOf(await findOutdated(snapshot, row), row, snapshot);
 }
 
-function attached({ snapshot, attach }: JobContext<unknown>, row: OrbitRow): StoredOrbit {
+function attached(
+  { snapshot, attach }: JobContext<unknown>,
+  row: OrbitRow,
+  blob = orbitBlob(snapshot.db, row),
+): StoredOrbit {
   const { start, stop, summary, jobId } = row;
   const inheritedWarnings = (jobId || ['TLE', 'OMM'].includes(summary.source) ? summary.warnings : []).map((warning) =>
     warning.startsWith(INHERITED) ? warning : INHERITED + warning,
   );
-  return { start, stop, summary, inheritedWarnings, blobId: attach(orbitBlob(snapshot.db, row)) };
+  return { start, stop, summary, inheritedWarnings, blobId: attach(blob) };
 }
 
 /** For a part of a joined orbit, which may be out of date where it is no longer used. */
 export const attachPiece = async (job: JobContext<unknown>, id: string): Promise<StoredOrbit> =>
-  attached(job, await job.snapshot.product<OrbitSummary>('orbit', id, job.spacecraft));
+  attached(job, await job.snapshot.product<OrbitSummary>('orbit', id, job.spacecraft), pieceBlob(job.snapshot.db, id));
 
 /** Finds one of the job's spacecraft's orbits, and attaches it for `compute`. */
 export const attachOrbit = async (job: JobContext<unknown>, id: string): Promise<StoredOrbit> =>

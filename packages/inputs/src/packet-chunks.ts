@@ -10,7 +10,7 @@ interface Directory {
 const STORED = packedFormat<Directory>('packet-directory', 1);
 
 /** Of packets that came one after another, only the first arrival is stored. */
-export const CHUNK_DIRECTORY: PackedFormat<Directory> = {
+export const CHUNK_DIRECTORY: Omit<PackedFormat<Directory>, 'outline'> = {
   pack({ hashes, arrivals }) {
     const isRun = arrivals[arrivals.length - 1] - arrivals[0] === arrivals.length - 1;
     return STORED.pack({ hashes, arrivals: isRun ? arrivals.subarray(0, 1) : arrivals });

@@ -122,12 +122,26 @@ export async function data(db: Queryable, id: string): Promise<Buffer> {
 
 /** The same, to be passed on. It is stored without compression, so Postgres reads only the piece that is asked for. */
 export async function dataInPieces(db: Queryable, id: string): Promise<Pieces> {
-  const [{ length }] = await db.query<{ length: number }>('SELECT length(data) FROM products WHERE id = $1', [id]);
+  const { length } = stillThere(
+    (await db.query<{ length: number }>('SELECT length(data) FROM products WHERE id = $1', [id])).at(0),
+  );
   const sql = 'SELECT substring(data FROM $2::integer FOR $3::integer) AS piece FROM products WHERE id = $1';
   return new Pieces(length, async function* () {
     for (let done = 0; done < length; done += PIECE_BYTES)
-      yield (await db.query<{ piece: Buffer }>(sql, [id, done + 1, PIECE_BYTES]))[0].piece;
+      yield stillThere((await db.query<{ piece: Buffer }>(sql, [id, done + 1, PIECE_BYTES])).at(0)).piece;
   });
+}
+
+/** Of packed values, the bytes up to the end of their JSON, whose length stands in the second four. */
+export async function heads(db: Queryable, ids: readonly string[]): Promise<Record<string, Uint8Array>> {
+  const rows = await db.query<{ id: string; head: Buffer }>(
+    `SELECT id, substring(data FOR 8 + (
+       SELECT sum(get_byte(substring(data FOR 8), 4 + i) << 8 * i) FROM generate_series(0, 3) AS i)::integer) AS head
+     FROM products WHERE id = ANY($1)`,
+    [ids],
+  );
+  const found = new Map(rows.map(({ id, head }) => [id, new Uint8Array(head)]));
+  return Object.fromEntries(ids.map((id) => [id, stillThere(found.get(id))]));
 }
 
 export function chunksIn(db: Queryable, id: string, { start, stop }: Span): Promise<StoredChunk[]> {

@@ -1,6 +1,7 @@
 import { Socket } from 'node:net';
 import { AlidadeError } from '@alidade/errors';
 import { whole } from '@alidade/store';
+import { PartCache } from './blob-parts.ts';
 import { separate, SIDE_CHANNEL_FD, SideChannel } from './side-channel.ts';
 import type { Envelope } from './side-channel.ts';
 import { BlobCache, skyOf } from './sky.ts';
@@ -19,6 +20,7 @@ export function serveTasks(tasks: readonly Task<never, unknown>[]): void {
     side.send(pieces).catch(() => process.exit(1));
   };
   let cache = new BlobCache();
+  const parts = new PartCache();
   const parent = process.ppid;
 
   // Ctrl-C reaches the whole process group. The parent decides when this process ends, and its own end does too.
@@ -43,6 +45,7 @@ export function serveTasks(tasks: readonly Task<never, unknown>[]): void {
           sky: skyOf(auxiliary, cache),
           progress,
           parsed: (id, parse) => cache.parsed(id, parse),
+          part: parts.get,
         }),
       });
     } catch (error) {

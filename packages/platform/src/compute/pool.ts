@@ -5,9 +5,10 @@ import { AlidadeError } from '@alidade/errors';
 import { whole } from '@alidade/store';
 import { packagePath } from '../package.ts';
 import { Places } from '../places.ts';
+import { PARTS_FD, serveParts } from './blob-parts.ts';
 import { ChannelClosed, separate, SIDE_CHANNEL_FD, SideChannel } from './side-channel.ts';
 import type { Envelope } from './side-channel.ts';
-import type { Given, Outcome, ReplyMessage, RunOptions, Task, TaskMessage, TaskRunner } from './task.ts';
+import type { Blob, Given, Outcome, ReplyMessage, RunOptions, Task, TaskMessage, TaskRunner } from './task.ts';
 
 /** Once a process has been sent this much in blobs, it drops them all and starts afresh. */
 const BLOB_BUDGET_BYTES = 64 << 20;
@@ -18,17 +19,30 @@ class Child {
   alive = true;
   private readonly side: SideChannel;
   private readonly blobSizes = new Map<string, number>();
+  /** Of the run that is under way. */
+  private blobs: readonly Blob[] = [];
+  private partError?: Error;
 
   constructor() {
     this.process = fork(packagePath('dist', 'compute.js'), {
       serialization: 'advanced',
       // Half the usual young generation, which the heap holds three times over.
       execArgv: ['--max-semi-space-size=8'],
-      stdio: ['ignore', 'inherit', 'inherit', 'ipc', 'pipe'],
+      stdio: ['ignore', 'inherit', 'inherit', 'ipc', 'pipe', 'pipe'],
       // It opens no connection, and Node would spend a tenth of a second on reading the certificates.
       env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
     });
     this.side = new SideChannel(this.process.stdio[SIDE_CHANNEL_FD] as Duplex);
+    serveParts(
+      this.process.stdio.at(PARTS_FD) as Duplex,
+      (id, name) =>
+        this.blobs.find((blob) => blob.id === id)?.part?.(name) ??
+        Promise.reject(new Error(`the blob ${id} was not given`)),
+      (error) => {
+        if (!(error instanceof ChannelClosed)) this.partError = error as Error;
+        this.kill();
+      },
+    );
     this.ended = new Promise<string>((resolve) => {
       this.process
         .on('exit', (code, signal) => resolve(signal ?? `exit code ${code ?? 0}`))
@@ -43,6 +57,7 @@ class Child {
 
   async run(name: string, input: unknown, options: RunOptions): Promise<unknown> {
     const { auxiliary, blobs, signal } = options;
+    this.blobs = blobs;
     const needed = new Set(blobs.map(({ id }) => id));
     const forget =
       [...this.blobSizes].reduce((sum, [id, size]) => sum + (needed.has(id) ? 0 : size), 0) > BLOB_BUDGET_BYTES;
@@ -59,6 +74,7 @@ class Child {
       signal?.removeEventListener('abort', kill),
     );
     signal?.throwIfAborted();
+    if (this.partError) throw this.partError;
     if (!reply)
       throw new AlidadeError(
         'worker-crashed',

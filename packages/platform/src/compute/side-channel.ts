@@ -50,6 +50,13 @@ export function separate<Message>(whole: Message): { envelope: Envelope<Message>
 
 export class ChannelClosed extends Error {}
 
+export async function send(socket: Duplex, pieces: Pieces): Promise<void> {
+  for await (const piece of pieces.read())
+    await new Promise<void>((resolve, reject) => {
+      socket.write(piece, (error) => (error ? reject(new ChannelClosed()) : resolve()));
+    });
+}
+
 export class SideChannel {
   private readonly chunks: AsyncIterator<Buffer, undefined>;
   private unread: Buffer = Buffer.alloc(0);
@@ -58,11 +65,8 @@ export class SideChannel {
     this.chunks = socket.on('error', () => undefined)[Symbol.asyncIterator]();
   }
 
-  async send(pieces: Pieces): Promise<void> {
-    for await (const piece of pieces.read())
-      await new Promise<void>((resolve, reject) => {
-        this.socket.write(piece, (error) => (error ? reject(new ChannelClosed()) : resolve()));
-      });
+  send(pieces: Pieces): Promise<void> {
+    return send(this.socket, pieces);
   }
 
   /** The whole message, with what `keep` makes of each value that follows it. */

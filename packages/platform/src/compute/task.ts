@@ -11,6 +11,8 @@ export interface TaskContext {
   readonly progress: (fraction: number) => void;
   /** One of the run's blobs, parsed. The process keeps the result for later runs, so it must not be changed. */
   readonly parsed: <T>(blobId: string, parse: (bytes: Uint8Array) => T) => T;
+  /** Fetches one of a blob's parts, unless it was used lately. What `parsed` has made may call it in later runs too. */
+  readonly part: (blobId: string, name: string) => Uint8Array;
 }
 
 /** A pure function that runs in a computing process. Only plain data, bigints, typed arrays and `Pieces` cross. */
@@ -28,6 +30,8 @@ export const defineTask = <Input, Output>(
 export interface Blob {
   readonly id: string;
   load(): Promise<Bytes>;
+  /** Further bytes, which are sent only if the task asks. A name means the same bytes in every blob. */
+  part?(name: string): Promise<Bytes>;
 }
 
 export interface RunOptions {
