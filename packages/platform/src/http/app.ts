@@ -24,7 +24,11 @@ function sendProblem(thrown: unknown, request: FastifyRequest, reply: FastifyRep
   if (error.code === 'unauthenticated') reply.header('www-authenticate', 'Bearer');
   if (error.retryable && !reply.hasHeader('retry-after')) reply.header('retry-after', '2');
   // What is left of a refused body is read and dropped, so that the client gets to see the answer.
-  request.raw.removeAllListeners('readable').resume();
+  // Without a listener, the flow would stop again when the route's reader lets go, and hold up the connection's next request.
+  request.raw
+    .removeAllListeners('readable')
+    .on('data', () => undefined)
+    .resume();
   const problem = toProblem(error, request.id);
   void reply.code(problem.status).type('application/problem+json').send(problem);
 }

@@ -31,7 +31,8 @@ export async function* plainChunks(request: IncomingMessage, limit: number): Asy
     }
     const whole = (async function* () {
       yield head;
-      yield* source;
+      // Not `yield*`, which would hand a refusal on to the request and destroy it.
+      for await (const chunk of source) yield chunk;
     })();
     const isGzip = encoding !== 'identity' || head.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC);
     const gunzip = isGzip ? createGunzip({ chunkSize: MB }) : undefined;
