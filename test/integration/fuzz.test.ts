@@ -2,9 +2,10 @@
 // A failure names its seed: `mutated(bytes, seed)` makes that file again.
 import { createContext, Script } from 'node:vm';
 import { AlidadeError } from '@alidade/errors';
+import { kindsOfFile } from '@alidade/formats/recognise';
 import { describe, expect, test } from 'vitest';
 import { useInstance } from '../support/instance.ts';
-import { mutated } from '../support/mutations.ts';
+import { mutated, stretched } from '../support/mutations.ts';
 import { SAMPLE_FILES, SAMPLE_SPACECRAFT } from '../support/sample-files.ts';
 
 const TIMES = Number(process.env.ALIDADE_FUZZ_TIMES ?? 1);
@@ -14,7 +15,7 @@ const options = { timeout: 180_000 * Math.max(1, TIMES) };
 
 /** A loop that never ends could not be interrupted by the test runner. */
 const [call, context] = [new Script('run()'), createContext()];
-const interruptible = (run) => call.runInContext(Object.assign(context, { run }), { timeout: 60_000 });
+const interruptible = (run) => call.runInContext(Object.assign(context, { run }), { timeout: 30_000 });
 
 /** The path of a number in it that is not finite. */
 function notFinite(value, path = '') {
@@ -39,23 +40,46 @@ async function faultsOf(all, attempt) {
   return [...faults.values()];
 }
 
+/** Undefined if the file is read to finite numbers, or is refused. */
+async function faultIn(sample, bytes, onRead?) {
+  try {
+    const result = await interruptible(() => (kindsOfFile(bytes.subarray(0, 1 << 16)), sample.read(bytes)));
+    onRead?.();
+    return notFinite(result);
+  } catch (error) {
+    if (!(error instanceof AlidadeError)) return `${error.message}${/\n +at .*/.exec(error.stack) ?? ''}`;
+    return error.code === 'internal' ? error.message : undefined;
+  }
+}
+
 test.each(SAMPLE_FILES)('$name is read to finite numbers or refused, whatever the damage', options, async (sample) => {
   expect(notFinite(await sample.read(sample.bytes))).toBeUndefined();
-  const counts = { read: 0, refused: 0 };
-  const faults = await faultsOf(seeds(sample.isSlow ? 8 : 100), async (seed) => {
-    const bytes = mutated(sample.bytes, seed);
-    try {
-      const result = await interruptible(() => sample.read(bytes));
-      counts.read++;
-      return notFinite(result);
-    } catch (error) {
-      if (!(error instanceof AlidadeError)) return `${error.stack}`.split('\n').slice(0, 3).join(' ');
-      counts.refused++;
-      return error.code === 'internal' ? error.message : undefined;
-    }
-  });
-  expect(faults.join('\n')).toBe('');
-  expect(counts.read).toBeGreaterThan(0);
+  let read = 0;
+  const attempt = (seed) => faultIn(sample, mutated(sample.bytes, seed), () => read++);
+  expect((await faultsOf(seeds(sample.isSlow ? 8 : 50), attempt)).join('\n')).toBe('');
+  expect(read).toBeGreaterThan(0);
+});
+
+test.each(SAMPLE_FILES.filter(({ bytes }) => !bytes.includes(0)))(
+  '$name is read or refused with any one piece repeated',
+  { ...options, tags: ['slow'] },
+  async (sample) => {
+    const attempt = (seed) => faultIn(sample, stretched(sample.bytes, seed, 400_000));
+    expect((await faultsOf(seeds(1), attempt)).join('\n')).toBe('');
+  },
+);
+
+test.each([
+  ['samples.csv', '2020-06-13T', '1'],
+  ['times.txt', '1275048019', '1'],
+  ['forecast.txt', ' 2020.0003', '\n'],
+  ['fields.csv', 'N\n5,TEMP', ' '],
+  ['elements.tle', '20153.25', ' '],
+])('%s is read or refused with a long run of one sign before %j', async (name, place, sign) => {
+  const sample = SAMPLE_FILES.find((each) => each.name === name);
+  const bytes = Buffer.from(`${sample.bytes}`.replace(place, `${sign.repeat(400_000)}x.${place}`));
+  expect(bytes.length).toBeGreaterThan(400_000);
+  expect(await faultIn(sample, bytes)).toBeUndefined();
 });
 
 describe('through REST', () => {
@@ -68,7 +92,7 @@ describe('through REST', () => {
     const sc = `fuzzed-${spacecraft++}`;
     const url = (path) => `/v1/${path.replace('{sc}', sc)}`;
     await api.put(url('spacecraft/{sc}'), SAMPLE_SPACECRAFT);
-    if (before) await api.put(url(before[0]), before[1]);
+    if (before) await api.ok(before[0], url(before[1]), before[2]);
     const sent = await api.send(method, url(route), bytes);
     const answers = [[route, sent]];
     if (sent.status < 300) {

@@ -5,6 +5,7 @@ import { ALL_TIME, parseUtc, PlanetaryEphemeris } from '@alidade/astro';
 import * as formats from '@alidade/formats';
 import { bundledSky, readEarthOrientation, readLeapSeconds } from '@alidade/platform/compute';
 import { segmentState } from '@alidade/trajectory';
+import { npyFile } from './npy.ts';
 import { packet } from './packet-definitions.ts';
 
 const sky = bundledSky();
@@ -143,7 +144,33 @@ const KINDS = [
   ],
 ];
 
+const GPS = { scale: 'GPS', unit: 's', epoch: '1980-01-06' };
+function readTimes(bytes, options) {
+  if (!formats.isNpy(bytes)) return formats.readTextTimes(bytes, options, sky);
+  const array = formats.npyTimes(bytes, options);
+  const values = bytes.subarray(array.offset);
+  return formats.readNpyTimes(values.subarray(0, values.length & ~7), 0, array, sky);
+}
+
+const times = (name, file, options = {}) => ({
+  ...kind(`spacecraft/{sc}/attitude?${new URLSearchParams(options)}`, (bytes) => readTimes(bytes, options)),
+  ...{ name, bytes: Buffer.from(file), before: ['POST', 'spacecraft/{sc}/pointing', fixture('attitude.aem')] },
+});
+
 export const SAMPLE_FILES = [
+  times('times.csv', 'keV;utc\n1,5;2020-06-01 12:00:01,5\n2;1 Jun 2020 12:00:02\n3;2020-153T13:00:03+01:00\n'),
+  times('times.txt', '# GPS\n1275048019.5\n1275048020.25\n', GPS),
+  times('times.json', '["2020-06-01T12:00:01.5Z", "2020-06-01T12:00:02"]'),
+  times('seconds.npy', npyFile('<f8', [1275048019.5, 1275048020.25]), GPS),
+  times('dates.npy', npyFile('<M8[ms]', [1591012801500n, 1591012802000n])),
+  {
+    ...kind(
+      'spacecraft/{sc}',
+      (bytes) => void formats.parseJson(formats.decodeText(bytes), 'invalid-input'),
+      () => ['spacecraft/{sc}'],
+    ),
+    ...{ name: 'spacecraft.json', method: 'PUT', bytes: own('examples/altimeter/spacecraft.json') },
+  },
   ...KINDS.flatMap(([each, ...names]) => names.map((name) => ({ ...each, name, bytes: fixture(name) }))),
   ...['-1', '-2', '-3', '-9', '-12', '-18', '-21'].map((id) => ({
     ...{ name: `types.bsp, type ${-id}`, bytes: fixture('types.bsp') },
@@ -152,7 +179,7 @@ export const SAMPLE_FILES = [
   {
     ...kind('spacecraft/{sc}/telemetry', readPackets, parameters(['TEMP', 'LOG', 'RATE', 'REST', 'MODE'])),
     ...{ name: 'packets', bytes: Buffer.concat(PACKETS) },
-    before: ['spacecraft/{sc}/packet-definition', fixture('fields.csv')],
+    before: ['PUT', 'spacecraft/{sc}/packet-definition', fixture('fields.csv')],
   },
   {
     ...kind(

@@ -17,6 +17,7 @@ export const LIMITS = {
   xmlTags: 12_000_000,
   tableRows: 5_000_000,
   tableValues: 40_000_000,
+  textTimes: 2_000_000,
   datasetParameters: 2000,
   offLoadings: 10_000,
   xtceMembers: 200_000,
@@ -28,8 +29,6 @@ export const LIMITS = {
   /** About a hundred million samples, and within what a tar archive can hold. */
   kernelBytes: 7_000_000_000,
   passDays: 7,
-  /** For one step of a request, such as reading its file or writing a page of its answer. */
-  requestComputeS: 300,
 
   chainJobs: 100,
   stationKeepingRuns: 10_000,

@@ -113,7 +113,7 @@ const USUAL_AP_DAYS = 365;
 export function readSpaceWeather(bytes: Uint8Array, sky: Sky): SpaceWeatherDay[] {
   const text = decodeText(bytes);
   const lines = text.trimEnd().split('\n');
-  const entries = /^\s*BEGIN\s+(?:OBSERVED|DAILY|MONTHLY)/im.test(text)
+  const entries = /^[ \t]*BEGIN\s+(?:OBSERVED|DAILY|MONTHLY)/im.test(text)
     ? fromCelestrakText(lines)
     : lines.some((line) => MARSHALL_ROW.test(line))
       ? fromMarshall(lines)

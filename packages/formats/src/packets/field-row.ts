@@ -90,7 +90,7 @@ function readLabels(row: Row): ParameterDefinition['labels'] {
     .text('states')
     .split(/[;,|\n]/)
     .filter((each) => each.trim() !== '')
-    .map((each) => /^\s*(-?\d+|0x[\da-f]+)\s*[=:]\s*(\S[^=:]*?)\s*$/i.exec(each));
+    .map((each) => /^(-?\d+|0x[\da-f]+)\s*[=:]\s*(\S[^=:]*)$/i.exec(each.trim()));
   if (pairs.length === 0 || pairs.includes(null)) return undefined;
   return pairs.flatMap((pair) => (pair ? [{ min: Number(pair[1]), max: Number(pair[1]), label: pair[2] }] : []));
 }

@@ -42,7 +42,7 @@ function toIso(cell: string, scale: TimeScale): string {
     )
     .replace(/^([a-z]{3,9}) (\d\d?), (\d{4}),?/i, (_, m: string, d: string, y: string) => `${y}-${monthNumber(m)}-${d}`)
     .replace(/^(\d\d?)\.(\d\d?)\.(\d{4})\b/, '$3-$2-$1')
-    .replace(/(?<=:\d\d(?:[.,]\d+)?) (?=[+-]\d|Z$)/, '');
+    .replace(/(:\d\d(?:[.,]\d+)?) (?=[+-]\d|Z$)/, '$1');
 }
 
 const PLAIN_ISO = /^\d{4}-\d\d-\d\dT[\d:.]+Z?$/;

@@ -1,17 +1,15 @@
 // Times in text: a column of a table, one on each line, or a JSON array. No number passes through a double.
 import { NS_PER_DAY, NS_PER_SECOND } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
-import { AlidadeError, errorAtIndex, errorAtLine, errorInField, quote } from '@alidade/errors';
+import { AlidadeError, errorAtIndex, errorAtLine, errorInField, LIMITS, quote } from '@alidade/errors';
+import { parseJson } from '../json.ts';
 import { decimalMarkOf, plainNumber } from '../tables/numbers.ts';
 import { isComment, Table } from '../tables/table.ts';
 import { dateInCell } from '../tables/times.ts';
-import { parseJson } from '../json.ts';
 import { decodeText } from '../text.ts';
 import { Counts, isInRange, isOnboard, OUT_OF_RANGE, refuseZ, withImplied } from './meaning.ts';
 import type { CountUnit, ListedTimes, TimeListOptions } from './meaning.ts';
 
-/** Text is held whole. */
-export const MOST_TEXT_TIMES = 2_000_000;
 const HEADER_LINES = 200;
 
 /** The names by which a column is found, the preferred first, and what each says of its times. */
@@ -35,8 +33,8 @@ interface Entries {
 function refuseMany(text: string, separator: string): void {
   let count = 0;
   for (let at = text.indexOf(separator); at >= 0; at = text.indexOf(separator, at + 1))
-    if (++count > MOST_TEXT_TIMES + HEADER_LINES)
-      throw new AlidadeError('too-large', `text holds at most ${MOST_TEXT_TIMES} times: send more as a .npy file`);
+    if (++count > LIMITS.textTimes + HEADER_LINES)
+      throw new AlidadeError('too-large', `text holds at most ${LIMITS.textTimes} times: send more as a .npy file`);
 }
 
 function jsonEntries(text: string, options: TimeListOptions): Entries {
@@ -151,7 +149,7 @@ function datesIn(entries: Entries, scale: Exclude<TimeListOptions['scale'], 'onb
 export function readTextTimes(bytes: Uint8Array, given: TimeListOptions, sky: Sky): ListedTimes {
   const entries = entriesOf(bytes, given);
   const { scale, unit, epoch, leapSeconds } = entries.options;
-  const looksNumeric = /^[+-]?\d*[.,]?\d+(?:e[+-]?\d+)?$/i.test(entries.cells.at(0) ?? '');
+  const looksNumeric = /^[+-]?(?:\d*[.,])?\d+(?:e[+-]?\d+)?$/i.test(entries.cells.at(0) ?? '');
   if (scale === 'onboard' || looksNumeric || (unit ?? epoch ?? leapSeconds) !== undefined)
     return { times: numbersIn(entries, sky), areReadings: scale === 'onboard' };
   return { times: datesIn(entries, scale, sky), areReadings: false };

@@ -72,10 +72,13 @@ const tidy = (text: string): string =>
     .replace(/^[ ",;]+/, '')
     .replace(/(?<![ ",;])[ ",;]+$/, '');
 
+/** The shapes try every way to share out a run of blanks, which is quick only on a short line. */
+const LONGEST_LINE = 200;
+
 const isDataLine = (text: string): boolean => /^[12] +[A-Z]?\d{1,5}[A-Z]? .*\d\.\d{4}/i.test(text);
 
 export const looksLikeTle = (text: string): boolean =>
-  text.split('\n', 200).some((line) => isDataLine(tidy(line.slice(0, 200))));
+  text.split('\n', 200).some((line) => isDataLine(tidy(line.slice(0, LONGEST_LINE))));
 
 export function checksumOf(text: string): number {
   let sum = 0;
@@ -84,6 +87,8 @@ export function checksumOf(text: string): number {
 }
 
 function readLine(which: 1 | 2, text: string, line: number): { fields: string[]; hasChecksum: boolean } {
+  if (text.length > LONGEST_LINE)
+    throw errorAtLine(line, `this is too long for a line of an element set: ${quote(text)}`);
   const match: (string | undefined)[] | null = WHOLE[which].exec(text.toUpperCase());
   if (!match) {
     const shape = SHAPES[which];
