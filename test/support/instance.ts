@@ -106,11 +106,11 @@ export async function instanceForTest(env, args) {
 }
 
 /** One instance for a whole test file. The client works once the file's tests have begun. */
-export function useInstance() {
+export function useInstance(env?) {
   const shared = { api: new Client('', ADMIN_TOKEN) };
   beforeAll(async () => {
     shared.stores = await freshStores();
-    shared.instance = await startInstance(shared.stores);
+    shared.instance = await startInstance({ ...shared.stores, ...env });
     shared.api.url = shared.instance.url;
   });
   afterAll(() => shared.instance?.stop());

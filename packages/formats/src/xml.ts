@@ -29,6 +29,14 @@ export function parseXml(text: string): XmlElement {
       `the XML is not well formed: ${error.message.replace(/^\d+:\d+: /, '').slice(0, 200)}`,
     );
   });
+  parser.on('doctype', (declaration) => {
+    if (declaration.includes('<!ENTITY'))
+      throw errorAtLine(
+        parser.line + skippedLines,
+        'the DOCTYPE declares entities: write their text in their places',
+        'unsupported',
+      );
+  });
   parser.on('opentagstart', () => (tagLine = parser.line + skippedLines));
   parser.on('opentag', ({ name, attributes }) => {
     if (open.length > LIMITS.nesting)

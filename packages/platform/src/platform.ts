@@ -12,6 +12,7 @@ import { JobQueues } from './jobs/queues.ts';
 import { startWorkers } from './jobs/worker.ts';
 import { runRoutine } from './routines.ts';
 import type { Routine } from './routines.ts';
+import type { Settings } from './settings.ts';
 
 /** What the services of one process share. */
 export interface Platform {
@@ -51,7 +52,9 @@ const DRAIN_MS = 5000;
 /** Starts the services' workers and builds their HTTP application. The database must have been migrated. */
 export async function startServices(
   services: readonly Service[],
-  settings: { databaseUrl: string; redisUrl: string; workers: number; requestsPerMinute: number; lockS: number },
+  settings: Required<
+    Pick<Settings, 'databaseUrl' | 'redisUrl' | 'workers' | 'requestsPerMinute' | 'requestS' | 'lockS'>
+  >,
   log: Logger,
 ): Promise<RunningServices> {
   const db = openDatabase(
@@ -71,7 +74,7 @@ export async function startServices(
     notifications: new Notifications(settings.databaseUrl),
     queues: new JobQueues(settings.redisUrl, installation.id, log),
     jobPool: new ComputePool(settings.workers),
-    requestPool: new ComputePool(REQUEST_PROCESSES),
+    requestPool: new ComputePool(REQUEST_PROCESSES, settings.requestS),
     workers: settings.workers,
     requestsPerMinute: settings.requestsPerMinute,
     lockS: settings.lockS,

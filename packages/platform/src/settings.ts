@@ -18,6 +18,8 @@ export interface Settings {
   readonly requestsPerMinute: number;
   /** How long a worker that has fallen silent keeps its jobs. */
   readonly lockS: number;
+  /** How long one step of a request may compute, such as reading its file or writing a page of its answer. */
+  readonly requestS: number;
 }
 
 export const isRoot = (): boolean => process.getuid?.() === 0;
@@ -62,6 +64,7 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
     ),
     workers: integer('ALIDADE_WORKERS', 1, 256) ?? availableParallelism(),
     requestsPerMinute: integer('ALIDADE_REQUESTS_PER_MINUTE', 1, MAX_REQUESTS_PER_MINUTE) ?? 120_000,
+    requestS: integer('ALIDADE_REQUEST_S', 1, 86_400) ?? 300,
     lockS: integer('ALIDADE_LOCK_S', 2, 3600) ?? DEFAULT_LOCK_S,
   };
 }

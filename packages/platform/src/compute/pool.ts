@@ -13,17 +13,24 @@ import type { Blob, Given, Outcome, ReplyMessage, RunOptions, Task, TaskMessage,
 /** Once a process has been sent this much in blobs, it drops them all and starts afresh. */
 const BLOB_BUDGET_BYTES = 64 << 20;
 
+/** How V8 ends a process whose heap is full, or that asks for an array beyond its means. */
+const OUT_OF_MEMORY = ['SIGABRT', 'SIGTRAP'];
+
+const tooMuch = (what: string): AlidadeError =>
+  new AlidadeError('too-large', `this takes ${what}: send the file in parts, or ask for less`);
+
 class Child {
   readonly process: ChildProcess;
   readonly ended: Promise<string>;
   alive = true;
+  private hasExpired = false;
   private readonly side: SideChannel;
   private readonly blobSizes = new Map<string, number>();
   /** Of the run that is under way. */
   private blobs: readonly Blob[] = [];
   private partError?: Error;
 
-  constructor() {
+  constructor(private readonly limitS?: number) {
     this.process = fork(packagePath('dist', 'compute.js'), {
       serialization: 'advanced',
       // Half the usual young generation, which the heap holds three times over.
@@ -70,11 +77,17 @@ class Child {
 
     const kill = (): void => this.kill();
     signal?.addEventListener('abort', kill);
-    const reply = await this.exchange({ name, input, auxiliary, forget, blobs: missing }, options).finally(() =>
-      signal?.removeEventListener('abort', kill),
-    );
+    const deadline = this.limitS && setTimeout(() => this.expire(), 1000 * this.limitS);
+    const reply = await this.exchange({ name, input, auxiliary, forget, blobs: missing }, options).finally(() => {
+      signal?.removeEventListener('abort', kill);
+      clearTimeout(deadline);
+    });
     signal?.throwIfAborted();
     if (this.partError) throw this.partError;
+    if (!reply && this.limitS) {
+      if (this.hasExpired) throw tooMuch(`longer than ${this.limitS} s, which ALIDADE_REQUEST_S allows`);
+      if (OUT_OF_MEMORY.includes(await this.ended)) throw tooMuch('more memory than a computing process has');
+    }
     if (!reply)
       throw new AlidadeError(
         'worker-crashed',
@@ -83,6 +96,11 @@ class Child {
     if ('failure' in reply) throw new AlidadeError(reply.failure.code, reply.failure.message, reply.failure.extras);
     if ('fault' in reply) throw new Error(`in the computing process: ${reply.fault}`);
     return reply.output;
+  }
+
+  private expire(): void {
+    this.hasExpired = true;
+    this.kill();
   }
 
   /** Undefined if the process ends first. */
@@ -131,7 +149,11 @@ export class ComputePool implements TaskRunner {
   private closed = false;
   readonly run: TaskRunner['run'];
 
-  constructor(private readonly size: number) {
+  /** With `limitS`, a task that takes longer, or that uses up the heap, is refused as too large. */
+  constructor(
+    private readonly size: number,
+    private readonly limitS?: number,
+  ) {
     const own = this.lane();
     this.run = (task, input, options) => own.run(task, input, options);
   }
@@ -168,7 +190,7 @@ export class ComputePool implements TaskRunner {
   private take(): Child {
     if (this.closed) throw new AlidadeError('unavailable', 'the service is stopping');
     for (let child = this.idle.pop(); child; child = this.idle.pop()) if (child.alive) return child;
-    const child = new Child();
+    const child = new Child(this.limitS);
     this.children.add(child);
     void child.ended.then(() => this.children.delete(child));
     return child;

@@ -1,6 +1,7 @@
 // A propagation that takes the uncertainty along.
 import { secondsBetween } from '@alidade/astro';
 import type { Instant, Sky } from '@alidade/astro';
+import { AlidadeError, LIMITS } from '@alidade/errors';
 import { burnsOnTheWay } from '../burn-history.ts';
 import { keyOf } from '../burns.ts';
 import { indexOfParameter, isBrief, keepParameters } from '../parameters.ts';
@@ -12,6 +13,18 @@ import { dispersionTo } from './dispersion.ts';
 import { mapUncertainty } from './evaluate.ts';
 import { integratedSegments } from './orbit.ts';
 import type { IntegratedSegment } from './orbit.ts';
+
+const STEPS_TO_JUDGE = 20_000;
+
+/** Refuses a span that would end at the limit of steps anyway. The steps may still lengthen, hence the margin. */
+function checkPace(fractionDone: number): void {
+  const expected = STEPS_TO_JUDGE / fractionDone;
+  if (expected > 2 * LIMITS.integrationSteps)
+    throw new AlidadeError(
+      'too-large',
+      `the propagation would take about ${Number(expected.toPrecision(2))} steps, and may take ${LIMITS.integrationSteps}: ask for a shorter span`,
+    );
+}
 
 /**
  * It goes in steps if there is process noise, and from one uncertain off-loading to the next, so that the covariance stays
@@ -47,7 +60,18 @@ export function carry(
       value: uncertainty?.values[indexOfParameter(uncertainty.parameters, process.parameter)] ?? 0,
     }));
     const [doneS, wholeS] = [now.epoch, stop].map((time) => secondsBetween(from.epoch, time));
-    const onStep = (t: number): boolean => (onProgress?.((doneS + t) / wholeS), false);
+    // A burn that lies ahead may change the pace, so only the way to it counts.
+    const burnsS = burnsOnTheWay(now, end).map(({ epoch }) => Math.abs(secondsBetween(now.epoch, epoch)));
+    const coastS = burnsS.reduce(
+      (least, each) => (each > 0 ? Math.min(least, each) : least),
+      Math.abs(secondsBetween(now.epoch, end)),
+    );
+    let steps = 0;
+    const onStep = (t: number): boolean => {
+      if (++steps === STEPS_TO_JUDGE) checkPace(Math.abs(t) / coastS);
+      onProgress?.((doneS + t) / wholeS);
+      return false;
+    };
     const flight = propagate(now, end, sky, { dense, sensitivities: dispersion?.sensitivities, disturbances, onStep });
     parts.push(integratedSegments(flight.trajectory, dispersion, processes.length > 0));
     now = { ...now, ...flight.end, uncertainty: dispersion && mapUncertainty(dispersion, flight.partials) };
