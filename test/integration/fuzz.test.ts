@@ -52,13 +52,20 @@ async function faultIn(sample, bytes, onRead?) {
   }
 }
 
-test.each(SAMPLE_FILES)('$name is read to finite numbers or refused, whatever the damage', options, async (sample) => {
-  expect(notFinite(await sample.read(sample.bytes))).toBeUndefined();
-  let read = 0;
-  const attempt = (seed) => faultIn(sample, mutated(sample.bytes, seed), () => read++);
-  expect((await faultsOf(seeds(sample.isSlow ? 8 : 50), attempt)).join('\n')).toBe('');
-  expect(read).toBeGreaterThan(0);
-});
+/** HDF5 is read after an `await`, where only its process's time limit can end a loop. So it goes through REST, and more often. */
+const isHdf5 = ({ name }) => name.endsWith('.h5');
+
+test.each(SAMPLE_FILES.filter((each) => !isHdf5(each)))(
+  '$name is read to finite numbers or refused, whatever the damage',
+  options,
+  async (sample) => {
+    expect(notFinite(await sample.read(sample.bytes))).toBeUndefined();
+    let read = 0;
+    const attempt = (seed) => faultIn(sample, mutated(sample.bytes, seed), () => read++);
+    expect((await faultsOf(seeds(sample.isSlow ? 8 : 50), attempt)).join('\n')).toBe('');
+    expect(read).toBeGreaterThan(0);
+  },
+);
 
 test.each(SAMPLE_FILES.filter(({ bytes }) => !bytes.includes(0)))(
   '$name is read or refused with any one piece repeated',
@@ -83,7 +90,7 @@ test.each([
 });
 
 describe('through REST', () => {
-  const { api } = useInstance();
+  const { api } = useInstance({ ALIDADE_REQUEST_S: '30' });
   const NOT_A_NUMBER = /(?:^|[,= ])-?(?:NaN|Infinity)(?:$|[, ])/m;
   let spacecraft = 0;
 
@@ -101,24 +108,37 @@ describe('through REST', () => {
       if (isShared) await api.post(`/v1/uploads/${sent.json.id}/withdraw`);
     }
     for (const [path, { status, text, json }] of answers) {
-      if (status >= 500) throw new Error(`${path} gives ${status}`);
+      if (status >= 500 || /^this takes (?:longer|more memory)/.test(json?.detail))
+        throw new Error(`${path} gives ${status}: ${json?.detail}`);
       const values = json ? '' : text.replace(/^(?:COMMENT|OBJECT_|PARTICIPANT_).*/gm, '');
       if (NOT_A_NUMBER.test(values)) throw new Error(`${path} serves ${NOT_A_NUMBER.exec(values)[0]}`);
     }
     return answers.map(([, { status }]) => status);
   }
 
-  test.each(SAMPLE_FILES.filter(({ route }) => route))(
-    '$name gets no 500, and no NaN is served',
-    options,
-    async (sample) => {
-      expect((await send(sample, sample.bytes)).filter((status) => status >= 300)).toEqual([]);
-      const attempt = (seed) =>
-        send(sample, mutated(sample.bytes, seed)).then(
-          () => undefined,
-          (error) => error.message,
-        );
-      expect((await faultsOf(seeds(1), attempt)).join('\n')).toBe('');
-    },
-  );
+  const routed = SAMPLE_FILES.filter(({ route }) => route);
+  for (const sample of routed) {
+    // The short form takes one sample for each route.
+    const isShort = isHdf5(sample) || routed.find(({ route }) => route === sample.route) === sample;
+    test(
+      `${sample.name} gets no 500, and no NaN is served`,
+      { ...options, tags: isShort ? [] : ['slow'] },
+      async () => {
+        expect((await send(sample, sample.bytes)).filter((status) => status >= 300)).toEqual([]);
+        const attempt = (seed) =>
+          send(sample, mutated(sample.bytes, seed)).then(
+            () => undefined,
+            (error) => error.message,
+          );
+        expect((await faultsOf(seeds(isHdf5(sample) ? 8 : 1), attempt)).join('\n')).toBe('');
+      },
+    );
+  }
+
+  test('an HDF5 file whose heap of strings leads into zeros is refused', async () => {
+    const sample = SAMPLE_FILES.find(isHdf5);
+    const bytes = Buffer.from(sample.bytes);
+    bytes.writeUInt32LE(2000, bytes.indexOf('GCOL') + 24);
+    expect(await send(sample, bytes)).toEqual([400]);
+  });
 });

@@ -149,7 +149,7 @@ function readTimes(bytes, options) {
   if (!formats.isNpy(bytes)) return formats.readTextTimes(bytes, options, sky);
   const array = formats.npyTimes(bytes, options);
   const values = bytes.subarray(array.offset);
-  return formats.readNpyTimes(values.subarray(0, values.length & ~7), 0, array, sky);
+  return formats.readNpyTimes(values.subarray(0, values.length & ~7), 0, array, sky.leapSeconds);
 }
 
 const times = (name, file, options = {}) => ({
@@ -182,11 +182,7 @@ export const SAMPLE_FILES = [
     before: ['PUT', 'spacecraft/{sc}/packet-definition', fixture('fields.csv')],
   },
   {
-    ...kind(
-      'spacecraft/{sc}/samples',
-      async (bytes) => (await formats.readHdf5Samples(bytes, DATASETS, sky)).map(({ table }) => withoutMissing(table)),
-      parameters(['Q0', 'V']),
-    ),
+    ...kind('spacecraft/{sc}/samples', undefined, parameters(['Q0', 'V'])),
     ...{ name: 'telemetry.h5', bytes: own('test/fixtures/telemetry.h5') },
   },
   {

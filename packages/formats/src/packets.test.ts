@@ -120,7 +120,7 @@ describe('an XTCE file', () => {
     [
       '<SpaceSystem name="S">',
       '<!DOCTYPE a [<!ENTITY e "x">]><SpaceSystem name="&e;">',
-      /line 1: the XML is not well formed/,
+      /line 1: the DOCTYPE declares entities/,
     ],
   ])('with %s made %s is refused', (good, bad, message) => {
     expect(() =>

@@ -2,6 +2,7 @@
 // memory: no link or external storage in a user's file can reach a file of ours.
 import { AlidadeError, quote } from '@alidade/errors';
 import type * as H5 from 'h5wasm';
+import { checkGlobalHeaps } from './global-heaps.ts';
 import { SIGNATURE } from './structures.ts';
 
 export type DatasetValues = ArrayLike<number> | BigInt64Array | BigUint64Array | readonly string[];
@@ -94,6 +95,7 @@ let opened = 0;
 
 /** The library is loaded on the first call, and holds the thread while it works. */
 export async function withHdf5<T>(bytes: Uint8Array, use: (open: (path: string) => Hdf5Dataset) => T): Promise<T> {
+  checkGlobalHeaps(bytes);
   const h5 = await import('h5wasm');
   const module = await h5.ready;
   // Otherwise a failed read is only printed, and gives whatever was in memory.
