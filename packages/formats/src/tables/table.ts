@@ -19,7 +19,9 @@ const MOST_TITLE_LINES = 200;
 const MISSING = /^(?:|nan|n\/?a|#n\/a|null|none|-+)$/i;
 
 const headerKey = (name: string): string => name.replace(/^#/, '').trim().replace(/\s+/g, ' ').toLowerCase();
-export const isComment = (line: string): boolean => /^\s*(?:"?#|```)/.test(line);
+/** What a spreadsheet writes in the place of a value. Its row is data, and is refused like any with a bad cell. */
+const SHEET_ERROR = /^\s*"?#(?:(?:N\/A|NV|NAME\?|[A-Z/0]{3,10}!)"?\s*(?:$|[\t;, ])|#+"?[\t;,].*\d)/;
+export const isComment = (line: string): boolean => /^\s*(?:"?#|```)/.test(line) && !SHEET_ERROR.test(line);
 const describe = (column: Column): string => `the column ${typeof column === 'string' ? quote(column) : column}`;
 
 function split(lines: readonly string[], delimiter: string, firstLine: number): TableRow[] {
