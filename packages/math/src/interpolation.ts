@@ -12,14 +12,16 @@ export function hermite(
   slopes: readonly number[],
 ): [number, number] {
   const count = 2 * nodes.length;
-  const differences = Float64Array.from({ length: count }, (_, i) => values[i >> 1]);
+  const differences = [];
+  for (const value of values) differences.push(value, value);
   for (let order = 1; order < count; order++) {
     for (let i = count - 1; i >= order; i--) {
       const width = nodes[i >> 1] - nodes[(i - order) >> 1];
       differences[i] = width === 0 ? slopes[i >> 1] : (differences[i] - differences[i - 1]) / width;
     }
   }
-  let [value, slope] = [0, 0];
+  let value = 0;
+  let slope = 0;
   for (let i = count - 1; i >= 0; i--) {
     slope = value - slope * nodes[i >> 1];
     value = differences[i] - value * nodes[i >> 1];

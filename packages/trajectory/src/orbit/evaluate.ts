@@ -35,7 +35,8 @@ export function segmentFrom(segments: readonly Segment[], instant: Instant): Seg
 }
 
 export function evaluateSegment(segment: Segment, instant: Instant, sky: Sky): OrbitPoint {
-  if (segment.kind === 'sampled') return evaluateSamples(segment, instant, sky);
+  if (segment.kind === 'sampled')
+    return { ...evaluateSamples(segment, instant, sky), uncertainty: sampledUncertainty(segment, instant) };
   const { dense, dispersion } = segment;
   const y = new Float64Array(dense.dimension);
   evaluateDense(dense, secondsBetween(segment.epoch, instant), y, y.length);
@@ -71,7 +72,8 @@ export function mapUncertainty({ atEpoch: from, sensitivities }: Dispersion, par
   return { ...from, root: { ...from.root, values } };
 }
 
-function evaluateSamples(segment: SampledSegment, instant: Instant, sky: Sky): OrbitPoint {
+/** Without the uncertainty. */
+export function evaluateSamples(segment: SampledSegment, instant: Instant, sky: Sky): OrbitPoint {
   const { times, interpolation } = segment;
   const before = lastAtOrBefore(times, instant);
   const exact = times[before] === instant;
@@ -92,11 +94,14 @@ function evaluateSamples(segment: SampledSegment, instant: Instant, sky: Sky): O
     const error = vec3.distance(vec3.at(own), vec3.at(interpolate(segment, other, before, instant)));
     doubtful = error > DOUBTFUL_FRACTION * vec3.norm(vec3.at(state));
   }
+  return { state, doubtful };
+}
+
+function sampledUncertainty({ times, covariances }: SampledSegment, instant: Instant): Uncertainty | undefined {
   // A file with a covariance at every sample has them in the same order.
-  const { covariances } = segment;
-  const likely = covariances.at(before);
+  const likely = covariances.at(lastAtOrBefore(times, instant));
   const root = (likely?.epoch === instant ? likely : covariances.find(({ epoch }) => epoch === instant))?.root;
-  return { state, doubtful, uncertainty: root && { parameters: [], values: [], root } };
+  return root && { parameters: [], values: [], root };
 }
 
 function aboutEarth(
@@ -122,7 +127,8 @@ function interpolate(
   // An odd number of points is centred on the nearest sample, as in SPICE.
   const leansBack = count % 2 === 1 && before >= 0 && 2n * instant < times[before] + (times.at(before + 1) ?? 0n);
   const first = Math.max(0, Math.min(before + (leansBack ? 0 : 1) - (count >> 1), times.length - count));
-  const nodes = Array.from({ length: count }, (_, k) => secondsBetween(instant, times[first + k]));
+  const nodes: number[] = [];
+  for (let k = 0; k < count; k++) nodes.push(secondsBetween(instant, times[first + k]));
   const component = (i: number): number[] => nodes.map((_, k) => states[6 * (first + k) + i]);
   const state = new Float64Array(6);
   if (method === 'hermite') {

@@ -8,7 +8,7 @@ import { parsedOrbit, parsedSamples } from '@alidade/inputs';
 import { ARCSEC, DEGREE, KM, quat, vec3 } from '@alidade/math';
 import type { Mat3, Vec3 } from '@alidade/math';
 import type { TaskContext } from '@alidade/platform/compute';
-import { evaluateSegment, orbitGap, segmentAt, segmentState } from '@alidade/trajectory';
+import { evaluateSamples, orbitGap, segmentAt, segmentState } from '@alidade/trajectory';
 import type { Orbit } from '@alidade/trajectory';
 import { beamReader } from '../lasers/beam-table.ts';
 import { AttitudeReader, setNoAttitude } from './attitude-values.ts';
@@ -41,30 +41,41 @@ function setObservers({ times, layout }: Lookup, orbit: Orbit, values: Float64Ar
     if (!segment) throw orbitGap(time, sky);
     const { state, doubtful } =
       segment.kind === 'sampled'
-        ? evaluateSegment(segment, time, sky)
+        ? evaluateSamples(segment, time, sky)
         : { state: segmentState(segment, time, sky), doubtful: false };
     const [at, t] = [(i * rowsPerTime + 1) * width - 1 - OBSERVER_VALUES, secondsBetween(epoch, time)];
-    barycentre.positions(t).forEach((part, k) => (values[at + k] = (state[k] - part) / KM));
-    barycentre.velocities(t).forEach((part, k) => (values[at + 3 + k] = (state[3 + k] - part) / KM));
+    const position = barycentre.positions(t);
+    for (let k = 0; k < 3; k++) values[at + k] = (state[k] - position[k]) / KM;
+    const velocity = barycentre.velocities(t);
+    for (let k = 0; k < 3; k++) values[at + 3 + k] = (state[3 + k] - velocity[k]) / KM;
     values[at + 6] = doubtful ? DOUBTFUL : 0;
     for (let row = 1; row < rowsPerTime; row++) values.copyWithin(at + row * width, at, at + OBSERVER_VALUES);
   });
 }
 
-const inArcsec = (rate: Vec3): Vec3 => vec3.scale(rate, 1 / ARCSEC);
-const covarianceValues = (p: Mat3): number[] => [
-  ...[0, 4, 8].map((k) => Math.sqrt(p[k]) / ARCSEC),
-  ...[1, 2, 5].map((k) => p[k] / (ARCSEC * ARCSEC)),
-];
+function setRate(values: Float64Array, at: number, rate: Vec3): void {
+  for (let k = 0; k < 3; k++) values[at + k] = rate[k] * (1 / ARCSEC);
+}
 
-const instrumentValues = (pointing: InstrumentPointing): number[] => [
-  ...[pointing.rightAscension / DEGREE, pointing.declination / DEGREE, pointing.positionAngle / DEGREE],
-  ...inArcsec(pointing.skyRate),
-  ...covarianceValues(pointing.skyCovariance),
-  ...pointing.instrumentToIcrf,
-  ...inArcsec(pointing.rate),
-  ...covarianceValues(pointing.covariance),
-];
+const CROSS_TERMS = [1, 2, 5];
+
+function setCovariance(values: Float64Array, at: number, p: Mat3): void {
+  for (let k = 0; k < 3; k++) {
+    values[at + k] = Math.sqrt(p[4 * k]) / ARCSEC;
+    values[at + 3 + k] = p[CROSS_TERMS[k]] / (ARCSEC * ARCSEC);
+  }
+}
+
+function setInstrument(values: Float64Array, at: number, pointing: InstrumentPointing): void {
+  values[at] = pointing.rightAscension / DEGREE;
+  values[at + 1] = pointing.declination / DEGREE;
+  values[at + 2] = pointing.positionAngle / DEGREE;
+  setRate(values, at + 3, pointing.skyRate);
+  setCovariance(values, at + 6, pointing.skyCovariance);
+  values.set(pointing.instrumentToIcrf, at + 12);
+  setRate(values, at + 16, pointing.rate);
+  setCovariance(values, at + 19, pointing.covariance);
+}
 
 /** Makes what sets the values of a time's rows, from `at` on. Without chunks, there is no attitude. */
 type Setter = (chunks: readonly AttitudeSamples[], sign: number) => (time: Instant, at: number) => void;
@@ -83,7 +94,7 @@ function instrumentSetter(
         const attitude = quat.at(motion.attitude.map((part) => sign * part));
         const velocityAt = at + INSTRUMENT_VALUES + 5;
         const beta = aberration ? vec3.scale(vec3.at(values, velocityAt), KM / SPEED_OF_LIGHT_MPS) : undefined;
-        values.set(instrumentValues(instrumentPointing({ ...motion, attitude }, alignment, beta)), at);
+        setInstrument(values, at, instrumentPointing({ ...motion, attitude }, alignment, beta));
       } else values.fill(NaN, at, at + INSTRUMENT_VALUES);
       values[at + INSTRUMENT_VALUES] = motion?.flags ?? ATTITUDE_FLAGS.noSolution;
       values[at + INSTRUMENT_VALUES + 1] = alignment.version;
