@@ -1,6 +1,6 @@
 """A pipeline that posts a million times, beside SciPy's Slerp on the same samples in memory.
 
-The arguments are what to do, the spacecraft's URL, a token, the samples in a second, and for `many` how many times.
+The arguments are what to do, the spacecraft's URL, a token, and for `many` how many times.
 """
 import io
 import json
@@ -12,8 +12,8 @@ import numpy as np
 import scipy
 from scipy.spatial.transform import Rotation, Slerp
 
-ACTION, URL, TOKEN, RATE_HZ = *sys.argv[1:4], int(sys.argv[4])
-DAY_S, ROUNDS = 86400, 7
+ACTION, URL, TOKEN = sys.argv[1:4]
+DAY_S, RATE_HZ, ROUNDS = 86400, 10, 8
 QUERY = "attitude?format=npy&scale=TAI&unit=s&epoch=2024-01-01"
 random = np.random.default_rng(1)
 
@@ -77,7 +77,7 @@ def compare():
 
 
 def many():
-    answer = post(QUERY, npy(random.uniform(0, DAY_S, int(sys.argv[5]))))
+    answer = post(QUERY, npy(random.uniform(0, DAY_S, int(sys.argv[4]))))
     return sum(map(len, iter(lambda: answer.read(1 << 20), b"")))
 
 

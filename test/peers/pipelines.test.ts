@@ -1,6 +1,6 @@
-// What SPICE makes of our C-kernels, and pyarrow of our Parquet files.
+// What SPICE makes of our C-kernels, pyarrow of our Parquet files, and NumPy and SciPy of posted times.
 import { execFile } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { beforeAll, expect, test } from 'vitest';
@@ -67,4 +67,36 @@ test('pyarrow reads the numbers of the CSV from several row groups, with nulls, 
   });
   const none = `${product}/attitude?start=2017-01-01T00:00:55&stop=2017-01-01T00:00:56`;
   expect(await peerReads('parquet', withFormat(none, 'parquet'), none)).toMatchObject({ rows: 0 });
+});
+
+test("posted arrays get SciPy's attitude, and SPICE's times and barycentric states", async () => {
+  const [start, stop] = ['2016-12-31T23:58:56', '2017-01-01T00:00:56'];
+  const oem = `CCSDS_OEM_VERS = 2.0
+CREATION_DATE = 2026-01-01T00:00:00
+ORIGINATOR = TEST
+META_START
+OBJECT_NAME = tumbler
+OBJECT_ID = tumbler
+CENTER_NAME = EARTH
+REF_FRAME = GCRF
+TIME_SYSTEM = TAI
+START_TIME = ${start}
+STOP_TIME = ${stop}
+META_STOP
+${start} 7000 0 0 0 7.5 0
+${stop} 7000 900 0 0 7.5 0`;
+  const kernels = ['planets.bsp', 'leap.tls'].map((name) => join(scratchFolder(), name));
+  // The bundled excerpt ends within a record, and SPICE reads only whole ones.
+  const planets = readFileSync(join(ROOT, 'packages/astro/data/de421.bsp'));
+  writeFileSync(kernels[0], Buffer.concat([planets], 1024 * Math.ceil(planets.length / 1024)));
+  writeFileSync(kernels[1], await api.bytes(`${product}/attitude?format=lsk`));
+  const args = [`${api.url}/v1/spacecraft/tumbler`, api.token, await api.uploadOrbit('tumbler', oem), ...kernels];
+  const found = JSON.parse(
+    (await promisify(execFile)(PYTHON, [join(ROOT, 'test/peers/post_times.py'), ...args])).stdout,
+  );
+  expectWithin('posted times, rad', found.angles, 1e-11);
+  expectWithin('their UTC, s', found.seconds, 1e-6);
+  // SPICE's TDB is up to 40 µs from ours, in which the Earth moves 1.2 m.
+  expectWithin('barycentric position, m', found.positions, 1.5);
+  expectWithin('barycentric velocity, mm/s', found.velocities, 0.01);
 });
