@@ -1,4 +1,3 @@
-import { routes } from '@alidade/api';
 import type { Service } from '@alidade/platform';
 import { analysisRoutes } from './analysis/analysis-routes.ts';
 import { comparePointing } from './analysis/compare-job.ts';

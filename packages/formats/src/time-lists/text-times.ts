@@ -135,7 +135,11 @@ function numbersIn(entries: Entries, sky: Sky): BigInt64Array {
   return counts.times;
 }
 
-function datesIn(entries: Entries, scale: Exclude<TimeListOptions['scale'], 'onboard'> = 'UTC', sky: Sky) {
+function datesIn(
+  entries: Entries,
+  scale: Exclude<TimeListOptions['scale'], 'onboard'> = 'UTC',
+  sky: Sky,
+): BigInt64Array {
   const times = new BigInt64Array(entries.cells.length);
   forEachEntry(entries, (cell, index) => {
     refuseZ(cell, scale);

@@ -6,6 +6,7 @@ import { ATTITUDE_FLAGS, GAP_INTERVALS, LINK } from '@alidade/attitude';
 import type { AttitudeSamples } from '@alidade/attitude';
 import { AlidadeError, quote } from '@alidade/errors';
 import { quat } from '@alidade/math';
+import type { Quaternion } from '@alidade/math';
 import { notFound } from '@alidade/platform';
 import type { Snapshot } from '@alidade/platform';
 import { deletions, pointing } from '@alidade/store';
@@ -136,7 +137,10 @@ async function choose(snapshot: Snapshot, selection: Selection, asked: Span): Pr
 
 /** The first piece keeps its product's sign, and each later one takes that which is nearer to the attitude before it. */
 async function withSigns(snapshot: Snapshot, choices: readonly Choice[]): Promise<Piece[]> {
-  const quaternionAt = async ({ product, seam, ...span }: Choice, end: 'start' | 'stop') =>
+  const quaternionAt = async (
+    { product, seam, ...span }: Choice,
+    end: 'start' | 'stop',
+  ): Promise<Quaternion | undefined> =>
     seam ? quat.at(seam.quaternions, end === 'start' ? 0 : 4) : (await edgeAt(snapshot, product, span[end])).quaternion;
   const pieces: Piece[] = [];
   let [sign, solved]: [number, Choice?] = [1];

@@ -19,7 +19,10 @@ export function joinedRoutes(router: Router, db: Database): void {
     const selection = { spacecraft: params.sc, grade: query.grade };
     const span = await joinedSpan(snapshot, selection, query);
     const { pieces, gaps } = await joinAttitude(snapshot, selection, span);
-    const inUtc = ({ start, stop }: typeof span) => ({ start: snapshot.utc(start), stop: snapshot.utc(stop) });
+    const inUtc = ({ start, stop }: typeof span): { start: string; stop: string } => ({
+      start: snapshot.utc(start),
+      stop: snapshot.utc(stop),
+    });
     const products = [...new Set(pieces.map(({ product }) => product))];
     return {
       asOf: Number(snapshot.asOf),

@@ -1,12 +1,13 @@
 // A table of attitude, of an instrument's pointing or of beams, from any source and at any times.
-import type { OrbitSummary } from '@alidade/api';
+import type { OrbitSummary, Provenance } from '@alidade/api';
 import type { Span } from '@alidade/astro';
 import { AlidadeError, errorInField, quote } from '@alidade/errors';
 import type { ErrorCode } from '@alidade/errors';
 import { npyHeader } from '@alidade/formats';
 import { orbitBlob } from '@alidade/inputs';
 import { Download, tableDownload } from '@alidade/platform';
-import type { Snapshot } from '@alidade/platform';
+import type { Blob, Snapshot } from '@alidade/platform';
+import type { ProductRow } from '@alidade/store';
 import { loadInstruments } from '../analysis/instrument-frames.ts';
 import { attitudeFacts, DIRECTION_FACTS } from '../products/table-facts.ts';
 import { layoutOf, namedColumns } from './columns.ts';
@@ -72,7 +73,12 @@ async function subjectOf(
   return { table, alignments, aberration };
 }
 
-async function orbitOf(snapshot: Snapshot, { spacecraft, span }: Source, times: RowTimes, name: string) {
+async function orbitOf(
+  snapshot: Snapshot,
+  { spacecraft, span }: Source,
+  times: RowTimes,
+  name: string,
+): Promise<{ row: ProductRow<OrbitSummary, Provenance>; blob: Blob }> {
   const row = await snapshot.product<OrbitSummary>('orbit', name, spacecraft);
   const blob = orbitBlob(snapshot.db, row);
   const covered = await snapshot.compute(orbitCoverage, { blobId: blob.id, span }, { blobs: [blob] });

@@ -69,7 +69,11 @@ async function* textBlocks(head: Buffer, rest: AsyncIterable<Buffer>): AsyncGene
   }
 }
 
-async function* listsIn(snapshot: Snapshot, { stream, spool }: Body, options: TimeListOptions) {
+async function* listsIn(
+  snapshot: Snapshot,
+  { stream, spool }: Body,
+  options: TimeListOptions,
+): AsyncGenerator<ListedTimes> {
   const blocks = blocksOf(stream);
   const head = await nextOf(blocks);
   if (!head) return;

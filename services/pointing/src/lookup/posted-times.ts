@@ -58,7 +58,12 @@ export class PostedTimes implements RowTimes {
 
   batches = (plan: RowPlan): AsyncGenerator<BigInt64Array> => this.read(batchTimes(plan));
 
-  async requireWithin(spans: readonly Span[], code: ErrorCode, fault: (utc: string) => string, field?: string) {
+  async requireWithin(
+    spans: readonly Span[],
+    code: ErrorCode,
+    fault: (utc: string) => string,
+    field?: string,
+  ): Promise<void> {
     if (firstUncovered(spans, this.span) === undefined) return;
     let first = 0;
     for await (const times of this.read(CHECKED_AT_ONCE)) {

@@ -102,7 +102,10 @@ export async function* rowStream(
   plan: RowPlan,
   batches: AsyncIterable<BigInt64Array> | Iterable<BigInt64Array>,
 ): AsyncGenerator<Part> {
-  if (isPlainAttitude(plan)) return yield* attitudeRecords(plan, batches);
+  if (isPlainAttitude(plan)) {
+    yield* attitudeRecords(plan, batches);
+    return;
+  }
   const running: Promise<Part>[] = [];
   for await (const start of pageTasks(snapshot, plan, batches)) {
     const page = start();
