@@ -124,7 +124,7 @@ export function workTests(api, ui, scene) {
     expect(await api.get('/v1/spacecraft/mapper/current-orbit')).toEqual({ orbit: scene.lowOrbit, restores: 1 });
   });
 
-  test("every job's form gives its example back", async () => {
+  test("every job's form gives its example back", { tags: ['slow'] }, async () => {
     await ui.open('submit?spacecraft=spare');
     await ui.heading('Submit a job');
     const read = async (type) => {
@@ -141,6 +141,17 @@ export function workTests(api, ui, scene) {
     const withoutIds = (_, value) => (/^[\da-f-]{36}$/.test(value) && typeof value === 'string' ? undefined : value);
     for (const { type, example } of JOB_SPECS)
       expect(await ui.page.evaluate(read, type), type).toEqual(JSON.parse(JSON.stringify(example, withoutIds)));
+  });
+
+  test("a slew's page is reached from its job, and leads to its attitude", async () => {
+    const { example } = JOB_SPECS.find(({ type }) => type === 'pointing.slew');
+    const job = await api.ended(await api.submit('pointing.slew', 'planck', { ...example, intervals: 50 }));
+    await ui.open(`jobs/${job.id}`);
+    await ui.link('Open the slew').click();
+    await ui.shows(`peakMomentumNms\n${Number(job.result.peakMomentumNms.toPrecision(10))}`);
+    await ui.link(`pointing ${job.result.product.slice(0, 8)}`).click();
+    await ui.plotted('Flags');
+    await ui.shows(/Method\s+slew\s+Grade\s+none/);
   });
 
   test('a bad file is refused with its line, and an upload is withdrawn and restored', async () => {

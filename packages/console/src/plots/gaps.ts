@@ -19,7 +19,7 @@ export function withGaps(rows: readonly Row[]): { times: number[]; rows: (Row | 
   const isGap = (i: number): boolean => skipped[i] === 0 && times[i] - times[i - 1] > GAP_STEPS * usual;
   return {
     times: times.flatMap((time, i) => (isGap(i) ? [(times[i - 1] + time) / 2, time] : time)),
-    rows: rows.flatMap((row, i) => (isGap(i) ? [null, row] : row)),
+    rows: rows.flatMap((row, i) => (isGap(i) ? [null, row] : [row])),
   };
 }
 
