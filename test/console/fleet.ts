@@ -18,6 +18,11 @@ export function fleetTests(api, ui, scene) {
     await ui.link('mapper').press('Enter');
     await ui.shows(shown(pass.stop), ui.card('Passes'));
     await ui.screenshot('overview');
+    await ui.link('Fleet').click();
+    await ui.shows('6.0 h old', ui.rowOf('mapper'));
+    await ui.page.getByLabel('Count from').clear();
+    await ui.page.keyboard.press('Enter');
+    await ui.shows(/ended [\d.]+ d ago/, ui.rowOf('mapper'));
   });
 
   test('has gaps, alerts, holds and running jobs, and a limited token sees its own alone', async () => {
@@ -30,8 +35,8 @@ export function fleetTests(api, ui, scene) {
     await ui.confirm('Put on hold', MARKUP);
     await ui.shows(`by shift: ${MARKUP}`);
 
-    const id = await api.submit('orbit.propagate', 'mapper', { orbit: 'current', stop: '2030-01-01' });
-    await eventually(async () => expect((await api.get(`/v1/jobs/${id}`)).progress).toBeGreaterThan(0.03));
+    const id = await api.submit('orbit.propagate', 'mapper', { orbit: 'current', stop: '2040-01-01' });
+    await eventually(async () => expect((await api.get(`/v1/jobs/${id}`)).progress).toBeGreaterThan(0.01));
     await ui.open(`?at=${NOW}`);
     await ui.shows(/on hold[^]*orbit\.propagate\s+[1-9]\d?%/, ui.rowOf('An Earth mapper'));
     expect(await ui.page.locator('.fleet td strong').allInnerTexts()).toEqual(spacecraft);

@@ -7,8 +7,9 @@ import type { Page } from '../page.ts';
 import { valueTree } from '../value-tree.ts';
 import { card, facts, linkButton, muted, table, time } from '../widgets.ts';
 import { activeAlerts } from './alerts.ts';
+import { countFrom } from './count-from.ts';
 import { holdButton, holdNotice, ruleTable } from './rules.ts';
-import { activeJobs, asOfForm, dataAges, dataGaps, nextBurn, orbitAge, PASS_DAYS, passFinder } from './status.ts';
+import { activeJobs, dataAges, dataGaps, nextBurn, orbitAge, PASS_DAYS, passFinder } from './status.ts';
 import type { Pass } from './status.ts';
 
 const passTable = (passes: readonly Pass[] | undefined, at: string): Child =>
@@ -25,9 +26,10 @@ const passTable = (passes: readonly Pass[] | undefined, at: string): Child =>
   );
 
 export const overviewPage: Page = async (context) => {
-  const { api, id: sc, query, signal } = context;
+  const { api, id: sc, signal } = context;
+  const { at, form, subtitle } = countFrom(context);
   const passesOf = passFinder(api);
-  const statusNow = (): Promise<SpacecraftStatus> => api.get('/v1/spacecraft/{sc}/status', { sc, at: query.at });
+  const statusNow = (): Promise<SpacecraftStatus> => api.get('/v1/spacecraft/{sc}/status', { sc, at });
   const passes = async (): Promise<Child> => {
     const status = await statusNow();
     return passTable(await passesOf(status), status.at);
@@ -52,9 +54,10 @@ export const overviewPage: Page = async (context) => {
   };
   return {
     title: 'Overview',
+    subtitle,
     within: [sc, 'overview'],
     actions: [
-      asOfForm(context),
+      form,
       linkButton(['upload'], 'Upload a file', { spacecraft: sc }),
       linkButton(['submit'], 'Submit a job', { spacecraft: sc }),
     ],

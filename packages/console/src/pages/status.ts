@@ -1,11 +1,10 @@
 // How one spacecraft stands, in the pieces that the fleet and its own page both show.
 import type { SpacecraftStatus } from '@alidade/api';
 import type { AlidadeClient, Item } from '@alidade/api/client';
-import { div, fill, h } from '../dom.ts';
+import { div, h } from '../dom.ts';
 import type { Child } from '../dom.ts';
-import { counted, duration, figure, isoOf, relative, secondsOf, typedTime } from '../format.ts';
-import type { Context } from '../page.ts';
-import { badge, below, idLink, labelled, link, muted, notice, progress, time } from '../widgets.ts';
+import { counted, duration, figure, isoOf, relative, secondsOf } from '../format.ts';
+import { badge, below, idLink, link, muted, progress, time } from '../widgets.ts';
 
 export type Pass = Item<'/v1/orbits/{id}/passes'>;
 
@@ -106,24 +105,4 @@ export function activeJobs({ jobs, queuedJobs, runningJobs, name }: SpacecraftSt
     ),
     more > 0 && link(['jobs'], `and ${more} more`, { spacecraft: name }),
   ];
-}
-
-/** For rehearsals and replays, whose "now" is not the clock's. */
-export function asOfForm({ query, remember, reload }: Context): HTMLElement {
-  const input = h('input', {
-    class: 'time',
-    placeholder: 'now',
-    value: query.at?.replace('T', ' ').replace('Z', ''),
-    spellcheck: 'false',
-  });
-  const mistake = div('');
-  const submit = (event: Event): void => {
-    event.preventDefault();
-    const at = typedTime(input.value);
-    if (input.value.trim() && !at)
-      return fill(mistake, notice('bad', 'Write it as 2025-03-01 12:00, or leave it empty.'));
-    remember({ at });
-    reload();
-  };
-  return h('form', { class: 'inline', submit }, labelled('Count from (UTC)', input), mistake);
 }
