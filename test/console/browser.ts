@@ -11,8 +11,6 @@ const PATIENCE_MS = process.env.CI ? 90_000 : 20_000;
 const QUIET = [
   ...['--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking'],
   ...['--disable-component-update', '--disable-sync'],
-  // Grey edges of letters make smaller screenshots.
-  '--disable-lcd-text',
 ];
 
 function findChromium() {
