@@ -204,3 +204,9 @@ test.each([
 ])('a faulty configuration is refused with its place: %j %j', async (index, change, words) => {
   expect((await api.refusal('PUT', base, withSensor(index, change))).detail).toContain(words);
 });
+
+test('a product that was made without a catalogue or an orbit is stale once they are there', async () => {
+  await api.put(`${base}/current-orbit`, { orbit });
+  const { stale } = await api.get(`/v1/products/${bare.product}/lineage`);
+  expect(stale).toMatchObject([{ detail: expect.stringContaining('the star catalogue') }, { cause: 'current-orbit' }]);
+});

@@ -1,6 +1,6 @@
 import { CURRENT } from '@alidade/api';
 import type { AuxiliaryVersions, CurrentOrbit, PacketLookup, Provenance } from '@alidade/api';
-import { clipTimeline, formatUtc, parseUtc, timelineOf, valueAt } from '@alidade/astro';
+import { ALL_TIME, clipTimeline, formatUtc, parseUtc, timelineOf, valueAt } from '@alidade/astro';
 import type { Instant, LeapSeconds, Span, Timeline } from '@alidade/astro';
 import { AlidadeError, errorInField, locate, quote } from '@alidade/errors';
 import { configurations, deletions, events, products, uploads, whole } from '@alidade/store';
@@ -74,6 +74,17 @@ export class Snapshot {
   }
 
   utc = (instant: Instant): string => formatUtc(instant, this.leapSeconds);
+
+  /** From the fields `start` and `stop`. An end that is not given is open. */
+  span({ start, stop }: { readonly start?: string; readonly stop?: string }): Span {
+    return { start: this.time(start, 'start') ?? ALL_TIME.start, stop: this.time(stop, 'stop') ?? ALL_TIME.stop };
+  }
+
+  /** A reading of the server's clock, by default this moment's. */
+  fromClock = (date = new Date()): Instant => parseUtc(date.toISOString(), this.leapSeconds);
+
+  /** The server's clock has no leap second, so one counts as the end of its day. */
+  toClock = (instant: Instant): Date => new Date(this.utc(instant).replace(/:60\.\d+/, ':59.999'));
 
   /** Runs a task off the event loop, with this snapshot's auxiliary data unless the options name other versions. */
   compute<Input, Output>(

@@ -6,7 +6,7 @@ import { describeVersion, getVersion, putVersion } from '@alidade/platform';
 import type { Platform, Router, Snapshot } from '@alidade/platform';
 import { configurations } from '@alidade/store';
 import type { ConfigurationRow, Page, PageRequest, Queryable } from '@alidade/store';
-import { checkSpacecraft } from './spacecraft-checks.ts';
+import { checkSpacecraft } from './checks/spacecraft.ts';
 
 type Kind = 'station' | 'spacecraft';
 type View<T> = ReturnType<typeof describeVersion> & { createdBy: string; createdAt: string; document: T };

@@ -27,10 +27,10 @@ async function nextBurn(snapshot: Snapshot, spacecraft: string, at: Instant): Pr
 async function statuses(
   snapshot: Snapshot,
   spacecraft: readonly ConfigurationRow<Spacecraft>[],
-  atText = new Date().toISOString(),
+  atText?: string,
 ): Promise<SpacecraftStatus[]> {
   const { db, utc } = snapshot;
-  const at = snapshot.time(atText, 'at');
+  const at = snapshot.time(atText, 'at') ?? snapshot.fromClock();
   const names = spacecraft.map(({ name }) => name);
   // One after the other, so that a wall of consoles does not take every connection.
   const orbits = await fleet.currentOrbits(db, names);

@@ -71,4 +71,14 @@ export function uploadRoutes(router: Router, platform: Platform): void {
       return upload;
     });
   }
+
+  router.on(routes.confirmUpload, async ({ params: { id }, actor }) => {
+    const upload = await uploads.find(db, id);
+    if (upload && !('otherObjects' in upload.summary))
+      throw new AlidadeError('conflict', `the upload ${id} names no other object, so there is nothing to confirm`);
+    if (upload) await db.transaction(actor, (tx) => uploads.confirm(tx, upload));
+    const confirmation = await uploads.confirmation(db, id);
+    if (!confirmation) throw await missing(db, 'upload', id);
+    return { id, confirmedBy: confirmation.actor, confirmedAt: confirmation.at.toISOString() };
+  });
 }

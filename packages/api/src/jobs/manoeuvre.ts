@@ -1,6 +1,7 @@
 import Type from 'typebox';
-import { Choice, optional, Reference, Strict, Time, Utc } from '../common.ts';
+import { optional, Reference, Strict, Time, Utc } from '../common.ts';
 import { PLAN_INPUT, PLAN_RESULT } from '../plans.ts';
+import { LibrationPoint } from './mission-design-fields.ts';
 import {
   CONTROL_DEFAULTS,
   CONTROL_FIELDS,
@@ -12,7 +13,6 @@ import { EXAMPLE_ID, jobSpec } from './spec.ts';
 
 const BURN = { orbit: Reference('orbit', 'The orbit to correct'), epoch: Time('Of the burn') };
 const reference = optional(Reference('orbit', 'The nominal orbit, for a method that follows one'));
-const LibrationPoint = Choice(['L1', 'L2']);
 const NON_ESCAPE_RESULT = {
   boundedDays: optional(Type.Number({ description: 'How long a non-escape orbit was followed after the burn' })),
   nearestKm: optional(Type.Number()),

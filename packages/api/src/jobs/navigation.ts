@@ -19,6 +19,7 @@ import {
   Warnings,
 } from '../common.ts';
 import { ForceModel } from '../spacecraft.ts';
+import { LibrationPoint } from './mission-design-fields.ts';
 import {
   CONTROL_DEFAULTS,
   CONTROL_FIELDS,
@@ -228,7 +229,7 @@ export const disturbanceStudy = jobSpec({
   summary: 'Gives what wheel off-loadings, venting and slews add to station-keeping',
   input: Strict({
     ...VEHICLE,
-    librationPoint: Choice(['L1', 'L2']),
+    librationPoint: LibrationPoint,
     wheels: optional(
       Strict({
         torqueLimitsNm: Vector('Of the torque that the wheels take up, at 3 sigma, in the body', {

@@ -12,9 +12,8 @@ export async function snapshotAsOf(db: Queryable, runner: TaskRunner, asOf?: str
     if (BigInt(asOf) <= now.asOf) return Snapshot.open(db, runner, BigInt(asOf));
     throw errorInField('asOf', `the event ${asOf} has not happened: the last one is ${now.asOf}`);
   }
-  // The server's clock has no leap seconds.
-  const utc = now.utc(now.time(asOf, 'asOf')).replace(/:60\.\d+/, ':59.999');
-  const event = await events.lastBy(db, new Date(utc));
-  if (event === undefined) throw errorInField('asOf', `${utc} has not yet come`);
+  const time = now.time(asOf, 'asOf');
+  const event = await events.lastBy(db, now.toClock(time));
+  if (event === undefined) throw errorInField('asOf', `${now.utc(time)} has not yet come`);
   return Snapshot.open(db, runner, event);
 }

@@ -24,10 +24,7 @@ const INPUTS = [...SETTINGS, NEW_ORBIT];
 const resultOf = (fit?: JobRow): Fitted | undefined => fit?.result as Fitted | undefined;
 const inputOf = (job: JobRow): Making['input'] => job.input as Making['input'];
 
-const arcOf = ({ now }: Situation, fit: JobRow): Span => ({
-  start: now.time(inputOf(fit).start as string, 'start'),
-  stop: now.time(inputOf(fit).stop as string, 'stop'),
-});
+const arcOf = ({ now }: Situation, fit: JobRow): Span => now.span(inputOf(fit));
 
 const solutionsOf = async (situation: Situation): Promise<(Span & { id: string })[]> =>
   (await situation.current())?.pieces.filter(({ isSolution }) => isSolution) ?? [];

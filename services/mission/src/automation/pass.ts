@@ -1,12 +1,12 @@
 // One look at a spacecraft. Rules go by what is stored and not by which event woke them, so none is lost in a restart,
 // a burst makes one job, and the end of a hold needs nothing special.
-import { ALERT_SEVERITIES } from '@alidade/api';
-import type { AlertKind, Hold, Rules, RuleStatus } from '@alidade/api';
+import type { Hold, Rules, RuleStatus } from '@alidade/api';
 import { asAlidadeError, Snapshot } from '@alidade/platform';
 import type { Platform, Routine } from '@alidade/platform';
-import { alerts, automation, configurations, events, jobs } from '@alidade/store';
+import { automation, configurations, events, jobs } from '@alidade/store';
 import type { JobRow, Transaction } from '@alidade/store';
 import { addOwnJobs } from '../lineage/own-jobs.ts';
+import { reconcileAlerts } from './alerts.ts';
 import { burnRule, predictionRule } from './following-rules.ts';
 import { orbitRule } from './orbit-rule.ts';
 import { MOST_AT_ONCE, needsOrbit, pointingRule } from './pointing-rule.ts';
@@ -40,25 +40,6 @@ const ruleOf = ({ kind, key }: Condition): string | undefined =>
       : key.startsWith('schedule ')
         ? key
         : key.split(' ')[0];
-
-async function reconcileAlerts(
-  tx: Transaction,
-  spacecraft: string,
-  found: readonly Condition[],
-  isUnjudged: (alert: Condition) => boolean,
-): Promise<void> {
-  const nameOf = ({ kind, key }: Condition): string => `${kind} ${key}`;
-  const fresh = new Map(found.map((condition) => [nameOf(condition), condition]));
-  for (const alert of await alerts.active<AlertKind>(tx, spacecraft)) {
-    const condition = fresh.get(nameOf(alert));
-    fresh.delete(nameOf(alert));
-    if (!condition && !isUnjudged(alert)) await alerts.resolve(tx, alert);
-    if (condition && (condition.message !== alert.message || condition.subject !== alert.subject))
-      await alerts.reword(tx, alert.id, condition);
-  }
-  for (const condition of fresh.values())
-    await alerts.raise(tx, spacecraft, condition, ALERT_SEVERITIES[condition.kind]);
-}
 
 /** What may pass by itself ends the pass, which is then repeated. */
 function faultOf({ log }: Platform, thrown: unknown): string {

@@ -66,7 +66,7 @@ export async function scheduleRule(situation: Situation, schedule: Schedule, las
   const { now, wallMs } = situation;
   const everyMs = 1000 * schedule.everyS;
   const first = now.time(schedule.first, 'first');
-  const firstMs = first === undefined ? 0 : Date.parse(now.utc(first).replace(':60.', ':59.'));
+  const firstMs = first === undefined ? 0 : now.toClock(first).getTime();
   const slotMs = firstMs + everyMs * Math.max(-1, Math.floor((wallMs - firstMs) / everyMs));
   const againInS = (slotMs + everyMs - wallMs) / 1000;
   const latest = await jobs.findAll(now.db, last?.jobs ?? []);

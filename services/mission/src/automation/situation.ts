@@ -55,7 +55,7 @@ export class Situation extends Records {
   }
 
   get wall(): Instant {
-    return this.now.time(new Date(this.wallMs).toISOString(), 'now');
+    return this.now.fromClock(new Date(this.wallMs));
   }
 
   get isOrbitChanging(): boolean {
@@ -73,7 +73,7 @@ export class Situation extends Records {
 
   /** The version that holds at a time, or else the latest. */
   async configuration(at?: Instant): Promise<Spacecraft> {
-    const versions = await this.once('versions', () => this.now.timeline<Spacecraft>('spacecraft', this.spacecraft));
+    const versions = await this.versions();
     return ((at === undefined ? undefined : valueAt(versions, at)) ?? versions[versions.length - 1].value).document;
   }
 

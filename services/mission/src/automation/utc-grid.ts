@@ -10,10 +10,9 @@ export class UtcGrid {
 
   /** Of the cell that holds a time. */
   indexOf(time: Instant): number {
-    const second = this.snapshot.utc(time).slice(0, 19).replace(/:60$/, ':59');
-    return Math.floor(Date.parse(`${second}Z`) / 1000 / this.stepS);
+    return Math.floor(this.snapshot.toClock(time).getTime() / 1000 / this.stepS);
   }
 
   /** At which a cell begins. */
-  timeOf = (index: number): Instant => this.snapshot.time(new Date(1000 * this.stepS * index).toISOString(), 'time');
+  timeOf = (index: number): Instant => this.snapshot.fromClock(new Date(1000 * this.stepS * index));
 }

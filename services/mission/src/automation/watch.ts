@@ -186,7 +186,7 @@ export class Watch {
     for (const part of (await withdrawnParts(situation)).slice(-MOST_GAPS))
       raise(
         part,
-        `the current orbit rests on withdrawn data from ${situation.describe(part)}: remake it, or set another`,
+        `the current orbit rests on withdrawn data in ${part.id}, from ${situation.describe(part)}: remake it, or set another`,
       );
 
     const { stretches, fault } = await situation.packets();
@@ -199,7 +199,7 @@ export class Watch {
       if (!(await hasPacketsIn(situation, product, product)))
         raise(
           product,
-          `the packets of the pointing from ${situation.describe(product)} no longer have those times: exclude it`,
+          `the packets of the pointing ${product.id}, from ${situation.describe(product)}, no longer have those times: exclude it`,
         );
   }
 

@@ -1,7 +1,7 @@
 import { routes } from '@alidade/api';
 import { errorInField } from '@alidade/errors';
 import { Download, whileWanted } from '@alidade/platform';
-import type { Call, Platform, Router, Snapshot } from '@alidade/platform';
+import type { Call, Platform, Router } from '@alidade/platform';
 import { DEFAULT_PAGE_SIZE, events } from '@alidade/store';
 import { checkCursor, hiddenFrom, nextEvents, viewEvent } from './feed.ts';
 import { eventStream } from './stream.ts';
@@ -12,12 +12,6 @@ function filterOf({
   token,
 }: Pick<Call<typeof routes.listEvents>, 'query' | 'spacecraft' | 'token'>): events.EventFilter {
   return { spacecraft, types: query.type?.split(','), subject: query.subject, ...hiddenFrom(token) };
-}
-
-/** The server's clock has no leap second, so one counts as the end of its day. */
-function clockTime(snapshot: Snapshot, text: string | undefined, field: string): Date | undefined {
-  if (text === undefined) return undefined;
-  return new Date(snapshot.utc(snapshot.time(text, field)).replace(/:60\.\d+/, ':59.999'));
 }
 
 export function eventRoutes(router: Router, platform: Platform): void {
@@ -45,7 +39,9 @@ export function eventRoutes(router: Router, platform: Platform): void {
   router.on(routes.listAudit, async (call) => {
     const { query } = call;
     const snapshot = await call.snapshot();
-    const [start, stop] = [clockTime(snapshot, query.start, 'start'), clockTime(snapshot, query.stop, 'stop')];
+    const [start, stop] = (['start', 'stop'] as const)
+      .map((field) => snapshot.time(query[field], field))
+      .map((time) => (time === undefined ? undefined : snapshot.toClock(time)));
     if (start && stop && stop < start) throw errorInField('stop', 'it must not be before start');
     const { actor, tokenId, requestId } = query;
     const { items, next } = await events.list(db, { ...filterOf(call), actor, tokenId, requestId, start, stop }, query);

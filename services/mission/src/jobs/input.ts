@@ -4,7 +4,7 @@ import { AlidadeError, errorInField, quote } from '@alidade/errors';
 import { validator } from '@alidade/platform';
 import type { Snapshot } from '@alidade/platform';
 import type { ProductKind } from '@alidade/store';
-import { checkForceModel } from '../force-model-checks.ts';
+import { checkForceModel } from '../checks/force-model.ts';
 import { allowingReferences, isReference, referencesIn } from './references.ts';
 
 interface Annotated {

@@ -6,10 +6,9 @@ import type { Era, Span, Timeline } from '@alidade/astro';
 import { quote } from '@alidade/errors';
 import { configurations } from '@alidade/store';
 import type { ConfigurationKind, ConfigurationRow } from '@alidade/store';
-import type { Change } from './data-changes.ts';
 import { sourceOrbit } from './inputs.ts';
 import { makingOf } from './records.ts';
-import type { Making, Product, Records } from './records.ts';
+import type { Change, Making, Product, Records } from './records.ts';
 
 /** What matters of a version, by the name that a user knows it by. */
 type Parts = Readonly<Record<string, unknown>>;
@@ -78,10 +77,7 @@ function calibrationParts(calibration: Calibration, { summary }: Product): Parts
 async function usedImager(records: Records, product: Product): Promise<boolean> {
   const { summary, provenance } = product;
   if (provenance.job?.type !== 'pointing.reconstruct') return false;
-  const versions = await records.once('versions', () =>
-    records.now.timeline<Spacecraft>('spacecraft', records.spacecraft),
-  );
-  return clipTimeline(versions, product)
+  return clipTimeline(await records.versions(), product)
     .flatMap(({ value }) => value.document.sensors ?? [])
     .some(({ name, type }) => type === 'star-imager' && summary.sensors?.some((sensor) => sensor.name === name));
 }

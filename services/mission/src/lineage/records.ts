@@ -1,12 +1,12 @@
 // What one judgement reads of products and their jobs. Each is read once.
-import type { CurrentOrbit, OrbitSummary, Provenance } from '@alidade/api';
-import type { Span } from '@alidade/astro';
+import type { CurrentOrbit, OrbitSummary, Provenance, Spacecraft, StaleReason } from '@alidade/api';
+import type { Instant, Span, Timeline } from '@alidade/astro';
 import { storedPieces } from '@alidade/inputs';
 import type { StoredPiece } from '@alidade/inputs';
 import { notFound } from '@alidade/platform';
 import type { Snapshot } from '@alidade/platform';
 import { configurations, jobs, lineage } from '@alidade/store';
-import type { JobRow, ProductRow } from '@alidade/store';
+import type { ConfigurationRow, JobRow, ProductRow } from '@alidade/store';
 
 /** With the fields of the several kinds of summary that lineage looks at. */
 export type Product = ProductRow<
@@ -22,6 +22,9 @@ export interface Making {
   readonly seed: number;
   readonly asOf: bigint;
 }
+
+/** With `from`, what the product says of earlier times still holds. */
+export type Change = StaleReason & { readonly from?: Instant };
 
 export function makingOf({ provenance: { job } }: Product): Making | undefined {
   return job && { ...job, input: job.input as Making['input'], asOf: BigInt(job.asOfEvent) };
@@ -49,6 +52,9 @@ export class Records {
   }
 
   at = (asOf: bigint): Promise<Snapshot> => this.once(`snapshot ${asOf}`, () => this.now.at(asOf));
+
+  versions = (): Promise<Timeline<ConfigurationRow<Spacecraft>>> =>
+    this.once('versions', () => this.now.timeline<Spacecraft>('spacecraft', this.spacecraft));
 
   /** Undefined if there is none. */
   find = (id: string): Promise<Product | undefined> =>
@@ -100,6 +106,9 @@ export class Records {
       const product = row && (await this.find(row.document.orbit));
       return product && { product, pieces: await this.piecesOf(product) };
     });
+
+  /** The end of what measurements or given states hold. */
+  knownUntil = ({ summary, stop }: Product): Instant => this.now.time(summary.predictedFrom, 'predictedFrom') ?? stop;
 
   describe = ({ start, stop }: Span): string => `${this.now.utc(start)} to ${this.now.utc(stop)}`;
 }

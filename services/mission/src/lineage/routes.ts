@@ -1,6 +1,6 @@
 import { routes } from '@alidade/api';
 import type { ProductLink } from '@alidade/api';
-import { ALL_TIME, overlaps } from '@alidade/astro';
+import { overlaps } from '@alidade/astro';
 import { AlidadeError, errorInField, quote } from '@alidade/errors';
 import { getVersion, missing, notFound, waitForJob } from '@alidade/platform';
 import type { Answer, Call, Platform, Router, Snapshot } from '@alidade/platform';
@@ -48,11 +48,7 @@ async function remake(
   unfinished: readonly automation.OwnJob[],
 ): Promise<Answer<typeof routes.remake>> {
   const records = new Records(await open(), sc);
-  const { now } = records;
-  const span = {
-    start: now.time(body.start, 'start') ?? ALL_TIME.start,
-    stop: now.time(body.stop, 'stop') ?? ALL_TIME.stop,
-  };
+  const span = records.now.span(body);
   if (span.stop <= span.start) throw errorInField('stop', 'it must be after start');
   const plan = new Remake(records, unfinished);
   for (const [i, id] of (body.products ?? []).entries()) {

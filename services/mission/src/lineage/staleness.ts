@@ -7,12 +7,12 @@ import type { Instant } from '@alidade/astro';
 import { burnsOfPlan, readPlanBook, stateOfPlan } from '@alidade/inputs';
 import { automation, lineage, pointing } from '@alidade/store';
 import { configurationChanges, firstOrbitChanges } from './configuration-changes.ts';
-import { auxiliaryChanges, burnChanges, packetChanges, trackingChanges } from './data-changes.ts';
-import type { Change } from './data-changes.ts';
+import { packetChanges, trackingChanges } from './data-changes.ts';
+import { auxiliaryChanges, burnChanges } from './force-changes.ts';
 import { inputsOf, piecesIn } from './inputs.ts';
 import type { Input } from './inputs.ts';
 import { joinsOrbits, makingOf } from './records.ts';
-import type { Making, Product, Records } from './records.ts';
+import type { Change, Making, Product, Records } from './records.ts';
 
 /** What has changed among the things that the job read itself, other products apart. */
 export const ownChanges = (records: Records, product: Product, making: Making): Promise<Change[]> =>

@@ -1,5 +1,5 @@
 // Products that are worse than stale: what they were made from has been taken back.
-import { ALL_TIME, overlaps } from '@alidade/astro';
+import { overlaps } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { loadStations, timedEntries } from '@alidade/inputs';
 import { lineage, pointing, tracking } from '@alidade/store';
@@ -41,11 +41,7 @@ export async function hasPacketsIn(records: Records, { provenance }: Product, sp
 /** False if the job rests on measurements or packets, and would now find none. */
 export async function hasDataLeft(records: Records, product: Product, { type, input }: Making): Promise<boolean> {
   const { now, spacecraft } = records;
-  if (type === 'pointing.reconstruct')
-    return hasPacketsIn(records, product, {
-      start: now.time(input.start as string | undefined, 'start') ?? ALL_TIME.start,
-      stop: now.time(input.stop as string | undefined, 'stop') ?? ALL_TIME.stop,
-    });
+  if (type === 'pointing.reconstruct') return hasPacketsIn(records, product, now.span(input));
   if (type !== 'orbit.determine' || input.ephemeris !== undefined) return true;
   const span = { start: product.start, stop: product.stop };
   if (await hasPacketsIn(records, product, span)) return true;

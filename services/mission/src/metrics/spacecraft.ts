@@ -8,7 +8,7 @@ import type { Family, Sample } from './family.ts';
 
 export async function spacecraftMetrics(snapshot: Snapshot, only: readonly string[] | undefined): Promise<Family[]> {
   const { db } = snapshot;
-  const now = snapshot.time(new Date().toISOString(), 'now');
+  const now = snapshot.fromClock();
   const uploads = await metrics.uploadTotals(db, only);
   const orbits = await fleet.currentOrbits(db, await metrics.spacecraftNames(db, only));
   const alerts = await metrics.activeAlerts<AlertKind>(db, only);

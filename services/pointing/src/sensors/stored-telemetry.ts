@@ -73,10 +73,7 @@ export async function surveyTelemetry(
   choose: (configured: readonly Sensor[]) => (sensor: Sensor) => boolean,
 ): Promise<TelemetrySurvey> {
   const { input, snapshot, spacecraft } = job;
-  const span = {
-    start: snapshot.time(input.start, 'start') ?? ALL_TIME.start,
-    stop: snapshot.time(input.stop, 'stop') ?? ALL_TIME.stop,
-  };
+  const span = snapshot.span(input);
   const wide = widen(span, SAMPLE_MARGIN_S);
   const versions = clipTimeline(await snapshot.timeline<Spacecraft>('spacecraft', spacecraft), wide);
   const isUsed = choose(versions.flatMap(({ value }) => value.document.sensors ?? []));

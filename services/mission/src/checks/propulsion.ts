@@ -1,7 +1,7 @@
 import type { Spacecraft } from '@alidade/api';
 import { errorInField } from '@alidade/errors';
 import { checkUnitLength } from '@alidade/math';
-import { checkDistinct } from './common-checks.ts';
+import { checkDistinct } from './distinct.ts';
 
 export function checkPropulsion({ thrusters = [], sunAxis, manoeuvreConstraints = {} }: Spacecraft): void {
   checkDistinct(thrusters, 'thrusters');

@@ -2,7 +2,7 @@ import type { Spacecraft } from '@alidade/api';
 import { parseCalendar } from '@alidade/astro';
 import { errorInField, locate } from '@alidade/errors';
 import { checkUnitLength } from '@alidade/math';
-import { checkDistinct } from './common-checks.ts';
+import { checkDistinct } from './distinct.ts';
 
 export function checkInstruments({ instruments = [] }: Spacecraft): void {
   checkDistinct(instruments, 'instruments');

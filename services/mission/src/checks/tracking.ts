@@ -2,7 +2,7 @@ import type { Spacecraft, TrackingMapping } from '@alidade/api';
 import { parseCalendar } from '@alidade/astro';
 import { errorInField, locate } from '@alidade/errors';
 import { TABLE_TYPES, unitSize } from '@alidade/formats';
-import { checkDistinct } from './common-checks.ts';
+import { checkDistinct } from './distinct.ts';
 
 export function checkTrackingMappings({ trackingMappings = [] }: Spacecraft): void {
   checkDistinct(trackingMappings, 'trackingMappings');

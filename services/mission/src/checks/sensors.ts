@@ -7,8 +7,8 @@ import type { Clock } from '@alidade/formats';
 import { checkOptics, templatesOf } from '@alidade/inputs';
 import type { SampleSource } from '@alidade/inputs';
 import { checkUnitLength } from '@alidade/math';
-import { checkDistinct } from './common-checks.ts';
-import { checkImager, checkLaserTracker } from './laser-checks.ts';
+import { checkDistinct } from './distinct.ts';
+import { checkImager, checkLaserTracker } from './lasers.ts';
 
 export function checkSensors({ telemetry, gnss, sensors = [] }: Spacecraft): void {
   checkClock(telemetry?.time, 'telemetry.time');
