@@ -207,7 +207,7 @@ describe('webhooks', () => {
     const { after } = await webhook.until({ state: 'failing' });
     await api.post(`${webhook.path}/resume`, { after: after + 1 });
     await eventually(() => expect(subjectsOf(receiver.taken())).toEqual(['before', 'behind']));
-    await webhook.until({ after: after + 2 });
+    await webhook.until({ after: (await api.get('/v1/events?limit=1')).newest });
     await api.post(`${webhook.path}/resume`, { after: after + 1 });
     await eventually(() => expect(subjectsOf(receiver.taken())).toEqual(['before', 'behind', 'behind']));
     expect(new Set(hanging.requests.map(({ event }) => event.subject))).toEqual(new Set(['before']));

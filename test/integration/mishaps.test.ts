@@ -162,6 +162,7 @@ test('samples that are minutes apart get their pointing, which is no longer rema
   expect(attitude.filter(({ qw }) => qw === '')).toEqual([]);
 
   await api.post(`/v1/uploads/${upload}/withdraw`);
+  expect(await craft.raised()).toEqual([]);
   const { jobs, skipped } = await craft.remake();
   expect([jobs, skipped.length]).toEqual([[], 2]);
   await api.put(`/v1/pointing/${skipped[0].product}/grade`, { grade: 'excluded' });

@@ -18,6 +18,12 @@ export interface Outdated {
   readonly by: 'the listed off-loadings' | 'the approved burns';
 }
 
+/** The last time at which a measurement or a given state holds an orbit. */
+export const knownUntil = (
+  { summary, stop }: { readonly summary: { readonly predictedFrom?: string }; readonly stop: Instant },
+  snapshot: Snapshot,
+): Instant => snapshot.time(summary.predictedFrom, 'predictedFrom') ?? stop;
+
 /** The epochs of those that have been listed, altered or withdrawn since an event. */
 export async function changedOffLoadings(snapshot: Snapshot, spacecraft: string, madeAsOf: bigint): Promise<Instant[]> {
   const listedAsOf = async (asOf: bigint): Promise<Map<Instant, Burn>> =>

@@ -195,5 +195,8 @@ export function indexed(db: Queryable, spacecraft: string, decoding: string): Pr
 }
 
 /** Whether the spacecraft has ever been sent any. */
-export const exist = async (db: Queryable, spacecraft: string): Promise<boolean> =>
-  (await db.query('SELECT FROM packet_chunks WHERE spacecraft = $1 LIMIT 1', [spacecraft])).length > 0;
+/** Whether any upload of packets or samples could be seen at an event. */
+export async function exist(db: Queryable, spacecraft: string, asOf: bigint): Promise<boolean> {
+  const sql = `SELECT FROM uploads WHERE spacecraft = $1 AND kind IN ('telemetry', 'samples') AND upload_is_visible(id, $2) LIMIT 1`;
+  return (await db.query(sql, [spacecraft, asOf])).length > 0;
+}

@@ -3,7 +3,15 @@ import { isDeepStrictEqual } from 'node:util';
 import type { CurrentOrbit, OrbitSummary, Provenance } from '@alidade/api';
 import { contains, earlier } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
-import { bookedBurn, burnTag, changedOffLoadings, isInForce, originalVersion, readPlanBook } from '@alidade/inputs';
+import {
+  bookedBurn,
+  burnTag,
+  changedOffLoadings,
+  isInForce,
+  knownUntil,
+  originalVersion,
+  readPlanBook,
+} from '@alidade/inputs';
 import type { BookedBurn, OrbitRow, PlanBook } from '@alidade/inputs';
 import type { Snapshot } from '@alidade/platform/compute';
 import { configurations, newestSolution, orbitsUploaded, products } from '@alidade/store';
@@ -22,10 +30,6 @@ const findOrbit = ({ db, asOf }: Snapshot, id?: string): Promise<OrbitRow | unde
 
 const tagsOf = ({ summary }: OrbitRow): string[] =>
   [...summary.manoeuvres, ...summary.pendingManoeuvres].flatMap(({ plans }) => plans ?? []);
-
-/** The last time at which a measurement or a given state holds it. */
-const knownUntil = ({ summary, stop }: OrbitRow, snapshot: Snapshot): Instant =>
-  snapshot.time(summary.predictedFrom, 'predictedFrom') ?? stop;
 
 /** A solution supersedes an orbit if it rests on later data, or on the same data and was made later. */
 async function byNewerSolution(row: OrbitRow, snapshot: Snapshot): Promise<string | undefined> {

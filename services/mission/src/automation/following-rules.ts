@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { BURN_DEFAULTS, CURRENT, orbitEvents, orbitFitTle, stationKeeping } from '@alidade/api';
 import type { JobSpec, Rules } from '@alidade/api';
 import { addSeconds, later, secondsBetween } from '@alidade/astro';
-import { readPlanBook, wasFlown } from '@alidade/inputs';
+import { knownUntil, readPlanBook, wasFlown } from '@alidade/inputs';
 import { DAY } from '@alidade/math';
 import { jobs } from '@alidade/store';
 import type { JobRow } from '@alidade/store';
@@ -31,7 +31,7 @@ export async function predictionRule(situation: Situation, rule: NonNullable<Rul
   const orbit = await currentOrbit(situation);
   if (!orbit) return NO_ORBIT;
   if (orbit.start === orbit.stop) return { ...NO_ORBIT, detail: 'the current orbit is a single state' };
-  const from = situation.knownUntil(orbit);
+  const from = knownUntil(orbit, situation.now);
   const span = { orbit: orbit.id, start: situation.now.utc(from < orbit.stop ? from : orbit.start) };
   const wanted = [
     { key: 'events', spec: orbitEvents, input: { ...rule.events, ...span } },
@@ -62,7 +62,7 @@ export async function burnRule(situation: Situation, rule: NonNullable<Rules['bu
   const approved = burns.find(({ outcome }) => outcome.state === 'approved');
   if (approved) return idle(`the plan ${approved.plan} is approved, and its burn has not been reported`);
   const flown = burns.filter(({ outcome }) => wasFlown(outcome)).map(({ burn }) => burn.epoch);
-  const known = situation.knownUntil(orbit);
+  const known = knownUntil(orbit, now);
   if (flown.some((epoch) => epoch >= known)) return idle('the current orbit has no tracking from after the last burn');
   if ((await withdrawnParts(situation)).some(({ stop }) => stop >= known))
     return idle('the current orbit rests on data that has been withdrawn');

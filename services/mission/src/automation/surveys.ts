@@ -59,7 +59,7 @@ async function surveySources(
   field: string,
 ): Promise<PacketSurvey> {
   const { now, spacecraft } = situation;
-  if (!(await packets.exist(now.db, spacecraft))) return NO_PACKETS;
+  if (!(await packets.exist(now.db, spacecraft, now.asOf))) return NO_PACKETS;
   try {
     const { archive, entries } = await archiveAt(situation);
     const sought = sensorContainers(

@@ -1,7 +1,7 @@
 // Whether the burns and the auxiliary data that an integration met are other than they were.
 import { isDeepStrictEqual } from 'node:util';
 import { ALL_TIME, compareInstants, contains, earlier } from '@alidade/astro';
-import { changedOffLoadings, isInForce, readPlanBook, usesEarthOrientation } from '@alidade/inputs';
+import { changedOffLoadings, isInForce, knownUntil, readPlanBook, usesEarthOrientation } from '@alidade/inputs';
 import { uploads } from '@alidade/store';
 import { DEFAULT_FORCE_MODEL, spanOfBurn } from '@alidade/trajectory';
 import type { Burn } from '@alidade/trajectory';
@@ -12,7 +12,7 @@ import type { Change, Making, Product, Records } from './records.ts';
 export async function burnChanges(records: Records, product: Product, making: Making): Promise<Change[]> {
   const { now, spacecraft } = records;
   const source = making.type === 'orbit.determine' ? undefined : await sourceOrbit(records, product, making);
-  const known = source && records.knownUntil(source);
+  const known = source && knownUntil(source, now);
   const span = { start: earlier(product.start, known ?? product.start), stop: product.stop };
   // The search for a burn flies on, through whatever is listed after it.
   const looksAhead = product.kind === 'plan' && making.type !== 'manoeuvre.enter';

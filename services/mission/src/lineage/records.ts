@@ -107,8 +107,5 @@ export class Records {
       return product && { product, pieces: await this.piecesOf(product) };
     });
 
-  /** The end of what measurements or given states hold. */
-  knownUntil = ({ summary, stop }: Product): Instant => this.now.time(summary.predictedFrom, 'predictedFrom') ?? stop;
-
   describe = ({ start, stop }: Span): string => `${this.now.utc(start)} to ${this.now.utc(stop)}`;
 }
