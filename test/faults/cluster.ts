@@ -31,7 +31,8 @@ export async function startCluster() {
       const settings = { ALIDADE_WORKERS: '1', ALIDADE_LOCK_S: String(LOCK_S), ALIDADE_LOG_LEVEL: 'warn' };
       const running = command(['serve', name.split(' ')[0]], { ...env, ...settings, ...more, PGAPPNAME: name });
       all.push(running);
-      processes[name] = Object.assign(running, { url: processes[name]?.url });
+      // It has no URL until it listens, as the old port may be another program's by now.
+      processes[name] = running;
       running.url = await listening(running);
     },
 

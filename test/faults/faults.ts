@@ -78,9 +78,11 @@ export const FAULTS = {
   'kill an API': (run) => killAndStart(run, run.pick(SERVICES)),
 
   async 'kill a computing process'(run) {
-    const { pid } = await busyOne(run, [...SERVICES, ...WORKERS]);
-    expect(pid, 'nothing is being computed').toBeDefined();
-    signal(pid, 'SIGKILL');
+    await eventually(async () => {
+      const { pid } = await busyOne(run, [...SERVICES, ...WORKERS]);
+      expect(pid, 'nothing is being computed').toBeDefined();
+      signal(pid, 'SIGKILL');
+    });
   },
 
   'kill Postgres': (run) =>

@@ -13,8 +13,9 @@ export function patientClient(cluster) {
   async function send(method, path, body, headers) {
     const payload = typeof body === 'object' && !ArrayBuffer.isView(body) ? JSON.stringify(body) : body;
     for (const end = Date.now() + GIVE_UP_MS; Date.now() < end; await sleep(200)) {
-      counts.requests++;
       const { url } = cluster.processes[routeOf(method, path).service];
+      if (!url) continue;
+      counts.requests++;
       const options = { method, body: payload, headers: { ...AUTHORISED, ...headers } };
       const answer = await fetch(url + path, options)
         .then(async (response) => ({ response, bytes: Buffer.from(await response.arrayBuffer()) }))

@@ -20,6 +20,8 @@ export interface Platform {
   readonly notifications: Notifications;
   readonly queues: JobQueues;
   readonly jobPool: ComputePool;
+  /** For urgent jobs, which so find a free process with their code compiled. */
+  readonly urgentPool: ComputePool;
   /** Parses uploads and writes downloads. It is apart from the jobs' pool, so that no request waits behind a long job. */
   readonly requestPool: ComputePool;
   readonly workers: number;
@@ -74,6 +76,7 @@ export async function startServices(
     notifications: new Notifications(settings.databaseUrl),
     queues: new JobQueues(settings.redisUrl, installation.id, log),
     jobPool: new ComputePool(settings.workers),
+    urgentPool: new ComputePool(settings.workers),
     requestPool: new ComputePool(REQUEST_PROCESSES, settings.requestS),
     workers: settings.workers,
     requestsPerMinute: settings.requestsPerMinute,
@@ -99,6 +102,7 @@ export async function startServices(
       clearInterval(reaper);
       await Promise.all([
         platform.jobPool.close(),
+        platform.urgentPool.close(),
         platform.requestPool.close(),
         platform.notifications.close(),
         platform.queues.close(),

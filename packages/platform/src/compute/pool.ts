@@ -147,32 +147,26 @@ export class ComputePool implements TaskRunner {
   private readonly children = new Set<Child>();
   private readonly idle: Child[] = [];
   private closed = false;
-  readonly run: TaskRunner['run'];
+  private readonly places: Places;
 
   /** With `limitS`, a task that takes longer, or that uses up the heap, is refused as too large. */
   constructor(
-    private readonly size: number,
+    size: number,
     private readonly limitS?: number,
   ) {
-    const own = this.lane();
-    this.run = (task, input, options) => own.run(task, input, options);
+    this.places = new Places(size);
   }
 
-  /** As many places again, for tasks that must not wait for the others. They share the processes that are idle. */
-  lane(): TaskRunner {
-    const places = new Places(this.size);
-    return {
-      run: <Input, Output>(task: Task<Input, Output>, input: Given<Input>, options: RunOptions) =>
-        places.use(async () => {
-          options.signal?.throwIfAborted();
-          const child = this.take();
-          try {
-            return (await child.run(task.name, input, options)) as Output;
-          } finally {
-            if (child.alive) this.idle.push(child);
-          }
-        }),
-    };
+  run<Input, Output>(task: Task<Input, Output>, input: Given<Input>, options: RunOptions): Promise<Output> {
+    return this.places.use(async () => {
+      options.signal?.throwIfAborted();
+      const child = this.take();
+      try {
+        return (await child.run(task.name, input, options)) as Output;
+      } finally {
+        if (child.alive) this.idle.push(child);
+      }
+    });
   }
 
   /** Starts one process now, so that the first task need not wait for it. */

@@ -29,10 +29,11 @@ export interface JobWorker {
 }
 
 export function startWorkers(platform: Platform, services: readonly Service[]): JobWorker[] {
-  const [urgent, suspects] = [platform.jobPool.lane(), new Places(1)];
+  const { jobPool, urgentPool } = platform;
+  const suspects = new Places(1);
   return services.flatMap((service) =>
     [...new Set(service.jobs.map(({ spec }) => queueName(spec)))].map((queue) =>
-      startWorker(platform, { service, queue, runner: queue === service.name ? platform.jobPool : urgent, suspects }),
+      startWorker(platform, { service, queue, runner: queue === service.name ? jobPool : urgentPool, suspects }),
     ),
   );
 }
