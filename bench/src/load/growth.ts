@@ -32,6 +32,14 @@ async function uploading(
   return (running, repeat) => send(running, `/v1/spacecraft/${names[repeat]}/${kind}`, bytes);
 }
 
+/** A TDM with its segments again in each of the years that follow. */
+function yearAfterYear(tdm: string, years: number): string {
+  const start = tdm.indexOf('META_START');
+  const later = (_: unknown, n: number): string =>
+    tdm.slice(start).replace(/\b\d{4}(?=-\d\d-)/g, (year) => `${Number(year) + n}`);
+  return tdm.slice(0, start) + Array.from({ length: years }, later).join('');
+}
+
 async function predicted({ client }: Running, days: number): Promise<string> {
   const input = { orbit: await inLowOrbit(client, 'low'), stop: afterDays(days) };
   return (await client.run('orbit.propagate', 'low', input)).orbit;
@@ -56,7 +64,7 @@ const FILES: Record<string, Case> = {
     }),
 
   'upload a TDM of 100,000 measurements': (running, factor) =>
-    uploading(running, 'tracking', denseTracking(factor * 1e5)),
+    uploading(running, 'tracking', yearAfterYear(denseTracking(1e5), factor)),
 
   async 'upload an OEM of a week at 10 s'(running, factor) {
     const query = { id: await predicted(running, 7 * factor), step: 10, format: 'oem' } as const;

@@ -5,9 +5,10 @@ import type { Running } from '../instance.ts';
 import { percentile, repeatedMs, short } from '../timing.ts';
 import { afterDays, inLowOrbit } from './work.ts';
 
+/** How many spacecraft there are, and how many jobs are added for each. */
 const SIZES = [
-  { spacecraft: 10, jobs: 120 },
-  { spacecraft: 100, jobs: 10_020 },
+  { spacecraft: 10, count: 12 },
+  { spacecraft: 100, count: 100 },
 ];
 const LISTS = [
   'jobs',
@@ -24,7 +25,6 @@ const LISTS = [
   'audit',
   'spacecraft/sat-1/orbits',
 ];
-const SUBMITTERS = 4;
 
 async function timeLists(running: Running): Promise<number[]> {
   const medians = [];
@@ -40,21 +40,13 @@ export async function benchLists(folder: string): Promise<void> {
   await withClient(join(folder, 'lists'), 1, async (client, running) => {
     const orbits: string[] = [];
     const columns: number[][] = [];
-    let submitted = 0;
-    for (const { spacecraft, jobs } of SIZES) {
+    for (const { spacecraft, count } of SIZES) {
       while (orbits.length < spacecraft) orbits.push(await inLowOrbit(client, `sat-${orbits.length}`));
-      const submitter = async (): Promise<void> => {
-        while (submitted < jobs) {
-          const n = submitted++ % spacecraft;
-          const job = {
-            type: 'orbit.propagate',
-            spacecraft: `sat-${n}`,
-            input: { orbit: orbits[n], stop: afterDays(700) },
-          };
-          await send(running, '/v1/jobs', JSON.stringify(job));
-        }
-      };
-      await Promise.all(Array.from({ length: SUBMITTERS }, submitter));
+      for (const [n, orbit] of orbits.entries()) {
+        const job = { type: 'orbit.propagate', input: { orbit, stop: afterDays(700) } };
+        const jobs = Array.from({ length: count }, (_, i) => ({ ...job, name: `job${i}` }));
+        await send(running, '/v1/job-chains', JSON.stringify({ spacecraft: `sat-${n}`, jobs }));
+      }
       columns.push(await timeLists(running));
       const { items } = await client.get('/v1/fleet', { limit: spacecraft });
       const queued = items.reduce((sum, { queuedJobs }) => sum + queuedJobs, 0);

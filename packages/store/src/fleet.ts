@@ -103,15 +103,17 @@ export function activeJobs(
   names: readonly string[],
   most: number,
 ): Of<{ id: string; type: string; state: 'queued' | 'running'; progress: number; queued: number; running: number }> {
+  const own = (state: string): string =>
+    `FROM jobs WHERE spacecraft = s.spacecraft AND state = '${state}' AND parent_id IS NULL`;
+  const first = (state: string): string =>
+    `(SELECT id, type, state, progress, position ${own(state)} ORDER BY position LIMIT $2)`;
   return db.query(
-    `SELECT * FROM (
-       SELECT spacecraft, id, type, state, progress,
-              count(*) FILTER (WHERE state = 'queued') OVER own::integer AS queued,
-              count(*) FILTER (WHERE state = 'running') OVER own::integer AS running,
-              row_number() OVER (own ORDER BY state = 'queued', position) AS place
-       FROM jobs WHERE state IN ('queued', 'running') AND parent_id IS NULL AND spacecraft = ANY($1)
-       WINDOW own AS (PARTITION BY spacecraft)) j
-     WHERE place <= $2 ORDER BY place`,
+    `SELECT s.spacecraft, id, type, state, progress, queued, running
+     FROM ${EACH},
+     LATERAL (SELECT count(*)::integer AS queued ${own('queued')}) q,
+     LATERAL (SELECT count(*)::integer AS running ${own('running')}) r,
+     LATERAL (${first('running')} UNION ALL ${first('queued')} ORDER BY state DESC, position LIMIT $2) j
+     ORDER BY state DESC, position`,
     [names, most],
   );
 }
