@@ -10,7 +10,7 @@ import { elapsedMs, percentile, short } from '../timing.ts';
 import { afterDays, duringStudy, inLowOrbit } from './work.ts';
 
 const CLIENTS = 100;
-const SECONDS = 20;
+const SECONDS = 15;
 const PAUSES_MS = { 'a second apart': 1000, 'without a pause': 0 };
 
 /** The times of all requests. Pauses are exponential, so that the clients are independent. */

@@ -59,6 +59,8 @@ export interface GaussNewtonFit<L, Outcome> {
 }
 
 const CONVERGED_SIGMAS = 0.02;
+/** Corrections under this that have stopped shrinking are the model's own noise, such as an integrator's over a long arc. */
+const STALLED_SIGMAS = 0.5;
 /** In the later passes no measurement comes back, so that one at the limit cannot go in and out for ever. */
 const [MAX_EDITING_PASSES, READMITTING_PASSES] = [12, 6];
 const MAX_HALVINGS = 12;
@@ -100,7 +102,9 @@ export function gaussNewton<L extends Evaluation, S extends LinearStep>(
     iterations.push(iteration);
     options.onIteration?.(iteration);
 
-    if (step.sigmas < CONVERGED_SIGMAS * Math.max(1, normalisedRms) && (problem.isFeasible?.(model) ?? true))
+    const hasStalled = step.sigmas < STALLED_SIGMAS && step.sigmas >= (iterations.at(-2)?.correctionSigmas ?? Infinity);
+    const isSmall = step.sigmas < CONVERGED_SIGMAS * Math.max(1, normalisedRms);
+    if ((isSmall || hasStalled) && (problem.isFeasible?.(model) ?? true))
       return end({ step });
     const state = `the residuals stand at ${normalisedRms.toPrecision(3)} sigma RMS`;
     if (iterations.length >= options.maxIterations) {
