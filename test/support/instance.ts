@@ -53,6 +53,8 @@ function launch(program, args, env, stdin = 'ignore') {
       ALIDADE_PORT: '0',
       ALIDADE_ADMIN_TOKEN: ADMIN_TOKEN,
       ALIDADE_WORKERS: '2',
+      // Or else its jobs would give way to every other test.
+      ALIDADE_JOB_NICENESS: '0',
       ...env,
     },
     stdio: [stdin, 'pipe', 'pipe'],

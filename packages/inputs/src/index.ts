@@ -16,3 +16,4 @@ export * from './sigmas.ts';
 export * from './stations.ts';
 export * from './telemetry.ts';
 export * from './tracking-series.ts';
+export type { PacketFile } from './ingest.ts';

@@ -104,8 +104,7 @@ export function gaussNewton<L extends Evaluation, S extends LinearStep>(
 
     const hasStalled = step.sigmas < STALLED_SIGMAS && step.sigmas >= (iterations.at(-2)?.correctionSigmas ?? Infinity);
     const isSmall = step.sigmas < CONVERGED_SIGMAS * Math.max(1, normalisedRms);
-    if ((isSmall || hasStalled) && (problem.isFeasible?.(model) ?? true))
-      return end({ step });
+    if ((isSmall || hasStalled) && (problem.isFeasible?.(model) ?? true)) return end({ step });
     const state = `the residuals stand at ${normalisedRms.toPrecision(3)} sigma RMS`;
     if (iterations.length >= options.maxIterations) {
       return end({

@@ -134,6 +134,19 @@ describe('least squares', () => {
     expect(matrix.rowNorm(outcome.covarianceRoot, 1) / 7.2668688436e-6).toBeCloseTo(1, 3);
   });
 
+  test("ends at the model's own noise, but not while corrections still shrink or are large", () => {
+    const fitWith = (model) => leastSquares(problemOf([0], [0], model, [30]), { maxIterations: 25 });
+    const jittering =
+      (size, sign = 1) =>
+      (_, [b]) => [b + size * (sign = -sign), 1];
+    const noisy = fitWith(jittering(0.1));
+    expect(noisy.outcome.failure).toBeUndefined();
+    expect(Math.abs(noisy.parameters[0])).toBeLessThan(0.11);
+    expect(fitWith(jittering(0.4)).outcome.failure).toMatchObject({ code: 'no-convergence' });
+    // With a slope that is too steep, each correction takes a third of the error.
+    expect(Math.abs(fitWith((_, [b]) => [b, 3]).parameters[0])).toBeLessThan(0.02);
+  });
+
   test('editing takes out gross errors of any size, and nothing else', () => {
     const random = seededRandom(5);
     const xs = [...Array(200).keys()];

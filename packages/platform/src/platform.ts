@@ -7,6 +7,7 @@ import type { Logger } from 'pino';
 import { ComputePool } from './compute/pool.ts';
 import { buildApp } from './http/app.ts';
 import type { Router } from './http/router.ts';
+import { Traffic } from './http/traffic.ts';
 import type { JobDefinition } from './jobs/definition.ts';
 import { JobQueues } from './jobs/queues.ts';
 import { startWorkers } from './jobs/worker.ts';
@@ -24,6 +25,7 @@ export interface Platform {
   readonly urgentPool: ComputePool;
   /** Parses uploads and writes downloads. It is apart from the jobs' pool, so that no request waits behind a long job. */
   readonly requestPool: ComputePool;
+  readonly traffic: Traffic;
   readonly workers: number;
   /** For each token that has no limit of its own. */
   readonly requestsPerMinute: number;
@@ -54,9 +56,7 @@ const DRAIN_MS = 5000;
 /** Starts the services' workers and builds their HTTP application. The database must have been migrated. */
 export async function startServices(
   services: readonly Service[],
-  settings: Required<
-    Pick<Settings, 'databaseUrl' | 'redisUrl' | 'workers' | 'requestsPerMinute' | 'requestS' | 'lockS'>
-  >,
+  settings: Settings & { readonly databaseUrl: string; readonly redisUrl: string },
   log: Logger,
 ): Promise<RunningServices> {
   const db = openDatabase(
@@ -75,9 +75,10 @@ export async function startServices(
     log,
     notifications: new Notifications(settings.databaseUrl),
     queues: new JobQueues(settings.redisUrl, installation.id, log),
-    jobPool: new ComputePool(settings.workers),
-    urgentPool: new ComputePool(settings.workers),
-    requestPool: new ComputePool(REQUEST_PROCESSES, settings.requestS),
+    jobPool: new ComputePool(settings.workers, { niceness: settings.jobNiceness }),
+    urgentPool: new ComputePool(settings.workers, { niceness: settings.jobNiceness >> 1 }),
+    requestPool: new ComputePool(REQUEST_PROCESSES, { limitS: settings.requestS }),
+    traffic: new Traffic(),
     workers: settings.workers,
     requestsPerMinute: settings.requestsPerMinute,
     lockS: settings.lockS,

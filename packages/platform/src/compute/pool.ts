@@ -1,5 +1,6 @@
 import { fork } from 'node:child_process';
 import type { ChildProcess } from 'node:child_process';
+import { getPriority, setPriority } from 'node:os';
 import type { Duplex } from 'node:stream';
 import { AlidadeError } from '@alidade/errors';
 import { whole } from '@alidade/store';
@@ -19,10 +20,28 @@ const OUT_OF_MEMORY = ['SIGABRT', 'SIGTRAP'];
 const tooMuch = (what: string): AlidadeError =>
   new AlidadeError('too-large', `this takes ${what}: send the file in parts, or ask for less`);
 
+const LOWEST_PRIORITY = 19;
+
+function lowerPriority({ pid }: ChildProcess, niceness: number): void {
+  try {
+    if (pid) setPriority(pid, Math.min(getPriority() + niceness, LOWEST_PRIORITY));
+  } catch {
+    // The process has ended already, or the system forbids it. Only speed depends on it.
+  }
+}
+
+interface ChildSettings {
+  /** By how much the process gives way to this one. */
+  readonly niceness?: number;
+  /** With it, a task that takes longer, or that uses up the heap, is refused as too large. */
+  readonly limitS?: number;
+}
+
 class Child {
   readonly process: ChildProcess;
   readonly ended: Promise<string>;
   alive = true;
+  private readonly limitS?: number;
   private hasExpired = false;
   private readonly side: SideChannel;
   private readonly blobSizes = new Map<string, number>();
@@ -30,7 +49,8 @@ class Child {
   private blobs: readonly Blob[] = [];
   private partError?: Error;
 
-  constructor(private readonly limitS?: number) {
+  constructor({ niceness = 0, limitS }: ChildSettings) {
+    this.limitS = limitS;
     this.process = fork(packagePath('dist', 'compute.js'), {
       serialization: 'advanced',
       // Half the usual young generation, which the heap holds three times over.
@@ -39,6 +59,7 @@ class Child {
       // It opens no connection, and Node would spend a tenth of a second on reading the certificates.
       env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
     });
+    if (niceness > 0) lowerPriority(this.process, niceness);
     this.side = new SideChannel(this.process.stdio[SIDE_CHANNEL_FD] as Duplex);
     serveParts(
       this.process.stdio.at(PARTS_FD) as Duplex,
@@ -149,10 +170,9 @@ export class ComputePool implements TaskRunner {
   private closed = false;
   private readonly places: Places;
 
-  /** With `limitS`, a task that takes longer, or that uses up the heap, is refused as too large. */
   constructor(
     size: number,
-    private readonly limitS?: number,
+    private readonly settings: ChildSettings,
   ) {
     this.places = new Places(size);
   }
@@ -184,7 +204,7 @@ export class ComputePool implements TaskRunner {
   private take(): Child {
     if (this.closed) throw new AlidadeError('unavailable', 'the service is stopping');
     for (let child = this.idle.pop(); child; child = this.idle.pop()) if (child.alive) return child;
-    const child = new Child(this.limitS);
+    const child = new Child(this.settings);
     this.children.add(child);
     void child.ended.then(() => this.children.delete(child));
     return child;

@@ -7,6 +7,7 @@ import { AlidadeError, errorAtByte, LIMITS, quote } from '@alidade/errors';
 import { decodeText, parseJson } from '@alidade/formats';
 import type { Bytes } from '@alidade/store';
 import { Spool } from '../spool.ts';
+import type { Call } from './router.ts';
 
 const MB = 1 << 20;
 const GZIP_MAGIC = Buffer.from([0x1f, 0x8b, 0x08]);
@@ -82,11 +83,14 @@ export const withDigest = (content: Buffer): HeldFile => ({
 export const readFileBody = async (request: IncomingMessage): Promise<HeldFile> =>
   withDigest(await readAll(request, LIMITS.fileBytes));
 
-async function stage(chunks: AsyncIterable<Buffer>, spool: Spool): Promise<Digest & { content: Bytes }> {
+type Upload = Pick<Call<unknown>, 'stream' | 'spool' | 'giveWay'>;
+
+async function stage({ stream, spool, giveWay }: Upload, limit: number): Promise<Digest & { content: Bytes }> {
   const hash = createHash('sha256');
   async function* hashed(): AsyncGenerator<Buffer> {
-    for await (const chunk of chunks) {
+    for await (const chunk of plainChunks(stream, limit)) {
       hash.update(chunk);
+      await giveWay(chunk.length);
       yield chunk;
     }
   }
@@ -95,17 +99,16 @@ async function stage(chunks: AsyncIterable<Buffer>, spool: Spool): Promise<Diges
 }
 
 /** For a file that only a computing process reads. */
-export const stageFileBody = (call: { stream: IncomingMessage; spool: Spool }): ReturnType<typeof stage> =>
-  stage(plainChunks(call.stream, LIMITS.fileBytes), call.spool);
+export const stageFileBody = (call: Upload): ReturnType<typeof stage> => stage(call, LIMITS.fileBytes);
 
 /** Stages a body of any size on disk, so that a slow sender holds no database connection and little memory. */
 export async function withStagedBody<T>(
-  request: IncomingMessage,
+  call: Upload,
   use: (file: FileHandle, digest: Digest) => Promise<T>,
 ): Promise<T> {
   const spool = new Spool(0);
   try {
-    const { bytes, sha256 } = await stage(plainChunks(request, LIMITS.telemetryBytes), spool);
+    const { bytes, sha256 } = await stage({ ...call, spool }, LIMITS.telemetryBytes);
     return await use(await spool.file(), { bytes, sha256 });
   } finally {
     await spool.close();

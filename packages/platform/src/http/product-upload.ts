@@ -12,7 +12,9 @@ import { getVersion } from './versions.ts';
 /** Stores a file both as an upload, which can be withdrawn, and as the product that it holds. The two share their id. */
 export async function uploadProduct<Summary extends { readonly warnings: string[]; readonly otherObjects?: string[] }>(
   db: Platform['db'],
-  call: Pick<Call<unknown>, 'stream' | 'spool' | 'actor' | 'snapshot'> & { readonly params: { readonly sc: string } },
+  call: Pick<Call<unknown>, 'stream' | 'spool' | 'giveWay' | 'actor' | 'snapshot'> & {
+    readonly params: { readonly sc: string };
+  },
   kinds: { readonly upload: uploads.UploadKind; readonly product: ProductKind },
   parse: Task<{ file: Uint8Array; name: string; spacecraft: Spacecraft }, ProductDraft<Summary>>,
 ): Promise<{ id: string; summary: Summary; answer: { start: string; stop: string; warnings: string[] } }> {

@@ -13,6 +13,7 @@ import { readJsonBody } from './bodies.ts';
 import { Download } from './downloads.ts';
 import { sendLentParts } from './lent-parts.ts';
 import type { RateLimiter } from './rate-limit.ts';
+import type { GiveWay } from './traffic.ts';
 import { validator } from './validation.ts';
 
 type Of<R, Key extends string> = R extends Record<Key, infer Schema extends TSchema> ? Static<Schema> : never;
@@ -27,6 +28,7 @@ export interface Call<R> {
   readonly stream: IncomingMessage;
   /** It is closed when the handler returns. */
   readonly spool: Spool;
+  readonly giveWay: GiveWay;
   readonly actor: Actor;
   readonly token: tokens.TokenRow;
   /** What a list keeps to: the query's `spacecraft`, or else those to which the token is limited. Undefined for all. */
@@ -68,6 +70,7 @@ export function createRouter(app: FastifyInstance, platform: Platform, limitRate
             body: checkBody?.(await readJsonBody(request.raw, route.bodyIsOptional)),
             stream: request.raw,
             spool: new Spool(),
+            giveWay: platform.traffic.arrive(),
             actor: { name: token.name, tokenId: token.id, requestId: request.id },
             token,
             spacecraft: query.spacecraft === undefined ? token.spacecraft : [query.spacecraft],
