@@ -15,7 +15,14 @@ export async function withInstance<T>(
 ): Promise<T> {
   const inherited = Object.entries(process.env).filter(([name]) => !/^(ALIDADE_|DATABASE_URL|REDIS_URL)/.test(name));
   const child = spawn(process.execPath, [packagePath('dist', 'alidade.js'), 'up'], {
-    env: { ...Object.fromEntries(inherited), ALIDADE_PORT: '0', ALIDADE_WORKERS: '1', ...settings },
+    // Its jobs do not give way to other programs, unless that is asked for.
+    env: {
+      ...Object.fromEntries(inherited),
+      ALIDADE_PORT: '0',
+      ALIDADE_WORKERS: '1',
+      ALIDADE_JOB_NICENESS: '0',
+      ...settings,
+    },
     stdio: ['ignore', 'ignore', 'pipe'],
   });
   const exited = once(child, 'exit');
@@ -47,14 +54,18 @@ export function withClient<T>(
   folder: string,
   workers: number,
   work: (client: AlidadeClient, running: Running) => Promise<T>,
+  more: Readonly<Record<string, string>> = {},
 ): Promise<T> {
   const token = randomUUID();
   const settings = { ALIDADE_DATA: folder, ALIDADE_ADMIN_TOKEN: token, ALIDADE_WORKERS: `${workers}` };
   // One token stands for many users here.
-  return withInstance({ ...settings, ALIDADE_REQUESTS_PER_MINUTE: `${MAX_REQUESTS_PER_MINUTE}` }, (url, pid) => {
-    const client = new AlidadeClient({ url, token });
-    return work(client, { client, token, pid });
-  });
+  return withInstance(
+    { ...settings, ...more, ALIDADE_REQUESTS_PER_MINUTE: `${MAX_REQUESTS_PER_MINUTE}` },
+    (url, pid) => {
+      const client = new AlidadeClient({ url, token });
+      return work(client, { client, token, pid });
+    },
+  );
 }
 
 /** Gives the size of the answer. Unlike `fetch`, it copies no body and costs the shared cores little. */

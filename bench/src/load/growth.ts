@@ -11,7 +11,8 @@ import { peakMb, send, withClient } from '../instance.ts';
 import type { Running } from '../instance.ts';
 import { CONFIGURATION, COPIES, repeatedFile, XTCE } from '../jpss1.ts';
 import { denseTracking } from '../rest.ts';
-import { repeatedMs, short } from '../timing.ts';
+import { cpuSeconds, sum } from '../scale/usage.ts';
+import { elapsedMs, short } from '../timing.ts';
 import { afterDays, inLowOrbit, LOW_ORBIT, NOISE, START } from './work.ts';
 
 /** Prepares work of so many times the usual size. The instance is then started again, so that this does not count in its memory. */
@@ -102,6 +103,19 @@ const SPANS: Record<string, Case> = {
   },
 };
 
+type Usage = Record<'seconds' | 'cpuS' | 'apiMb', number>;
+
+/** The least times of the repeats. Processor time is that of all the instance's processes, its stores included. */
+async function measure(running: Running, work: Awaited<ReturnType<Case>>, repeats: number): Promise<Usage> {
+  let [seconds, cpuS] = [Infinity, Infinity];
+  for (let repeat = 0; repeat < repeats; repeat++) {
+    const before = sum(cpuSeconds(running.pid));
+    seconds = Math.min(seconds, (await elapsedMs(() => work(running, repeat))) / 1000);
+    cpuS = Math.min(cpuS, sum(cpuSeconds(running.pid)) - before);
+  }
+  return { seconds, cpuS, apiMb: peakMb(running.pid, /alidade\.js/) ?? NaN };
+}
+
 async function compare(folder: string, cases: Record<string, Case>): Promise<void> {
   for (const [name, prepare] of Object.entries(cases)) {
     const works = await withClient(folder, 1, async (_, running) => [
@@ -109,14 +123,13 @@ async function compare(folder: string, cases: Record<string, Case>): Promise<voi
       await prepare(running, 10),
     ]);
     await withClient(folder, 1, async (_, running) => {
-      const measure = async (work: (typeof works)[number], repeats: number): Promise<[number, number]> => [
-        Math.min(...(await repeatedMs(repeats, (repeat) => work(running, repeat)))),
-        peakMb(running.pid, /alidade\.js/) ?? NaN,
-      ];
-      const [[ms, mb], [moreMs, moreMb]] = [await measure(works[0], REPEATS[1]), await measure(works[1], REPEATS[10])];
-      console.log(
-        `To ${name}: ${short(ms)} ms. Ten times as much: ${short(moreMs)} ms, ${short(moreMs / ms)} times as long. The API's peak memory: ${short(mb)} MB, then ${short(moreMb)} MB`,
-      );
+      const usual = await measure(running, works[0], REPEATS[1]);
+      const more = await measure(running, works[1], REPEATS[10]);
+      const both = (key: keyof Usage): string => `${short(usual[key])}, then ${short(more[key])}`;
+      console.log(`To ${name}, and then ten times as much:`);
+      console.log(`  seconds: ${both('seconds')}, ${short(more.seconds / usual.seconds)} times as many`);
+      console.log(`  processor seconds: ${both('cpuS')}, ${short(more.cpuS / usual.cpuS)} times as many`);
+      console.log(`  the API's peak memory in MB: ${both('apiMb')}`);
     });
   }
 }

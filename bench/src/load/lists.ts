@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { send, withClient } from '../instance.ts';
 import type { Running } from '../instance.ts';
-import { percentile, repeatedMs, short } from '../timing.ts';
+import { repeatedMs, short } from '../timing.ts';
 import { afterDays, inLowOrbit } from './work.ts';
 
 /** How many spacecraft there are, and how many jobs are added for each. */
@@ -27,12 +27,12 @@ const LISTS = [
 ];
 
 async function timeLists(running: Running): Promise<number[]> {
-  const medians = [];
+  const times = [];
   for (const list of LISTS) {
     const path = `/v1/${list}${list.includes('?') ? '&' : '?'}limit=10`;
-    medians.push(percentile((await repeatedMs(300, () => send(running, path))).slice(100), 50));
+    times.push(Math.min(...(await repeatedMs(200, () => send(running, path)))));
   }
-  return medians;
+  return times;
 }
 
 export async function benchLists(folder: string): Promise<void> {
@@ -50,7 +50,7 @@ export async function benchLists(folder: string): Promise<void> {
       columns.push(await timeLists(running));
       const { items } = await client.get('/v1/fleet', { limit: spacecraft });
       const queued = items.reduce((sum, { queuedJobs }) => sum + queuedJobs, 0);
-      console.log(`With ${items.length} spacecraft and ${queued} queued jobs, the median time for a page of ten:`);
+      console.log(`With ${items.length} spacecraft and ${queued} queued jobs, the least time for a page of ten:`);
       for (const [i, list] of LISTS.entries()) {
         const [first, last] = [columns[0][i], columns[columns.length - 1][i]];
         console.log(

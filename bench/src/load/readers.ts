@@ -7,7 +7,7 @@ import { send, withClient } from '../instance.ts';
 import type { Running } from '../instance.ts';
 import { CONFIGURATION, repeatedFile, XTCE } from '../jpss1.ts';
 import { elapsedMs, percentile, short } from '../timing.ts';
-import { afterDays, duringStudy, inLowOrbit } from './work.ts';
+import { afterDays, AS_SHIPPED, duringStudy, inLowOrbit } from './work.ts';
 
 const CLIENTS = 100;
 const SECONDS = 15;
@@ -53,26 +53,33 @@ const describe = (times: readonly number[]): string =>
 
 export async function benchReaders(folder: string): Promise<void> {
   const file = repeatedFile();
-  await withClient(join(folder, 'readers'), availableParallelism(), async (client, running) => {
-    const input = { orbit: await inLowOrbit(client, 'low'), stop: afterDays(7) };
-    let [job, orbit] = ['', ''];
-    for (let i = 0; i < 10; i++)
-      ({ orbit } = await client.run('orbit.propagate', 'low', input, { onProgress: ({ id }) => (job = id) }));
-    const paths = [
-      `/v1/jobs/${job}`,
-      '/v1/jobs?limit=10',
-      `/v1/orbits/${orbit}/ephemeris?start=${afterDays(1)}&stop=${afterDays(1.0625)}&step=60`,
-    ];
-    await read(running, paths, 0, 5);
+  await withClient(
+    join(folder, 'readers'),
+    availableParallelism(),
+    async (client, running) => {
+      const input = { orbit: await inLowOrbit(client, 'low'), stop: afterDays(7) };
+      let [job, orbit] = ['', ''];
+      for (let i = 0; i < 10; i++)
+        ({ orbit } = await client.run('orbit.propagate', 'low', input, { onProgress: ({ id }) => (job = id) }));
+      const paths = [
+        `/v1/jobs/${job}`,
+        '/v1/jobs?limit=10',
+        `/v1/orbits/${orbit}/ephemeris?start=${afterDays(1)}&stop=${afterDays(1.0625)}&step=60`,
+      ];
+      await read(running, paths, 0, 5);
 
-    for (const [how, pauseMs] of Object.entries(PAUSES_MS)) {
-      const work = (): Promise<number[]> => read(running, paths, pauseMs, SECONDS);
-      const idle = await work();
-      const [busy, uploadMbPerS] = await duringStudy(client, () => duringUploads(running, file, work));
-      console.log(`${CLIENTS} clients that read jobs and ephemerides ${how}:`);
-      console.log(`  idle: ${describe(idle)}`);
-      console.log(`  with every worker busy, and ${short(uploadMbPerS)} MB/s of packets coming in: ${describe(busy)}`);
-      console.log(`  the p99 is ${short(percentile(busy, 99) / percentile(idle, 99))} times the idle one`);
-    }
-  });
+      for (const [how, pauseMs] of Object.entries(PAUSES_MS)) {
+        const work = (): Promise<number[]> => read(running, paths, pauseMs, SECONDS);
+        const idle = await work();
+        const [busy, uploadMbPerS] = await duringStudy(client, () => duringUploads(running, file, work));
+        console.log(`${CLIENTS} clients that read jobs and ephemerides ${how}:`);
+        console.log(`  idle: ${describe(idle)}`);
+        console.log(
+          `  with every worker busy, and ${short(uploadMbPerS)} MB/s of packets coming in: ${describe(busy)}`,
+        );
+        console.log(`  the p99 is ${short(percentile(busy, 99) / percentile(idle, 99))} times the idle one`);
+      }
+    },
+    AS_SHIPPED,
+  );
 }

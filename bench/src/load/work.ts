@@ -9,6 +9,9 @@ import { DEFAULT_FORCE_MODEL } from '@alidade/trajectory';
 import { sky } from '../cases.ts';
 import { herschelStudy } from '../manoeuvres.ts';
 
+/** An empty variable has its default. */
+export const AS_SHIPPED = { ALIDADE_JOB_NICENESS: '' };
+
 export const START = parseUtc('2024-05-01', sky.leapSeconds);
 export const afterDays = (days: number): string => formatUtc(addSeconds(START, days * DAY), sky.leapSeconds);
 

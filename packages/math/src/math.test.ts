@@ -136,9 +136,10 @@ describe('least squares', () => {
 
   test("ends at the model's own noise, but not while corrections still shrink or are large", () => {
     const fitWith = (model) => leastSquares(problemOf([0], [0], model, [30]), { maxIterations: 25 });
+    // Its error pushes each correction past the solution.
     const jittering =
-      (size, sign = 1) =>
-      (_, [b]) => [b + size * (sign = -sign), 1];
+      (size) =>
+      (_, [b]) => [b + size * Math.sign(b), 1];
     const noisy = fitWith(jittering(0.1));
     expect(noisy.outcome.failure).toBeUndefined();
     expect(Math.abs(noisy.parameters[0])).toBeLessThan(0.11);
