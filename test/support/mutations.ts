@@ -75,7 +75,9 @@ export function mutated(bytes, seed) {
 export function stretched(bytes, seed, length) {
   const { below, among } = chooser(seed);
   const text = bytes.toString();
-  const pieces = [...text.matchAll(among([/[^]/g, /\w+\W?/g, /.*\n/g, /^/gm, /<(\w+)[^<>]*(?:\/>|>[^]*?<\/\1>)|^/g]))];
+  const pieces = [
+    ...text.matchAll(among([/[^]/g, /\w+\W?/g, /.*\n|.+/g, /^/gm, /<(\w+)[^<>]*(?:\/>|>[^]*?<\/\1>)|^/g])),
+  ];
   const { index, 0: own } = pieces[below(4) === 0 ? 0 : below(pieces.length)];
   const piece = own !== '' && below(2) === 0 ? own : among([...' \n\t1a,;.:-"(<[#', '\n ', '1 ', '1,', 'a.']);
   return Buffer.from(text.slice(0, index) + piece.repeat(length / piece.length) + text.slice(index));

@@ -36,10 +36,13 @@ function split(lines: readonly string[], delimiter: string, firstLine: number): 
   };
   try {
     const lenient = { relax_column_count: true, relax_quotes: true, ltrim: delimiter === ',' || delimiter === ';' };
-    parse(spaced.join('\n'), { delimiter, record_delimiter: '\n', ...lenient, on_record });
+    // The parser makes an error, stack and all, for each row of another width, as an empty one is.
+    parse(spaced.join('\n'), { delimiter, record_delimiter: '\n', skip_empty_lines: true, ...lenient, on_record });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    throw errorAtLine((rows.at(-1)?.line ?? firstLine - 1) + 1, 'a quotation mark is out of place, or is never closed');
+    const lastRead = rows.at(-1)?.line ?? firstLine - 1;
+    const next = lines.findIndex((line, k) => firstLine + k > lastRead && line.trim() !== '');
+    throw errorAtLine(firstLine + next, 'a quotation mark is out of place, or is never closed');
   }
   return rows;
 }

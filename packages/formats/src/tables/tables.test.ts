@@ -50,3 +50,9 @@ test.each([
 ])('%j is refused', (text, message) => {
   expect(() => read(text)).toThrow(message);
 });
+
+test('empty lines among quoted rows count towards the lines of rows and of errors', () => {
+  const read = (last) => new Table(Buffer.from(`a,b\n\n"x",1\n\n\n${last},2\n`), ['a', 'b']);
+  expect(read('"y"').rows.map(({ line }) => line)).toEqual([3, 6]);
+  expect(() => read('"y')).toThrow(/^line 6: a quotation mark/);
+});
