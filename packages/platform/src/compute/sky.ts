@@ -24,7 +24,7 @@ const BUNDLED: AuxiliaryVersions = {
 
 const linesOf = (bytes: Uint8Array): string[] => decodeText(bytes).trimEnd().split('\n');
 export const readLeapSeconds = (bytes: Uint8Array): LeapSeconds => parseLeapSeconds(linesOf(bytes));
-const readEarthOrientation = (bytes: Uint8Array, leapSeconds: LeapSeconds): EopRecord[] =>
+export const readEarthOrientation = (bytes: Uint8Array, leapSeconds: LeapSeconds): EopRecord[] =>
   parseFinals(linesOf(bytes), leapSeconds);
 
 export const SENT_ATTITUDE = packedFormat<AttitudeTable>('attitude table', 1);
