@@ -1,4 +1,5 @@
 // FITS files of binary tables. Each table is its header, its rows, and padding.
+import { printable } from './text.ts';
 
 const [CARD, BLOCK] = [80, 2880];
 /** What is left of a card for a string between its quotation marks, and for a comment. */
@@ -17,7 +18,6 @@ export interface FitsColumn {
 export type FitsCell = string | bigint | ArrayLike<number>;
 type Value = string | number | boolean;
 
-const printable = (text: string): string => text.replace(/[^ -~]/gu, '?');
 const padded = (length: number): number => BLOCK * Math.ceil(length / BLOCK);
 const cellBytes = ({ form, repeat }: FitsColumn): number => (form === 'A' ? repeat : 8 * repeat);
 const rowBytes = (columns: readonly FitsColumn[]): number => columns.reduce((sum, each) => sum + cellBytes(each), 0);

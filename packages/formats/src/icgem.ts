@@ -5,7 +5,7 @@ import { errorAtLine, locate, quote } from '@alidade/errors';
 import { decodeText, parseNumber } from './text.ts';
 
 /** Higher terms are not kept. They are lost in the drag of any orbit that is low enough to feel them. */
-export const HIGHEST_DEGREE = 150;
+const HIGHEST_DEGREE = 150;
 
 const VARYING = new Map<string, VaryingTerm['kind']>([
   ['trnd', 'trend'],

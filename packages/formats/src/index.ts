@@ -1,5 +1,6 @@
 export * from './attitude-file.ts';
 export * from './ccsds/index.ts';
+export { COUNTS_PER_SECOND } from './counts.ts';
 export * from './csv.ts';
 export * from './fits.ts';
 export * from './hdf5/index.ts';
@@ -7,27 +8,17 @@ export * from './icgem.ts';
 export * from './json.ts';
 export * from './off-loadings.ts';
 export * from './orbit-file.ts';
-export type { OrbitFile } from './orbit-states.ts';
 export * from './packed.ts';
 export type { Decoding, PacketChunk } from './packets/chunk.ts';
 export { seal } from './packets/checksums.ts';
 export type { Check } from './packets/checksums.ts';
 export * from './packets/clock-pairs.ts';
-export { COUNTS_PER_SECOND } from './packets/clock.ts';
 export type { Clock } from './packets/clock.ts';
 export * from './packets/correlation.ts';
-export { columnSpan, halvesOf, NO_TIME, setInstant } from './packets/instants.ts';
+export { columnSpan, halvesOf, NO_TIME } from './packets/instants.ts';
 export * from './packets/definition-file.ts';
 export * from './packets/framing.ts';
-export {
-  apidOf,
-  HEADER_BYTES,
-  IDLE_APID,
-  isSegment,
-  MAX_PACKET_BYTES,
-  packetLength,
-  packetStarts,
-} from './packets/header.ts';
+export { apidOf, HEADER_BYTES, IDLE_APID, isSegment, packetLength, packetStarts } from './packets/header.ts';
 export * from './packets/packet-set.ts';
 export * from './packets/placement.ts';
 export * from './packets/sample-packets.ts';

@@ -30,12 +30,15 @@ export interface StateRow {
   readonly state: readonly number[];
 }
 
+export const KNOWN_CENTRES =
+  'the centres are the Earth, the Moon, the Sun, and the Earth-Moon and solar-system barycentres';
+
 /** For files that do not say how they should be interpolated. */
 export const DEFAULT_INTERPOLATION: Interpolation = { method: 'hermite', points: 4 };
 
 export const needsEarthOrientation = ({ frame }: Axes, scale: TimeScale): boolean =>
   isEarthFixed(frame) || frame === 'TEME' || scale === 'UT1';
-export const axesToGcrf = ({ frame, frozenAt }: Axes, time: Instant, sky: Sky): Matrix =>
+const axesToGcrf = ({ frame, frozenAt }: Axes, time: Instant, sky: Sky): Matrix =>
   stateToGcrf(frame, frozenAt ?? time, sky);
 
 /** The same as rows, for files with many. */

@@ -3,6 +3,7 @@ import { looksLikeDaf } from '@alidade/astro';
 import { looksLikeOmmTable } from './ccsds/omm.ts';
 import { isHdf5 } from './hdf5/datasets.ts';
 import { looksLikeHorizons } from './horizons/table.ts';
+import { CONVINCING_PACKETS } from './packets/framing.ts';
 import { flagsOf, HEADER_BYTES, packetLength } from './packets/header.ts';
 import { decodeText } from './text.ts';
 import { looksLikeTle } from './tle/element-sets.ts';
@@ -38,8 +39,6 @@ const SIGNS: readonly (readonly [RegExp, FileKind])[] = [
   [/^\s*\d?\d[ \d]\d[ \d]\d \d{5}\.00 [IP] /, 'earth-orientation'],
   [/^[ \t]*BEGIN[ \t]+(?:OBSERVED|DAILY|MONTHLY)/im, 'space-weather'],
 ];
-/** So many packets in a row are no accident. */
-const ENOUGH_PACKETS = 8;
 
 /** A table for a mapping may have any columns, so one with further columns that could make it such a table is not told. */
 function kindOfHeader(line: string): FileKind | undefined {
@@ -69,7 +68,7 @@ function kindsOfText(text: string): FileKind[] {
 
 function looksLikePackets(bytes: Uint8Array): boolean {
   let [at, count, hasFlags] = [0, 0, false];
-  for (; count < ENOUGH_PACKETS && at + HEADER_BYTES <= bytes.length; at += packetLength(bytes, at), count++) {
+  for (; count < CONVINCING_PACKETS && at + HEADER_BYTES <= bytes.length; at += packetLength(bytes, at), count++) {
     if (bytes[at] >> 5 !== 0) return false;
     hasFlags ||= flagsOf(bytes, at) !== 0;
   }

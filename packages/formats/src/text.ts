@@ -51,6 +51,9 @@ export function decodeText(bytes: Uint8Array): string {
     .replace(/\u2212/g, '-');
 }
 
+/** For the files that we write in ASCII. Nothing in a name or a comment can then begin a new line. */
+export const printable = (text: string): string => text.replace(/[^ -~]/gu, '?');
+
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][+-]?\d+)?$/i;
 /** Far beyond any quantity that we read, and safe to square. */
 const LARGEST = 1e100;

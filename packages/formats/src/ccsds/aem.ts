@@ -15,6 +15,7 @@ import {
   attitudeUnit,
   eulerAxes,
   eulerRotation,
+  FRAME_KEYS,
   framePair,
   intoIcrf,
   MOMENTUM_KEYS,
@@ -37,7 +38,6 @@ const METADATA_KEYS = [
   ...'OBJECT_NAME OBJECT_ID CENTER_NAME REF_FRAME_A REF_FRAME_B ATTITUDE_DIR TIME_SYSTEM ATTITUDE_TYPE'.split(' '),
   ...'QUATERNION_TYPE EULER_ROT_SEQ RATE_FRAME ANGVEL_FRAME INTERPOLATION_METHOD INTERPOLATION_DEGREE'.split(' '),
 ];
-const FRAME_KEYS = ['REF_FRAME_A', 'REF_FRAME_B'];
 /** Producers read version 1's rates both as an angular velocity and as the rates of Euler angles, so they are not used. */
 const RATE_KEYS = ['RATE_1', 'RATE_2', 'RATE_3'];
 /** The numbers that follow the time. */

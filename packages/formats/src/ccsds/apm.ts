@@ -9,6 +9,7 @@ import {
   attitudeUnit,
   eulerAxes,
   eulerRotation,
+  FRAME_KEYS,
   framePair,
   intoIcrf,
   isBodyFrame,
@@ -28,7 +29,6 @@ import type { Message, MessageRecord } from './records.ts';
 
 const words = (text: string): string[] => text.split(' ');
 const COMMON_KEYS = [...HEADER_KEYS, ...words('OBJECT_NAME OBJECT_ID CENTER_NAME TIME_SYSTEM EPOCH')];
-const FRAME_KEYS = ['REF_FRAME_A', 'REF_FRAME_B'];
 const QUATERNION_BLOCK = [...QUATERNION_KEYS, ...ratesOf(QUATERNION_KEYS)];
 const SPIN_BLOCK = [...SPIN_KEYS, ...NUTATION_KEYS, ...MOMENTUM_KEYS];
 const MANOEUVRE_KEYS = words('MAN_EPOCH_START MAN_DURATION MAN_REF_FRAME');

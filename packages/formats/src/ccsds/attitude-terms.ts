@@ -15,6 +15,7 @@ export interface AttitudeSegment {
   readonly bodyToIcrf: readonly Quaternion[];
 }
 
+export const FRAME_KEYS = ['REF_FRAME_A', 'REF_FRAME_B'];
 export const QUATERNION_KEYS = ['Q1', 'Q2', 'Q3', 'QC'];
 export const ANGLE_KEYS = ['ANGLE_1', 'ANGLE_2', 'ANGLE_3'];
 export const ANGVEL_KEYS = ['ANGVEL_X', 'ANGVEL_Y', 'ANGVEL_Z'];

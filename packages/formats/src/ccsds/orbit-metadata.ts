@@ -5,6 +5,7 @@ import { KM, matrix } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
 import type { Interpolation, LocalFrame } from '@alidade/trajectory';
 import type { Axes } from '../orbit-states.ts';
+import { KNOWN_CENTRES } from '../orbit-states.ts';
 import type { Block } from './block.ts';
 
 export const ORBIT_METADATA_KEYS = [
@@ -57,10 +58,9 @@ export function centreOf(metadata: Block): Centre {
       .replace('BARYCENTRE', 'BARYCENTER'),
   );
   if (centre) return centre;
-  const known = 'the Earth, the Moon, the Sun, and the Earth-Moon and solar-system barycentres';
   throw errorAtLine(
     metadata.lineOf('CENTER_NAME'),
-    `an orbit about ${quote(name)} is not supported; the centres are ${known}`,
+    `an orbit about ${quote(name)} is not supported; ${KNOWN_CENTRES}`,
     'unsupported',
   );
 }

@@ -1,6 +1,7 @@
 import { formatUtc } from '@alidade/astro';
 import type { Frame, Instant, LeapSeconds, OrbitCentre } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
+import { printable } from '../text.ts';
 
 /** Who and what a message that we write is about. */
 export interface MessageIdentity {
@@ -13,8 +14,6 @@ export interface MessageIdentity {
   readonly comments: readonly string[];
 }
 
-/** KVN is printable ASCII, so nothing in a name or a comment can begin a new line. */
-export const printable = (text: string): string => text.replace(/[^\x20-\x7e]/g, '?');
 /** The standards allow 254 characters on a line. */
 const COMMENT_LINE = /.{1,240}(?:\s|$)|.{1,240}/g;
 

@@ -9,8 +9,9 @@ import {
 } from '@alidade/astro';
 import type { Sky, TimeScale } from '@alidade/astro';
 import { AlidadeError, LIMITS, quote } from '@alidade/errors';
+import { COUNTS_PER_SECOND, LONGEST_COUNT_S } from '../counts.ts';
+import type { CountUnit } from '../counts.ts';
 import { isPartition } from '../packets/clock-pairs.ts';
-import { COUNTS_PER_SECOND } from '../packets/clock.ts';
 import { LAST_PARTITION, LONGEST_READING_S, UNSTATED } from '../packets/correlation.ts';
 import type { SampleParameter } from '../packets/sample-packets.ts';
 import { describeSamples, some } from '../tables/sample-table.ts';
@@ -18,11 +19,9 @@ import type { SampleTable } from '../tables/sample-table.ts';
 import { errorInDataset, withHdf5 } from './datasets.ts';
 import type { Hdf5Dataset } from './datasets.ts';
 
-type Unit = Exclude<keyof typeof COUNTS_PER_SECOND, 'h' | 'min'>;
-
 export type DatasetTime = { readonly dataset: string; readonly fillValue?: number } & (
-  | { readonly scale: TimeScale; readonly countsFrom?: { readonly epoch: string; readonly unit: Unit } }
-  | { readonly scale: 'onboard'; readonly unit: Unit; readonly partitionDataset?: string }
+  | { readonly scale: TimeScale; readonly countsFrom?: { readonly epoch: string; readonly unit: CountUnit } }
+  | { readonly scale: 'onboard'; readonly unit: CountUnit; readonly partitionDataset?: string }
 );
 
 export interface MappedDataset extends SampleParameter {
@@ -46,8 +45,6 @@ export interface GroupSamples {
   readonly table: SampleTable;
 }
 
-/** About 300 years. */
-const LONGEST_COUNT_S = 1e10;
 const [FIRST_COUNT, LAST_COUNT] = ['1900-01-01', '2200-01-01'].map((date) =>
   calendarToCount(parseCalendar(date, false)),
 );

@@ -1,6 +1,7 @@
 // The structures that describe an HDF5 file: superblock 0, object headers of version 1, groups whose links stand in
 // their headers, and B-trees of version 1. Addresses and lengths have 8 bytes, and numbers are little-endian.
 import { AlidadeError, quote } from '@alidade/errors';
+import { joinBytes } from '../bytes.ts';
 
 export const SIGNATURE = [0x89, 0x48, 0x44, 0x46, 0x0d, 0x0a, 0x1a, 0x0a];
 export const SUPERBLOCK_BYTES = 96;
@@ -16,13 +17,6 @@ const little = (length: number, value: number): number[] =>
 const [u16, u32, u64] = [2, 4, 8].map((length) => (value: number) => little(length, value));
 const NOWHERE = Array<number>(8).fill(0xff);
 const utf8 = (text: string): Uint8Array => new TextEncoder().encode(text);
-
-export function joinBytes(parts: readonly Bytes[], least = 0): Uint8Array {
-  const total = parts.reduce((sum, part) => sum + part.length, 0);
-  const bytes = new Uint8Array(Math.max(total, least));
-  parts.reduce((at, part) => (bytes.set(part, at), at + part.length), 0);
-  return bytes;
-}
 
 const padded = (bytes: Bytes): Uint8Array => joinBytes([bytes], 8 * Math.ceil(bytes.length / 8));
 

@@ -1,7 +1,8 @@
 // Writes tables as HDF5, as a stream: each table is a group, and each column a chunked dataset. The numbers of rows fix
 // every address beforehand, so the rows go out as they come, and only one chunk of each column is held.
 import { AlidadeError, quote } from '@alidade/errors';
-import { elementBytes, joinBytes, Structures, superblock, SUPERBLOCK_BYTES } from './structures.ts';
+import { joinBytes } from '../bytes.ts';
+import { elementBytes, Structures, superblock, SUPERBLOCK_BYTES } from './structures.ts';
 import type { ElementType, Hdf5Attributes } from './structures.ts';
 
 export interface Hdf5Column {

@@ -11,7 +11,7 @@ import type { Frame, Instant, Sky } from '@alidade/astro';
 import { errorAtLine } from '@alidade/errors';
 import { DAY, KM, polynomialThrough, vec3 } from '@alidade/math';
 import type { Interpolation, SampledSegment } from '@alidade/trajectory';
-import { DEFAULT_INTERPOLATION, sampledSegment } from '../orbit-states.ts';
+import { DEFAULT_INTERPOLATION, KNOWN_CENTRES, sampledSegment } from '../orbit-states.ts';
 import type { OrbitFile } from '../orbit-states.ts';
 import { readTable } from './table.ts';
 import type { Header } from './table.ts';
@@ -86,11 +86,7 @@ export function readHorizons(text: string, sky: Sky): OrbitFile {
     [[/^(?:BODY CENTER|GEOCENTRIC)/i, true]],
     "ask Horizons for vectors about a body's centre",
   );
-  const centre = header.choose(
-    'Center body name',
-    CENTRES,
-    'the centres are the Earth, the Moon, the Sun, and the Earth-Moon and solar-system barycentres',
-  );
+  const centre = header.choose('Center body name', CENTRES, KNOWN_CENTRES);
   const [kilometres, seconds] = header.choose('Output units', UNITS, 'the units are KM-S, KM-D and AU-D');
   const frame = frameOf(header);
   const written = entries();

@@ -139,7 +139,7 @@ export function filterGroup(group: PacketGroup, keep: (i: number) => boolean): P
   return [{ ...group, starts, times }];
 }
 
-export const spanOfGroup = ({ times, isInOrder }: PacketGroup & { times: BigInt64Array }): Span =>
+const spanOfGroup = ({ times, isInOrder }: PacketGroup & { times: BigInt64Array }): Span =>
   isInOrder ? { start: times[0], stop: times[times.length - 1] } : columnSpan(times);
 
 function timedWithin(packets: Packets, times: BigInt64Array | undefined, span: Span): PacketGroup[] {

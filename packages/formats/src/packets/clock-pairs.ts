@@ -1,10 +1,10 @@
 // A table of pairs: what the on-board clock read, and when.
 import type { Sky } from '@alidade/astro';
 import { errorAtLine, quote } from '@alidade/errors';
+import { COUNTS_PER_SECOND } from '../counts.ts';
 import { Table } from '../tables/table.ts';
 import type { Column, TableRow } from '../tables/table.ts';
 import { timeInRow } from '../tables/times.ts';
-import { COUNTS_PER_SECOND } from './clock.ts';
 import { LAST_PARTITION, LONGEST_READING_S } from './correlation.ts';
 import type { ClockPair } from './correlation.ts';
 

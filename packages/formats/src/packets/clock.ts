@@ -12,6 +12,7 @@ import {
 import type { Instant, LeapSeconds, Sky } from '@alidade/astro';
 import { AlidadeError, required } from '@alidade/errors';
 import { DAY } from '@alidade/math';
+import { COUNTS_PER_SECOND, END_S, FIRST_S } from '../counts.ts';
 import { BLOCK_PACKETS, blocksOf, planOf } from '../xtce/columns.ts';
 import type { Block } from '../xtce/columns.ts';
 import { isWideInteger, readInteger } from '../xtce/decoder.ts';
@@ -36,14 +37,10 @@ export interface Clock {
   /** Each field has either a unit or a number of counts to the second. */
   readonly fields: readonly {
     readonly parameter: string;
-    readonly unit?: 'day' | 'h' | 'min' | 's' | 'ms' | 'us' | 'ns';
+    readonly unit?: keyof typeof COUNTS_PER_SECOND;
     readonly countsPerSecond?: number;
   }[];
 }
-
-export const COUNTS_PER_SECOND = { day: 1 / DAY, h: 1 / 3600, min: 1 / 60, s: 1, ms: 1e3, us: 1e6, ns: 1e9 };
-/** Times outside 1972 to 2200 are taken for garbage, such as a clock that has not been set. */
-const [FIRST_S, LAST_S] = [DAY * dayOfDate(1972, 1, 2), DAY * dayOfDate(2200, 1, 1)];
 
 interface Term {
   readonly field: Field;
@@ -146,7 +143,7 @@ class Conversion {
     this.leapSecond = countsDays ? DAY : NaN;
     if (scale === 'onboard') this.stretch = { ...this.stretch, firstS: -LONGEST_READING_S, endS: LONGEST_READING_S };
     else if (scale !== 'UTC')
-      this.stretch = { firstS: FIRST_S, endS: LAST_S, offsetS: 0, offsetNanos: Number(countToInstant(0n, scale, sky)) };
+      this.stretch = { firstS: FIRST_S, endS: END_S, offsetS: 0, offsetNanos: Number(countToInstant(0n, scale, sky)) };
   }
 
   write(times: BigInt64Array, halves: Int32Array, at: number, length: number): void {
@@ -180,7 +177,7 @@ class Conversion {
     const sum = this.epochNanos + Math.round(nanos[i]);
     const carry = Math.floor(sum / 1e9);
     const count = this.epochS + days[i] * DAY + seconds[i] + carry;
-    if (!(count >= FIRST_S && count < LAST_S)) return NO_TIME;
+    if (!(count >= FIRST_S && count < END_S)) return NO_TIME;
     const day = Math.floor(count / DAY) - Number(seconds[i] + carry === this.leapSecond);
     const midnight = fromUtc(day, 0, this.sky.leapSeconds);
     if (midnight === NO_TIME) return NO_TIME;

@@ -1,12 +1,20 @@
 // Packet definitions as tables with a row for each field.
 import { errorAtLine, errorInField, quote } from '@alidade/errors';
-import { APID_FIELD, beginsWithHeader, equals, HEADER_ENTRIES, layOut, LENGTH_FIELD } from '../xtce/container.ts';
+import {
+  APID_FIELD,
+  beginsWithHeader,
+  equals,
+  HEADER_ENTRIES,
+  isFiller,
+  layOut,
+  LENGTH_FIELD,
+} from '../xtce/container.ts';
 import type { Reading } from '../xtce/container.ts';
 import { ALWAYS, UNPLACED } from '../xtce/definition.ts';
 import type { Amount, Container, Entry, ParameterDefinition } from '../xtce/definition.ts';
 import { Layout } from '../xtce/layout.ts';
-import { isUnsupported, unsupported } from '../xtce/names.ts';
 import type { DefinitionOptions } from '../xtce/options.ts';
+import { isUnsupported, unsupported } from '../xtce/unsupported.ts';
 import { readFieldRow, wholeNumber } from './field-row.ts';
 import { HEADER_BYTES, IDLE_APID } from './header.ts';
 import { readSheets } from './sheets.ts';
@@ -121,7 +129,7 @@ function readList(name: string, rows: readonly Row[], options: DefinitionOptions
   });
   const seen = new Set<string>();
   for (const { row, parameter } of fields)
-    if (seen.size === seen.add(parameter.name).size && !/spare|fill|pad|reserved/i.test(parameter.name))
+    if (seen.size === seen.add(parameter.name).size && !isFiller(parameter.name))
       throw errorAtLine(
         row.line,
         `${quote(parameter.name)} stands twice in one packet. If a new packet begins, name each in a column packet or apid`,

@@ -5,7 +5,7 @@ import { UNKNOWN_CALIBRATOR } from '../xtce/definition.ts';
 import type { Calibrator, Encoding, ParameterDefinition } from '../xtce/definition.ts';
 import { numberEncoding } from '../xtce/encodings.ts';
 import { parseFormula } from '../xtce/formula.ts';
-import { isUnsupported, unsupported } from '../xtce/names.ts';
+import { isUnsupported, unsupported } from '../xtce/unsupported.ts';
 import { CHECKSUMS } from './checksums.ts';
 import type { ColumnName, Row } from './sheets.ts';
 

@@ -31,7 +31,7 @@ export const samplePartitions = (view: DataView, starts: Uint32Array): Float64Ar
   new Float64Array(starts.length).map((_, i) => view.getUint16(starts[i] + PARTITION_AT) - 1);
 
 /** The parameters in the order in which a packet has them, which does not depend on that of the mapping. */
-export const inLayoutOrder = <P extends SampleParameter>(parameters: readonly P[]): P[] =>
+const inLayoutOrder = <P extends SampleParameter>(parameters: readonly P[]): P[] =>
   parameters.toSorted((a, b) => (a.name < b.name ? -1 : 1));
 
 /** The 64-bit FNV-1a hash of the names and units, folded to 48 bits. */

@@ -1,5 +1,6 @@
 // Joins segments: packets of one APID with consecutive counts, flagged first, continuation and last (CCSDS 133.0-B-2,
 // section 4.1). Counts repeat, so segments that did not come in order are joined only where no other could be meant.
+import { joinBytes } from '../bytes.ts';
 import { concreteContainers, trailingChecksum } from '../xtce/definition.ts';
 import type { Container, PacketDefinition } from '../xtce/definition.ts';
 import { ContainerMatcher } from '../xtce/matcher.ts';
@@ -149,7 +150,7 @@ export class SegmentJoiner {
       parts.reduce((sum, part) => sum + part.length, trailer),
     );
     if (length > MAX_PACKET_BYTES) return void this.tooLong.add(apid);
-    const bytes = endToEnd(parts, length);
+    const bytes = joinBytes(parts, length);
     bytes[2] |= 0xc0;
     new DataView(bytes.buffer).setUint16(4, length - HEADER_BYTES - 1);
     const mayRepeat = repeated === undefined && group.slice(1).some((each) => hasSecondaryHeader(each.bytes));
@@ -157,10 +158,4 @@ export class SegmentJoiner {
     if (checksum) seal(trailingCheck(checksum, length), bytes, 0);
     return { bytes, arrival: group.reduce((last, { arrival }) => Math.max(last, arrival), 0) };
   }
-}
-
-function endToEnd(parts: readonly Uint8Array[], length: number): Uint8Array {
-  const bytes = new Uint8Array(length);
-  parts.reduce((at, part) => (bytes.set(part, at), at + part.length), 0);
-  return bytes;
 }

@@ -41,10 +41,8 @@ export interface Row {
 }
 
 export interface Sheet {
-  readonly line: number;
   readonly isOverview: boolean;
   readonly rows: readonly Row[];
-  has(column: ColumnName): boolean;
 }
 
 interface Header {
@@ -116,7 +114,7 @@ function readSheet(lines: readonly string[], { index, columns, others }: Header)
     !isOverview && table.rows[0].cells.every((cell) => /^(?:|-|[([][^\d]*[)\]]|bits?|bytes?)$/i.test(cell));
   const inBytes = hasUnits && /byte/i.test(rows[0].text('bits') + rows[0].text('bitOffset'));
   if (inBytes) throw errorAtLine(rows[0].line, 'sizes and bit offsets must be in bits');
-  return { line: index + 1, isOverview, rows: rows.slice(Number(hasUnits), end), has: (column) => columns.has(column) };
+  return { isOverview, rows: rows.slice(Number(hasUnits), end) };
 }
 
 /** Each begins at a header. */

@@ -67,10 +67,6 @@ export class PacketTable {
     return isSamplePacket(this.groups[lastAtOrBefore(this.offsets, this.order()?.[row] ?? row)].chunk.bytes, 0);
   }
 
-  containerNames(): string[] {
-    return [...new Set(this.groups.map(({ container }) => container.name))];
-  }
-
   /** The packets that carry all of these parameters, and whose time passes the test. */
   having(parameters: readonly string[], keep?: (time: Instant) => boolean): PacketTable {
     const carries = perContainer((container) => parameters.every((name) => findField(container, name)));

@@ -1,6 +1,7 @@
 // NAIF's container of arrays of doubles, in which SPK and CK files come. Little-endian.
 import { DAF_RECORD_BYTES } from '@alidade/astro';
-import { printable, wrapComments } from '../ccsds/writing.ts';
+import { wrapComments } from '../ccsds/writing.ts';
+import { printable } from '../text.ts';
 
 export interface DafSummary {
   readonly name: string;

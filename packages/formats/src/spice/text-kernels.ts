@@ -2,7 +2,7 @@
 import { formatDate, J2000_DAY, MONTH_NAMES, SPICE_TDB, TT_MINUS_TAI_S } from '@alidade/astro';
 import type { LeapSeconds } from '@alidade/astro';
 import { DAY } from '@alidade/math';
-import { printable } from '../ccsds/writing.ts';
+import { printable } from '../text.ts';
 import { TICKS_PER_SECOND } from './ck.ts';
 
 export interface SpiceFrame {

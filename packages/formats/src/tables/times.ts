@@ -9,7 +9,7 @@ import {
 } from '@alidade/astro';
 import type { Instant, Sky, TimeScale } from '@alidade/astro';
 import { AlidadeError, errorAtLine, locate, quote } from '@alidade/errors';
-import { DAY } from '@alidade/math';
+import { COUNTS_PER_SECOND, LONGEST_COUNT_S } from '../counts.ts';
 import type { Column, Table, TableRow } from './table.ts';
 
 /** Where a table has its times. They are dates, unless `countsFrom` makes them numbers. */
@@ -19,10 +19,6 @@ export interface TimeColumn {
   /** Every day of a count has 86,400 s, as in Unix time and in a modified Julian date. */
   readonly countsFrom?: { readonly epoch: string; readonly unit: 'day' | 's' | 'ms' };
 }
-
-const UNIT_S = { day: DAY, s: 1, ms: 1e-3 };
-/** About 300 years. */
-const LONGEST_COUNT_S = 1e10;
 
 const monthNumber = (name: string): number => MONTH_NAMES.indexOf(name.slice(0, 3).toUpperCase()) + 1;
 
@@ -59,7 +55,7 @@ export function dateInCell(cell: string, scale: TimeScale, sky: Sky): Instant {
 export function timeInRow(table: Table, row: TableRow, { column, scale, countsFrom }: TimeColumn, sky: Sky): Instant {
   const cell = table.text(row, column);
   if (!countsFrom) return locate(row.line, () => dateInCell(cell, scale, sky));
-  const [count, unitS] = [table.number(row, column), UNIT_S[countsFrom.unit]];
+  const [count, unitS] = [table.number(row, column), 1 / COUNTS_PER_SECOND[countsFrom.unit]];
   if (Math.abs(count * unitS) > LONGEST_COUNT_S)
     throw errorAtLine(row.line, `the time ${quote(cell)} is centuries from its epoch: is its unit ${countsFrom.unit}?`);
   // A double holds too few digits for both parts, so the fraction is read from the text where it can be.

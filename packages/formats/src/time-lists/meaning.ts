@@ -1,6 +1,5 @@
 // What the entries of a list of times mean. A number has no scale, unit or epoch until somebody names them.
 import {
-  dayOfDate,
   FIXED_MINUS_TAI_S,
   MJD_OF_DAY_ZERO,
   NS_PER_SECOND,
@@ -11,10 +10,10 @@ import {
 import type { Instant, LeapSeconds } from '@alidade/astro';
 import { AlidadeError, errorInField, locate, quote } from '@alidade/errors';
 import { DAY } from '@alidade/math';
+import { END_S, FIRST_S } from '../counts.ts';
+import type { CountUnit } from '../counts.ts';
 import { LONGEST_READING_S } from '../packets/correlation.ts';
 import { halvesOf, setInstant } from '../packets/instants.ts';
-
-export type CountUnit = 'day' | 's' | 'ms' | 'us' | 'ns';
 
 export interface TimeListOptions {
   readonly scale?: 'UTC' | 'TAI' | 'GPS' | 'TT' | 'onboard';
@@ -56,8 +55,6 @@ const NAMED_EPOCHS = new Map([
   ['JD', { day: -MJD_OF_DAY_ZERO - 2_400_001, nanosOfDay: 43_200e9 }],
 ]);
 
-/** Every row has its time in UTC, which has had its present form since 1972. */
-const [FIRST_S, END_S] = [DAY * dayOfDate(1972, 1, 2), DAY * dayOfDate(2200, 1, 1)];
 const [FIRST, END] = [FIRST_S, END_S].map((seconds) => BigInt(seconds) * NS_PER_SECOND);
 export const OUT_OF_RANGE = 'is not between 1972 and 2200';
 export const isInRange = (time: Instant): boolean => time >= FIRST && time < END;

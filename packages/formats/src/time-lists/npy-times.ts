@@ -2,10 +2,11 @@
 import type { LeapSeconds } from '@alidade/astro';
 import { AlidadeError, errorAtIndex, errorInField, quote } from '@alidade/errors';
 import { DAY } from '@alidade/math';
+import { COUNTS_PER_SECOND } from '../counts.ts';
+import type { CountUnit } from '../counts.ts';
 import { readNpyHeader } from '../npy.ts';
-import { COUNTS_PER_SECOND } from '../packets/clock.ts';
 import { Counts, isOnboard, withImplied } from './meaning.ts';
-import type { CountUnit, ListedTimes, TimeListOptions } from './meaning.ts';
+import type { ListedTimes, TimeListOptions } from './meaning.ts';
 
 export const NPY_TIME_BYTES = 8;
 

@@ -2,13 +2,14 @@
 import { NS_PER_DAY, NS_PER_SECOND } from '@alidade/astro';
 import type { Sky } from '@alidade/astro';
 import { AlidadeError, errorAtIndex, errorAtLine, errorInField, LIMITS, quote } from '@alidade/errors';
+import type { CountUnit } from '../counts.ts';
 import { parseJson } from '../json.ts';
 import { decimalMarkOf, plainNumber } from '../tables/numbers.ts';
 import { isComment, Table } from '../tables/table.ts';
 import { dateInCell } from '../tables/times.ts';
 import { decodeText } from '../text.ts';
 import { Counts, isInRange, isOnboard, OUT_OF_RANGE, refuseZ, withImplied } from './meaning.ts';
-import type { CountUnit, ListedTimes, TimeListOptions } from './meaning.ts';
+import type { ListedTimes, TimeListOptions } from './meaning.ts';
 
 const HEADER_LINES = 200;
 

@@ -2,13 +2,14 @@ import { errorAtLine, quote } from '@alidade/errors';
 import { parseNumber } from '../text.ts';
 import { child, children } from '../xml.ts';
 import type { XmlElement } from '../xml.ts';
+import { flag, numberAttribute } from './attributes.ts';
 import { readCondition, readOperand } from './conditions.ts';
 import type { Refer } from './conditions.ts';
 import { ALWAYS } from './definition.ts';
 import type { Calibrator, Operand } from './definition.ts';
 import { isBalanced, isOperation, RAW_VALUE } from './formula.ts';
 import type { Step } from './formula.ts';
-import { flag, numberAttribute, unsupported } from './names.ts';
+import { unsupported } from './unsupported.ts';
 
 const MAX_EXPONENT = 32;
 

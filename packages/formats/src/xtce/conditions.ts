@@ -3,9 +3,10 @@ import { errorAtLine, quote } from '@alidade/errors';
 import { parseNumber } from '../text.ts';
 import { attribute, child, children } from '../xml.ts';
 import type { XmlElement } from '../xml.ts';
+import { flag, numberAttribute } from './attributes.ts';
 import { ALWAYS, compare, NEVER, OPERATORS } from './definition.ts';
 import type { Amount, Condition, Field, Operand, ParameterDefinition } from './definition.ts';
-import { flag, numberAttribute, unsupported } from './names.ts';
+import { unsupported } from './unsupported.ts';
 
 /** Finds the parameter that an element's parameterRef names. A constant has its value, as the file writes it. */
 export type Refer = (reference: XmlElement) => { readonly field: Field; readonly constant?: string };

@@ -40,6 +40,9 @@ export const equals = (field: Field, value: number): Condition => ({
 export const beginsWithHeader = (entries: readonly Entry[]): boolean =>
   new Layout(entries).fields().some(({ bitOffset, parameter }) => bitOffset === 5 && parameter.encoding.bits === 11);
 
+/** Such a name may stand more than once in a packet without remark. */
+export const isFiller = (name: string): boolean => /spare|fill|pad|reserved/i.test(name);
+
 export interface Reading {
   readonly warnings: string[];
   /** Of all containers so far. */

@@ -4,10 +4,11 @@ import { CHECKSUMS } from '../packets/checksums.ts';
 import type { Checksum } from '../packets/checksums.ts';
 import { attribute, child, children } from '../xml.ts';
 import type { XmlElement } from '../xml.ts';
+import { flag, numberAttribute } from './attributes.ts';
 import { readAmount } from './conditions.ts';
 import type { Refer } from './conditions.ts';
 import type { Amount, Encoding, TextForm } from './definition.ts';
-import { flag, numberAttribute, unsupported } from './names.ts';
+import { unsupported } from './unsupported.ts';
 
 const INTEGER_KINDS = new Map<string, Encoding['kind']>([
   ['unsigned', 'unsigned'],

@@ -13,7 +13,7 @@ export interface Probe {
   look(bitOffset: number, bits: number): boolean;
 }
 
-export const MAX_BITS = 8 * MAX_PACKET_BYTES;
+const MAX_BITS = 8 * MAX_PACKET_BYTES;
 /** Repeats of nothing take no room, so the packet's length does not bound the work. */
 const MOST_STEPS = 2 * MAX_BITS;
 /** How far calibrations may rest on each other. It also ends any circle. */

@@ -1,5 +1,4 @@
-import { AlidadeError, errorAtLine, quote } from '@alidade/errors';
-import { parseNumber } from '../text.ts';
+import { errorAtLine, quote } from '@alidade/errors';
 import { attribute, child, children } from '../xml.ts';
 import type { XmlElement } from '../xml.ts';
 
@@ -57,24 +56,4 @@ export class Names {
     }
     for (const nested of children(spaceSystem, 'SpaceSystem')) this.collect(nested, system);
   }
-}
-
-/** Thrown for valid XTCE that we cannot decode. It costs the containers that need it, and no others. */
-export function unsupported({ line }: { readonly line: number }, feature: string): Error {
-  return errorAtLine(line, `${feature} is not supported`, 'unsupported');
-}
-
-export const isUnsupported = (error: unknown): error is AlidadeError =>
-  error instanceof AlidadeError && error.code === 'unsupported';
-
-export function numberAttribute(element: XmlElement, name: string, byDefault?: number): number {
-  if (element.attributes[name] === undefined && byDefault !== undefined) return byDefault;
-  return parseNumber(attribute(element, name), element.line, name);
-}
-
-export function flag(element: XmlElement, name: string, byDefault: boolean): boolean {
-  const value = element.attributes[name]?.trim().toLowerCase() ?? String(byDefault);
-  if (!['true', 'false', '1', '0'].includes(value))
-    throw errorAtLine(element.line, `${name} must be true or false, but is ${quote(value)}`);
-  return value === 'true' || value === '1';
 }

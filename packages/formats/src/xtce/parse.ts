@@ -2,16 +2,18 @@
 import { errorAtLine, errorInField, LIMITS, quote } from '@alidade/errors';
 import { child, parseXml } from '../xml.ts';
 import type { XmlElement } from '../xml.ts';
+import { flag } from './attributes.ts';
 import { readAmount, readCondition } from './conditions.ts';
-import { APID_FIELD, beginsWithHeader, equals, HEADER_ENTRIES, layOut } from './container.ts';
+import { APID_FIELD, beginsWithHeader, equals, HEADER_ENTRIES, isFiller, layOut } from './container.ts';
 import type { Reading } from './container.ts';
 import { ALWAYS, concreteContainers } from './definition.ts';
 import type { Condition, Container, Entry } from './definition.ts';
 import { Layout } from './layout.ts';
-import { flag, isUnsupported, Names, unsupported } from './names.ts';
+import { Names } from './names.ts';
 import type { Item } from './names.ts';
 import type { DefinitionOptions } from './options.ts';
 import { ParameterReader } from './types.ts';
+import { isUnsupported, unsupported } from './unsupported.ts';
 
 /** A container that needs a feature that we lack is left out with a warning, together with those derived from it. */
 export function readXtce(text: string, options: DefinitionOptions): { roots: Container[]; warnings: string[] } {
@@ -183,7 +185,7 @@ class ContainerReader implements Reading {
       parameter: { name, path },
       index,
     } of isAbstract(item) ? [] : fields) {
-      if (seen.has(path) && !index && !/spare|fill|pad|reserved/i.test(name))
+      if (seen.has(path) && !index && !isFiller(name))
         this.warnings.push(
           `${quote(name)} stands more than once in ${quote(item.path)}: its name gives the first value, and ${quote(`${name}[1]`)} the second`,
         );

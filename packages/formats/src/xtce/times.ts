@@ -4,8 +4,9 @@ import { quote } from '@alidade/errors';
 import { DAY } from '@alidade/math';
 import { child } from '../xml.ts';
 import type { XmlElement } from '../xml.ts';
+import { numberAttribute } from './attributes.ts';
 import type { Calibrator, TimeScaleName } from './definition.ts';
-import { numberAttribute, unsupported } from './names.ts';
+import { unsupported } from './unsupported.ts';
 
 const UNITS_PER_SECOND = new Map(
   Object.entries({

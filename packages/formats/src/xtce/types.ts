@@ -2,17 +2,19 @@
 import { errorAtLine, LIMITS, quote } from '@alidade/errors';
 import { attribute, child, children } from '../xml.ts';
 import type { XmlElement } from '../xml.ts';
+import { numberAttribute } from './attributes.ts';
 import { readCalibration } from './calibrators.ts';
 import { readAmount } from './conditions.ts';
 import type { Refer } from './conditions.ts';
 import { UNPLACED } from './definition.ts';
 import type { Encoding, Entry, ParameterDefinition } from './definition.ts';
 import { numberEncoding, readChecksum, readEncoding, readSize } from './encodings.ts';
-import { isUnsupported, Names, numberAttribute, unsupported } from './names.ts';
+import { Names } from './names.ts';
 import type { Item } from './names.ts';
 import type { DefinitionOptions } from './options.ts';
 import { readEpoch, readTimeScaling } from './times.ts';
 import type { Epoch } from './times.ts';
+import { isUnsupported, unsupported } from './unsupported.ts';
 
 const SCALARS = /^(?:Integer|Float|Enumerated|Boolean|String|Binary|AbsoluteTime|RelativeTime)ParameterType$/;
 

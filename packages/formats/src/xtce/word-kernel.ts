@@ -1,6 +1,6 @@
 // The decoder's inner loop, in WebAssembly with SIMD: it cuts one field of up to 32 bits out of four packets at a time.
 // The code is fixed, and a definition reaches it only as arguments. JavaScript checks its arrays at every step, and
-// took several times as long.
+// takes several times as long.
 
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
