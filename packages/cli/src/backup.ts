@@ -11,20 +11,14 @@ import type { Settings } from '@alidade/platform';
 import { backUp, restore } from '@alidade/store';
 import type { BackupManifest } from '@alidade/store';
 import { withDatabase } from './servers/database-alone.ts';
+import { stopOnSignal } from './signals.ts';
+import { say } from './terminal.ts';
 import { writeWhole } from './whole-file.ts';
 
 const STANDARD_STREAM = '-';
 const CHUNK_BYTES = 1 << 20;
 
-const say = (message: string): void => console.error(message);
 const describe = ({ lastEvent, takenAt }: BackupManifest): string => `the state at event ${lastEvent}, of ${takenAt}`;
-
-/** Lets a signal end the work in order, so that a private server stops and no part of a file stays. */
-function interruption(): AbortSignal {
-  const stop = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stop.abort());
-  return stop.signal;
-}
 
 export async function writeBackup(file: string, settings: Settings): Promise<void> {
   if (file === STANDARD_STREAM && process.stdout.isTTY)
@@ -32,7 +26,7 @@ export async function writeBackup(file: string, settings: Settings): Promise<voi
   if (file !== STANDARD_STREAM && existsSync(file))
     throw errorInField('file', `${file} exists, and a backup overwrites nothing`, 'conflict');
   if (!existsSync(dirname(file))) throw errorInField('file', `there is no folder ${dirname(file)}`);
-  const signal = interruption();
+  const { signal } = stopOnSignal();
   const store = (parts: AsyncIterable<Buffer>): Promise<void> => {
     const gzip = createGzip({ level: constants.Z_BEST_SPEED, chunkSize: CHUNK_BYTES });
     const write = (to: Writable): Promise<void> => pipeline(parts, gzip, to, { signal });
@@ -59,7 +53,7 @@ async function* unzipped(source: Readable, signal: AbortSignal): AsyncGenerator<
 
 export async function restoreBackup(file: string, settings: Settings): Promise<void> {
   if (file !== STANDARD_STREAM && !existsSync(file)) throw errorInField('file', `there is no file ${file}`);
-  const signal = interruption();
+  const { signal } = stopOnSignal();
   const manifest = await withDatabase(settings, 'fill', { say, signal }, (url) => {
     const source = file === STANDARD_STREAM ? process.stdin : createReadStream(file);
     return restore(url, packagePath('migrations'), unzipped(source, signal));

@@ -12,6 +12,7 @@ export const EXITS = {
   unavailable: [7, 'the instance is down or busy: try again later'],
   timedOut: [8, '--timeout has passed, and the job goes on'],
   interrupted: [130, 'stopped by Ctrl-C; a job goes on'],
+  pipeClosed: [141, 'the reader of the pipe has gone'],
 } as const;
 export type Exit = keyof typeof EXITS;
 

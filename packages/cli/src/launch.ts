@@ -13,6 +13,8 @@ import { telemetryService } from '@alidade/telemetry';
 import type { Logger } from 'pino';
 import { localUrl, publishAddress, tokenFile } from './local-instance.ts';
 import { keptSecret, startPrivateServers } from './servers/index.ts';
+import { stopOnSignal } from './signals.ts';
+import { say } from './terminal.ts';
 
 const ALL_SERVICES = [missionService, orbitService, manoeuvreService, telemetryService, pointingService];
 
@@ -25,9 +27,6 @@ export interface Instance {
 
 type Connected = Settings & { readonly databaseUrl: string; readonly redisUrl: string };
 
-/** Logs go to standard output as JSON. What a person should read goes to standard error. */
-const say = (message: string): void => console.error(message);
-
 /**
  * Runs `work` until SIGINT or SIGTERM, then its clean-ups from last to first. A signal during start-up takes effect
  * once the step that is under way has ended.
@@ -36,10 +35,8 @@ async function untilSignal(
   work: (onExit: (cleanUp: () => Promise<void>) => void, signal: AbortSignal) => Promise<void>,
   endsWithWork = false,
 ): Promise<void> {
-  const stop = new AbortController();
+  const stop = stopOnSignal();
   const stopped = new Promise((resolve) => stop.signal.addEventListener('abort', resolve));
-  // npm passes on the Ctrl-C that the terminal has sent already, so a second signal must not mean "at once".
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stop.abort());
   // `npm start` names npm's process here. Were npm killed, this one would else run on unseen, and keep the folder and the port.
   const parent = process.env.ALIDADE_PARENT_PID;
   if (parent) setInterval(() => String(process.ppid) === parent || stop.abort(), 200).unref();

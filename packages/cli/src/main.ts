@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { constants } from 'node:os';
 import { exitOf, EXITS, isExpected } from './exit.ts';
 import { program } from './program.ts';
 import { clearProgress, inertLines } from './terminal.ts';
@@ -7,7 +6,7 @@ import { clearProgress, inertLines } from './terminal.ts';
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   // A reader such as `head` has had enough. Uploads may be left unsent, so it is no success.
   if (error.code !== 'EPIPE') console.error('alidade:', error.message);
-  process.exit(error.code === 'EPIPE' ? 128 + constants.signals.SIGPIPE : EXITS.failed[0]);
+  process.exit(EXITS[error.code === 'EPIPE' ? 'pipeClosed' : 'failed'][0]);
 });
 
 try {

@@ -34,3 +34,6 @@ export function tell(message: string): void {
   clearProgress();
   process.stderr.write(`${inert(message)}\n`);
 }
+
+/** Our own words, which may have several lines. They go to standard error, as standard output has the logs or a backup. */
+export const say = (message: string): void => console.error(message);

@@ -2,7 +2,8 @@ import type { Spacecraft } from '@alidade/api';
 import type { AlidadeClient } from '@alidade/api/client';
 import { addSeconds, formatUtc, parseUtc } from '@alidade/astro';
 import { writeOpm } from '@alidade/formats';
-import { DAY, DEGREE, KM, matrix, seededRandom, vec3 } from '@alidade/math';
+import { siteOf } from '@alidade/inputs';
+import { DAY, KM, matrix, seededRandom, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform';
 import { orbitAboutL2, simulateTdm } from '@alidade/simulator';
 import { DEFAULT_FORCE_MODEL, propagate } from '@alidade/trajectory';
@@ -38,14 +39,7 @@ function simulate(spacecraft: Spacecraft): { tdm: string; opm: string; stop: str
   const stop = addSeconds(epoch, 30 * DAY);
   const { trajectory, end } = propagate(truth, stop, sky, { dense: true });
 
-  const stations = STATIONS.map(({ name, rangeBiasM, site }) => ({
-    ...{ name, rangeBiasM, heightM: site.heightM },
-    ...{
-      latitude: site.latitudeDeg * DEGREE,
-      longitude: site.longitudeDeg * DEGREE,
-      minElevation: site.minElevationDeg * DEGREE,
-    },
-  }));
+  const stations = STATIONS.map(({ name, rangeBiasM, site }) => ({ ...siteOf(name, site), rangeBiasM }));
   const tdm = simulateTdm(
     trajectory,
     { spacecraft: NAME, stations, intervalS: 600, dailyS: 3 * 3600, rangeSigmaM: 2, dopplerSigmaMps: 1e-4 },

@@ -2,7 +2,6 @@ import { JobError } from '@alidade/api/client';
 import type { AlidadeClient, Job } from '@alidade/api/client';
 import { Option } from 'commander';
 import { CommandError, EXITS } from '../exit.ts';
-import { whole } from '../help.ts';
 import { inert, showProgress, tell } from '../terminal.ts';
 import { post } from './kinds.ts';
 import type { Call } from './kinds.ts';
@@ -11,6 +10,7 @@ import type { Fields } from './operands.ts';
 import { describe, isForPerson, print, warnOf } from './output.ts';
 import type { OutputOptions } from './output.ts';
 import { inputOption, remoteCommand, send, spacecraftOption } from './remote-command.ts';
+import { timeoutOption, timeoutSignal } from './timeout.ts';
 
 interface WaitOptions extends OutputOptions {
   readonly wait?: boolean;
@@ -24,8 +24,6 @@ const [CHAIN, REMAKE, RERUN] = [
   post('/v1/jobs/{id}/rerun'),
 ];
 
-export const timeoutOption = (): Option =>
-  new Option('--timeout <seconds>', 'stop waiting after this long').argParser(whole(1, 2e6));
 const waitOptions = (): Option[] => [new Option('--no-wait', 'only submit').conflicts('timeout'), timeoutOption()];
 const keyOption = (): Option => new Option('--key <text>', 'the same command with the same key submits nothing new');
 const keyHeader = ({ key }: WaitOptions): Record<string, string> =>
@@ -38,7 +36,7 @@ const account = ({ id, type, state, result }: Job): string[] => [
 
 /** Prints each job as it ends. If some did not succeed, the first one's failure is thrown after all have ended. */
 async function follow(client: AlidadeClient, ids: readonly string[], options: WaitOptions): Promise<void> {
-  const signal = options.timeout === undefined ? undefined : AbortSignal.timeout(1000 * options.timeout);
+  const signal = timeoutSignal(options);
   const failures: JobError[] = [];
   let ended = 0;
   const resume = (): string => `to go on waiting: alidade wait ${ids.slice(ended).join(' ')}`;

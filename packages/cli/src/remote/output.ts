@@ -22,7 +22,7 @@ function picked(value: unknown, path: string): string {
   return process.stdout.isTTY ? inert(found) : found;
 }
 
-export async function printLines(lines: readonly string[]): Promise<void> {
+async function printLines(lines: readonly string[]): Promise<void> {
   clearProgress();
   if (!process.stdout.write(lines.map((line) => `${line}\n`).join(''))) await once(process.stdout, 'drain');
 }

@@ -1,10 +1,10 @@
 import { CommandError } from '../exit.ts';
 import { showProgress, tell } from '../terminal.ts';
-import { timeoutOption } from './jobs.ts';
 import { Table } from './layout.ts';
 import { parametersFor } from './operands.ts';
 import { print } from './output.ts';
 import { remoteCommand } from './remote-command.ts';
+import { timeoutOption, timeoutSignal } from './timeout.ts';
 
 export const settleCommand = remoteCommand<{ timeout?: number }>({
   usage: 'settle <spacecraft>',
@@ -13,7 +13,7 @@ export const settleCommand = remoteCommand<{ timeout?: number }>({
   options: [timeoutOption()],
   async run(words, options, client) {
     parametersFor('{sc}', words, [], undefined);
-    const signal = options.timeout === undefined ? undefined : AbortSignal.timeout(1000 * options.timeout);
+    const signal = timeoutSignal(options);
     showProgress('waiting for the rules');
     const status = await client.settle(words[0], { signal }).catch((error: unknown) => {
       if (signal?.aborted) throw new CommandError('timedOut', 'the time is up, and the rules are still at work');
