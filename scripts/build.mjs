@@ -6,7 +6,7 @@ import { build } from 'esbuild';
 const root = fileURLToPath(new URL('..', import.meta.url));
 const { dependencies, devDependencies } = JSON.parse(readFileSync(`${root}package.json`, 'utf8'));
 
-// Each of these is hundreds of small files, and finding them took most of a start. Other packages stay outside.
+// Each of these is hundreds of small files, and finding them would take most of a start. Other packages stay outside.
 // Users need not install them again, so they are devDependencies; but for pg, which node-pg-migrate loads too.
 const BUNDLED = ['ajv', 'bullmq', 'fastify', 'ioredis', 'pg', 'pino', 'typebox'];
 const OPTIONAL_ADDONS = ['msgpackr-extract', 'pg-native'];

@@ -4,14 +4,14 @@ import { resolve } from 'node:path';
 import type { Station } from '@alidade/api';
 import { hull, spanOf } from '@alidade/astro';
 import { antennaTags, countOf, dopplerValues, rangeValues, readOrbitFile, readTdm } from '@alidade/formats';
-import { DEGREE } from '@alidade/math';
-import { packagePath } from '@alidade/platform';
+import { siteOf } from '@alidade/inputs';
 import { bundledSky } from '@alidade/platform/compute';
 import { anchorAt, DEFAULT_FORCE_MODEL, dopplerModel, orbitSpan, rangeModel, withBias } from '@alidade/trajectory';
 import type { Anchor, FitProblem, ForceModel } from '@alidade/trajectory';
+import { referencePath } from './reference-data.ts';
 
 export const sky = bundledSky();
-export const ORACLE = resolve(packagePath(), process.env.ALIDADE_REFERENCE_DATA ?? '../shared/data', 'orbit-oracle');
+export const ORACLE = referencePath('orbit-oracle');
 export const oracleFile = (path: string): Buffer => readFileSync(resolve(ORACLE, path));
 
 const FORCES: ForceModel = {
@@ -28,13 +28,7 @@ export function stateIn(path: string, end: 'start' | 'stop'): Anchor {
 
 export const STATIONS = (
   JSON.parse(oracleFile('od-l2/stations.json').toString()) as (Station & { name: string })[]
-).map(({ name, ...document }) => ({
-  name,
-  document,
-  latitude: document.latitudeDeg * DEGREE,
-  longitude: document.longitudeDeg * DEGREE,
-  heightM: document.heightM,
-}));
+).map(({ name, ...document }) => ({ ...siteOf(name, document), document }));
 
 /** Returns what builds the fit from the parsed files. That work is timed with the fit, and the parsing is not. */
 export function fitCase(): () => FitProblem {

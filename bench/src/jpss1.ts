@@ -1,16 +1,15 @@
 // NOAA-20's two hours of attitude packets, many times over.
 import { readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import type { Spacecraft } from '@alidade/api';
-import { packagePath } from '@alidade/platform/compute';
+import { exampleFile } from '@alidade/cli/examples';
+import { referencePath } from './reference-data.ts';
 
-const DATA = resolve(packagePath(), process.env.ALIDADE_REFERENCE_DATA ?? '../shared/data');
-export const jpssPath = (name: string): string => resolve(DATA, 'attitude-real/packets-jpss1', name);
+export const jpssPath = (name: string): string => referencePath('attitude-real/packets-jpss1', name);
 
 export const COPIES = 100;
 export const PACKET_BYTES = 71;
 export const XTCE = readFileSync(jpssPath('jpss1_geolocation_xtce_v1.xml'));
-export const CONFIGURATION = readFileSync(packagePath('examples', 'jpss1', 'spacecraft.json'), 'utf8');
+export const CONFIGURATION = exampleFile('jpss1', 'spacecraft.json');
 export const SPACECRAFT = JSON.parse(CONFIGURATION) as Spacecraft;
 
 /** Where the days of the packet's, the position's and the attitude's time stand. */

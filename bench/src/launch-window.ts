@@ -1,10 +1,8 @@
 // A year of the Herschel/Planck launch window, from submission to result, on two workers.
-import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import { AlidadeClient } from '@alidade/api/client';
 import type { JobInput } from '@alidade/api/client';
 import { exampleFile } from '@alidade/cli/examples';
-import { withInstance } from './instance.ts';
+import { withClient } from './instance.ts';
 import { short } from './timing.ts';
 
 type Input = JobInput<'manoeuvre.launch-window'>;
@@ -14,10 +12,7 @@ const TARGET_MINUTES = 10;
 export async function benchLaunchWindow(folder: string): Promise<void> {
   const read = (file: string): Input => JSON.parse(exampleFile('planck', file)) as Input;
   const input = { ...read('launch-window.json'), launcher: read('transfer.json').launcher };
-  const token = randomUUID();
-  const settings = { ALIDADE_DATA: join(folder, 'launch-window'), ALIDADE_ADMIN_TOKEN: token, ALIDADE_WORKERS: '2' };
-  await withInstance(settings, async (url) => {
-    const client = new AlidadeClient({ url, token });
+  await withClient(join(folder, 'launch-window'), 2, async (client) => {
     await client.put('/v1/spacecraft/{sc}', { sc: 'planck' }, exampleFile('planck', 'spacecraft.json'));
     const start = performance.now();
     const { days, slots, seasons } = await client.run('manoeuvre.launch-window', 'planck', input);

@@ -9,7 +9,7 @@ import { oracleFile, sky, stateIn } from './cases.ts';
 import { withClient } from './instance.ts';
 import { installPeers } from './peer-environment.ts';
 import { timeOrekit } from './peers.ts';
-import { fastestMs, short } from './timing.ts';
+import { fastestMs, repeatedMs, short } from './timing.ts';
 
 const ORBIT = 'propagate-l2/initial.opm';
 const [COMPARED_RUNS, MANY_RUNS] = [160, 1000];
@@ -41,13 +41,7 @@ async function timePlan(client: AlidadeClient): Promise<number> {
     .toString()
     .replace(/^(X_DOT\s*=\s*)(\S+)/m, (_, key: string, kmS: string) => `${key}${Number(kmS) + 5e-5}`);
   const { id: orbit } = await client.post('/v1/spacecraft/{sc}/orbits', { sc: 'l2sat' }, pushed);
-  let best = Infinity;
-  for (let i = 0; i < 60; i++) {
-    const start = performance.now();
-    await client.run('manoeuvre.station-keeping', 'l2sat', { orbit, epoch });
-    best = Math.min(best, performance.now() - start);
-  }
-  return best;
+  return Math.min(...(await repeatedMs(60, () => client.run('manoeuvre.station-keeping', 'l2sat', { orbit, epoch }))));
 }
 
 /** Two years of the non-escape method, with Herschel's forces and the errors of Hechler and Yáñez 2006, section 4.1. */

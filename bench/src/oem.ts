@@ -4,10 +4,9 @@ import { join } from 'node:path';
 import { addSeconds, parseUtc } from '@alidade/astro';
 import { MessageWriter, oemSegmentStart, oemState, readOrbitFile } from '@alidade/formats';
 import { DAY } from '@alidade/math';
-import { packagePath } from '@alidade/platform';
 import { bundledSky } from '@alidade/platform/compute';
 import { writeOrekitData } from './orekit-data.ts';
-import { installPeers, output, PREFIX, PYTHON } from './peer-environment.ts';
+import { installPeers, runWithOrekit } from './peer-environment.ts';
 import { leastCpuMs, SECONDS, short } from './timing.ts';
 
 /** As in OemPeer.java, so that both are warm on a busy machine too. */
@@ -32,9 +31,7 @@ function weekOfOem(encoding: 'kvn' | 'xml'): Buffer {
 function timeOrekit(folder: string, bytes: Buffer): { ms: number; sumM: number } {
   const file = join(folder, 'week.oem');
   writeFileSync(file, bytes);
-  const jars = join(output(PYTHON, ['-c', 'import orekit_jpype; print(orekit_jpype.__path__[0])']), 'jars', '*');
-  const args = ['--class-path', jars, packagePath('bench', 'peers', 'OemPeer.java'), folder, file, `${SECONDS}`];
-  return JSON.parse(output(join(PREFIX, 'bin', 'java'), args)) as { ms: number; sumM: number };
+  return runWithOrekit('OemPeer.java', [folder, file, `${SECONDS}`]) as { ms: number; sumM: number };
 }
 
 export function benchOem(folder: string, alone: boolean): void {

@@ -2,8 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { packagePath } from '@alidade/platform';
 
-export const PREFIX = process.env.ALIDADE_BENCH_PEERS ?? join(homedir(), '.cache', 'alidade', 'bench-peers');
+const PREFIX = process.env.ALIDADE_BENCH_PEERS ?? join(homedir(), '.cache', 'alidade', 'bench-peers');
 export const PYTHON = join(PREFIX, 'bin', 'python');
 
 /** By the module that each brings. */
@@ -29,4 +30,12 @@ export function installPeers(modules: readonly (keyof typeof PACKAGES)[]): void 
   console.error(`Installing ${missing.join(', ')} from conda-forge into ${PREFIX}, with micromamba`);
   const options = ['--yes', '--quiet', '--prefix', PREFIX, '--override-channels', '--channel', 'conda-forge'];
   execFileSync('micromamba', [exists ? 'install' : 'create', ...options, ...missing], { stdio: 'inherit' });
+}
+
+/** Runs one of bench/peers in plain Java, so that no call crosses from Python, and gives the JSON that it prints. */
+export function runWithOrekit(source: string, args: readonly string[], properties: object = {}): unknown {
+  const jars = join(output(PYTHON, ['-c', 'import orekit_jpype; print(orekit_jpype.__path__[0])']), 'jars', '*');
+  const options = Object.entries(properties).map(([name, value]) => `-D${name}=${value}`);
+  const all = [...options, '--class-path', jars, packagePath('bench', 'peers', source), ...args];
+  return JSON.parse(output(join(PREFIX, 'bin', 'java'), all));
 }

@@ -6,14 +6,12 @@ import { packagePath } from '@alidade/platform';
 import { trueEnd } from './alidade.ts';
 import { ORACLE, sky, stateIn, STATIONS } from './cases.ts';
 import { writeOrekitData } from './orekit-data.ts';
-import { output, PREFIX, PYTHON } from './peer-environment.ts';
+import { output, PYTHON, runWithOrekit } from './peer-environment.ts';
 import { LIMIT_M, SECONDS } from './timing.ts';
 import type { Timings } from './timing.ts';
 
-/** Plain Java, so that no call crosses from Python. */
 export function timeOrekit(folder: string): Timings {
   writeOrekitData(folder);
-  const jars = output(PYTHON, ['-c', 'import orekit_jpype; print(orekit_jpype.__path__[0])']);
   const settings = {
     data: folder,
     oracle: ORACLE,
@@ -22,11 +20,7 @@ export function timeOrekit(folder: string): Timings {
     trueEnd: trueEnd().join(),
     ...Object.fromEntries(STATIONS.map((s) => [s.name, [s.latitude, s.longitude, s.heightM].join()])),
   };
-  const args = [
-    ...Object.entries(settings).map(([name, value]) => `-D${name}=${value}`),
-    ...['--class-path', join(jars, 'jars', '*'), packagePath('bench', 'peers', 'OrekitPeer.java')],
-  ];
-  return JSON.parse(output(join(PREFIX, 'bin', 'java'), args)) as Timings;
+  return runWithOrekit('OrekitPeer.java', [], settings) as Timings;
 }
 
 /** heyoka cannot read DE421, so it gets samples of it, to which it fits polynomials before the clock starts. */

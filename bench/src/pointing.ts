@@ -1,31 +1,27 @@
 // A day of a laser altimeter's telemetry, from stored packets to a stored product.
-import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import type { PointingSummary } from '@alidade/api';
-import { AlidadeClient } from '@alidade/api/client';
+import type { AlidadeClient } from '@alidade/api/client';
 import { parseUtc } from '@alidade/astro';
+import { exampleFile } from '@alidade/cli/examples';
 import { readPacketDefinition, readStarCatalogue } from '@alidade/formats';
 import type { Clock } from '@alidade/formats';
-import { packagePath } from '@alidade/platform';
 import { circularOrbit, orbitMessage, simulateTelemetry } from '@alidade/simulator';
 import type { SensorSetup } from '@alidade/simulator';
-import { ORACLE, sky } from './cases.ts';
-import { peakMb, withInstance } from './instance.ts';
+import { sky } from './cases.ts';
+import { peakMb, withClient } from './instance.ts';
+import { referencePath } from './reference-data.ts';
 import { short } from './timing.ts';
 
 const HOURS = Number(process.env.ALIDADE_BENCH_HOURS ?? 24);
 const NAME = 'altimeter';
 const PERIOD_S = 5677;
 
-const altimeterFile = (name: string): Buffer => readFileSync(resolve(ORACLE, '../attitude-sim/altimeter', name));
+const altimeterFile = (name: string): Buffer => readFileSync(referencePath('attitude-sim/altimeter', name));
 
 /** Configures the spacecraft. The result uploads its telemetry up to a time, and gives the orbit's id. */
-export async function flyAltimeter(
-  client: AlidadeClient,
-  durationS: number,
-): Promise<(untilS: number) => Promise<string>> {
-  const configuration = readFileSync(packagePath('examples/altimeter/spacecraft.json'), 'utf8');
+async function flyAltimeter(client: AlidadeClient, durationS: number): Promise<(untilS: number) => Promise<string>> {
+  const configuration = exampleFile(NAME, 'spacecraft.json');
   const { sensors, telemetry } = JSON.parse(configuration) as { sensors: SensorSetup[]; telemetry: { time: Clock } };
   const [xtce, stars] = [altimeterFile('packets.xtce.xml'), altimeterFile('stars.csv')];
   const [start, stateAt] = [parseUtc('2021-03-14T00:00:00Z', sky.leapSeconds), circularOrbit(PERIOD_S)];
@@ -83,8 +79,5 @@ async function measure(client: AlidadeClient, pid: number): Promise<void> {
   console.log(`  the largest process: ${short(peakMb(pid, /./) ?? NaN)} MB at its peak`);
 }
 
-export async function benchPointing(folder: string): Promise<void> {
-  const token = randomUUID();
-  const settings = { ALIDADE_DATA: `${folder}/pointing`, ALIDADE_ADMIN_TOKEN: token, ALIDADE_WORKERS: '2' };
-  await withInstance(settings, (url, pid) => measure(new AlidadeClient({ url, token }), pid));
-}
+export const benchPointing = (folder: string): Promise<void> =>
+  withClient(`${folder}/pointing`, 2, (client, { pid }) => measure(client, pid));

@@ -1,13 +1,9 @@
 // The tables of Hechler and Yáñez 2006, sections 2 and 3, beside Alidade's figures.
-import { readFileSync } from 'node:fs';
 import { table } from './client.mjs';
 import { INSERTIONS, PASSES, SEASONS, STATIONS } from './design-figures.mjs';
-import { LAUNCHER_COVARIANCE } from './navigation-cases.mjs';
+import { after, example, LAUNCHER_COVARIANCE } from './navigation-cases.mjs';
 
-const example = (name, file) => JSON.parse(readFileSync(new URL(`../${name}/${file}.json`, import.meta.url), 'utf8'));
 const [LAUNCH, GOAL] = [example('planck', 'transfer'), example('planck', 'insertion')];
-const DAY_MS = 86400e3;
-const after = (time, days) => new Date(Date.parse(time) + days * DAY_MS).toISOString();
 const secondsApart = (a, b) => (Date.parse(a) - Date.parse(b)) / 1000;
 
 /** Each of our figures gets as many decimals as the report prints. */

@@ -11,7 +11,8 @@ const PERIGEE_STATE = [-2295.8926, -6246.6134, -754.5572, 10.06342915, -3.417363
 /** Its insertion of 180.155 m/s on day 99.692, turned into GCRF. */
 const INSERTION_KM_S = [-0.039234, 0.170739, 0.042008];
 export const INSERTION_DAY = 99.692;
-export const onDay = (day) => new Date(Date.parse(PERIGEE) + day * 86400e3).toISOString();
+export const after = (time, days) => new Date(Date.parse(time) + days * 86400e3).toISOString();
+export const onDay = (day) => after(PERIGEE, day);
 
 /** Where each one's two years begin (section 4.4.1). */
 const START_DAYS = { herschel: 20, planck: INSERTION_DAY + 0.001 };
@@ -142,7 +143,7 @@ export async function perigeeCorrection(api, dates) {
   const share = 1 - (speedErrorMps * designed.perigee.speedMps) / speedMps ** 2;
   const delivered = [...state.positionKm, ...state.velocityKmS.map((value) => value * share)];
   const orbit = await api.uploadOrbit(name, opmOf('herschel', designed.start, delivered));
-  const input = { orbit, epoch: new Date(Date.parse(epoch) + 2 * 86400e3).toISOString() };
+  const input = { orbit, epoch: after(epoch, 2) };
   return { speedErrorMps, job: await api.ended(await api.submit('manoeuvre.transfer-correction', name, input)) };
 }
 
@@ -170,7 +171,6 @@ const LONGEST_ARC_DAYS = 365;
 /** Table 4.7: the least and the greatest sigmas of orbit determination, for each number of ranges in a pass. */
 export async function knowledge(api, which, { orbit, start, forceModel }, days, rangeCounts) {
   const run = (type, input) => api.run(type, nameOf(which), input);
-  const after = (time, more) => new Date(Date.parse(time) + more * 86400e3).toISOString();
   const keys = ['X', 'Y', 'Z', 'X_DOT', 'Y_DOT', 'Z_DOT'];
   const apriori = keys
     .flatMap((row, i) =>

@@ -10,10 +10,10 @@ import { sky, STATIONS } from '../cases.ts';
 import { peakMb, send, withClient } from '../instance.ts';
 import type { Running } from '../instance.ts';
 import { CONFIGURATION, COPIES, repeatedFile, XTCE } from '../jpss1.ts';
+import { afterDays, inLowOrbit, LOW_ORBIT, NOISE, START } from '../low-orbit.ts';
 import { denseTracking } from '../rest.ts';
 import { cpuSeconds, sum } from '../scale/usage.ts';
 import { elapsedMs, short } from '../timing.ts';
-import { afterDays, inLowOrbit, LOW_ORBIT, NOISE, START } from './work.ts';
 
 /** Prepares work of so many times the usual size. The instance is then started again, so that this does not count in its memory. */
 type Case = (running: Running, factor: number) => Promise<(running: Running, repeat: number) => Promise<unknown>>;

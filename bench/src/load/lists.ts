@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import { send, withClient } from '../instance.ts';
 import type { Running } from '../instance.ts';
+import { afterDays, inLowOrbit } from '../low-orbit.ts';
 import { repeatedMs, short } from '../timing.ts';
-import { afterDays, inLowOrbit } from './work.ts';
 
 /** How many spacecraft there are, and how many jobs are added for each. */
 const SIZES = [

@@ -6,8 +6,9 @@ import { seededRandom } from '@alidade/math';
 import { send, withClient } from '../instance.ts';
 import type { Running } from '../instance.ts';
 import { CONFIGURATION, repeatedFile, XTCE } from '../jpss1.ts';
+import { afterDays, inLowOrbit } from '../low-orbit.ts';
 import { elapsedMs, percentile, short } from '../timing.ts';
-import { afterDays, AS_SHIPPED, duringStudy, inLowOrbit } from './work.ts';
+import { AS_SHIPPED, duringStudy } from './work.ts';
 
 const CLIENTS = 100;
 const SECONDS = 15;

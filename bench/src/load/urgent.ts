@@ -3,9 +3,10 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { oracleFile } from '../cases.ts';
 import { withClient } from '../instance.ts';
+import { afterDays, inLowOrbit } from '../low-orbit.ts';
 import { trackedAtL2 } from '../rest.ts';
 import { percentile, repeatedMs, short } from '../timing.ts';
-import { afterDays, AS_SHIPPED, duringStudy, inLowOrbit } from './work.ts';
+import { AS_SHIPPED, duringStudy } from './work.ts';
 
 const FITS = 30;
 

@@ -1,9 +1,8 @@
 // What a day of one spacecraft costs, from its uploads to the products that its rules make, and what a fleet adds.
-import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AlidadeClient } from '@alidade/api/client';
+import type { AlidadeClient } from '@alidade/api/client';
 import { DAY } from '@alidade/math';
-import { peakMb, withInstance } from '../instance.ts';
+import { peakMb, withClient } from '../instance.ts';
 import { short } from '../timing.ts';
 import { ALTIMETER_SENSORS, ORBIT_RULES, pointed, SMALL_SENSORS, tracked } from './missions.ts';
 import type { Send } from './missions.ts';
@@ -75,11 +74,8 @@ class Rig {
   }
 }
 
-const onRig = (name: string, work: (rig: Rig) => Promise<void>) => (folder: string) => {
-  const token = randomUUID();
-  const settings = { ALIDADE_DATA: `${folder}/${name}`, ALIDADE_ADMIN_TOKEN: token };
-  return withInstance(settings, (url, pid) => work(new Rig(new AlidadeClient({ url, token }), pid)));
-};
+const onRig = (name: string, work: (rig: Rig) => Promise<void>) => (folder: string) =>
+  withClient(`${folder}/${name}`, 1, (client, { pid }) => work(new Rig(client, pid)));
 
 const day = (number: number): [number, number] => [(number - 1) * DAY, number * DAY];
 

@@ -1,20 +1,21 @@
 // Three kinds of spacecraft, which their rules look after. Each gives what sends its data between two times.
 import type { Rules, Spacecraft } from '@alidade/api';
 import type { AlidadeClient } from '@alidade/api/client';
-import { addSeconds, formatUtc, parseUtc } from '@alidade/astro';
+import { addSeconds, formatUtc } from '@alidade/astro';
 import { exampleFile } from '@alidade/cli/examples';
-import { readPacketDefinition, readStarCatalogue, writeOpm } from '@alidade/formats';
+import { readPacketDefinition, readStarCatalogue } from '@alidade/formats';
 import type { Clock } from '@alidade/formats';
-import { DAY, DEGREE, seededRandom } from '@alidade/math';
+import { siteOf } from '@alidade/inputs';
+import { DAY, seededRandom } from '@alidade/math';
 import { bundledSky } from '@alidade/platform/compute';
 import { circularOrbit, orbitMessage, randomStarCatalogue, simulateTdm, simulateTelemetry } from '@alidade/simulator';
 import type { SensorSetup } from '@alidade/simulator';
-import { DEFAULT_FORCE_MODEL, propagate } from '@alidade/trajectory';
+import { propagate } from '@alidade/trajectory';
+import { inLowOrbit, LOW_ORBIT, NOISE, START } from '../low-orbit.ts';
 
 export type Send = (fromS: number, untilS: number) => Promise<unknown>;
 
 const sky = bundledSky();
-const START = parseUtc('2024-05-01', sky.leapSeconds);
 const REHEARSAL = { clock: 'data', quietS: 0 } as const;
 
 const STATIONS = [
@@ -26,24 +27,16 @@ export const ORBIT_RULES: Rules = { ...REHEARSAL, orbit: { arcDays: 2 }, predict
 
 /** A polar orbit at 500 km, with a range and a Doppler count every 10 s of every pass over two stations. */
 export async function tracked(client: AlidadeClient, sc: string, days: number, predictionDays = 7): Promise<Send> {
-  const forceModel = { gravity: { model: 'harmonics', degree: 20 } } as const;
-  const noise = { rangeSigmaM: 2, dopplerSigmaMps: 1e-3 };
-  await client.put('/v1/spacecraft/{sc}', { sc }, { massKg: 100, predictionDays, forceModel, tracking: noise });
-  for (const { name, ...site } of STATIONS)
-    await client.put('/v1/stations/{name}', { name }, { ...site, heightM: 0, minElevationDeg: 5 });
-  const first = {
-    ...{ epoch: START, state: Float64Array.from(circularOrbit()(0)), vehicle: { massKg: 100 }, flown: [], pending: [] },
-    forceModel: { ...DEFAULT_FORCE_MODEL, ...forceModel },
-  };
-  const { trajectory } = propagate(first, addSeconds(START, days * DAY), sky, { dense: true });
-  const stations = STATIONS.map(({ name, latitudeDeg, longitudeDeg }) => ({
-    ...{ name, latitude: latitudeDeg * DEGREE, longitude: longitudeDeg * DEGREE },
-    ...{ heightM: 0, minElevation: 5 * DEGREE, rangeBiasM: 0 },
-  }));
-  const campaign = { spacecraft: sc, stations, intervalS: 10, dailyS: DAY, ...noise };
+  await inLowOrbit(client, sc, { predictionDays });
+  const stations = [];
+  for (const { name, ...place } of STATIONS) {
+    const station = { ...place, heightM: 0, minElevationDeg: 5 };
+    await client.put('/v1/stations/{name}', { name }, station);
+    stations.push({ ...siteOf(name, station), rangeBiasM: 0 });
+  }
+  const { trajectory } = propagate(LOW_ORBIT, addSeconds(START, days * DAY), sky, { dense: true });
+  const campaign = { spacecraft: sc, stations, intervalS: 10, dailyS: DAY, ...NOISE };
   const [header, ...segments] = simulateTdm(trajectory, campaign, seededRandom(1), sky).split(/(?=META_START)/);
-  const identity = { createdAt: '2024-05-01T00:00:00', objectName: sc, objectId: sc, comments: [] };
-  await client.post('/v1/spacecraft/{sc}/orbits', { sc }, writeOpm(identity, first, sky.leapSeconds));
   await client.put('/v1/spacecraft/{sc}/rules', { sc }, ORBIT_RULES);
   return (fromS, untilS) => {
     const [from, until] = [fromS, untilS].map((t) => formatUtc(addSeconds(START, t), sky.leapSeconds).slice(0, 19));
