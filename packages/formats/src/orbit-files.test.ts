@@ -153,6 +153,17 @@ test('of several messages, those of the spacecraft count, and an ephemeris befor
   expect(() => read(oem + other)).toThrow(/several objects/);
 });
 
+test.each([
+  ['OCM', 'unsupported', 'invalid-file'],
+  ['ACM', 'invalid-file', 'unsupported'],
+  ['CDM', 'invalid-file', 'invalid-file'],
+])('the %s is unsupported where it belongs, and invalid elsewhere', (type, asOrbit, asAttitude) => {
+  for (const text of [`CCSDS_${type}_VERS = 2.0`, `<ndm><tdm/><${type.toLowerCase()} version="2.0"/></ndm>`]) {
+    expect(() => read(text)).toThrow(expect.objectContaining({ code: asOrbit }));
+    expect(() => readAttitudeFile(Buffer.from(text), sky)).toThrow(expect.objectContaining({ code: asAttitude }));
+  }
+});
+
 describe('a Horizons table', () => {
   const text = fixture('vectors.horizons.txt').toString();
   const [head] = text.split('JDTDB');

@@ -1,4 +1,5 @@
 import { ALL_TIME, formatUtc } from '@alidade/astro';
+import { LIMITS } from '@alidade/errors';
 import { bundledSky } from '@alidade/platform/compute';
 import { describe, expect, test } from 'vitest';
 import {
@@ -316,6 +317,13 @@ describe('a field list', () => {
       ['A', 'B'],
       [5, 6, 6],
     ]);
+  });
+
+  test('of too many cells is too large, and not invalid', () => {
+    const text = `Title\nname,data_type,bit_length\n${','.repeat(LIMITS.tableValues)}`;
+    expect(() => readPacketDefinition(Buffer.from(text))).toThrow(
+      expect.objectContaining({ code: 'too-large', message: expect.stringMatching(/^line 3: /) }),
+    );
   });
 
   test('without an APID describes the packets of its length, and says so', () => {

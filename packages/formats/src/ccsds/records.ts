@@ -29,6 +29,8 @@ export interface Message {
 }
 
 const VERSION_KEY = /^CCSDS_([A-Z]+)_VERS$/;
+/** The comprehensive messages are not read. Each belongs where the other type does. */
+const COMPREHENSIVE = new Map(Object.entries({ OCM: 'OEM', ACM: 'AEM' }));
 const MARKER = /^(?:META|DATA|COVARIANCE|QUAT|EULER|ANGVEL|SPIN|INERTIA|MAN)_(?:START|STOP)$/i;
 
 /**
@@ -43,12 +45,9 @@ export function readMessages(
   const all = looksLikeXml(text) ? xmlMessages(text, expected) : kvnMessages(text, expected);
   const messages = all.filter(({ type }) => types.includes(type));
   if (messages.length === 0) {
-    const { line, type } = all[0];
-    throw errorAtLine(
-      line,
-      `expected ${expected}, but this is a CCSDS ${type}`,
-      type === 'OCM' ? 'unsupported' : undefined,
-    );
+    const valid = all.find(({ type }) => types.includes(COMPREHENSIVE.get(type) ?? ''));
+    const { line, type } = valid ?? all[0];
+    throw errorAtLine(line, `expected ${expected}, but this is a CCSDS ${type}`, valid && 'unsupported');
   }
   const warnings = all
     .filter(({ type }) => !types.includes(type))

@@ -73,9 +73,10 @@ function shifted<T>(lines: number, read: () => T): T {
   try {
     return read();
   } catch (error) {
-    const line = error instanceof AlidadeError ? error.extras.members?.line : undefined;
+    if (!(error instanceof AlidadeError)) throw error;
+    const line = error.extras.members?.line;
     if (typeof line !== 'number') throw error;
-    throw errorAtLine(line + lines, (error as Error).message.replace(/^line \d+: /, ''));
+    throw errorAtLine(line + lines, error.message.replace(/^line \d+: /, ''), error.code);
   }
 }
 
