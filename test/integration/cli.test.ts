@@ -6,8 +6,9 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
-import { example } from '../support/client.ts';
+import { example, parseCsv } from '../support/client.ts';
 import { ADMIN_TOKEN, command, eventually, ROOT, scratchFolder, useInstance } from '../support/instance.ts';
+import { altimeterWith, at, prepare } from '../support/simulated.ts';
 
 const { api } = useInstance();
 const COMMAND = join(ROOT, 'dist/alidade.js');
@@ -180,7 +181,7 @@ test('a script learns that the rules are stuck, and who put them on hold', async
   expect(await types('events', '--type', 'hold.*,rules.*')).toEqual([...changes.slice(1), '']);
 });
 
-test('a webhook is allowed, made, listed and deleted', async () => {
+test('a webhook is allowed, made, listed, sent again, cut off and deleted', async () => {
   const url = await standIn((_, response) => response.end());
   const { host } = new URL(url);
   await alidade(['allow-host', host]);
@@ -189,8 +190,40 @@ test('a webhook is allowed, made, listed and deleted', async () => {
   const id = made.stdout.trim();
   await eventually(async () => expect((await api.get(`/v1/webhooks/${id}/deliveries`)).items).toHaveLength(1));
   expect((await alidade(['list', 'deliveries', id])).stdout).toMatch(/ delivered +200 /);
+  expect((await alidade(['resume-webhook', id, 'after=0', '--pick', 'after'])).stdout).toBe('0\n');
+  await eventually(async () => expect((await api.get(`/v1/webhooks/${id}/deliveries`)).items).toHaveLength(2));
+  expect((await alidade(['disallow-host', host])).code).toBe(0);
+  expect((await api.get('/v1/webhook-hosts')).items).toEqual([]);
   expect((await alidade(['delete-webhook', id])).code).toBe(0);
   expect((await api.get('/v1/webhooks')).items).toEqual([]);
+});
+
+test('a product is graded, and its beams and instruments come down as the API gives them', async () => {
+  const instruments = [{ name: 'camera', alignments: [{ instrumentToBody: [0.6, 0, 0, 0.8] }] }];
+  const spacecraft = { ...altimeterWith({ st1: {}, gyro: {}, lrs: {}, laser: {} }), instruments };
+  const sim = await prepare(api, 'alt', spacecraft, { durationS: 20 });
+  await sim.run('simulate');
+  const { product } = await sim.run('reconstruct');
+  expect((await alidade(['grade', product, 'grade=quick-look', 'reason=short'])).code).toBe(0);
+  expect(await api.get(`/v1/pointing/${product}/grade`)).toMatchObject({
+    grade: 'quick-look',
+    marks: [{ reason: 'short' }],
+  });
+
+  const times = join(scratchFolder(), 'times');
+  writeFileSync(times, at(10));
+  for (const [path, ...words] of [
+    [`/v1/pointing/${product}/beams`, 'beams', product],
+    [`/v1/pointing/${product}/instruments/camera`, 'instrument', product, 'camera'],
+    [`${sim.base}/beams`, 'joined-beams', 'alt'],
+    [`${sim.base}/instruments/camera`, 'joined-instrument', '-s', 'alt', 'camera'],
+  ]) {
+    const grid = [`start=${at(10)}`, `stop=${at(10)}`, 'step=1'];
+    const { text } = await api.send('GET', `${path}?${grid.join('&')}`);
+    expect(parseCsv(text)[0]).toMatchObject({ flags: '0' });
+    for (const when of [grid, ['--times', times]])
+      expect(await alidade(['download', ...words, ...when]), path).toEqual({ code: 0, stdout: text, stderr: '' });
+  }
 });
 
 test("users' text is printed as text", async () => {

@@ -6,14 +6,21 @@ import { bundledSky } from '@alidade/platform/compute';
 import { evaluateSegment, segmentAt } from '@alidade/trajectory';
 import { describe, expect, test } from 'vitest';
 import {
+  AemWriter,
   antennaTags,
   countOf,
   csvText,
   dopplerValues,
+  MessageWriter,
+  oemSegmentStart,
+  oemState,
   packedFormat,
   rangeValues,
   readOrbitFile,
   readTdm,
+  tdmSegment,
+  writeApm,
+  writeOmm,
   writeOpm,
 } from './index.ts';
 
@@ -87,6 +94,26 @@ describe('an OPM', () => {
     const xml = `<?xml version="1.0"?>\n<opm id="CCSDS_OPM_VERS" version="2.0"><body><segment><data>\n${OPM.split('\n').slice(2).map(element).join('\n')}</data></segment></body></opm>`;
     expect(orbitOf(xml)).toEqual(orbitOf(OPM));
   });
+});
+
+test('every message that we write has its times in the UTC that it declares', () => {
+  const [time, table] = [parseTime('2020-06-01T12:00:37', 'TAI', sky), sky.leapSeconds];
+  const identity = { createdAt: '2026-01-01T00:00:00Z', objectName: 'A', objectId: 'B', comments: [] };
+  const [span, state, q] = [{ start: time, stop: time }, new Float64Array(6), [0, 0, 0, 1]];
+  const [oem, aem] = [new MessageWriter('OEM'), new AemWriter({}, table)];
+  const range = { ...tdmOf(TDM)[0], times: BigInt64Array.of(time) };
+  for (const text of [
+    writeOpm(identity, { epoch: time, state, vehicle: {}, flown: [], pending: [] }, table),
+    oemSegmentStart(oem, identity, { ...span, frame: 'GCRF', centre: 'earth', samples: 1 }, table) +
+      oemState(oem, time, state, table),
+    writeOmm(identity, time, {}, {}, table),
+    tdmSegment(new MessageWriter('TDM'), [range], table),
+    aem.attitudesStart(identity, span, []) + aem.attitude(time, q),
+    writeApm(identity, { time, bodyToIcrf: q }, {}, table),
+  ]) {
+    expect(text).toContain('TIME_SYSTEM = UTC\n');
+    expect(new Set(text.match(/2020-\S+/g)), text).toEqual(new Set(['2020-06-01T12:00:00.000000000']));
+  }
 });
 
 describe('an OEM', () => {

@@ -71,6 +71,12 @@ describe('framing', () => {
     );
   });
 
+  test('takes a count that wraps for the next one', () => {
+    const good = [16383, 0].map((count, i) => packet(100, Buffer.alloc(20 + i, 0xff), { count, secondary: true }));
+    const garbage = Buffer.alloc(4, 0xff);
+    expectJust(good, [garbage, good[0], garbage, good[1], garbage]);
+  });
+
   test('drops a packet that was cut short, or whose length is false, and keeps those that it would cover', () => {
     const all = stream(300);
     const parts = all.map((each, i) => (i % 20 === 10 ? each.subarray(0, 7 + random(each.length - 8)) : each));
