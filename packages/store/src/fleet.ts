@@ -22,11 +22,14 @@ export function currentOrbits(
   );
 }
 
+export interface Draft<Burn> {
+  readonly spacecraft: string;
+  readonly id: string;
+  readonly firstBurn: Burn;
+}
+
 /** The newest plan of each, if nothing has happened to it yet. */
-export function newestDrafts<Burn>(
-  db: Queryable,
-  names: readonly string[],
-): Promise<{ spacecraft: string; id: string; firstBurn: Burn }[]> {
+export function newestDrafts<Burn>(db: Queryable, names: readonly string[]): Promise<Draft<Burn>[]> {
   return db.query(
     `SELECT s.spacecraft, p.id, p.summary -> 'burns' -> 0 AS first_burn
      FROM ${EACH},
@@ -83,11 +86,15 @@ export function holds(db: Queryable, names: readonly string[]): Of<{ reason?: st
   );
 }
 
+export interface AlertCount<Kind> extends Partial<Span> {
+  readonly spacecraft: string;
+  readonly kind: Kind;
+  readonly active: number;
+  readonly open: number;
+}
+
 /** A row for each kind, with the span of the one that begins last. */
-export function activeAlerts<Kind>(
-  db: Queryable,
-  names: readonly string[],
-): Promise<{ spacecraft: string; kind: Kind; active: number; open: number; start?: bigint; stop?: bigint }[]> {
+export function activeAlerts<Kind>(db: Queryable, names: readonly string[]): Promise<AlertCount<Kind>[]> {
   return db.query(
     `SELECT DISTINCT ON (spacecraft, kind) spacecraft, kind, start_ns AS start, stop_ns AS stop,
             count(*) OVER own::integer AS active, count(*) FILTER (WHERE state = 'open') OVER own::integer AS open
