@@ -265,3 +265,10 @@ test('a packed value comes back whole, and only as its own kind and version', ()
   expect(packedFormat('thing', 1).unpack(bytes)).toEqual(value);
   expect(() => packedFormat('thing', 2).unpack(bytes)).toThrow(/version 1 of thing is stored/);
 });
+
+test.each([
+  ['100000.5 60.0', '9e99 60.0', /^line 16: this state is far beyond the planets/],
+  ['60.0 0.0 0.0 1.0', '60.0 0.0 0.0 -4e5', /^line 16: this state is faster than light/],
+])('an OEM with %s made %s is refused', (good, bad, message) =>
+  expect(() => orbitOf(OEM.replace(good, bad))).toThrow(message),
+);

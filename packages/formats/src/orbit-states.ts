@@ -1,5 +1,5 @@
 // What the readers of all orbit files share: from a file's axes and units to an Orbit's.
-import { isConstantFrame, isEarthFixed, stateRotation, stateToGcrf } from '@alidade/astro';
+import { isConstantFrame, isEarthFixed, SPEED_OF_LIGHT_MPS, stateRotation, stateToGcrf } from '@alidade/astro';
 import type { Centre, Frame, Instant, Sky, TimeScale } from '@alidade/astro';
 import { errorAtLine } from '@alidade/errors';
 import { KM, matrix, vec3 } from '@alidade/math';
@@ -60,6 +60,9 @@ export function stateColumns<T>(items: readonly T[], rowOf: (item: T) => StateRo
   return { lines, times, states };
 }
 
+/** Nearly 700 au. */
+const FARTHEST_M = 1e14;
+
 /** The rows must be in order of time, each time once. */
 export function sampledSegment(
   rows: readonly StateRow[] | StateColumns,
@@ -79,6 +82,8 @@ export function sampledSegment(
     for (let j = 0; j < 6; j++) {
       let sum = 0;
       for (let k = 0; k < 6; k++) sum += values[6 * j + k] * (given[6 * i + k] * KM);
+      if (Math.abs(sum) > (j < 3 ? FARTHEST_M : SPEED_OF_LIGHT_MPS))
+        throw errorAtLine(lines[i], `this state is ${j < 3 ? 'far beyond the planets' : 'faster than light'}`);
       states[6 * i + j] = sum;
     }
   }
