@@ -84,10 +84,14 @@ export const queues = (db: Queryable, only: Only): Promise<QueueRow[]> =>
     [only],
   );
 
-export const activeAlerts = <Kind>(
-  db: Queryable,
-  only: Only,
-): Promise<{ spacecraft: string; kind: Kind; state: string; count: number }[]> =>
+export interface AlertTotal<Kind> {
+  readonly spacecraft: string;
+  readonly kind: Kind;
+  readonly state: string;
+  readonly count: number;
+}
+
+export const activeAlerts = <Kind>(db: Queryable, only: Only): Promise<AlertTotal<Kind>[]> =>
   db.query(
     `SELECT spacecraft, kind, state, count(*)::integer FROM alerts WHERE resolved_at IS NULL AND ${ONLY} GROUP BY 1, 2, 3`,
     [only],
