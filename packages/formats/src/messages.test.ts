@@ -272,3 +272,8 @@ test.each([
 ])('an OEM with %s made %s is refused', (good, bad, message) =>
   expect(() => orbitOf(OEM.replace(good, bad))).toThrow(message),
 );
+
+test('a burn that is faster than light is refused', () =>
+  expect(() => orbitOf(OPM.replace(/(?<=MAN_DV_1 = )\S+/, '4e5'))).toThrow(
+    /^line \d+: this burn is faster than light/,
+  ));

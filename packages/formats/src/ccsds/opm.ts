@@ -1,5 +1,5 @@
 // The orbit parameter message (CCSDS 502.0-B-3, section 3).
-import { addSeconds, compareInstants, rotationToGcrf } from '@alidade/astro';
+import { addSeconds, compareInstants, rotationToGcrf, SPEED_OF_LIGHT_MPS } from '@alidade/astro';
 import type { Instant, Sky, TimeScale } from '@alidade/astro';
 import { errorAtLine } from '@alidade/errors';
 import { KM, mat3, vec3 } from '@alidade/math';
@@ -184,6 +184,7 @@ function readBurn(
 
   const epoch = addSeconds(ignition, durationS / 2);
   const deltaVMps = vec3.at([1, 2, 3].map((axis) => KM * block.number(`MAN_DV_${axis}`, 'km/s')));
+  if (vec3.norm(deltaVMps) > SPEED_OF_LIGHT_MPS) throw errorAtLine(block.line, 'this burn is faster than light');
   block.text('MAN_REF_FRAME');
   const axes = axesNamedIn(block, 'MAN_REF_FRAME', stateAxes);
   if (typeof axes === 'string') return { epoch, frame: axes, deltaVMps, deltaMassKg, durationS };
