@@ -62,7 +62,12 @@ test('no burn is drafted on an orbit whose only tracking has been withdrawn', as
   const before = await draft();
   await craft.send('off-loadings?frame=GCRF&sigmaMps=0', `utc,dv1_mps,dv2_mps,dv3_mps\n${utcAt(400 * HOUR)},0.1,0,0`);
   expect((await api.get(`/v1/products/${before.id}/lineage`)).stale).toMatchObject([{ cause: 'burns' }]);
-  expect(vec3.distance((await draft()).deltaVMps, before.deltaVMps)).toBeGreaterThan(0.01);
+  const after = await draft();
+  expect(vec3.distance(after.deltaVMps, before.deltaVMps)).toBeGreaterThan(0.01);
+
+  expect(after.superseded).toBeNull();
+  await api.post(`/v1/uploads/${upload}/withdraw`);
+  expect((await api.get(`/v1/plans/${after.id}`)).superseded).toContain(`upload ${upload}`);
 });
 
 test('a withdrawn first orbit blocks the orbit rule, and no other', async () => {

@@ -14,7 +14,7 @@ import {
 } from '@alidade/inputs';
 import type { BookedBurn, OrbitRow, PlanBook } from '@alidade/inputs';
 import type { Snapshot } from '@alidade/platform/compute';
-import { configurations, newestSolution, orbitsUploaded, products } from '@alidade/store';
+import { configurations, newestSolution, orbitsUploaded, products, uploads } from '@alidade/store';
 
 export interface PlanOrigin {
   readonly spacecraft: string;
@@ -39,6 +39,17 @@ async function byNewerSolution(row: OrbitRow, snapshot: Snapshot): Promise<strin
   return its > own || (its === own && newest.position > row.position)
     ? `the solution ${newest.id} is newer than the orbit that it was planned on`
     : undefined;
+}
+
+/** The data of the orbit, or of the solution that it predicts or ends with. */
+async function byWithdrawnData(row: OrbitRow, snapshot: Snapshot): Promise<string | undefined> {
+  const { summary, provenance } = row;
+  const sources = summary.pieces?.slice(-2).map(({ orbit }) => orbit) ?? provenance.products;
+  const ids = [...provenance.uploads];
+  for (const id of summary.source === 'solution' ? [] : sources)
+    ids.push(...((await findOrbit(snapshot, id))?.provenance.uploads ?? []));
+  const lost = (await uploads.findAll(snapshot.db, ids)).find(({ withdrawn }) => withdrawn);
+  return lost && `the ${lost.kind} upload ${lost.id}, which its orbit rests on, has been withdrawn`;
 }
 
 async function byCurrentOrbit(origin: PlanOrigin, { db, asOf }: Snapshot): Promise<string | undefined> {
@@ -125,6 +136,7 @@ export async function whySuperseded(
   const row = await findOrbit(snapshot, origin.orbit);
   if (!row || row.withdrawn) return `the orbit ${origin.orbit} that it was planned on has been withdrawn`;
   return (
+    (await byWithdrawnData(row, snapshot)) ??
     (await byNewerSolution(row, snapshot)) ??
     (await byCurrentOrbit(origin, snapshot)) ??
     (await byNewerUpload(origin, knownUntil(row, snapshot), snapshot)) ??
