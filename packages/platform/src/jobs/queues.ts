@@ -1,5 +1,4 @@
 import { JOB_SPECS } from '@alidade/api';
-import type { JobSpec } from '@alidade/api';
 import type { JobRow } from '@alidade/store';
 import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
@@ -7,9 +6,7 @@ import type { Logger } from 'pino';
 
 export type Deliverable = Pick<JobRow, 'id' | 'service' | 'type' | 'attempt' | 'partIndex'>;
 
-export const URGENT_TYPES: readonly string[] = (JOB_SPECS as readonly JobSpec[])
-  .filter(({ isUrgent }) => isUrgent)
-  .map(({ type }) => type);
+export const URGENT_TYPES: readonly string[] = JOB_SPECS.filter(({ isUrgent }) => isUrgent).map(({ type }) => type);
 
 export const queueName = ({ service, type }: Pick<JobRow, 'service' | 'type'>): string =>
   URGENT_TYPES.includes(type) ? `${service}-urgent` : service;

@@ -24,7 +24,6 @@ import {
 import type { StationDirectory } from '@alidade/inputs';
 import { defineTask } from '@alidade/platform/compute';
 import { Pieces } from '@alidade/store';
-import type { Bytes } from '@alidade/store';
 
 interface Names {
   readonly name: string;
@@ -81,7 +80,7 @@ export const parseTracking = defineTask('orbit.parse-tracking', (input: Upload, 
   const { series, warnings } = readTracking(input, sky);
   const objects = series.flatMap((each) => objectsOf(each, input.stations));
   return {
-    series: series.map((each) => ({ ...spanOf(each.times), data: Pieces.of(STORED_SERIES.pack(each)) as Bytes })),
+    series: series.map((each) => ({ ...spanOf(each.times), data: Pieces.of(STORED_SERIES.pack(each)) })),
     otherObjects: otherObjects(objects, input.name, input.spacecraft),
     warnings: [
       ...otherObjectWarnings(objects, input.name, input.spacecraft),
