@@ -54,12 +54,13 @@ function fromCelestrakText(lines: readonly string[]): Entry[] {
   return entries;
 }
 
-const MARSHALL_ROW = /^\s*(\d{4})\.\d+\s+([A-Z]{3})\s+(.*)$/i;
+const MARSHALL_ROW = /^\s*(\d{4})[.,]\d+\s+([A-Z]{3})[A-Z.]*\s+(.*)$/i;
 
 /** Of its three percentiles, the middle one is taken. */
 function fromMarshall(lines: readonly string[]): Entry[] {
   return lines.flatMap((text, index) => {
     const [line, parts] = [index + 1, MARSHALL_ROW.exec(text)];
+    if (!parts && /^\s*\d{4}[.,]\d/.test(text)) throw errorAtLine(line, 'expected a month after the year');
     if (!parts) return [];
     const month = MONTH_NAMES.indexOf(parts[2].toUpperCase()) + 1;
     const numbers = parts[3]

@@ -25,7 +25,7 @@ function encodingOf(bytes: Uint8Array): string {
 
 /**
  * The one way in for text files. It undoes what editors, Windows and copying from a document do to them: UTF-16 and
- * Windows-1252, byte-order marks, line ends, and typographic spaces and minus signs.
+ * Windows-1252, byte-order marks, line ends, accents apart from their letters, and typographic spaces and minus signs.
  */
 export function decodeText(bytes: Uint8Array): string {
   if (bytes.length === 0) throw errorAtByte(0, 'the file is empty');
@@ -48,7 +48,8 @@ export function decodeText(bytes: Uint8Array): string {
   return text
     .replace(/[\ufeff\u200b]/g, '')
     .replace(/[\u00a0\u2007\u2009\u202f]/g, ' ')
-    .replace(/\u2212/g, '-');
+    .replace(/\u2212|(?<=^|[\s,;=>"(])\u2013(?=\.?\d)/g, '-')
+    .replace(/\P{M}\p{M}{1,4}/gu, (letter) => letter.normalize());
 }
 
 /** For the files that we write in ASCII. Nothing in a name or a comment can then begin a new line. */

@@ -93,7 +93,7 @@ export function parseFinals(lines: readonly string[], leapSeconds: LeapSeconds):
     records.push({
       day,
       taiMinusUtcS,
-      status: text[16] === 'I' && text[57] === 'I' ? 'observed' : 'predicted',
+      status: (text[16] + text[57]).toUpperCase() === 'II' ? 'observed' : 'predicted',
       poleX: poleX * ARCSEC,
       poleY: poleY * ARCSEC,
       ut1MinusTaiS: ut1MinusUtcS - taiMinusUtcS,

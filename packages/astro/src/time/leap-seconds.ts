@@ -24,7 +24,7 @@ export function parseLeapSeconds(lines: readonly string[]): LeapSeconds {
   const [days, offsetsS]: number[][] = [[], []];
   let validUntilDay: number | undefined;
   lines.forEach((text, index) => {
-    const expiry = /expires on:?\s+(\d+)\s+([a-z]+)\s+(\d{4})/i.exec(text);
+    const expiry = /expires\s+on:?\s+(\d+)\s+([a-z]+)\s+(\d{4})/i.exec(text);
     if (expiry) validUntilDay = dayOfDate(Number(expiry[3]), monthNumber(expiry[2]), Number(expiry[1]));
     const content = text.split('#')[0].trim();
     if (content === '') return;

@@ -23,7 +23,13 @@ export class Header {
     );
     return index < 0
       ? undefined
-      : { value: this.lines[index].slice(this.lines[index].indexOf(':') + 1).trim(), line: index + 1 };
+      : {
+          value: this.lines[index]
+            .slice(this.lines[index].indexOf(':') + 1)
+            .trim()
+            .replaceAll('\t', ' '),
+          line: index + 1,
+        };
   }
 
   choose<T>(name: string, choices: readonly (readonly [RegExp, T])[], advice: string): T {

@@ -29,6 +29,7 @@ export function partitionInRow(table: Table, row: TableRow, column: Column): num
 
 export function readClockPairs(bytes: Uint8Array, sky: Sky): ClockPair[] {
   const table = new Table(bytes, ['onboard_s', 'utc'], ['partition']);
+  table.refuseLookalike('partition', /^part|partition/);
   return table.rows.map((row) => ({
     partition: table.has('partition') ? partitionInRow(table, row, 'partition') : 0,
     reading: readingInRow(table, row, 'onboard_s', 's', sky),

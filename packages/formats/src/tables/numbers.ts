@@ -24,6 +24,12 @@ export function decimalMarkOf(cells: Iterable<string>): DecimalMark | undefined 
   return proven.size === 0 && !hasOpenComma ? '.' : undefined;
 }
 
+/** Whether no cell shows that its point is a decimal one, as 12.5 does and 1.200 does not. */
+export function leavesPointOpen(cells: Iterable<string>): boolean {
+  for (const cell of cells) if (cell.includes('.') && marksOf(cell).join() === '.') return false;
+  return true;
+}
+
 /** With a decimal point and no separators. `mark` settles a cell such as 1,234, which reads both ways. */
 export function plainNumber(cell: string, mark: DecimalMark | undefined, line: number, what: string): string {
   const marks = marksOf(cell);

@@ -6,7 +6,7 @@ import { UNSTATED } from '../packets/correlation.ts';
 import type { SampleParameter } from '../packets/sample-packets.ts';
 import { describeSamples, some } from './sample-table.ts';
 import type { SampleTable } from './sample-table.ts';
-import { Table } from './table.ts';
+import { HOLDS_DATA, Table } from './table.ts';
 import type { Column } from './table.ts';
 import { timeInRow } from './times.ts';
 import type { TimeColumn } from './times.ts';
@@ -23,9 +23,6 @@ export interface SampleColumns {
   readonly time: TimeColumn | ReadingColumn;
   readonly parameters: readonly (SampleParameter & { readonly column: Column })[];
 }
-
-/** A number or a date, but not a unit such as m/s2. */
-const HOLDS_DATA = /^[+-]?[.,]?\d|\d{4}/;
 
 export function readSampleTable(bytes: Uint8Array, { time, parameters }: SampleColumns, sky: Sky): SampleTable {
   const counter = time.scale === 'onboard' ? time.partitionColumn : undefined;

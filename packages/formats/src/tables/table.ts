@@ -2,7 +2,7 @@
 import { errorAtLine, LIMITS, quote } from '@alidade/errors';
 import { CsvError, parse } from 'csv-parse/sync';
 import { decodeText, limitCount } from '../text.ts';
-import { decimalMarkOf, numberInCell } from './numbers.ts';
+import { decimalMarkOf, leavesPointOpen, numberInCell } from './numbers.ts';
 import type { DecimalMark } from './numbers.ts';
 
 /** A name in the header, in any letter case, or a place that is counted from 1. */
@@ -17,8 +17,20 @@ export interface TableRow {
 const DELIMITERS = ['\t', ';', ',', ' '];
 const MOST_TITLE_LINES = 200;
 const MISSING = /^(?:|nan|n\/?a|#n\/a|null|none|-+)$/i;
+/** A number or a date, but not a unit such as m/s2. */
+export const HOLDS_DATA = /^[+-]?[.,]?\d|\d{4}/;
 
 const headerKey = (name: string): string => name.replace(/^#/, '').trim().replace(/\s+/g, ' ').toLowerCase();
+const asWords = (key: string): string => key.replace(/[ _()[\]]+/g, ' ').trim();
+
+/** Where the header has a name or, failing that, its words: `Range (km)` for `range_km`. */
+function placesOf(header: readonly string[], name: string): number[] {
+  const key = headerKey(name).normalize();
+  const spell = header.includes(key) ? (each: string) => each : asWords;
+  const wanted = spell(key);
+  return header.flatMap((each, place) => (spell(each) === wanted ? place : []));
+}
+
 /** What a spreadsheet writes in the place of a value. Its row is data, and is refused like any with a bad cell. */
 const SHEET_ERROR = /^\s*"?#(?:(?:N\/A|NV|NAME\?|[A-Z/0]{3,10}!)"?\s*(?:$|[\t;, ])|#+"?[\t;,].*\d)/;
 export const isComment = (line: string): boolean => /^\s*(?:"?#|```)/.test(line) && !SHEET_ERROR.test(line);
@@ -65,7 +77,7 @@ function findHeader(lines: readonly string[], names: readonly string[]): Layout 
     for (const [index, line] of lines.slice(0, MOST_TITLE_LINES).entries()) {
       for (const delimiter of delimiters) {
         const header = looseCells(line.replace(/^\s*#\s*/, ''), delimiter).map(headerKey);
-        const missing = names.filter((name) => !header.includes(headerKey(name)));
+        const missing = names.filter((name) => placesOf(header, name).length === 0);
         if (missing.length === 0) return { delimiter, header, first: index + 1 };
         if (missing.length < nearest.missing.length) nearest = { line: index + 1, missing };
       }
@@ -105,15 +117,17 @@ export class Table {
         : findData(lines, [...new Set(required.filter((column) => typeof column === 'number'))]);
     [this.header, this.headerLine] = [header, first];
     for (const column of [...required, ...optional]) {
-      const place = typeof column === 'number' ? column - 1 : header.indexOf(headerKey(column));
-      if (typeof column === 'string' && header.lastIndexOf(headerKey(column)) !== place)
-        throw errorAtLine(first, `the header has ${describe(column)} twice`);
+      const [place = -1, ...others] = typeof column === 'number' ? [column - 1] : placesOf(header, column);
+      if (others.length > 0) throw errorAtLine(first, `the header has ${describe(column)} twice`);
       if (place >= 0) this.places.set(column, place);
     }
     const data = lines.slice(first).map((line) => (isComment(line) ? '' : line));
     this.rows = split(data, delimiter, first + 1).filter((row) => this.isData(row));
     if (this.rows.length === 0) throw errorAtLine(lines.length, 'the table has no rows');
     this.mark = decimalMarkOf(this.chosenCells());
+    // Beside an unused column with decimal commas, 1.200 may well be a thousand and two hundred.
+    if (this.mark === '.' && delimiter !== ',' && text.includes(',') && leavesPointOpen(this.chosenCells()))
+      this.mark = decimalMarkOf(this.rows.flatMap(({ cells }) => cells)) === '.' ? '.' : undefined;
   }
 
   has = (column: Column): boolean => this.places.has(column);
@@ -140,8 +154,24 @@ export class Table {
   /** Whether the cell is empty, or says that it has no value, as with NaN or N/A. */
   isMissing = (row: TableRow, column: Column): boolean => MISSING.test(this.text(row, column));
 
-  number = (row: TableRow, column: Column): number =>
-    numberInCell(this.text(row, column), this.mark, row.line, describe(column));
+  number(row: TableRow, column: Column): number {
+    this.refuseUnitsOrTotals(row);
+    return numberInCell(this.text(row, column), this.mark, row.line, describe(column));
+  }
+
+  /** Units are not passed over, as they may differ from those that the columns are read in. */
+  refuseUnitsOrTotals(row: TableRow): void {
+    const { rows } = this;
+    if (rows.length === 1) return;
+    if (row === rows[0] && !row.cells.some((cell) => HOLDS_DATA.test(cell)))
+      throw errorAtLine(row.line, 'the row has no numbers: if it gives units, check them and remove it');
+    if (
+      row === rows[rows.length - 1] &&
+      HOLDS_DATA.test(rows[0].cells[0]) &&
+      /^(?:total|sum|mean|average):?$/i.test(row.cells[0])
+    )
+      throw errorAtLine(row.line, `the row begins with ${quote(row.cells[0])}: remove totals and means`);
+  }
 
   private isData({ line, cells }: TableRow): boolean {
     const { header } = this;

@@ -38,6 +38,11 @@ function toIso(cell: string, scale: TimeScale): string {
     )
     .replace(/^([a-z]{3,9}) (\d\d?), (\d{4}),?/i, (_, m: string, d: string, y: string) => `${y}-${monthNumber(m)}-${d}`)
     .replace(/^(\d\d?)\.(\d\d?)\.(\d{4})\b/, '$3-$2-$1')
+    .replace(
+      / (0?[1-9]|1[0-2])(:[\d:.,]+) ?([ap])m\b/i,
+      (_, hour: string, rest: string, half: string) =>
+        ` ${String((Number(hour) % 12) + (/p/i.test(half) ? 12 : 0)).padStart(2, '0')}${rest}`,
+    )
     .replace(/(:\d\d(?:[.,]\d+)?) (?=[+-]\d|Z$)/, '$1');
 }
 
@@ -49,12 +54,40 @@ export function dateInCell(cell: string, scale: TimeScale, sky: Sky): Instant {
       'invalid-input',
       `in ${quote(cell)}, day and month cannot be told apart: write the year first`,
     );
+  if (/^\d\d:\d\d[.,]\d$/.test(cell))
+    throw new AlidadeError(
+      'invalid-input',
+      `${quote(cell)} is only minutes and seconds, as a spreadsheet saves a time: format the column as yyyy-mm-dd hh:mm:ss.000`,
+    );
   return parseTime(PLAIN_ISO.test(cell) ? cell : toIso(cell, scale), scale, sky);
 }
 
+const YEAR_LAST = /^(\d\d?)[/-](\d\d?)[/-](\d{4})\b/;
+const ORDERS = new WeakMap<Table, Map<Column, string>>();
+
+/** Puts the year first, if days above 12 show in which order the column has day and month. */
+function yearFirst(cell: string, table: Table, column: Column): string {
+  if (!YEAR_LAST.test(cell)) return cell;
+  const orders = ORDERS.get(table) ?? new Map<Column, string>();
+  let order = orders.get(column);
+  if (order === undefined) {
+    const dates = table.rows.map((row) => YEAR_LAST.exec(table.text(row, column)));
+    const [dayFirst, monthFirst] = [1, 2].map((part) => dates.some((date) => Number(date?.[part]) > 12));
+    order = dayFirst === monthFirst ? '$&' : dayFirst ? '$3-$2-$1' : '$3-$1-$2';
+    ORDERS.set(table, orders.set(column, order));
+  }
+  return cell.replace(YEAR_LAST, order);
+}
+
+/** A spreadsheet may save a long number with six digits or fewer. */
+const ROUNDED_BY_SHEET = /^\d(?:[.,]\d{1,5})?E\+(?:0[6-9]|1\d)$/;
+
 export function timeInRow(table: Table, row: TableRow, { column, scale, countsFrom }: TimeColumn, sky: Sky): Instant {
   const cell = table.text(row, column);
-  if (!countsFrom) return locate(row.line, () => dateInCell(cell, scale, sky));
+  table.refuseUnitsOrTotals(row);
+  if (!countsFrom) return locate(row.line, () => dateInCell(yearFirst(cell, table, column), scale, sky));
+  if (ROUNDED_BY_SHEET.test(cell))
+    throw errorAtLine(row.line, `the time ${quote(cell)} has lost its last digits in a spreadsheet: save it with all`);
   const [count, unitS] = [table.number(row, column), 1 / COUNTS_PER_SECOND[countsFrom.unit]];
   if (Math.abs(count * unitS) > LONGEST_COUNT_S)
     throw errorAtLine(row.line, `the time ${quote(cell)} is centuries from its epoch: is its unit ${countsFrom.unit}?`);

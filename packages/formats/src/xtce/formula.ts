@@ -142,7 +142,8 @@ export function parseFormula(text: string, line: number): Step<never>[] {
     throw errorAtLine(line, `the formula ${quote(text)} is not supported: ${reason}`, 'unsupported');
   };
   if (text.length > LONGEST_FORMULA) refuse('it is too long');
-  const tokens = (text.toLowerCase().match(TOKEN) ?? []).map((token) => SPELLINGS.get(token) ?? token);
+  const plain = text.toLowerCase().replaceAll('–', '-').replace(/[×·]/g, '*');
+  const tokens = (plain.match(TOKEN) ?? []).map((token) => SPELLINGS.get(token) ?? token);
   const steps: Step<never>[] = [];
   let at = 0;
   const take = (...wanted: string[]): string | undefined => (wanted.includes(tokens[at]) ? tokens[at++] : undefined);
