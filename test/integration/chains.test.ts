@@ -2,7 +2,7 @@
 import { addJobChain } from '@alidade/mission';
 import { jobs as storedJobs, openDatabase } from '@alidade/store';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { eventually, sql, useInstance } from '../support/instance.ts';
+import { sql, useInstance } from '../support/instance.ts';
 import { LOW_ORBIT, submitLongJob } from '../support/scenarios.ts';
 
 const shared = useInstance();

@@ -1,6 +1,6 @@
 // Parquet, made from our own CSV a row group at a time, so that a table has the same columns and numbers in both.
 import { parse } from 'csv-parse/sync';
-import type { ParquetWriter } from 'hyparquet-writer';
+import type { ParquetWriter, ParquetWriter as Writer } from 'hyparquet-writer';
 import { textOfCell } from './csv.ts';
 
 export type ColumnType = 'double' | 'int32' | 'int64' | 'uint64' | 'boolean' | 'string';
@@ -48,7 +48,10 @@ export const csvCells = (lines: string): string[][] =>
         .map((line) => line.split(','));
 
 /** A writer that goes on at `offset` in the file. At 0 it begins with the file's signature. */
-async function writerAt(offset: number, columns: readonly ParquetColumn[]) {
+async function writerAt(
+  offset: number,
+  columns: readonly ParquetColumn[],
+): Promise<{ file: Writer; written: () => Uint8Array }> {
   // Few processes need the library, so it is loaded on demand.
   const { ByteWriter, ParquetWriter } = await import('hyparquet-writer');
   const bytes = new ByteWriter();

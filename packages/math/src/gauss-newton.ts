@@ -59,7 +59,7 @@ export interface GaussNewtonFit<L, Outcome> {
 }
 
 const CONVERGED_SIGMAS = 0.02;
-/** Corrections under this that have stopped shrinking are the model's own noise, such as an integrator's over a long arc. */
+/** Three corrections in a row under this, that have stopped shrinking, are the model's own noise, such as an integrator's over a long arc. */
 const STALLED_SIGMAS = 0.5;
 /** In the later passes no measurement comes back, so that one at the limit cannot go in and out for ever. */
 const [MAX_EDITING_PASSES, READMITTING_PASSES] = [12, 6];
@@ -102,7 +102,8 @@ export function gaussNewton<L extends Evaluation, S extends LinearStep>(
     iterations.push(iteration);
     options.onIteration?.(iteration);
 
-    const hasStalled = step.sigmas < STALLED_SIGMAS && step.sigmas >= (iterations.at(-2)?.correctionSigmas ?? Infinity);
+    const recent = iterations.slice(-3).map(({ correctionSigmas }) => correctionSigmas);
+    const hasStalled = recent.length === 3 && Math.max(...recent) < STALLED_SIGMAS && recent[2] >= recent[1];
     const isSmall = step.sigmas < CONVERGED_SIGMAS * Math.max(1, normalisedRms);
     if ((isSmall || hasStalled) && (problem.isFeasible?.(model) ?? true)) return end({ step });
     const state = `the residuals stand at ${normalisedRms.toPrecision(3)} sigma RMS`;

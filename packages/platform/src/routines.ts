@@ -17,14 +17,15 @@ export interface Routine {
 
 /** Resolves once the platform is stopping and the last round has ended. */
 export async function runRoutine({ notifications, stopping, log }: Platform, routine: Routine): Promise<void> {
-  while (!stopping.aborted) {
+  const isRunning = (): boolean => !stopping.aborted;
+  while (isRunning()) {
     // Listening begins before the round, so that an event during it brings another.
     const event = notifications.nextEvent(POLL_MS, stopping);
     let restMs = REST_MS;
     try {
       await routine.round();
     } catch (error) {
-      if (!stopping.aborted) log.warn({ err: error, routine: routine.name }, 'a round of a routine failed');
+      if (isRunning()) log.warn({ err: error, routine: routine.name }, 'a round of a routine failed');
       restMs = POLL_MS;
     }
     await Promise.all([event, sleep(restMs, undefined, { signal: stopping }).catch(() => undefined)]);

@@ -114,12 +114,14 @@ export async function due(db: Queryable): Promise<string[]> {
   return rows.map(({ name }) => name);
 }
 
-export async function lastPass<Status>(
-  db: Queryable,
-  spacecraft: string,
-): Promise<{ status: Status; isDue: boolean } | undefined> {
+export interface LastPass<Status> {
+  readonly status: Status;
+  readonly isDue: boolean;
+}
+
+export async function lastPass<Status>(db: Queryable, spacecraft: string): Promise<LastPass<Status> | undefined> {
   const sql = `SELECT status, ${IS_DUE} AS is_due FROM rule_passes p WHERE p.spacecraft = $1`;
-  return (await db.query<{ status: Status; isDue: boolean }>(sql, [spacecraft])).at(0);
+  return (await db.query<LastPass<Status>>(sql, [spacecraft])).at(0);
 }
 
 export async function savePass(

@@ -1,5 +1,4 @@
-import Type from 'typebox';
-import { Id, Name, optional, PageOf, Strict } from '../common.ts';
+import { optional, PageOf, Strict } from '../common.ts';
 import { ComparisonSummary, ErrorForm, RateError, SlewSummary } from '../jobs/attitude-analysis.ts';
 import { ProductOf } from '../products.ts';
 import {

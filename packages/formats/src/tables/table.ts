@@ -125,9 +125,11 @@ export class Table {
     this.rows = split(data, delimiter, first + 1).filter((row) => this.isData(row));
     if (this.rows.length === 0) throw errorAtLine(lines.length, 'the table has no rows');
     this.mark = decimalMarkOf(this.chosenCells());
-    // Beside an unused column with decimal commas, 1.200 may well be a thousand and two hundred.
-    if (this.mark === '.' && delimiter !== ',' && text.includes(',') && leavesPointOpen(this.chosenCells()))
-      this.mark = decimalMarkOf(this.rows.flatMap(({ cells }) => cells)) === '.' ? '.' : undefined;
+    // Between semicolons, or beside an unused column with decimal commas, 1.200 may well be a thousand and two hundred.
+    if (this.mark === '.' && delimiter !== ',' && leavesPointOpen(this.chosenCells())) {
+      const all = this.rows.flatMap(({ cells }) => cells);
+      if (decimalMarkOf(all) !== '.' || (delimiter === ';' && leavesPointOpen(all))) this.mark = undefined;
+    }
   }
 
   has = (column: Column): boolean => this.places.has(column);

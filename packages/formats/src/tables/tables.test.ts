@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { readClockPairs } from '../packets/clock-pairs.ts';
 import { parseFormula } from '../xtce/formula.ts';
 import { Table, timeInRow } from './index.ts';
+import { dateInCell } from './times.ts';
 
 const sky = bundledSky();
 function read(text, columns = ['time', 'range'], countsFrom) {
@@ -48,10 +49,16 @@ test.each([
   ['time,porte\u0301e\n2010-11-02,2', 'port\u00e9e', 2],
   ['time,port\u00e9e\n2010-11-02,2', 'porte\u0301e', 2],
   ['time,range\n2010-11-02,\u20132.5', 'range', -2.5],
-  ['time;range;note\n2010-11-02;1.200;up, then down', 'range', 1.2],
+  ['time\trange\tnote\n2010-11-02\t1.200\tup, then down', 'range', 1.2],
+  ['time;range;volts\n2010-11-02;1.200;27.5', 'range', 1.2],
   ['time;range;wheels\n2010-11-02;1.25;1,2', 'range', 1.25],
 ])('in %j, %s is %d', (text, column, value) => {
   expect(read(text, ['time', column])[0][1]).toBe(value);
+});
+
+test('a Z is refused where the scale is not UTC', () => {
+  expect(() => dateInCell('2010-11-02T00:00:00Z', 'TAI', sky)).toThrow(/means UTC, but the scale is TAI/);
+  expect(dateInCell('2010-11-02T00:00:00Z', 'UTC', sky)).toBe(dateInCell('2010-11-02T00:00:34', 'TAI', sky));
 });
 
 test('a counted time that a spreadsheet has rounded is refused', () => {
@@ -86,6 +93,7 @@ test.each([
   ['time,range\n2010-11-02,1 km', /line 2: .*must be a number/],
   ['time,range\n', /no rows/],
   ['time;range;volts\n2010-11-02;1.200;27,5', /line 2: .*decimals or thousands/],
+  ['time;range\n2010-11-02;1.200', /line 2: .*decimals or thousands/],
   ['time,range\n13/11/2010,1\n11/14/2010,1', /line 2: .*day and month/],
   ['time,range\n13/11/10,1', /line 2: .*day and month/],
   ['time,range\n00:13.5,1', /line 2: .*only minutes and seconds/],

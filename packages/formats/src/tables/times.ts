@@ -48,7 +48,14 @@ function toIso(cell: string, scale: TimeScale): string {
 
 const PLAIN_ISO = /^\d{4}-\d\d-\d\dT[\d:.]+Z?$/;
 
+/** ISO 8601's Z means UTC, and is not overruled in silence. */
+export function refuseZ(text: string, scale: string): void {
+  if (scale !== 'UTC' && /z$/i.test(text))
+    throw new AlidadeError('invalid-input', `${quote(text)} ends in Z, which means UTC, but the scale is ${scale}`);
+}
+
 export function dateInCell(cell: string, scale: TimeScale, sky: Sky): Instant {
+  refuseZ(cell, scale);
   if (/^\d\d?[/-]\d\d?[/-]\d\d/.test(cell))
     throw new AlidadeError(
       'invalid-input',

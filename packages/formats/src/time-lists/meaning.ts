@@ -14,6 +14,7 @@ import { END_S, FIRST_S } from '../counts.ts';
 import type { CountUnit } from '../counts.ts';
 import { LONGEST_READING_S } from '../packets/correlation.ts';
 import { halvesOf, setInstant } from '../packets/instants.ts';
+import { refuseZ } from '../tables/times.ts';
 
 export interface TimeListOptions {
   readonly scale?: 'UTC' | 'TAI' | 'GPS' | 'TT' | 'onboard';
@@ -42,12 +43,6 @@ export function withImplied(given: TimeListOptions, implied: TimeListOptions, by
     if (given[field] !== undefined && implied[field] !== undefined && given[field] !== implied[field])
       throw errorInField(field, `it is ${quote(given[field])}, but ${by} means ${quote(implied[field])}`);
   return { ...given, ...implied };
-}
-
-/** ISO 8601's Z means UTC, and is not overruled in silence. */
-export function refuseZ(text: string, scale: string): void {
-  if (scale !== 'UTC' && /z$/i.test(text))
-    throw new AlidadeError('invalid-input', `${quote(text)} ends in Z, which means UTC, but the scale is ${scale}`);
 }
 
 const NAMED_EPOCHS = new Map([

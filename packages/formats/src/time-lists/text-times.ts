@@ -8,7 +8,7 @@ import { decimalMarkOf, plainNumber } from '../tables/numbers.ts';
 import { isComment, Table } from '../tables/table.ts';
 import { dateInCell } from '../tables/times.ts';
 import { decodeText } from '../text.ts';
-import { Counts, isInRange, isOnboard, OUT_OF_RANGE, refuseZ, withImplied } from './meaning.ts';
+import { Counts, isInRange, isOnboard, OUT_OF_RANGE, withImplied } from './meaning.ts';
 import type { ListedTimes, TimeListOptions } from './meaning.ts';
 
 const HEADER_LINES = 200;
@@ -143,7 +143,6 @@ function datesIn(
 ): BigInt64Array {
   const times = new BigInt64Array(entries.cells.length);
   forEachEntry(entries, (cell, index) => {
-    refuseZ(cell, scale);
     const time = dateInCell(cell, scale, sky);
     if (!isInRange(time)) throw new AlidadeError('invalid-input', `${quote(cell)} ${OUT_OF_RANGE}`);
     times[index] = time;

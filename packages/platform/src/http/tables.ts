@@ -45,7 +45,8 @@ function factsByName(name: string): ParquetColumn & ColumnFacts {
 }
 
 function describe(snapshot: Snapshot, facts: TableFacts, columns: readonly (ParquetColumn & ColumnFacts)[]): string {
-  const { table, products = [], spacecraft = products.at(0)?.spacecraft, about } = facts;
+  const { table, products = [], about } = facts;
+  const spacecraft = facts.spacecraft ?? products.at(0)?.spacecraft;
   return JSON.stringify({
     table,
     spacecraft,

@@ -21,8 +21,14 @@ export interface MountedFrame extends SpiceFrame {
   readonly alignments: Timeline<InstrumentAlignment>;
 }
 
+interface BodyPart {
+  readonly summaries: DafSummary[];
+  readonly flags: number;
+  readonly write: () => Promise<Uint8Array>;
+}
+
 /** A segment for each of a product's chunks. They are written only as the client reads them. */
-async function bodySegments(snapshot: Snapshot, piece: KernelPiece, frame: number) {
+async function bodySegments(snapshot: Snapshot, piece: KernelPiece, frame: number): Promise<BodyPart[]> {
   const { start, stop, product } = piece;
   const chunks = await attitudeChunks(snapshot.db, product.id, { start: start - 1n, stop: stop + 1n });
   const parts = [];
@@ -41,7 +47,11 @@ async function bodySegments(snapshot: Snapshot, piece: KernelPiece, frame: numbe
 }
 
 /** Relative to the body, with an interval for each alignment. */
-function instrumentSegment({ id, name, alignments }: MountedFrame, body: number, span: Span) {
+function instrumentSegment(
+  { id, name, alignments }: MountedFrame,
+  body: number,
+  span: Span,
+): { summary: DafSummary; values: Float64Array } {
   const intervals = clipTimeline(alignments, span).map(({ start, stop }) => BigInt64Array.of(start, stop));
   const segment = { name, frame: id, base: body, hasRates: true, intervals };
   const values = ckValues(segment, (time) => {

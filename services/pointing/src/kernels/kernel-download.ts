@@ -25,7 +25,10 @@ export const isKernelFormat = (format: string | undefined): format is KernelForm
   KERNEL_FORMATS.some((each) => each === format);
 
 /** Instruments are numbered as they first appear in any version, so that a newer frames kernel serves older C-kernels. */
-async function identify({ db, asOf }: Snapshot, spacecraft: string) {
+async function identify(
+  { db, asOf }: Snapshot,
+  spacecraft: string,
+): Promise<{ spacecraft: string; naifId: number; description?: string; instruments: string[] }> {
   const documents = (await configurations.versions<Spacecraft>(db, 'spacecraft', spacecraft, asOf)).map(
     ({ document }) => document,
   );
@@ -39,7 +42,7 @@ async function identify({ db, asOf }: Snapshot, spacecraft: string) {
   return { spacecraft, naifId, description, instruments };
 }
 
-function fileNames({ utc }: Snapshot, spacecraft: string, { start, stop }: Span) {
+function fileNames({ utc }: Snapshot, spacecraft: string, { start, stop }: Span): Record<KernelFormat, string> {
   // A meta-kernel's strings have at most 80 characters.
   const stem = spacecraft.replace(/[^\w-]/g, '_').slice(0, 32);
   const stamp = (time: Instant): string => utc(time).slice(0, 19).replace(/[-:]/g, '');
