@@ -3,6 +3,8 @@ import { eventually } from '../support/instance.ts';
 import { MARKUP, NOW } from './scene.ts';
 import { seconds, shown } from './values.ts';
 
+const STUDY = 'manoeuvre.disturbance-study';
+
 export function fleetTests(api, ui, scene) {
   test("has each spacecraft's orbit, pass, burn and data, and its description as text", async () => {
     await ui.open('');
@@ -35,10 +37,12 @@ export function fleetTests(api, ui, scene) {
     await ui.confirm('Put on hold', MARKUP);
     await ui.shows(`by shift: ${MARKUP}`);
 
-    const id = await api.submit('orbit.propagate', 'mapper', { orbit: 'current', stop: '2040-01-01' });
+    const venting = { forceN: [1.6e-4, 0, 0], sunlightN: 1.25e-4, maxPitchDeg: 30 };
+    const id = await api.submit(STUDY, 'observatory', { librationPoint: 'L2', venting, runs: 100_000 });
     await eventually(async () => expect((await api.get(`/v1/jobs/${id}`)).progress).toBeGreaterThan(0.01));
     await ui.open(`?at=${NOW}`);
-    await ui.shows(/on hold[^]*orbit\.propagate\s+[1-9]\d?%/, ui.rowOf('An Earth mapper'));
+    await ui.shows('on hold', ui.rowOf('An Earth mapper'));
+    await ui.shows(/disturbance-study\s+[1-9]\d?%/, ui.rowOf('An observatory'));
     expect(await ui.page.locator('.fleet td strong').allInnerTexts()).toEqual(spacecraft);
     await ui.shows(/Not watched\s+Not watched/, ui.rowOf('An observatory'));
     const [gap] = (await api.get('/v1/alerts?spacecraft=explorer&kind=tracking-gap')).items;
@@ -48,7 +52,7 @@ export function fleetTests(api, ui, scene) {
     await ui.shows(/unconfirmed-upload[^]*names "PROBE-2"/, ui.card('Active alerts'));
     await ui.screenshot('fleet', 712);
 
-    await ui.link('orbit.propagate').click();
+    await ui.link(STUDY).click();
     await ui.page.getByRole('progressbar').waitFor();
     await ui.confirm('Cancel the job');
     await ui.shows('cancelled');

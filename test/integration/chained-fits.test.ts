@@ -93,7 +93,7 @@ test('a prediction that the listed off-loadings have outdated is flown again by 
   expect(kmApart(await fly(pushed.orbit), plain)).toBeLessThan(0.001);
 });
 
-test("a more cautious process noise widens a filter's prediction without moving it", async () => {
+test("a more cautious process noise widens a filter's prediction without moving it", { tags: ['slow'] }, async () => {
   const noise = (sigma) => [
     { type: 'acceleration', frame: 'GCRF', sigmaMps2: [sigma, sigma, sigma], correlationS: 432_000 },
   ];

@@ -139,11 +139,12 @@ describe('chains', () => {
   test('a job that is put back after its parts is announced as running again', async () => {
     const row = { id: 'parent', type: 'orbit.refresh', service: 'none', spacecraft: 'parent', input: {}, seed: 0 };
     await db.transaction({ name: 'test' }, async (tx) => {
+      const claim = async (delivery) => storedJobs.claim(tx, (await storedJobs.findAll(tx, [row.id]))[0], delivery);
       await storedJobs.add(tx, { ...row, requestSha256: '' });
-      await storedJobs.claim(tx, row.id, 'first');
+      await claim('first');
       await tx.query('UPDATE jobs SET waits = 1 WHERE id = $1', [row.id]);
-      await storedJobs.requeue(tx, await storedJobs.claim(tx, row.id, 'after its parts'), true);
-      await storedJobs.claim(tx, row.id, 'after the restart');
+      await storedJobs.requeue(tx, await claim('after its parts'), true);
+      await claim('after the restart');
     });
     const { items } = await api.get('/v1/events?spacecraft=parent');
     expect(items.map(({ type }) => type)).toEqual(['job.queued', 'job.running', 'job.queued', 'job.running']);

@@ -198,33 +198,37 @@ test('a webhook is allowed, made, listed, sent again, cut off and deleted', asyn
   expect((await api.get('/v1/webhooks')).items).toEqual([]);
 });
 
-test('a product is graded, and its beams and instruments come down as the API gives them', async () => {
-  const instruments = [{ name: 'camera', alignments: [{ instrumentToBody: [0.6, 0, 0, 0.8] }] }];
-  const spacecraft = { ...altimeterWith({ st1: {}, gyro: {}, lrs: {}, laser: {} }), instruments };
-  const sim = await prepare(api, 'alt', spacecraft, { durationS: 20 });
-  await sim.run('simulate');
-  const { product } = await sim.run('reconstruct');
-  expect((await alidade(['grade', product, 'grade=quick-look', 'reason=short'])).code).toBe(0);
-  expect(await api.get(`/v1/pointing/${product}/grade`)).toMatchObject({
-    grade: 'quick-look',
-    marks: [{ reason: 'short' }],
-  });
+test(
+  'a product is graded, and its beams and instruments come down as the API gives them',
+  { tags: ['slow'] },
+  async () => {
+    const instruments = [{ name: 'camera', alignments: [{ instrumentToBody: [0.6, 0, 0, 0.8] }] }];
+    const spacecraft = { ...altimeterWith({ st1: {}, gyro: {}, lrs: {}, laser: {} }), instruments };
+    const sim = await prepare(api, 'alt', spacecraft, { durationS: 20 });
+    await sim.run('simulate');
+    const { product } = await sim.run('reconstruct');
+    expect((await alidade(['grade', product, 'grade=quick-look', 'reason=short'])).code).toBe(0);
+    expect(await api.get(`/v1/pointing/${product}/grade`)).toMatchObject({
+      grade: 'quick-look',
+      marks: [{ reason: 'short' }],
+    });
 
-  const times = join(scratchFolder(), 'times');
-  writeFileSync(times, at(10));
-  for (const [path, ...words] of [
-    [`/v1/pointing/${product}/beams`, 'beams', product],
-    [`/v1/pointing/${product}/instruments/camera`, 'instrument', product, 'camera'],
-    [`${sim.base}/beams`, 'joined-beams', 'alt'],
-    [`${sim.base}/instruments/camera`, 'joined-instrument', '-s', 'alt', 'camera'],
-  ]) {
-    const grid = [`start=${at(10)}`, `stop=${at(10)}`, 'step=1'];
-    const { text } = await api.send('GET', `${path}?${grid.join('&')}`);
-    expect(parseCsv(text)[0]).toMatchObject({ flags: '0' });
-    for (const when of [grid, ['--times', times]])
-      expect(await alidade(['download', ...words, ...when]), path).toEqual({ code: 0, stdout: text, stderr: '' });
-  }
-});
+    const times = join(scratchFolder(), 'times');
+    writeFileSync(times, at(10));
+    for (const [path, ...words] of [
+      [`/v1/pointing/${product}/beams`, 'beams', product],
+      [`/v1/pointing/${product}/instruments/camera`, 'instrument', product, 'camera'],
+      [`${sim.base}/beams`, 'joined-beams', 'alt'],
+      [`${sim.base}/instruments/camera`, 'joined-instrument', '-s', 'alt', 'camera'],
+    ]) {
+      const grid = [`start=${at(10)}`, `stop=${at(10)}`, 'step=1'];
+      const { text } = await api.send('GET', `${path}?${grid.join('&')}`);
+      expect(parseCsv(text)[0]).toMatchObject({ flags: '0' });
+      for (const when of [grid, ['--times', times]])
+        expect(await alidade(['download', ...words, ...when]), path).toEqual({ code: 0, stdout: text, stderr: '' });
+    }
+  },
+);
 
 test("users' text is printed as text", async () => {
   await api.put('/v1/spacecraft/odd', { description: HOSTILE });

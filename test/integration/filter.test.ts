@@ -26,38 +26,42 @@ async function load(name, deltaVMps, processNoise = NOISE) {
   return { ...scenario, fit, expectNearTruth };
 }
 
-test("the filter's solution is compared with the one before, accepted, and predicted with its noise", async () => {
-  const { fit, expectNearTruth, stop } = await load('routine');
-  const early = await fit({ stop: '2024-05-08' });
-  expect(early.change).toBeUndefined();
-  const batch = await fit({ method: 'batch' });
-  expect(batch.warnings).toEqual([expect.stringContaining('leaves the process noise out')]);
-  await api.run('orbit.accept', 'routine', { orbit: early.orbit, predictionDays: 5 });
-  await expectNearTruth({ orbit: (await api.get('/v1/orbits/current?spacecraft=routine')).id });
+test(
+  "the filter's solution is compared with the one before, accepted, and predicted with its noise",
+  { tags: ['slow'] },
+  async () => {
+    const { fit, expectNearTruth, stop } = await load('routine');
+    const early = await fit({ stop: '2024-05-08' });
+    expect(early.change).toBeUndefined();
+    const batch = await fit({ method: 'batch' });
+    expect(batch.warnings).toEqual([expect.stringContaining('leaves the process noise out')]);
+    await api.run('orbit.accept', 'routine', { orbit: early.orbit, predictionDays: 5 });
+    await expectNearTruth({ orbit: (await api.get('/v1/orbits/current?spacecraft=routine')).id });
 
-  const whole = await fit();
-  await expectNearTruth(whole);
-  expect(whole).toMatchObject({
-    rejected: 0,
-    warnings: [],
-    change: { orbit: early.orbit, at: [{ isPrediction: false }, { epoch: stop, isPrediction: true }] },
-  });
-  const [ours, before] = await Promise.all(
-    [whole.orbit, 'current'].map((id) => api.get(`/v1/orbits/${id}/state?spacecraft=routine&time=${stop}`)),
-  );
-  expect(vec3.norm(whole.change.at[1].rtnM) / (1000 * vec3.distance(ours.positionKm, before.positionKm))).toBeCloseTo(
-    1,
-    3,
-  );
-  expect(whole.change.at[1].sigmas).toBeLessThan(4);
-  expect((await fit({ previous: batch.orbit })).change.orbit).toBe(batch.orbit);
-  expect(vec3.norm(whole.finalSigmas.gcrfMps)).toBeGreaterThan(1.2 * vec3.norm(batch.finalSigmas.gcrfMps));
+    const whole = await fit();
+    await expectNearTruth(whole);
+    expect(whole).toMatchObject({
+      rejected: 0,
+      warnings: [],
+      change: { orbit: early.orbit, at: [{ isPrediction: false }, { epoch: stop, isPrediction: true }] },
+    });
+    const [ours, before] = await Promise.all(
+      [whole.orbit, 'current'].map((id) => api.get(`/v1/orbits/${id}/state?spacecraft=routine&time=${stop}`)),
+    );
+    expect(vec3.norm(whole.change.at[1].rtnM) / (1000 * vec3.distance(ours.positionKm, before.positionKm))).toBeCloseTo(
+      1,
+      3,
+    );
+    expect(whole.change.at[1].sigmas).toBeLessThan(4);
+    expect((await fit({ previous: batch.orbit })).change.orbit).toBe(batch.orbit);
+    expect(vec3.norm(whole.finalSigmas.gcrfMps)).toBeGreaterThan(1.2 * vec3.norm(batch.finalSigmas.gcrfMps));
 
-  // The smoother knows the middle of the arc better than the filter did then.
-  const then = (await api.get(`/v1/fits/${whole.fit}`)).filterSigmas.find(({ epoch }) => epoch > '2024-05-05');
-  const [smoothed] = await api.table(`/v1/orbits/${whole.orbit}/ephemeris?start=${then.epoch}&stop=${then.epoch}`);
-  expect(1000 * vec3.norm(sigmasOf(smoothed))).toBeLessThan(0.8 * vec3.norm(then.gcrfM));
-});
+    // The smoother knows the middle of the arc better than the filter did then.
+    const then = (await api.get(`/v1/fits/${whole.fit}`)).filterSigmas.find(({ epoch }) => epoch > '2024-05-05');
+    const [smoothed] = await api.table(`/v1/orbits/${whole.orbit}/ephemeris?start=${then.epoch}&stop=${then.epoch}`);
+    expect(1000 * vec3.norm(sigmasOf(smoothed))).toBeLessThan(0.8 * vec3.norm(then.gcrfM));
+  },
+);
 
 test('the filter finds a burn that nobody announced, and none where there is none', async () => {
   const kick = [0.3, 0.2, -0.1];

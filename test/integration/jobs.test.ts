@@ -154,7 +154,7 @@ test('a job whose process is killed is tried again, and gives up after four trie
   await api.run(request.type, 'sat', request.input);
 });
 
-test('jobs outlive their worker and all that Redis held, and each has one product', async () => {
+test('jobs outlive their worker and all that Redis held, and each has one product', { tags: ['slow'] }, async () => {
   const stores = { ...(await freshStores()), ALIDADE_LOCK_S: '4' };
   const first = await instanceForTest({ ...stores, ALIDADE_WORKERS: '1' });
   const ids = [await submitLongJob(first.api, '2020-03-01'), await submitLongJob(first.api, '2020-01-02')];
@@ -174,7 +174,7 @@ test('jobs outlive their worker and all that Redis held, and each has one produc
   for (const id of ids) expect(await productsOf(stores, id)).toBe(1);
 });
 
-test('a frozen worker that wakes after its job was taken over stores nothing', async () => {
+test('a frozen worker that wakes after its job was taken over stores nothing', { tags: ['slow'] }, async () => {
   const stores = { ...(await freshStores()), ALIDADE_LOCK_S: '4' };
   const frozen = await instanceForTest(stores);
   const id = await submitLongJob(frozen.api, '2020-03-01');

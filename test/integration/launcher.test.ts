@@ -17,45 +17,49 @@ import {
 import { descendants, isRunning, signal } from '../support/processes.ts';
 import { LOW_ORBIT, submitLongJob } from '../support/scenarios.ts';
 
-test('the demo runs both chains on private servers, and after a stop and a start everything is still there', async () => {
-  // Deep enough that a socket's path would not fit, in a folder that only this user can enter.
-  const folder = join(scratchFolder(), 'a folder with spaces, and a name that is too long for the path of a socket');
-  const env = { ALIDADE_DATA: folder, ALIDADE_ADMIN_TOKEN: '' };
-  const first = await instanceForTest(env, ['demo']);
-  expect(first.stdout).toMatch(/Burn +[\d.]+ cm\/s[^]*Error +[\d.]+ \/[^]*\/docs/);
-  const token = readFileSync(join(folder, 'admin-token'), 'utf8').trim();
-  expect(['admin-token', 'servers'].map((name) => statSync(join(folder, name)).mode & 0o777)).toEqual([0o600, 0o700]);
+test(
+  'the demo runs both chains on private servers, and after a stop and a start everything is still there',
+  { tags: ['slow'] },
+  async () => {
+    // Deep enough that a socket's path would not fit, in a folder that only this user can enter.
+    const folder = join(scratchFolder(), 'a folder with spaces, and a name that is too long for the path of a socket');
+    const env = { ALIDADE_DATA: folder, ALIDADE_ADMIN_TOKEN: '' };
+    const first = await instanceForTest(env, ['demo']);
+    expect(first.stdout).toMatch(/Burn +[\d.]+ cm\/s[^]*Error +[\d.]+ \/[^]*\/docs/);
+    const token = readFileSync(join(folder, 'admin-token'), 'utf8').trim();
+    expect(['admin-token', 'servers'].map((name) => statSync(join(folder, name)).mode & 0o777)).toEqual([0o600, 0o700]);
 
-  const paths = [...first.stdout.matchAll(/'http:[^']*?(\/v1\/[^']+)'/g)].map((match) => match[1]);
-  paths.push(
-    '/v1/spacecraft/demosat/parameters/GYRO_A_0',
-    '/v1/uploads',
-    '/v1/stations',
-    '/v1/jobs?spacecraft=demo-l2',
-  );
-  expect(paths).toHaveLength(10);
-  const before = await Promise.all(paths.map(first.api.as(token).get));
-  const interrupted = await submitLongJob(first.api.as(token), '2020-09-01');
-  await eventually(async () =>
-    expect((await first.api.as(token).get(`/v1/jobs/${interrupted}`)).state).toBe('running'),
-  );
-  before[7] = await first.api.as(token).get('/v1/uploads');
+    const paths = [...first.stdout.matchAll(/'http:[^']*?(\/v1\/[^']+)'/g)].map((match) => match[1]);
+    paths.push(
+      '/v1/spacecraft/demosat/parameters/GYRO_A_0',
+      '/v1/uploads',
+      '/v1/stations',
+      '/v1/jobs?spacecraft=demo-l2',
+    );
+    expect(paths).toHaveLength(10);
+    const before = await Promise.all(paths.map(first.api.as(token).get));
+    const interrupted = await submitLongJob(first.api.as(token), '2020-09-01');
+    await eventually(async () =>
+      expect((await first.api.as(token).get(`/v1/jobs/${interrupted}`)).state).toBe('running'),
+    );
+    before[7] = await first.api.as(token).get('/v1/uploads');
 
-  const rival = command(['up'], env);
-  expect(await rival.exited).toBe(1);
-  expect(rival.stderr).toContain('another instance is using');
+    const rival = command(['up'], env);
+    expect(await rival.exited).toBe(1);
+    expect(rival.stderr).toContain('another instance is using');
 
-  const started = descendants(first.child.pid);
-  expect(started.map(({ name }) => name)).toEqual(
-    expect.arrayContaining(['postgres', expect.stringMatching(/^(redis|valkey)-server/)]),
-  );
-  expect(await first.stop('SIGINT')).toBe(0);
-  expect(started.filter(({ pid }) => isRunning(pid))).toEqual([]);
+    const started = descendants(first.child.pid);
+    expect(started.map(({ name }) => name)).toEqual(
+      expect.arrayContaining(['postgres', expect.stringMatching(/^(redis|valkey)-server/)]),
+    );
+    expect(await first.stop('SIGINT')).toBe(0);
+    expect(started.filter(({ pid }) => isRunning(pid))).toEqual([]);
 
-  const api = (await instanceForTest(env)).api.as(token);
-  expect(await Promise.all(paths.map(api.get))).toEqual(before);
-  expect((await api.ended(interrupted)).state).toBe('succeeded');
-});
+    const api = (await instanceForTest(env)).api.as(token);
+    expect(await Promise.all(paths.map(api.get))).toEqual(before);
+    expect((await api.ended(interrupted)).state).toBe('succeeded');
+  },
+);
 
 test('of launchers that start together, one gets each folder; `npm start` recovers whichever of its processes are killed', async () => {
   const env = { ALIDADE_DATA: scratchFolder() };

@@ -112,18 +112,22 @@ test('an orbit from elements has them, but for the correction along the escape d
   expect(rows.filter((row) => Math.abs(distanceKm(row) - 1.5e6) > 1.7e5)).toEqual([]);
 });
 
-test('a night launch reaches L1, and a spacecraft in flight is inserted there without changing its past', async () => {
-  const liftOff = '2031-04-20T01:10:00Z';
-  const way = await design('transfer', { ...launch, liftOff, durationDays: 200 }, 'other');
-  expect(way.librationPoint).toBe('L1');
-  const start = plusDays(liftOff, 10);
-  const limits = { minAngleDeg: 4, maxAngleDeg: 18, durationDays: 500 };
-  const inserted = await design('insertion', { orbit: way.orbit, start, ...limits }, 'other');
-  expect(velocityOf(await rowAt(inserted.orbit, start))).toEqual(velocityOf(await rowAt(way.orbit, start)));
-  expect(inserted.angleDeg.min.value).toBeGreaterThan(3.998);
-  expectWithin(inserted.angleDeg.max.value, 18, 0.002);
-  expectWithin(inserted.equivalentDeltaVMps, inserted.totalDeltaVMps, 0.01);
-});
+test(
+  'a night launch reaches L1, and a spacecraft in flight is inserted there without changing its past',
+  { tags: ['slow'] },
+  async () => {
+    const liftOff = '2031-04-20T01:10:00Z';
+    const way = await design('transfer', { ...launch, liftOff, durationDays: 200 }, 'other');
+    expect(way.librationPoint).toBe('L1');
+    const start = plusDays(liftOff, 10);
+    const limits = { minAngleDeg: 4, maxAngleDeg: 18, durationDays: 500 };
+    const inserted = await design('insertion', { orbit: way.orbit, start, ...limits }, 'other');
+    expect(velocityOf(await rowAt(inserted.orbit, start))).toEqual(velocityOf(await rowAt(way.orbit, start)));
+    expect(inserted.angleDeg.min.value).toBeGreaterThan(3.998);
+    expectWithin(inserted.angleDeg.max.value, 18, 0.002);
+    expectWithin(inserted.equivalentDeltaVMps, inserted.totalDeltaVMps, 0.01);
+  },
+);
 
 test('a design that cannot be had says why', async () => {
   const failure = (job, input) => api.failure(`manoeuvre.${job}`, 'planck', input);

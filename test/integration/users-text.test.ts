@@ -24,7 +24,7 @@ const BREAKS = [
   '\u001b[2J\u{1f6f0}',
 ];
 const TEXT = BREAKS.join(' ');
-const inAscii = (text) => text.replace(/[^ -~]/g, '?');
+const inAscii = (text) => text.replace(/[^ -~]/gu, '?');
 const inXml = (text) => text.replace(/[^ -~]|[<>&"]/gu, (sign) => `&#${sign === '\u001b' ? 32 : sign.codePointAt(0)};`);
 
 const NAME = 'A-1 + b.c';

@@ -79,42 +79,46 @@ test("Eutelsat W3B's real ranges and angles fit, with its leak, from a first gue
   expect(Math.abs(figure('W3B, the leak, m/s²', leak('acceleration')) / 8.005e-6 - 1)).toBeLessThan(0.25);
 });
 
-test("a day of NASA's ISS ephemeris, fitted with drag, predicts the next far better than without", async () => {
-  await api.put('/v1/spacecraft/iss', {
-    massKg: 452886,
-    dragAreaM2: 1574.2,
-    cd: 2.1,
-    tracking: { positionSigmaM: 20 },
-  });
-  const nasa = await api.uploadOrbit('iss', dataFile('orbit-real/ccsds/oem/nasa_iss_2024-02-16.oem.gz'));
-  const start = '2024-02-18T12:00:00';
-  const predict = async (drag) => {
-    const forceModel = { gravity: { model: 'harmonics', degree: 36 }, drag };
-    const fit = await api.run('orbit.determine', 'iss', {
-      apriori: nasa,
-      ephemeris: nasa,
-      start,
-      stop: plusDays(start, 1),
-      forceModel,
+test(
+  "a day of NASA's ISS ephemeris, fitted with drag, predicts the next far better than without",
+  { tags: ['slow'] },
+  async () => {
+    await api.put('/v1/spacecraft/iss', {
+      massKg: 452886,
+      dragAreaM2: 1574.2,
+      cd: 2.1,
+      tracking: { positionSigmaM: 20 },
     });
-    const { orbit } = await api.run('orbit.propagate', 'iss', { orbit: fit.orbit, stop: plusDays(start, 2) });
-    const [ours, theirs] = await Promise.all(
-      [orbit, nasa].map((id) => api.get(`/v1/orbits/${id}/state?time=${plusDays(start, 2)}`)),
+    const nasa = await api.uploadOrbit('iss', dataFile('orbit-real/ccsds/oem/nasa_iss_2024-02-16.oem.gz'));
+    const start = '2024-02-18T12:00:00';
+    const predict = async (drag) => {
+      const forceModel = { gravity: { model: 'harmonics', degree: 36 }, drag };
+      const fit = await api.run('orbit.determine', 'iss', {
+        apriori: nasa,
+        ephemeris: nasa,
+        start,
+        stop: plusDays(start, 1),
+        forceModel,
+      });
+      const { orbit } = await api.run('orbit.propagate', 'iss', { orbit: fit.orbit, stop: plusDays(start, 2) });
+      const [ours, theirs] = await Promise.all(
+        [orbit, nasa].map((id) => api.get(`/v1/orbits/${id}/state?time=${plusDays(start, 2)}`)),
+      );
+      return [fit.positionRmsKm, vec3.distance(ours.positionKm, theirs.positionKm), ours.cd];
+    };
+    const [fitKm, errorKm, cd] = figure(
+      'ISS: fit, km RMS; error after a day, km; Cd',
+      await predict({ model: 'jacchia-1971', f107: 160, ap: 10 }),
     );
-    return [fit.positionRmsKm, vec3.distance(ours.positionKm, theirs.positionKm), ours.cd];
-  };
-  const [fitKm, errorKm, cd] = figure(
-    'ISS: fit, km RMS; error after a day, km; Cd',
-    await predict({ model: 'jacchia-1971', f107: 160, ap: 10 }),
-  );
-  expect(figure('ISS without drag, error after a day, km', (await predict({ model: 'none' }))[1])).toBeGreaterThan(
-    10 * errorKm,
-  );
-  // NASA's field ends at degree 36: one degree more or less leaves metres.
-  expect(fitKm).toBeLessThan(0.001);
-  // NASA's own Cd is 2.1, with another density model and its own forecast of the Sun.
-  expect(Math.abs(Math.log(cd / 2.1))).toBeLessThan(Math.log(1.5));
-});
+    expect(figure('ISS without drag, error after a day, km', (await predict({ model: 'none' }))[1])).toBeGreaterThan(
+      10 * errorKm,
+    );
+    // NASA's field ends at degree 36: one degree more or less leaves metres.
+    expect(fitKm).toBeLessThan(0.001);
+    // NASA's own Cd is 2.1, with another density model and its own forecast of the Sun.
+    expect(Math.abs(Math.log(cd / 2.1))).toBeLessThan(Math.log(1.5));
+  },
+);
 
 test("Orion's real one-way Doppler fits NASA's ephemeris, and gives its transmitter's frequency", async () => {
   const tracking = {

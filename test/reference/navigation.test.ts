@@ -1,4 +1,5 @@
 // Sections 4 and 5 of Hechler and Yáñez 2006. With ALIDADE_FULL_RUNS=1, tables 4.7 and 4.8 are run at the report's size.
+// @module-tag slow
 import { vec3 } from '@alidade/math';
 import { beforeAll, describe, expect, test } from 'vitest';
 import {

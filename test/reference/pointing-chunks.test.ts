@@ -1,3 +1,4 @@
+// @module-tag slow
 import { expect, test } from 'vitest';
 import { example } from '../support/client.ts';
 import { useInstance } from '../support/instance.ts';

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { NANOTESLA, parseUtc, secondsBetween } from '@alidade/astro';
 import { ATTITUDE_FLAGS } from '@alidade/attitude';
 import { readOrbitFile } from '@alidade/formats';

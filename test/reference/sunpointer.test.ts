@@ -1,3 +1,4 @@
+// @module-tag slow
 import { ARCSEC, quat, rms, vec3 } from '@alidade/math';
 import { beforeAll, expect, test } from 'vitest';
 import { example } from '../support/client.ts';
