@@ -4,6 +4,9 @@ import { apidList, BATCH_BYTES, emptyTally, storeBatch } from './packet-batch.ts
 import type { Destination, Tally } from './packet-batch.ts';
 import { SegmentStage } from './packet-segments.ts';
 
+/** A file that begins with more garbage than this is read no further. */
+const MOST_GARBAGE_BYTES = 16 << 20;
+
 export interface IngestSummary extends Omit<Tally, 'apids' | 'framed'> {
   readonly joined: number;
   readonly looseSegments: number;
@@ -79,7 +82,7 @@ export async function ingest(destination: Destination, file: PacketFile, size: n
     tally.packets + tally.duplicates + segments.joined === 0 &&
     tally.framed < CONVINCING_PACKETS;
 
-  while (framer.position < size && !(isGarbage() && framer.pendingBytes > 4 * BATCH_BYTES)) {
+  while (framer.position < size && !(isGarbage() && framer.pendingBytes > MOST_GARBAGE_BYTES)) {
     const bytes = buffer.subarray(0, (await file.read(buffer, 0, buffer.length, framer.position)).bytesRead);
     const [starts, firstArrival] = [framer.frame(bytes, framer.position + bytes.length < size), tally.framed];
     await storeBatch(destination, bytes, starts, tally);

@@ -14,7 +14,7 @@ import { NOW, packets } from '@alidade/store';
 import { CHUNK_DIRECTORY, visiblePackets } from './packet-chunks.ts';
 
 /** Framing and hashing a batch holds the event loop for a few milliseconds, and bounds the memory. */
-export const BATCH_BYTES = 4 << 20;
+export const BATCH_BYTES = 1 << 20;
 
 export interface Destination {
   readonly writer: packets.ChunkWriter;

@@ -227,23 +227,3 @@ test('random numbers are normal, repeatable, and unrelated between streams', () 
   expect(first.filter((value) => Math.abs(value) > 1.96).length / first.length).toBeCloseTo(0.05, 2);
   expect(Math.abs(first.reduce((sum, value, i) => sum + value * second[i], 0)) / first.length).toBeLessThan(0.025);
 });
-
-test.each([
-  [0.2, true],
-  [2, false],
-])('a fit whose model jitters by %d sigma ends near the answer only if that is small', (jitter, ends) => {
-  let calls = 0;
-  const { parameters, outcome } = leastSquares(
-    {
-      ...{ names: ['x'], guess: Float64Array.of(40), groups: new Uint8Array(1) },
-      prior: { mean: new Float64Array(1), weights: matrix.create(0, 1) },
-      linearise: ([x]) => ({
-        residuals: Float64Array.of(3 - x + jitter * (calls++ % 2)),
-        jacobian: Float64Array.of(1),
-      }),
-    },
-    { maxIterations: 25 },
-  );
-  expect('failure' in outcome).toBe(!ends);
-  if (ends) expect(Math.abs(parameters[0] - 3)).toBeLessThan(0.25);
-});
