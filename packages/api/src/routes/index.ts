@@ -21,7 +21,6 @@ import { webhookRoutes } from './webhooks.ts';
 
 export { SpacecraftStatus } from './fleet.ts';
 export type { ProductLink, StaleReason } from './lineage.ts';
-export { SkyCoverage } from './sky.ts';
 export { FeedEvent } from './events.ts';
 export { MAX_REQUESTS_PER_MINUTE } from './tokens.ts';
 export { Webhook, WebhookDelivery, WebhookHost } from './webhooks.ts';

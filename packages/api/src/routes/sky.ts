@@ -11,7 +11,6 @@ const COVERAGE = {
   planetaryEphemeris: Strict({ name: Type.String(), start: Day, stop: Day }),
   spaceWeather: Nullable(Strict({ start: Day, observedUntil: Nullable(Day), stop: Day })),
 };
-export const SkyCoverage = Strict(COVERAGE);
 
 const AT = { time: Time('ISO 8601, in the given scale'), scale: optional(Choice(TIME_SCALES, { default: 'UTC' })) };
 const read = { method: 'GET', service: 'mission', role: 'reader', tag: 'Time, frames and sky' } as const;
