@@ -108,6 +108,8 @@ export const FAULTS = {
   /** The worst moment: it is about to get the lock that every writer needs, or holds the row of a job. */
   async 'freeze a worker in a transaction'(run) {
     const db = new pg.Client(run.cluster.DATABASE_URL);
+    // Postgres may be killed meanwhile, and then the query fails too.
+    db.on('error', () => undefined);
     await db.connect();
     const waitingWorker = async () => {
       await db.query('SELECT pg_stat_clear_snapshot()');

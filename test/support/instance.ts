@@ -16,6 +16,8 @@ export const eventually = (check) => vi.waitFor(check, { timeout: 90_000, interv
 
 export async function sql(databaseUrl, text, values) {
   const client = new pg.Client({ connectionString: databaseUrl });
+  // Postgres may be killed meanwhile, and then the query fails too.
+  client.on('error', () => undefined);
   await client.connect();
   return (await client.query(text, values).finally(() => client.end())).rows;
 }
