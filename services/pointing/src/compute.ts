@@ -11,7 +11,7 @@ import { chunkCoverage, chunkEdge } from './joined/coverage-tasks.ts';
 import { lookupTasks } from './lookup/lookup-tasks.ts';
 import { postedTasks } from './lookup/posted-tasks.ts';
 import { reviewCatalogue } from './lasers/review-job.ts';
-import { attitudePoint, attitudeRows, attitudeStretches } from './products/attitude-tasks.ts';
+import { aemLines, attitudePoint, attitudeStretches, thinnedAttitudeRows } from './products/attitude-tasks.ts';
 import { measureGyroJitter } from './monitoring/jitter-job.ts';
 import { measureSpotsNoise } from './monitoring/noise-job.ts';
 import { parseAttitude } from './products/attitude-upload.ts';
@@ -26,7 +26,8 @@ export const pointingTasks = [
   reconstructChunk.task,
   parseAttitude,
   attitudePoint,
-  attitudeRows,
+  aemLines,
+  thinnedAttitudeRows,
   attitudeStretches,
   chunkCoverage,
   chunkEdge,

@@ -26,6 +26,7 @@ const QUATERNION: Names = [14, 'qx,qy,qz,qw'];
 const SIGMAS: Names = ['sigma', 'sigma_x_arcsec,sigma_y_arcsec,sigma_z_arcsec'];
 const CROSS: Names = ['sigma', 'cov_xy_arcsec2,cov_xz_arcsec2,cov_yz_arcsec2'];
 const FLAGS: Names = ['whole', 'flags'];
+const SKIPPED: Names = ['whole', 'skipped'];
 
 const TABLES: Record<Subject['table'], readonly Names[]> = {
   attitude: [UTC, QUATERNION, SIGMAS, FLAGS, TAI, CROSS],
@@ -52,7 +53,7 @@ const OBSERVER: readonly Names[] = [
 ];
 export const OBSERVER_VALUES = 7;
 
-/** A row's values are the table's own, then the observer's, and last the index of its piece. */
+/** A row's values are the table's own, then the observer's or the count of rows skipped, and last the index of its piece. */
 export interface Layout {
   /** Those that are written. */
   readonly columns: readonly Column[];
@@ -60,9 +61,10 @@ export interface Layout {
   readonly rowsPerTime: number;
 }
 
-export function layoutOf(subject: Subject, has: { observer: boolean; products: boolean }): Layout {
+export function layoutOf(subject: Subject, has: { observer?: boolean; products?: boolean; skipped?: boolean }): Layout {
   let width = 0;
-  const columns = [...TABLES[subject.table], ...(has.observer ? OBSERVER : [])].flatMap(([kind, names]) =>
+  const more = [...(has.observer ? OBSERVER : []), ...(has.skipped ? [SKIPPED] : [])];
+  const columns = [...TABLES[subject.table], ...more].flatMap(([kind, names]) =>
     names.split(',').map((name): Column => ({ name, kind, place: kind === 'utc' || kind === 'tai' ? -1 : width++ })),
   );
   if (has.products)

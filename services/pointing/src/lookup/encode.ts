@@ -24,7 +24,13 @@ export function npyField({ name, kind }: Column): { name: string; type: string; 
   return kind === 'whole' ? { name, type: '<i4', bytes: 4 } : { name, type: kind === 'tai' ? '<i8' : '<f8', bytes: 8 };
 }
 
-function lines({ layout, times, values }: Rows, { labels }: Encoding, leapSeconds: LeapSeconds): string {
+export const csvHeader = (columns: readonly Column[]): string => `${columns.map(({ name }) => name).join()}\n`;
+
+export function csvLines(
+  { layout, times, values }: Rows,
+  leapSeconds: LeapSeconds,
+  labels?: Encoding['labels'],
+): string {
   const { columns, width, rowsPerTime } = layout;
   const cell = ({ kind, place }: Column, row: number): string => {
     if (kind === 'utc' || kind === 'tai') {
@@ -34,7 +40,7 @@ function lines({ layout, times, values }: Rows, { labels }: Encoding, leapSecond
     const value = values[row * width + place];
     if (typeof kind === 'number') return csvFixed(value, kind);
     if (kind === 'sigma') return csvSigma(value);
-    return kind === 'whole' ? `${value}` : value < 0 ? '' : labels[kind][value];
+    return kind === 'whole' ? `${value}` : (labels?.[kind][value] ?? '');
   };
   let text = '';
   for (let row = 0; row < times.length * rowsPerTime; row++)
@@ -125,4 +131,4 @@ function records(rows: Rows, encoding: Encoding, leapSeconds: LeapSeconds): Uint
 }
 
 export const encodeRows = (rows: Rows, encoding: Encoding, leapSeconds: LeapSeconds): string | Uint8Array =>
-  encoding.isBinary ? records(rows, encoding, leapSeconds) : lines(rows, encoding, leapSeconds);
+  encoding.isBinary ? records(rows, encoding, leapSeconds) : csvLines(rows, leapSeconds, encoding.labels);

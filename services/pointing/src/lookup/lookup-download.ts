@@ -12,7 +12,7 @@ import { loadInstruments } from '../analysis/instrument-frames.ts';
 import { attitudeFacts, DIRECTION_FACTS } from '../products/table-facts.ts';
 import { layoutOf, namedColumns } from './columns.ts';
 import type { Subject } from './columns.ts';
-import { npyField } from './encode.ts';
+import { csvHeader, npyField } from './encode.ts';
 import { orbitCoverage } from './lookup-tasks.ts';
 import { rowStream } from './row-stream.ts';
 import type { RowPlan } from './row-plan.ts';
@@ -115,9 +115,7 @@ export async function lookupDownload(
       ...{ subject, layout: { ...all, columns }, encoding: { isBinary, labels }, orbit: orbit?.blob },
       ...(await cellsOf(snapshot.db, source)),
     };
-    yield isBinary
-      ? npyHeader(columns.map(npyField), all.rowsPerTime * (await times.count(plan)))
-      : `${columns.map(({ name }) => name).join()}\n`;
+    yield isBinary ? npyHeader(columns.map(npyField), all.rowsPerTime * (await times.count(plan))) : csvHeader(columns);
     yield* rowStream(snapshot, plan, times.batches(plan));
   }
   const download = isBinary

@@ -4,7 +4,7 @@ import type { Instant, Span } from '@alidade/astro';
 import { flagNames } from '@alidade/attitude';
 import { AlidadeError } from '@alidade/errors';
 import { AemWriter, MessageWriter, writeApm } from '@alidade/formats';
-import type { AttitudeForm } from '@alidade/formats';
+import type { AttitudeForm, Thinning } from '@alidade/formats';
 import { attitudeChunks } from '@alidade/inputs';
 import { ARCSEC } from '@alidade/math';
 import {
@@ -18,7 +18,11 @@ import {
 } from '@alidade/platform';
 import type { Blob, Download, RowRequest, Snapshot } from '@alidade/platform';
 import type { ProductRow } from '@alidade/store';
-import { ATTITUDE_HEADER, attitudePoint, attitudeRows, attitudeStretches } from './attitude-tasks.ts';
+import { csvHeader } from '../lookup/encode.ts';
+import { lookupDownload } from '../lookup/lookup-download.ts';
+import { productSource } from '../lookup/source.ts';
+import { spannedTimes } from '../lookup/spanned-times.ts';
+import { aemLines, attitudePoint, attitudeStretches, THINNED_LAYOUT, thinnedAttitudeRows } from './attitude-tasks.ts';
 import type { Stretch } from './attitude-tasks.ts';
 import { hdf5Download } from './hdf5-download.ts';
 import { fitsDownload } from './table-download.ts';
@@ -40,35 +44,47 @@ export async function attitudeDownload(
   if (format !== 'aem') refuseFields(form, 'an AEM or an APM');
   if (format === 'fits') return fitsDownload(snapshot, product, request);
   if (format === 'hdf5') return hdf5Download(snapshot, product, request);
-  const aem = format === 'aem' ? form : undefined;
-  const { db, leapSeconds } = snapshot;
-  const [{ step }, thinning] = [request, thinningOf(request)];
-  const chunks = await attitudeChunks(db, product.id, request);
+  if (format === 'aem') return aemDownload(snapshot, product, request, form);
+  const thinning = thinningOf(request);
+  if (thinning) return thinnedDownload(snapshot, product, thinning, format);
+  const times = spannedTimes(snapshot, request);
+  return lookupDownload(snapshot, productSource(product, request), times, { table: 'attitude', format });
+}
+
+function thinnedDownload(
+  snapshot: Snapshot,
+  product: ProductRow<PointingSummary, Provenance>,
+  thinning: Thinning,
+  format: string,
+): Download {
+  async function* parts(): AsyncGenerator<string> {
+    yield csvHeader(THINNED_LAYOUT.columns);
+    for (const chunk of await attitudeChunks(snapshot.db, product.id, thinning)) {
+      if (!overlaps(chunk, thinning)) continue;
+      const input = { blobId: chunk.blob.id, span: intersection(chunk, thinning), thinning };
+      yield await snapshot.compute(thinnedAttitudeRows, input, { blobs: [chunk.blob] });
+    }
+  }
+  return tableDownload(snapshot, format, parts(), { table: 'attitude', products: [product], about: attitudeFacts() });
+}
+
+async function aemDownload(
+  snapshot: Snapshot,
+  product: ProductRow<PointingSummary, Provenance>,
+  request: RowRequest,
+  form: AttitudeForm,
+): Promise<Download> {
+  const { step } = request;
+  const chunks = await attitudeChunks(snapshot.db, product.id, request);
+  const writer = new AemWriter(form, snapshot.leapSeconds);
 
   async function* rows(span: Span): AsyncGenerator<string> {
     for (const chunk of chunks.filter((each) => overlaps(each, span))) {
       const part = intersection(chunk, span);
       for (const at of step ? gridPages(request, step, part) : [part])
-        yield await snapshot.compute(
-          attitudeRows,
-          { blobId: chunk.blob.id, at, aem, thinning },
-          { blobs: [chunk.blob] },
-        );
+        yield await snapshot.compute(aemLines, { blobId: chunk.blob.id, at, form }, { blobs: [chunk.blob] });
     }
   }
-
-  async function* csvParts(): AsyncGenerator<string> {
-    yield thinning ? ATTITUDE_HEADER.replace('\n', ',skipped\n') : ATTITUDE_HEADER;
-    yield* rows(request);
-  }
-  if (!aem)
-    return tableDownload(snapshot, format, csvParts(), {
-      table: 'attitude',
-      products: [product],
-      about: attitudeFacts(),
-    });
-
-  const writer = new AemWriter(aem, leapSeconds);
 
   const segments = (
     await stretchesOf(
@@ -91,7 +107,7 @@ export async function attitudeDownload(
       'the product has no attitude at the times that were asked for, and an AEM cannot be empty',
     );
   const identity = await messageIdentity(snapshot, product, [
-    `The quaternions take body vectors into ${frame ?? 'ICRF'}. Gaps lie between segments.`,
+    `The quaternions take body vectors into ${form.frame ?? 'ICRF'}. Gaps lie between segments.`,
   ]);
   async function* aemParts(): AsyncGenerator<string> {
     yield writer.open(identity);

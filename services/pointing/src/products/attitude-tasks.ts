@@ -1,56 +1,43 @@
 import { contains } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import { ATTITUDE_FLAGS, attitudeAt, LINK } from '@alidade/attitude';
-import type { AttitudeSamples } from '@alidade/attitude';
-import { AemWriter, csvRow, csvSigma, quaternionCells, thinRows } from '@alidade/formats';
+import { AemWriter, halvesOf, thinRows } from '@alidade/formats';
 import type { AttitudeForm, Thinning } from '@alidade/formats';
 import { parsedSamples } from '@alidade/inputs';
-import { ARCSEC, lastAtOrBefore } from '@alidade/math';
+import { lastAtOrBefore } from '@alidade/math';
 import { defineTask } from '@alidade/platform/compute';
+import { AttitudeReader } from '../lookup/attitude-values.ts';
+import { layoutOf } from '../lookup/columns.ts';
+import { csvLines } from '../lookup/encode.ts';
 
-export const ATTITUDE_HEADER =
-  'utc,qx,qy,qz,qw,sigma_x_arcsec,sigma_y_arcsec,sigma_z_arcsec,flags,tai_ns,cov_xy_arcsec2,cov_xz_arcsec2,cov_yz_arcsec2\n';
+export const THINNED_LAYOUT = layoutOf({ table: 'attitude' }, { skipped: true });
 
-/** By the sigmas and the flags. */
-function thinnedSamples(
-  { times, covariances, flags }: AttitudeSamples,
-  span: Span,
-  thinning: Thinning,
-): { times: BigInt64Array; skipped: number[] } {
-  const first = lastAtOrBefore(times, span.start - 1n) + 1;
-  const own = times.subarray(first, lastAtOrBefore(times, span.stop) + 1);
-  const variances = [0, 1, 2].map((axis) => (row: number) => covariances[6 * (first + row) + axis]);
-  const thinned = thinRows(own, thinning, variances, (row) => flags[first + row]);
-  return { times: BigInt64Array.from(thinned, ({ row }) => own[row]), skipped: thinned.map(({ skipped }) => skipped) };
-}
+/** A chunk's samples in a span, thinned by their sigmas and flags. */
+export const thinnedAttitudeRows = defineTask(
+  'pointing.thinned-attitude-rows',
+  ({ blobId, span, thinning }: { blobId: string; span: Span; thinning: Thinning }, context) => {
+    const samples = parsedSamples(blobId, context);
+    const first = lastAtOrBefore(samples.times, span.start - 1n) + 1;
+    const own = samples.times.subarray(first, lastAtOrBefore(samples.times, span.stop) + 1);
+    const variances = [0, 1, 2].map((axis) => (row: number) => samples.covariances[6 * (first + row) + axis]);
+    const kept = thinRows(own, thinning, variances, (row) => samples.flags[first + row]);
+    const [layout, times] = [THINNED_LAYOUT, BigInt64Array.from(kept, ({ row }) => own[row])];
+    const values = new Float64Array(kept.length * layout.width);
+    new AttitudeReader(samples, 1).set(halvesOf(times), Uint32Array.from(kept.keys()), values, layout.width);
+    kept.forEach(({ skipped }, n) => (values[(n + 1) * layout.width - 2] = skipped));
+    return csvLines({ layout, times, values }, context.sky.leapSeconds);
+  },
+);
 
-/** Rows at the given times, or at the chunk's own samples in a span. */
-export const attitudeRows = defineTask(
-  'pointing.attitude-rows',
-  (input: { blobId: string; at: BigInt64Array | Span; aem?: AttitudeForm; thinning?: Thinning }, context): string => {
-    const { at, thinning } = input;
-    const { leapSeconds } = context.sky;
-    const aem = input.aem && new AemWriter(input.aem, leapSeconds);
-    const samples = parsedSamples(input.blobId, context);
+/** At the given times, or at the chunk's own samples in a span. A time with no solution has no line. */
+export const aemLines = defineTask(
+  'pointing.aem-lines',
+  ({ blobId, at, form }: { blobId: string; at: BigInt64Array | Span; form: AttitudeForm }, context): string => {
+    const [samples, writer] = [parsedSamples(blobId, context), new AemWriter(form, context.sky.leapSeconds)];
     let text = '';
-    const { times, skipped }: { times: BigInt64Array; skipped?: number[] } =
-      at instanceof BigInt64Array
-        ? { times: at }
-        : thinning
-          ? thinnedSamples(samples, at, thinning)
-          : { times: samples.times.filter((each) => contains(at, each)) };
-    for (const [i, time] of times.entries()) {
-      const { quaternion, variances, cross, flags } = attitudeAt(samples, time);
-      if (aem) text += quaternion ? aem.attitude(time, quaternion) : '';
-      else {
-        const sigmas = variances.map((variance) => csvSigma(Math.sqrt(variance) / ARCSEC));
-        text += csvRow(
-          time,
-          leapSeconds,
-          `${quaternion ? quaternionCells(quaternion).join() : ',,,'},${sigmas.join()},${flags}`,
-          cross.map((covariance) => csvSigma(covariance / ARCSEC / ARCSEC)).join() + (skipped ? `,${skipped[i]}` : ''),
-        );
-      }
+    for (const time of at instanceof BigInt64Array ? at : samples.times.filter((each) => contains(at, each))) {
+      const { quaternion } = attitudeAt(samples, time);
+      if (quaternion) text += writer.attitude(time, quaternion);
     }
     return text;
   },
