@@ -15,6 +15,9 @@ import { AUTHORISED } from './patient-client.ts';
 /** The spacecraft whose uploads are all cut short. */
 export const CUT = 'cut';
 const AIM_MS = 8000;
+/** Many times the lock, after which a silent store counts as lost. */
+const HANGING_MS = 10_000 * LOCK_S;
+const [POSTGRES, REDIS] = [/^postgres/, /^(redis|valkey)-server/];
 
 /** Waits for a computing process of one of these to be at work. If none is for a while, any will do. */
 async function busyOne({ cluster, pick }, names) {
@@ -48,11 +51,47 @@ async function whileDown({ cluster, random }, name, check) {
   }
 }
 
-const expectUnavailable = ({ cluster }, service, path, options) =>
-  eventually(async () => {
-    const response = await fetch(cluster.processes[service].url + path, { headers: AUTHORISED, ...options });
-    expect([response.status, response.headers.get('retry-after')], await response.text()).toEqual([503, '2']);
+/** Freezes a server with all its processes, so that its connections stay open, until the check has been made. */
+async function whileFrozen({ cluster }, name, check) {
+  const { pid } = cluster.server(name);
+  signal(pid, 'SIGSTOP');
+  const children = childrenOf(pid).map((child) => child.pid);
+  try {
+    for (const each of children) signal(each, 'SIGSTOP');
+    await check();
+  } finally {
+    for (const each of [...children, pid]) signal(each, 'SIGCONT');
+  }
+}
+
+/** A request may still get through just after the fault, but none may be left waiting. */
+async function expectUnavailable({ cluster }, service, path, options) {
+  const { headers, text } = await eventually(async () => {
+    const given = { headers: AUTHORISED, signal: AbortSignal.timeout(HANGING_MS), ...options };
+    const response = await fetch(cluster.processes[service].url + path, given).catch((error) => {
+      if (error.name !== 'TimeoutError') throw error;
+    });
+    const text = await response?.text();
+    if (response) expect(response.status, text).toBe(503);
+    return { headers: response?.headers, text };
   });
+  expect(headers?.get('retry-after'), `${path}: ${text ?? 'no answer'}`).toBe('2');
+}
+
+const withoutPostgres = (run) =>
+  Promise.all([
+    expectUnavailable(run, 'mission', '/health/ready'),
+    expectUnavailable(run, 'mission', '/v1/jobs'),
+    expectUnavailable(run, 'telemetry', `/v1/spacecraft/${CUT}/telemetry`, { method: 'POST', body: 'none' }),
+  ]);
+
+async function withoutRedis(run) {
+  await Promise.all(['mission', 'orbit'].map((service) => expectUnavailable(run, service, '/health/ready')));
+  const body = JSON.stringify({ type: 'orbit.refresh', spacecraft: CUT });
+  await expectUnavailable(run, 'mission', '/v1/jobs', { method: 'POST', body });
+  const read = await fetch(`${run.cluster.processes.mission.url}/v1/jobs?spacecraft=${CUT}`, { headers: AUTHORISED });
+  expect([read.status, (await read.json()).items]).toEqual([200, []]);
+}
 
 /** It stays frozen past its lock, and until all that was running has gone on without it. */
 async function freeze({ cluster }, name, afterwards) {
@@ -85,18 +124,19 @@ export const FAULTS = {
     });
   },
 
-  'kill Postgres': (run) =>
-    whileDown(run, /^postgres/, async () => {
-      await expectUnavailable(run, 'mission', '/health/ready');
-      await expectUnavailable(run, 'mission', '/v1/jobs');
-      await expectUnavailable(run, 'telemetry', `/v1/spacecraft/${CUT}/telemetry`, { method: 'POST', body: 'none' });
-    }),
+  'kill Postgres': (run) => whileDown(run, POSTGRES, () => withoutPostgres(run)),
 
-  'kill Redis': (run) =>
-    whileDown(run, /^(redis|valkey)-server/, async () => {
-      await expectUnavailable(run, 'mission', '/health/ready');
-      await expectUnavailable(run, 'orbit', '/health/ready');
-    }),
+  /** It dies with a question of the API's unanswered. */
+  async 'kill Redis'(run) {
+    signal(run.cluster.server(REDIS).pid, 'SIGSTOP');
+    const asked = expectUnavailable(run, 'mission', '/health/ready');
+    await sleep(200);
+    await whileDown(run, REDIS, () => Promise.all([asked, withoutRedis(run)]));
+  },
+
+  'freeze Postgres': (run) => whileFrozen(run, POSTGRES, () => withoutPostgres(run)),
+
+  'freeze Redis': (run) => whileFrozen(run, REDIS, () => withoutRedis(run)),
 
   async 'wipe Redis'({ cluster }) {
     const redis = new Redis(cluster.REDIS_URL);

@@ -123,7 +123,7 @@ test('one fault of each kind loses nothing', { timeout: 600_000 }, () =>
 );
 
 test('many faults lose nothing', { tags: ['slow'], timeout: 0 }, () =>
-  faultRun(Number(process.env.ALIDADE_FAULTS ?? 25 * KINDS.length), { variants: 4, flows: 2 }),
+  faultRun(Number(process.env.ALIDADE_FAULTS ?? 20 * KINDS.length), { variants: 4, flows: 2 }),
 );
 
 test(

@@ -39,7 +39,7 @@ export async function keepCurrentOrbitFresh(
     if (!row || !(await findOutdated(snapshot, row))) return [];
     if (tried === TRIES) return [`the current orbit is out of date, and orbit.refresh has not mended it: ${reason}`];
     const { id } = await submitOwnJob(platform, call, orbitRefresh, spacecraft, {});
-    const job = await waitForJob(platform, id, WAIT_S, call.reply);
+    const job = await waitForJob(platform, id, platform.queues.isConnected ? WAIT_S : 0, call.reply);
     if (job.state === 'queued' || job.state === 'running')
       return [`the current orbit is out of date until the job ${id} has ended`];
     reason = (job.error as Problem | undefined)?.detail ?? `the job ${id} has ${job.state}`;

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { ServiceName } from '@alidade/api';
-import { events, Notifications, openDatabase } from '@alidade/store';
+import { events, Notifications, openDatabase, StandingConnection } from '@alidade/store';
 import type { Database } from '@alidade/store';
 import type { FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
@@ -29,7 +29,7 @@ export interface Platform {
   readonly workers: number;
   /** For each token that has no limit of its own. */
   readonly requestsPerMinute: number;
-  /** How long a worker that has fallen silent keeps its jobs. */
+  /** How long a worker or a store may be silent before it counts as lost. */
   readonly lockS: number;
   readonly log: Logger;
   /** Aborted when the process begins to stop. */
@@ -70,11 +70,16 @@ export async function startServices(
   });
   const stop = new AbortController();
   setMaxListeners(0, stop.signal);
+  const notifications = new Notifications();
+  const standing = new StandingConnection(settings.databaseUrl, settings.lockS, {
+    prepare: (client) => notifications.listenOn(client),
+    onSilence: (isSilent) => db.setSilent(isSilent),
+  });
   const platform: Platform = {
     db,
     log,
-    notifications: new Notifications(settings.databaseUrl),
-    queues: new JobQueues(settings.redisUrl, installation.id, log),
+    notifications,
+    queues: new JobQueues(settings.redisUrl, installation.id, settings.lockS, log),
     jobPool: new ComputePool(settings.workers, { niceness: settings.jobNiceness }),
     urgentPool: new ComputePool(settings.workers, { niceness: settings.jobNiceness >> 1 }),
     requestPool: new ComputePool(REQUEST_PROCESSES, { limitS: settings.requestS }),
@@ -84,7 +89,7 @@ export async function startServices(
     lockS: settings.lockS,
     stopping: stop.signal,
   };
-  const app = await buildApp(platform, services);
+  const [app] = await Promise.all([buildApp(platform, services), platform.queues.firstTry]);
   const workers = startWorkers(platform, services);
   const routines = services
     .flatMap((service) => service.routines ?? [])
@@ -105,9 +110,9 @@ export async function startServices(
         platform.jobPool.close(),
         platform.urgentPool.close(),
         platform.requestPool.close(),
-        platform.notifications.close(),
         platform.queues.close(),
       ]);
+      standing.close();
       await db.close();
     },
   };

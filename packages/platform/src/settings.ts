@@ -16,7 +16,7 @@ export interface Settings {
   readonly workers: number;
   /** How many requests one process takes from a token that has no limit of its own. */
   readonly requestsPerMinute: number;
-  /** How long a worker that has fallen silent keeps its jobs. */
+  /** How long a worker or a store may be silent before it counts as lost. */
   readonly lockS: number;
   /** How long one step of a request may compute, such as reading its file or writing a page of its answer. */
   readonly requestS: number;

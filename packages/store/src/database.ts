@@ -1,3 +1,4 @@
+import { Socket } from 'node:net';
 import { AlidadeError } from '@alidade/errors';
 import pg from 'pg';
 import { CopyIn, copyRowOut } from './copy.ts';
@@ -28,6 +29,8 @@ export interface Transaction extends Queryable {
 
 export interface Database extends Queryable {
   transaction<T>(actor: Actor, work: (tx: Transaction) => Promise<T>): Promise<T>;
+  /** While Postgres is silent, whatever waits for it fails, and so does whatever is asked of it. */
+  setSilent(isSilent: boolean): void;
   close(): Promise<void>;
 }
 
@@ -38,6 +41,8 @@ export const NOW = 2n ** 63n - 1n;
 export const DEFAULT_LOCK_S = 10;
 
 const POOL_SIZE = 8;
+/** How long connections get to end in order. */
+const CLOSE_MS = 3000;
 
 const types = new pg.TypeOverrides();
 types.setTypeParser(pg.types.builtins.INT8, BigInt);
@@ -64,18 +69,34 @@ async function run<Row>(client: pg.Pool | pg.ClientBase, sql: string, values: re
 }
 
 export function openDatabase(url: string, onError: (error: Error) => void, lockS = DEFAULT_LOCK_S): Database {
+  const sockets = new Set<Socket>();
+  let silence: Error | undefined;
+  const stream = (): Socket => {
+    const socket = new Socket();
+    sockets.add(socket.on('close', () => sockets.delete(socket)));
+    // It is for a query that was waiting for its turn in the pool. The driver connects it first.
+    if (silence) process.nextTick(() => socket.destroy(silence));
+    return socket;
+  };
+  const setSilent = (isSilent: boolean): void => {
+    silence = isSilent ? new Error(`it has not answered for ${lockS} s`) : undefined;
+    if (silence) for (const socket of sockets) socket.destroy(silence);
+  };
+  const connect = (pool: pg.Pool): Promise<pg.PoolClient> =>
+    (silence ? Promise.reject(silence) : pool.connect()).catch(rethrow);
+
   // Transactions can wait for each other's locks, so they have a pool of their own and never hold up a plain read.
   const [reads, transactions] = [0, 1].map(() =>
-    new pg.Pool({ connectionString: url, types, max: POOL_SIZE, connectionTimeoutMillis: 60_000 })
+    new pg.Pool({ connectionString: url, types, stream, max: POOL_SIZE, connectionTimeoutMillis: 60_000 })
       .on('error', onError)
       // A connection that is lent out has no listener otherwise, and its loss would end the process. Its query fails anyway.
       .on('connect', (client) => client.on('error', () => undefined)),
   );
 
   return {
-    query: (sql, values) => run(reads, sql, values),
+    query: async (sql, values) => (silence ? rethrow(silence) : run(reads, sql, values)),
     async rowBytes(select) {
-      const client = await reads.connect().catch(rethrow);
+      const client = await connect(reads);
       const fields = await copyRowOut(client, select).catch((error: unknown) => {
         client.release(true);
         return rethrow(error);
@@ -83,10 +104,15 @@ export function openDatabase(url: string, onError: (error: Error) => void, lockS
       client.release();
       return fields;
     },
-    close: async () => void (await Promise.all([reads.end(), transactions.end()])),
+    setSilent,
+    async close() {
+      const cutOff = setTimeout(setSilent, CLOSE_MS, true);
+      await Promise.all([reads.end(), transactions.end()]);
+      clearTimeout(cutOff);
+    },
 
     async transaction(actor, work) {
-      const client = await transactions.connect().catch(rethrow);
+      const client = await connect(transactions);
       const queued: Parameters<Transaction['emit']>[] = [];
       let storing = Promise.resolve();
       let copy: CopyIn | undefined;

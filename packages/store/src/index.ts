@@ -32,3 +32,4 @@ export * as webhooks from './webhooks.ts';
 export * as uploads from './uploads.ts';
 export type { UploadRow } from './uploads.ts';
 export * from './solutions.ts';
+export { StandingConnection } from './standing-connection.ts';

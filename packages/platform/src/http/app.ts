@@ -94,11 +94,12 @@ function addHealthRoutes(
   app.get('/health/ready', { logLevel: 'warn' }, async () => {
     if (stopping.aborted) throw new AlidadeError('unavailable', 'the service is stopping');
     await db.query('SELECT 1');
-    if (!queues.isConnected) throw new AlidadeError('unavailable', 'Redis is not available');
     for (const name of new Set(queueNames)) {
-      if (!(await queues.hasWorker(name).catch(() => false)))
-        throw new AlidadeError('unavailable', `no worker of the ${name} service is running`);
+      if (await queues.hasWorker(name).catch(() => false)) continue;
+      queues.requireConnection();
+      throw new AlidadeError('unavailable', `no worker of the ${name} service is running`);
     }
+    queues.requireConnection();
     return { status: 'ready' };
   });
 }

@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { JOB_SPECS } from '@alidade/api';
+import { AlidadeError } from '@alidade/errors';
 import type { JobRow } from '@alidade/store';
 import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
@@ -14,6 +16,11 @@ export const queueName = ({ service, type }: Pick<JobRow, 'service' | 'type'>): 
 /** BullMQ's. */
 const LOWEST_PRIORITY = 2 ** 21 - 1;
 
+/** A worker asks Redis to hold its answer for up to 10 s, until there is a job. */
+const LONGEST_BLOCK_S = 10;
+
+const retryStrategy = (tries: number): number => Math.min(50 * tries, 1000);
+
 /** What Redis carries: only the id. The row is the truth, and the sweeper can make every entry again from it. */
 export interface Delivery {
   readonly id: string;
@@ -22,6 +29,8 @@ export interface Delivery {
 /** One BullMQ queue for each service, and another for its urgent jobs. */
 export class JobQueues {
   readonly prefix: string;
+  /** Resolves when the first try to connect has ended, one way or the other. */
+  readonly firstTry: Promise<unknown>;
   private readonly redis: Redis;
   private readonly queues = new Map<string, Queue<Delivery>>();
   private lastWarning = 0;
@@ -29,11 +38,18 @@ export class JobQueues {
   constructor(
     private readonly url: string,
     installationId: string,
+    private readonly silentS: number,
     private readonly log: Logger,
   ) {
     this.prefix = `alidade:${installationId}`;
-    // Commands fail at once while Redis is away, so that nothing waits for it.
-    this.redis = new Redis(url, { enableOfflineQueue: false }).on('error', this.warn);
+    // Nothing waits for Redis: a command fails if it is away, if it goes away meanwhile, or if it falls silent.
+    this.redis = new Redis(url, {
+      enableOfflineQueue: false,
+      maxRetriesPerRequest: 0,
+      socketTimeout: 1000 * silentS,
+      retryStrategy,
+    }).on('error', this.warn);
+    this.firstTry = once(this.redis, 'ready').catch(() => undefined);
   }
 
   /** Redis repeats its errors many times a second while it is away. */
@@ -45,11 +61,17 @@ export class JobQueues {
 
   /** A connection for a worker, which waits for Redis for as long as it takes. */
   workerConnection(): Redis {
-    return new Redis(this.url, { maxRetriesPerRequest: null }).on('error', this.warn);
+    const socketTimeout = 1000 * (LONGEST_BLOCK_S + this.silentS);
+    return new Redis(this.url, { maxRetriesPerRequest: null, socketTimeout, retryStrategy }).on('error', this.warn);
   }
 
   get isConnected(): boolean {
     return this.redis.status === 'ready';
+  }
+
+  /** For a request that asks for jobs. They could be stored, but the client should know that they cannot start. */
+  requireConnection(): void {
+    if (!this.isConnected) throw new AlidadeError('unavailable', 'Redis is not available, so no job can start');
   }
 
   /** BullMQ ignores an id that it still holds, so offering the same attempt twice does no harm. Never throws: the sweeper tries again. */
@@ -90,9 +112,9 @@ export class JobQueues {
   }
 
   private queueOf(name: string): Queue<Delivery> {
-    const queue =
-      this.queues.get(name) ??
-      new Queue<Delivery>(name, { connection: this.redis, prefix: this.prefix }).on('error', this.warn);
+    // A queue whose own first command failed would stay broken, so it makes none. The workers check the version.
+    const options = { connection: this.redis, prefix: this.prefix, skipVersionCheck: true, skipWaitingForReady: true };
+    const queue = this.queues.get(name) ?? new Queue<Delivery>(name, options).on('error', this.warn);
     this.queues.set(name, queue);
     return queue;
   }

@@ -61,7 +61,10 @@ export const releasingJobs = (platform: Platform): Routine => ({
   async round() {
     while (!platform.stopping.aborted) {
       const due = await jobs.doneWaiting(platform.db, BATCH);
-      for (const job of due) await settle(platform, job);
+      // One whose check keeps failing must not hold up those behind it.
+      const failures: unknown[] = [];
+      for (const job of due) await settle(platform, job).catch((error: unknown) => failures.push(error));
+      if (failures.length > 0) throw failures[0];
       if (due.length < BATCH) return;
     }
   },

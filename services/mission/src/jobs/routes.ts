@@ -37,6 +37,7 @@ async function submit(
 
   await getVersion(db, 'spacecraft', chain.spacecraft);
   const prepared = await prepareJobs(db, chain, { place, snapshot: await call.snapshot() });
+  queues.requireConnection();
   const rows = await db.transaction(call.actor, (tx) => storeJobs(tx, prepared, { requestSha256, idempotencyKey }));
   // Another request with the same key got in between the look and the insert.
   if (rows.length === 0) return submit(platform, call, chain, place);
@@ -49,7 +50,7 @@ export function jobRoutes(router: Router, platform: Platform): void {
   const { db } = platform;
   const find = async (id: string): Promise<JobRow> => {
     const job = await jobs.find(db, id);
-    if (!job || job.parentId !== undefined) throw notFound('job', id);
+    if (!job) throw notFound('job', id);
     return job;
   };
 

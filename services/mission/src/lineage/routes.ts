@@ -122,6 +122,7 @@ export function lineageRoutes(router: Router, platform: Platform): void {
   router.on(routes.remake, async (call) => {
     const { sc } = call.params;
     await getVersion(db, 'spacecraft', sc);
+    if (!call.body.dryRun) platform.queues.requireConnection();
     for (const deadline = Date.now() + PATIENCE_MS; ;) {
       const outcome = await db.transaction(call.actor, async (tx) => {
         await automation.lock(tx, sc);
@@ -144,7 +145,7 @@ export function lineageRoutes(router: Router, platform: Platform): void {
 
   router.on(routes.rerunJob, async ({ params: { id }, actor }) => {
     const job = await jobs.find(db, id);
-    if (!job || job.parentId !== undefined) throw notFound('job', id);
+    if (!job) throw notFound('job', id);
     if (job.waiting || job.attempt === 0 || !jobs.hasEnded(job))
       throw new AlidadeError(
         'conflict',
@@ -153,6 +154,7 @@ export function lineageRoutes(router: Router, platform: Platform): void {
     const { type, spacecraft, seed, asOf } = job;
     if (joinsOrbits(type) || type === 'pointing.simulate')
       throw new AlidadeError('conflict', `${type} changes what the spacecraft has, so it cannot run again as a copy`);
+    platform.queues.requireConnection();
     const origin = { rule: 'rerun' };
     const [copy] = await db.transaction(actor, async (tx) => {
       await requireInputs(tx, job);
