@@ -152,6 +152,14 @@ test('decoded samples keep their readings, and are timed by pairs that come late
   });
 });
 
+test('decoded samples without a time keep every value, equal ones too', async () => {
+  const time = { column: 'obt', scale: 'onboard', unit: 's' };
+  const path = await create('modes', { sampleMappings: { m: { time, parameters: [{ name: 'MODE', column: 'm' }] } } });
+  await api.post(`${path}/samples`, 'obt,m\n1,7\n2,7\n3,8\n4,7\n');
+  const rows = await api.table(`${path}/parameters/MODE`);
+  expect(rows.map(({ utc, value }) => utc + value)).toEqual(['7', '7', '8', '7']);
+});
+
 test('pairs that no steady clock can have made are refused, and so is a clock that is wrongly configured', async () => {
   const path = await create('bad', { telemetry: { time: CLOCK } });
   const refusal = (body) => api.refusal('POST', `${path}/clock-correlation`, body);

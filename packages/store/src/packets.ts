@@ -194,7 +194,6 @@ export function indexed(db: Queryable, spacecraft: string, decoding: string): Pr
   );
 }
 
-/** Whether the spacecraft has ever been sent any. */
 /** Whether any upload of packets or samples could be seen at an event. */
 export async function exist(db: Queryable, spacecraft: string, asOf: bigint): Promise<boolean> {
   const sql = `SELECT FROM uploads WHERE spacecraft = $1 AND kind IN ('telemetry', 'samples') AND upload_is_visible(id, $2) LIMIT 1`;

@@ -42,9 +42,10 @@ export const decodeParameter = defineTask('telemetry.decode-parameter', (input: 
   const instants = input.withUtc ? table.instants(input.name, sky) : undefined;
   const utc = (time: bigint): string => (time === NO_TIME ? '' : formatUtc(time, sky.leapSeconds));
   const cellAt = (i: number): string => (instants ? `${cell(values[i])},${utc(instants[i])}` : cell(values[i]));
-  // A decoded sample may have been sent again, with other columns beside it.
+  // A decoded sample may have been sent again, with other columns beside it. Without a time, equal values are no sign of that.
   const seen = new Set<string>();
   const rows = indicesWhere(all, (i) => {
+    if (!input.timed) return true;
     if ((i === 0 || all[i] !== all[i - 1]) && (i + 1 === all.length || all[i] !== all[i + 1])) return true;
     const key = `${all[i]} ${cellAt(i)}`;
     const isRepeat = seen.has(key) && table.isSample(i);
