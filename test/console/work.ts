@@ -124,7 +124,15 @@ export function workTests(api, ui, scene) {
     expect(await api.get('/v1/spacecraft/mapper/current-orbit')).toEqual({ orbit: scene.lowOrbit, restores: 1 });
   });
 
-  test("every job's form gives its example back", { tags: ['slow'] }, async () => {
+  test('a choice among numbers is sent as a number', async () => {
+    await ui.open('submit?spacecraft=mapper&type=orbit.fit-tle');
+    await ui.page.getByRole('checkbox', { name: 'omm' }).check();
+    await ui.field('omm.version').selectOption('3');
+    await ui.button('Edit as JSON').click();
+    expect(JSON.parse(await ui.page.getByLabel('Input').inputValue()).omm).toEqual({ version: 3 });
+  });
+
+  test("every job's form gives its example back, and each of its parts opens", { tags: ['slow'] }, async () => {
     await ui.open('submit?spacecraft=spare');
     await ui.heading('Submit a job');
     const read = async (type) => {
@@ -136,6 +144,13 @@ export function workTests(api, ui, scene) {
       [...document.querySelectorAll('button')].find((each) => each.textContent === 'Edit as JSON').click();
       const dialog = document.querySelector('dialog[open]');
       dialog.close();
+      // A part that cannot be drawn throws, which fails the test.
+      const opened = new Set();
+      const closed = () =>
+        [...document.querySelectorAll('legend :not(:checked)[type=checkbox], fieldset > div > div > button')].find(
+          (control) => !opened.has(control.closest('fieldset').name),
+        );
+      for (let control; (control = closed()); control.click()) opened.add(control.closest('fieldset').name);
       return JSON.parse(dialog.querySelector('textarea').value);
     };
     const withoutIds = (_, value) => (/^[\da-f-]{36}$/.test(value) && typeof value === 'string' ? undefined : value);
@@ -156,6 +171,12 @@ export function workTests(api, ui, scene) {
 
   test('a bad file is refused with its line, and an upload is withdrawn and restored', async () => {
     await ui.open('upload?spacecraft=observatory');
+    await ui.heading('Upload a file');
+    expect(await ui.page.getByRole('combobox', { name: 'Kind' }).locator('option').allInnerTexts()).toEqual([
+      ...['clock-correlation', 'earth-orientation', 'gravity-fields', 'leap-seconds', 'off-loadings', 'orbits'],
+      ...['packet-definition', 'planetary-ephemeris', 'pointing', 'samples', 'space-weather', 'star-catalogue'],
+      ...['telemetry', 'tracking'],
+    ]);
     await ui.attach('bad.tdm', `CCSDS_TDM_VERS = 2.0\n${MARKUP}\n`);
     await ui.button('Upload').click();
     await ui.shows('line 2', ui.page.getByRole('alert'));

@@ -10,7 +10,7 @@ export interface Catalogue {
   readonly jobs: readonly Pick<JobSpec, 'type' | 'summary' | 'input' | 'example'>[];
   /** It stands for any id in the examples. */
   readonly exampleId: string;
-  /** The routes that take a file. */
+  /** The routes that store a file. A reader's only post times to read at. */
   readonly uploads: readonly (Pick<Route, 'method' | 'url' | 'summary' | 'query'> & { readonly file: string })[];
   readonly uploadKinds: readonly string[];
   readonly alertKinds: readonly string[];
@@ -19,8 +19,8 @@ export interface Catalogue {
 export const catalogue = (): Catalogue => ({
   jobs: JOB_SPECS.map(({ type, summary, input, example }) => ({ type, summary, input, example })),
   exampleId: EXAMPLE_ID,
-  uploads: Object.values<Route>(routes).flatMap(({ method, url, summary, query, file }) =>
-    file ? { method, url, summary, query, file } : [],
+  uploads: Object.values<Route>(routes).flatMap(({ method, url, role, summary, query, file }) =>
+    file && role !== 'reader' ? { method, url, summary, query, file } : [],
   ),
   uploadKinds: (routes.listUploads.query.properties.kind as unknown as { enum: string[] }).enum,
   alertKinds: Object.keys(ALERT_SEVERITIES),

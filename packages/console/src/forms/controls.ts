@@ -7,7 +7,7 @@ export interface Schema {
   readonly type?: string | readonly string[];
   readonly description?: string;
   readonly default?: unknown;
-  readonly enum?: readonly string[];
+  readonly enum?: readonly (string | number)[];
   readonly maxLength?: number;
   readonly properties?: Readonly<Record<string, Schema | undefined>>;
   readonly required?: readonly string[];
@@ -70,10 +70,13 @@ export function plainControl(schema: Schema, value: unknown, suggestions: Sugges
   }
   if (typeof value === 'object') return undefined;
   if (choices || type === 'boolean') {
-    const element = select([['', usual && `default: ${usual}`], ...(choices ?? ['true', 'false'])], asText(value));
+    const element = select(
+      [['', usual && `default: ${usual}`], ...(choices ?? [true, false]).map(asText)],
+      asText(value),
+    );
     return {
       element,
-      read: () => (element.value === '' ? undefined : choices ? element.value : asJson(element.value)),
+      read: () => (element.value === '' ? undefined : type === 'string' ? element.value : asJson(element.value)),
     };
   }
   if (type === 'number' || type === 'integer') return typed('input', asText(value), usual, asNumber);

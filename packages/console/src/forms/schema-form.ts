@@ -41,7 +41,7 @@ function objectFields({ properties = {}, required = [] }: Schema, given: unknown
 function taggedFields(tag: string, variants: readonly Schema[], given: unknown, place: Place): Field {
   const { [tag]: givenTag, ...value } = isRecord(given) ? given : {};
   const tagsOf = ({ properties }: Schema): readonly string[] =>
-    properties?.[tag]?.enum ?? [properties?.[tag]?.const ?? ''];
+    properties?.[tag]?.enum?.map(String) ?? [properties?.[tag]?.const ?? ''];
   const choice = field({ type: 'string', enum: variants.flatMap(tagsOf) }, givenTag, inside(place, tag, true));
   const element = div('');
   const restOf = (initial: object): Field => {
@@ -134,7 +134,7 @@ function groupOf(schema: Schema, value: unknown, place: Place): (() => Field) | 
     if (properties) return () => objectFields(schema, value, place);
   }
   if (!items || !(value === undefined || Array.isArray(value))) return undefined;
-  const choices = items.enum;
+  const choices = items.enum?.map(String);
   if (choices) return () => choiceFields(choices, value);
   return items.type === 'number' || items.type === 'integer' ? undefined : () => listFields(items, value, place);
 }

@@ -200,7 +200,7 @@ export const orbitList: Page = async ({ api, id: sc }) => {
   return {
     title: 'Orbits',
     within: [sc, 'orbits'],
-    actions: jobButton('Predict', sc, 'orbit.propagate'),
+    actions: jobButton('Predict', sc, 'orbit.propagate', { stop: '' }),
     body: div(
       'card',
       pagedTable(

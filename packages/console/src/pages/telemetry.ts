@@ -23,7 +23,7 @@ interface Parameter {
 function panelsOf({ name, unit }: Parameter, rows: readonly Row[]): Panel[] {
   // The apostrophe is the table's guard against spreadsheets.
   const labelOf = ({ value }: Row): string | undefined =>
-    value && numberOf(value) === null ? value.replace(/^'(?=\s*[=+\-@])/, '') : undefined;
+    value && numberOf(value) === null ? value.replace(/^'(?='*(?:\s*[=+\-@]|[\t\r]))/, '') : undefined;
   const labels = [...new Set(rows.flatMap((row) => labelOf(row) ?? []))].sort();
   const states = labels.length > MOST_STATES ? [...labels.slice(0, MOST_STATES), OTHER] : labels;
   const stateOf = (row: Row): number | null => {
