@@ -237,7 +237,7 @@ describe('a gyro with wrong scales and directions', () => {
     expect(product.sensors.at(-1).lateS).toBeCloseTo(-0.004, 3.5);
     expect(Math.hypot(...late.rms)).toBeLessThan(0.3);
     expect(Math.hypot(...early.rms)).toBeGreaterThan(1);
-    await api.put(`${craft.base}/calibration`, { cameras: [] });
+    await api.put(`${craft.base}/calibration`, {});
   });
 
   test('it says what the motion leaves open, and changes nothing there', async () => {
@@ -260,7 +260,7 @@ describe('a gyro with wrong scales and directions', () => {
   test('a calibration with its axes in another order is refused', async () => {
     const swapped = ALTIMETER_EXAMPLE.sensors[2].axes.toReversed().map(({ direction }) => ({ direction, scalePpm: 0 }));
     const gyros = [{ name: 'gyro', axes: swapped, axisSigmaArcsec: 0, scaleSigmaPpm: 0 }];
-    expect((await api.refusal('PUT', `${craft.base}/calibration`, { cameras: [], gyros })).field).toBe('gyros[0].axes');
+    expect((await api.refusal('PUT', `${craft.base}/calibration`, { gyros })).field).toBe('gyros[0].axes');
   });
 });
 

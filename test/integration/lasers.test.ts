@@ -155,11 +155,11 @@ test('ocean scans turn the beams about the body axes, and bring their sigma', as
     { time: at(0), rotationArcsec: [0, 2, 0], sigmaArcsec: 0.5 },
     { time: at(200), rotationArcsec: [0, 6, 0], sigmaArcsec: 0.5 },
   ];
-  const put = (scans) => [`${base}/calibration`, { cameras: [], lasers: [{ name: 'laser', oceanScans: scans }] }];
+  const put = (scans) => [`${base}/calibration`, { lasers: [{ name: 'laser', oceanScans: scans }] }];
   expect((await api.refusal('PUT', ...put(oceanScans.toReversed()))).detail).toContain('oceanScans[1].time');
   await api.put(...put(oceanScans));
   const corrected = await reconstruct();
-  await api.put(`${base}/calibration`, { cameras: [] });
+  await api.put(`${base}/calibration`, {});
   expect(corrected.warnings).toEqual([expect.stringContaining('outside its ocean scans')]);
   const [[before], [after]] = await Promise.all(
     [whole, corrected].map((each) => beamsOf(each, `start=${at(100)}&stop=${at(100)}`)),

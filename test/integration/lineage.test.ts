@@ -68,7 +68,7 @@ test('late packets, a withdrawal and new settings mark exactly the pointing that
 
   const axes = SPACECRAFT.sensors[1].axes.map(({ direction }) => ({ direction, scalePpm: 10 }));
   const gyros = [{ name: 'gyro', axes, axisSigmaArcsec: 0, scaleSigmaPpm: 0 }];
-  await api.put(`${craft.path}/calibration?validFrom=${utcAt(2 * HOUR)}`, { cameras: [], gyros });
+  await api.put(`${craft.path}/calibration?validFrom=${utcAt(2 * HOUR)}`, { gyros });
   expect(await causes(craft, { ...made, remade: result.product })).toEqual({ remade: 'configuration' });
 
   // A copy sees what the first job saw, whatever has come since, and replaces nothing.

@@ -74,9 +74,16 @@ export const Calibration = Strict({
       description: "For each laser tracker, its ocean scans' results in order of time. They are interpolated linearly",
     }),
   ),
-  cameras: Type.Array(Strict({ name: Name, ...OPTICS, job: optional(Id) }), {
-    maxItems: 32,
-    description: "Each takes the place of a star camera's configured focal length, distortion and residual map",
-  }),
+  cameras: optional(
+    Type.Array(Strict({ name: Name, ...OPTICS, job: optional(Id) }), {
+      maxItems: 32,
+      description: "Each takes the place of a star camera's configured focal length, distortion and residual map",
+    }),
+  ),
 });
 export type Calibration = Static<typeof Calibration>;
+
+/** In a job's result. */
+export const NewCalibration = Strict(Calibration.properties, {
+  description: "PUT it to the spacecraft's calibration to put it in force. It keeps the other sensors' entries",
+});

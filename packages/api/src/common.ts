@@ -43,6 +43,12 @@ export const positive = (description: string, options: TNumberOptions = {}): TOp
 export const nonNegative = (description: string, options: TNumberOptions = {}): TOptional<TNumber> =>
   optional(Type.Number({ minimum: 0, maximum: 1e12, description, ...options }));
 
+export const within = (minimum: number, maximum: number, description?: string): TNumber =>
+  Type.Number({ minimum, maximum, description });
+
+/** A number in an answer. */
+export const figure = (description?: string): TNumber => Type.Number({ description });
+
 export const Vector = (
   description?: string,
   item: TNumberOptions = { minimum: -1e12, maximum: 1e12 },
@@ -54,6 +60,12 @@ export const Vector = (
     maxItems: 3,
     description,
   });
+
+export const DeltaV = (description?: string): ReturnType<typeof Vector> =>
+  Vector(description, { minimum: -1e5, maximum: 1e5 });
+
+export const LocalOrInertial = (options?: TSchemaOptions): TUnsafe<'GCRF' | 'RTN' | 'TNW'> =>
+  Choice(['GCRF', 'RTN', 'TNW'], options);
 
 export const Quaternion = (description: string): TUnsafe<readonly [number, number, number, number]> =>
   Type.Unsafe<readonly [number, number, number, number]>({

@@ -66,7 +66,7 @@ export const StarImager = Strict({
     },
   ),
   frameAge: optional(Parameter),
-  ageUnit: optional(Choice(['s', 'ms', 'us'])),
+  ageUnit: optional(Choice(['s', 'ms', 'us'], { description: 'Of frameAge and star.age. Required with either' })),
   camera: CentroidCamera,
   ...ALIGNMENT,
   noiseArcsec: CentroidNoise,

@@ -3,6 +3,7 @@ import Type from 'typebox';
 import type { Static } from 'typebox';
 import {
   Choice,
+  figure,
   Id,
   Name,
   Nullable,
@@ -19,36 +20,34 @@ import { FinalSigmas } from './fits.ts';
 import { ForceModel } from './force-model.ts';
 import { EarthOrientationStatus, Manoeuvre, ProductOf } from './products.ts';
 
-const number = (description: string): Type.TNumber => Type.Number({ description });
-
 export const PlanState = Choice(['draft', 'approved', 'executed', 'partial', 'missed', 'cancelled', 'reconstructed']);
 export type PlanState = Static<typeof PlanState>;
 
 export const PlannedBurn = Strict({
   epoch: Type.String({ ...Utc, description: 'Its centroid' }),
   deltaVMps: Vector('In GCRF'),
-  magnitudeMps: number('What the thrusters give along their path'),
+  magnitudeMps: figure('What the thrusters give along their path'),
   steered: Manoeuvre.properties.steered,
   finite: Type.Boolean({ description: 'Whether predictions spread it over its duration, or take it as an impulse' }),
   ignition: Utc,
   cutoff: Utc,
-  durationS: Nullable(number('Null if the thrust is not configured')),
+  durationS: Nullable(figure('Null if the thrust is not configured')),
   attitude: Nullable(Quaternion("From the body to ICRF, at ignition. Null without the thrusters' directions")),
   firings: Type.Array(
     Strict({
       thruster: Name,
       nominalThrustN: Nullable(Type.Number()),
       deltaVMps: Vector('In GCRF, along its direction at ignition'),
-      durationS: Nullable(number('Firings of unequal length share their middle')),
+      durationS: Nullable(figure('Firings of unequal length share their middle')),
       deltaMassKg: Type.Number(),
     }),
   ),
-  thrustScale: number('The thrust that the duration counts on, over the nominal one'),
-  massKg: Nullable(number('At ignition')),
+  thrustScale: figure('The thrust that the duration counts on, over the nominal one'),
+  massKg: Nullable(figure('At ignition')),
   deltaMassKg: Type.Number(),
-  sunAspectDeg: number('From the Sun to the delta-v, at ignition'),
+  sunAspectDeg: figure('From the Sun to the delta-v, at ignition'),
   sunAspectRangeDeg: Type.Array(Type.Number(), { description: 'The least and the most during the burn' }),
-  sunAxisAngleDeg: Nullable(number("The most by which the body's sunAxis is off the Sun")),
+  sunAxisAngleDeg: Nullable(figure("The most by which the body's sunAxis is off the Sun")),
   sunlit: Type.Boolean(),
   stationsInView: Type.Array(Name, { description: 'Those that see the whole burn' }),
 });
@@ -59,14 +58,14 @@ export const PlanSummary = Strict({
   orbit: Nullable(Type.String({ ...Id, description: 'The one that it was planned on' })),
   epoch: Type.String({ ...Utc, description: "The first burn's centroid" }),
   deltaVMps: Vector('Of the first burn, in GCRF'),
-  magnitudeMps: number('Of the first burn'),
+  magnitudeMps: figure('Of the first burn'),
   thruster: Nullable(Type.String({ ...Name, description: 'The first to fire' })),
   totalDeltaVMps: Type.Number(),
-  deltaMassKg: number('Of all its burns'),
+  deltaMassKg: figure('Of all its burns'),
   burns: Type.Array(PlannedBurn),
   orbitWith: Type.String({ ...Id, description: 'The prediction with its burns' }),
   orbitWithout: Nullable(Type.String({ ...Id, description: 'Null if that one cannot be propagated' })),
-  lowestAltitudeKm: number('Of orbitWith from the first burn on, above the equatorial radius'),
+  lowestAltitudeKm: figure('Of orbitWith from the first burn on, above the equatorial radius'),
   dispersion: Nullable(
     Strict(
       { before: FinalSigmas, after: FinalSigmas, end: FinalSigmas },
@@ -96,10 +95,10 @@ export const BurnNumber = Type.Integer({ minimum: 1, maximum: 1000, description:
 export const Reconstruction = Strict({
   fit: Id,
   deltaVMps: Vector('As estimated, in GCRF'),
-  scale: number('Its size along the commanded direction over the commanded size, from the measurements alone'),
+  scale: figure('Its size along the commanded direction over the commanded size, from the measurements alone'),
   scaleSigma: Type.Number(),
-  pointingErrorDeg: number('From the commanded direction to the estimated one'),
-  deltaMassKg: number('What is booked for it'),
+  pointingErrorDeg: figure('From the commanded direction to the estimated one'),
+  deltaMassKg: figure('What is booked for it'),
   calibrates: Type.Boolean({ description: 'False for a partial burn, and for one that is implausibly far off' }),
 });
 export type Reconstruction = Static<typeof Reconstruction>;
@@ -109,7 +108,7 @@ export type ReconstructedBurn = Static<typeof ReconstructedBurn>;
 
 export const BurnOutcome = Strict({
   state: PlanState,
-  fraction: optional(number('Of a partial burn: the share of its time for which it fired')),
+  fraction: optional(figure('Of a partial burn: the share of its time for which it fired')),
   actualIgnition: optional(Utc),
   reconstruction: optional(Reconstruction),
 });
@@ -165,17 +164,17 @@ export const PropellantRecord = Strict({
 export type PropellantRecord = Static<typeof PropellantRecord>;
 
 export const Propellant = Strict({
-  propellantKg: number('What is left: the record, less what burns have used since'),
+  propellantKg: figure('What is left: the record, less what burns have used since'),
   recordedKg: Type.Number(),
   usedKg: Type.Number(),
-  committedKg: number('For approved burns that are not known to have been flown, and for listed off-loadings'),
-  availableKg: number('What is left, less what is committed'),
+  committedKg: figure('For approved burns that are not known to have been flown, and for listed off-loadings'),
+  availableKg: figure('What is left, less what is committed'),
 });
 export type Propellant = Static<typeof Propellant>;
 
 export const ThrusterCalibration = Strict({
   thruster: Name,
-  thrustScale: number('The thrust over the nominal one'),
+  thrustScale: figure('The thrust over the nominal one'),
   sigma: Type.Number(),
   burns: Type.Integer({ description: 'The reconstructed burns that it rests on' }),
 });

@@ -1,7 +1,19 @@
 import { EOP_STATUSES } from '@alidade/astro';
 import Type from 'typebox';
 import type { Static, TObject, TProperties } from 'typebox';
-import { Choice, Id, Name, Nullable, optional, Strict, Timestamp, Utc, Vector, Warnings } from './common.ts';
+import {
+  Choice,
+  Id,
+  LocalOrInertial,
+  Name,
+  Nullable,
+  optional,
+  Strict,
+  Timestamp,
+  Utc,
+  Vector,
+  Warnings,
+} from './common.ts';
 import { ForceModel } from './spacecraft.ts';
 
 export const EarthOrientationStatus = Choice(EOP_STATUSES, {
@@ -75,7 +87,7 @@ export const ProductOf = <P extends TProperties>(summary: TObject<P>): TObject<t
 export const Manoeuvre = Strict({
   epoch: Type.String({ ...Utc, description: 'Of a finite burn, its middle' }),
   deltaVMps: Vector(),
-  frame: Choice(['GCRF', 'RTN', 'TNW'], { description: 'GCRF for every burn that has been applied' }),
+  frame: LocalOrInertial({ description: 'GCRF for every burn that has been applied' }),
   deltaMassKg: Type.Number(),
   durationS: optional(Type.Number()),
   steered: optional(
@@ -100,7 +112,7 @@ export const OffLoadingList = Strict({
   offLoadings: Type.Array(
     Strict({
       epoch: Utc,
-      frame: Choice(['GCRF', 'RTN', 'TNW']),
+      frame: LocalOrInertial(),
       deltaVMps: Vector(),
       deltaMassKg: Type.Number(),
       sigmaMps: Type.Number(),

@@ -19,7 +19,7 @@ export const RetentionPolicy = Strict({
 });
 export type RetentionPolicy = Static<typeof RetentionPolicy>;
 
-export const KEPT_REASONS = ['final', 'currentOrbit', 'plan', 'attitude', 'named', 'routine', 'source'] as const;
+const KEPT_REASONS = ['final', 'currentOrbit', 'plan', 'attitude', 'named', 'routine', 'source'] as const;
 export type KeptReason = (typeof KEPT_REASONS)[number];
 
 export const MOST_LISTED_DELETIONS = 100;

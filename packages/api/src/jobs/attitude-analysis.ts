@@ -151,7 +151,13 @@ export const pointingSlew = jobSpec({
     sunLimitDeg: nonNegative('An instrument that comes closer is reported. The plan does not avoid it', {
       maximum: 180,
     }),
-    intervals: optional(Type.Integer({ minimum: 10, maximum: 100_000, description: "Between the products' samples" })),
+    intervals: optional(
+      Type.Integer({
+        minimum: 10,
+        maximum: 100_000,
+        description: 'How many lie between the samples of the product and the profile',
+      }),
+    ),
   }),
   defaults: { rateError: 'transported', way: 'cheaper', intervals: 1000 },
   result: Strict({ slew: Id, start: Utc, stop: Utc, ...SlewSummary.properties }),

@@ -1,12 +1,8 @@
 import Type from 'typebox';
-import { Calibration } from '../calibration.ts';
+import { NewCalibration } from '../calibration.ts';
 import { Choice, Name, optional, positive, Strict, Vector, Warnings } from '../common.ts';
 import { TELEMETRY } from './pointing.ts';
 import { jobSpec } from './spec.ts';
-
-const NewCalibration = Strict(Calibration.properties, {
-  description: "PUT it to the spacecraft's calibration to put it in force. It keeps the other sensors' entries",
-});
 
 export const pointingCalibrateGyro = jobSpec({
   type: 'pointing.calibrate-gyro',

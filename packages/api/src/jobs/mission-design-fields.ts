@@ -1,12 +1,8 @@
 // What several of the mission design jobs take and give.
 import Type from 'typebox';
 import type { Static } from 'typebox';
-import { Choice, Id, Name, nonNegative, optional, positive, Strict, Utc, Warnings } from '../common.ts';
+import { Choice, figure, Id, Name, nonNegative, optional, positive, Strict, Utc, Warnings, within } from '../common.ts';
 import { EarthOrientationStatus } from '../products.ts';
-
-export const within = (minimum: number, maximum: number, description?: string): Type.TNumber =>
-  Type.Number({ minimum, maximum, description });
-export const figure = (description?: string): Type.TNumber => Type.Number({ description });
 
 export const LibrationPoint = Choice(['L1', 'L2']);
 
@@ -111,7 +107,7 @@ export const InsertionGoal = Strict({
 });
 export type InsertionGoal = Static<typeof InsertionGoal>;
 
-export const Extreme = Strict({ value: Type.Number(), time: Utc });
+const Extreme = Strict({ value: Type.Number(), time: Utc });
 export const Range = (description: string): ReturnType<typeof Strict<{ min: typeof Extreme; max: typeof Extreme }>> =>
   Strict({ min: Extreme, max: Extreme }, { description });
 

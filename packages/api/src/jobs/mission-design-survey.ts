@@ -2,6 +2,7 @@
 import Type from 'typebox';
 import {
   Choice,
+  figure,
   Id,
   Name,
   nonNegative,
@@ -14,11 +15,12 @@ import {
   Utc,
   Vector,
   Warnings,
+  within,
 } from '../common.ts';
 import { PlanCheck } from '../plans.ts';
 import { EarthOrientationStatus } from '../products.ts';
 import { ForceModel } from '../spacecraft.ts';
-import { ECLIPSE_LIMIT, figure, InsertionGoal, Range, within } from './mission-design-fields.ts';
+import { ECLIPSE_LIMIT, InsertionGoal, Range } from './mission-design-fields.ts';
 import { FlightInput } from './navigation.ts';
 import { EXAMPLE_ID, jobSpec } from './spec.ts';
 

@@ -1,32 +1,15 @@
 // The launch window over date and hour.
 import Type from 'typebox';
 import type { Static } from 'typebox';
-import { Choice, Id, nonNegative, optional, positive, Strict, Utc, Warnings } from '../common.ts';
+import { Choice, figure, Id, nonNegative, optional, positive, Strict, Utc, Warnings, within } from '../common.ts';
+import { SLOT_REASONS } from '../launch-slots.ts';
 import { EarthOrientationStatus } from '../products.ts';
 import { ForceModel } from '../spacecraft.ts';
-import {
-  ECLIPSE_LIMIT,
-  EXAMPLE_LAUNCHER,
-  figure,
-  InsertionGoal,
-  Launcher,
-  LibrationPoint,
-  within,
-} from './mission-design-fields.ts';
+import { ECLIPSE_LIMIT, EXAMPLE_LAUNCHER, InsertionGoal, Launcher, LibrationPoint } from './mission-design-fields.ts';
 import { jobSpec } from './spec.ts';
 
 const CalendarDate = Type.String({ pattern: '^\\d{4}-\\d\\d-\\d\\d$', description: 'A UTC date, as 2007-11-15' });
 
-const SLOT_REASONS = [
-  'sun-aspect',
-  'no-transfer',
-  'flight-program',
-  'moon-blinding',
-  'earth-eclipse',
-  'moon-eclipse',
-  'no-insertion',
-  'delta-v',
-] as const;
 const Reasons = (description: string): Type.TArray<Type.TUnsafe<(typeof SLOT_REASONS)[number] | 'too-short'>> =>
   Type.Array(Choice([...SLOT_REASONS, 'too-short']), { description });
 

@@ -1,19 +1,17 @@
 // Orbits about L1 and L2, and the ways there.
 import Type from 'typebox';
-import { Id, Name, optional, Reference, Strict, Time, Utc, Vector, Warnings } from '../common.ts';
+import { figure, Id, Name, optional, Reference, Strict, Time, Utc, Vector, Warnings, within } from '../common.ts';
 import { PlanCheck } from '../plans.ts';
 import { ForceModel } from '../spacecraft.ts';
 import {
   DESIGNED_ORBIT,
   EXAMPLE_LAUNCHER,
-  figure,
   INSERTION_DEFAULTS,
   InsertionGoal,
   Launcher,
   LibrationPoint,
   Perigee,
   Range,
-  within,
 } from './mission-design-fields.ts';
 import { manoeuvreAcquisition, manoeuvreEclipseAvoidance, manoeuvreOrbitSurvey } from './mission-design-survey.ts';
 import { manoeuvreLaunchWindow } from './mission-design-window.ts';

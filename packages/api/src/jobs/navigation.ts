@@ -5,6 +5,7 @@ import type { Static, TInteger, TOptional } from 'typebox';
 import {
   Choice,
   Id,
+  LocalOrInertial,
   Name,
   nonNegative,
   Nullable,
@@ -78,7 +79,7 @@ export const FlightInput = Strict({
   initialCovariance: optional(
     Strict(
       {
-        frame: Choice(['GCRF', 'RTN', 'TNW'], { description: 'The velocity is inertial in each' }),
+        frame: LocalOrInertial({ description: 'The velocity is inertial in each' }),
         rows: Type.Array(Type.Array(Type.Number({ minimum: -1e16, maximum: 1e16 }), { minItems: 6, maxItems: 6 }), {
           minItems: 6,
           maxItems: 6,

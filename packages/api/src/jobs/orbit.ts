@@ -2,7 +2,9 @@ import Type from 'typebox';
 import type { Static } from 'typebox';
 import {
   Choice,
+  DeltaV,
   Id,
+  LocalOrInertial,
   Name,
   nonNegative,
   Nullable,
@@ -12,7 +14,6 @@ import {
   Strict,
   Time,
   Utc,
-  Vector,
   Warnings,
 } from '../common.ts';
 import { ReconstructedBurn } from '../plans.ts';
@@ -101,12 +102,12 @@ export const orbitPropagate = jobSpec({
           epoch: Time('Of a finite burn, its middle'),
           durationS: nonNegative('Without it, the burn is an impulse', { maximum: 1e8 }),
           frame: optional(
-            Choice(['GCRF', 'RTN', 'TNW'], {
+            LocalOrInertial({
               default: 'GCRF',
               description: 'A finite burn follows local axes as they turn',
             }),
           ),
-          deltaVMps: Vector(undefined, { minimum: -1e5, maximum: 1e5 }),
+          deltaVMps: DeltaV(),
           deltaMassKg: optional(Type.Number({ minimum: -1e12, maximum: 0 })),
         }),
         { maxItems: 1000, description: 'Burns to apply besides those that the orbit carries' },

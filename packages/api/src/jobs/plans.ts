@@ -1,11 +1,21 @@
 import Type from 'typebox';
 import type { Static } from 'typebox';
-import { Choice, nonNegative, optional, positive, Reference, Strict, Time, Utc, Vector } from '../common.ts';
+import {
+  Choice,
+  DeltaV,
+  LocalOrInertial,
+  nonNegative,
+  optional,
+  positive,
+  Reference,
+  Strict,
+  Time,
+  Utc,
+} from '../common.ts';
 import { BurnNumber, PLAN_INPUT, PLAN_RESULT } from '../plans.ts';
 import { EXAMPLE_ID, jobSpec } from './spec.ts';
 
-const DeltaV = (description: string): ReturnType<typeof Vector> => Vector(description, { minimum: -1e5, maximum: 1e5 });
-const Frame = Choice(['GCRF', 'RTN', 'TNW'], { description: 'A finite burn follows local axes as they turn' });
+const Frame = LocalOrInertial({ description: 'A finite burn follows local axes as they turn' });
 
 const MOMENT = {
   epoch: optional(Time()),

@@ -13,7 +13,7 @@ import {
   Warnings,
 } from '../common.ts';
 import { PointingSummary } from '../pointing-products.ts';
-import { Calibration, SkyOffset, StarCorrections } from '../calibration.ts';
+import { NewCalibration, SkyOffset, StarCorrections } from '../calibration.ts';
 import { Distortion, SUB_PIXEL_GRID } from '../star-sensors.ts';
 import { EXAMPLE_ID, jobSpec } from './spec.ts';
 
@@ -144,9 +144,7 @@ export const pointingCalibrateDistortion = jobSpec({
   }),
   defaults: {},
   result: Strict({
-    calibration: Strict(Calibration.properties, {
-      description: "PUT it to the spacecraft's calibration to put it in force. It keeps the other sensors' entries",
-    }),
+    calibration: NewCalibration,
     distortionSigmas: Type.Union([Distortion, Strict({ h: Sigmas, v: Sigmas })], {
       description: '0 for a coefficient that was held',
     }),

@@ -13,11 +13,11 @@ import {
   Utc,
   Vector,
   Warnings,
+  within,
 } from '../common.ts';
 import { jobSpec } from './spec.ts';
 
-const within = (most: number, description?: string): Type.TNumber =>
-  Type.Number({ minimum: -most, maximum: most, description });
+const upTo = (most: number, description?: string): Type.TNumber => within(-most, most, description);
 const Degrees = optional(Vector('At the start', { minimum: -360, maximum: 360 }));
 const SmallTurn = (description: string): ReturnType<typeof Vector> =>
   Vector(description, { minimum: -36_000, maximum: 36_000 });
@@ -33,8 +33,8 @@ const Wave = Strict(
   { description: 'A sine about each axis. Without phaseDeg, the phases are drawn' },
 );
 const WINDOW = {
-  startS: within(1e6, "Seconds from the run's start"),
-  stopS: within(1e6),
+  startS: upTo(1e6, "Seconds from the run's start"),
+  stopS: upTo(1e6),
 };
 
 const Motion = Strict({
@@ -63,7 +63,7 @@ const Planted = Strict(
       maximum: 3600,
     }),
     firstPacketS: nonNegative('From the start of the run', { maximum: 3600 }),
-    timeErrorS: optional(within(10, 'A sample is taken this long after the time that it is given')),
+    timeErrorS: optional(upTo(10, 'A sample is taken this long after the time that it is given')),
     noiseFactor: nonNegative('The true noise over the configured one', { maximum: 1000 }),
     blinded: optional(Type.Array(Strict(WINDOW), { maxItems: 1000 })),
     alignmentArcsec: optional(SmallTurn('The constant turn from the nominal alignment, about the sensor axes')),
@@ -71,15 +71,15 @@ const Planted = Strict(
     axes: optional(
       Type.Array(
         Strict({
-          scalePpm: optional(within(1e5, 'By how much it reads too high')),
+          scalePpm: optional(upTo(1e5, 'By how much it reads too high')),
           misalignmentArcsec: optional(SmallTurn('The rotation vector that turns it, about the body axes')),
-          biasArcsecPerS: optional(within(1e5)),
+          biasArcsecPerS: optional(upTo(1e5)),
         }),
         { maxItems: 32, description: 'For each sense axis of a gyro' },
       ),
     ),
     fieldHalfWidthDeg: positive("Of an imager's square field; 6 by default", { maximum: 45 }),
-    faintestMagnitude: optional(within(40, '6 by default')),
+    faintestMagnitude: optional(upTo(40, '6 by default')),
     noiseGrowthPerMagnitude: positive(
       "A star's noise is the stated one times this to the power of its magnitude less 5",
       { maximum: 10 },
@@ -95,7 +95,7 @@ const Planted = Strict(
     frameAgeS: nonNegative("How long before the sample's time its first star is exposed", { maximum: 5 }),
     slotAgeS: nonNegative('How much earlier each further slot is', { maximum: 0.1 }),
     beamsMrad: optional(
-      Type.Array(Type.Array(within(1000), { minItems: 2, maxItems: 2 }), {
+      Type.Array(Type.Array(upTo(1000), { minItems: 2, maxItems: 2 }), {
         maxItems: 32,
         description: "Each beam's h and v in the laser tracker. By default pairs 5 mrad wide and 6.6 mrad apart",
       }),

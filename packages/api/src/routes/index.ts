@@ -23,7 +23,6 @@ export { SpacecraftStatus } from './fleet.ts';
 export type { ProductLink, StaleReason } from './lineage.ts';
 export { FeedEvent } from './events.ts';
 export { MAX_REQUESTS_PER_MINUTE } from './tokens.ts';
-export { Webhook, WebhookDelivery, WebhookHost } from './webhooks.ts';
 
 /** By operation id. */
 export const routes = {

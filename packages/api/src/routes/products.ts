@@ -91,7 +91,7 @@ export const productRoutes = {
       frame: Choice(['GCRF', 'EME2000', 'RTN', 'TNW']),
       sigmaMps: nonNegative('Of each component, for rows that give none. With 0 they are exact', { maximum: 100 }),
     }),
-    response: Strict({ id: Id, ...OffLoadingList.properties, warnings: Type.Array(Type.String()) }),
+    response: Strict({ id: Id, ...OffLoadingList.properties, warnings: Warnings }),
   },
   listOrbits: {
     ...orbit,

@@ -1,5 +1,6 @@
 // A launch window over date and hour, coloured by what closes it.
-import type { LaunchWindowSummary } from '@alidade/api';
+import { liftOffClock, SLOT_COLOURS, stateBetween } from '@alidade/api/launch-slots';
+import type { SlotState } from '@alidade/api/launch-slots';
 import type uPlot from 'uplot';
 import type { Row } from '../csv.ts';
 import { fill } from '../dom.ts';
@@ -7,36 +8,16 @@ import { secondsOf, shortTime } from '../format.ts';
 import { below } from '../widgets.ts';
 import { legend, plotFigure, sideAxis, timeAxis } from './plot.ts';
 
-type Reason = Exclude<LaunchWindowSummary['days'][number]['closedBy'][number], 'too-short'>;
-
 const DAY_S = 86_400;
 const HINT = 'Point at the map to see the nearest slot.';
-const COLOURS: Record<Reason | 'open', string> = {
-  open: '#009e73',
-  'sun-aspect': '#d5dae0',
-  'no-transfer': '#1c2733',
-  'flight-program': '#cc79a7',
-  'moon-blinding': '#f0e442',
-  'earth-eclipse': '#0072b2',
-  'moon-eclipse': '#56b4e9',
-  'no-insertion': '#d55e00',
-  'delta-v': '#e69f00',
-};
 
 const midnight = ({ date }: Row): number => secondsOf(`${date}T00:00:00Z`);
 
-function clock(hour: number): string {
-  const minutes = Math.round(60 * hour);
-  return [Math.floor(minutes / 60) % 24, minutes % 60].map((part) => String(part).padStart(2, '0')).join(':');
-}
-
-/** As in the server's picture, the stretch between two slots is open only if both are. */
-function stretchesOf(slots: readonly Row[]): { day: number; hours: number[]; state: keyof typeof COLOURS }[] {
+function stretchesOf(slots: readonly Row[]): { day: number; hours: number[]; state: SlotState }[] {
   return slots.flatMap((slot, i) => {
     const next = slots.at(i + 1);
     if (next?.date !== slot.date) return [];
-    const closedBy = `${slot.closed_by} ${next.closed_by}`.split(' ');
-    const state = (Object.keys(COLOURS) as Reason[]).find((reason) => closedBy.includes(reason)) ?? 'open';
+    const state = stateBetween(slot.closed_by.split(' '), next.closed_by.split(' '));
     return { day: midnight(slot), hours: [Number(slot.hour), Number(next.hour)], state };
   });
 }
@@ -50,7 +31,7 @@ export function windowMap(slots: readonly Row[]): HTMLElement {
     for (const { day, hours: own, state } of stretches) {
       const [left, right] = [-0.5, 0.5].map((side) => Math.round(plot.valToPos(day + side * DAY_S, 'x', true)));
       const [bottom, top] = own.map((hour) => Math.round(plot.valToPos(hour, 'y', true)));
-      plot.ctx.fillStyle = COLOURS[state];
+      plot.ctx.fillStyle = SLOT_COLOURS[state];
       plot.ctx.fillRect(left, top, right - left, bottom - top);
     }
   };
@@ -65,7 +46,7 @@ export function windowMap(slots: readonly Row[]): HTMLElement {
     const cost = slot.equivalent_delta_v_m_s && `; equivalent delta-v ${slot.equivalent_delta_v_m_s} m/s`;
     fill(pointed, `${shortTime(slot.utc)} UTC: ${slot.closed_by ? `closed by ${slot.closed_by}` : 'open'}`, cost);
   };
-  const present = Object.entries(COLOURS).filter(([name]) => stretches.some(({ state }) => state === name));
+  const present = Object.entries(SLOT_COLOURS).filter(([name]) => stretches.some(({ state }) => state === name));
   return plotFigure(
     'Launch window',
     {
@@ -79,7 +60,7 @@ export function windowMap(slots: readonly Row[]): HTMLElement {
         {
           ...sideAxis('Lift-off (UTC)'),
           incrs: [0.1, 0.25, 0.5, 1, 2, 3, 6],
-          values: (_, splits) => splits.map(clock),
+          values: (_, splits) => splits.map(liftOffClock),
         },
       ],
       series: [{}, { paths: () => null, points: { show: false } }],

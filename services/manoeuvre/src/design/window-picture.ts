@@ -1,22 +1,10 @@
 // A launch window drawn over date and hour, as SVG.
-import type { ClosedBy } from '@alidade/guidance';
+import { liftOffClock, SLOT_COLOURS, stateBetween } from '@alidade/api/launch-slots';
 import { hourOf } from './window-map.ts';
 import type { WindowMap } from './window-map.ts';
 
-const COLOURS: Record<ClosedBy | 'open', string> = {
-  open: '#009e73',
-  'sun-aspect': '#e6e6e6',
-  'no-transfer': '#000000',
-  'flight-program': '#cc79a7',
-  'moon-blinding': '#f0e442',
-  'earth-eclipse': '#0072b2',
-  'moon-eclipse': '#56b4e9',
-  'no-insertion': '#d55e00',
-  'delta-v': '#e69f00',
-};
 const [LEFT, TOP, WIDTH, HEIGHT] = [60, 40, 1100, 440];
 
-/** The stretch between two slots is drawn as open only if both are, and otherwise by the reason that comes first. */
 export function* windowPicture({ fromHour, toHour, days }: WindowMap): Generator<string> {
   const x = (day: number): number => LEFT + (day * WIDTH) / days.length;
   const y = (hour: number): number => TOP + (HEIGHT * (toHour - hour)) / (toHour - fromHour);
@@ -27,16 +15,14 @@ export function* windowPicture({ fromHour, toHour, days }: WindowMap): Generator
   const size = [LEFT + WIDTH + 40, TOP + HEIGHT + 30];
   yield `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${size.join(' ')}" font-family="sans-serif" font-size="13" shape-rendering="crispEdges">\n`;
   yield box(0, 0, size[0], size[1], '#ffffff');
-  for (const [i, [name, colour]] of Object.entries(COLOURS).entries())
+  for (const [i, [name, colour]] of Object.entries(SLOT_COLOURS).entries())
     yield box(LEFT + 122 * i, 12, 14, 14, colour) + label(LEFT + 122 * i + 19, 24, name);
 
-  const reasons = Object.keys(COLOURS) as (keyof typeof COLOURS)[];
   for (const [k, day] of days.entries()) {
     const stretches = day.slots.slice(1).map((slot, i) => {
       const before = day.slots[i];
-      const closedBy: string[] = [...before.closedBy, ...slot.closedBy];
       const [top, bottom] = [y(hourOf(day, slot)), y(hourOf(day, before))];
-      const colour = COLOURS[reasons.find((reason) => closedBy.includes(reason)) ?? 'open'];
+      const colour = SLOT_COLOURS[stateBetween(before.closedBy, slot.closedBy)];
       return box(x(k), top, x(k + 1) - x(k), bottom - top, colour);
     });
     yield stretches.join('');
@@ -46,7 +32,7 @@ export function* windowPicture({ fromHour, toHour, days }: WindowMap): Generator
   }
   const stepMinutes = toHour - fromHour > 6 ? 120 : 30;
   for (let at = Math.ceil((60 * fromHour) / stepMinutes) * stepMinutes; at <= 60 * toHour; at += stepMinutes) {
-    const clock = [Math.floor(at / 60) % 24, at % 60].map((part) => String(part).padStart(2, '0')).join(':');
+    const clock = liftOffClock(at / 60);
     yield box(LEFT - 5, y(at / 60), 5, 1, '#000000') + label(LEFT - 8, y(at / 60) + 4, clock, 'end');
   }
   yield `${label(LEFT - 8, 24, 'UTC', 'end')}</svg>\n`;

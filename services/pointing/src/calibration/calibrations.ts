@@ -36,7 +36,7 @@ export async function checkCalibration(
   checkNames('lasers', 'laser tracker', ({ type }) => type === 'laser-tracker');
   checkNames('gyros', 'gyro', isGyro);
 
-  const { cameras, lasers = [], gyros = [] } = calibration;
+  const { cameras = [], lasers = [], gyros = [] } = calibration;
   cameras.forEach((camera, i) => checkOptics(camera, `cameras[${i}]`));
   lasers.forEach(({ oceanScans }, i) => {
     const fieldOf = (k: number): string => `lasers[${i}].oceanScans[${k}].time`;

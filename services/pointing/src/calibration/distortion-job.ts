@@ -67,7 +67,6 @@ function fitImager({ job, subPixel, ...loaded }: Loaded, context: TaskContext): 
   const fit = fitImagerDistortion(stars, start);
   const [distortion, distortionSigmas] = [fit.distortion, fit.sigmas].map(({ h, v }) => ({ h: [...h], v: [...v] }));
   const calibration = {
-    cameras: [],
     ...inForce,
     imagers: withEntry(inForce?.imagers, { name: imager.name, distortion, job }),
   };

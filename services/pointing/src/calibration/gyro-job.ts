@@ -100,7 +100,7 @@ export const calibrateGyro = defineJob(pointingCalibrateGyro, {
     };
     const inForce = surroundings.calibrationAt(gyro.times[gyro.times.length - 1]);
     return {
-      calibration: { cameras: [], ...inForce, gyros: withEntry(inForce?.gyros, entry) },
+      calibration: { ...inForce, gyros: withEntry(inForce?.gyros, entry) },
       axes,
       unobservable: unobservable.map(({ axis, share }) => ({ aboutBodyAxis: axis, shareOfPrior: share })),
       warnings: shortList(warnings),

@@ -44,7 +44,7 @@ const NOISY = 1.3;
 const MOST_IDS_NAMED = 5;
 
 export const opticsAt = (camera: Camera, time: Instant, surroundings: Surroundings): Optics =>
-  surroundings.calibrationAt(time)?.cameras.find(({ name }) => name === camera.name) ?? camera;
+  surroundings.calibrationAt(time)?.cameras?.find(({ name }) => name === camera.name) ?? camera;
 
 function filledSlots({ slots, star, count, thermal }: Camera, values: Float64Array): Slot[] {
   const width = star.colour ? 4 : 3;
