@@ -38,6 +38,8 @@ http {
   proxy_request_buffering off;
   proxy_buffering off;
   proxy_read_timeout 3700s;
+  client_body_timeout 3700s;
+  send_timeout 3700s;
   proxy_set_header Host $http_host;
 
   server {

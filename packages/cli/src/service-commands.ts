@@ -21,6 +21,7 @@ const VARIABLES = definitions('Variables', [
   ['ALIDADE_WORKERS', 'jobs that are computed at once (the number of cores)'],
   ['ALIDADE_REQUESTS_PER_MINUTE', 'for each token (120000)'],
   ['ALIDADE_REQUEST_S', 'how long one step of a request may compute (300)'],
+  ['ALIDADE_IDLE_S', 'how long a client may leave a body unsent, or an answer unread (120)'],
   ['ALIDADE_LOCK_S', 'how long a worker or a store may be silent before it counts as lost (10)'],
   ['ALIDADE_JOB_NICENESS', 'by how much jobs give way to requests, from 0 to 19 (10)'],
   ['ALIDADE_LOG_LEVEL', 'silent, error, warn, info or debug (info)'],

@@ -31,6 +31,8 @@ export interface Platform {
   readonly requestsPerMinute: number;
   /** How long a worker or a store may be silent before it counts as lost. */
   readonly lockS: number;
+  /** How long a client may leave a body unsent, or an answer unread. */
+  readonly idleS: number;
   readonly log: Logger;
   /** Aborted when the process begins to stop. */
   readonly stopping: AbortSignal;
@@ -87,6 +89,7 @@ export async function startServices(
     workers: settings.workers,
     requestsPerMinute: settings.requestsPerMinute,
     lockS: settings.lockS,
+    idleS: settings.idleS,
     stopping: stop.signal,
   };
   const [app] = await Promise.all([buildApp(platform, services), platform.queues.firstTry]);

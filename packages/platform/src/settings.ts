@@ -20,6 +20,8 @@ export interface Settings {
   readonly lockS: number;
   /** How long one step of a request may compute, such as reading its file or writing a page of its answer. */
   readonly requestS: number;
+  /** How long a client may leave a body unsent, or an answer unread. */
+  readonly idleS: number;
   /** By how much the processes that compute jobs give way to requests, as for `nice`. */
   readonly jobNiceness: number;
 }
@@ -67,6 +69,7 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
     workers: integer('ALIDADE_WORKERS', 1, 256) ?? availableParallelism(),
     requestsPerMinute: integer('ALIDADE_REQUESTS_PER_MINUTE', 1, MAX_REQUESTS_PER_MINUTE) ?? 120_000,
     requestS: integer('ALIDADE_REQUEST_S', 1, 86_400) ?? 300,
+    idleS: integer('ALIDADE_IDLE_S', 1, 1800) ?? 120,
     lockS: integer('ALIDADE_LOCK_S', 2, 3600) ?? DEFAULT_LOCK_S,
     jobNiceness: integer('ALIDADE_JOB_NICENESS', 0, 19) ?? 10,
   };

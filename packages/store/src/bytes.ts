@@ -35,3 +35,17 @@ export async function whole(bytes: Bytes): Promise<Uint8Array> {
   if (filled < all.length) throw new Error(`only ${filled} of ${all.length} bytes came`);
   return all;
 }
+
+/** In pieces of one size, but for the last. */
+export async function* inBlocks(bytes: Bytes, size: number): AsyncGenerator<Uint8Array> {
+  const block = Buffer.allocUnsafeSlow(Math.min(size, bytes.length));
+  let filled = 0;
+  for await (const piece of piecesOf(bytes))
+    for (let at = 0; at < piece.length;) {
+      const taken = piece.subarray(at, at + block.length - filled);
+      block.set(taken, filled);
+      [at, filled] = [at + taken.length, (filled + taken.length) % block.length];
+      if (filled === 0) yield block;
+    }
+  if (filled > 0) yield block.subarray(0, filled);
+}

@@ -1,8 +1,11 @@
+import type { Bytes } from './bytes.ts';
 import { NOW } from './database.ts';
 import type { Queryable, Transaction } from './database.ts';
+import { stillThere } from './deletions.ts';
 import { toJson } from './json.ts';
 import { DEFAULT_PAGE_SIZE, toPage } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
+import { storedContent } from './stored-files.ts';
 
 export type ConfigurationKind =
   | 'station'
@@ -63,13 +66,8 @@ export async function lockNewest(tx: Transaction, kind: ConfigurationKind, name:
   return (await find(tx, kind, name))?.version ?? 0;
 }
 
-export async function content(db: Queryable, { kind, name, version }: ConfigurationRow): Promise<Buffer> {
-  const [row] = await db.query<{ content: Buffer }>(
-    'SELECT content FROM configurations WHERE kind = $1 AND name = $2 AND version = $3',
-    [kind, name, version],
-  );
-  return row.content;
-}
+export const content = async (db: Queryable, { kind, name, version }: ConfigurationRow): Promise<Bytes> =>
+  stillThere(await storedContent(db, 'configurations', { kind, name, version }));
 
 export async function contentDigest(db: Queryable, { kind, name, version }: ConfigurationRow): Promise<string> {
   const sql =
@@ -93,8 +91,21 @@ export async function list<T>(
 }
 
 /** The caller has counted the version with `lockNewest`. */
-export function add(tx: Transaction, row: Omit<ConfigurationRow, 'createdBy' | 'createdAt'>, file?: Uint8Array): void {
+export async function add(
+  tx: Transaction,
+  row: Omit<ConfigurationRow, 'createdBy' | 'createdAt'>,
+  file?: Bytes,
+): Promise<void> {
   const { kind, name, version, validFrom, document } = row;
+  await tx.sendRow('configurations (kind, name, version, valid_from_ns, document, content, created_by)', [
+    kind,
+    name,
+    version,
+    validFrom,
+    toJson(document),
+    file,
+    tx.actor.name,
+  ]);
   tx.emit(
     {
       type: `${kind}.configured`,
@@ -103,9 +114,11 @@ export function add(tx: Transaction, row: Omit<ConfigurationRow, 'createdBy' | '
       data: { version },
     },
     (seq) =>
-      tx.query(
-        'INSERT INTO configurations (kind, name, version, valid_from_ns, document, content, created_by, event_seq) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)',
-        [kind, name, version, validFrom, toJson(document), file, tx.actor.name, seq],
-      ),
+      tx.query('UPDATE configurations SET event_seq = $4 WHERE kind = $1 AND name = $2 AND version = $3', [
+        kind,
+        name,
+        version,
+        seq,
+      ]),
   );
 }

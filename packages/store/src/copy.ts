@@ -1,6 +1,7 @@
 // Moves rows with large fields by binary COPY. As a query's parameter `pg` copies such a field twice, and as a result
 // it comes in hexadecimal.
-import type { Writable } from 'node:stream';
+import { Readable } from 'node:stream';
+import type { Duplex, Writable } from 'node:stream';
 import type pg from 'pg';
 import { Pieces } from './bytes.ts';
 import type { Bytes } from './bytes.ts';
@@ -117,4 +118,31 @@ export async function copyRowOut(client: pg.PoolClient, select: string): Promise
   for (let at = 2; row && fields.length < row.readInt16BE(0); at += 4 + row.readInt32BE(at))
     fields.push(row.subarray(at + 4, at + 4 + row.readInt32BE(at)));
   return fields;
+}
+
+/**
+ * The one value that a query gives, as fast as it is read. The server decompresses it once, where a query for each piece
+ * would begin anew.
+ */
+export function copyValueOut(client: pg.PoolClient, select: string): AsyncIterable<Buffer> {
+  const slices = `SELECT substring(value FROM first FOR ${MESSAGE_BYTES})
+    FROM (SELECT (${select}) || '' AS value OFFSET 0) plain, generate_series(1, length(value), ${MESSAGE_BYTES}) first`;
+  let socket: Duplex | undefined;
+  const pieces = new Readable({ objectMode: true, read: () => void socket?.resume() });
+  // Each message is a row: the number of its fields, the length of the only one, and its bytes.
+  let skipped = HEADER.length;
+  submit(client, `COPY (${slices}) TO STDOUT (FORMAT binary)`, {
+    handleCopyData({ chunk }: { chunk: Buffer }, { stream }: pg.Connection) {
+      const piece = Buffer.from(chunk.subarray(skipped + 6));
+      [skipped, socket] = [0, stream];
+      if (piece.length > 0 && !pieces.push(piece)) socket.pause();
+    },
+  }).then(
+    () => {
+      socket?.resume();
+      pieces.push(null);
+    },
+    (error: unknown) => pieces.destroy(error as Error),
+  );
+  return pieces;
 }

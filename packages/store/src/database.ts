@@ -1,7 +1,7 @@
 import { Socket } from 'node:net';
 import { AlidadeError } from '@alidade/errors';
 import pg from 'pg';
-import { CopyIn, copyRowOut } from './copy.ts';
+import { CopyIn, copyRowOut, copyValueOut } from './copy.ts';
 import type { CopyField } from './copy.ts';
 import { appendEvent } from './events.ts';
 import type { Actor, NewEvent } from './events.ts';
@@ -13,6 +13,8 @@ export interface Queryable {
   query<Row>(sql: string, values?: readonly unknown[]): Promise<Row[]>;
   /** The fields of one large row, as bytes. The query can have no parameters. */
   rowBytes(select: string): Promise<Buffer[]>;
+  /** The same for one value of any size. It holds a connection until it has been read, so no client may set the pace. */
+  valuePieces(select: string): AsyncIterable<Buffer>;
 }
 
 export interface Transaction extends Queryable {
@@ -104,6 +106,18 @@ export function openDatabase(url: string, onError: (error: Error) => void, lockS
       client.release();
       return fields;
     },
+    async *valuePieces(select) {
+      const client = await connect(reads);
+      let isWhole = false;
+      try {
+        for await (const piece of copyValueOut(client, select)) yield piece;
+        isWhole = true;
+      } catch (error) {
+        rethrow(error);
+      } finally {
+        client.release(!isWhole);
+      }
+    },
     setSilent,
     async close() {
       const cutOff = setTimeout(setSilent, CLOSE_MS, true);
@@ -125,6 +139,10 @@ export function openDatabase(url: string, onError: (error: Error) => void, lockS
         actor,
         query: (sql, values) => stored().then(() => run(client, sql, values)),
         rowBytes: (select) => stored().then(() => copyRowOut(client, select).catch(rethrow)),
+        // Whole, as a reader that gave up halfway would leave the transaction's connection busy.
+        async *valuePieces(select) {
+          yield* await tx.rowBytes(select);
+        },
         async sendRow(target, fields) {
           if (copy?.target !== target) {
             await stored();

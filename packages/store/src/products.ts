@@ -1,4 +1,5 @@
 import type { Span } from '@alidade/astro';
+import pg from 'pg';
 import { PIECE_BYTES, Pieces } from './bytes.ts';
 import type { Bytes } from './bytes.ts';
 import { NOW } from './database.ts';
@@ -125,10 +126,10 @@ export async function dataInPieces(db: Queryable, id: string): Promise<Pieces> {
   const { length } = stillThere(
     (await db.query<{ length: number }>('SELECT length(data) FROM products WHERE id = $1', [id])).at(0),
   );
-  const sql = 'SELECT substring(data FROM $2::integer FOR $3::integer) AS piece FROM products WHERE id = $1';
+  const sql = (done: number): string =>
+    `SELECT substring(data FROM ${done + 1} FOR ${PIECE_BYTES}) FROM products WHERE id = ${pg.escapeLiteral(id)}`;
   return new Pieces(length, async function* () {
-    for (let done = 0; done < length; done += PIECE_BYTES)
-      yield stillThere((await db.query<{ piece: Buffer }>(sql, [id, done + 1, PIECE_BYTES])).at(0)).piece;
+    for (let done = 0; done < length; done += PIECE_BYTES) yield stillThere((await db.rowBytes(sql(done))).at(0));
   });
 }
 
@@ -151,10 +152,8 @@ export function chunksIn(db: Queryable, id: string, { start, stop }: Span): Prom
   );
 }
 
-export async function chunkData(db: Queryable, chunkId: bigint): Promise<Buffer> {
-  const [row] = await db.query<{ data: Buffer }>('SELECT data FROM chunks WHERE id = $1', [chunkId]);
-  return stillThere(row).data;
-}
+export const chunkData = async (db: Queryable, chunkId: bigint): Promise<Buffer> =>
+  stillThere((await db.rowBytes(`SELECT data FROM chunks WHERE id = ${chunkId}`)).at(0));
 
 export function list<S, P>(
   db: Queryable,

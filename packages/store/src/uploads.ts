@@ -5,6 +5,7 @@ import { toJson } from './json.ts';
 import { holdOff } from './deletions.ts';
 import { newestFirst } from './paging.ts';
 import type { Page, PageRequest } from './paging.ts';
+import { storedContent } from './stored-files.ts';
 
 export type UploadKind =
   | 'orbit'
@@ -90,9 +91,7 @@ export async function setWithdrawn(
   return upload && { ...upload, withdrawn };
 }
 
-export async function content(db: Queryable, id: string): Promise<Buffer | undefined> {
-  return (await db.query<{ content?: Buffer }>('SELECT content FROM uploads WHERE id = $1', [id])).at(0)?.content;
-}
+export const content = (db: Queryable, id: string): Promise<Bytes | undefined> => storedContent(db, 'uploads', { id });
 
 /** The auxiliary data that could be seen at an event, oldest first. */
 export function auxiliary(db: Queryable, asOf: bigint): Promise<{ id: string; kind: UploadKind }[]> {

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { routes } from '@alidade/api';
 import type { AuxiliaryVersions } from '@alidade/api';
-import { readFileBody } from '@alidade/platform';
+import { stageFileBody } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
 import { uploads } from '@alidade/store';
 import { bodyState, convertTime, describeGravityField, frameRotation, skyCoverage } from './sky-tasks.ts';
@@ -38,7 +38,7 @@ export function skyRoutes(router: Router, { db }: Platform): void {
   });
 
   router.on(routes.uploadGravityField, async (call) => {
-    const [id, file] = [randomUUID(), await readFileBody(call.stream)];
+    const [id, file] = [randomUUID(), await stageFileBody(call)];
     const summary = await (await call.snapshot()).compute(describeGravityField, file.content);
     await db.transaction(call.actor, (tx) => uploads.add(tx, { id, kind: 'gravity-field', ...file, summary }));
     return { id, ...summary };
@@ -46,7 +46,7 @@ export function skyRoutes(router: Router, { db }: Platform): void {
 
   for (const { route, kind, adding } of AUXILIARY_UPLOADS) {
     router.on(route, async (call) => {
-      const file = await readFileBody(call.stream);
+      const file = await stageFileBody(call);
       const [id, snapshot] = [randomUUID(), await call.snapshot()];
       const options = {
         auxiliary: { ...snapshot.auxiliary, ...adding(id, snapshot.auxiliary) },

@@ -48,12 +48,12 @@ export function uploadRoutes(router: Router, platform: Platform): void {
 
   router.on(routes.getUpload, async ({ params: { id } }) => found(await uploads.find(db, id), id));
 
-  router.on(routes.getUploadContent, async ({ params: { id } }) => {
+  router.on(routes.getUploadContent, async ({ params: { id }, spool }) => {
     await found(await uploads.find(db, id), id);
     const content = await uploads.content(db, id);
     if (!content)
       throw new AlidadeError('not-found', 'telemetry is kept as packets, not as the file that brought them');
-    return storedFile(content);
+    return storedFile(spool, content);
   });
 
   for (const route of [routes.withdrawUpload, routes.restoreUpload]) {

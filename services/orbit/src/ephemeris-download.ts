@@ -6,13 +6,13 @@ import type { MessageIdentity, MessageStyle, OutputAxes } from '@alidade/formats
 import { orbitBlob } from '@alidade/inputs';
 import type { OrbitRow } from '@alidade/inputs';
 import {
+  binaryFile,
   gridIn,
   gridPages,
   messageIdentity,
   navigationMessage,
   pagesOf,
   refuseFields,
-  storedFile,
   tableDownload,
 } from '@alidade/platform';
 import type { Download, RowRequest, RunOptions, Snapshot } from '@alidade/platform';
@@ -83,10 +83,14 @@ export async function ephemerisDownload(
   const stretches = plan.stretches.filter(({ start, stop }) => start < stop);
   if (stretches.length === 0)
     throw new AlidadeError('no-data', 'an SPK file needs a span of time: propagate a single state first');
-  return storedFile(await snapshot.compute(spkFile, { blobId, stretches, step, axes, identity }, options));
+  return binaryFile(await snapshot.compute(spkFile, { blobId, stretches, step, axes, identity }, options));
 }
 
-async function* csvParts(source: Source, view: EphemerisView, withSigmas: boolean): AsyncGenerator<string> {
+async function* csvParts(
+  source: Source,
+  view: EphemerisView,
+  withSigmas: boolean,
+): AsyncGenerator<string | Uint8Array> {
   const { snapshot, options, blobId, request, axes, stretches } = source;
   // Where two stretches meet, the row is that of the later one.
   const own = stretches.flatMap(({ ownTimes }, i) => [
@@ -94,7 +98,7 @@ async function* csvParts(source: Source, view: EphemerisView, withSigmas: boolea
   ]);
   let header = ephemerisHeader(view, withSigmas);
   for (const times of request.step ? gridPages(request, request.step) : own) {
-    yield header + (await snapshot.compute(ephemerisRows, { blobId, times, axes, view }, options));
+    yield* [header, await snapshot.compute(ephemerisRows, { blobId, times, axes, view }, options)];
     header = '';
   }
   yield header;
@@ -127,7 +131,7 @@ async function oemDownload(
 
   const { catalogueNumber } = identity;
   const comments = [...identity.comments, ...(catalogueNumber ? [`NORAD_CAT_ID ${catalogueNumber}`] : [])];
-  async function* parts(): AsyncGenerator<string> {
+  async function* parts(): AsyncGenerator<string | Uint8Array> {
     let header = writer.open({ ...identity, comments });
     for (const { span, count, pages, part, interpolation } of segments) {
       header += oemSegmentStart(
@@ -137,7 +141,7 @@ async function oemDownload(
         snapshot.leapSeconds,
       );
       for (const times of pages()) {
-        yield header + (await snapshot.compute(oemRows, { blobId, times, axes, part, style }, options));
+        yield* [header, await snapshot.compute(oemRows, { blobId, times, axes, part, style }, options)];
         header = '';
       }
       if (covariance) {

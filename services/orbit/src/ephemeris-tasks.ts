@@ -8,7 +8,7 @@ import { stateToRotating } from '@alidade/guidance';
 import { parsedOrbit } from '@alidade/inputs';
 import { matrix } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
-import { defineTask } from '@alidade/platform/compute';
+import { definePage, defineTask } from '@alidade/platform/compute';
 import type { TaskContext } from '@alidade/platform/compute';
 import { evaluateSegment, hasCovariance, ownSamples, segmentAt, segmentFrom, segmentState } from '@alidade/trajectory';
 import type { Interpolation, Orbit, Segment } from '@alidade/trajectory';
@@ -73,7 +73,7 @@ interface RowsInput {
   readonly axes: OutputAxes;
 }
 
-export const ephemerisRows = defineTask(
+export const ephemerisRows = definePage(
   'orbit.ephemeris-rows',
   ({ blobId, times, axes, view }: RowsInput & { view: EphemerisView }, context): string => {
     const { sky } = context;
@@ -118,7 +118,7 @@ function within(blobId: string, { first, last }: Part, context: TaskContext): (t
 }
 
 /** The states of a stretch, or with `covariance` its covariances. */
-export const oemRows = defineTask(
+export const oemRows = definePage(
   'orbit.oem-rows',
   (input: RowsInput & { part: Part; style: MessageStyle; covariance?: CovarianceAxes }, context): string => {
     const { sky } = context;

@@ -15,7 +15,7 @@ export function fitRoutes(router: Router): void {
   router.on(routes.getResiduals, async ({ params: { id }, query, snapshot: open }) => {
     const snapshot = await open();
     const fit = await snapshot.product('fit', id);
-    async function* parts(): AsyncGenerator<string> {
+    async function* parts(): AsyncGenerator<string | Uint8Array> {
       yield RESIDUAL_HEADER;
       for (let from = 0; ; from += PAGE_ROWS) {
         const rows = await snapshot.compute(
@@ -23,7 +23,7 @@ export function fitRoutes(router: Router): void {
           { blobId: id, from, count: PAGE_ROWS },
           { blobs: [productBlob(snapshot.db, id)] },
         );
-        if (rows === '') return;
+        if (rows.length === 0) return;
         yield rows;
       }
     }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { routes } from '@alidade/api';
 import { keepCurrentOrbitFresh } from '@alidade/inputs';
-import { getVersion, readFileBody } from '@alidade/platform';
+import { getVersion, stageFileBody } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
 import { uploads } from '@alidade/store';
 import { parseOffLoadings } from './orbit-tasks.ts';
@@ -9,10 +9,10 @@ import { parseOffLoadings } from './orbit-tasks.ts';
 export function offLoadingRoutes(router: Router, platform: Platform): void {
   const { db } = platform;
   router.on(routes.uploadOffLoadings, async (call) => {
-    const { params, query, stream, actor, snapshot } = call;
+    const { params, query, actor, snapshot } = call;
     const { sc } = params;
     await getVersion(db, 'spacecraft', sc);
-    const [id, file] = [randomUUID(), await readFileBody(stream)];
+    const [id, file] = [randomUUID(), await stageFileBody(call)];
     const summary = await (await snapshot()).compute(parseOffLoadings, { ...query, file: file.content });
     await db.transaction(actor, (tx) =>
       uploads.add(tx, { id, kind: 'off-loadings', spacecraft: sc, ...file, summary }),

@@ -4,7 +4,7 @@ import { ALL_TIME } from '@alidade/astro';
 import { describeUncorrelated, formatReading, partitionQuality } from '@alidade/formats';
 import type { ClockCorrelation, Partition } from '@alidade/formats';
 import { correlatePairs, parseClockPairs, storedPairs, uncorrelatedOf, readableArchive } from '@alidade/inputs';
-import { getVersion, readFileBody, shortList } from '@alidade/platform';
+import { getVersion, shortList, stageFileBody } from '@alidade/platform';
 import type { Answer, Call, Platform, Snapshot } from '@alidade/platform';
 import { uploads } from '@alidade/store';
 
@@ -58,10 +58,10 @@ function warningsOn(partition: Partition, all: readonly Partition[]): string[] {
 
 export async function uploadClockCorrelation(
   db: Platform['db'],
-  { params: { sc }, stream, actor, snapshot: open }: Call<typeof routes.uploadClockCorrelation>,
+  { params: { sc }, actor, snapshot: open, ...call }: Call<typeof routes.uploadClockCorrelation>,
 ): Promise<Answer<typeof routes.uploadClockCorrelation>> {
   await getVersion(db, 'spacecraft', sc);
-  const [id, file] = [randomUUID(), await readFileBody(stream)];
+  const [id, file] = [randomUUID(), await stageFileBody(call)];
   const pairs = await (await open()).compute(parseClockPairs, file.content);
   return db.transaction(actor, async (tx) => {
     await tx.lock(`clock-correlation ${sc}`);

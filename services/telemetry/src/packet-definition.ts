@@ -3,7 +3,7 @@ import { errorInField } from '@alidade/errors';
 import { concreteContainers, IDLE_APID, packetParameters } from '@alidade/formats';
 import type { DefinitionOptions } from '@alidade/formats';
 import { parseDefinition } from '@alidade/inputs';
-import { getVersion, putVersion, readFileBody, shortList } from '@alidade/platform';
+import { getVersion, putVersion, shortList, stageFileBody } from '@alidade/platform';
 import type { Answer, Call, Platform } from '@alidade/platform';
 
 type Request = Call<typeof routes.putPacketDefinition>;
@@ -36,7 +36,7 @@ export async function putPacketDefinition(
   const name = call.params.sc;
   await getVersion(db, 'spacecraft', name);
   const options = optionsOf(call.query);
-  const { content: file } = await readFileBody(call.stream);
+  const { content: file } = await stageFileBody(call);
   const snapshot = await call.snapshot();
   const { definition, warnings } = await snapshot.compute(parseDefinition, { file, options });
   const summary = {

@@ -49,7 +49,7 @@ class ParameterReader {
     return first && last && { start: first.times[0], stop: last.times[last.times.length - 1] };
   }
 
-  async *timedRows(span: RowRequest): AsyncGenerator<string> {
+  async *timedRows(span: RowRequest): AsyncGenerator<string | Uint8Array> {
     for (const cluster of this.clusters.filter((each) => overlaps(each, span))) {
       const series = await this.decode(cluster.entries, true, thinningOf(span));
       yield* this.rows(
@@ -61,7 +61,7 @@ class ParameterReader {
   }
 
   /** In order of arrival: upload by upload, and within each as the file had them. */
-  async *untimedRows(): AsyncGenerator<string> {
+  async *untimedRows(): AsyncGenerator<string | Uint8Array> {
     const untimed = this.entries.filter((entry) => entry.hasUntimed);
     for (const upload of new Set(untimed.map((entry) => entry.uploadId))) {
       const series = await this.decode(
@@ -73,7 +73,7 @@ class ParameterReader {
   }
 
   /** Values are held, never interpolated: a parameter may be a counter, a mode or an angle that wraps. */
-  async *gridRows(request: Span, step: bigint): AsyncGenerator<string> {
+  async *gridRows(request: Span, step: bigint): AsyncGenerator<string | Uint8Array> {
     const ahead = this.clusters.filter((cluster) => cluster.stop >= request.start && cluster.start <= request.stop);
     let held = await this.firstFilled(this.clusters.filter((cluster) => cluster.stop < request.start).reverse());
     for (const cluster of [...ahead, undefined]) {
@@ -88,7 +88,7 @@ class ParameterReader {
     }
   }
 
-  private async *heldRows(series: Series, pages: Iterable<BigInt64Array>): AsyncGenerator<string> {
+  private async *heldRows(series: Series, pages: Iterable<BigInt64Array>): AsyncGenerator<string | Uint8Array> {
     for (const times of pages) {
       const indices = Array.from(times, (time) => lastAtOrBefore(series.times, time));
       yield await this.snapshot.compute(parameterRows, {
@@ -99,7 +99,11 @@ class ParameterReader {
     }
   }
 
-  private async *rows({ times, cells, skipped }: Series, from: number, to: number): AsyncGenerator<string> {
+  private async *rows(
+    { times, cells, skipped }: Series,
+    from: number,
+    to: number,
+  ): AsyncGenerator<string | Uint8Array> {
     for (let at = from; at < to; at += PAGE_ROWS) {
       const end = Math.min(to, at + PAGE_ROWS);
       yield await this.snapshot.compute(parameterRows, {
@@ -167,7 +171,7 @@ export async function parameterDownload(
     request = resolveRows(query, span, snapshot);
   }
 
-  async function* parts(): AsyncGenerator<string> {
+  async function* parts(): AsyncGenerator<string | Uint8Array> {
     yield `utc,value${withUtc ? ',value_utc' : ''},tai_ns${request?.step ? ',sample_utc' : ''}${request?.buckets ? ',skipped' : ''}\n`;
     yield* request?.step ? reader.gridRows(request, request.step) : reader.timedRows(request ?? ALL_TIME);
     if (!request) yield* reader.untimedRows();

@@ -3,7 +3,7 @@ import type { Timeline } from '@alidade/astro';
 import { csvRow, csvText, NO_TIME, PacketTable, thinRows } from '@alidade/formats';
 import type { Decoding, PacketChunk, Thinning } from '@alidade/formats';
 import { indicesWhere } from '@alidade/math';
-import { defineTask } from '@alidade/platform/compute';
+import { definePage, defineTask } from '@alidade/platform/compute';
 
 export interface Series {
   readonly times: BigInt64Array;
@@ -68,7 +68,7 @@ export const decodeParameter = defineTask('telemetry.decode-parameter', (input: 
 });
 
 /** With `takenAt`, the rows are on a grid, and that is when each held value was taken. */
-export const parameterRows = defineTask(
+export const parameterRows = definePage(
   'telemetry.parameter-rows',
   ({ times, cells, skipped, takenAt }: Series & { takenAt?: BigInt64Array }, { sky }): string =>
     cells

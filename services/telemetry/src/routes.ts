@@ -14,8 +14,9 @@ import { uploadSamples } from './sample-upload.ts';
 export function telemetryRoutes(router: Router, { db }: Platform): void {
   router.on(routes.putPacketDefinition, (call) => putPacketDefinition(db, call));
 
-  router.on(routes.getPacketDefinition, async ({ params, query, reply }) =>
+  router.on(routes.getPacketDefinition, async ({ params, query, reply, spool }) =>
     storedFile(
+      spool,
       await configurations.content(db, await getVersion(db, 'packet-definition', params.sc, query.version, reply)),
     ),
   );

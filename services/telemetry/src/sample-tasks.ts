@@ -1,8 +1,10 @@
+import { deserialize } from 'node:v8';
 import { spanOf } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import {
   describeUncorrelated,
   NO_TIME,
+  packedFormat,
   PacketTable,
   placeReadings,
   readHdf5Samples,
@@ -19,6 +21,8 @@ import type {
 } from '@alidade/formats';
 import { defineTask } from '@alidade/platform/compute';
 import type { TaskContext } from '@alidade/platform/compute';
+import { Pieces } from '@alidade/store';
+import type { Bytes } from '@alidade/store';
 
 interface SampleFile<Mapping> {
   readonly file: Uint8Array;
@@ -27,15 +31,21 @@ interface SampleFile<Mapping> {
   readonly taken: Span;
 }
 
+/** The times are instants, or NO_TIME where the correlation gives none yet. */
+type Rows = Pick<SampleTable, 'times' | 'lines' | 'columns'>;
+const ROWS = packedFormat<Rows>('sample-rows', 1);
+
 export interface ParsedSamples {
-  /** Its times are instants, or NO_TIME where the correlation gives none yet. */
-  readonly table: SampleTable;
+  readonly table: Omit<SampleTable, keyof Rows | 'partitions'>;
+  readonly columns: readonly Pick<Rows['columns'][number], 'name' | 'unit'>[];
   readonly span?: Span;
-  readonly packets: Uint8Array;
+  /** For `contradictingLines`. */
+  readonly rows: Bytes;
+  readonly packets: Bytes;
 }
 
 function prepare(table: SampleTable, { correlation, taken }: SampleFile<unknown>, { sky }: TaskContext): ParsedSamples {
-  const { times, partitions, columns } = table;
+  const { times, lines, partitions, columns, ...rest } = table;
   const packets = samplePackets(times, columns, partitions);
   const failures: Uncorrelated[] = [];
   for (let from = 0, to = 1; partitions && from < times.length; from = to++) {
@@ -44,7 +54,13 @@ function prepare(table: SampleTable, { correlation, taken }: SampleFile<unknown>
   }
   const timed = failures.length > 0 ? times.filter((time) => time !== NO_TIME) : times;
   const warnings = [...table.warnings, ...failures.map((each) => describeUncorrelated(each, sky.leapSeconds))];
-  return { table: { ...table, warnings }, span: timed.length > 0 ? spanOf(timed) : undefined, packets };
+  return {
+    table: { ...rest, warnings },
+    columns: columns.map(({ name, unit }) => ({ name, unit })),
+    span: timed.length > 0 ? spanOf(timed) : undefined,
+    rows: Pieces.of(ROWS.pack({ times, lines, columns })),
+    packets: Pieces.of(packets),
+  };
 }
 
 export const parseSamples = defineTask('telemetry.parse-samples', (input: SampleFile<SampleColumns>, context) =>
@@ -60,17 +76,22 @@ export const parseHdf5Samples = defineTask(
     })),
 );
 
-/** The lines that give a parameter a new value at a time for which the stored samples have another. */
+/** The lines that give a parameter a new value at a time for which the stored samples have another: how many, and the first. */
 export const contradictingLines = defineTask(
   'telemetry.contradicting-lines',
-  ({ table, chunks }: { table: SampleTable; chunks: PacketChunk[] }, { sky }): Uint32Array => {
-    const stored = PacketTable.of(chunks, [], sky);
+  (input: { rows: Uint8Array; chunks: Uint8Array[] }, { sky }): { count: number; first?: number } => {
+    const table = ROWS.unpack(input.rows);
+    const stored = PacketTable.of(
+      input.chunks.map((bytes) => deserialize(bytes) as PacketChunk),
+      [],
+      sky,
+    );
     const rowsAt = new Map<Instant, number[]>();
     stored.times.forEach((time, row) => {
       if (time !== NO_TIME && !rowsAt.get(time)?.push(row)) rowsAt.set(time, [row]);
     });
     const columns = table.columns.map(({ name, values }) => ({ values, before: stored.numbers(name) }));
-    return table.lines.filter((_, i) => {
+    const lines = table.lines.filter((_, i) => {
       const rows = rowsAt.get(table.times[i]) ?? [];
       return columns.some(
         ({ values, before }) =>
@@ -79,5 +100,6 @@ export const contradictingLines = defineTask(
           !rows.some((row) => before[row] === values[i]),
       );
     });
+    return { count: lines.length, first: lines.at(0) };
   },
 );

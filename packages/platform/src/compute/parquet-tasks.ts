@@ -8,8 +8,10 @@ interface Place {
   readonly offset: number;
 }
 
-export const writeRowGroup = defineTask('parquet.row-group', ({ columns, lines, offset }: Place & { lines: string }) =>
-  parquetRowGroup(columns, lines, offset),
+export const writeRowGroup = defineTask(
+  'parquet.row-group',
+  ({ columns, lines, offset }: Place & { lines: Uint8Array }) =>
+    parquetRowGroup(columns, new TextDecoder().decode(lines), offset),
 );
 
 export const writeFooter = defineTask(

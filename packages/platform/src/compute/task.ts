@@ -26,6 +26,19 @@ export const defineTask = <Input, Output>(
   run: (input: Input, context: TaskContext) => Output,
 ): Task<Input, Output> => ({ name, run });
 
+/**
+ * A task that writes a page of a download. Text comes back as UTF-8, since V8 keeps a large string that has outlived one
+ * collection until the heap has grown several times over.
+ */
+export const definePage = <Input>(
+  name: string,
+  write: (input: Input, context: TaskContext) => string | Uint8Array,
+): Task<Input, Uint8Array> =>
+  defineTask(name, (input, context) => {
+    const page = write(input, context);
+    return typeof page === 'string' ? Buffer.from(page) : page;
+  });
+
 /** Bytes that never change, so that a computing process needs to be sent them only once. */
 export interface Blob {
   readonly id: string;
@@ -48,7 +61,7 @@ export interface RunOptions {
 type Loose<Field> = Field extends Uint8Array ? Bytes : Field extends readonly Uint8Array[] ? readonly Bytes[] : Field;
 
 /** An input as it is given. A task gets its bytes whole, even those that were given in pieces. */
-export type Given<Input> = NoInfer<Input | { [Key in keyof Input]: Loose<Input[Key]> }>;
+export type Given<Input> = NoInfer<Loose<Input> | { [Key in keyof Input]: Loose<Input[Key]> }>;
 
 export interface TaskRunner {
   run<Input, Output>(task: Task<Input, Output>, input: Given<Input>, options: RunOptions): Promise<Output>;

@@ -12,6 +12,7 @@ import { openApiDocument } from './openapi.ts';
 import { measureProcess } from './process-metrics.ts';
 import { addRateLimiter } from './rate-limit.ts';
 import { createRouter } from './router.ts';
+import { cutWhenUnread } from './stalls.ts';
 
 /** A client's own id is kept if it is safe in a header and a log. */
 const REQUEST_ID = /^[\w.:-]{1,128}$/;
@@ -22,6 +23,7 @@ function sendProblem(thrown: unknown, request: FastifyRequest, reply: FastifyRep
   const error = statusCode < 500 ? new AlidadeError('invalid-input', message) : asAlidadeError(thrown);
   if (error.code === 'internal') request.log.error({ err: thrown }, 'request failed');
   if (error.code === 'unauthenticated') reply.header('www-authenticate', 'Bearer');
+  if (error.code === 'stalled') reply.header('connection', 'close');
   if (error.retryable && !reply.hasHeader('retry-after')) reply.header('retry-after', '2');
   // What is left of a refused body is read and dropped, so that the client gets to see the answer.
   // Without a listener, the flow would stop again when the route's reader lets go, and hold up the connection's next request.
@@ -56,6 +58,7 @@ export async function buildApp(platform: Platform, services: readonly Service[])
   app.addContentTypeParser('*', (_request, _payload, done) => done(null));
   app.addHook('onRequest', (request, reply, done) => {
     if (request.headers['content-type'] !== undefined) request.headers['content-type'] = 'application/octet-stream';
+    cutWhenUnread(reply.raw, platform.idleS);
     reply.header('x-request-id', request.id).header('x-content-type-options', 'nosniff');
     done();
   });

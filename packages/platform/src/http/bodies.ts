@@ -8,20 +8,23 @@ import { decodeText, parseJson } from '@alidade/formats';
 import type { Bytes } from '@alidade/store';
 import { Spool } from '../spool.ts';
 import type { Call } from './router.ts';
+import { arriving } from './stalls.ts';
 
 const MB = 1 << 20;
 const GZIP_MAGIC = Buffer.from([0x1f, 0x8b, 0x08]);
 
-/** The body as it arrives, with gzip undone, whether a header announced it or not. */
-export async function* plainChunks(request: IncomingMessage, limit: number): AsyncGenerator<Buffer> {
+/** The body as it arrives, with gzip undone, whether a header announced it or not. It may have `limit` bytes. */
+export type BodyReader = (limit: number) => AsyncGenerator<Buffer>;
+
+export async function* plainChunks(request: IncomingMessage, limit: number, idleS: number): AsyncGenerator<Buffer> {
   const encoding = request.headers['content-encoding']?.toLowerCase() ?? 'identity';
   if (!['identity', 'gzip', 'x-gzip'].includes(encoding))
     throw new AlidadeError('invalid-input', `Content-Encoding ${quote(encoding)} is not supported; gzip is`);
-  const tooLarge = new AlidadeError('too-large', `the body is larger than the ${limit / MB} MB that this route takes`);
-  if (Number(request.headers['content-length']) > limit) throw tooLarge;
+  const tooLarge = (): AlidadeError =>
+    new AlidadeError('too-large', `the body is larger than the ${limit / MB} MB that this route takes`);
+  if (Number(request.headers['content-length']) > limit) throw tooLarge();
 
-  // The request must outlive a refusal, or there would be no connection to send the refusal on.
-  const source = request.iterator({ destroyOnReturn: false }) as AsyncIterableIterator<Buffer>;
+  const source = arriving(request, idleS);
   let head = Buffer.alloc(0);
   let total = 0;
   try {
@@ -32,14 +35,13 @@ export async function* plainChunks(request: IncomingMessage, limit: number): Asy
     }
     const whole = (async function* () {
       yield head;
-      // Not `yield*`, which would hand a refusal on to the request and destroy it.
-      for await (const chunk of source) yield chunk;
+      yield* source;
     })();
     const isGzip = encoding !== 'identity' || head.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC);
     const gunzip = isGzip ? createGunzip({ chunkSize: MB }) : undefined;
     const plain = gunzip ? pipeline(Readable.from(whole), gunzip, () => undefined) : whole;
     for await (const chunk of plain as AsyncIterable<Buffer>) {
-      if ((total += chunk.length) > limit) throw tooLarge;
+      if ((total += chunk.length) > limit) throw tooLarge();
       if (gunzip && total > Math.max(LIMITS.fileBytes, LIMITS.gzipRatio * gunzip.bytesWritten))
         throw new AlidadeError(
           'too-large',
@@ -59,36 +61,23 @@ export async function* plainChunks(request: IncomingMessage, limit: number): Asy
   }
 }
 
-async function readAll(request: IncomingMessage, limit: number): Promise<Buffer> {
-  const chunks = [];
-  for await (const chunk of plainChunks(request, limit)) chunks.push(chunk);
-  return Buffer.concat(chunks);
-}
-
 export interface Digest {
   readonly bytes: number;
   readonly sha256: string;
 }
 
-export interface HeldFile extends Digest {
-  readonly content: Buffer;
-}
-
-export const withDigest = (content: Buffer): HeldFile => ({
+export const withDigest = (content: Buffer): Digest & { content: Buffer } => ({
   content,
   bytes: content.length,
   sha256: createHash('sha256').update(content).digest('hex'),
 });
 
-export const readFileBody = async (request: IncomingMessage): Promise<HeldFile> =>
-  withDigest(await readAll(request, LIMITS.fileBytes));
+type Upload = Pick<Call<unknown>, 'chunks' | 'spool' | 'giveWay'>;
 
-type Upload = Pick<Call<unknown>, 'stream' | 'spool' | 'giveWay'>;
-
-async function stage({ stream, spool, giveWay }: Upload, limit: number): Promise<Digest & { content: Bytes }> {
+async function stage({ chunks, spool, giveWay }: Upload, limit: number): Promise<Digest & { content: Bytes }> {
   const hash = createHash('sha256');
   async function* hashed(): AsyncGenerator<Buffer> {
-    for await (const chunk of plainChunks(stream, limit)) {
+    for await (const chunk of chunks(limit)) {
       hash.update(chunk);
       await giveWay(chunk.length);
       yield chunk;
@@ -116,8 +105,10 @@ export async function withStagedBody<T>(
 }
 
 /** Whatever the content type says, since `curl -d` calls JSON a form. */
-export async function readJsonBody(request: IncomingMessage, isOptional = false): Promise<unknown> {
-  const bytes = await readAll(request, LIMITS.jsonBytes);
+export async function readJsonBody(chunks: BodyReader, isOptional = false): Promise<unknown> {
+  const held = [];
+  for await (const chunk of chunks(LIMITS.jsonBytes)) held.push(chunk);
+  const bytes = Buffer.concat(held);
   if (bytes.length === 0 && isOptional) return {};
   if (bytes.length === 0) throw new AlidadeError('invalid-input', 'the request needs a JSON body');
   return parseJson(decodeText(bytes), 'invalid-input');

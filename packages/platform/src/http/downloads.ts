@@ -1,8 +1,11 @@
 import { errorInField } from '@alidade/errors';
+import { piecesOf } from '@alidade/store';
+import type { Bytes } from '@alidade/store';
 import { fingerprint } from '../jobs/fingerprint.ts';
 import type { Snapshot } from '../snapshot.ts';
+import type { Spool } from '../spool.ts';
 
-/** An answer that is not JSON. Its parts are made as the client reads them. */
+/** An answer that is not JSON. Its parts are made as the client reads them, and each may use the memory of the one before. */
 export class Download {
   etag?: string;
 
@@ -11,8 +14,6 @@ export class Download {
     readonly parts: AsyncIterable<string | Uint8Array> | Iterable<string | Uint8Array>,
     /** Where the name matters, as other files refer to it. Only letters, digits and `_ - .` */
     readonly fileName?: string,
-    /** Whether a part's memory is used again for the next. */
-    readonly lendsParts = false,
   ) {}
 
   /** With an ETag. `inputs` is plain data that settles the bytes, together with what was read through the snapshot. */
@@ -35,7 +36,10 @@ export const plainText = (parts: Download['parts']): Download => new Download('t
 export const navigationMessage = ({ isXml }: { isXml: boolean }, parts: Download['parts']): Download =>
   isXml ? new Download('application/xml; charset=utf-8', parts) : plainText(parts);
 export const fits = (parts: Download['parts']): Download => new Download('application/fits', parts);
-export const storedFile = (bytes: Uint8Array): Download => new Download('application/octet-stream', [bytes]);
+export const binaryFile = (bytes: Bytes): Download => new Download('application/octet-stream', piecesOf(bytes));
+/** It is staged first, so that a slow client holds no connection to Postgres. */
+export const storedFile = async (spool: Spool, stored: Bytes): Promise<Download> =>
+  binaryFile(await spool.keep(piecesOf(stored)));
 
 /** Refuses those of a query's fields that were given although the format has no use for them. */
 export function refuseFields(fields: Readonly<Record<string, unknown>>, formats: string): void {

@@ -12,7 +12,7 @@ import { getVersion } from './versions.ts';
 /** Stores a file both as an upload, which can be withdrawn, and as the product that it holds. The two share their id. */
 export async function uploadProduct<Summary extends { readonly warnings: string[]; readonly otherObjects?: string[] }>(
   db: Platform['db'],
-  call: Pick<Call<unknown>, 'stream' | 'spool' | 'giveWay' | 'actor' | 'snapshot'> & {
+  call: Pick<Call<unknown>, 'chunks' | 'spool' | 'giveWay' | 'actor' | 'snapshot'> & {
     readonly params: { readonly sc: string };
   },
   kinds: { readonly upload: uploads.UploadKind; readonly product: ProductKind },

@@ -1,5 +1,3 @@
-import type { IncomingMessage } from 'node:http';
-import { Readable } from 'node:stream';
 import type { Route } from '@alidade/api';
 import type { Actor, tokens } from '@alidade/store';
 import type { FastifyInstance, FastifyReply } from 'fastify';
@@ -9,10 +7,11 @@ import type { Snapshot } from '../snapshot.ts';
 import { Spool } from '../spool.ts';
 import { authenticate, checkRole, SpacecraftLimit } from './access.ts';
 import { snapshotAsOf } from './as-of.ts';
-import { readJsonBody } from './bodies.ts';
+import { plainChunks, readJsonBody } from './bodies.ts';
+import type { BodyReader } from './bodies.ts';
 import { Download } from './downloads.ts';
-import { sendLentParts } from './lent-parts.ts';
 import type { RateLimiter } from './rate-limit.ts';
+import { sendDownload } from './send-download.ts';
 import type { GiveWay } from './traffic.ts';
 import { validator } from './validation.ts';
 
@@ -25,8 +24,8 @@ export interface Call<R> {
   readonly headers: Of<R, 'headers'>;
   readonly body: R extends { bodyOutline: TSchema } ? Of<R, 'bodyOutline'> : Of<R, 'body'>;
   /** For a route that takes a file. */
-  readonly stream: IncomingMessage;
-  /** It is closed when the handler returns. */
+  readonly chunks: BodyReader;
+  /** It is closed when the answer has been sent. */
   readonly spool: Spool;
   readonly giveWay: GiveWay;
   readonly actor: Actor;
@@ -61,14 +60,15 @@ export function createRouter(app: FastifyInstance, platform: Platform, limitRate
           await limitRate(token, request, reply);
           checkRole(token, route);
           const query = request.query as { spacecraft?: string; wait?: number };
-          const limit = token.spacecraft && new SpacecraftLimit(platform.db, route, token.spacecraft);
-          await limit?.checkAddress(request.params as Record<string, unknown>, query);
+          const own = token.spacecraft && new SpacecraftLimit(platform.db, route, token.spacecraft);
+          await own?.checkAddress(request.params as Record<string, unknown>, query);
+          const chunks: BodyReader = (limit) => plainChunks(request.raw, limit, platform.idleS);
           const call = {
             params: check.params(request.params),
             query: check.query(request.query),
             headers: check.headers(request.headers),
-            body: checkBody?.(await readJsonBody(request.raw, route.bodyIsOptional)),
-            stream: request.raw,
+            body: checkBody?.(await readJsonBody(chunks, route.bodyIsOptional)),
+            chunks,
             spool: new Spool(),
             giveWay: platform.traffic.arrive(),
             actor: { name: token.name, tokenId: token.id, requestId: request.id },
@@ -81,17 +81,15 @@ export function createRouter(app: FastifyInstance, platform: Platform, limitRate
               return snapshot;
             },
           };
-          await limit?.checkBody((call.body ?? {}) as Record<string, unknown>);
-          const answer: unknown = await handler(call as Call<typeof route>).finally(() => call.spool.close());
-          // The token may have been revoked while the answer was held.
-          if (query.wait) await authenticate(platform.db, request);
-          if (!(answer instanceof Download)) return answer;
-          if (answer.etag) reply.header('etag', answer.etag);
-          if (answer.isAmong(request.headers['if-none-match'])) return reply.code(304).send();
-          if (answer.fileName) reply.header('content-disposition', `attachment; filename="${answer.fileName}"`);
-          // If a later part fails, the connection is cut, so that a download that is not whole never looks whole.
-          if (answer.lendsParts) return sendLentParts(reply.type(answer.mediaType), answer.parts);
-          return reply.type(answer.mediaType).send(Readable.from(answer.parts, { highWaterMark: 2 }));
+          await own?.checkBody((call.body ?? {}) as Record<string, unknown>);
+          try {
+            const answer: unknown = await handler(call as Call<typeof route>);
+            // The token may have been revoked while the answer was held.
+            if (query.wait) await authenticate(platform.db, request);
+            return answer instanceof Download ? await sendDownload(reply, answer) : answer;
+          } finally {
+            await call.spool.close();
+          }
         },
       });
     },

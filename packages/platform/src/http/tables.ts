@@ -2,6 +2,7 @@
 import type { Provenance } from '@alidade/api';
 import { csvCells } from '@alidade/formats';
 import type { ColumnType, ParquetColumn, RowGroup } from '@alidade/formats';
+import { Pieces } from '@alidade/store';
 import type { ProductRow } from '@alidade/store';
 import { writeFooter, writeRowGroup } from '../compute/parquet-tasks.ts';
 import { VERSION } from '../package.ts';
@@ -27,7 +28,8 @@ export interface TableFacts {
 }
 
 /** A row group is closed once it has this much CSV. */
-const GROUP_CHARACTERS = 8e6;
+const GROUP_BYTES = 8e6;
+const LINE_FEED = 10;
 const TIMES = 'utc is ISO 8601, where 23:59:60 is valid. tai_ns counts nanoseconds of TAI from 1958-01-01T00:00:00 TAI';
 
 /** By the end of a column's name, the longer ends first. */
@@ -69,29 +71,30 @@ async function* parquetParts(
 ): AsyncGenerator<Uint8Array> {
   const groups: RowGroup[] = [];
   let columns: (ParquetColumn & ColumnFacts)[] = [];
-  let [lines, offset] = ['', 0];
+  let [held, heldBytes, offset]: [Uint8Array[], number, number] = [[], 0, 0];
   async function closeGroup(): Promise<Uint8Array> {
-    const { bytes, group } = await snapshot.compute(writeRowGroup, { columns, lines, offset });
+    const { bytes, group } = await snapshot.compute(writeRowGroup, { columns, lines: Pieces.of(...held), offset });
     groups.push(group);
-    [lines, offset] = ['', offset + bytes.length];
+    [held, heldBytes, offset] = [[], 0, offset + bytes.length];
     return bytes;
   }
   for await (const part of parts) {
-    lines += typeof part === 'string' ? part : new TextDecoder().decode(part);
-    if (columns.length === 0 && lines !== '') {
-      const rowsAt = lines.indexOf('\n') + 1;
-      const [names] = csvCells(lines.slice(0, rowsAt));
+    let lines = typeof part === 'string' ? Buffer.from(part) : part;
+    if (columns.length === 0 && lines.length > 0) {
+      const rowsAt = lines.indexOf(LINE_FEED) + 1;
+      const [names] = csvCells(new TextDecoder().decode(lines.subarray(0, rowsAt)));
       columns = names.map((name) => ({ ...factsByName(name), ...facts.columns?.[name] }));
-      lines = lines.slice(rowsAt);
+      lines = lines.subarray(rowsAt);
     }
-    if (lines.length >= GROUP_CHARACTERS) yield await closeGroup();
+    held.push(lines);
+    if ((heldBytes += lines.length) >= GROUP_BYTES) yield await closeGroup();
   }
-  if (lines !== '') yield await closeGroup();
+  if (heldBytes > 0) yield await closeGroup();
   const metadata = { alidade: describe(snapshot, facts, columns) };
   yield await snapshot.compute(writeFooter, { columns, groups, metadata, offset });
 }
 
-/** The parts are CSV: the header first, and each part whole lines. */
+/** The parts are CSV: the header first, and each part whole lines, in memory of its own. */
 export const tableDownload = (
   snapshot: Snapshot,
   format: string | undefined,

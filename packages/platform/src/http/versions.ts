@@ -1,7 +1,15 @@
 import type { Instant } from '@alidade/astro';
 import { AlidadeError, quote } from '@alidade/errors';
 import { configurations } from '@alidade/store';
-import type { Actor, ConfigurationKind, ConfigurationRow, Database, Queryable, Transaction } from '@alidade/store';
+import type {
+  Actor,
+  Bytes,
+  ConfigurationKind,
+  ConfigurationRow,
+  Database,
+  Queryable,
+  Transaction,
+} from '@alidade/store';
 import type { FastifyReply } from 'fastify';
 import { notFound } from '../snapshot.ts';
 import type { Snapshot } from '../snapshot.ts';
@@ -17,7 +25,7 @@ export interface NewVersion {
   readonly kind: ConfigurationKind;
   readonly name: string;
   readonly document: unknown;
-  readonly file?: Uint8Array;
+  readonly file?: Bytes;
   /** Runs while no other version of this kind can be stored, and is told the newest number. */
   readonly check?: (tx: Transaction, newest: number) => Promise<void> | void;
 }
@@ -47,7 +55,7 @@ export async function putVersion(
       throw new AlidadeError('precondition-failed', `If-Match does not hold for the ${kind} ${quote(name)}: ${state}`);
     }
     await check?.(tx, newest);
-    configurations.add(tx, { kind, name, version: newest + 1, validFrom, document }, file);
+    await configurations.add(tx, { kind, name, version: newest + 1, validFrom, document }, file);
     return newest + 1;
   });
   call.reply.code(version === 1 ? 201 : 200).header('etag', etag(version));

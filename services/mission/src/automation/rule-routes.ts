@@ -57,7 +57,7 @@ export function ruleRoutes(router: Router, { db, notifications, stopping }: Plat
       const version = await configurations.lockNewest(tx, 'hold', name);
       const was = (await configurations.find<Hold>(tx, 'hold', name))?.document ?? { held: false };
       if (was.held !== document.held || was.reason !== document.reason)
-        configurations.add(tx, { kind: 'hold', name, version: version + 1, document });
+        await configurations.add(tx, { kind: 'hold', name, version: version + 1, document });
       return document;
     });
   };

@@ -60,6 +60,6 @@ export async function saveCurrentOrbit(
   if (prediction) await job.addProduct('orbit', prediction.draft, prediction.id);
   const result = await saveOrbit(job, draft);
   const document: CurrentOrbit = { orbit: result.orbit, refreshes };
-  configurations.add(tx, { kind: 'current-orbit', name, version: version + 1, document });
+  await configurations.add(tx, { kind: 'current-orbit', name, version: version + 1, document });
   return { ...result, version: version + 1 };
 }

@@ -2,7 +2,7 @@ import { REJECTION_REASONS } from '@alidade/api';
 import { compareInstants } from '@alidade/astro';
 import { csvRow, csvText, packedFormat } from '@alidade/formats';
 import { DEGREE } from '@alidade/math';
-import { defineTask } from '@alidade/platform/compute';
+import { definePage } from '@alidade/platform/compute';
 import type { JudgedResiduals } from './rejections.ts';
 
 export const STORED_RESIDUALS = packedFormat<readonly JudgedResiduals[]>('residuals', 1);
@@ -30,7 +30,7 @@ function inTimeOrder(sets: readonly JudgedResiduals[]): { set: JudgedResiduals; 
     .sort((a, b) => compareInstants(a.set.times[a.index], b.set.times[b.index]));
 }
 
-export const residualRows = defineTask(
+export const residualRows = definePage(
   'orbit.residual-rows',
   (input: { blobId: string; from: number; count: number }, context): string =>
     context

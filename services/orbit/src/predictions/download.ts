@@ -38,13 +38,13 @@ export async function predictionDownload(
     );
   const [options, blobId] = [orbitRunOptions(snapshot, orbit), orbitBlob(snapshot.db, orbit).id];
 
-  async function* pages(): AsyncGenerator<string> {
+  async function* pages(): AsyncGenerator<string | Uint8Array> {
     for (const era of eras) {
       const site = siteOf(era.value.name, era.value.document);
       for (const times of gridPages(request, request.step ?? 1n, era)) {
         const input = { blobId, times, site, link, refracts, visibleOnly, frequencyHz, tdm };
-        const text = await snapshot.compute(predictionRows, input, options);
-        if (text !== '') yield text;
+        const page = await snapshot.compute(predictionRows, input, options);
+        if (page.length > 0) yield page;
       }
     }
   }
@@ -57,8 +57,9 @@ export async function predictionDownload(
     `Predictions, not measurements, ${refracts ? 'with' : 'without'} refraction. The range of a round trip is half of it.`,
   ];
   const header = tdm ? writer.open(await messageIdentity(snapshot, orbit, notes)) : PREDICTION_HEADER;
-  async function* parts(): AsyncGenerator<string> {
-    yield header + (first.done ? '' : first.value);
+  async function* parts(): AsyncGenerator<string | Uint8Array> {
+    yield header;
+    if (!first.done) yield first.value;
     yield* rest;
     yield writer.close();
   }

@@ -4,7 +4,7 @@ import { csvFixed, csvRow, MessageWriter, tdmSegment } from '@alidade/formats';
 import type { MessageStyle, TrackingSeries } from '@alidade/formats';
 import { parsedOrbit } from '@alidade/inputs';
 import { DEGREE, KM } from '@alidade/math';
-import { defineTask } from '@alidade/platform/compute';
+import { definePage } from '@alidade/platform/compute';
 import { stationViewer } from '@alidade/trajectory';
 import type { PredictedLink, Site, StationView } from '@alidade/trajectory';
 import { burnsOf, earthOrientationFlag, FLAGS } from '../row-flags.ts';
@@ -77,7 +77,7 @@ function tdmSegments(
   );
 }
 
-export const predictionRows = defineTask('orbit.prediction-rows', (input: PredictionInput, context): string => {
+export const predictionRows = definePage('orbit.prediction-rows', (input: PredictionInput, context): string => {
   const { sky } = context;
   const orbit = parsedOrbit(input.blobId, context);
   const [viewAt, burns] = [stationViewer(orbit, input.site, input, input.times[0], sky), burnsOf(orbit)];

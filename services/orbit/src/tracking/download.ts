@@ -30,7 +30,7 @@ export async function trackingDownload(
   if (all.length === 0) throw new AlidadeError('no-data', `${quote(name)} has no tracking at these times`);
   for (const series of all) checkTdmVersion(writer, series);
 
-  async function* parts(): AsyncGenerator<string> {
+  async function* parts(): AsyncGenerator<string | Uint8Array> {
     yield writer.open({
       createdAt: new Date().toISOString(),
       comments: [`The tracking of ${name}, as it was uploaded`],

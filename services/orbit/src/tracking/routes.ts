@@ -15,9 +15,11 @@ export function trackingRoutes(router: Router, { db }: Platform): void {
     trackingDownload(await snapshot(), params.sc, query),
   );
 
-  router.on(routes.uploadTracking, async ({ params: { sc }, query, stream, spool, giveWay, actor, snapshot: open }) => {
+  router.on(routes.uploadTracking, async (call) => {
+    const { params, query, spool, actor, snapshot: open } = call;
+    const { sc } = params;
     const { document } = await getVersion<Spacecraft>(db, 'spacecraft', sc);
-    const file = await stageFileBody({ stream, spool, giveWay });
+    const file = await stageFileBody(call);
     const [id, snapshot] = [randomUUID(), await open()];
     const names = { name: sc, spacecraft: document, stations: await loadStations(snapshot) };
     const { series, otherObjects, warnings } = await snapshot.compute(

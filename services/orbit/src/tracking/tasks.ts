@@ -22,7 +22,7 @@ import {
   STORED_SERIES,
 } from '@alidade/inputs';
 import type { StationDirectory } from '@alidade/inputs';
-import { defineTask } from '@alidade/platform/compute';
+import { definePage, defineTask } from '@alidade/platform/compute';
 import { Pieces } from '@alidade/store';
 
 interface Names {
@@ -121,7 +121,7 @@ export const currentTracking = defineTask(
   },
 );
 
-export const trackingSegment = defineTask(
+export const trackingSegment = definePage(
   'orbit.tracking-segment',
   ({ series, style }: { series: TrackingSeries; style: MessageStyle }, { sky }): string =>
     tdmSegment(new MessageWriter('TDM', style), [series], sky.leapSeconds),

@@ -18,7 +18,7 @@ export async function comparisonDownload(call: Call<typeof routes.getComparisonE
   const own = await attitudeChunks(snapshot.db, summary.product, request);
   const other = await attitudeChunks(snapshot.db, summary.reference, request);
 
-  async function* parts(): AsyncGenerator<string> {
+  async function* parts(): AsyncGenerator<string | Uint8Array> {
     const thinning = thinningOf(request);
     yield comparisonHeader(form, thinning !== undefined);
     for (const at of rowParts(own, request, grid)) {

@@ -4,7 +4,7 @@ import type { AttitudeHistory, ErrorFormName, RateErrorDefinition } from '@alida
 import { csvFixed, csvRow, thinRows } from '@alidade/formats';
 import type { ThinnedRow, Thinning } from '@alidade/formats';
 import { ARCSEC, DEGREE, mat3, quat, vec3 } from '@alidade/math';
-import { defineTask } from '@alidade/platform/compute';
+import { definePage } from '@alidade/platform/compute';
 import { openHistory, timesOfRows } from './histories.ts';
 import type { RowTimes } from './histories.ts';
 
@@ -84,7 +84,7 @@ function thinnedErrors(
   return thinRows(times, thinning, columns, (row) => flags[row]);
 }
 
-export const comparisonRows = defineTask(
+export const comparisonRows = definePage(
   'pointing.comparison-rows',
   (
     input: ErrorView & { product: string[]; reference: string[]; at: RowTimes; thinning?: Thinning },

@@ -119,7 +119,7 @@ export async function lookupDownload(
     yield* rowStream(snapshot, plan, times.batches(plan));
   }
   const download = isBinary
-    ? new Download('application/x-npy', parts(), undefined, true)
+    ? new Download('application/x-npy', parts())
     : tableDownload(snapshot, query.format, parts(), {
         table: subject.table,
         products: [...new Set(products), ...(orbit ? [orbit.row] : [])],

@@ -1,7 +1,7 @@
 import { contains } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { parsedOrbit, parsedSamples } from '@alidade/inputs';
-import { defineTask } from '@alidade/platform/compute';
+import { definePage, defineTask } from '@alidade/platform/compute';
 import { barycentricBeta } from '../analysis/observer.ts';
 import { beamTimes } from '../lasers/beam-table.ts';
 import { encodeRows } from './encode.ts';
@@ -9,14 +9,14 @@ import type { Encoding, Rows } from './encode.ts';
 import { valuesAt } from './values.ts';
 import type { Lookup } from './values.ts';
 
-export const lookUpRows = defineTask('pointing.look-up-rows', (input: Lookup & { encoding: Encoding }, context) =>
+export const lookUpRows = definePage('pointing.look-up-rows', (input: Lookup & { encoding: Encoding }, context) =>
   encodeRows({ ...input, values: valuesAt(input, context) }, input.encoding, context.sky.leapSeconds),
 );
 
 /** With `writeRows`, for times that are scattered over more chunks than one task should hold. */
 export const lookUpValues = defineTask('pointing.look-up-values', valuesAt);
 
-export const writeRows = defineTask('pointing.write-rows', (input: Rows & { encoding: Encoding }, { sky }) =>
+export const writeRows = definePage('pointing.write-rows', (input: Rows & { encoding: Encoding }, { sky }) =>
   encodeRows(input, input.encoding, sky.leapSeconds),
 );
 

@@ -1,23 +1,21 @@
 // From the body of a request to instants, a block at a time.
-import type { IncomingMessage } from 'node:http';
 import { AlidadeError, errorAtByte, errorInField, LIMITS } from '@alidade/errors';
 import { isNpy, NPY_TIME_BYTES, npyTimes, readNpyTimes, UNSTATED } from '@alidade/formats';
 import type { ListedTimes, TimeListOptions } from '@alidade/formats';
 import { storedPairs } from '@alidade/inputs';
-import { plainChunks } from '@alidade/platform';
 import type { Call, Snapshot } from '@alidade/platform';
 import { parseTextTimes, timesOfReadings } from './posted-tasks.ts';
 
-export type Body = Pick<Call<unknown>, 'stream' | 'spool'>;
+export type Body = Pick<Call<unknown>, 'chunks' | 'spool'>;
 export type PostedOptions = TimeListOptions & { readonly partition?: number };
 
 const MB = 1 << 20;
 const BLOCK_BYTES = MB;
 
 /** Each but the last has at least `BLOCK_BYTES`, and whole values of an array. */
-async function* blocksOf(request: IncomingMessage): AsyncGenerator<Buffer> {
+async function* blocksOf(chunks: Body['chunks']): AsyncGenerator<Buffer> {
   let [held, size]: [Buffer[], number] = [[], 0];
-  for await (const chunk of plainChunks(request, LIMITS.timesBytes)) {
+  for await (const chunk of chunks(LIMITS.timesBytes)) {
     held.push(chunk);
     if ((size += chunk.length) < BLOCK_BYTES) continue;
     const all = Buffer.concat(held);
@@ -71,10 +69,10 @@ async function* textBlocks(head: Buffer, rest: AsyncIterable<Buffer>): AsyncGene
 
 async function* listsIn(
   snapshot: Snapshot,
-  { stream, spool }: Body,
+  { chunks, spool }: Body,
   options: TimeListOptions,
 ): AsyncGenerator<ListedTimes> {
-  const blocks = blocksOf(stream);
+  const blocks = blocksOf(chunks);
   const head = await nextOf(blocks);
   if (!head) return;
   if (isNpy(head)) yield* npyLists(snapshot, head, blocks, options);

@@ -9,8 +9,6 @@ import type { Cell } from './source.ts';
 import { groupRows, spanOfEach } from './time-index.ts';
 import type { Lookup } from './values.ts';
 
-type Part = string | Uint8Array;
-
 /** How many numbers one task writes, and how many are held to bring scattered times back into order. */
 const [BINARY_PAGE_VALUES, TEXT_PAGE_VALUES, BATCH_VALUES] = [200_000, 120_000, 3_000_000];
 /** About 20 MB of chunks. */
@@ -71,7 +69,7 @@ async function* pageTasks(
   snapshot: Snapshot,
   plan: RowPlan,
   batches: AsyncIterable<BigInt64Array> | Iterable<BigInt64Array>,
-): AsyncGenerator<() => Promise<Part>> {
+): AsyncGenerator<() => Promise<Uint8Array>> {
   const { layout, encoding } = plan;
   const [size, stride] = [
     timesFor(plan, encoding.isBinary ? BINARY_PAGE_VALUES : TEXT_PAGE_VALUES),
@@ -101,12 +99,12 @@ export async function* rowStream(
   snapshot: Snapshot,
   plan: RowPlan,
   batches: AsyncIterable<BigInt64Array> | Iterable<BigInt64Array>,
-): AsyncGenerator<Part> {
+): AsyncGenerator<Uint8Array> {
   if (isPlainAttitude(plan)) {
     yield* attitudeRecords(plan, batches);
     return;
   }
-  const running: Promise<Part>[] = [];
+  const running: Promise<Uint8Array>[] = [];
   for await (const start of pageTasks(snapshot, plan, batches)) {
     const page = start();
     // A failure is thrown in its turn, or never if the client has gone by then.

@@ -57,7 +57,7 @@ function thinnedDownload(
   thinning: Thinning,
   format: string,
 ): Download {
-  async function* parts(): AsyncGenerator<string> {
+  async function* parts(): AsyncGenerator<string | Uint8Array> {
     yield csvHeader(THINNED_LAYOUT.columns);
     for (const chunk of await attitudeChunks(snapshot.db, product.id, thinning)) {
       if (!overlaps(chunk, thinning)) continue;
@@ -78,7 +78,7 @@ async function aemDownload(
   const chunks = await attitudeChunks(snapshot.db, product.id, request);
   const writer = new AemWriter(form, snapshot.leapSeconds);
 
-  async function* rows(span: Span): AsyncGenerator<string> {
+  async function* rows(span: Span): AsyncGenerator<string | Uint8Array> {
     for (const chunk of chunks.filter((each) => overlaps(each, span))) {
       const part = intersection(chunk, span);
       for (const at of step ? gridPages(request, step, part) : [part])
@@ -109,7 +109,7 @@ async function aemDownload(
   const identity = await messageIdentity(snapshot, product, [
     `The quaternions take body vectors into ${form.frame ?? 'ICRF'}. Gaps lie between segments.`,
   ]);
-  async function* aemParts(): AsyncGenerator<string> {
+  async function* aemParts(): AsyncGenerator<string | Uint8Array> {
     yield writer.open(identity);
     for (const { span, comments } of segments) {
       yield writer.attitudesStart(identity, span, comments);

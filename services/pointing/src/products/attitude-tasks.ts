@@ -5,7 +5,7 @@ import { AemWriter, halvesOf, thinRows } from '@alidade/formats';
 import type { AttitudeForm, Thinning } from '@alidade/formats';
 import { parsedSamples } from '@alidade/inputs';
 import { lastAtOrBefore } from '@alidade/math';
-import { defineTask } from '@alidade/platform/compute';
+import { definePage, defineTask } from '@alidade/platform/compute';
 import { AttitudeReader } from '../lookup/attitude-values.ts';
 import { layoutOf } from '../lookup/columns.ts';
 import { csvLines } from '../lookup/encode.ts';
@@ -13,7 +13,7 @@ import { csvLines } from '../lookup/encode.ts';
 export const THINNED_LAYOUT = layoutOf({ table: 'attitude' }, { skipped: true });
 
 /** A chunk's samples in a span, thinned by their sigmas and flags. */
-export const thinnedAttitudeRows = defineTask(
+export const thinnedAttitudeRows = definePage(
   'pointing.thinned-attitude-rows',
   ({ blobId, span, thinning }: { blobId: string; span: Span; thinning: Thinning }, context) => {
     const samples = parsedSamples(blobId, context);
@@ -30,7 +30,7 @@ export const thinnedAttitudeRows = defineTask(
 );
 
 /** At the given times, or at the chunk's own samples in a span. A time with no solution has no line. */
-export const aemLines = defineTask(
+export const aemLines = definePage(
   'pointing.aem-lines',
   ({ blobId, at, form }: { blobId: string; at: BigInt64Array | Span; form: AttitudeForm }, context): string => {
     const [samples, writer] = [parsedSamples(blobId, context), new AemWriter(form, context.sky.leapSeconds)];

@@ -41,7 +41,7 @@ export async function hdf5Download(
     attributes: TABLE_ATTRIBUTES.get(table.name),
     columns: hdf5Columns(table.columns),
     rows: table.rows,
-    pages: () => table.parts('hdf5') as AsyncIterable<Uint8Array>,
+    pages: () => table.parts('hdf5'),
   }));
   const { createdAt, objectName, objectId } = await messageIdentity(snapshot, product);
   const { id, summary, provenance } = product;

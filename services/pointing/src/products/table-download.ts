@@ -14,7 +14,7 @@ import type { TableOutline } from './table-tasks.ts';
 type Product = ProductRow<PointingSummary, Provenance>;
 
 interface OpenTable extends TableOutline {
-  parts(format: 'csv' | 'fits' | 'hdf5'): AsyncGenerator<string | Uint8Array>;
+  parts(format: 'csv' | 'fits' | 'hdf5'): AsyncGenerator<Uint8Array>;
 }
 
 /** All the product's tables, or the one that is named. */

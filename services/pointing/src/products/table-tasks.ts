@@ -6,7 +6,7 @@ import { csvRow, csvText, fitsRows, hdf5Page } from '@alidade/formats';
 import type { FitsColumn } from '@alidade/formats';
 import { parsedSamples } from '@alidade/inputs';
 import { ARCSEC } from '@alidade/math';
-import { defineTask } from '@alidade/platform/compute';
+import { definePage, defineTask } from '@alidade/platform/compute';
 import { beamColumns, BEAMS_TABLE, beamTable, beamTimes } from '../lasers/beam-table.ts';
 import { hdf5Columns } from './hdf5-columns.ts';
 import { rowWidth, sliceTable, UTC_LENGTH } from './tables.ts';
@@ -79,7 +79,7 @@ export const outlineTables = defineTask(
 );
 
 /** Only the attitude and the beams can be given at other times than their own. */
-export const tableRows = defineTask(
+export const tableRows = definePage(
   'pointing.table-rows',
   (input: ChunkPart & { name: string; at?: BigInt64Array; format: 'csv' | 'fits' | 'hdf5' }, context) => {
     const { span, at, beams = 0 } = input;

@@ -2,7 +2,7 @@
 import { routes } from '@alidade/api';
 import type { Calibration } from '@alidade/api';
 import { AlidadeError } from '@alidade/errors';
-import { getVersion, putVersion, readFileBody, storedFile } from '@alidade/platform';
+import { getVersion, putVersion, stageFileBody, storedFile } from '@alidade/platform';
 import type { Platform, Router } from '@alidade/platform';
 import { configurations } from '@alidade/store';
 import { checkCalibration } from '../calibration/calibrations.ts';
@@ -13,13 +13,14 @@ export function starRoutes(router: Router, { db }: Pick<Platform, 'db'>): void {
   router.on(routes.putStarCatalogue, async (call) => {
     const name = call.params.sc;
     await getVersion(db, 'spacecraft', name);
-    const { content: file } = await readFileBody(call.stream);
+    const { content: file } = await stageFileBody(call);
     const snapshot = await call.snapshot();
     const document = await snapshot.compute(describeCatalogue, { file, epoch: call.query.epoch });
     return { ...(await putVersion(db, snapshot, call, { kind: 'star-catalogue', name, document, file })), ...document };
   });
-  router.on(routes.getStarCatalogue, async ({ params, query, reply }) =>
+  router.on(routes.getStarCatalogue, async ({ params, query, reply, spool }) =>
     storedFile(
+      spool,
       await configurations.content(db, await getVersion(db, 'star-catalogue', params.sc, query.version, reply)),
     ),
   );
