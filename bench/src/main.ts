@@ -9,6 +9,7 @@ const PARTS: Record<string, () => Promise<(folder: string, alone: boolean) => Pr
   urgent: async () => (await import('./load/urgent.ts')).benchUrgent,
   lists: async () => (await import('./load/lists.ts')).benchLists,
   'large-files': async () => (await import('./load/growth.ts')).benchLargeFiles,
+  'large-tables': async () => (await import('./load/growth.ts')).benchLargeTables,
   'long-spans': async () => (await import('./load/growth.ts')).benchLongSpans,
   solvers: async () => (await import('./solvers.ts')).benchSolvers,
   orbits: async () => (await import('./orbits.ts')).benchOrbits,

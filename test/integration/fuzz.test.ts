@@ -5,13 +5,8 @@ import { AlidadeError } from '@alidade/errors';
 import { kindsOfFile } from '@alidade/formats/recognise';
 import { describe, expect, test } from 'vitest';
 import { useInstance } from '../support/instance.ts';
-import { mutated, stretched } from '../support/mutations.ts';
+import { FUZZ_OPTIONS, fuzzSeeds, mutated, stretched } from '../support/mutations.ts';
 import { SAMPLE_FILES, SAMPLE_SPACECRAFT } from '../support/sample-files.ts';
-
-const TIMES = Number(process.env.ALIDADE_FUZZ_TIMES ?? 1);
-const FIRST_SEED = Number(process.env.ALIDADE_FUZZ_SEED ?? 1);
-const seeds = (count) => Array.from({ length: Math.ceil(count * TIMES) }, (_, k) => FIRST_SEED + k);
-const options = { timeout: 180_000 * Math.max(1, TIMES) };
 
 /** A loop that never ends could not be interrupted by the test runner. */
 const [call, context] = [new Script('run()'), createContext()];
@@ -57,22 +52,22 @@ const isHdf5 = ({ name }) => name.endsWith('.h5');
 
 test.each(SAMPLE_FILES.filter((each) => !isHdf5(each)))(
   '$name is read to finite numbers or refused, whatever the damage',
-  options,
+  FUZZ_OPTIONS,
   async (sample) => {
     expect(notFinite(await sample.read(sample.bytes))).toBeUndefined();
     let read = 0;
     const attempt = (seed) => faultIn(sample, mutated(sample.bytes, seed), () => read++);
-    expect((await faultsOf(seeds(sample.isSlow ? 8 : 50), attempt)).join('\n')).toBe('');
+    expect((await faultsOf(fuzzSeeds(sample.isSlow ? 8 : 50), attempt)).join('\n')).toBe('');
     expect(read).toBeGreaterThan(0);
   },
 );
 
 test.each(SAMPLE_FILES.filter(({ bytes }) => !bytes.includes(0)))(
   '$name is read or refused with any one piece repeated',
-  { ...options, tags: ['slow'] },
+  { ...FUZZ_OPTIONS, tags: ['slow'] },
   async (sample) => {
     const attempt = (seed) => faultIn(sample, stretched(sample.bytes, seed, 400_000));
-    expect((await faultsOf(seeds(1), attempt)).join('\n')).toBe('');
+    expect((await faultsOf(fuzzSeeds(1), attempt)).join('\n')).toBe('');
   },
 );
 
@@ -122,7 +117,7 @@ describe('through REST', () => {
     const isShort = isHdf5(sample) || routed.find(({ route }) => route === sample.route) === sample;
     test(
       `${sample.name} gets no 500, and no NaN is served`,
-      { ...options, tags: isShort ? [] : ['slow'] },
+      { ...FUZZ_OPTIONS, tags: isShort ? [] : ['slow'] },
       async () => {
         expect((await send(sample, sample.bytes)).filter((status) => status >= 300)).toEqual([]);
         const attempt = (seed) =>
@@ -130,7 +125,7 @@ describe('through REST', () => {
             () => undefined,
             (error) => error.message,
           );
-        expect((await faultsOf(seeds(isHdf5(sample) ? 8 : 1), attempt)).join('\n')).toBe('');
+        expect((await faultsOf(fuzzSeeds(isHdf5(sample) ? 8 : 1), attempt)).join('\n')).toBe('');
       },
     );
   }

@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest';
 import { useInstance } from '../support/instance.ts';
 import { opm, positionOf } from '../support/orbits.ts';
+import { SAMPLE_SPACECRAFT } from '../support/sample-files.ts';
 
 const { api } = useInstance();
 const STATES = 50_000;
@@ -20,4 +21,40 @@ test('an ephemeris of several megabytes is kept as it was sent, and read to its 
   expect(file.equals(await api.bytes(`/v1/uploads/${id}/content`))).toBe(true);
   const rows = await api.table(`/v1/orbits/${id}/ephemeris?start=${timeOf(999)}&step=1000`);
   expect(rows.map(positionOf)).toEqual(Array.from({ length: 50 }, (_, i) => stateOf(1000 * i + 999).slice(0, 3)));
+});
+
+test('samples of several megabytes are stored row for row, and a later file is compared with them all', async () => {
+  const [SC, rows] = ['/v1/spacecraft/sampled', 2 * STATES];
+  const table = (volts) =>
+    `time,volts,count\n${Array.from({ length: rows }, (_, k) => `${timeOf(k)},${volts(k)},0\n`).join('')}`;
+  await api.put(SC, SAMPLE_SPACECRAFT);
+  const file = Buffer.from(table((k) => k / 4));
+  const { id, ...summary } = await api.post(`${SC}/samples`, file);
+  expect(summary).toMatchObject({ rows, duplicates: 0, warnings: [] });
+  expect(file.equals(await api.bytes(`/v1/uploads/${id}/content`))).toBe(true);
+  expect((await api.table(`${SC}/parameters/volts`)).filter(({ value }, k) => Number(value) === k / 4)).toHaveLength(
+    rows,
+  );
+  expect(
+    await api.post(
+      `${SC}/samples`,
+      table((k) => (k < rows - 2 ? k / 4 : 0)),
+    ),
+  ).toMatchObject({
+    duplicates: rows - 2,
+    warnings: [expect.stringContaining(`2 row(s), from line ${rows} on`)],
+  });
+});
+
+test('a large star catalogue is kept as it was sent, through a correction too', async () => {
+  const SC = '/v1/spacecraft/starry';
+  const stars = Array.from(
+    { length: STATES },
+    (_, k) => `${k},${(k / 200).toFixed(9)},${((k % 170) - 85).toFixed(9)},5\n`,
+  );
+  const file = Buffer.from(`id,ra_deg,dec_deg,mag\n${stars.join('')}`);
+  await api.put(SC, {});
+  expect(await api.put(`${SC}/star-catalogue`, file)).toMatchObject({ stars: STATES });
+  await api.put(`${SC}/star-catalogue/corrections`, { stars: [] });
+  expect(file.equals(await api.bytes(`${SC}/star-catalogue?version=2`))).toBe(true);
 });

@@ -6,14 +6,19 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { JOB_SPECS } from '@alidade/api';
 import { LIMITS } from '@alidade/errors';
+import { writeDaf } from '@alidade/formats';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { freshStores, instanceForTest, ROOT, useInstance } from '../support/instance.ts';
+import { example } from '../support/client.ts';
+import { newestEvent } from '../support/feed.ts';
+import { freshStores, instanceForTest, ROOT, sql, useInstance } from '../support/instance.ts';
 import { npyFile } from '../support/npy.ts';
+import { covarianceKeywords, opm } from '../support/orbits.ts';
 import { fixture, SAMPLE_SPACECRAFT } from '../support/sample-files.ts';
 import { LOW_ORBIT } from '../support/scenarios.ts';
 
 const MB = 2 ** 20;
-const { api } = useInstance({ NODE_OPTIONS: '--max-old-space-size=200', ALIDADE_REQUEST_S: '30' });
+const shared = useInstance({ NODE_OPTIONS: '--max-old-space-size=200', ALIDADE_REQUEST_S: '30' });
+const { api } = shared;
 const SC = '/v1/spacecraft/bounded';
 
 /** Gzip's members may follow one another, so a large body costs nothing to make. */
@@ -24,9 +29,29 @@ const xtce = (types, parameters, containers) =>
    <ParameterSet>${parameters}</ParameterSet><ContainerSet>${containers}</ContainerSet></TelemetryMetaData></SpaceSystem>`;
 const levels = (count, write) => Array.from({ length: count }, (_, k) => write(k + 1)).join('');
 
+const after = (seconds) => new Date(Date.UTC(2020, 0, 1) + 1000 * seconds).toISOString();
+const offLoadings = (count) =>
+  `utc,dv1_mps,dv2_mps,dv3_mps,sigma_mps\n${levels(count, (k) => `${after(k)},1e-4,0,0,1e-4\n`)}`;
+const chain = (count, spacecraft = 'bounded') => ({
+  spacecraft,
+  jobs: Array.from({ length: count }, (_, k) => ({ name: `j${k}`, type: 'pointing.reconstruct' })),
+});
+
+/** One segment about the Earth, with a record for each second. */
+function spk(type, count, record, trailer) {
+  const values = new Float64Array(count * record(0).length + trailer.length);
+  for (let k = 0, { length } = record(0); k < count; k++) values.set(record(k), k * length);
+  values.set(trailer, values.length - trailer.length);
+  return writeDaf('SPK', 'a', [], [{ name: 'a', span: [0, count], integers: [-19, 399, 1, type], values }]);
+}
+const evenStates = (count, stepS = 1, firstS = 0) =>
+  spk(8, count, () => [7000, 0, 0, 0, 7, 0], [firstS, stepS, 1, count]);
+/** No two of them meet, so each is a segment of the orbit. */
+const constants = (count) => spk(2, count, (k) => [k + 0.5, 0.5, 7000 + (k % 2), 0, 0], [0, 1, 5, count]);
+
 async function expectRefusal(method, path, body, status, detail) {
   await api.put(SC, SAMPLE_SPACECRAFT);
-  const { last } = await api.get('/v1/events?limit=1000');
+  const last = await newestEvent(api);
   expect(await api.refusal(method, path, body)).toMatchObject({ status, detail: expect.stringContaining(detail) });
   expect((await api.get(`/v1/events?after=${last}`)).items).toEqual([]);
 }
@@ -43,6 +68,28 @@ test.each([
   ['tags', 'PUT', `${SC}/packet-definition`, () => expanding('<a/>', 48), `${LIMITS.xmlTags} tags`],
   ['rows', 'PUT', `${SC}/star-catalogue`, () => expanding('1\n', 12), `${LIMITS.tableRows} rows`],
   ['cells', 'POST', `${SC}/samples`, () => expanding(',', 40), `${LIMITS.tableValues} cells`],
+  [
+    'off-loadings',
+    'POST',
+    `${SC}/off-loadings?frame=GCRF`,
+    () => offLoadings(LIMITS.offLoadings + 1),
+    `${LIMITS.offLoadings} rows`,
+  ],
+  [
+    'states in an SPK',
+    'POST',
+    `${SC}/orbits`,
+    () => evenStates(LIMITS.orbitSamples + 1),
+    `${LIMITS.orbitSamples} samples`,
+  ],
+  [
+    'polynomials in an SPK',
+    'POST',
+    `${SC}/orbits`,
+    () => constants(LIMITS.orbitSamples),
+    `${LIMITS.orbitSamples} samples`,
+  ],
+  ['a chain', 'POST', '/v1/job-chains', () => chain(LIMITS.chainJobs + 1), `more than ${LIMITS.chainJobs} items`],
   ['a list', 'PUT', SC, () => ({ aliases: Array(101).fill('a') }), 'more than 100 items'],
 ])('too much of %s gets 413, and nothing is stored', async (name, method, path, body, detail) => {
   if (name.startsWith('telemetry')) {
@@ -123,11 +170,123 @@ test('too many rows, times, days and runs are refused', async () => {
 
   const studies = JOB_SPECS.filter(({ input }) => input.properties?.runs);
   expect(studies.length).toBeGreaterThanOrEqual(3);
-  for (const { type, input, example } of studies) {
+  for (const { type, input, example: usual } of studies) {
     const { maximum } = input.properties.runs;
-    const job = { type, spacecraft: 'bounded', input: { ...example, runs: maximum + 1 } };
+    const job = { type, spacecraft: 'bounded', input: { ...usual, runs: maximum + 1 } };
     await expectRefusal('POST', '/v1/jobs', job, 413, `input.runs: it must be <= ${maximum}`);
   }
+});
+
+test('an SPK whose states share a time is refused', () =>
+  expectRefusal('POST', `${SC}/orbits`, evenStates(9, 1e-12, 7e8), 400, 'does not match'));
+
+test('an SPK of very many pieces is read within the time of a step', { tags: ['slow'] }, async () => {
+  await api.put(SC, SAMPLE_SPACECRAFT);
+  const { start, stop } = await api.post(`${SC}/orbits`, constants(50_000));
+  expect(Math.round((Date.parse(stop) - Date.parse(start)) / 1000)).toBe(50_000);
+});
+
+describe('a job', () => {
+  const exampleOf = (type) => JOB_SPECS.find((spec) => spec.type === type).example;
+  const span = (seconds) => ({ start: after(0), stop: after(seconds) });
+  const pass = (seconds, intervalS) => ({ station: 'SOUTH', ...span(seconds), intervalS });
+
+  test.each([
+    ['manoeuvre.launch-window', { firstDate: '2020-01-01', lastDate: '2023-01-05' }, 'lastDate', 'launchWindowDays'],
+    [
+      'manoeuvre.launch-window',
+      { lastDate: '2008-12-01', fromHour: 0, stepMinutes: 1 },
+      'stepMinutes',
+      'launchWindowSlots',
+    ],
+    ['manoeuvre.eclipse-avoidance', span(LIMITS.avoidanceDays * 86_400 + 1), 'stop', 'avoidanceDays'],
+    ['orbit.fit-tle', span(LIMITS.tleFitDays * 86_400 + 1), 'stop', 'tleFitDays'],
+    ['orbit.covariance', { passes: [pass(LIMITS.covarianceTimes + 1, 1)] }, 'passes', 'covarianceTimes'],
+    ['pointing.simulate', span(LIMITS.simulationS + 1), 'stop', 'simulationS'],
+    ['pointing.simulate', { ...span(200_000), truthStepS: 0.1 }, 'truthStepS', 'simulationTruthSamples'],
+  ])('of the type %s with %j is not queued', async (type, change, field, limit) => {
+    await api.put(SC, SAMPLE_SPACECRAFT);
+    const input = { ...exampleOf(type), ...change };
+    if (input.orbit) input.orbit = await api.uploadOrbit('bounded', LOW_ORBIT);
+    const job = { type, spacecraft: 'bounded', input };
+    await expectRefusal('POST', '/v1/jobs', job, 413, ` ${LIMITS[limit]} `);
+    expect(
+      await api.refusal('POST', '/v1/job-chains', { spacecraft: 'bounded', jobs: [{ name: 'a', type, input }] }),
+    ).toMatchObject({ field: `jobs[0].input.${field}` });
+  });
+
+  const expectFailure = async (type, spacecraft, input, detail) =>
+    expect(await api.failure(type, spacecraft, input)).toMatchObject({
+      status: 413,
+      detail: expect.stringMatching(detail),
+    });
+
+  test('whose span comes from another job is judged when that has ended', async () => {
+    await api.put('/v1/spacecraft/later', { forceModel: { gravity: { model: 'point-mass' } } });
+    const orbit = await api.uploadOrbit('later', LOW_ORBIT);
+    const first = await api.submit('orbit.propagate', 'later', { orbit, stop: after(60) });
+    const input = { start: '2019-01-01', stop: { $job: first, field: 'stop' } };
+    const job = await api.ended(await api.submit('pointing.simulate', 'later', input));
+    expect(job.error).toMatchObject({ status: 413, field: 'input.stop' });
+  });
+
+  test('fails if it would simulate too many packets', async () => {
+    await api.put('/v1/spacecraft/demosat', example('demosat'));
+    await api.put('/v1/spacecraft/demosat/packet-definition', example('demosat', 'packets.xtce.xml'));
+    const input = { ...span(LIMITS.simulationS), motion: { inertial: [0, 0, 0, 1] } };
+    await expectFailure('pointing.simulate', 'demosat', input, `${LIMITS.simulationBytes / 1e6} MB of packets`);
+  });
+
+  /** Far away and slow, so that its orbit costs little. */
+  async function distant(name, days) {
+    await api.put('/v1/stations/SOUTH', { latitudeDeg: -89, longitudeDeg: 0, heightM: 0 });
+    await api.put(`/v1/spacecraft/${name}`, { forceModel: {}, tracking: { rangeSigmaM: 1, dopplerSigmaMps: 1e-3 } });
+    const extra = covarianceKeywords([1, 1, 1, 1e-3, 1e-3, 1e-3]);
+    const orbit = await api.uploadOrbit(name, opm({ epoch: after(0), state: [0, 0, -1e5, 2, 0, 0], extra }));
+    return (await api.run('orbit.propagate', name, { orbit, stop: after(86_400 * days) })).orbit;
+  }
+
+  test('fails if it has too many days for a TLE, or too many steps of noise', async () => {
+    const orbit = await distant('long', LIMITS.tleFitDays + 1);
+    await expectFailure('orbit.fit-tle', 'long', { orbit }, `${LIMITS.tleFitDays} days`);
+    const processNoise = [{ type: 'white-acceleration', frame: 'GCRF', densityMpsPerRootS: [1e-6, 1e-6, 1e-6] }];
+    const input = { orbit, ...span(2 * LIMITS.noiseSteps), forceModel: { processNoise, noiseStepS: 1 } };
+    await expectFailure('orbit.propagate', 'long', input, `more than ${LIMITS.noiseSteps}`);
+  });
+
+  test.each([
+    ['unknowns', LIMITS.batchUnknowns / 3, 100, /^606 unknowns and 202 measurements/],
+    ['partials', 190, 0.2, /^576 unknowns and 100002 measurements/],
+  ])('fails if its batch has too many %s', async (name, burns, intervalS, detail) => {
+    const orbit = await distant(name, 1);
+    await api.post(`/v1/spacecraft/${name}/off-loadings?frame=GCRF`, offLoadings(burns));
+    await expectFailure('orbit.covariance', name, { orbit, passes: [pass(10_000, intervalS)] }, detail);
+  });
+
+  test('gets 429 while its spacecraft has too many unfinished ones, unless it is a repeat', async () => {
+    const [job, key] = [{ type: 'pointing.reconstruct', spacecraft: 'busy' }, { 'idempotency-key': 'last' }];
+    for (const name of ['busy', 'idle']) await api.put(`/v1/spacecraft/${name}`, {});
+    // They wait for their parts, so no worker takes them. Those of a rule have no token, and do not count.
+    const insert = (count, token) =>
+      sql(
+        shared.stores.DATABASE_URL,
+        `INSERT INTO jobs (id, type, service, spacecraft, input, as_of, seed, state, waiting, request_id, request_sha256, token_id, created_by)
+         SELECT gen_random_uuid(), 'pointing.reconstruct', 'none', 'busy', '{}', 0, 0, 'running', true, '', '', $2, '' FROM generate_series(1, $1) RETURNING id`,
+        [count, token],
+      );
+    onTestFinished(() => sql(shared.stores.DATABASE_URL, "DELETE FROM jobs WHERE service = 'none'"));
+    await insert(5, null);
+    const [{ id: first }] = await insert(LIMITS.unfinishedJobs - 1, 'a token');
+    expect(await api.refusal('POST', '/v1/job-chains', chain(2, 'busy'))).toMatchObject({ code: 'queue-full' });
+    const last = await api.ok('POST', '/v1/jobs', { ...job, after: [first] }, key);
+
+    const { status, headers } = await api.send('POST', '/v1/jobs', job);
+    expect([status, headers.get('retry-after')]).toEqual([429, '30']);
+    expect((await api.ok('POST', '/v1/jobs', { ...job, after: [first] }, key)).id).toBe(last.id);
+    await api.ended(await api.submit(job.type, 'idle'));
+    await api.post(`/v1/jobs/${last.id}/cancel`);
+    await api.ended(await api.submit(job.type, 'busy'));
+  });
 });
 
 test('a prediction to a mistyped year fails long before its steps are used up', async () => {

@@ -10,6 +10,11 @@ const SIGNS = [...'\n\t\0 ",;=<>&[]{}()/\\:.-+#*%\'', '&#0;', '\\u0000', '\\ud80
 const DOUBLES = [0, -1, 1, 0.5, 2, 1e6, 1e9, 2 ** 31, 1e18, 1e300, -1e300, 5e-324, NaN, Infinity];
 const INTEGERS = [0, 1, -1, 2, 255, 65535, 2 ** 31 - 1, -(2 ** 31)];
 
+const TIMES = Number(process.env.ALIDADE_FUZZ_TIMES ?? 1);
+const FIRST_SEED = Number(process.env.ALIDADE_FUZZ_SEED ?? 1);
+export const fuzzSeeds = (count) => Array.from({ length: Math.ceil(count * TIMES) }, (_, k) => FIRST_SEED + k);
+export const FUZZ_OPTIONS = { timeout: 180_000 * Math.max(1, TIMES) };
+
 export function chooser(seed) {
   const random = seededRandom(seed);
   const below = (count) => Math.floor(random.uniform() * count);

@@ -74,6 +74,50 @@ const FILES: Record<string, Case> = {
   },
 };
 
+const lines = (count: number, line: (k: number) => string): string =>
+  Array.from({ length: count }, (_, k) => `${line(k)}\n`).join('');
+
+const CHANNELS = ['a', 'b', 'c', 'd'];
+const SAMPLED = {
+  sampleMappings: {
+    all: { time: { column: 'time', scale: 'UTC' }, parameters: CHANNELS.map((column) => ({ name: column, column })) },
+  },
+} satisfies Spacecraft;
+
+function sampleTable(rows: number): string {
+  const random = seededRandom(1);
+  const row = (k: number): string =>
+    [new Date(1.7e12 + 100 * k).toISOString(), ...CHANNELS.map(() => random.uniform().toFixed(9))].join();
+  return `time,${CHANNELS.join()}\n${lines(rows, row)}`;
+}
+
+const TABLES: Record<string, Case> = {
+  'upload 150,000 rows of samples as CSV': (running, factor) =>
+    uploading(running, 'samples', sampleTable(150_000 * factor), (sc) =>
+      running.client.put('/v1/spacecraft/{sc}', { sc }, SAMPLED),
+    ),
+
+  async 'fetch that file again'({ client }, factor) {
+    const sc = `fetched-${factor}`;
+    await client.put('/v1/spacecraft/{sc}', { sc }, SAMPLED);
+    const { id } = await client.post('/v1/spacecraft/{sc}/samples', { sc }, sampleTable(150_000 * factor));
+    return (running) => send(running, `/v1/uploads/${id}/content`);
+  },
+
+  async 'store a catalogue of 100,000 stars'({ client }, factor) {
+    const [sc, random] = [`starry-${factor}`, seededRandom(1)];
+    const star = (k: number): string => `${k},${360 * random.uniform()},${180 * random.uniform() - 90},6`;
+    const file = Buffer.from(`id,ra_deg,dec_deg,mag\n${lines(100_000 * factor, star)}`);
+    await client.put('/v1/spacecraft/{sc}', { sc }, {});
+    return (running) => running.client.put('/v1/spacecraft/{sc}/star-catalogue', { sc }, file);
+  },
+
+  async 'download a week of a low orbit at 10 s as Parquet'(running, factor) {
+    const orbit = await predicted(running, 7 * factor);
+    return (running) => send(running, `/v1/orbits/${orbit}/ephemeris?step=10&format=parquet`);
+  },
+};
+
 const SPANS: Record<string, Case> = {
   async 'fit two days of a low orbit'({ client }, factor) {
     const sc = `fitted-${factor}`;
@@ -135,4 +179,5 @@ async function compare(folder: string, cases: Record<string, Case>): Promise<voi
 }
 
 export const benchLargeFiles = (folder: string): Promise<void> => compare(join(folder, 'files'), FILES);
+export const benchLargeTables = (folder: string): Promise<void> => compare(join(folder, 'tables'), TABLES);
 export const benchLongSpans = (folder: string): Promise<void> => compare(join(folder, 'spans'), SPANS);

@@ -31,6 +31,8 @@ export const LIMITS = {
   passDays: 7,
 
   chainJobs: 100,
+  /** Of one spacecraft, and submitted by tokens. Beyond it, the answer is `queue-full`. */
+  unfinishedJobs: 50_000,
   stationKeepingRuns: 10_000,
   studyRuns: 100_000,
   /** Keeps a mistyped year from filling the memory: at the default tolerance this is years of a low orbit. */

@@ -14,6 +14,27 @@ export interface BackupManifest {
   readonly sequences: readonly { readonly name: string; readonly value: string }[];
 }
 
+/** Hundreds of times a real one. */
+const MANIFEST_BYTES = 1 << 20;
+
+const isName = (name: unknown): boolean => typeof name === 'string' && /^[^\0]+$/.test(name);
+
+function parseManifest(json: string): BackupManifest | undefined {
+  try {
+    const manifest = JSON.parse(json) as BackupManifest;
+    const { software, takenAt, lastEvent, migrations, tables, sequences } = manifest;
+    const names = [
+      ...[software, takenAt, ...migrations],
+      ...tables.flatMap(({ name, columns }) => [name, ...columns.values()]),
+      ...sequences.flatMap(({ name, value }) => [name, value]),
+    ];
+    return Number.isInteger(lastEvent) && Array.isArray(migrations) && names.every(isName) ? manifest : undefined;
+  } catch {
+    // It is no JSON, or lacks a list.
+    return undefined;
+  }
+}
+
 function lengthOf(bytes: Uint8Array): Buffer {
   const length = Buffer.alloc(4);
   length.writeUInt32BE(bytes.length);
@@ -41,12 +62,10 @@ export class BackupReader {
   async manifest(): Promise<BackupManifest> {
     if (!(await this.take(SIGNATURE.length)).equals(SIGNATURE))
       throw new AlidadeError('invalid-file', 'this is not a file that `alidade backup` of this release writes');
-    const json = await this.take((await this.take(4)).readUInt32BE());
-    try {
-      return JSON.parse(json.toString()) as BackupManifest;
-    } catch {
-      throw new AlidadeError('invalid-file', "the backup's list of contents is damaged");
-    }
+    const length = (await this.take(4)).readUInt32BE();
+    const manifest = length <= MANIFEST_BYTES && parseManifest((await this.take(length)).toString());
+    if (!manifest) throw new AlidadeError('invalid-file', "the backup's list of contents is damaged");
+    return manifest;
   }
 
   async *table(): AsyncGenerator<Buffer> {

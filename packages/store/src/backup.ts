@@ -1,7 +1,7 @@
 // A backup holds only rows, and a restore takes the schema from the migrations. So neither needs a client program of the
 // server's version, and a backup moves between versions of Postgres.
 import { pipeline } from 'node:stream/promises';
-import { AlidadeError } from '@alidade/errors';
+import { AlidadeError, quote } from '@alidade/errors';
 import pg from 'pg';
 import { from as copyFrom, to as copyTo } from 'pg-copy-streams';
 import { backupOpening, BackupReader, tableFrames } from './backup-file.ts';
@@ -72,6 +72,28 @@ async function refuseUnlessEmpty(session: Session): Promise<void> {
   );
 }
 
+/** SQLSTATE's classes for wrong data, broken constraints, and names that are unknown or taken; and lengths beyond belief. */
+const OF_DAMAGE = /^(?:22|23|42(?!501)|54|08P01|XX000)/;
+
+/** Postgres meets damage before gzip does, which checks its sum only at the file's end. */
+const damageIn =
+  (place: string) =>
+  (error: unknown): never => {
+    if (!(error instanceof pg.DatabaseError) || !OF_DAMAGE.test(error.code ?? '')) throw error;
+    throw new AlidadeError('invalid-file', `the backup is damaged in ${place}: ${error.message}`);
+  };
+
+function checkTables(listed: BackupManifest['tables'], made: BackupManifest['tables']): void {
+  const shape = ({ name, columns }: (typeof made)[number]): string => JSON.stringify([name, columns.toSorted()]);
+  const lacking = new Map(made.map((table) => [shape(table), table]));
+  const odd = listed.find((table) => !lacking.delete(shape(table))) ?? [...lacking.values()].at(0);
+  if (odd)
+    throw new AlidadeError(
+      'invalid-file',
+      `the backup and its migrations differ in the table ${quote(odd.name)}: it is damaged, or its database had been altered`,
+    );
+}
+
 /** Fills an empty database in one transaction. It is left at the backup's migrations. */
 export function restore(databaseUrl: string, folder: string, source: AsyncIterable<Buffer>): Promise<BackupManifest> {
   return withSession(databaseUrl, async (session) => {
@@ -82,7 +104,7 @@ export function restore(databaseUrl: string, folder: string, source: AsyncIterab
     await lockMigrations(session, 'exclusive');
     await client.query(`BEGIN; ${NO_TIME_LIMITS}`);
     await refuseUnlessEmpty(session);
-    await client.query(schema);
+    await client.query(schema).catch(damageIn('its list of migrations'));
 
     // Tables then load in any order, and each key is checked once, as a whole.
     const keys = await session.query<{ owner: string; name: string; definition: string }>(
@@ -90,23 +112,24 @@ export function restore(databaseUrl: string, folder: string, source: AsyncIterab
        FROM pg_constraint WHERE contype = 'f' AND connamespace = ${OURS}`,
     );
     for (const { owner, name } of keys) await client.query(`ALTER TABLE ${owner} DROP CONSTRAINT ${quoted(name)}`);
-    const known = new Set((await tablesOf(session)).map(({ name }) => name));
+    const tables = await tablesOf(session);
+    checkTables(manifest.tables, tables);
     for (const table of manifest.tables) {
-      const rows = reader.table();
-      if (!known.has(table.name))
-        throw new AlidadeError('invalid-file', `the backup has a table ${quoted(table.name)} that no migration makes`);
       await client.query(`TRUNCATE ${quoted(table.name)}`);
-      await pipeline(rows, client.query(copyFrom(`COPY ${target(table)} FROM STDIN (FORMAT binary)`)));
+      const copy = client.query(copyFrom(`COPY ${target(table)} FROM STDIN (FORMAT binary)`));
+      await pipeline(reader.table(), copy).catch(damageIn(`its table ${table.name}`));
     }
     await reader.end();
     for (const { owner, name, definition } of keys)
-      await client.query(`ALTER TABLE ${owner} ADD CONSTRAINT ${quoted(name)} ${definition}`);
+      await client
+        .query(`ALTER TABLE ${owner} ADD CONSTRAINT ${quoted(name)} ${definition}`)
+        .catch(damageIn(`its table ${owner}`));
     for (const { name, value } of manifest.sequences)
-      await session.query('SELECT setval($1, $2)', [quoted(name), value]);
+      await session.query('SELECT setval($1, $2)', [quoted(name), value]).catch(damageIn('its list of sequences'));
 
     // Under the old id, the copy would take the original's jobs from a Redis that they share.
     await client.query('UPDATE installation SET id = DEFAULT');
-    await client.query(`ANALYZE ${[...known].map(quoted).join(', ')}; COMMIT`);
+    await client.query(`ANALYZE ${tables.map(({ name }) => quoted(name)).join(', ')}; COMMIT`);
     return manifest;
   });
 }

@@ -100,6 +100,13 @@ export async function unfinishedOf(db: Queryable, ids: readonly string[]): Promi
   return new Set((await db.query<{ id: string }>(sql, [ids])).map(({ id }) => id));
 }
 
+/** How many of a spacecraft's jobs that tokens submitted have not ended. */
+export async function unfinishedCount(db: Queryable, spacecraft: string): Promise<number> {
+  const sql = `SELECT count(*)::integer FROM jobs
+    WHERE spacecraft = $1 AND state IN ('queued', 'running') AND parent_id IS NULL AND token_id IS NOT NULL`;
+  return (await db.query<{ count: number }>(sql, [spacecraft]))[0].count;
+}
+
 const UNRELEASED = `state = 'queued' AND waiting`;
 
 /** The oldest unreleased jobs for which all that they wait for have succeeded, or one never will. */

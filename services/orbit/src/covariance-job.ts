@@ -2,7 +2,7 @@ import { DEFAULT_PASS_GAP_S, orbitCovariance } from '@alidade/api';
 import type { FinalSigmas, JobInput } from '@alidade/api';
 import { contains, formatSpan, hull, nanoseconds, overlaps, secondsBetween } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
-import { AlidadeError, errorInField, LIMITS } from '@alidade/errors';
+import { AlidadeError, errorInField } from '@alidade/errors';
 import { attachToFly, loadStations, modelOrbit, openOrbit, siteAt } from '@alidade/inputs';
 import { defineJob, describeSky } from '@alidade/platform/compute';
 import type { JobContext } from '@alidade/platform/compute';
@@ -47,11 +47,6 @@ async function loadPasses({ input, snapshot }: JobContext<JobInput<typeof orbitC
     const twin = passes.findIndex(clashes);
     if (twin >= 0) throw errorInField(`passes[${i}]`, `it overlaps passes[${twin}], so measurements would count twice`);
   });
-  if (
-    passes.reduce((sum, { start, stop, intervalS }) => sum + secondsBetween(start, stop) / intervalS, 0) >
-    LIMITS.covarianceTimes
-  )
-    throw errorInField('passes', `they hold more than ${LIMITS.covarianceTimes} times`, 'too-large');
   return passes;
 }
 

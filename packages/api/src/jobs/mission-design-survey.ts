@@ -1,4 +1,5 @@
 // What a reference orbit means for stations and for power, and the burns that keep it in the light.
+import { LIMITS } from '@alidade/errors';
 import Type from 'typebox';
 import {
   Choice,
@@ -154,6 +155,10 @@ export const manoeuvreEclipseAvoidance = jobSpec({
     magnitudeMps: figure(),
     warnings: Warnings,
   }),
+  excess: ({ start, stop }, seconds) =>
+    seconds(start, stop) > LIMITS.avoidanceDays * 86_400
+      ? ['stop', `it may be up to ${LIMITS.avoidanceDays} days after start`]
+      : undefined,
   example: {
     orbit: EXAMPLE_ID,
     start: '2008-04-01T00:00:00Z',

@@ -1,4 +1,5 @@
 // The launch window over date and hour.
+import { LIMITS } from '@alidade/errors';
 import Type from 'typebox';
 import type { Static } from 'typebox';
 import { Choice, figure, Id, nonNegative, optional, positive, Strict, Utc, Warnings, within } from '../common.ts';
@@ -88,6 +89,13 @@ export const manoeuvreLaunchWindow = jobSpec({
   }),
   defaults: { stepMinutes: 30, resolutionMinutes: 5, minMinutes: 0, everyConstraint: false },
   result: Strict({ launchWindow: Id, ...LaunchWindowSummary.properties }),
+  excess({ firstDate, lastDate, fromHour, toHour, stepMinutes }) {
+    const days = 1 + (Date.parse(lastDate) - Date.parse(firstDate)) / 86_400_000;
+    if (days > LIMITS.launchWindowDays) return ['lastDate', `one job takes up to ${LIMITS.launchWindowDays} days`];
+    if ((days * (toHour - fromHour) * 60) / stepMinutes > LIMITS.launchWindowSlots)
+      return ['stepMinutes', `one job takes up to ${LIMITS.launchWindowSlots} slots`];
+    return undefined;
+  },
   example: {
     launcher: EXAMPLE_LAUNCHER,
     librationPoint: 'L2',

@@ -1,3 +1,4 @@
+import { LIMITS } from '@alidade/errors';
 import Type from 'typebox';
 import type { Static } from 'typebox';
 import {
@@ -254,6 +255,11 @@ export const orbitCovariance = jobSpec({
     warnings: Warnings,
     provenance: Provenance,
   }),
+  excess: ({ passes }, seconds) =>
+    passes.reduce((sum, { start, stop, intervalS }) => sum + seconds(start, stop) / intervalS, 0) >
+    LIMITS.covarianceTimes
+      ? ['passes', `they hold more than ${LIMITS.covarianceTimes} times`]
+      : undefined,
   example: {
     orbit: EXAMPLE_ID,
     passes: [{ station: 'CEBREROS', start: '2011-03-01T01:45:00Z', stop: '2011-03-01T04:35:00Z', intervalS: 600 }],

@@ -1,3 +1,4 @@
+import { LIMITS } from '@alidade/errors';
 import Type from 'typebox';
 import { ImagerDistortion, SkyOffset } from '../calibration.ts';
 import {
@@ -146,5 +147,12 @@ export const pointingSimulate = jobSpec({
     ),
     warnings: Warnings,
   }),
+  excess({ start, stop, truthStepS = Infinity }, seconds) {
+    if (seconds(start, stop) > LIMITS.simulationS)
+      return ['stop', `it may be up to ${LIMITS.simulationS} s after start`];
+    if (seconds(start, stop) / truthStepS > LIMITS.simulationTruthSamples)
+      return ['truthStepS', `the truth may have at most ${LIMITS.simulationTruthSamples} samples`];
+    return undefined;
+  },
   example: { start: '2024-05-01T00:00:00Z', stop: '2024-05-01T00:10:00Z' },
 });

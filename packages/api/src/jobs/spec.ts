@@ -1,6 +1,9 @@
 import type { Static, TObject } from 'typebox';
 import type { ServiceName } from '../common.ts';
 
+/** A field of a job's input, and the limit that it passes. */
+export type Excess = readonly [field: string, limit: string];
+
 export interface JobSpec<
   Input extends TObject = TObject,
   Result extends TObject = TObject,
@@ -18,6 +21,11 @@ export interface JobSpec<
   /** Whether it has a queue and workers apart from its service's other jobs, so that it never waits for those. */
   readonly isUrgent?: boolean;
   readonly example: object;
+  /** What the input alone shows to be too large, so that the job is not queued. `seconds` is given two of its times. */
+  excess?(
+    input: NoInfer<Static<Input> & Required<Pick<Static<Input>, keyof Defaults & keyof Static<Input>>>>,
+    seconds: (start: string, stop: string) => number,
+  ): Excess | undefined;
 }
 
 export type JobInput<S extends JobSpec> = Static<S['input']> &

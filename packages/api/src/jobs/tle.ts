@@ -1,3 +1,4 @@
+import { LIMITS } from '@alidade/errors';
 import Type from 'typebox';
 import { optional, Reference, Strict, Time, Utc, Warnings } from '../common.ts';
 import { MESSAGE_STYLE } from '../messages.ts';
@@ -38,5 +39,9 @@ export const orbitFitTle = jobSpec({
     warnings: Warnings,
     provenance: Provenance,
   }),
+  excess: ({ start, stop }, seconds) =>
+    start && stop && seconds(start, stop) > LIMITS.tleFitDays * 86_400
+      ? ['stop', `a TLE is fitted to at most ${LIMITS.tleFitDays} days`]
+      : undefined,
   example: { orbit: EXAMPLE_ID },
 });

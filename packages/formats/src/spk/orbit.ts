@@ -19,7 +19,7 @@ import type { IsOwn } from '../objects.ts';
 import { burnsBetween, DEFAULT_INTERPOLATION } from '../orbit-states.ts';
 import type { OrbitFile } from '../orbit-states.ts';
 import { checkSampleCount, sampleCurve } from './sampling.ts';
-import { segmentContent } from './segment-types.ts';
+import { segmentContent, STEPS_PER_CURVE } from './segment-types.ts';
 import type { Curve, DiscreteStates } from './segment-types.ts';
 
 /** By NAIF's code. What SPICE calls J2000 has the axes of ICRF. */
@@ -75,7 +75,13 @@ function smoothRuns(curves: readonly Curve[], { startS, stopS }: SpkSummary): Cu
   return runs;
 }
 
-function segmentsOf(summary: SpkSummary, sky: Sky, warnings: string[]): SampledSegment[] {
+/** `count` is told of samples as they are made, and may refuse them. */
+function segmentsOf(
+  summary: SpkSummary,
+  sky: Sky,
+  warnings: string[],
+  count: (samples: number) => void,
+): SampledSegment[] {
   const { byte } = summary;
   const [frame, centre] = [
     SPK_FRAMES.get(summary.frame),
@@ -105,6 +111,7 @@ function segmentsOf(summary: SpkSummary, sky: Sky, warnings: string[]): SampledS
   };
 
   const fromTable = ({ epochs, packets, packetSize, interpolation, startS, stopS }: DiscreteStates): SampledSegment => {
+    count(epochs.length);
     const times = BigInt64Array.from(epochs, instantOf);
     const states = new Float64Array(6 * times.length);
     times.forEach((_, i) => states.set(converted(packets.subarray(i * packetSize, i * packetSize + 6)), 6 * i));
@@ -113,14 +120,16 @@ function segmentsOf(summary: SpkSummary, sky: Sky, warnings: string[]): SampledS
   };
   const fromRun = (run: readonly Curve[]): SampledSegment => {
     const starts = run.map(({ startS }) => startS);
-    // Three steps to each polynomial, so that none can look smooth by symmetry.
-    const thirds = run.flatMap(({ startS, stopS }) => [0, 1, 2].map((k) => startS + (k * (stopS - startS)) / 3));
-    const times = [...new Set([...thirds, run[run.length - 1].stopS].map(instantOf))];
+    const steps = run.flatMap(({ startS, stopS }) =>
+      Array.from({ length: STEPS_PER_CURVE }, (_, k) => startS + (k * (stopS - startS)) / STEPS_PER_CURVE),
+    );
+    const times = [...new Set([...steps, run[run.length - 1].stopS].map(instantOf))];
     const stateAt = (time: bigint): Float64Array => {
       const seconds = toSpiceTime(time);
       return converted(run[Math.max(0, lastAtOrBefore(starts, seconds))].stateAt(seconds));
     };
     const { segment, errorM } = sampleCurve(times, stateAt, DEFAULT_INTERPOLATION, sky);
+    count(segment.times.length);
     if (errorM > NOTABLE_ERROR_M)
       warnings.push(`byte ${byte}: the stored samples follow this segment only to ${errorM.toPrecision(2)} m`);
     return { ...segment, centre };
@@ -133,16 +142,20 @@ function segmentsOf(summary: SpkSummary, sky: Sky, warnings: string[]): SampledS
 /** What later segments leave of each, in order of time. */
 function uncovered(segments: readonly SampledSegment[]): SampledSegment[] {
   let kept: SampledSegment[] = [];
+  let end: bigint | undefined;
   for (const next of segments) {
-    kept = kept.flatMap((each) =>
-      each.stop <= next.start || each.start >= next.stop
-        ? [each]
-        : [
-            { ...each, stop: next.start },
-            { ...each, start: next.stop },
-          ].filter(({ start, stop }) => start < stop),
-    );
+    // Most follow all the others, and then cover none.
+    if (end !== undefined && next.start < end)
+      kept = kept.flatMap((each) =>
+        each.stop <= next.start || each.start >= next.stop
+          ? [each]
+          : [
+              { ...each, stop: next.start },
+              { ...each, start: next.stop },
+            ].filter(({ start, stop }) => start < stop),
+      );
     kept.push(next);
+    end = later(end ?? next.stop, next.stop);
   }
   return kept.sort((a, b) => compareInstants(a.start, b.start) || compareInstants(a.stop, b.stop));
 }
@@ -156,8 +169,7 @@ export function readSpkOrbit(bytes: Uint8Array, sky: Sky, isOwn: IsOwn): OrbitFi
   const all = summaries
     .filter((summary) => summary.target === target)
     .flatMap((summary) => {
-      const segments = segmentsOf(summary, sky, warnings);
-      checkSampleCount((samples += segments.reduce((sum, { times }) => sum + times.length, 0)));
+      const segments = segmentsOf(summary, sky, warnings, (more) => checkSampleCount((samples += more)));
       return segments.map((segment) => ({ ...segment, producerEphemeris }));
     });
   if (all.length === 0) throw errorAtByte(summaries[0].byte, `the segments of ${target} cover no time`);

@@ -4,6 +4,7 @@ import type { SpkSummary } from '@alidade/astro';
 import { errorAtByte } from '@alidade/errors';
 import { polynomial } from '@alidade/math';
 import type { Interpolation } from '@alidade/trajectory';
+import { checkSampleCount } from './sampling.ts';
 
 interface Interval {
   readonly startS: number;
@@ -24,6 +25,9 @@ export interface Curve extends Interval {
 }
 
 export type SegmentContent = { readonly tables: DiscreteStates[] } | { readonly curves: Curve[] };
+
+/** Each polynomial is first sampled in so many steps, so that none can look smooth by symmetry. */
+export const STEPS_PER_CURVE = 3;
 
 const MOST_POINTS = 32;
 /** Of types 18 and 19. */
@@ -63,6 +67,7 @@ function evenTable(values: Float64Array, method: Interpolation['method'], summar
     summary,
   );
   const [epochs, { startS, stopS }] = [new Float64Array(count).map((_, i) => firstS + i * stepS), summary];
+  check(ascends(epochs), summary);
   return { startS, stopS, epochs, packets: values, packetSize: 6, interpolation: { method, points: degree + 1 } };
 }
 
@@ -79,6 +84,7 @@ function esocTables(values: Float64Array, summary: SpkSummary): DiscreteStates[]
   const addresses = values.subarray(-count - 3, -2);
   const bounds = values.subarray(addresses[count] - 1, addresses[count] + count);
   check(ascends(addresses) && addresses[0] >= 1 && bounds.length === count + 1 && ascends(bounds), summary);
+  checkSampleCount(count);
   return Array.from({ length: count }, (_, i) => ({
     ...esocTable(values.subarray(addresses[i] - 1, addresses[i + 1] - 1), summary),
     startS: Math.max(bounds[i], summary.startS),
@@ -89,6 +95,7 @@ function esocTables(values: Float64Array, summary: SpkSummary): DiscreteStates[]
 function chebyshevCurves(summary: SpkSummary): Curve[] {
   const whole = chebyshevSegment(summary);
   const { firstRecordS, recordSpanS, recordLength, records } = whole;
+  checkSampleCount(STEPS_PER_CURVE * whole.recordCount);
   return Array.from({ length: whole.recordCount }, (_, i) => {
     const startS = firstRecordS + i * recordSpanS;
     const record = records.subarray(i * recordLength, (i + 1) * recordLength);
@@ -150,6 +157,7 @@ function differenceCurves(values: Float64Array, summary: SpkSummary): Curve[] {
   );
   const ends = values.subarray(count * length, count * (length + 1));
   check(ascends(ends) && ends[count - 1] >= summary.stopS, summary);
+  checkSampleCount(STEPS_PER_CURVE * count);
   return Array.from(ends, (stopS, i) => ({
     startS: i === 0 ? summary.startS : ends[i - 1],
     stopS,

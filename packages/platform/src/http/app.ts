@@ -58,7 +58,7 @@ export async function buildApp(platform: Platform, services: readonly Service[])
   app.addContentTypeParser('*', (_request, _payload, done) => done(null));
   app.addHook('onRequest', (request, reply, done) => {
     if (request.headers['content-type'] !== undefined) request.headers['content-type'] = 'application/octet-stream';
-    cutWhenUnread(reply.raw, platform.idleS);
+    cutWhenUnread(reply, platform.idleS);
     reply.header('x-request-id', request.id).header('x-content-type-options', 'nosniff');
     done();
   });

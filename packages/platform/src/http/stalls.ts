@@ -1,6 +1,7 @@
 // Only the time for which the server waits for a client counts, so a slow sender, a long poll and a quiet stream go on.
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingMessage } from 'node:http';
 import { AlidadeError } from '@alidade/errors';
+import type { FastifyReply } from 'fastify';
 
 /** A body's bytes as they come. The request outlives a refusal, or there would be no connection to send that on. */
 export async function* arriving(request: IncomingMessage, idleS: number): AsyncGenerator<Buffer, void> {
@@ -21,8 +22,10 @@ export async function* arriving(request: IncomingMessage, idleS: number): AsyncG
 }
 
 /** Node looks at a write's progress once in each `idleS`, so the cut comes within twice that. */
-export function cutWhenUnread(response: ServerResponse, idleS: number): void {
-  response.setTimeout(1000 * idleS, () => {
-    if (response.writableLength > 0) response.destroy();
+export function cutWhenUnread({ raw, log }: FastifyReply, idleS: number): void {
+  raw.setTimeout(1000 * idleS, () => {
+    if (raw.writableLength === 0) return;
+    log.warn('the client stopped reading');
+    raw.destroy();
   });
 }

@@ -1,7 +1,7 @@
 import { manoeuvreEclipseAvoidance } from '@alidade/api';
 import { addSeconds, compareInstants, earlier, formatUtc, secondsBetween } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
-import { AlidadeError, errorInField, LIMITS } from '@alidade/errors';
+import { AlidadeError, errorInField } from '@alidade/errors';
 import {
   avoidObstacles,
   breaksLimit,
@@ -39,8 +39,6 @@ export const avoidEclipses = defineJob(manoeuvreEclipseAvoidance, {
         'latest',
         `it may be up to ${LATEST_DAYS} days after start, as an orbit holds no longer by itself`,
       );
-    if (secondsBetween(start, stop) > LIMITS.avoidanceDays * DAY)
-      throw errorInField('stop', `it may be up to ${LIMITS.avoidanceDays} days after start`, 'too-large');
     const sites = await loadSitesAt(snapshot, input.occultationStations ?? [], 'occultationStations', start);
     return { loaded: await loadPlanning(job, input.orbit, start, stop), input, start, latest, stop, sites };
   },

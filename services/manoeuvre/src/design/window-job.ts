@@ -2,7 +2,7 @@ import { manoeuvreLaunchWindow } from '@alidade/api';
 import type { JobInput, LaunchWindowSummary, Spacecraft } from '@alidade/api';
 import { addSeconds, formatDate, formatUtc, instantToUtc, secondsBetween, utcToInstant } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
-import { errorInField, LIMITS } from '@alidade/errors';
+import { errorInField } from '@alidade/errors';
 import { launchSlots, openRuns, requireSun } from '@alidade/guidance';
 import type { LaunchRules, LaunchSlot, SlotGrid } from '@alidade/guidance';
 import { modelNewOrbit } from '@alidade/inputs';
@@ -49,10 +49,6 @@ function daysOf(input: Input, snapshot: Snapshot): { date: string; midnight: Ins
   const [count, hours] = [last - first + 1, input.toHour - input.fromHour];
   if (count < 1) throw errorInField('lastDate', 'it must not be before firstDate');
   if (hours <= 0 || hours > 24) throw errorInField('toHour', 'it must be after fromHour, by no more than 24');
-  if (count > LIMITS.launchWindowDays)
-    throw errorInField('lastDate', `one job takes up to ${LIMITS.launchWindowDays} days`, 'too-large');
-  if ((count * hours * 60) / input.stepMinutes > LIMITS.launchWindowSlots)
-    throw errorInField('stepMinutes', `one job takes up to ${LIMITS.launchWindowSlots} slots`, 'too-large');
   return Array.from({ length: count }, (_, k) => ({
     date: formatDate(first + k),
     midnight: utcToInstant({ day: first + k, nanosOfDay: 0 }, leapSeconds),

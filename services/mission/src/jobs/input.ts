@@ -1,5 +1,6 @@
 import { CURRENT, JOB_SPECS } from '@alidade/api';
 import type { JobSpec, Spacecraft } from '@alidade/api';
+import { secondsBetween } from '@alidade/astro';
 import { AlidadeError, errorInField, quote } from '@alidade/errors';
 import { validator } from '@alidade/platform';
 import type { Snapshot } from '@alidade/platform';
@@ -29,7 +30,7 @@ export function checkJobSchema(spec: JobSpec, input: object, place = ''): void {
 }
 
 /**
- * Checks what the schema can only mark: that times are times, and that ids name this spacecraft's products. For a job
+ * Checks what the schema can only mark: that times are times, that ids name this spacecraft's products, and the size. For a job
  * that `waits`, references and the current orbit are left until its turn comes.
  */
 export async function checkJobInput(
@@ -61,6 +62,11 @@ export async function checkJobInput(
   await visit(spec.input, input, root);
   if (referencesIn(input.forceModel).length === 0)
     checkForceModel(input.forceModel as Spacecraft['forceModel'], `${place}input.forceModel`);
+
+  const seconds = (start: string, stop: string): number =>
+    secondsBetween(snapshot.time(start, root), snapshot.time(stop, root));
+  const excess = referencesIn(input).length === 0 && spec.excess?.({ ...spec.defaults, ...input }, seconds);
+  if (excess) throw errorInField(`${root}.${excess[0]}`, excess[1], 'too-large');
 
   const [start, stop] = ['start', 'stop'].map((name) =>
     typeof input[name] === 'string' ? snapshot.time(input[name], `${place}input.${name}`) : undefined,

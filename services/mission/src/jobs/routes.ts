@@ -7,6 +7,7 @@ import { jobs } from '@alidade/store';
 import type { JobRow } from '@alidade/store';
 import { prepareJobs, storeJobs } from './chains.ts';
 import type { JobChain, Preparation } from './chains.ts';
+import { QueueLimit } from './queue-limit.ts';
 import { viewJob, viewJobs } from './view.ts';
 
 /** The same for two requests that differ only in the order of their fields. */
@@ -20,6 +21,7 @@ function requestHash(body: unknown): string {
 
 async function submit(
   platform: Platform,
+  limit: QueueLimit,
   call: Pick<Call<typeof routes.submitJob>, 'actor' | 'token' | 'headers' | 'snapshot' | 'reply'>,
   chain: JobChain,
   place?: Preparation['place'],
@@ -38,9 +40,10 @@ async function submit(
   await getVersion(db, 'spacecraft', chain.spacecraft);
   const prepared = await prepareJobs(db, chain, { place, snapshot: await call.snapshot() });
   queues.requireConnection();
+  await limit.admit(chain.spacecraft, prepared.length, call.reply);
   const rows = await db.transaction(call.actor, (tx) => storeJobs(tx, prepared, { requestSha256, idempotencyKey }));
   // Another request with the same key got in between the look and the insert.
-  if (rows.length === 0) return submit(platform, call, chain, place);
+  if (rows.length === 0) return submit(platform, limit, call, chain, place);
   for (const { id, type } of rows) call.reply.log.info({ job: id, type }, 'job submitted');
   void queues.offer(rows.filter(({ waiting }) => !waiting));
   return rows;
@@ -48,6 +51,7 @@ async function submit(
 
 export function jobRoutes(router: Router, platform: Platform): void {
   const { db } = platform;
+  const limit = new QueueLimit(db);
   const find = async (id: string): Promise<JobRow> => {
     const job = await jobs.find(db, id);
     if (!job) throw notFound('job', id);
@@ -56,13 +60,13 @@ export function jobRoutes(router: Router, platform: Platform): void {
 
   router.on(routes.submitJob, async (call) => {
     const { spacecraft, ...given } = call.body;
-    const [job] = await submit(platform, call, { spacecraft, jobs: [given] }, () => '');
+    const [job] = await submit(platform, limit, call, { spacecraft, jobs: [given] }, () => '');
     call.reply.header('location', `/v1/jobs/${job.id}`);
     return viewJob(db, job);
   });
 
   router.on(routes.submitJobChain, async (call) => {
-    const stored = await viewJobs(db, await submit(platform, call, call.body));
+    const stored = await viewJobs(db, await submit(platform, limit, call, call.body));
     const id = stored[0].chain ?? '';
     call.reply.header('location', `/v1/jobs?chain=${id}`);
     const inRequestOrder = call.body.jobs.flatMap(({ name }) =>

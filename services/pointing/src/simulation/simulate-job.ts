@@ -62,12 +62,6 @@ export const simulatePointing = defineJob(pointingSimulate, {
     const { input, snapshot } = job;
     const span = { start: snapshot.time(input.start, 'start'), stop: snapshot.time(input.stop, 'stop') };
     const durationS = secondsBetween(span.start, span.stop);
-    if (!(durationS > 0 && durationS <= LIMITS.simulationS))
-      throw errorInField(
-        'input.stop',
-        `it must be after the start, by at most ${LIMITS.simulationS} s`,
-        durationS > 0 ? 'too-large' : undefined,
-      );
     const { sensors: all = [], telemetry } = (await onlyVersion<Spacecraft>(job, 'spacecraft', span)).document;
     const sensors = all.filter(isSimulated);
     if (sensors.length === 0)
