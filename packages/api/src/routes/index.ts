@@ -19,10 +19,12 @@ import { telemetryRoutes } from './telemetry.ts';
 import { tokenRoutes } from './tokens.ts';
 import { webhookRoutes } from './webhooks.ts';
 
+// Each schema that the package exports is a named component of the OpenAPI document.
 export { SpacecraftStatus } from './fleet.ts';
 export type { ProductLink, StaleReason } from './lineage.ts';
 export { FeedEvent } from './events.ts';
 export { MAX_REQUESTS_PER_MINUTE } from './tokens.ts';
+export { Webhook, WebhookDelivery, WebhookHost } from './webhooks.ts';
 
 /** By operation id. */
 export const routes = {

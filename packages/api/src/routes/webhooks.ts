@@ -9,10 +9,10 @@ const Host = Type.String({
   maxLength: 260,
   description: 'A name or an address, with :port unless that is the default one of http or https',
 });
-const WebhookHost = Strict({ host: Host, createdBy: Type.String(), createdAt: Timestamp });
+export const WebhookHost = Strict({ host: Host, createdBy: Type.String(), createdAt: Timestamp });
 
 const Outcome = Choice(['delivered', 'failed']);
-const WebhookDelivery = Strict({
+export const WebhookDelivery = Strict({
   event: Type.Integer({ description: "The event's number" }),
   type: Type.String(),
   attempt: Type.Integer({ description: 'Counts from 1 for each event' }),
@@ -24,7 +24,7 @@ const WebhookDelivery = Strict({
 });
 
 const Types = Type.Array(EventType, { minItems: 1, maxItems: 100 });
-const Webhook = Strict({
+export const Webhook = Strict({
   id: Id,
   url: Type.String(),
   description: Nullable(Type.String()),

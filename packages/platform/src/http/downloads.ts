@@ -31,7 +31,7 @@ export class Download {
 }
 
 export const csv = (parts: Download['parts']): Download => new Download('text/csv; charset=utf-8', parts);
-export const plainText = (parts: Download['parts']): Download => new Download('text/plain; charset=utf-8', parts);
+const plainText = (parts: Download['parts']): Download => new Download('text/plain; charset=utf-8', parts);
 /** A CCSDS message. */
 export const navigationMessage = ({ isXml }: { isXml: boolean }, parts: Download['parts']): Download =>
   isXml ? new Download('application/xml; charset=utf-8', parts) : plainText(parts);
