@@ -165,7 +165,7 @@ export function readFieldLists(text: string, options: DefinitionOptions): { root
   if (lists.length === 0)
     throw errorAtLine(
       1,
-      'expected XTCE, which is XML, or a field list with a header such as name,data_type,bit_length',
+      'expected XTCE, which is XML, or a field list, but no line is a header with both of the columns name and data_type',
     );
   assignApids(
     lists,

@@ -33,8 +33,10 @@ export function leavesPointOpen(cells: Iterable<string>): boolean {
 /** With a decimal point and no separators. `mark` settles a cell such as 1,234, which reads both ways. */
 export function plainNumber(cell: string, mark: DecimalMark | undefined, line: number, what: string): string {
   const marks = marksOf(cell);
-  if (marks.length === 0 || !/\d/.test(cell))
-    throw errorAtLine(line, `${what} must be a number, but is ${quote(cell)}`);
+  if (marks.length === 0 || !/\d/.test(cell)) {
+    const advice = /^(?:\([\d.,]+\)|[\d.,]+-)$/.test(cell) ? ': if it is negative, write a minus sign before it' : '';
+    throw errorAtLine(line, `${what} must be a number, but is ${cell === '' ? 'empty' : quote(cell)}${advice}`);
+  }
   const own = marks.length === 1 ? marks[0] : mark;
   if (!own && /[.,]/.test(cell)) {
     throw errorAtLine(

@@ -61,6 +61,17 @@ test('a Z is refused where the scale is not UTC', () => {
   expect(dateInCell('2010-11-02T00:00:00Z', 'UTC', sky)).toBe(dateInCell('2010-11-02T00:00:34', 'TAI', sky));
 });
 
+test.each([
+  ['45413,1', /line 2: "45413" is a count/],
+  ['1714521600.5,1', /is a count/],
+  [',1', /line 2: the cell for the time is empty/],
+  ['2010-11-02,', /must be a number, but is empty/],
+  ['2010-11-02,(2.5)', /write a minus sign/],
+  ['2010-11-02,2.5-', /write a minus sign/],
+])('the refusal of the row %j names its cause', (row, cause) => {
+  expect(() => read(`time,range\n${row}\n2010-11-03,1.5`)).toThrow(cause);
+});
+
 test('a counted time that a spreadsheet has rounded is refused', () => {
   const readMs = (cell) => read(`time,range\n${cell},1`, undefined, { epoch: '1970-01-01', unit: 'ms' })[0][0];
   expect(() => readMs('1.69384E+12')).toThrow(/line 2: .*lost its last digits/);

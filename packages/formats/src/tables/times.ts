@@ -48,6 +48,9 @@ function toIso(cell: string, scale: TimeScale): string {
 
 const PLAIN_ISO = /^\d{4}-\d\d-\d\dT[\d:.]+Z?$/;
 
+/** No date without separators has so many digits. */
+const COUNT = /^(?:\d{5}|\d{9,10}|\d{13})(?:[.,]\d+)?$/;
+
 /** ISO 8601's Z means UTC, and is not overruled in silence. */
 export function refuseZ(text: string, scale: string): void {
   if (scale !== 'UTC' && /z$/i.test(text))
@@ -56,6 +59,12 @@ export function refuseZ(text: string, scale: string): void {
 
 export function dateInCell(cell: string, scale: TimeScale, sky: Sky): Instant {
   refuseZ(cell, scale);
+  if (cell === '') throw new AlidadeError('invalid-input', 'the cell for the time is empty');
+  if (COUNT.test(cell))
+    throw new AlidadeError(
+      'invalid-input',
+      `${quote(cell)} is a count, such as a spreadsheet's days or Unix time, where a date is expected: format the column as yyyy-mm-dd hh:mm:ss.000, or if it has a mapping, give that countsFrom`,
+    );
   if (/^\d\d?[/-]\d\d?[/-]\d\d/.test(cell))
     throw new AlidadeError(
       'invalid-input',

@@ -35,6 +35,15 @@ export function validator(schema: object | undefined, part: Part, root = ''): (v
   };
 }
 
+const TYPE_NAMES: Readonly<Record<string, string | undefined>> = {
+  string: 'text',
+  number: 'a number',
+  integer: 'a whole number',
+  boolean: 'true or false',
+  array: 'a list',
+  object: 'an object',
+};
+
 function explain(
   { instancePath, keyword, params, message, parentSchema, data }: ErrorObject,
   part: Part,
@@ -65,6 +74,13 @@ function explain(
     }
     case 'required':
       return errorInField(within(params.missingProperty), 'it is required');
+    case 'type': {
+      const wanted = [params.type as string | string[]].flat().map((type) => TYPE_NAMES[type] ?? type);
+      const given = part === 'body' && typeof data === 'string' ? `, but is the text ${quote(data)}` : but;
+      return errorInField(field, `it must be ${wanted.join(' or ')}${data === null ? ', but is null' : given}`);
+    }
+    case 'minLength':
+      return errorInField(field, 'it cannot be empty');
     case 'enum':
       return errorInField(field, `it must be one of ${(params.allowedValues as string[]).join(', ')}${but}`);
     case 'discriminator': {
