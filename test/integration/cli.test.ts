@@ -98,6 +98,7 @@ test('each way of failing has its exit code, and prints no result', async () => 
     [1, 'no such file', ['upload', join(scratchFolder(), 'absent')]],
     [2, 'name=value', ['download', 'plan', 'x', '--format', 'opm']],
     [2, 'needs a JSON file', ['put', 'spacecraft', 'empty']],
+    [2, 'has no versions', ['upload', '-s', 'empty', join(ROOT, 'examples/l2sat/initial.opm'), '--if-match', '1']],
     [3, 'version', ['put', 'spacecraft', 'empty', 'massKg=1', '--if-match', '7']],
     [4, '"absent"', ['show', 'plan', 'absent']],
     [4, '"empty" has no rules', ['show', 'rules', 'empty']],

@@ -56,10 +56,27 @@ test.each([
   [{ change: { stop: 'tomorrow' } }, 'input.stop'],
   [{ change: { stpo: 1 } }, 'input.stpo'],
   [{ change: { manoeuvres: [{ epoch: '2020-02-30', deltaVMps: [0, 0, 0] }] } }, 'input.manoeuvres[0].epoch'],
+  [
+    { change: { forceModel: { gravity: { model: 'harmonics', degree: 4, order: 9 } } } },
+    'input.forceModel.gravity.order',
+  ],
 ])('invalid input gets 400 at once (%j)', async ({ change, ...more }, field) => {
   expect(
     await api.refusal('POST', '/v1/jobs', { ...request, input: { ...request.input, ...change }, ...more }),
   ).toMatchObject({ status: 400, field });
+});
+
+test.each([
+  [{ massKg: '2700' }, 'massKg: it must be a number, but is the text "2700"'],
+  [{ description: null }, 'description: it must be text, but is null'],
+  [{ description: '' }, 'description: it cannot be empty'],
+])('the refusal of %j says what was wanted and what was given', async (body, detail) => {
+  expect(await api.refusal('PUT', '/v1/spacecraft/wrong', body)).toMatchObject({ status: 400, detail });
+});
+
+test('a limit on unannounced burns is refused where none are sought', async () => {
+  const input = { apriori: request.input.orbit, minManoeuvreMps: 1 };
+  expect((await api.failure('orbit.determine', 'sat', input)).field).toBe('input.minManoeuvreMps');
 });
 
 test("another spacecraft's orbit is refused", async () => {

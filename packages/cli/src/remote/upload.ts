@@ -65,6 +65,11 @@ export const uploadCommand: Command = remoteCommand<VersionOptions & { kind?: st
           throw new CommandError('usage', `${source.name} is ${kind} data, so it needs --spacecraft`);
         if (isAuxiliary && options.spacecraft !== undefined)
           throw new CommandError('usage', `${source.name} is ${kind} data, for all spacecraft; leave out --spacecraft`);
+        if (options.ifMatch !== undefined && call.method !== 'put')
+          throw new CommandError(
+            'usage',
+            `${source.name} is ${kind} data, which has no versions; leave out --if-match`,
+          );
         const parameters = { ...parametersFor(call.path, [], pairs, options.spacecraft) };
         if (options.validFrom !== undefined) parameters.validFrom = options.validFrom;
         const answer = await send(client, call, parameters, source.content, versionHeaders(options));

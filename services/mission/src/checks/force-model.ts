@@ -5,9 +5,11 @@ import { checkUnitLength, vec3 } from '@alidade/math';
 
 /** For a spacecraft's force model, or a job's. */
 export function checkForceModel(
-  { empirical, plates = [], attitude }: Spacecraft['forceModel'] = {},
+  { gravity, empirical, plates = [], attitude }: Spacecraft['forceModel'] = {},
   field: string,
 ): void {
+  if (gravity?.model === 'harmonics' && (gravity.order ?? 0) > gravity.degree)
+    throw errorInField(`${field}.gravity.order`, 'it cannot be above the degree');
   const epoch = empirical?.epoch;
   if (epoch !== undefined) locate(`${field}.empirical.epoch`, () => parseCalendar(epoch, true));
   plates.forEach(({ normal, turnsAbout, specular, diffuse }, i) => {
