@@ -19,8 +19,11 @@ export interface GaussNewtonProblem<L extends Evaluation, S extends LinearStep> 
   readonly guess: Float64Array;
   /** For each measurement, a small number that it shares with those whose residuals should be alike. */
   readonly groups: Uint8Array;
-  /** May throw an AlidadeError where the model breaks down; a shorter step is then tried. */
-  linearise(parameters: Float64Array): L;
+  /**
+   * May throw an AlidadeError where the model breaks down; a shorter step is then tried. `near` is the last iterate's
+   * model, if that is only a fraction of a sigma away. A model with noise of its own may go on from it, and so keep the same noise.
+   */
+  linearise(parameters: Float64Array, near?: L): L;
   /** From the measurements in use. If they leave an unknown open, it returns that one's name. */
   solve(parameters: Float64Array, model: L, used: Uint8Array): S | string;
   /** The chi-square of all that was known before. */
@@ -59,8 +62,8 @@ export interface GaussNewtonFit<L, Outcome> {
 }
 
 const CONVERGED_SIGMAS = 0.02;
-/** Three corrections in a row under this, that have stopped shrinking, are the model's own noise, such as an integrator's over a long arc. */
-const STALLED_SIGMAS = 0.5;
+/** A correction under this may be the model's own noise, such as an integrator's. It is, if three in a row have stopped shrinking. */
+const NEAR_SIGMAS = 0.5;
 /** In the later passes no measurement comes back, so that one at the limit cannot go in and out for ever. */
 const [MAX_EDITING_PASSES, READMITTING_PASSES] = [12, 6];
 const MAX_HALVINGS = 12;
@@ -103,7 +106,7 @@ export function gaussNewton<L extends Evaluation, S extends LinearStep>(
     options.onIteration?.(iteration);
 
     const recent = iterations.slice(-3).map(({ correctionSigmas }) => correctionSigmas);
-    const hasStalled = recent.length === 3 && Math.max(...recent) < STALLED_SIGMAS && recent[2] >= recent[1];
+    const hasStalled = recent.length === 3 && Math.max(...recent) < NEAR_SIGMAS && recent[2] >= recent[1];
     const isSmall = step.sigmas < CONVERGED_SIGMAS * Math.max(1, normalisedRms);
     if ((isSmall || hasStalled) && (problem.isFeasible?.(model) ?? true)) return end({ step });
     const state = `the residuals stand at ${normalisedRms.toPrecision(3)} sigma RMS`;
@@ -113,7 +116,8 @@ export function gaussNewton<L extends Evaluation, S extends LinearStep>(
       });
     }
     costs.push(problem.isFeasible ? Infinity : cost + problem.priorCost(parameters));
-    const next = takeStep(problem, parameters, step.correction, used, Math.max(...costs.slice(-COST_MEMORY)));
+    const from = { parameters, near: step.sigmas < NEAR_SIGMAS ? model : undefined };
+    const next = takeStep(problem, from, step.correction, used, Math.max(...costs.slice(-COST_MEMORY)));
     if (!next) {
       const message = `no convergence: no step from iteration ${iterations.length} improves the fit, and ${state}`;
       return end({ failure: new AlidadeError('no-convergence', message) });
@@ -124,15 +128,15 @@ export function gaussNewton<L extends Evaluation, S extends LinearStep>(
 
 function takeStep<L extends Evaluation>(
   problem: GaussNewtonProblem<L, LinearStep>,
-  from: Float64Array,
+  from: { parameters: Float64Array; near?: L },
   correction: Float64Array,
   used: Uint8Array,
   costToBeat: number,
 ): { parameters: Float64Array; model: L } | undefined {
   for (let halvings = 0, fraction = 1; halvings <= MAX_HALVINGS; halvings++, fraction /= 2) {
-    const parameters = from.map((value, j) => value + fraction * correction[j]);
+    const parameters = from.parameters.map((value, j) => value + fraction * correction[j]);
     try {
-      const model = problem.linearise(parameters);
+      const model = problem.linearise(parameters, from.near);
       // A rise of the cost by less than one is statistically nothing, and is what rounding does near the minimum.
       if (problem.priorCost(parameters) + measurementCost(model, used) < costToBeat + 1) return { parameters, model };
     } catch (error) {

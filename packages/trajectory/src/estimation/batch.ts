@@ -6,6 +6,7 @@ import type { Linearisation } from '@alidade/math';
 import { clipSegments, integratedSegments } from '../orbit/orbit.ts';
 import { isDynamic } from '../parameters.ts';
 import { propagate } from '../propagate.ts';
+import { shiftTrajectory } from '../shift.ts';
 import type { Trajectory } from '../trajectory.ts';
 import { concludeFit, readyProblem } from './fit.ts';
 import type { Fit, FitOptions, FitProblem } from './fit.ts';
@@ -13,7 +14,13 @@ import { ownValues, Rows, spanNeeded } from './rows.ts';
 import type { Evaluated } from './rows.ts';
 import { chooseUnknowns, withUnknowns } from './unknowns.ts';
 
-type Model = Linearisation & Evaluated & { readonly trajectory: Trajectory };
+interface Flight {
+  readonly trajectory: Trajectory;
+  /** The last one that was integrated, which may be the same, and the unknowns that it was integrated with. */
+  readonly integrated: { readonly trajectory: Trajectory; readonly values: Float64Array };
+}
+
+type Model = Linearisation & Evaluated & Flight;
 
 export interface BatchFit extends Fit {
   /** At `values`, with its rows in the order of `residuals`. */
@@ -44,13 +51,27 @@ export function batchLeastSquares(given: FitProblem, options: FitOptions, sky: S
   }
 
   const [span, parts, sensitivities] = [spanToIntegrate(problem), rows.all(), parameters.filter(isDynamic)];
-  const linearise = (values: Float64Array): Model => {
+  const columns = 6 + sensitivities.length;
+  const integrate = (values: Float64Array): Flight => {
     const conditions = withUnknowns(apriori, parameters, values);
     const ends = span.start < apriori.epoch ? [span.start, span.stop] : [span.stop];
     const arcs = ends.flatMap((end) => propagate(conditions, end, sky, { dense: true, sensitivities }).trajectory.arcs);
-    const [trajectory, out] = [{ epoch: apriori.epoch, arcs }, rows.allocate()];
-    const context = { trajectory, columns: 6 + sensitivities.length, own: ownValues(parameters, (k) => values[6 + k]) };
-    return { ...out, trajectory, jacobian: rows.linearise(parts, context, guess.length, out) };
+    const trajectory = { epoch: apriori.epoch, arcs };
+    return { trajectory, integrated: { trajectory, values } };
+  };
+  // Each integration rounds and steps in its own way. Over a long arc that alone moves the solution by more than a
+  // converged correction, so the last corrections are made to the trajectory itself.
+  const shift = ({ integrated }: Flight, values: Float64Array): Flight | undefined => {
+    const change = values.slice(0, columns).map((value, j) => value - integrated.values[j]);
+    const trajectory = shiftTrajectory(integrated.trajectory, change, apriori.forceModel.tolerance);
+    return trajectory && { trajectory, integrated };
+  };
+  // A burn that moves in time takes the ends of the trajectory's arcs with it.
+  const mayShift = !sensitivities.some(({ kind }) => kind === 'burn-delay');
+  const linearise = (values: Float64Array, near?: Model): Model => {
+    const [flight, out] = [(near && mayShift ? shift(near, values) : undefined) ?? integrate(values), rows.allocate()];
+    const context = { trajectory: flight.trajectory, columns, own: ownValues(parameters, (k) => values[6 + k]) };
+    return { ...out, ...flight, jacobian: rows.linearise(parts, context, guess.length, out) };
   };
 
   const fit = gaussNewton(denseProblem({ ...unknowns, groups: rows.groups, linearise }), options);
