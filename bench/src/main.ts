@@ -22,6 +22,7 @@ const PARTS: Record<string, () => Promise<(folder: string, alone: boolean) => Pr
   pointing: async () => (await import('./pointing.ts')).benchPointing,
   'posted-times': async () => (await import('./posted-times.ts')).benchPostedTimes,
   'tracked-day': async () => (await import('./scale/index.ts')).benchTrackedDay,
+  'long-history': async () => (await import('./scale/index.ts')).benchLongHistory,
   'lean-day': async () => (await import('./scale/index.ts')).benchLeanDay,
   'pointed-day': async () => (await import('./scale/index.ts')).benchPointedDay,
   'altimeter-day': async () => (await import('./scale/index.ts')).benchAltimeterDay,

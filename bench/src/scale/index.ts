@@ -4,13 +4,16 @@ import type { AlidadeClient } from '@alidade/api/client';
 import { DAY } from '@alidade/math';
 import { peakMb, withClient } from '../instance.ts';
 import { short } from '../timing.ts';
-import { ALTIMETER_SENSORS, ORBIT_RULES, pointed, SMALL_SENSORS, tracked } from './missions.ts';
+import { timeReading } from './history.ts';
+import { ALTIMETER_SENSORS, geostationary, ORBIT_RULES, pointed, SMALL_SENSORS, tracked } from './missions.ts';
 import type { Send } from './missions.ts';
 import { combine, cpuSeconds, metric, sum } from './usage.ts';
 import type { Amounts } from './usage.ts';
 
 const FLEET = 1000;
 const HISTORY_DAYS = Number(process.env.ALIDADE_BENCH_DAYS ?? 10);
+const LONG_HISTORY_DAYS = [10, Number(process.env.ALIDADE_BENCH_DAYS ?? 100)];
+const MEASURED_DAYS = 3;
 const IDLE_S = 5;
 /** A hundredth of the sum is not worth a place in the line. */
 const LEAST_SHARE = 0.01;
@@ -86,6 +89,22 @@ export const benchTrackedDay = onRig('tracked', async (rig) => {
   await rig.measure('Tracking only, on day 3', 'low', send, day(3), 4);
   await rig.fly('low', send, [3 * DAY, (HISTORY_DAYS - 1) * DAY], 4 * (HISTORY_DAYS - 4));
   await rig.measure(`Tracking only, on day ${HISTORY_DAYS}`, 'low', send, day(HISTORY_DAYS), 4);
+});
+
+/** Each of the day's four fits adds a piece. */
+export const benchLongHistory = onRig('history', async (rig) => {
+  const send = await geostationary(rig.client, 'high', Math.max(...LONG_HISTORY_DAYS));
+  await send(0, DAY);
+  await rig.settled('high');
+  await rig.measureIdle('Idle');
+  let done = 1;
+  for (const days of LONG_HISTORY_DAYS) {
+    const from = days - MEASURED_DAYS;
+    await rig.fly('high', send, [done * DAY, from * DAY], 4 * (from - done));
+    await rig.measure(`Up to day ${days}`, 'high', send, [from * DAY, days * DAY], 4 * MEASURED_DAYS);
+    await timeReading(rig.client, 'high', days);
+    done = days;
+  }
 });
 
 export const benchLeanDay = onRig('lean', async (rig) => {

@@ -1,4 +1,4 @@
-// Three kinds of spacecraft, which their rules look after. Each gives what sends its data between two times.
+// Several kinds of spacecraft, which their rules look after. Each gives what sends its data between two times.
 import type { Rules, Spacecraft } from '@alidade/api';
 import type { AlidadeClient } from '@alidade/api/client';
 import { addSeconds, formatUtc } from '@alidade/astro';
@@ -10,8 +10,9 @@ import { DAY, seededRandom } from '@alidade/math';
 import { bundledSky } from '@alidade/platform/compute';
 import { circularOrbit, orbitMessage, randomStarCatalogue, simulateTdm, simulateTelemetry } from '@alidade/simulator';
 import type { SensorSetup } from '@alidade/simulator';
-import { propagate } from '@alidade/trajectory';
-import { inLowOrbit, LOW_ORBIT, NOISE, START } from '../low-orbit.ts';
+import { DEFAULT_FORCE_MODEL, propagate } from '@alidade/trajectory';
+import type { InitialConditions } from '@alidade/trajectory';
+import { inLowOrbit, inOrbit, LOW_ORBIT, NOISE, START } from '../low-orbit.ts';
 
 export type Send = (fromS: number, untilS: number) => Promise<unknown>;
 
@@ -25,19 +26,23 @@ const STATIONS = [
 
 export const ORBIT_RULES: Rules = { ...REHEARSAL, orbit: { arcDays: 2 }, predictions: {} };
 
-/** A polar orbit at 500 km, with a range and a Doppler count every 10 s of every pass over two stations. */
-export async function tracked(client: AlidadeClient, sc: string, days: number, predictionDays = 7): Promise<Send> {
-  await inLowOrbit(client, sc, { predictionDays });
+async function trackedFrom(
+  client: AlidadeClient,
+  sc: string,
+  places: typeof STATIONS,
+  { orbit, days, intervalS }: { orbit: InitialConditions; days: number; intervalS: number },
+  rules: Rules,
+): Promise<Send> {
   const stations = [];
-  for (const { name, ...place } of STATIONS) {
+  for (const { name, ...place } of places) {
     const station = { ...place, heightM: 0, minElevationDeg: 5 };
     await client.put('/v1/stations/{name}', { name }, station);
     stations.push({ ...siteOf(name, station), rangeBiasM: 0 });
   }
-  const { trajectory } = propagate(LOW_ORBIT, addSeconds(START, days * DAY), sky, { dense: true });
-  const campaign = { spacecraft: sc, stations, intervalS: 10, dailyS: DAY, ...NOISE };
+  const { trajectory } = propagate(orbit, addSeconds(START, days * DAY), sky, { dense: true });
+  const campaign = { spacecraft: sc, stations, intervalS, dailyS: DAY, ...NOISE };
   const [header, ...segments] = simulateTdm(trajectory, campaign, seededRandom(1), sky).split(/(?=META_START)/);
-  await client.put('/v1/spacecraft/{sc}/rules', { sc }, ORBIT_RULES);
+  await client.put('/v1/spacecraft/{sc}/rules', { sc }, rules);
   return (fromS, untilS) => {
     const [from, until] = [fromS, untilS].map((t) => formatUtc(addSeconds(START, t), sky.leapSeconds).slice(0, 19));
     const cut = (segment: string): string =>
@@ -52,6 +57,24 @@ export async function tracked(client: AlidadeClient, sc: string, days: number, p
         .join('');
     return client.post('/v1/spacecraft/{sc}/tracking', { sc }, tdm);
   };
+}
+
+/** A polar orbit at 500 km, with a range and a Doppler count every 10 s of every pass over two stations. */
+export async function tracked(client: AlidadeClient, sc: string, days: number, predictionDays = 7): Promise<Send> {
+  await inLowOrbit(client, sc, { predictionDays });
+  return trackedFrom(client, sc, STATIONS, { orbit: LOW_ORBIT, days, intervalS: 10 }, ORBIT_RULES);
+}
+
+/** A geostationary orbit, always in view of two stations. Its fits cost next to nothing, so all else shows. */
+export async function geostationary(client: AlidadeClient, sc: string, days: number): Promise<Send> {
+  const forceModel = { gravity: { model: 'j2' } } as const;
+  const orbit = { ...LOW_ORBIT, state: Float64Array.of(42_164e3, 0, 0, 0, 3074.7, 0), forceModel: DEFAULT_FORCE_MODEL };
+  await inOrbit(client, sc, orbit, { forceModel, predictionDays: 1 });
+  const places = [
+    { name: 'NORTH-WEST', latitudeDeg: 35, longitudeDeg: 110 },
+    { name: 'SOUTH-EAST', latitudeDeg: -35, longitudeDeg: 170 },
+  ];
+  return trackedFrom(client, sc, places, { orbit, days, intervalS: 1200 }, { ...ORBIT_RULES, orbit: { arcDays: 1 } });
 }
 
 const ALTIMETER = JSON.parse(exampleFile('altimeter', 'spacecraft.json')) as {
