@@ -70,6 +70,26 @@ test('no burn is drafted on an orbit whose only tracking has been withdrawn', as
   expect((await api.get(`/v1/plans/${after.id}`)).superseded).toContain(`upload ${upload}`);
 });
 
+test('withdrawn tracking that other files bring again counts against neither a plan nor the current orbit', async () => {
+  const truth = flight(2);
+  const craft = await operate(api, 'made-up-for', { opm: truth.opm });
+  const upload = await craft.send('tracking', truth.tdm(0, 48 * HOUR));
+  const { orbit } = await api.run('orbit.determine', 'made-up-for', { apriori: craft.apriori });
+  await api.run('orbit.accept', 'made-up-for', { orbit });
+  const burns = [{ epoch: utcAt(60 * HOUR), deltaVMps: [0.1, 0, 0] }];
+  const { plan } = await api.run('manoeuvre.enter', 'made-up-for', { orbit: 'current', burns });
+  await api.put(`${craft.path}/rules`, { clock: 'data', quietS: 0 });
+  const verdicts = async () => [(await api.get(`/v1/plans/${plan}`)).superseded, await craft.raised()];
+  const lost = [expect.stringContaining(`upload ${upload}`), ['withdrawn-data']];
+
+  await api.post(`/v1/uploads/${upload}/withdraw`);
+  expect(await verdicts()).toEqual(lost);
+  await craft.send('tracking', truth.tdm(0, 24 * HOUR));
+  expect(await verdicts()).toEqual(lost);
+  await craft.send('tracking', truth.tdm(24 * HOUR, 48 * HOUR));
+  expect(await verdicts()).toEqual([null, []]);
+});
+
 test('a withdrawn first orbit blocks the orbit rule, and no other', async () => {
   const craft = await operateLow(api, 'seedless');
   await api.put(`${craft.path}/current-orbit`, { orbit: craft.apriori });

@@ -1,4 +1,5 @@
-import { digestTracking, trackedStretches } from './tracking-tasks.ts';
+import { digestTracking } from '@alidade/inputs';
+import { trackedStretches } from './tracking-tasks.ts';
 import { bodyState, convertTime, describeGravityField, frameRotation, skyCoverage } from './sky-tasks.ts';
 
 export const missionTasks = [

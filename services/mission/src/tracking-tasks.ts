@@ -1,50 +1,15 @@
 // What rules and lineage need to know of the stored tracking.
-import { createHash } from 'node:crypto';
-import { compareInstants, contains } from '@alidade/astro';
+import { contains } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
-import { joinStretches, trackingKind } from '@alidade/formats';
-import { mergeSeries, reasonUnusable, STORED_SERIES } from '@alidade/inputs';
-import type { StationDirectory } from '@alidade/inputs';
+import { joinStretches } from '@alidade/formats';
+import { reasonUnusable, STORED_SERIES } from '@alidade/inputs';
+import type { TrackingInSpan } from '@alidade/inputs';
 import { defineTask } from '@alidade/platform/compute';
-
-interface Tracking {
-  /** Packed, in the order in which they came. */
-  readonly series: readonly Uint8Array[];
-  readonly stations: StationDirectory;
-  readonly span: Span;
-}
-
-/** Of what a fit would take from them. It does not depend on how the measurements were cut into files, or how often they came. */
-export const digestTracking = defineTask('mission.digest-tracking', ({ series, stations, span }: Tracking): string => {
-  const all = series
-    .map((data) => STORED_SERIES.unpack(data))
-    .filter((each) => trackingKind(each) === 'ramp' || !reasonUnusable(each, stations));
-  const byKind = new Map<string, [bigint, number][]>();
-  mergeSeries(all, stations, []).forEach(({ counts }, k) => {
-    const { type, path, metadata, times, values } = all[k];
-    const key = JSON.stringify([type, path, Object.entries(metadata).sort()]);
-    const [own, isRamp] = [byKind.get(key) ?? [], trackingKind(all[k]) === 'ramp'];
-    for (const [i, time] of times.entries())
-      if (counts[i] && (isRamp ? time <= span.stop : contains(span, time))) own.push([time, values[i]]);
-    if (own.length > 0) byKind.set(key, own);
-  });
-  const hash = createHash('sha256');
-  for (const key of [...byKind.keys()].sort())
-    hash.update(
-      `\n${key} ${
-        byKind
-          .get(key)
-          ?.sort((a, b) => compareInstants(a[0], b[0]))
-          .join(' ') ?? ''
-      }`,
-    );
-  return hash.digest('base64url');
-});
 
 /** When there are measurements that a fit can use, with no pause longer than `within`. */
 export const trackedStretches = defineTask(
   'mission.tracked-stretches',
-  ({ series, stations, span, within }: Tracking & { readonly within: bigint }): Span[] => {
+  ({ series, stations, span, within }: TrackingInSpan & { readonly within: bigint }): Span[] => {
     const usable = series.map((data) => STORED_SERIES.unpack(data)).filter((each) => !reasonUnusable(each, stations));
     const stretchesOf = (times: BigInt64Array): Span[] =>
       joinStretches(

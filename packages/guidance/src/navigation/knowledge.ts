@@ -12,6 +12,10 @@ const NEGLIGIBLE = 1e-5;
 /**
  * The error that a Kalman filter makes in one simulated flight, with a square root of its covariance. It is linear about the
  * nominal orbit, so it needs no measured values. The unknowns are the state, the noise processes, and the stations' constants.
+ *
+ * It is not the information filter that fits orbits, and cannot be. A study may start from a covariance that is singular, or
+ * zero, which has no information form. And it needs an estimate at every node to plan the next burn, while that filter solves
+ * only at the end of its arc. The two share the reduction of measurements to a triangle, and the noise processes.
  */
 export class Knowledge {
   root: Matrix;

@@ -10,11 +10,13 @@ import {
   isInForce,
   knownUntil,
   originalVersion,
+  Readings,
   readPlanBook,
+  withdrawnSources,
 } from '@alidade/inputs';
 import type { BookedBurn, OrbitRow, PlanBook } from '@alidade/inputs';
 import type { Snapshot } from '@alidade/platform/compute';
-import { configurations, newestSolution, orbitsUploaded, products, uploads } from '@alidade/store';
+import { configurations, newestSolution, orbitsUploaded, products } from '@alidade/store';
 
 export interface PlanOrigin {
   readonly spacecraft: string;
@@ -45,10 +47,13 @@ async function byNewerSolution(row: OrbitRow, snapshot: Snapshot): Promise<strin
 async function byWithdrawnData(row: OrbitRow, snapshot: Snapshot): Promise<string | undefined> {
   const { summary, provenance } = row;
   const sources = summary.pieces?.slice(-2).map(({ orbit }) => orbit) ?? provenance.products;
-  const ids = [...provenance.uploads];
-  for (const id of summary.source === 'solution' ? [] : sources)
-    ids.push(...((await findOrbit(snapshot, id))?.provenance.uploads ?? []));
-  const lost = (await uploads.findAll(snapshot.db, ids)).find(({ withdrawn }) => withdrawn);
+  const readings = new Readings(snapshot, row.spacecraft);
+  const all = await withdrawnSources(readings, row);
+  for (const id of summary.source === 'solution' ? [] : sources) {
+    const source = await findOrbit(snapshot, id);
+    if (source) all.push(...(await withdrawnSources(readings, source)));
+  }
+  const lost = all.at(0);
   return lost && `the ${lost.kind} upload ${lost.id}, which its orbit rests on, has been withdrawn`;
 }
 

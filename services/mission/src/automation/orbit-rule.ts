@@ -5,15 +5,15 @@ import type { JobResult, Problem, Rules } from '@alidade/api';
 import { addSeconds, earlier, later } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
 import { AlidadeError, required } from '@alidade/errors';
+import { PACKET_UPLOADS, packetDigest, trackingChanges } from '@alidade/inputs';
 import { DAY } from '@alidade/math';
 import { automation, newestSolution, orbitsUploaded, uploads } from '@alidade/store';
 import type { JobRow } from '@alidade/store';
-import { packetDigest, trackingChanges } from '../lineage/data-changes.ts';
 import { makingOf } from '../lineage/records.ts';
 import type { Making, Product } from '../lineage/records.ts';
 import { ownChanges } from '../lineage/staleness.ts';
 import { withdrawnParts } from '../lineage/withdrawals.ts';
-import { atRest, failureOf, forQuiet, NEW_ORBIT, PACKET_UPLOADS, SETTINGS, TRACKING_UPLOADS } from './situation.ts';
+import { atRest, failureOf, forQuiet, NEW_ORBIT, SETTINGS, TRACKING_UPLOADS } from './situation.ts';
 import type { Condition, Decision, Situation } from './situation.ts';
 
 type Rule = NonNullable<Rules['orbit']>;

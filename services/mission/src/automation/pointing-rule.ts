@@ -6,12 +6,12 @@ import { ALL_TIME, earlier, intersection, later, nanoseconds, overlaps, secondsB
 import type { Span } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { joinStretches } from '@alidade/formats';
+import { PACKET_UPLOADS, packetChanges, packetDigest } from '@alidade/inputs';
 import { automation, jobs } from '@alidade/store';
-import { packetChanges, packetDigest } from '../lineage/data-changes.ts';
 import { firstOrbitChanges } from '../lineage/configuration-changes.ts';
 import { piecesIn } from '../lineage/inputs.ts';
 import type { OwnJob } from '../lineage/own-jobs.ts';
-import { atRest, failureOf, forQuiet, NEW_ORBIT, PACKET_UPLOADS, SETTINGS, succession } from './situation.ts';
+import { atRest, failureOf, forQuiet, NEW_ORBIT, SETTINGS, succession } from './situation.ts';
 import type { Decision, Situation } from './situation.ts';
 import { lookBackFrom } from './surveys.ts';
 import type { PacketSurvey } from './surveys.ts';

@@ -24,7 +24,6 @@ export interface Decision extends Pick<RuleStatus, 'state' | 'detail'> {
   readonly againInS?: number;
 }
 
-export const PACKET_UPLOADS = ['telemetry', 'samples', 'clock-correlation'];
 export const TRACKING_UPLOADS = ['tracking', 'exclusion', 'off-loadings', 'orbit'];
 
 /** Besides data and the current orbit, what can alter the outcome of a job. */

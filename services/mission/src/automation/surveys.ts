@@ -6,11 +6,10 @@ import type { Instant, Span } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import { joinStretches } from '@alidade/formats';
 import type { Uncorrelated } from '@alidade/formats';
-import { loadStations, newestTracking, sensorContainers, uncorrelatedOf } from '@alidade/inputs';
+import { archiveAt, loadStations, newestTracking, sensorContainers, uncorrelatedOf } from '@alidade/inputs';
 import type { SampleSource } from '@alidade/inputs';
 import { DAY } from '@alidade/math';
 import { packets, tracking } from '@alidade/store';
-import { archiveAt } from '../lineage/data-changes.ts';
 import { trackedStretches } from '../tracking-tasks.ts';
 import type { Situation } from './situation.ts';
 

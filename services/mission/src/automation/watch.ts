@@ -5,12 +5,12 @@ import { addSeconds, ALL_TIME, nanoseconds, overlaps, secondsBetween } from '@al
 import type { Instant, Span } from '@alidade/astro';
 import { quote } from '@alidade/errors';
 import { describeUncorrelated, joinStretches } from '@alidade/formats';
-import { burnTag, isInForce, readPlanBook } from '@alidade/inputs';
+import { burnTag, isInForce, PACKET_UPLOADS, readPlanBook } from '@alidade/inputs';
 import { DAY } from '@alidade/math';
 import type { Product } from '../lineage/records.ts';
 import { attitudeProducts, hasPacketsIn, withdrawnParts } from '../lineage/withdrawals.ts';
 import { skyCoverage } from '../sky-tasks.ts';
-import { PACKET_UPLOADS, TRACKING_UPLOADS } from './situation.ts';
+import { TRACKING_UPLOADS } from './situation.ts';
 import type { Condition, Situation } from './situation.ts';
 import { lookBackFrom } from './surveys.ts';
 

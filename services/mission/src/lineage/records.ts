@@ -1,10 +1,9 @@
 // What one judgement reads of products and their jobs. Each is read once.
 import type { CurrentOrbit, OrbitSummary, Provenance, Spacecraft, StaleReason } from '@alidade/api';
 import type { Instant, Span, Timeline } from '@alidade/astro';
-import { storedPieces } from '@alidade/inputs';
+import { Readings, storedPieces } from '@alidade/inputs';
 import type { StoredPiece } from '@alidade/inputs';
 import { notFound } from '@alidade/platform';
-import type { Snapshot } from '@alidade/platform';
 import { configurations, jobs, lineage } from '@alidade/store';
 import type { ConfigurationRow, JobRow, ProductRow } from '@alidade/store';
 
@@ -38,21 +37,7 @@ export interface CurrentVersion {
   readonly pieces: readonly StoredPiece[];
 }
 
-export class Records {
-  private readonly kept = new Map<string, Promise<unknown>>();
-
-  constructor(
-    readonly now: Snapshot,
-    readonly spacecraft: string,
-  ) {}
-
-  once<T>(key: string, read: () => Promise<T>): Promise<T> {
-    if (!this.kept.has(key)) this.kept.set(key, read());
-    return this.kept.get(key) as Promise<T>;
-  }
-
-  at = (asOf: bigint): Promise<Snapshot> => this.once(`snapshot ${asOf}`, () => this.now.at(asOf));
-
+export class Records extends Readings {
   versions = (): Promise<Timeline<ConfigurationRow<Spacecraft>>> =>
     this.once('versions', () => this.now.timeline<Spacecraft>('spacecraft', this.spacecraft));
 

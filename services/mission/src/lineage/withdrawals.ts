@@ -1,12 +1,12 @@
 // Products that are worse than stale: what they were made from has been taken back.
 import { overlaps } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
-import { loadStations, timedEntries } from '@alidade/inputs';
+import { chunksSought, loadStations, PACKET_UPLOADS, timedEntries, withdrawnSources } from '@alidade/inputs';
 import { lineage, pointing, tracking } from '@alidade/store';
 import { trackedStretches } from '../tracking-tasks.ts';
-import { chunksSought } from './data-changes.ts';
 import type { Making, Product, Records } from './records.ts';
-import { staleReasons } from './staleness.ts';
+
+const DATA = ['tracking', 'orbit', ...PACKET_UPLOADS];
 
 /** The parts of the current orbit that are withdrawn files, or that were made from one which nothing has made up for. */
 export const withdrawnParts = (records: Records): Promise<Product[]> =>
@@ -18,8 +18,7 @@ export const withdrawnParts = (records: Records): Promise<Product[]> =>
     const parts: Product[] = [];
     for (const id of await lineage.madeFromWithdrawn(records.now.db, ids, records.now.asOf)) {
       const part = await records.product(id);
-      const reasons = await staleReasons(records, part);
-      if (reasons.some(({ cause }) => ['tracking', 'packets', 'withdrawn-input'].includes(cause))) parts.push(part);
+      if ((await withdrawnSources(records, part)).some(({ kind }) => DATA.includes(kind))) parts.push(part);
     }
     return parts;
   });

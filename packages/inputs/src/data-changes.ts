@@ -1,19 +1,27 @@
 // Whether the tracking and the packets that a job read are other than they were.
 import { isDeepStrictEqual } from 'node:util';
-import type { Exclusion, PacketLookup } from '@alidade/api';
+import type { Exclusion, PacketLookup, Provenance, StaleReason } from '@alidade/api';
 import { overlaps } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
-import { chunksFor, loadStations, NO_CHUNKS, TelemetryArchive, trackingReach } from '@alidade/inputs';
-import type { ChunkEntry } from '@alidade/inputs';
-import type { Snapshot } from '@alidade/platform';
+import type { Snapshot } from '@alidade/platform/compute';
 import { tracking, uploads } from '@alidade/store';
-import { digestTracking } from '../tracking-tasks.ts';
-import type { Change, Making, Product, Records } from './records.ts';
+import type { Readings } from './readings.ts';
+import { loadStations } from './stations.ts';
+import { chunksFor, NO_CHUNKS, TelemetryArchive } from './telemetry.ts';
+import type { ChunkEntry } from './telemetry.ts';
+import { digestTracking } from './tracking-digest.ts';
+import { trackingReach } from './tracking-series.ts';
 
-export async function trackingChanges(records: Records, arc: Span, { input, asOf }: Making): Promise<Change[]> {
-  const { now, spacecraft } = records;
-  const [then, reach] = [await records.at(asOf), trackingReach(arc)];
+/** A job's input, and the event that it read as of. */
+interface Reader {
+  readonly input: Readonly<Record<string, unknown>>;
+  readonly asOf: bigint;
+}
+
+export async function trackingChanges(readings: Readings, arc: Span, { input, asOf }: Reader): Promise<StaleReason[]> {
+  const { now, spacecraft } = readings;
+  const [then, reach] = [await readings.at(asOf), trackingReach(arc)];
   const inputsAt = async (snapshot: Snapshot): Promise<{ files: string[]; names: string[]; exclusions: string[] }> => {
     const without = input.confirmedOnly ? await uploads.unconfirmed(now.db, spacecraft, snapshot.asOf) : [];
     const files = await tracking.uploadsOverlapping(now.db, spacecraft, reach, snapshot.asOf);
@@ -44,9 +52,9 @@ export interface Archived {
   readonly entries: readonly ChunkEntry[];
 }
 
-export const archiveAt = (records: Records, asOf = records.now.asOf): Promise<Archived> =>
-  records.once(`archive ${asOf}`, async () => {
-    const archive = await TelemetryArchive.open(await records.at(asOf), records.spacecraft);
+export const archiveAt = (readings: Readings, asOf = readings.now.asOf): Promise<Archived> =>
+  readings.once(`archive ${asOf}`, async () => {
+    const archive = await TelemetryArchive.open(await readings.at(asOf), readings.spacecraft);
     return { archive, entries: await archive.entries() };
   });
 
@@ -54,15 +62,15 @@ type Sought = Pick<PacketLookup, 'containers' | 'conditions' | 'parameters'>;
 
 /** The chunks that a job would read for a span. Undefined if they cannot be read with the configuration of that time. */
 export async function chunksSought(
-  records: Records,
+  readings: Readings,
   { containers, conditions, parameters = [] }: Sought,
   span: Span,
   asOf?: bigint,
 ): Promise<Archived | undefined> {
   try {
-    const { archive, entries } = await archiveAt(records, asOf);
+    const { archive, entries } = await archiveAt(readings, asOf);
     // Each set of columns in a file of samples is a container of its own.
-    const all = await records.once(`containers ${asOf} ${parameters.join()}`, () =>
+    const all = await readings.once(`containers ${asOf} ${parameters.join()}`, () =>
       Promise.resolve(parameters.flatMap((name) => archive.containersOf(name))),
     );
     return { archive, entries: chunksFor(entries, { containers: [...containers, ...all], conditions }, span) };
@@ -72,14 +80,17 @@ export async function chunksSought(
   }
 }
 
-export async function packetDigest(records: Records, sought: Sought, span: Span, asOf?: bigint): Promise<string> {
-  const found = await chunksSought(records, sought, span, asOf);
+export async function packetDigest(readings: Readings, sought: Sought, span: Span, asOf?: bigint): Promise<string> {
+  const found = await chunksSought(readings, sought, span, asOf);
   return found ? found.archive.digest(found.entries) : NO_CHUNKS;
 }
 
-export async function packetChanges(records: Records, { provenance }: Product): Promise<Change[]> {
+export async function packetChanges(
+  readings: Readings,
+  { provenance }: { readonly provenance: Provenance },
+): Promise<StaleReason[]> {
   for (const { start, stop, digest, ...sought } of provenance.packets ?? []) {
-    if ((await packetDigest(records, sought, records.now.span({ start, stop }))) !== digest)
+    if ((await packetDigest(readings, sought, readings.now.span({ start, stop }))) !== digest)
       return [
         { cause: 'packets', detail: `packets from ${start} to ${stop} have come, got other times or been withdrawn` },
       ];
