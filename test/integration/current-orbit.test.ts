@@ -1,10 +1,11 @@
 import { vec3 } from '@alidade/math';
 import { beforeAll, expect, test } from 'vitest';
-import { useInstance } from '../support/instance.ts';
+import { eventually, sql, useInstance } from '../support/instance.ts';
 import { dataLines, positionOf } from '../support/orbits.ts';
 import { l2Scenario, STATIONS } from '../support/scenarios.ts';
 
-const { api } = useInstance();
+const instance = useInstance();
+const { api } = instance;
 const day = (n) => `2024-05-${String(n).padStart(2, '0')}T00:00:00.000000000Z`;
 
 beforeAll(async () => {
@@ -127,4 +128,39 @@ test('a gap and a lost burn are reported, and acceptances that race lose nothing
     expect(pieces.some(({ orbit }) => orbit === input.orbit)).toBe(state === 'succeeded');
     if (error) expect(error.status).toBe(409);
   });
+});
+
+test('a piece whose states cannot be fetched gives no numbers, and the right ones once it can', async () => {
+  const { fit, accept, describe, stateOf } = await mission('cut-off');
+  await accept(await fit(1, 6));
+  const prediction = (await describe()).pieces[1].orbit;
+  const query = (text) => sql(instance.stores.DATABASE_URL, text);
+  // Postgres gives the outlines and the piece's length, and then fails as it does when it is shut down.
+  await query(`
+    CREATE FUNCTION cut_off(data bytea) RETURNS bytea STABLE LANGUAGE plpgsql AS $$ BEGIN
+      IF current_query() LIKE '% AS piece FROM %' THEN RAISE 'going down' USING ERRCODE = 'admin_shutdown'; END IF;
+      RETURN data;
+    END $$;
+    ALTER TABLE products RENAME data TO stored;
+    ALTER TABLE products RENAME TO all_products;
+    CREATE VIEW products AS SELECT *, cut_off(stored) AS data FROM all_products`);
+
+  const refusal = await api.refusal('GET', `/v1/orbits/current/state?spacecraft=cut-off&time=${day(8)}`);
+  expect(refusal).toMatchObject({ status: 503, detail: 'Postgres is not available: going down' });
+  const input = { start: day(8), stop: day(9) };
+  const job = await api.submit('orbit.propagate', 'cut-off', { orbit: 'current', ...input });
+  await eventually(() =>
+    expect(instance.instance.logs()).toContainEqual(
+      expect.objectContaining({ msg: 'job put back in the queue', reason: refusal.detail }),
+    ),
+  );
+
+  await query(`
+    DROP VIEW products;
+    ALTER TABLE all_products RENAME TO products;
+    ALTER TABLE products RENAME stored TO data`);
+  expect((await stateOf('current', 8)).positionKm).toEqual((await stateOf(prediction, 8)).positionKm);
+  const direct = await api.run('orbit.propagate', 'cut-off', { orbit: prediction, ...input });
+  const { result } = await api.ended(job);
+  expect((await stateOf(result.orbit, 9)).positionKm).toEqual((await stateOf(direct.orbit, 9)).positionKm);
 });

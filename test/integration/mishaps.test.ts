@@ -76,7 +76,7 @@ test('withdrawn tracking that other files bring again counts against neither a p
   const upload = await craft.send('tracking', truth.tdm(0, 48 * HOUR));
   const { orbit } = await api.run('orbit.determine', 'made-up-for', { apriori: craft.apriori });
   await api.run('orbit.accept', 'made-up-for', { orbit });
-  const burns = [{ epoch: utcAt(60 * HOUR), deltaVMps: [0.1, 0, 0] }];
+  const burns = [{ epoch: utcAt(60 * HOUR), frame: 'GCRF', deltaVMps: [0.1, 0, 0] }];
   const { plan } = await api.run('manoeuvre.enter', 'made-up-for', { orbit: 'current', burns });
   await api.put(`${craft.path}/rules`, { clock: 'data', quietS: 0 });
   const verdicts = async () => [(await api.get(`/v1/plans/${plan}`)).superseded, await craft.raised()];
