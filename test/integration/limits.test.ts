@@ -1,18 +1,20 @@
 // Each kind of limit, through REST, on an instance whose heaps and requests' time are capped. A refusal must name its
 // own limit, so one that came only when the cap was reached does not pass.
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { Agent, request } from 'node:http';
 import { join } from 'node:path';
+import { buffer, text } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { JOB_SPECS } from '@alidade/api';
 import { LIMITS } from '@alidade/errors';
-import { writeDaf } from '@alidade/formats';
+import { hdf5File, hdf5Page, writeDaf } from '@alidade/formats';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { example } from '../support/client.ts';
 import { newestEvent } from '../support/feed.ts';
 import { freshStores, instanceForTest, ROOT, sql, useInstance } from '../support/instance.ts';
 import { npyFile } from '../support/npy.ts';
-import { covarianceKeywords, opm } from '../support/orbits.ts';
+import { aem, covarianceKeywords, opm } from '../support/orbits.ts';
 import { fixture, SAMPLE_SPACECRAFT } from '../support/sample-files.ts';
 import { LOW_ORBIT } from '../support/scenarios.ts';
 
@@ -116,6 +118,58 @@ test('a connection serves its next request after a refusal in the middle of a bo
   expect(answers[1][1] === answers[0][1]).toBe(true);
 });
 
+test('a body that announces too many bytes is refused before it is sent', async () => {
+  await api.put(SC, SAMPLE_SPACECRAFT);
+  const { id } = await api.post(`${SC}/pointing`, fixture('attitude.aem'));
+  for (const [path, limit] of [
+    [`${SC}/samples`, LIMITS.fileBytes],
+    [`${SC}/telemetry`, LIMITS.telemetryBytes],
+    [`/v1/pointing/${id}/attitude`, LIMITS.timesBytes],
+  ]) {
+    const headers = { authorization: `Bearer ${api.token}`, 'content-length': limit + 1 };
+    const sending = request(api.url + path, { method: 'POST', headers, agent: false }).on('error', () => undefined);
+    sending.flushHeaders();
+    const [answer] = await once(sending, 'response');
+    expect([answer.statusCode, await text(answer)]).toEqual([413, expect.stringContaining(`the ${limit / MB} MB`)]);
+  }
+});
+
+test('too many columns of a dataset get 413', async () => {
+  const width = LIMITS.datasetParameters + 1;
+  const columns = [
+    { name: 'time', type: 'float64' },
+    { name: 'q', type: 'float64', cell: [width] },
+  ];
+  const table = {
+    name: 'tracker',
+    columns,
+    rows: 1,
+    pages: () => [hdf5Page(columns, [[[0], new Float64Array(width)]])],
+  };
+  const [tracker] = SAMPLE_SPACECRAFT.hdf5Mappings.l1.groups;
+  await api.put('/v1/spacecraft/wide', { hdf5Mappings: { l1: { groups: [tracker] } } });
+  const file = await buffer(hdf5File({}, [table]));
+  await expectRefusal('POST', '/v1/spacecraft/wide/samples', file, 413, `${LIMITS.datasetParameters} columns`);
+});
+
+test('so do too long a text of times, and an attitude that is too wild to follow', { tags: ['slow'] }, async () => {
+  await api.put(SC, SAMPLE_SPACECRAFT);
+  const { id } = await api.post(`${SC}/pointing`, fixture('attitude.aem'));
+  await expectRefusal(
+    'POST',
+    `/v1/pointing/${id}/attitude`,
+    expanding('1', 102),
+    413,
+    `${LIMITS.textTimesBytes / MB} MB`,
+  );
+  const rows = Array.from({ length: 20_000 }, (_, k) => {
+    const q = [Math.sin(k * k), Math.cos(3 * k), Math.sin(2 * k), 1];
+    return `${after(k)} ${q.map((part) => part / Math.hypot(...q)).join(' ')}`;
+  });
+  const wild = aem([rows], { INTERPOLATION_METHOD: 'LAGRANGE', INTERPOLATION_DEGREE: 3 });
+  await expectRefusal('POST', `${SC}/pointing`, wild, 413, 'too many samples');
+});
+
 test('a body of exactly the limit is taken', async () => {
   await api.put('/v1/spacecraft/full', ' '.repeat(LIMITS.jsonBytes - 2) + '{}');
   expect((await api.send('GET', '/v1/spacecraft/full')).status).toBe(200);
@@ -160,6 +214,13 @@ test('too many rows, times, days and runs are refused', async () => {
   await api.put(SC, SAMPLE_SPACECRAFT);
   const orbit = await api.uploadOrbit('bounded', fixture('elements.tle'));
   await expectRefusal('GET', `/v1/orbits/${orbit}/ephemeris?step=0.001`, undefined, 413, `${LIMITS.downloadRows}`);
+  await expectRefusal(
+    'GET',
+    `/v1/orbits/${orbit}/ephemeris?step=0.1&format=spk`,
+    undefined,
+    413,
+    `${LIMITS.orbitSamples} samples`,
+  );
   await expectRefusal('GET', `/v1/orbits/${orbit}/passes?stop=2020-06-08`, undefined, 413, `${LIMITS.passDays} days`);
   await expectRefusal('GET', `/v1/orbits/${orbit}/ephemeris?stop=2199-01-01`, undefined, 422, 'stop');
 

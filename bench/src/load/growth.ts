@@ -67,6 +67,13 @@ const FILES: Record<string, Case> = {
   'upload a TDM of 100,000 measurements': (running, factor) =>
     uploading(running, 'tracking', yearAfterYear(denseTracking(1e5), factor)),
 
+  async 'download that tracking'({ client }, factor) {
+    const sc = `tracked-${factor}`;
+    await client.put('/v1/spacecraft/{sc}', { sc }, {});
+    await client.post('/v1/spacecraft/{sc}/tracking', { sc }, yearAfterYear(denseTracking(1e5), factor));
+    return (running) => send(running, `/v1/spacecraft/${sc}/tracking`);
+  },
+
   async 'upload an OEM of a week at 10 s'(running, factor) {
     const query = { id: await predicted(running, 7 * factor), step: 10, format: 'oem' } as const;
     const answer = await running.client.download('/v1/orbits/{id}/ephemeris', query);

@@ -6,7 +6,7 @@ import { AlidadeError } from '@alidade/errors';
 import { PIECE_BYTES, Pieces } from '@alidade/store';
 import type { Bytes } from '@alidade/store';
 
-export const stagingIsFull = (): AlidadeError =>
+const stagingIsFull = (): AlidadeError =>
   new AlidadeError('unavailable', 'the disk on which large files are staged is full');
 
 function rethrow(error: unknown): never {
@@ -14,7 +14,7 @@ function rethrow(error: unknown): never {
 }
 
 /** Its name goes at once, so that not even a crash leaves it behind. The caller closes it. */
-export async function stagingFile(): Promise<FileHandle> {
+async function stagingFile(): Promise<FileHandle> {
   const folder = await mkdtemp(join(tmpdir(), 'alidade-spool-'));
   return open(join(folder, 'bytes'), 'w+').finally(() => rm(folder, { recursive: true }));
 }
@@ -30,26 +30,28 @@ export class Spool {
     return (this.opened ??= stagingFile().catch(rethrow));
   }
 
+  /** To the end of the file, one call at a time. */
+  async append(chunks: readonly Uint8Array[]): Promise<void> {
+    const { bytesWritten } = await (await this.file()).writev(chunks, this.written).catch(rethrow);
+    this.written += bytesWritten;
+    if (bytesWritten < chunks.reduce((sum, { length }) => sum + length, 0)) throw stagingIsFull();
+  }
+
   /** One value at a time. The chunks must stay as they are. */
   async keep(chunks: ReturnType<Pieces['read']>): Promise<Bytes> {
     const start = this.written;
-    let held: Uint8Array[] = [];
+    const held: Uint8Array[] = [];
     let length = 0;
-    const write = async (): Promise<void> => {
-      this.written += (await (await this.file()).writev(held, this.written).catch(rethrow)).bytesWritten;
-      held = [];
-      if (this.written < start + length) throw stagingIsFull();
-    };
     for await (const chunk of chunks) {
       held.push(chunk);
       length += chunk.length;
-      if (start + length - this.written >= 2 * PIECE_BYTES) await write();
+      if (start + length - this.written >= 2 * PIECE_BYTES) await this.append(held.splice(0));
     }
     if (this.written === start && length <= this.memoryLeft) {
       this.memoryLeft -= length;
       return Buffer.concat(held);
     }
-    if (this.written < start + length) await write();
+    if (this.written < start + length) await this.append(held.splice(0));
     return new Pieces(length, () => this.read(start, length));
   }
 

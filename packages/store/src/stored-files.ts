@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { PIECE_BYTES, Pieces } from './bytes.ts';
+import { PIECE_BYTES, Pieces, whole } from './bytes.ts';
 import type { Bytes } from './bytes.ts';
 import type { Queryable } from './database.ts';
 import { stillThere } from './deletions.ts';
@@ -15,10 +15,14 @@ export async function storedContent(
   const from = `FROM ${table} WHERE ${terms.join(' AND ')}`;
   const length = (await db.query<{ length?: number }>(`SELECT length(content) ${from}`)).at(0)?.length;
   if (length === undefined) return undefined;
-  if (length <= PIECE_BYTES) return stillThere((await db.rowBytes(`SELECT content ${from}`)).at(0));
-  return new Pieces(length, async function* () {
+  const pieces = storedValue(db, `SELECT content ${from}`, length);
+  return length <= PIECE_BYTES ? whole(pieces) : pieces;
+}
+
+/** The one value that a query without parameters gives. It is fetched each time it is read. */
+export const storedValue = (db: Queryable, select: string, length: number): Pieces =>
+  new Pieces(length, async function* () {
     let last;
-    for await (last of db.valuePieces(`SELECT content ${from}`)) yield last;
+    for await (last of length <= PIECE_BYTES ? await db.rowBytes(select) : db.valuePieces(select)) yield last;
     stillThere(last);
   });
-}

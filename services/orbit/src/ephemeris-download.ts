@@ -15,7 +15,7 @@ import {
   refuseFields,
   tableDownload,
 } from '@alidade/platform';
-import type { Download, RowRequest, RunOptions, Snapshot } from '@alidade/platform';
+import type { Download, RowRequest, RunOptions, Snapshot, Spool } from '@alidade/platform';
 import { outputAxes } from './ephemeris-axes.ts';
 import type { CovarianceAxes } from './ephemeris-axes.ts';
 import { ephemerisRows, firstWithoutCovariance, oemRows, planEphemeris, spkFile } from './ephemeris-tasks.ts';
@@ -50,6 +50,7 @@ interface Source {
 
 export async function ephemerisDownload(
   snapshot: Snapshot,
+  spool: Spool,
   orbit: OrbitRow,
   request: RowRequest,
   { format = 'csv', view = 'cartesian', covariance, encoding, version, ...query }: EphemerisQuery,
@@ -83,7 +84,9 @@ export async function ephemerisDownload(
   const stretches = plan.stretches.filter(({ start, stop }) => start < stop);
   if (stretches.length === 0)
     throw new AlidadeError('no-data', 'an SPK file needs a span of time: propagate a single state first');
-  return binaryFile(await snapshot.compute(spkFile, { blobId, stretches, step, axes, identity }, options));
+  return binaryFile(
+    await snapshot.compute(spkFile, { blobId, stretches, step, axes, identity }, { ...options, spool }),
+  );
 }
 
 async function* csvParts(

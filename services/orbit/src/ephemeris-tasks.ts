@@ -10,6 +10,7 @@ import { matrix } from '@alidade/math';
 import type { Matrix } from '@alidade/math';
 import { definePage, defineTask } from '@alidade/platform/compute';
 import type { TaskContext } from '@alidade/platform/compute';
+import { Pieces } from '@alidade/store';
 import { evaluateSegment, hasCovariance, ownSamples, segmentAt, segmentFrom, segmentState } from '@alidade/trajectory';
 import type { Interpolation, Orbit, Segment } from '@alidade/trajectory';
 import { aboutCentre, axesComments, covarianceIn, stateInAxes, turnedRoot } from './ephemeris-axes.ts';
@@ -171,6 +172,6 @@ export const spkFile = defineTask(
         stateInAxes(segmentState(segmentOf(time), time, sky), axes, time, sky);
       return { start, stop, times, interpolation, stateAt };
     });
-    return writeSpk(input.identity, axes, stretches, sky);
+    return Pieces.of(writeSpk(input.identity, axes, stretches, sky));
   },
 );

@@ -33,10 +33,10 @@ export function orbitRoutes(router: Router, { db }: Platform): void {
     return describeProduct<OrbitSummary>(snapshot, 'orbit', await snapshot.orbitId(params.id, query.spacecraft));
   });
 
-  router.on(routes.getEphemeris, async ({ params, query, snapshot: open }) => {
+  router.on(routes.getEphemeris, async ({ params, query, snapshot: open, spool }) => {
     const snapshot = await open();
     const orbit = await findOrbit(snapshot, params.id, query.spacecraft);
-    return ephemerisDownload(snapshot, orbit, resolveRows(query, orbit, snapshot), query);
+    return ephemerisDownload(snapshot, spool, orbit, resolveRows(query, orbit, snapshot), query);
   });
 
   router.on(routes.getPredictions, async ({ params, query, snapshot: open }) => {

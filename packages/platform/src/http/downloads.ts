@@ -22,16 +22,10 @@ export class Download {
     this.etag = `"${hash.slice(0, 32)}"`;
     return this;
   }
-
-  /** Whether an `If-None-Match` names it. A proxy that compresses may have made the tag a weak one. */
-  isAmong(tags = ''): boolean {
-    const named = tags.split(',').map((tag) => tag.trim().replace(/^W\//, ''));
-    return this.etag !== undefined && (named.includes(this.etag) || named.includes('*'));
-  }
 }
 
-export const csv = (parts: Download['parts']): Download => new Download('text/csv; charset=utf-8', parts);
-const plainText = (parts: Download['parts']): Download => new Download('text/plain; charset=utf-8', parts);
+export const plainText = (parts: Download['parts'], fileName?: string): Download =>
+  new Download('text/plain; charset=utf-8', parts, fileName);
 /** A CCSDS message. */
 export const navigationMessage = ({ isXml }: { isXml: boolean }, parts: Download['parts']): Download =>
   isXml ? new Download('application/xml; charset=utf-8', parts) : plainText(parts);

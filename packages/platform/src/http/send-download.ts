@@ -1,7 +1,9 @@
 import { finished } from 'node:stream';
 import type { OutgoingHttpHeaders } from 'node:http';
 import type { FastifyReply } from 'fastify';
+import { asAlidadeError } from '../problem.ts';
 import type { Download } from './downloads.ts';
+import { namesTag } from './etags.ts';
 
 /**
  * Asks for each part only when the socket is done with the one before. If a later part fails, the connection is cut, so
@@ -10,7 +12,8 @@ import type { Download } from './downloads.ts';
 export async function sendDownload(reply: FastifyReply, download: Download): Promise<void> {
   const { raw, request } = reply;
   if (download.etag) reply.header('etag', download.etag);
-  if (download.isAmong(request.headers['if-none-match'])) return void (await reply.code(304).send());
+  if (download.etag && namesTag(request.headers['if-none-match'], download.etag))
+    return void (await reply.code(304).send());
   const begin = (): void => {
     if (raw.headersSent) return;
     if (download.fileName) reply.header('content-disposition', `attachment; filename="${download.fileName}"`);
@@ -38,7 +41,8 @@ export async function sendDownload(reply: FastifyReply, download: Download): Pro
       reply.removeHeader('etag');
       throw error;
     }
-    if (!raw.destroyed) reply.log.error({ err: error }, 'download failed');
+    const level = asAlidadeError(error).code === 'internal' ? 'error' : 'warn';
+    if (!raw.destroyed) reply.log[level]({ err: error }, 'download failed');
     raw.destroy();
   }
 }

@@ -7,7 +7,7 @@ import type { ProductRow } from '@alidade/store';
 import { writeFooter, writeRowGroup } from '../compute/parquet-tasks.ts';
 import { VERSION } from '../package.ts';
 import type { Snapshot } from '../snapshot.ts';
-import { csv, Download } from './downloads.ts';
+import { Download } from './downloads.ts';
 
 export interface ColumnFacts {
   readonly type?: ColumnType;
@@ -103,4 +103,4 @@ export const tableDownload = (
 ): Download =>
   format === 'parquet'
     ? new Download('application/vnd.apache.parquet', parquetParts(snapshot, parts, facts))
-    : csv(parts);
+    : new Download('text/csv; charset=utf-8', parts);

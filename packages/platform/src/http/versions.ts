@@ -13,6 +13,7 @@ import type {
 import type { FastifyReply } from 'fastify';
 import { notFound } from '../snapshot.ts';
 import type { Snapshot } from '../snapshot.ts';
+import { namesTag } from './etags.ts';
 
 interface VersionedPut {
   readonly query: { readonly validFrom?: string };
@@ -49,8 +50,8 @@ export async function putVersion(
   const validFrom = snapshot.time(call.query.validFrom, 'validFrom');
   const version = await db.transaction(call.actor, async (tx) => {
     const newest = await configurations.lockNewest(tx, kind, name);
-    const expected = call.headers['if-match']?.split(',').map((tag) => tag.trim().replace(/^W\/|"/g, ''));
-    if (expected && !(newest > 0 && (expected.includes('*') || expected.includes(String(newest))))) {
+    const expected = call.headers['if-match'];
+    if (expected !== undefined && !(newest > 0 && namesTag(expected, etag(newest)))) {
       const state = newest > 0 ? `its newest version has the ETag ${etag(newest)}` : 'it has no version yet';
       throw new AlidadeError('precondition-failed', `If-Match does not hold for the ${kind} ${quote(name)}: ${state}`);
     }

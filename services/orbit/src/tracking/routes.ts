@@ -11,8 +11,8 @@ import { trackingDownload } from './download.ts';
 import { countTracking, parseTracking } from './tasks.ts';
 
 export function trackingRoutes(router: Router, { db }: Platform): void {
-  router.on(routes.getTracking, async ({ params, query, snapshot }) =>
-    trackingDownload(await snapshot(), params.sc, query),
+  router.on(routes.getTracking, async ({ params, query, snapshot, spool }) =>
+    trackingDownload(await snapshot(), spool, params.sc, query),
   );
 
   router.on(routes.uploadTracking, async (call) => {
@@ -36,7 +36,7 @@ export function trackingRoutes(router: Router, { db }: Platform): void {
 
     return db.transaction(actor, async (tx) => {
       await tx.lock(`tracking ${sc}`);
-      const stored = (await tracking.overlapping(tx, sc, span, NOW)).map(({ data }) => data);
+      const stored = await tracking.dataOverlapping(tx, sc, span, NOW);
       const { redescribed, ...counts } = await snapshot.compute(countTracking, {
         ...names,
         stored,

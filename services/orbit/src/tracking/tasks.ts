@@ -3,6 +3,7 @@ import { contains, spanOf } from '@alidade/astro';
 import type { Sky, Span } from '@alidade/astro';
 import { errorInField, quote } from '@alidade/errors';
 import {
+  checkTdmVersion,
   decodeText,
   MessageWriter,
   readTdm,
@@ -22,8 +23,9 @@ import {
   STORED_SERIES,
 } from '@alidade/inputs';
 import type { StationDirectory } from '@alidade/inputs';
-import { definePage, defineTask } from '@alidade/platform/compute';
+import { definePage, defineTask, PAGE_ROWS } from '@alidade/platform/compute';
 import { Pieces } from '@alidade/store';
+import type { Bytes } from '@alidade/store';
 
 interface Names {
   readonly name: string;
@@ -108,21 +110,27 @@ export const countTracking = defineTask(
   },
 );
 
-/** The measurements within a span that no later upload repeats or supersedes. */
+/** The measurements within a span that no later upload repeats or supersedes, as packed series of at most a page each. */
 export const currentTracking = defineTask(
   'orbit.current-tracking',
-  ({ stored, span, stations, name, spacecraft }: Names & { stored: Uint8Array[]; span: Span }): TrackingSeries[] => {
-    const all = stored.map((data) => STORED_SERIES.unpack(data));
-    return mergeSeries(all, stations, namesOf(name, spacecraft)).flatMap(({ counts }, s) => {
-      const { times, values } = all[s];
-      const isKept = (_: unknown, i: number): boolean => counts[i] === 1 && contains(span, times[i]);
-      return times.some(isKept) ? [{ ...all[s], times: times.filter(isKept), values: values.filter(isKept) }] : [];
+  (input: Names & { stored: Uint8Array[]; span: Span; style: MessageStyle }): Bytes[] => {
+    const all = input.stored.map((data) => STORED_SERIES.unpack(data));
+    return mergeSeries(all, input.stations, namesOf(input.name, input.spacecraft)).flatMap(({ counts }, s) => {
+      const isKept = (_: unknown, i: number): boolean => counts[i] === 1 && contains(input.span, all[s].times[i]);
+      const [times, values] = [all[s].times.filter(isKept), all[s].values.filter(isKept)];
+      if (times.length > 0) checkTdmVersion(new MessageWriter('TDM', input.style), all[s]);
+      return Array.from({ length: Math.ceil(times.length / PAGE_ROWS) }, (_, k) => {
+        const page = [k * PAGE_ROWS, (k + 1) * PAGE_ROWS] as const;
+        return Pieces.of(
+          STORED_SERIES.pack({ ...all[s], times: times.subarray(...page), values: values.subarray(...page) }),
+        );
+      });
     });
   },
 );
 
 export const trackingSegment = definePage(
   'orbit.tracking-segment',
-  ({ series, style }: { series: TrackingSeries; style: MessageStyle }, { sky }): string =>
-    tdmSegment(new MessageWriter('TDM', style), [series], sky.leapSeconds),
+  ({ page, style }: { page: Uint8Array; style: MessageStyle }, { sky }): string =>
+    tdmSegment(new MessageWriter('TDM', style), [STORED_SERIES.unpack(page)], sky.leapSeconds),
 );

@@ -14,7 +14,7 @@ import {
   tarParts,
 } from '@alidade/formats';
 import type { ArchivedFile } from '@alidade/formats';
-import { Download, refuseFields } from '@alidade/platform';
+import { Download, plainText, refuseFields } from '@alidade/platform';
 import type { Snapshot } from '@alidade/platform';
 import { configurations } from '@alidade/store';
 import { loadInstruments } from '../analysis/instrument-frames.ts';
@@ -79,8 +79,7 @@ export async function kernelDownload(
     fk: framesKernel(identity, [body, ...mounted]),
     mk: metaKernel(comments, [names.lsk, names.sclk, names.fk, names.ck]),
   };
-  if (format !== 'ck' && format !== 'spice')
-    return new Download('text/plain; charset=utf-8', [texts[format]], names[format]);
+  if (format !== 'ck' && format !== 'spice') return plainText([texts[format]], names[format]);
 
   const alignments = await loadInstruments(snapshot, spacecraft, span);
   const ck = await cKernel(

@@ -1,12 +1,13 @@
 import { createHash } from 'node:crypto';
 import type { FileHandle } from 'node:fs/promises';
 import { finished } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { hull } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
 import { AlidadeError, errorAtIndex } from '@alidade/errors';
 import type { ErrorCode } from '@alidade/errors';
 import { columnSpan } from '@alidade/formats';
-import { stagingFile, stagingIsFull } from '@alidade/platform';
+import { Spool } from '@alidade/platform';
 import type { Call, Snapshot } from '@alidade/platform';
 import { firstUncovered } from '../analysis/instrument-frames.ts';
 import type { RowTimes } from './lookup-download.ts';
@@ -36,18 +37,19 @@ export class PostedTimes implements RowTimes {
     spacecraft: string,
     { query, reply, ...body }: Body & Pick<Call<unknown>, 'reply'> & { readonly query: PostedOptions },
   ): Promise<PostedTimes> {
-    const file = await stagingFile();
-    finished(reply.raw, () => void file.close().catch(() => undefined));
+    // The request's own spool takes the text from which the times may come.
+    const staged = new Spool();
+    const file = await staged.file();
+    finished(reply.raw, () => void staged.close().catch(() => undefined));
     const hash = createHash('sha256');
     let [length, coarsestS, span]: [number, number, Span?] = [0, 0];
     for await (const { times, resolutionS = 0 } of postedInstants(snapshot, spacecraft, body, query)) {
       if (times.length === 0) continue;
       const bytes = new Uint8Array(times.buffer, times.byteOffset, times.byteLength);
-      const writing = file.write(bytes);
-      hash.update(bytes);
+      // The hashing waits for the write to begin, and goes on beside it.
+      await Promise.all([staged.append([bytes]), setImmediate().then(() => hash.update(bytes))]);
       const own = columnSpan(times);
       [length, coarsestS, span] = [length + times.length, Math.max(coarsestS, resolutionS), hull(span ?? own, own)];
-      if ((await writing).bytesWritten < bytes.length) throw stagingIsFull();
     }
     if (!span) throw new AlidadeError('invalid-input', 'the body holds no times');
     if (coarsestS > 0) reply.header('alidade-time-resolution-s', coarsestS.toPrecision(3));
