@@ -339,9 +339,6 @@ describe('a reconstructed product', () => {
     const result = await api.run('pointing.compare', 'demo', { product: second.product, reference: first.product });
     expect(result.statistics.angle_arcsec.largest).toBeGreaterThan(1e-7);
     expect(Math.max(...result.normalisedRms)).toBeLessThan(0.01);
-    expect(await api.failure('pointing.reconstruct', 'demo', { rateError: 'transported' })).toMatchObject({
-      field: 'input.rateError',
-    });
   });
 
   test("gives an instrument its whole covariance, with the alignment's", async () => {

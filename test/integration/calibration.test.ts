@@ -71,7 +71,6 @@ describe('a whole altimeter', () => {
     expect(windows.map((row) => ['x', 'y', 'z'].map((axis) => Number(row[`bias_${axis}_arcsec_s`])))).toEqual(
       Array(2).fill(bias.map((rate) => expect.closeTo(rate, 1.6))),
     );
-    expect((await craft.failure('reconstruct', { batchWindowS: 10 })).field).toBe('input.batchWindowS');
     expect((await craft.failure('reconstruct', { method: 'batch', sensors: ['st1'] })).detail).toContain('gyro');
   });
 

@@ -74,9 +74,30 @@ test.each([
   expect(await api.refusal('PUT', '/v1/spacecraft/wrong', body)).toMatchObject({ status: 400, detail });
 });
 
-test('a limit on unannounced burns is refused where none are sought', async () => {
-  const input = { apriori: request.input.orbit, minManoeuvreMps: 1 };
-  expect((await api.failure('orbit.determine', 'sat', input)).field).toBe('input.minManoeuvreMps');
+const [epoch, tracking] = ['2020-01-02', { stations: ['A'] }];
+const both = { thruster: 'a', thrusters: ['b'] };
+test.each([
+  ['orbit.determine', (apriori) => ({ apriori, minManoeuvreMps: 1 }), 'minManoeuvreMps'],
+  ['manoeuvre.station-keeping', (orbit) => ({ orbit, epoch, method: 'position' }), 'reference'],
+  ['manoeuvre.station-keeping', (orbit) => ({ orbit, epoch, reference: orbit }), 'reference'],
+  ['manoeuvre.station-keeping', (orbit) => ({ orbit, epoch, lookAheadDays: 30 }), 'lookAheadDays'],
+  ['manoeuvre.station-keeping', (orbit) => ({ orbit, epoch, minDistanceKm: 3e6 }), 'minDistanceKm'],
+  ['manoeuvre.station-keeping', (orbit) => ({ orbit, epoch, ...both }), 'thrusters'],
+  ['manoeuvre.transfer-correction', (orbit) => ({ orbit, epoch, method: 'position' }), 'reference'],
+  ['manoeuvre.transfer-correction', (orbit) => ({ orbit, epoch, reference: orbit }), 'reference'],
+  ['manoeuvre.transfer-correction', (orbit) => ({ orbit, epoch, targetEpoch: '2020-02-01' }), 'targetEpoch'],
+  ['manoeuvre.station-keeping-study', (orbit) => ({ orbit, tracking, lookAheadDays: 30 }), 'lookAheadDays'],
+  ['manoeuvre.transfer-study', (orbit) => ({ orbit, tracking, maxDistanceKm: 1 }), 'minDistanceKm'],
+  ['manoeuvre.enter', (orbit) => ({ orbit, ...both }), 'thrusters'],
+  ['pointing.reconstruct', () => ({ batchWindowS: 10 }), 'batchWindowS'],
+  ['pointing.reconstruct', () => ({ rateError: 'transported' }), 'rateError'],
+  ['pointing.reconstruct', () => ({ herschel: { windLenS: 10 } }), 'herschel'],
+  ['pointing.reconstruct', () => ({ method: 'batch', frameWindowS: 1 }), 'frameWindowS'],
+  ['pointing.reconstruct', () => ({ method: 'filter', chunkS: 150 }), 'chunkS'],
+  ['pointing.reconstruct', () => ({ chunkS: 60 }), 'chunkS'],
+])('options of %s that do not go together get 400 at once (%#)', async (type, inputOf, field) => {
+  const job = { ...request, type, input: inputOf(request.input.orbit) };
+  expect(await api.refusal('POST', '/v1/jobs', job)).toMatchObject({ status: 400, field: `input.${field}` });
 });
 
 test("another spacecraft's orbit is refused", async () => {

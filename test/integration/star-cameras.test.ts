@@ -200,7 +200,6 @@ describe('what cannot give an attitude says why', () => {
   test.each([
     [{ sensors: ['nobody'] }, 'input.sensors[0]'],
     [{ method: 'herschel', sensors: ['str'] }, 'input.sensors'],
-    [{ herschel: { windLenS: 10 } }, 'input.herschel'],
     [{ excludeGyro: 5 }, 'input.excludeGyro'],
   ])('the input %j is refused', async (input, field) => {
     expect(await api.failure('pointing.reconstruct', 'obs', { orbit, ...input })).toMatchObject({ field });

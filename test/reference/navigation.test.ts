@@ -110,8 +110,6 @@ describe('the transfer', () => {
     expect(singular(await run('transfer-correction', 'planck', { ...input, epoch: onDay(13) }))).toHaveLength(1);
 
     for (const [change, field] of [
-      [{ reference: undefined }, 'reference'],
-      [{ method: undefined }, 'reference'],
       [{ targetEpoch: onDay(200) }, 'reference'],
       [{ targetEpoch: onDay(1) }, 'targetEpoch'],
       [{ epoch: onDay(105) }, 'targetEpoch'],
@@ -284,7 +282,6 @@ describe('station-keeping', () => {
       [{ initialSigmas: undefined, initialCovariance: { frame: 'RTN', rows } }, 'semidefinite'],
       [{ tracking: { stations: ['nowhere'] } }, 'no station'],
       [{ tracking: { stations: [...tracking.stations, ...tracking.stations] } }, 'twice'],
-      [{ lookAheadDays: 30 }, 'does not take it'],
       [
         { method: 'linear-escape', days: 250, firstBurnDay: 250, initialSigmas: { positionM: 0, velocityMps: 1 } },
         'every run was lost',

@@ -16,6 +16,7 @@ import {
   Vector,
   Warnings,
 } from './common.ts';
+import type { Conflict } from './jobs/spec.ts';
 import { FinalSigmas } from './fits.ts';
 import { ForceModel } from './force-model.ts';
 import { EarthOrientationStatus, Manoeuvre, ProductOf } from './products.ts';
@@ -153,6 +154,9 @@ export const PLAN_INPUT = {
     maximum: 3660,
   }),
 };
+
+export const thrusterConflict = (input: { thruster?: string; thrusters?: readonly string[] }): Conflict | undefined =>
+  input.thruster !== undefined && input.thrusters ? ['thrusters', 'give either this or thruster'] : undefined;
 
 /** What the result of every job that makes a plan has. */
 export const PLAN_RESULT = { plan: Id, ...PlanSummary.properties, ...PlanStatus.properties };

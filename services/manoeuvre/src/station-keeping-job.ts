@@ -5,7 +5,7 @@ import { daysAhead, nearerPoint, nonEscapeBurn, stationKeepingBurn } from '@alid
 import { DAY, KM, vec3 } from '@alidade/math';
 import { defineJob } from '@alidade/platform/compute';
 import { anchorAt, breakWarnings, hasProcessNoise } from '@alidade/trajectory';
-import { loadReference, openReference, refuseReference } from './navigation/reference.ts';
+import { loadReference, openReference } from './navigation/reference.ts';
 import { controlOf, describeNonEscape, refuseTooLarge } from './navigation/settings.ts';
 import { draftPlan, loadPlanning, openPlanning, savePlan } from './plans/index.ts';
 
@@ -18,7 +18,7 @@ export const planStationKeeping = defineJob(stationKeeping, {
     const control = controlOf(input);
     const isFree = control.method === 'non-escape' || control.method === 'dead-band';
     const stop = addSeconds(epoch, isFree ? control.goal.horizonS : daysAhead(control) * DAY);
-    const reference = isFree ? refuseReference(job) : await loadReference(job, { start: epoch, stop });
+    const reference = await loadReference(job, { start: epoch, stop });
     return { loaded: await loadPlanning(job, input.orbit, epoch, stop), epoch, stop, control, reference };
   },
 

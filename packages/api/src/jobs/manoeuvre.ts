@@ -1,15 +1,18 @@
 import Type from 'typebox';
 import { optional, Reference, Strict, Time, Utc } from '../common.ts';
-import { PLAN_INPUT, PLAN_RESULT } from '../plans.ts';
+import { PLAN_INPUT, PLAN_RESULT, thrusterConflict } from '../plans.ts';
 import { LibrationPoint } from './mission-design-fields.ts';
 import {
+  boundsConflict,
   CONTROL_DEFAULTS,
   CONTROL_FIELDS,
+  controlConflict,
   NON_ESCAPE_DEFAULTS,
   NON_ESCAPE_FIELDS,
   TransferMethod,
 } from './navigation-fields.ts';
 import { EXAMPLE_ID, jobSpec } from './spec.ts';
+import type { Conflict } from './spec.ts';
 
 const BURN = { orbit: Reference('orbit', 'The orbit to correct'), epoch: Time('Of the burn') };
 const reference = optional(Reference('orbit', 'The nominal orbit, for a method that follows one'));
@@ -18,6 +21,12 @@ const NON_ESCAPE_RESULT = {
   nearestKm: optional(Type.Number()),
   farthestKm: optional(Type.Number()),
 };
+
+function referenceConflict({ method, reference }: { method: string; reference?: string }): Conflict | undefined {
+  const follows = !['non-escape', 'dead-band', 'along-velocity'].includes(method);
+  if (follows === (reference !== undefined)) return undefined;
+  return ['reference', `the method ${method} ${follows ? 'needs an orbit to follow' : 'follows none'}`];
+}
 
 export const stationKeeping = jobSpec({
   type: 'manoeuvre.station-keeping',
@@ -32,6 +41,7 @@ export const stationKeeping = jobSpec({
     fromReferenceKm: optional(Type.Number({ description: 'At the burn' })),
   }),
   example: { orbit: EXAMPLE_ID, epoch: '2011-04-01T00:00:00Z' },
+  conflict: (input) => referenceConflict(input) ?? controlConflict(input) ?? thrusterConflict(input),
 });
 
 export const transferCorrection = jobSpec({
@@ -55,4 +65,9 @@ export const transferCorrection = jobSpec({
     arrivalMps: optional(Type.Number({ description: "How far the velocity is from the reference's there" })),
   }),
   example: { orbit: EXAMPLE_ID, epoch: '2007-11-17T13:00:00Z' },
+  conflict: (input) =>
+    referenceConflict(input) ??
+    (input.targetEpoch !== undefined && input.method !== 'position'
+      ? ['targetEpoch', `the method ${input.method} does not take it`]
+      : (boundsConflict(input) ?? thrusterConflict(input))),
 });

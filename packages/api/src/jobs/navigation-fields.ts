@@ -1,6 +1,7 @@
 // What the planning jobs and the studies ask for alike.
 import Type from 'typebox';
 import { Choice, optional, positive } from '../common.ts';
+import type { Conflict } from './spec.ts';
 
 export const NON_ESCAPE_FIELDS = {
   horizonDays: optional(
@@ -49,3 +50,15 @@ export const TransferMethod = Choice(['along-velocity', 'position'], {
   description:
     "A burn along the velocity to a non-escape orbit, or in any direction to the nominal's position at a later time",
 });
+
+type Bounds = Readonly<Record<'minDistanceKm' | 'maxDistanceKm', number>>;
+
+export const boundsConflict = ({ minDistanceKm, maxDistanceKm }: Bounds): Conflict | undefined =>
+  minDistanceKm >= maxDistanceKm ? ['minDistanceKm', 'it must be less than maxDistanceKm'] : undefined;
+
+export function controlConflict(input: Bounds & { method: string; lookAheadDays?: number }): Conflict | undefined {
+  const { method, lookAheadDays } = input;
+  if (lookAheadDays !== undefined && !['position', 'linear-quadratic', 'multiple-shooting'].includes(method))
+    return ['lookAheadDays', `the method ${method} does not take it`];
+  return boundsConflict(input);
+}

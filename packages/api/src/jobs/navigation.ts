@@ -22,8 +22,10 @@ import {
 import { ForceModel } from '../spacecraft.ts';
 import { LibrationPoint } from './mission-design-fields.ts';
 import {
+  boundsConflict,
   CONTROL_DEFAULTS,
   CONTROL_FIELDS,
+  controlConflict,
   NON_ESCAPE_DEFAULTS,
   NON_ESCAPE_FIELDS,
   TransferMethod,
@@ -163,6 +165,7 @@ export const stationKeepingStudy = jobSpec({
     ),
   }),
   example: { orbit: EXAMPLE_ID, tracking, initialSigmas: { positionM: 15_000, velocityMps: 0.05 } },
+  conflict: controlConflict,
 });
 
 const correctionDays = [2];
@@ -203,6 +206,7 @@ export const transferStudy = jobSpec({
     arrivalMps: optional(RunStatistics),
   }),
   example: { orbit: EXAMPLE_ID, tracking, correctionDays: [2, 12] },
+  conflict: boundsConflict,
 });
 
 const VEHICLE = {

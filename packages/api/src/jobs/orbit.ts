@@ -206,6 +206,8 @@ export const orbitDetermine = jobSpec({
     failedGates: OrbitSummary.properties.failedGates,
   }),
   example: { apriori: EXAMPLE_ID },
+  conflict: ({ minManoeuvreMps, findManoeuvres }) =>
+    minManoeuvreMps !== undefined && !findManoeuvres ? ['minManoeuvreMps', 'it needs findManoeuvres'] : undefined,
 });
 
 export const orbitCovariance = jobSpec({

@@ -12,7 +12,7 @@ import {
   Time,
   Utc,
 } from '../common.ts';
-import { BurnNumber, PLAN_INPUT, PLAN_RESULT } from '../plans.ts';
+import { BurnNumber, PLAN_INPUT, PLAN_RESULT, thrusterConflict } from '../plans.ts';
 import { EXAMPLE_ID, jobSpec } from './spec.ts';
 
 const Frame = LocalOrInertial({ description: 'A finite burn follows local axes as they turn' });
@@ -112,6 +112,7 @@ export const manoeuvreTarget = jobSpec({
       { quantity: 'eccentricity', value: 0 },
     ],
   },
+  conflict: thrusterConflict,
 });
 
 export const manoeuvreEnter = jobSpec({
@@ -146,4 +147,5 @@ export const manoeuvreEnter = jobSpec({
   defaults: {},
   result: Strict(PLAN_RESULT),
   example: { orbit: EXAMPLE_ID, burns: [{ epoch: '2024-05-01T12:00:00Z', frame: 'RTN', deltaVMps: [0, 0.1, 0] }] },
+  conflict: thrusterConflict,
 });

@@ -57,6 +57,19 @@ const HerschelOptions = Strict({
 
 export const BATCH_WINDOW_S = 60;
 
+const SINGLE_FRAME_METHODS = ['q-method', 'quest', 'esoq2', 'triad', 'two-vector'] as const;
+const SHORTEST_CHUNK_S = 120;
+
+/** The options that only some methods take. */
+const TAKEN_BY = {
+  frameWindowS: ['simpson', ...SINGLE_FRAME_METHODS],
+  rateError: ['filter'],
+  warmStart: ['smoother', 'filter'],
+  batchWindowS: ['batch'],
+  herschel: ['herschel'],
+  chunkS: ['smoother'],
+};
+
 export const pointingReconstruct = jobSpec({
   type: 'pointing.reconstruct',
   service: 'pointing',
@@ -64,24 +77,9 @@ export const pointingReconstruct = jobSpec({
   input: Strict({
     ...TELEMETRY,
     method: optional(
-      Choice(
-        [
-          'smoother',
-          'filter',
-          'batch',
-          'herschel',
-          'simpson',
-          'q-method',
-          'quest',
-          'esoq2',
-          'triad',
-          'two-vector',
-          'onboard',
-        ],
-        {
-          description: "By default the smoother if it has a sensor to work on, and else the spacecraft's own attitude",
-        },
-      ),
+      Choice(['smoother', 'filter', 'batch', 'herschel', 'simpson', ...SINGLE_FRAME_METHODS, 'onboard'], {
+        description: "By default the smoother if it has a sensor to work on, and else the spacecraft's own attitude",
+      }),
     ),
     sensors: optional(Type.Array(Name, { minItems: 1, maxItems: 32, description: 'Use only these. By default all' })),
     excludeGyro: optional(
@@ -116,8 +114,7 @@ export const pointingReconstruct = jobSpec({
       Type.Integer({
         minimum: 0,
         maximum: 864_000,
-        description:
-          'For the smoother: the length of the chunks that workers share, from 120, or 0 for one pass. By default it follows the rate of packets',
+        description: `For the smoother: the length of the chunks that workers share, from ${SHORTEST_CHUNK_S}, or 0 for one pass. By default it follows the rate of packets`,
       }),
     ),
     maxGapS: nonNegative('Gaps up to this long are interpolated and flagged. Longer ones get no values', {
@@ -127,6 +124,13 @@ export const pointingReconstruct = jobSpec({
   defaults: { maxGapS: 60 },
   result: Strict({ product: Id, start: Utc, stop: Utc, ...PointingSummary.properties }),
   example: {},
+  conflict({ method = 'smoother', ...input }) {
+    if (input.chunkS && input.chunkS < SHORTEST_CHUNK_S)
+      return ['chunkS', `it must be 0, or at least ${SHORTEST_CHUNK_S}`];
+    const options = Object.keys(TAKEN_BY) as (keyof typeof TAKEN_BY)[];
+    const unused = options.find((option) => input[option] && !TAKEN_BY[option].includes(method));
+    return unused && [unused, `it is only for the method ${TAKEN_BY[unused].join(' or ')}`];
+  },
 });
 
 const Sigmas = Type.Array(Type.Number());

@@ -4,6 +4,13 @@ import type { ServiceName } from '../common.ts';
 /** A field of a job's input, and the limit that it passes. */
 export type Excess = readonly [field: string, limit: string];
 
+/** A field of a job's input, and why it does not go with the others. */
+export type Conflict = readonly [field: string, reason: string];
+
+type WithDefaults<Input extends TObject, Defaults> = NoInfer<
+  Static<Input> & Required<Pick<Static<Input>, keyof Defaults & keyof Static<Input>>>
+>;
+
 export interface JobSpec<
   Input extends TObject = TObject,
   Result extends TObject = TObject,
@@ -22,10 +29,9 @@ export interface JobSpec<
   readonly isUrgent?: boolean;
   readonly example: object;
   /** What the input alone shows to be too large, so that the job is not queued. `seconds` is given two of its times. */
-  excess?(
-    input: NoInfer<Static<Input> & Required<Pick<Static<Input>, keyof Defaults & keyof Static<Input>>>>,
-    seconds: (start: string, stop: string) => number,
-  ): Excess | undefined;
+  excess?(input: WithDefaults<Input, Defaults>, seconds: (start: string, stop: string) => number): Excess | undefined;
+  /** Options that cannot go together. A rule's input is judged too, so required fields may be missing. */
+  conflict?(input: WithDefaults<Input, Defaults>): Conflict | undefined;
 }
 
 export type JobInput<S extends JobSpec> = Static<S['input']> &

@@ -10,19 +10,14 @@ import { anchorAt } from '@alidade/trajectory';
 import type { ForceModel } from '@alidade/trajectory';
 
 type ReferenceJob = JobContext<{
-  readonly method: string;
   readonly reference?: string;
   readonly forceModel?: Partial<ForceModel>;
 }>;
 
-export function refuseReference({ input }: ReferenceJob): undefined {
-  if (input.reference !== undefined) throw errorInField('reference', `the method ${input.method} follows none`);
-}
-
-/** It must span what is needed: flown on from its end, it would escape. */
-export async function loadReference(job: ReferenceJob, needed: Span): Promise<OrbitInput> {
-  const { method, reference } = job.input;
-  if (reference === undefined) throw errorInField('reference', `the method ${method} needs an orbit to follow`);
+/** None for a method that follows none. It must span what is needed: flown on from its end, it would escape. */
+export async function loadReference(job: ReferenceJob, needed: Span): Promise<OrbitInput | undefined> {
+  const { reference } = job.input;
+  if (reference === undefined) return undefined;
   const stored = await attachToFly(job, reference);
   if (!contains(stored, needed.start) || !contains(stored, needed.stop)) {
     const [has, needs] = [stored, needed].map((span) => formatSpan(span, job.snapshot.leapSeconds));

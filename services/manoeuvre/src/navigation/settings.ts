@@ -6,7 +6,6 @@ import { DAY, KM } from '@alidade/math';
 type GoalInput = Readonly<Record<'horizonDays' | 'minDistanceKm' | 'maxDistanceKm' | 'maxDeltaVMps', number>>;
 
 export function goalOf({ horizonDays, minDistanceKm, maxDistanceKm, maxDeltaVMps }: GoalInput): NonEscapeGoal {
-  if (minDistanceKm >= maxDistanceKm) throw errorInField('minDistanceKm', 'it must be less than maxDistanceKm');
   return {
     horizonS: horizonDays * DAY,
     minDistanceM: minDistanceKm * KM,
@@ -17,8 +16,6 @@ export function goalOf({ horizonDays, minDistanceKm, maxDistanceKm, maxDeltaVMps
 
 export function controlOf(input: GoalInput & Omit<Control, 'goal'>): Control {
   const { method, intervalDays, lookAheadDays, weightDays } = input;
-  if (lookAheadDays !== undefined && !['position', 'linear-quadratic', 'multiple-shooting'].includes(method))
-    throw errorInField('lookAheadDays', `the method ${method} does not take it`);
   return { method, intervalDays, lookAheadDays, weightDays, goal: goalOf(input) };
 }
 

@@ -6,7 +6,7 @@ import { vec3 } from '@alidade/math';
 import { defineJob } from '@alidade/platform/compute';
 import { anchorAt, breakWarnings, isOffLoading, spanOfBurn } from '@alidade/trajectory';
 import { draftPlan, loadPlanning, openPlanning, savePlan } from '../plans/index.ts';
-import { loadReference, openReference, refuseReference } from './reference.ts';
+import { loadReference, openReference } from './reference.ts';
 import { describeNonEscape, goalOf, refuseTooLarge } from './settings.ts';
 
 export const planTransferCorrection = defineJob(transferCorrection, {
@@ -14,14 +14,9 @@ export const planTransferCorrection = defineJob(transferCorrection, {
     const { input, snapshot } = job;
     const { method } = input;
     const [epoch, target] = [snapshot.time(input.epoch, 'epoch'), snapshot.time(input.targetEpoch, 'targetEpoch')];
-    if (target !== undefined && (method !== 'position' || target <= epoch))
-      throw errorInField(
-        'targetEpoch',
-        method === 'position' ? 'it must be after the burn' : `the method ${method} does not take it`,
-      );
+    if (target !== undefined && target <= epoch) throw errorInField('targetEpoch', 'it must be after the burn');
     const goal = goalOf(input);
-    const reference =
-      method === 'position' ? await loadReference(job, { start: epoch, stop: target ?? epoch }) : refuseReference(job);
+    const reference = await loadReference(job, { start: epoch, stop: target ?? epoch });
     const stop = target ?? addSeconds(epoch, goal.horizonS);
     return { loaded: await loadPlanning(job, input.orbit, epoch, stop), method, epoch, target, stop, goal, reference };
   },

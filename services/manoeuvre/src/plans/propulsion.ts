@@ -24,8 +24,6 @@ export function choosePropulsion(
   choice: { readonly thruster?: string; readonly thrusters?: readonly string[] },
   calibrations: readonly ThrusterCalibration[],
 ): Propulsion {
-  if (choice.thruster !== undefined && choice.thrusters)
-    throw errorInField('thrusters', 'give either this or thruster');
   const names = choice.thruster === undefined ? choice.thrusters : [choice.thruster];
   const named = names?.map((name) => thrusterNamed(all, name, choice.thrusters ? 'thrusters' : 'thruster'));
   const chosen = named ?? (all.some(isSunPointed) ? all.filter(isSunPointed) : all.slice(0, 1));

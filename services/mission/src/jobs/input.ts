@@ -30,8 +30,8 @@ export function checkJobSchema(spec: JobSpec, input: object, place = ''): void {
 }
 
 /**
- * Checks what the schema can only mark: that times are times, that ids name this spacecraft's products, and the size. For a job
- * that `waits`, references and the current orbit are left until its turn comes.
+ * Checks what the schema can only mark: that times are times, that ids name this spacecraft's products, that options go
+ * together, and the size. For a job that `waits`, references and the current orbit are left until its turn comes.
  */
 export async function checkJobInput(
   spec: JobSpec,
@@ -65,7 +65,10 @@ export async function checkJobInput(
 
   const seconds = (start: string, stop: string): number =>
     secondsBetween(snapshot.time(start, root), snapshot.time(stop, root));
-  const excess = referencesIn(input).length === 0 && spec.excess?.({ ...spec.defaults, ...input }, seconds);
+  const whole = referencesIn(input).length === 0 && { ...spec.defaults, ...input };
+  const conflict = whole && spec.conflict?.(whole);
+  if (conflict) throw errorInField(`${root}.${conflict[0]}`, conflict[1]);
+  const excess = whole && spec.excess?.(whole, seconds);
   if (excess) throw errorInField(`${root}.${excess[0]}`, excess[1], 'too-large');
 
   const [start, stop] = ['start', 'stop'].map((name) =>

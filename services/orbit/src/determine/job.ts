@@ -2,7 +2,7 @@ import { DEFAULT_PASS_GAP_S, orbitDetermine } from '@alidade/api';
 import type { FitSummary, JobInput, Spacecraft } from '@alidade/api';
 import { addSeconds, contains, formatSpan, valueAt } from '@alidade/astro';
 import type { Instant, Span } from '@alidade/astro';
-import { AlidadeError, errorInField, required } from '@alidade/errors';
+import { AlidadeError, required } from '@alidade/errors';
 import {
   attachOrbit,
   attachToFly,
@@ -52,8 +52,6 @@ async function arcEndingAt(stop: Instant, { input, snapshot, spacecraft }: Job, 
 export const determineOrbit = defineJob(orbitDetermine, {
   async load(job) {
     const { input, snapshot } = job;
-    if (input.minManoeuvreMps !== undefined && !input.findManoeuvres)
-      throw errorInField('input.minManoeuvreMps', 'it needs findManoeuvres');
     const apriori = await attachToFly(job, input.apriori);
     const ephemeris = input.ephemeris === undefined ? undefined : await attachOrbit(job, input.ephemeris);
     const stations = await loadStations(snapshot);

@@ -7,8 +7,6 @@ export type ReconstructInput = JobInput<typeof pointingReconstruct>;
 export type Method = NonNullable<ReconstructInput['method']>;
 type SensorType = Sensor['type'];
 
-const SHORTEST_CHUNK_S = 120;
-
 const typesThatGive = (...roles: (typeof SENSOR_ROLES)[SensorType][]): SensorType[] =>
   (Object.keys(SENSOR_ROLES) as SensorType[]).filter((type) => roles.includes(SENSOR_ROLES[type]));
 
@@ -56,18 +54,8 @@ export function chooseSensors(configured: readonly Sensor[], input: ReconstructI
   const cyclic = chosen.find((sensor) => sensor.type === 'star-camera' && sensor.alignmentCycle);
   if (cyclic && method === 'herschel')
     throw errorInField('input.method', `herschel holds alignments fixed, and that of ${cyclic.name} has a cycle`);
-  if (input.warmStart && method !== 'filter' && method !== 'smoother')
-    throw errorInField('input.warmStart', `it is not for the method ${method}`);
-  if (input.chunkS && input.chunkS < SHORTEST_CHUNK_S)
-    throw errorInField('input.chunkS', `it must be 0, or at least ${SHORTEST_CHUNK_S}`);
-  if (input.rateError && method !== 'filter')
-    throw errorInField('input.rateError', `it is for the method filter, not ${method}`);
-  if (input.batchWindowS && method !== 'batch')
-    throw errorInField('input.batchWindowS', `it is not for the method ${method}`);
-  if (input.herschel && method !== 'herschel')
-    throw errorInField('input.herschel', `it is not for the method ${method}`);
-  if (input.frameWindowS && !isSingleFrame(method))
-    throw errorInField('input.frameWindowS', `it is not for the method ${method}`);
+  if (input.warmStart && method === 'onboard')
+    throw errorInField('input.warmStart', 'it is not for the method onboard');
   if (input.excludeGyro && !chosen.some(({ type }) => SENSOR_ROLES[type] === 'gyro'))
     throw errorInField('input.excludeGyro', 'no gyro is in use');
   return (sensor) => chosen.includes(sensor);
