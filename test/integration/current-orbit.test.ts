@@ -68,6 +68,16 @@ test('accepted solutions are joined in time, and a prediction follows the newest
   expect(provenance.configuration).toContainEqual({ kind: 'current-orbit', name: 'joined', version: 2 });
   expect(provenance.products).toEqual([(await describe()).id]);
 
+  // Without a start, a prediction holds the solution that it goes on from, and not the history before it.
+  const onward = await api.run('orbit.propagate', 'joined', { orbit: 'current', stop: day(16) });
+  expect(onward).toMatchObject({ start: day(4), stop: day(16) });
+  for (const n of [4, 12])
+    expect((await stateOf(onward.orbit, n)).positionKm).toEqual((await stateOf('current', n)).positionKm);
+  const manoeuvres = [{ epoch: day(3), deltaVMps: [0.1, 0, 0] }];
+  const burnt = await api.run('orbit.propagate', 'joined', { orbit: 'current', stop: day(16), manoeuvres });
+  expect(burnt).toMatchObject({ start: day(1), manoeuvres: [{ epoch: day(3) }] });
+  expect((await describe()).provenance.products).toEqual(expect.arrayContaining([first, second]));
+
   // A new solution of an old stretch leaves the later ones alone.
   await accept(await fit(2, 7));
   expect(spans(await describe())).toEqual([

@@ -8,6 +8,7 @@ import type { Snapshot } from '@alidade/platform/compute';
 import { tracking, uploads } from '@alidade/store';
 import type { Readings } from './readings.ts';
 import { loadStations } from './stations.ts';
+import type { StationDirectory } from './stations.ts';
 import { chunksFor, NO_CHUNKS, TelemetryArchive } from './telemetry.ts';
 import type { ChunkEntry } from './telemetry.ts';
 import { digestTracking } from './tracking-digest.ts';
@@ -19,26 +20,42 @@ interface Reader {
   readonly asOf: bigint;
 }
 
+/** What holds for all arcs at one event. */
+interface Standing {
+  readonly unconfirmed: readonly string[];
+  readonly exclusions: readonly Exclusion[];
+  readonly stations: StationDirectory;
+}
+
 export async function trackingChanges(readings: Readings, arc: Span, { input, asOf }: Reader): Promise<StaleReason[]> {
   const { now, spacecraft } = readings;
-  const [then, reach] = [await readings.at(asOf), trackingReach(arc)];
+  // What begins after the arc has no part in its digest, and in a routine the next file always does.
+  const [then, reach] = [await readings.at(asOf), { ...trackingReach(arc), stop: arc.stop }];
+  const standingAt = (snapshot: Snapshot): Promise<Standing> =>
+    readings.once(`tracking ${snapshot.asOf}`, async () => ({
+      unconfirmed: (await uploads.unconfirmed(now.db, spacecraft, snapshot.asOf)).map(({ id }) => id),
+      exclusions: (await uploads.summaries(now.db, spacecraft, 'exclusion', snapshot.asOf)).map(
+        ({ summary }) => summary as Exclusion,
+      ),
+      stations: await loadStations(snapshot),
+    }));
   const inputsAt = async (snapshot: Snapshot): Promise<{ files: string[]; names: string[]; exclusions: string[] }> => {
-    const without = input.confirmedOnly ? await uploads.unconfirmed(now.db, spacecraft, snapshot.asOf) : [];
+    const standing = await standingAt(snapshot);
+    const without = input.confirmedOnly ? standing.unconfirmed : [];
     const files = await tracking.uploadsOverlapping(now.db, spacecraft, reach, snapshot.asOf);
-    const exclusions = (await uploads.summaries(now.db, spacecraft, 'exclusion', snapshot.asOf))
-      .map(({ summary }) => summary as Exclusion)
+    const exclusions = standing.exclusions
       .filter((exclusion) => overlaps(arc, now.span(exclusion)))
       .map(({ station, type, start, stop }) => JSON.stringify([station, type, start, stop]));
     return {
-      files: files.filter((file) => !without.some(({ id }) => id === file)),
-      names: [...(await loadStations(snapshot)).keys()],
+      files: files.filter((file) => !without.includes(file)),
+      names: [...standing.stations.keys()],
       exclusions: [...new Set(exclusions)].sort(),
     };
   };
   const digestAt = async (snapshot: Snapshot, files: readonly string[]): Promise<string> => {
     const rows = await tracking.overlapping(now.db, spacecraft, reach, snapshot.asOf);
     const series = rows.filter(({ uploadId }) => files.includes(uploadId)).map(({ data }) => data);
-    return now.compute(digestTracking, { series, stations: await loadStations(snapshot), span: arc });
+    return now.compute(digestTracking, { series, stations: (await standingAt(snapshot)).stations, span: arc });
   };
   const [was, is] = [await inputsAt(then), await inputsAt(now)];
   if (!isDeepStrictEqual(was.exclusions, is.exclusions))

@@ -4,6 +4,7 @@ import type { Instant, Span } from '@alidade/astro';
 import { packedFormat } from '@alidade/formats';
 import { DEGREE } from '@alidade/math';
 import type { JobContext, Snapshot, TaskContext } from '@alidade/platform/compute';
+import { products } from '@alidade/store';
 import { DEFAULT_FORCE_MODEL, hasPlates, orbitCaveats, orbitUntil } from '@alidade/trajectory';
 import type { BurnErrors, ForceModel, ModelledOrbit, Orbit, Vehicle } from '@alidade/trajectory';
 import { attitudeTableBlob } from './attitude-tables.ts';
@@ -39,21 +40,40 @@ export async function findOrbit(snapshot: Snapshot, id: string, spacecraft?: str
   return warnedOf(await findOutdated(snapshot, row), row, snapshot);
 }
 
+const inherit = (warnings: readonly string[]): string[] =>
+  warnings.map((warning) => (warning.startsWith(INHERITED) ? warning : INHERITED + warning));
+
 function attached(
   { snapshot, attach }: JobContext<unknown>,
   row: OrbitRow,
   blob = orbitBlob(snapshot.db, row),
 ): StoredOrbit {
   const { start, stop, summary, jobId } = row;
-  const inheritedWarnings = (jobId || ['TLE', 'OMM'].includes(summary.source) ? summary.warnings : []).map((warning) =>
-    warning.startsWith(INHERITED) ? warning : INHERITED + warning,
-  );
+  const inheritedWarnings = inherit(jobId || ['TLE', 'OMM'].includes(summary.source) ? summary.warnings : []);
   return { start, stop, summary, inheritedWarnings, blobId: attach(blob) };
 }
 
 /** For a part of a joined orbit, which may be out of date where it is no longer used. */
 export const attachPiece = async (job: JobContext<unknown>, id: string): Promise<StoredOrbit> =>
   attached(job, await job.snapshot.product<OrbitSummary>('orbit', id, job.spacecraft), pieceBlob(job.snapshot.db, id));
+
+export type AttachedPieces = Record<string, Omit<StoredOrbit, 'summary'>>;
+
+/** The same for all the parts of a long history at once, by their ids. */
+export async function attachPieces(
+  { snapshot, attach }: JobContext<unknown>,
+  pieces: readonly { readonly id: string }[],
+): Promise<AttachedPieces> {
+  const ids = [...new Set(pieces.map(({ id }) => id))];
+  const rows = await products.briefs(snapshot.db, ids);
+  snapshot.adopt({ configuration: [], uploads: [], products: ids });
+  return Object.fromEntries(
+    rows.map(({ id, start, stop, warnings }) => [
+      id,
+      { start, stop, inheritedWarnings: inherit(warnings), blobId: attach(pieceBlob(snapshot.db, id)) },
+    ]),
+  );
+}
 
 /** Finds one of the job's spacecraft's orbits, and attaches it for `compute`. */
 export const attachOrbit = async (job: JobContext<unknown>, id: string): Promise<StoredOrbit> =>

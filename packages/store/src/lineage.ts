@@ -46,7 +46,7 @@ export async function wasAccepted(db: Queryable, id: string): Promise<boolean> {
   return (await db.query(sql, [id])).length > 0;
 }
 
-/** The last product of each job that is no copy and has not been replaced, and `inUse` in any case. Newest first. */
+/** The last product of each job that is no copy and has not been replaced, newest first. Of joined orbits, only `inUse`, which is listed in any case. */
 export const unreplaced = <S, P>(
   db: Queryable,
   spacecraft: string,
@@ -57,6 +57,7 @@ export const unreplaced = <S, P>(
     db,
     `spacecraft = $3 AND job_id IS NOT NULL AND kind <> 'fit' AND (id = $4 OR
      NOT EXISTS (SELECT FROM products later WHERE later.job_id = products.job_id AND later.position > products.position AND later.kind <> 'fit')
+     AND NOT EXISTS (SELECT FROM jobs WHERE jobs.id = products.job_id AND type IN ('orbit.accept', 'orbit.refresh'))
      AND NOT EXISTS (SELECT FROM replacements WHERE old_job_id = products.job_id)
      AND NOT EXISTS (SELECT FROM job_origins o WHERE o.job_id = products.job_id AND o.rule = 'rerun'))`,
     [spacecraft, inUse],

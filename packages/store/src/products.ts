@@ -116,6 +116,19 @@ export async function find<S, P>(
   return (await db.query<ProductRow<S, P>>(`${select('$3')} WHERE kind = $1 AND id = $2`, [kind, id, asOf])).at(0);
 }
 
+/** Only the spans and the warnings, of products that must all be there. */
+export async function briefs(
+  db: Queryable,
+  ids: readonly string[],
+): Promise<(Span & { id: string; warnings: string[] })[]> {
+  const rows = await db.query<Span & { id: string; warnings: string[] }>(
+    "SELECT id, start_ns AS start, stop_ns AS stop, summary -> 'warnings' AS warnings FROM products WHERE id = ANY($1)",
+    [ids],
+  );
+  const found = new Map(rows.map((row) => [row.id, row]));
+  return ids.map((id) => stillThere(found.get(id)));
+}
+
 export async function data(db: Queryable, id: string): Promise<Buffer> {
   const [row] = await db.query<{ data: Buffer }>('SELECT data FROM products WHERE id = $1', [id]);
   return stillThere(row).data;

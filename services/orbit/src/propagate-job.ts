@@ -1,6 +1,7 @@
 import { orbitPropagate } from '@alidade/api';
 import type { JobInput, PlanSummary } from '@alidade/api';
 import { contains } from '@alidade/astro';
+import type { Instant } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
 import {
   attachToFly,
@@ -11,19 +12,19 @@ import {
   orbitDraft,
   readPlanBook,
   stateOfPlan,
+  storedPieces,
   usesEarthOrientation,
 } from '@alidade/inputs';
+import type { StoredOrbit } from '@alidade/inputs';
 import { defineJob } from '@alidade/platform/compute';
 import type { JobContext } from '@alidade/platform/compute';
 import { predict, takeOver } from '@alidade/trajectory';
 import type { Burn } from '@alidade/trajectory';
 import { saveOrbit } from './save-orbit.ts';
 
-async function addedBurns({
-  input,
-  snapshot,
-  spacecraft,
-}: JobContext<JobInput<typeof orbitPropagate>>): Promise<Burn[]> {
+type Job = JobContext<JobInput<typeof orbitPropagate>>;
+
+async function addedBurns({ input, snapshot, spacecraft }: Job): Promise<Burn[]> {
   const burns = (input.manoeuvres ?? []).map(({ epoch, frame = 'GCRF', deltaMassKg = 0, ...rest }): Burn => ({
     ...rest,
     epoch: snapshot.time(epoch, 'epoch'),
@@ -38,6 +39,17 @@ async function addedBurns({
     burns.push(...wanted.map(({ burn }) => burn));
   }
   return burns;
+}
+
+/** Where it starts in a joined orbit. The history before it may be gigabytes, and is no part of a prediction. */
+async function lastSolutionBefore(
+  { input, snapshot, spacecraft }: Job,
+  stored: StoredOrbit,
+  time: Instant,
+): Promise<Instant | undefined> {
+  if (stored.summary.source !== 'joined') return undefined;
+  const pieces = await storedPieces(snapshot.db, await snapshot.orbitId(input.orbit, spacecraft));
+  return pieces.findLast(({ isSolution, start }) => isSolution && start < time)?.start;
 }
 
 export const propagateOrbit = defineJob(orbitPropagate, {
@@ -63,7 +75,7 @@ export const propagateOrbit = defineJob(orbitPropagate, {
     const from = takeOver(stored, request);
     return {
       source: (await modelOrbit(job, stored, from, request.stop)).input,
-      request,
+      request: { ...request, keepsFrom: await lastSolutionBefore(job, stored, from) },
       inherited: stored.inheritedWarnings,
     };
   },

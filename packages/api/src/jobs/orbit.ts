@@ -93,7 +93,7 @@ export const orbitPropagate = jobSpec({
     stop: Time(),
     start: optional(
       Time(
-        'Where the integration and the result begin. By default the result holds the given orbit, and goes on from its end',
+        'Where the integration and the result begin. By default the result holds the given orbit, and goes on from its end. Of a joined orbit it leaves out the pieces before the last solution',
       ),
     ),
     forceModel: optional(ForceModel),

@@ -19,6 +19,8 @@ export interface PredictionRequest {
    * takes over at the end of its span or at the first added burn.
    */
   readonly start?: Instant;
+  /** Without `start`, what the orbit has before this is left out of the result. It must not be after the take-over. */
+  readonly keepsFrom?: Instant;
   readonly addedBurns: readonly Burn[];
 }
 
@@ -57,7 +59,7 @@ export function predict(
   const carried = [...source.flown, ...source.pending];
   const addedBurns = request.addedBurns.filter((burn) => !carried.some((other) => isSameBurn(burn, other)));
   const span = orbitSpan(source);
-  const start = request.start ?? span.start;
+  const start = request.start ?? request.keepsFrom ?? span.start;
   if (stop === start) throw errorInField('stop', `it must differ from the start, ${formatUtc(start, sky.leapSeconds)}`);
   const early = addedBurns.find((burn) => spanOfBurn(burn).start < start || stop < start);
   if (early) {

@@ -4,9 +4,9 @@ import type { Calibration, Spacecraft, Station } from '@alidade/api';
 import { clipTimeline, mergeTimeline, overlaps, timelineOf } from '@alidade/astro';
 import type { Era, Span, Timeline } from '@alidade/astro';
 import { quote } from '@alidade/errors';
-import { configurations } from '@alidade/store';
+import { configurations, lineage } from '@alidade/store';
 import type { ConfigurationKind, ConfigurationRow } from '@alidade/store';
-import { sourceOrbit } from './inputs.ts';
+import { sourceId } from './inputs.ts';
 import { makingOf } from './records.ts';
 import type { Change, Making, Product, Records } from './records.ts';
 
@@ -44,15 +44,23 @@ async function changedParts<T>(
   return [...parts].filter((part) => !isDeepStrictEqual(historyOf(was, part), historyOf(is, part)));
 }
 
+/** What the job's orbit carried. No more of it is kept, as each of a mission's fits may have begun with another long history. */
+const carriedInto = (records: Records, product: Product, making: Making): Promise<Parts> =>
+  records.once(`carried ${product.id}`, async () => {
+    const id = await sourceId(records, product, making);
+    const rows = id === undefined ? [] : await lineage.findAll<Product['summary'], unknown>(records.now.db, [id]);
+    return pick(rows.at(0)?.summary ?? {}, DYNAMICS);
+  });
+
 /** The job's input comes first, then what its orbit carries, and only then the spacecraft. */
-function dynamicsOf(spacecraft: Spacecraft, source: Product | undefined, { input }: Making): Parts {
+function dynamicsOf(spacecraft: Spacecraft, carried: Parts, { input }: Making): Parts {
   const taken = DYNAMICS.filter(
-    (name) => source?.summary[name] === undefined || (name === 'forceModel' && input.spacecraftForces === true),
+    (name) => carried[name] === undefined || (name === 'forceModel' && input.spacecraftForces === true),
   );
   return pick({ ...spacecraft, forceModel: { ...spacecraft.forceModel, ...(input.forceModel as object) } }, taken);
 }
 
-function spacecraftParts(spacecraft: Spacecraft, source: Product | undefined, making: Making): Parts {
+function spacecraftParts(spacecraft: Spacecraft, carried: Parts, making: Making): Parts {
   const { type, input } = making;
   const { telemetry, gnss, estimation } = spacecraft;
   if (type === 'pointing.reconstruct') {
@@ -60,7 +68,7 @@ function spacecraftParts(spacecraft: Spacecraft, source: Product | undefined, ma
     return { telemetry, sensors: spacecraft.sensors?.filter(({ name }) => chosen?.includes(name) ?? true) };
   }
   if (type.startsWith('pointing.')) return {};
-  const common = { ...dynamicsOf(spacecraft, source, making), burnErrors: spacecraft.burnErrors };
+  const common = { ...dynamicsOf(spacecraft, carried, making), burnErrors: spacecraft.burnErrors };
   if (type !== 'orbit.determine')
     return { ...common, ...(type.startsWith('manoeuvre.') && pick(spacecraft, ['thrusters', 'sunAxis'])) };
   const priors = pick(estimation ?? {}, ['crSigma', 'cdSigma', 'burnSigmaFraction']);
@@ -85,7 +93,7 @@ async function usedImager(records: Records, product: Product): Promise<boolean> 
 export async function firstOrbitChanges(records: Records, product: Product): Promise<Change[]> {
   const making = makingOf(product);
   if (!making || making.input.orbit !== undefined || !(await usedImager(records, product))) return [];
-  const current = (await records.current(making.asOf)) ? undefined : await records.current();
+  const current = (await records.currentId(making.asOf)) ? undefined : await records.current();
   return current && overlaps(current.product, product)
     ? [{ cause: 'current-orbit', detail: 'it was made before there was a current orbit' }]
     : [];
@@ -102,13 +110,11 @@ export async function configurationChanges(records: Records, product: Product, m
       changed.push(...(await changedParts(records, { kind, name, span: product, asOf: making.asOf }, read)));
   };
 
-  const source = await sourceOrbit(records, product, making);
-  await compare<Spacecraft>('spacecraft', used('spacecraft'), ({ document }) =>
+  await compare<Spacecraft>('spacecraft', used('spacecraft'), async ({ document }) =>
     Object.fromEntries(
-      Object.entries(spacecraftParts(document, source, making)).map(([name, value]) => [
-        `the spacecraft's ${name}`,
-        value,
-      ]),
+      Object.entries(spacecraftParts(document, await carriedInto(records, product, making), making)).map(
+        ([name, value]) => [`the spacecraft's ${name}`, value],
+      ),
     ),
   );
   await compare<Station>('station', used('station'), ({ name, document }) => ({

@@ -36,20 +36,29 @@ const stringsIn = (value: unknown): string[] =>
       ? Object.values(value).flatMap(stringsIn)
       : [];
 
-/** The product that a field of a job's input stood for. */
-export async function namedBy(records: Records, making: Making, field: string): Promise<Product | undefined> {
+async function idNamedBy(records: Records, making: Making, field: string): Promise<string | undefined> {
   const name = making.input[field];
-  if (name === CURRENT) return (await records.current(making.asOf))?.product;
-  return typeof name === 'string' ? records.find(name) : undefined;
+  if (name === CURRENT) return records.currentId(making.asOf);
+  return typeof name === 'string' ? name : undefined;
 }
 
-/** The orbit that the job integrated on from, if it was no new one. */
-export async function sourceOrbit(records: Records, product: Product, making: Making): Promise<Product | undefined> {
+/** The product that a field of a job's input stood for. */
+export async function namedBy(records: Records, making: Making, field: string): Promise<Product | undefined> {
+  const id = await idNamedBy(records, making, field);
+  return id === undefined ? undefined : records.find(id);
+}
+
+/** Of the orbit that the job integrated on from, if it was no new one. */
+export async function sourceId(records: Records, product: Product, making: Making): Promise<string | undefined> {
   if (!joinsOrbits(making.type))
-    return namedBy(records, making, making.type === 'orbit.determine' ? 'apriori' : 'orbit');
+    return idNamedBy(records, making, making.type === 'orbit.determine' ? 'apriori' : 'orbit');
   const pieces = await records.piecesOf(await records.mainOf(making.id));
-  const follows = pieces.find(({ id }) => id === product.id)?.follows;
-  return follows === undefined ? undefined : records.find(follows);
+  return pieces.find(({ id }) => id === product.id)?.follows;
+}
+
+export async function sourceOrbit(records: Records, product: Product, making: Making): Promise<Product | undefined> {
+  const id = await sourceId(records, product, making);
+  return id === undefined ? undefined : records.find(id);
 }
 
 /** The solution that a piece of the current orbit is, or that it was predicted from. */
@@ -60,13 +69,15 @@ export async function solutionBehind(records: Records, piece: Product): Promise<
 }
 
 async function inputsOfFit(records: Records, product: Product, making: Making): Promise<Input[]> {
-  const [apriori, ephemeris] = [await namedBy(records, making, 'apriori'), await namedBy(records, making, 'ephemeris')];
-  const fit = await records.find(making.id);
+  const [fit, aprioriId] = [await records.find(making.id), await idNamedBy(records, making, 'apriori')];
   // An upload gives the mass and the areas too, so its withdrawal counts even if it was only a first guess.
-  const isPrior = fit?.summary.aprioriCovarianceUsed === true || apriori?.uploadId !== undefined;
+  const isPrior =
+    fit?.summary.aprioriCovarianceUsed === true || product.provenance.uploads.some((id) => id === aprioriId);
+  const apriori = isPrior ? await namedBy(records, making, 'apriori') : undefined;
+  const ephemeris = await namedBy(records, making, 'ephemeris');
   const { start, stop } = product;
   return [
-    ...(apriori && isPrior ? [{ product: apriori, reach: { start, stop: start, integrates: true } }] : []),
+    ...(apriori ? [{ product: apriori, reach: { start, stop: start, integrates: true } }] : []),
     ...(ephemeris ? [{ product: ephemeris, reach: { start, stop, integrates: false } }] : []),
   ];
 }
@@ -82,7 +93,7 @@ export async function inputsOf(records: Records, product: Product, making: Makin
   const whole = { start: main.start, stop: main.stop, integrates: !making.type.startsWith('pointing.') };
   // A plan rests on the state just before its first burn. Once it is approved, what follows rests on the plan.
   const atIgnition = { start: main.start - 1n, stop: main.start - 1n, integrates: true };
-  const [named, current] = [stringsIn(making.input), (await records.current(making.asOf))?.product.id];
+  const [named, current] = [stringsIn(making.input), await records.currentId(making.asOf)];
   const inputs: Input[] = [];
   for (const id of product.provenance.products) {
     const isCurrent = id === current && !named.includes(id);

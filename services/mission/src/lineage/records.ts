@@ -79,8 +79,8 @@ export class Records extends Readings {
     return Promise.resolve([{ id, start, stop, isSolution: summary.source === 'solution' }]);
   }
 
-  current = (asOf = this.now.asOf): Promise<CurrentVersion | undefined> =>
-    this.once(`current ${asOf}`, async () => {
+  currentId = (asOf = this.now.asOf): Promise<string | undefined> =>
+    this.once(`current id ${asOf}`, async () => {
       const row = await configurations.find<CurrentOrbit>(
         this.now.db,
         'current-orbit',
@@ -88,9 +88,15 @@ export class Records extends Readings {
         undefined,
         asOf,
       );
-      const product = row && (await this.find(row.document.orbit));
-      return product && { product, pieces: await this.piecesOf(product) };
+      return row?.document.orbit;
     });
+
+  /** Each version is as large as the history before it, so ask for a former one only if its id will not do. */
+  async current(asOf = this.now.asOf): Promise<CurrentVersion | undefined> {
+    const id = await this.currentId(asOf);
+    const product = id === undefined ? undefined : await this.find(id);
+    return product && { product, pieces: await this.piecesOf(product) };
+  }
 
   describe = ({ start, stop }: Span): string => `${this.now.utc(start)} to ${this.now.utc(stop)}`;
 }

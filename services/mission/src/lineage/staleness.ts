@@ -10,7 +10,7 @@ import { configurationChanges, firstOrbitChanges } from './configuration-changes
 import { auxiliaryChanges, burnChanges } from './force-changes.ts';
 import { inputsOf, piecesIn } from './inputs.ts';
 import type { Input } from './inputs.ts';
-import { joinsOrbits, makingOf } from './records.ts';
+import { makingOf } from './records.ts';
 import type { Change, Making, Product, Records } from './records.ts';
 
 /** What has changed among the things that the job read itself, other products apart. */
@@ -75,12 +75,12 @@ export async function planState({ now, spacecraft }: Records, plan: string): Pro
   return burns.length > 0 ? stateOfPlan(burns) : 'draft';
 }
 
-/** Former current orbits, what the orbit rule or a schedule has since made anew, plans that are over and excluded pointing are only history. */
+/** What the orbit rule or a schedule has since made anew, plans that are over and excluded pointing are only history. */
 async function isInUse(records: Records, product: Product, making: Making): Promise<boolean> {
   if (product.kind === 'plan') return ['draft', 'approved'].includes(await planState(records, product.id));
   const current = await records.current();
   if (current?.product.id === product.id || current?.pieces.some(({ id }) => id === product.id)) return true;
-  if (joinsOrbits(making.type) || product.summary.failedGates) return false;
+  if (product.summary.failedGates) return false;
   if (product.kind === 'pointing') return (await pointing.gradeOf(records.now.db, product.id)) !== 'excluded';
   const origin = await automation.originOf(records.now.db, making.id);
   return !origin || !['orbit', 'schedule'].includes(origin.rule) || origin.isLatest;

@@ -6,7 +6,7 @@ import type { Instant, Sky, Span } from '@alidade/astro';
 import { errorInField } from '@alidade/errors';
 import {
   attachOrbit,
-  attachPiece,
+  attachPieces,
   joinPieces,
   modelOrbit,
   openOrbit,
@@ -14,7 +14,7 @@ import {
   parsedOrbit,
   usesEarthOrientation,
 } from '@alidade/inputs';
-import type { StoredOrbit, StoredPiece } from '@alidade/inputs';
+import type { AttachedPieces, StoredPiece } from '@alidade/inputs';
 import { DAY, KM, vec3 } from '@alidade/math';
 import { defineJob } from '@alidade/platform/compute';
 import { clipSegments, predict, segmentAt, segmentState } from '@alidade/trajectory';
@@ -99,8 +99,7 @@ export const acceptOrbit = defineJob(orbitAccept, {
     );
 
     const { version, pieces: old, notes } = await currentPieces(job);
-    const stored: Record<string, StoredOrbit> = { [solutionId]: solution };
-    for (const { id } of old) stored[id] ??= await attachPiece(job, id);
+    const stored: AttachedPieces = { ...(await attachPieces(job, old)), [solutionId]: solution };
     const added = { id: solutionId, start: solution.start, stop: solution.stop, isSolution: true };
     const next = { id: randomUUID(), start: solution.stop, stop, isSolution: false, follows: solutionId };
     const { replaces: id } = input;

@@ -5,6 +5,7 @@ import { ALL_TIME } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
 import {
   attachPiece,
+  attachPieces,
   findOutdated,
   joinPieces,
   modelOrbit,
@@ -14,7 +15,6 @@ import {
   parsedOrbit,
   usesEarthOrientation,
 } from '@alidade/inputs';
-import type { StoredOrbit } from '@alidade/inputs';
 import { defineJob } from '@alidade/platform/compute';
 import { clipSegments, predict } from '@alidade/trajectory';
 import { currentPieces } from './pieces.ts';
@@ -31,10 +31,9 @@ export const refreshOrbit = defineJob(orbitRefresh, {
     if (kept.length === 0)
       throw new AlidadeError('unsupported', 'the current orbit is out of date from its very start: set another one');
 
-    const stored: Record<string, StoredOrbit> = {};
-    for (const { id } of kept) stored[id] ??= await attachPiece(job, id);
+    const stored = await attachPieces(job, kept);
     const follows = kept[kept.length - 1].id;
-    const flown = { ...stored[follows], stop: from };
+    const flown = { ...(await attachPiece(job, follows)), stop: from };
     const next = {
       id: randomUUID(),
       start: from,
