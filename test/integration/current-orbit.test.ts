@@ -148,7 +148,7 @@ test('a piece whose states cannot be fetched gives no numbers, and the right one
   // Postgres gives the outlines and the piece's length, and then fails as it does when it is shut down.
   await query(`
     CREATE FUNCTION cut_off(data bytea) RETURNS bytea STABLE LANGUAGE plpgsql AS $$ BEGIN
-      IF current_query() LIKE '% AS piece FROM %' THEN RAISE 'going down' USING ERRCODE = 'admin_shutdown'; END IF;
+      IF current_query() LIKE '%substring(data FROM %' THEN RAISE 'going down' USING ERRCODE = 'admin_shutdown'; END IF;
       RETURN data;
     END $$;
     ALTER TABLE products RENAME data TO stored;
