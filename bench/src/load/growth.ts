@@ -10,7 +10,7 @@ import { sky, STATIONS } from '../cases.ts';
 import { peakMb, send, withClient } from '../instance.ts';
 import type { Running } from '../instance.ts';
 import { CONFIGURATION, COPIES, repeatedFile, XTCE } from '../jpss1.ts';
-import { afterDays, inLowOrbit, LOW_ORBIT, NOISE, START } from '../low-orbit.ts';
+import { afterDays, inLowOrbit, inOrbit, LOW_ORBIT, NOISE, START } from '../low-orbit.ts';
 import { denseTracking } from '../rest.ts';
 import { cpuSeconds, sum } from '../scale/usage.ts';
 import { elapsedMs, short } from '../timing.ts';
@@ -125,17 +125,24 @@ const TABLES: Record<string, Case> = {
   },
 };
 
-const SPANS: Record<string, Case> = {
-  async 'fit two days of a low orbit'({ client }, factor) {
-    const sc = `fitted-${factor}`;
+/** The first guess is off by so many metres on each axis, and a thousandth of that in m/s. */
+const fitting =
+  (offM: number): Case =>
+  async ({ client }, factor) => {
+    const sc = `fitted-${offM}-${factor}`;
     for (const { name, document } of STATIONS) await client.put('/v1/stations/{name}', { name }, document);
-    const apriori = await inLowOrbit(client, sc);
+    const state = LOW_ORBIT.state.map((value, i) => value + (i < 3 ? offM : offM / 1000));
+    const apriori = await inOrbit(client, sc, { ...LOW_ORBIT, state }, {});
     const { trajectory } = propagate(LOW_ORBIT, addSeconds(START, 2 * factor * DAY), sky, { dense: true });
     const stations = STATIONS.map((station) => ({ ...station, minElevation: 0.2, rangeBiasM: 0 }));
     const campaign = { spacecraft: sc, stations, intervalS: 2, dailyS: DAY, ...NOISE };
     await client.post('/v1/spacecraft/{sc}/tracking', { sc }, simulateTdm(trajectory, campaign, seededRandom(1), sky));
     return (running) => running.client.run('orbit.determine', sc, { apriori });
-  },
+  };
+
+const SPANS: Record<string, Case> = {
+  'fit two days of a low orbit': fitting(0),
+  'fit them from a first guess that is 170 m and 0.17 m/s off': fitting(100),
 
   'predict a week of it': (_, factor) => Promise.resolve((running) => predicted(running, 7 * factor)),
 

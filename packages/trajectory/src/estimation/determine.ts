@@ -7,7 +7,7 @@ import { batchLeastSquares } from './batch.ts';
 import { squareRootFilter } from './filter.ts';
 import { findUnannouncedBurns, standsOut, withBurns } from './find-burns.ts';
 import type { Fit, FitOptions, FitProblem } from './fit.ts';
-import { guessFromShorterArcs, referenceOrbit, unlessItFails } from './rough-fits.ts';
+import { guessFromShorterArcs, referenceOrbit, unlessItFails, withGuessFromLeadingPart } from './rough-fits.ts';
 
 export type Method = 'batch' | 'filter';
 
@@ -57,7 +57,11 @@ export function determine(problem: FitProblem, strategy: Strategy, sky: Sky): De
   };
   let first: Determination;
   try {
-    first = attempt(problem, strategy, sky);
+    first = attempt(
+      strategy.method === 'batch' ? withGuessFromLeadingPart(problem, strategy, sky) : problem,
+      strategy,
+      sky,
+    );
   } catch (error) {
     // A poor first guess can run into the Earth later in the arc.
     const second = error instanceof AlidadeError && error.code === 'propagation-failed' && again();

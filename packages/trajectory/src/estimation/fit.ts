@@ -20,6 +20,8 @@ export interface FitProblem {
   readonly apriori: Anchor;
   /** The state to begin the iteration with, if not the a priori's. */
   readonly firstGuess?: Float64Array;
+  /** Likewise for the parameters that are solved for, by their keys. Only the batch takes them. */
+  readonly firstValues?: ReadonlyMap<string, number>;
   readonly stop: Instant;
   readonly models: readonly MeasurementModel[];
   readonly solveFor: SolveFor;

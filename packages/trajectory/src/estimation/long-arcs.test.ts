@@ -2,8 +2,9 @@ import { addSeconds } from '@alidade/astro';
 import { DAY, seededRandom, vec3 } from '@alidade/math';
 import { describe, expect, test } from 'vitest';
 import { burnParameters } from '../burns.ts';
-import { batchLeastSquares, DEFAULT_FORCE_MODEL, propagate, rangeModel, readTrajectory } from '../index.ts';
+import { batchLeastSquares, DEFAULT_FORCE_MODEL, determine, propagate, rangeModel, readTrajectory } from '../index.ts';
 import { shiftTrajectory } from '../shift.ts';
+import { withGuessFromLeadingPart } from './rough-fits.ts';
 import { computed, epoch, roundTrip, series, sky } from '../../../../test/support/tracked-orbit.ts';
 
 const LOW = {
@@ -76,5 +77,39 @@ describe('a batch fit of many revolutions', () => {
     const again = propagate({ ...LOW, state: values }, stop, sky, { dense: true }).trajectory;
     expect(apartM(linearisation.trajectory, again, 0)).toBeLessThan(1e-8);
     expect(apartM(linearisation.trajectory, again, 2 * DAY)).toBeLessThan(1e-4);
+  });
+});
+
+describe('a fit of 100 revolutions from a poor first guess', () => {
+  const stop = addSeconds(epoch, 7 * DAY);
+  const truth = { ...LOW, forceModel: { ...DEFAULT_FORCE_MODEL, solarPressure: true } };
+  const flown = propagate(truth, stop, sky, { dense: true }).trajectory;
+  const times = BigInt64Array.from({ length: 300 }, (_, i) => addSeconds(epoch, 100 + 2000 * i));
+  const models = [0, 1].map((site) => {
+    const exact = computed(rangeModel(roundTrip(site), series({ times })), flown);
+    return rangeModel(roundTrip(site), series({ times, values: Float64Array.from(exact, ({ value }) => value) }));
+  });
+  const state = truth.state.map((value, i) => value + (i < 3 ? 300 : 0.3));
+  const apriori = { ...truth, state, vehicle: { ...truth.vehicle, cr: 1 } };
+  const problem = { apriori, stop, models, solveFor: { cr: true, crSigma: 1, burnSigmaFraction: 0 } };
+
+  test('begins from its leading part, and reaches the truth in three iterations', () => {
+    const { iterations, values, outcome, unknowns } = determine(
+      problem,
+      { method: 'batch', maxIterations: 9 },
+      sky,
+    ).fit;
+    expect(iterations.length).toBeLessThanOrEqual(3);
+    [...truth.state, truth.vehicle.cr].forEach((value, i) =>
+      expect(Math.abs(values[i] - value)).toBeLessThan(0.05 * outcome.sigmas[i]),
+    );
+    expect(unknowns.prior.mean[6]).toBe(1);
+  });
+
+  test('leaves a considered parameter where it was', () => {
+    const solveFor = { ...problem.solveFor, consider: ['cr'] };
+    const guessed = withGuessFromLeadingPart({ ...problem, solveFor }, { maxIterations: 9 }, sky);
+    expect([...guessed.firstValues.values()]).not.toContain(1);
+    expect(batchLeastSquares(guessed, { maxIterations: 1 }, sky).values[6]).toBe(1);
   });
 });

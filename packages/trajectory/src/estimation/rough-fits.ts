@@ -1,15 +1,17 @@
 // Fits whose only purpose is to start a better one.
-import { contains } from '@alidade/astro';
+import { addSeconds, contains, secondsBetween } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
 import { unlessRefused } from '@alidade/errors';
 import { matrix, vec3 } from '@alidade/math';
+import { periodOf } from '../elements.ts';
 import type { MeasurementModel } from '../measurements/measurement-model.ts';
 import { anchorAt } from '../orbit/anchor.ts';
 import type { Anchor } from '../orbit/anchor.ts';
 import { carry } from '../orbit/carry.ts';
 import type { Orbit, Segment } from '../orbit/orbit.ts';
+import { isDynamic, parameterKey } from '../parameters.ts';
 import { batchLeastSquares } from './batch.ts';
-import type { FitOptions, FitProblem } from './fit.ts';
+import type { Fit, FitOptions, FitProblem } from './fit.ts';
 
 /** The loose a priori that keeps a short arc from wandering off, as a share of the distance and of the speed. */
 const LOOSE = 0.03;
@@ -41,13 +43,13 @@ function during(model: MeasurementModel, span: Span): MeasurementModel[] {
 export const unlessItFails = <T>(attempt: () => T): T | undefined =>
   unlessRefused(['no-data', 'no-convergence', 'propagation-failed'], attempt);
 
-/** Its state at the start, and its orbit. */
+/** With its state at the start, and its orbit. */
 function roughFit(
   problem: FitProblem,
   stop: Instant,
   { maxIterations, rejectSigmas, maxNormalisedRms }: FitOptions,
   sky: Sky,
-): { state: Float64Array; orbit: Orbit } | undefined {
+): (Fit & { state: Float64Array; orbit: Orbit }) | undefined {
   const { apriori, solveFor, firstGuess = apriori.state } = problem;
   const root = matrix.create(6, 6, (i, j) => (i === j ? LOOSE * vec3.norm(vec3.at(firstGuess, i < 3 ? 0 : 3)) : 0));
   const part = {
@@ -69,7 +71,9 @@ function roughFit(
       sky,
     ),
   );
-  return fit && 'orbit' in fit.outcome ? { state: fit.values.slice(0, 6), orbit: fit.outcome.orbit } : undefined;
+  return fit && 'orbit' in fit.outcome
+    ? { ...fit, state: fit.values.slice(0, 6), orbit: fit.outcome.orbit }
+    : undefined;
 }
 
 /** A better first guess of the state, from the first 128th of the data, then twice as much, and so on up to half. */
@@ -86,6 +90,28 @@ export function guessFromShorterArcs(problem: FitProblem, options: FitOptions, s
         firstGuess;
   }
   return firstGuess;
+}
+
+/** A leading part is this share of its arc, and at least so many revolutions, which fix the period well. */
+const [LEADING_SHARE, LEADING_REVOLUTIONS] = [1 / 16, 8];
+/** A first guess this close to the solution of a leading part may well be the better of the two. */
+const AGREES_SIGMAS = 10;
+
+/**
+ * Over many revolutions, a small error of the period grows into an angle that no linear step can mend, and each iteration is
+ * dear. So the first guess of such an arc is mended on its leading part, where neither is so.
+ */
+export function withGuessFromLeadingPart(problem: FitProblem, options: FitOptions, sky: Sky): FitProblem {
+  const { apriori, firstGuess = apriori.state } = problem;
+  const arcS = secondsBetween(apriori.epoch, problem.stop);
+  const leadingS = Math.max(LEADING_SHARE * arcS, LEADING_REVOLUTIONS * periodOf(firstGuess));
+  if (!(leadingS <= 2 * LEADING_SHARE * arcS)) return problem;
+  const fit = roughFit(problem, addSeconds(apriori.epoch, leadingS), options, sky);
+  if (!fit || fit.iterations[0].correctionSigmas < AGREES_SIGMAS) return problem;
+  const forces = fit.unknowns.parameters.flatMap((parameter, k): [string, number][] =>
+    isDynamic(parameter) ? [[parameterKey(parameter), fit.values[6 + k]]] : [],
+  );
+  return { ...problem, firstGuess: fit.state, firstValues: new Map(forces) };
 }
 
 /** An orbit over the whole arc for a filter to begin with: one fit without noise if that will do, and else one for each half. */

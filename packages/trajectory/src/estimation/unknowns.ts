@@ -199,10 +199,15 @@ export function chooseUnknowns(
   nominal.forEach(({ sigma }, k) => {
     if (sigma !== undefined && knownRows[k] < 0) equations.push(new Map([[6 + k, 1 / sigma]]));
   });
+  const guess = vector(({ value }) => value);
+  if (problem.firstGuess) guess.set(problem.firstGuess);
+  parameters.forEach((parameter, k) => {
+    if (!considered.includes(k)) guess[6 + k] = problem.firstValues?.get(parameterKey(parameter)) ?? guess[6 + k];
+  });
   return {
     parameters,
     names: [...STATE_NAMES, ...parameters.map((parameter) => nameOf(parameter, sky))],
-    guess: vector(({ value }) => value).map((value, i) => problem.firstGuess?.[i] ?? value),
+    guess,
     prior: { mean, weights: matrix.create(equations.length, mean.length, (i, j) => equations[i].get(j) ?? 0) },
     usesAprioriCovariance: known !== undefined,
     considered: considered.map((k) => ({ index: 6 + k, sigma: nominal[k].sigma ?? 0 })),
