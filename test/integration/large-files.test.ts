@@ -46,7 +46,7 @@ test('samples of several megabytes are stored row for row, and a later file is c
   });
 });
 
-test('a large star catalogue is kept as it was sent, through a correction too', async () => {
+test('a large star catalogue is kept as it was sent, through a correction too', { tags: ['slow'] }, async () => {
   const SC = '/v1/spacecraft/starry';
   const stars = Array.from(
     { length: STATES },

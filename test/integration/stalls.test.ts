@@ -56,6 +56,24 @@ test('a body that stops gets 408 and leaves nothing, and its connection is close
   expect(await eventsAfter(api, before)).toEqual([]);
 });
 
+test('readers that stop hold no connection to Postgres and no process, and are cut off', async () => {
+  const orbit = await api.uploadOrbit('test', fixture('elements.tle'));
+  const paths = [...Array(MANY).fill(content), ...Array(3).fill(`/v1/orbits/${orbit}/ephemeris?step=1`)];
+  const answers = await Promise.all(
+    paths.map((path) => {
+      const { sending, answer } = begin('GET', path);
+      sending.end();
+      return answer;
+    }),
+  );
+  const copying = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND state = 'active' AND query LIKE 'COPY%'`;
+  expect(await sql(shared.stores.DATABASE_URL, copying)).toEqual([]);
+  await api.uploadOrbit('test', LOW_ORBIT);
+  const cuts = () => shared.instance.logs().filter(({ msg }) => msg === 'the client stopped reading');
+  await eventually(() => expect(cuts()).toHaveLength(paths.length));
+  for (const answer of answers) await expect(answer.toArray()).rejects.toThrow('aborted');
+});
+
 test('a slow sender, a slow reader, a long poll and a quiet stream outlast the bound', async () => {
   const stream = await openStream(api, '?type=station.configured');
   void stream.read();
@@ -76,22 +94,4 @@ test('a slow sender, a slow reader, a long poll and a quiet stream outlast the b
   expect(await Promise.all([slowly(), sipped(), poll])).toMatchObject([201, true, { items: [] }]);
   await api.put('/v1/stations/late', { latitudeDeg: 0, longitudeDeg: 0, heightM: 0 });
   await eventually(() => expect(stream.events).toHaveLength(1));
-});
-
-test('readers that stop hold no connection to Postgres and no process, and are cut off', async () => {
-  const orbit = await api.uploadOrbit('test', fixture('elements.tle'));
-  const paths = [...Array(MANY).fill(content), ...Array(3).fill(`/v1/orbits/${orbit}/ephemeris?step=1`)];
-  const answers = await Promise.all(
-    paths.map((path) => {
-      const { sending, answer } = begin('GET', path);
-      sending.end();
-      return answer;
-    }),
-  );
-  const copying = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND state = 'active' AND query LIKE 'COPY%'`;
-  expect(await sql(shared.stores.DATABASE_URL, copying)).toEqual([]);
-  await api.uploadOrbit('test', LOW_ORBIT);
-  const cuts = () => shared.instance.logs().filter(({ msg }) => msg === 'the client stopped reading');
-  await eventually(() => expect(cuts()).toHaveLength(paths.length));
-  for (const answer of answers) await expect(answer.toArray()).rejects.toThrow('aborted');
 });
