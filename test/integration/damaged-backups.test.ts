@@ -1,6 +1,7 @@
 // Seeded damage to a backup. `npm run test:fuzz` tries many more.
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import { backUp, migrate, restore } from '@alidade/store';
 import { beforeAll, expect, test } from 'vitest';
 import { freshStores, ROOT, sql } from '../support/instance.ts';
@@ -71,3 +72,25 @@ test('so is one whose list of contents has another shape, or leaves a column out
     ].map((json) => [json.slice(0, 20), ReadableStream.from([withManifest(Buffer.from(json))])]),
   ),
 );
+
+test('a backup or a restore that loses Postgres says so', async () => {
+  const { DATABASE_URL } = await freshStores();
+  const cut = () =>
+    sql(
+      DATABASE_URL,
+      'SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()',
+    );
+  const unavailable = { code: 'unavailable', message: expect.stringContaining('Postgres is not available') };
+  async function* interrupted() {
+    yield backup.subarray(0, -rows.length);
+    await cut();
+    yield rows;
+  }
+  await expect(restore(DATABASE_URL, MIGRATIONS, interrupted())).rejects.toMatchObject(unavailable);
+  await restore(DATABASE_URL, MIGRATIONS, ReadableStream.from([backup]));
+  const store = async (parts) => {
+    await cut();
+    await Readable.from(parts).toArray();
+  };
+  await expect(backUp(DATABASE_URL, 'a test', store)).rejects.toMatchObject(unavailable);
+});

@@ -185,10 +185,14 @@ export interface Session extends Pick<Queryable, 'query'> {
 
 /** What has not been committed when `work` ends is rolled back. */
 export async function withSession<T>(url: string, work: (session: Session) => Promise<T>): Promise<T> {
-  const client = new pg.Client({ connectionString: url, types }).on('error', () => undefined);
+  let loss: Error | undefined;
+  const client = new pg.Client({ connectionString: url, types }).on('error', (error) => (loss ??= error));
   try {
     await client.connect().catch(rethrow);
     return await work({ client, query: (sql, values) => run(client, sql, values) });
+  } catch (error) {
+    // What the work asked of the client itself has not been translated.
+    throw error instanceof pg.DatabaseError || (loss && !(error instanceof AlidadeError)) ? translate(error) : error;
   } finally {
     await client.end();
   }
