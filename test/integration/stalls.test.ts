@@ -1,6 +1,7 @@
 // Clients that stop sending or reading, on an instance that waits two seconds for them.
 import { once } from 'node:events';
 import { request } from 'node:http';
+import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
@@ -94,4 +95,15 @@ test('a slow sender, a slow reader, a long poll and a quiet stream outlast the b
   expect(await Promise.all([slowly(), sipped(), poll])).toMatchObject([201, true, { items: [] }]);
   await api.put('/v1/stations/late', { latitudeDeg: 0, longitudeDeg: 0, heightM: 0 });
   await eventually(() => expect(stream.events).toHaveLength(1));
+});
+
+test('a download is refused over HTTP/1.0, where its cut would look like its end', async () => {
+  const answerTo = async (path) => {
+    const { hostname, port } = new URL(api.url);
+    const socket = connect(Number(port), hostname);
+    socket.write(`GET ${path} HTTP/1.0\r\nAuthorization: Bearer ${api.token}\r\n\r\n`);
+    return Buffer.concat(await socket.toArray()).toString('utf8', 0, 1000);
+  };
+  expect(await answerTo(content)).toMatch(/^HTTP\/1.1 400 .*proxy_http_version/s);
+  expect(await answerTo(SC)).toMatch(/^HTTP\/1.1 200 .*content-length/s);
 });

@@ -1,5 +1,6 @@
 import { finished } from 'node:stream';
 import type { OutgoingHttpHeaders } from 'node:http';
+import { AlidadeError } from '@alidade/errors';
 import type { FastifyReply } from 'fastify';
 import { asAlidadeError } from '../problem.ts';
 import type { Download } from './downloads.ts';
@@ -11,6 +12,11 @@ import { namesTag } from './etags.ts';
  */
 export async function sendDownload(reply: FastifyReply, download: Download): Promise<void> {
   const { raw, request } = reply;
+  if (request.raw.httpVersion === '1.0')
+    throw new AlidadeError(
+      'invalid-input',
+      'over HTTP/1.0 a download that is cut looks whole, so use HTTP/1.1; in nginx, set "proxy_http_version 1.1"',
+    );
   if (download.etag) reply.header('etag', download.etag);
   if (download.etag && namesTag(request.headers['if-none-match'], download.etag))
     return void (await reply.code(304).send());
