@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { eventually } from '../support/instance.ts';
+import { LOW_ORBIT } from '../support/scenarios.ts';
 import { MARKUP, NOW } from './scene.ts';
 import { seconds, shown } from './values.ts';
 
@@ -25,6 +26,30 @@ export function fleetTests(api, ui, scene) {
     await ui.page.getByLabel('Count from').clear();
     await ui.page.keyboard.press('Enter');
     await ui.shows(/ended [\d.]+ d ago/, ui.rowOf('mapper'));
+  });
+
+  test('comes a page at a time, and asks for the passes of that page alone', async () => {
+    const spacecraft = Array.from({ length: 27 }, (_, i) => `swarm-${10 + i}`);
+    for (const name of spacecraft) await api.put(`/v1/spacecraft/${name}`, {});
+    const last = spacecraft[26];
+    const orbit = await api.uploadOrbit(last, LOW_ORBIT);
+    const flown = await api.run('orbit.propagate', last, { orbit, stop: '2020-01-01T03:00:00' });
+    await api.put(`/v1/spacecraft/${last}/current-orbit`, { orbit: flown.orbit });
+    const { token } = await api.post('/v1/tokens', { name: 'swarm', role: 'reader', spacecraft });
+    await ui.button('Sign out').click();
+    await ui.signIn(token);
+
+    const asked = [];
+    ui.page.on('request', (request) => request.url().includes('/passes') && asked.push(request.url()));
+    const names = () => ui.page.locator('.fleet td strong').allInnerTexts();
+    await ui.open('?at=2020-01-01T01:00Z');
+    await ui.shows(spacecraft[0]);
+    expect([await names(), asked]).toEqual([spacecraft.slice(0, 25), []]);
+    await ui.button('Next').click();
+    await ui.shows(last);
+    expect([await names(), asked]).toEqual([spacecraft.slice(25), [expect.stringContaining(flown.orbit)]]);
+    await ui.button('Previous').click();
+    await ui.shows(spacecraft[0]);
   });
 
   test('has gaps, alerts, holds and running jobs, and a limited token sees its own alone', async () => {

@@ -92,6 +92,7 @@ export function livePages<Item>(
   load: (cursor?: string) => Promise<{ items: Item[]; next: string | null }>,
   columns: Columns<Item>,
   ifEmpty: string,
+  [back, forth] = ['Newer', 'Older'],
 ): { element: HTMLElement; restart: () => void } {
   const { element, show } = slot();
   let turning = new AbortController();
@@ -100,9 +101,9 @@ export function livePages<Item>(
     const own = AbortSignal.any([signal, (turning = new AbortController()).signal]);
     const draw = async (): Promise<Child> => {
       const { items, next } = await load(cursors.at(-1));
-      const newer = cursors.length > 0 && button('Newer', () => turnTo(cursors.slice(0, -1)));
-      const older = next && button('Older', () => turnTo([...cursors, next]));
-      return [table(items, columns, ifEmpty), div('row', newer, older)];
+      const before = cursors.length > 0 && button(back, () => turnTo(cursors.slice(0, -1)));
+      const after = next && button(forth, () => turnTo([...cursors, next]));
+      return [table(items, columns, ifEmpty), div('row', before, after)];
     };
     show(() => live(own, draw));
   };
