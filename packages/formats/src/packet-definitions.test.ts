@@ -41,6 +41,24 @@ const MODE =
   '<EnumeratedParameterType name="MODE"><IntegerDataEncoding/><EnumerationList><Enumeration value="0" label="OFF"/><Enumeration value="1" label="LOW"/><Enumeration value="2" maxValue="3" label="HIGH"/></EnumerationList></EnumeratedParameterType>';
 
 describe('XTCE', () => {
+  test.each([
+    ['', '', 0x0102],
+    ['byteOrder="leastSignificantByteFirst"', '', 0x0201],
+    ['byteOrder="0,1"', '', 0x0201],
+    ['', '<ByteOrderList><Byte byteSignificance="0"/><Byte byteSignificance="1"/></ByteOrderList>', 0x0201],
+  ])('an integer with a binary encoding keeps its byte order (%#)', (attribute, list, value) => {
+    const type = `<IntegerParameterType name="N"><BinaryDataEncoding ${attribute}>${list}<SizeInBits>${fixed(16)}</SizeInBits></BinaryDataEncoding></IntegerParameterType>`;
+    expect(decode(xtce([type]), [[1, 2]]).of('N')).toEqual([value]);
+  });
+
+  test('a spline of steps that extrapolates gives no value for a raw NaN', () => {
+    const spline =
+      '<SplineCalibrator order="0" extrapolate="true"><SplinePoint raw="0" calibrated="10"/><SplinePoint raw="1" calibrated="30"/></SplineCalibrator>';
+    const type = `<FloatParameterType name="F"><FloatDataEncoding><DefaultCalibrator>${spline}</DefaultCalibrator></FloatDataEncoding></FloatParameterType>`;
+    const [two, minusTwo, notANumber] = [0x4000, 0xc000, 0x7fc0].map((top) => [top >> 8, top & 255, 0, 0]);
+    expect(decode(xtce([type]), [two, minusTwo, notANumber]).of('F')).toEqual([30, 10, NaN]);
+  });
+
   test('arrays of any length move what follows them, and are read whole or by element', () => {
     const pair =
       '<AggregateParameterType name="PAIR"><MemberList><Member name="a" typeRef="N"/><Member name="m" typeRef="MODE"/></MemberList></AggregateParameterType>';

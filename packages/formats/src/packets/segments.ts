@@ -38,6 +38,8 @@ interface Stream {
   seen: number;
 }
 
+const nearEnds = ({ loose, seen }: Stream): Segment[] =>
+  loose.filter(({ number }) => number < REACH || number >= seen - REACH);
 const areEqual = (a: Uint8Array, b: Uint8Array): boolean =>
   a.length === b.length && a.every((byte, i) => byte === b[i]);
 const hasSecondaryHeader = (segment: Uint8Array): boolean => (segment[0] & 8) !== 0;
@@ -81,7 +83,7 @@ export class SegmentJoiner {
     const ends = new Map<number, Arrived[]>();
     for (const [apid, stream] of this.streams) {
       this.release(apid, stream);
-      const near = stream.loose.filter(({ number }) => number < REACH || number >= stream.seen - REACH);
+      const near = nearEnds(stream);
       if (near.length > 0) ends.set(apid, near);
     }
     return ends;
@@ -123,8 +125,7 @@ export class SegmentJoiner {
     this.countLoose(apid, stream.run.length);
     for (const segment of stream.run.splice(0)) stream.loose.push(segment);
     stream.runBytes = 0;
-    if (stream.loose.length > 4 * REACH)
-      stream.loose = stream.loose.filter(({ number }) => number < REACH || number >= stream.seen - REACH);
+    if (stream.loose.length > 4 * REACH) stream.loose = nearEnds(stream);
   }
 
   /** That proves that no header was repeated within it, whatever the segments' flags say. */

@@ -121,7 +121,7 @@ export function calibrate(calibrator: Calibrator, value: number, bytes: Uint8Arr
     return chosen ? calibrate(chosen.calibrator, value, bytes, packet) : value;
   }
   const { raw, calibrated } = calibrator;
-  if (!calibrator.extrapolate && !(value >= raw[0] && value <= raw[raw.length - 1])) return NaN;
+  if (Number.isNaN(value) || (!calibrator.extrapolate && (value < raw[0] || value > raw[raw.length - 1]))) return NaN;
   const before = Math.max(0, lastAtOrBefore(raw, value));
   if (calibrator.order === 0) return calibrated[before];
   const i = Math.min(before, raw.length - 2);

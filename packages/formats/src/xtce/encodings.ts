@@ -22,7 +22,7 @@ const INTEGER_KINDS = new Map<string, Encoding['kind']>([
 ]);
 const CHARSETS = ['utf-8', 'us-ascii', 'iso-8859-1', 'windows-1252', 'utf-16', 'utf-16le', 'utf-16be'];
 
-function isLittleEndian(element: XmlElement): boolean {
+export function isLittleEndian(element: XmlElement): boolean {
   const { byteOrder = 'mostSignificantByteFirst', bitOrder = 'mostSignificantBitFirst' } = element.attributes;
   if (bitOrder !== 'mostSignificantBitFirst') throw unsupported(element, `bitOrder ${quote(bitOrder)}`);
   const list = children(child(element, 'ByteOrderList'), 'Byte').map((byte) => attribute(byte, 'byteSignificance'));

@@ -8,7 +8,7 @@ import { readAmount } from './conditions.ts';
 import type { Refer } from './conditions.ts';
 import { UNPLACED } from './definition.ts';
 import type { Encoding, Entry, ParameterDefinition } from './definition.ts';
-import { numberEncoding, readChecksum, readEncoding, readSize } from './encodings.ts';
+import { isLittleEndian, numberEncoding, readChecksum, readEncoding, readSize } from './encodings.ts';
 import { Names } from './names.ts';
 import type { Item } from './names.ts';
 import type { DefinitionOptions } from './options.ts';
@@ -59,12 +59,7 @@ function encodingFor(type: XmlElement, element: XmlElement): Encoding {
   const isLabelled = family === 'Enumerated' || family === 'Boolean';
   const size = child(child(element, 'SizeInBits'), 'FixedValue');
   if (kind === 'binary' && size && Number(size.text) >= 1 && (isLabelled || family === 'Integer'))
-    return numberEncoding(
-      'unsigned',
-      Math.floor(Number(size.text)),
-      element.attributes.byteOrder?.startsWith('least') ?? false,
-      element,
-    );
+    return numberEncoding('unsigned', Math.floor(Number(size.text)), isLittleEndian(element), element);
   if (kind !== 'binary' && family !== 'String' && family !== 'Binary' && (!text || isLabelled)) return encoding;
   throw unsupported(type, `${type.name} with ${element.name}`);
 }
