@@ -3,8 +3,8 @@ import { DEGREE, mat3, quat, seededRandom, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform';
 import { orbitAboutL2, simulateTdm } from '@alidade/simulator';
 import { DEFAULT_FORCE_MODEL, propagate } from '@alidade/trajectory';
-import { describe, expect, test } from 'vitest';
-import { ADMIN_TOKEN, command, useInstance } from '../support/instance.ts';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { ADMIN_TOKEN, command, eventually, freshStores, useInstance } from '../support/instance.ts';
 import { burnKeywords, covarianceKeywords, opm, positionOf } from '../support/orbits.ts';
 
 const { api } = useInstance();
@@ -567,4 +567,13 @@ test('the closed loop holds a spacecraft at L2 through a missed burn', async () 
   expect(Number(/Delta-v +([\d.]+)/.exec(flight.stdout)[1])).toBeLessThan(0.3);
   const [, used, booked] = /([\d.]+) kg used, and ([\d.]+) kg/.exec(flight.stdout);
   expect(booked / used).toBeCloseTo(1, 1);
+});
+
+test('a closed loop that cannot miss the burn named, or is interrupted, does not pass for a success', async () => {
+  const refused = command(['closed-loop', '--days', '45', '--miss', '3', '--url', api.url]);
+  expect(await refused.exited).toBe(2);
+  const flight = command(['closed-loop'], await freshStores());
+  onTestFinished(() => flight.stop());
+  await eventually(() => expect(flight.stdout, flight.stderr).toContain('Flying'));
+  expect(await flight.stop('SIGINT')).toBe(130);
 });

@@ -11,6 +11,7 @@ import { pointingService } from '@alidade/pointing';
 import { checkMigrated, migrate, openDatabase, tokens } from '@alidade/store';
 import { telemetryService } from '@alidade/telemetry';
 import type { Logger } from 'pino';
+import { EXITS } from './exit.ts';
 import { localUrl, publishAddress, tokenFile } from './local-instance.ts';
 import { keptSecret, startPrivateServers } from './servers/index.ts';
 import { stopOnSignal } from './signals.ts';
@@ -41,15 +42,17 @@ async function untilSignal(
   const parent = process.env.ALIDADE_PARENT_PID;
   if (parent) setInterval(() => String(process.ppid) === parent || stop.abort(), 200).unref();
   const cleanUps: (() => Promise<void>)[] = [];
+  let isCutShort;
   try {
     await work((cleanUp) => cleanUps.unshift(cleanUp), stop.signal);
     if (!endsWithWork) await stopped;
   } catch (error) {
     if (!stop.signal.aborted) throw error;
   } finally {
+    isCutShort = endsWithWork && stop.signal.aborted;
     for (const cleanUp of cleanUps) await cleanUp();
   }
-  process.exit(0);
+  process.exit(EXITS[isCutShort ? 'interrupted' : 'done'][0]);
 }
 
 async function installAdminToken(databaseUrl: string, secret: string, log: Logger): Promise<void> {

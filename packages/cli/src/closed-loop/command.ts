@@ -1,5 +1,6 @@
 import { AlidadeClient } from '@alidade/api/client';
 import { readSettings } from '@alidade/platform/settings';
+import { CommandError } from '../exit.ts';
 import { command, whole } from '../help.ts';
 import { connect } from '../remote/connection.ts';
 import type { ClosedLoopOptions } from './index.ts';
@@ -14,6 +15,9 @@ export const closedLoopCommand = command(
   .option('--miss <n>', 'the burn that is not executed; 0 for none (default: the middle one)', whole(0, 1000))
   .option('--url <url>', 'of a running instance; without it, one is started')
   .action(async (options: ClosedLoopOptions & { url?: string }) => {
+    const count = (await import('./mission.ts')).burnsWithin(options.days);
+    if (options.miss !== undefined && options.miss > count)
+      throw new CommandError('usage', `--miss is ${options.miss}, but ${options.days} days have only ${count} burn(s)`);
     const { flyClosedLoop } = await import('./index.ts');
     if (options.url !== undefined) return flyClosedLoop(connect(options.url), options, console.log);
     const settings = readSettings(process.env);

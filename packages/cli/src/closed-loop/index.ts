@@ -4,10 +4,12 @@ import type { AlidadeClient } from '@alidade/api/client';
 import { addSeconds, formatUtc } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
 import { AlidadeError } from '@alidade/errors';
+import { YEAR_DAYS } from '@alidade/guidance';
 import { DAY, KM, vec3 } from '@alidade/math';
 import { bundledSky } from '@alidade/platform';
 import {
   BURN_INTERVAL_DAYS,
+  burnsWithin,
   DATA_CUT_OFF_S,
   FIRST_BURN_DAY,
   PROPELLANT_KG,
@@ -24,9 +26,8 @@ export interface ClosedLoopOptions {
   readonly miss?: number;
 }
 
-/** The bounds of method 5. */
+/** From the Earth: the bounds of a non-escape orbit. */
 const ON_STATION_KM = [800_000, 2_500_000];
-const YEAR_DAYS = 365.25;
 
 const utc = (time: Instant): string => formatUtc(time, bundledSky().leapSeconds);
 
@@ -72,8 +73,7 @@ export async function flyClosedLoop(
   let orbit = await setUp(client, name, space);
   print(`Flying ${name} for ${days} days\n\n day  orbit error  its sigma    planned   executed`);
 
-  // The last burn leaves a day of tracking, from which it is reconstructed.
-  const count = Math.floor((days - 1 - FIRST_BURN_DAY) / BURN_INTERVAL_DAYS) + 1;
+  const count = burnsWithin(days);
   let totalMps = 0;
   for (let number = 1; number <= count; number++) {
     const day = FIRST_BURN_DAY + (number - 1) * BURN_INTERVAL_DAYS;

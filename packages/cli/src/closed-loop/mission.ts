@@ -7,6 +7,8 @@ export const START = '2021-03-01T00:00:00';
 export const AMPLITUDES = { amplitudeXM: 250_000 * KM, amplitudeZM: 400_000 * KM };
 export const INITIAL_SIGMAS = { positionM: 15 * KM, velocityMps: 0.05 };
 export const [FIRST_BURN_DAY, BURN_INTERVAL_DAYS] = [10, 30];
+/** The last burn leaves a day of tracking, from which it is reconstructed. */
+export const burnsWithin = (days: number): number => Math.floor((days - 1 - FIRST_BURN_DAY) / BURN_INTERVAL_DAYS) + 1;
 /** The last tracking that a plan can use is this much before its burn. */
 export const DATA_CUT_OFF_S = 6 * 3600;
 export const PROPELLANT_KG = 20;

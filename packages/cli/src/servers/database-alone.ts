@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { AlidadeError, errorInField } from '@alidade/errors';
 import type { Settings } from '@alidade/platform';
@@ -20,7 +20,6 @@ export async function withDatabase<T>(
   const path = join(dataFolder, 'servers');
   if (purpose === 'read' && !existsSync(join(path, 'postgres', 'data')))
     throw errorInField('ALIDADE_DATA', `${dataFolder} holds no database, and DATABASE_URL is not set`, 'not-found');
-  mkdirSync(path, { recursive: true, mode: 0o700 });
   const claimed = await claimFolder(path).catch((error: unknown) => {
     if (purpose === 'read' && error instanceof AlidadeError && error.code === 'conflict') return undefined;
     throw error;

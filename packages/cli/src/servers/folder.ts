@@ -45,8 +45,9 @@ export function reachFolder(path: string): ServerFolder {
   return { path, shortPath: join(alias, 's'), stop: () => rm(alias, { recursive: true, force: true }) };
 }
 
-/** Takes the folder for this process. */
+/** Takes the folder for this process, and makes it if need be. */
 export async function claimFolder(path: string, stopping?: AbortSignal): Promise<ServerFolder> {
+  mkdirSync(path, { recursive: true, mode: 0o700 });
   chmodSync(path, 0o700);
   const reached = reachFolder(path);
   const { shortPath } = reached;

@@ -1,4 +1,3 @@
-import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Settings } from '@alidade/platform';
 import { claimFolder } from './folder.ts';
@@ -29,9 +28,7 @@ export async function startPrivateServers(
 
   const keep = <T extends { stop(): Promise<void> }>(part: T): T => (started.push(part), part);
   try {
-    const path = join(settings.dataFolder, 'servers');
-    mkdirSync(path, { recursive: true, mode: 0o700 });
-    const folder = keep(await claimFolder(path, launch.signal));
+    const folder = keep(await claimFolder(join(settings.dataFolder, 'servers'), launch.signal));
     return {
       databaseUrl: databaseUrl ?? keep(await startPostgres(folder, launch)).url,
       redisUrl: redisUrl ?? keep(await startRedis(folder, launch)).url,
