@@ -247,11 +247,9 @@ describe('a slew', () => {
   });
 
   test.each([
-    [{ from: {} }, 'from', /either a quaternion or a product/],
-    [{ to: { quaternion: [0, 0, 0, 2] } }, 'to.quaternion', /length must be 1/],
-    [{ inertiaKgM2: [1, 1, -1] }, 'inertiaKgM2', /positive definite/],
+    [{ inertiaKgM2: [1, 1, -1] }, 'input.inertiaKgM2', /positive definite/],
     [{ start: utc(-200) }, 'instruments', /no alignment of "side"/],
-    [{ start: utc(90) }, 'orbit', /does not cover/],
+    [{ start: utc(90) }, 'input.orbit', /does not cover/],
   ])('names what is wrong with its input (%#)', async (change, field, cause) => {
     const ends = { from: { quaternion: quat.IDENTITY }, to: { quaternion: SIDEWAYS } };
     const input = { start: utc(0), durationS: 60, ...ends, inertiaKgM2: 5, orbit, ...change };

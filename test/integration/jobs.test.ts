@@ -1,3 +1,4 @@
+import { JOB_SPECS, routes } from '@alidade/api';
 import { Redis } from 'ioredis';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { eventually, freshStores, instanceForTest, sql, useInstance } from '../support/instance.ts';
@@ -100,8 +101,113 @@ test.each([
   expect(await api.refusal('POST', '/v1/jobs', job)).toMatchObject({ status: 400, field: `input.${field}` });
 });
 
-test("another spacecraft's orbit is refused", async () => {
+/** The type's own example, which is valid, with a change. */
+function exampleJob(type, change) {
+  const { example } = JOB_SPECS.find((spec) => spec.type === type);
+  return { ...request, type, input: { ...example, ...(example.orbit && { orbit: request.input.orbit }), ...change } };
+}
+
+const { launcher } = JOB_SPECS.find(({ type }) => type === 'manoeuvre.transfer').example;
+const event = { name: 'fairing', timeS: 200, pitchDeg: 60, azimuthDeg: 0 };
+const band = { fromDay: 0, toDay: 2, minAngleDeg: 10, maxAngleDeg: 20 };
+const [burn, goal] = [
+  { epoch, frame: 'TNW' },
+  { quantity: 'eccentricity', value: 0 },
+];
+const entered = { frame: 'RTN', deltaVMps: [0, 1, 0] };
+const rows = Array.from({ length: 6 }, (_, i) => Array.from({ length: 6 }, (_, j) => Number(i === j)));
+const twoDispersions = { initialSigmas: { positionM: 1, velocityMps: 1 }, initialCovariance: { frame: 'GCRF', rows } };
+test.each([
+  ['manoeuvre.target', { burns: [{ frame: 'TNW' }] }, 'burns[0]'],
+  ['manoeuvre.target', { burns: [burn, { ...burn, vary: ['r'] }] }, 'burns[1].vary'],
+  ['manoeuvre.target', { burns: [{ ...burn, event: 'apogee' }] }, 'burns[0].epoch'],
+  ['manoeuvre.target', { burns: [{ ...burn, count: 2 }] }, 'burns[0].count'],
+  ['manoeuvre.target', { burns: [{ ...burn, vary: [] }] }, 'burns'],
+  ['manoeuvre.target', { goals: [{ ...goal, event: 'distance' }] }, 'goals[0].distanceKm'],
+  ['manoeuvre.target', { goals: [{ ...goal, afterBurn: 3 }] }, 'goals[0].afterBurn'],
+  ['manoeuvre.enter', { burns: [entered] }, 'burns[0]'],
+  ['manoeuvre.enter', { burns: [{ ...entered, epoch, ignition: epoch }] }, 'burns[0]'],
+  ['manoeuvre.enter', { burns: [{ ...entered, ignition: epoch }] }, 'burns[0].durationS'],
+  ['manoeuvre.transfer', { launcher: { ...launcher, events: [event, event] } }, 'launcher.events[1].name'],
+  ['manoeuvre.insertion', { minAngleDeg: 20 }, 'minAngleDeg'],
+  ['manoeuvre.insertion', { latestDay: 20 }, 'latestDay'],
+  ['manoeuvre.launch-window', { lastDate: '2007-11-31' }, 'lastDate'],
+  ['manoeuvre.launch-window', { firstDate: '2007-13-01' }, 'firstDate'],
+  ['manoeuvre.launch-window', { lastDate: '2007-10-31' }, 'lastDate'],
+  ['manoeuvre.launch-window', { toHour: 12 }, 'toHour'],
+  ['manoeuvre.launch-window', { toHour: 37 }, 'toHour'],
+  ['manoeuvre.launch-window', { moonBlinding: { ...band, toDay: 0 } }, 'moonBlinding.toDay'],
+  ['manoeuvre.launch-window', { moonBlinding: { ...band, maxAngleDeg: 5 } }, 'moonBlinding.maxAngleDeg'],
+  [
+    'manoeuvre.launch-window',
+    { insertion: { maxAngleDeg: 15, maxEquivalentDeltaVMps: 200, durationDays: 179 } },
+    'insertion.durationDays',
+  ],
+  [
+    'manoeuvre.launch-window',
+    { launcher: { ...launcher, events: [{ ...event, maxSunAspectDeg: 0 }] } },
+    'launcher.events[0].maxSunAspectDeg',
+  ],
+  ['manoeuvre.eclipse-avoidance', { latest: '2008-03-31' }, 'latest'],
+  ['manoeuvre.eclipse-avoidance', { latest: '2008-10-01' }, 'latest'],
+  ['manoeuvre.acquisition', twoDispersions, 'initialSigmas'],
+  ['manoeuvre.station-keeping-study', twoDispersions, 'initialSigmas'],
+  ['manoeuvre.station-keeping-study', { days: 5 }, 'firstBurnDay'],
+  ['manoeuvre.transfer-study', twoDispersions, 'initialSigmas'],
+  ['manoeuvre.transfer-study', { method: 'position' }, 'targetDay'],
+  ['manoeuvre.transfer-study', { method: 'position', targetDay: 12 }, 'targetDay'],
+  ['manoeuvre.transfer-study', { correctionDays: [2, 1] }, 'correctionDays[1]'],
+  ['manoeuvre.transfer-correction', { method: 'position', targetEpoch: '2007-11-17' }, 'targetEpoch'],
+  ['manoeuvre.disturbance-study', { venting: undefined }, ''],
+  ['manoeuvre.off-loading', { attitude: [0, 0, 0, 2] }, 'attitude'],
+  ['manoeuvre.budget', { items: [{ name: 'x' }] }, 'items[0]'],
+  ['manoeuvre.budget', { items: [{ name: 'x', deltaVMps: 1, figure: 'totalMps' }] }, 'items[0].figure'],
+  ['manoeuvre.budget', { years: undefined, items: [{ name: 'x', perYearMps: 1 }] }, 'years'],
+  [
+    'orbit.covariance',
+    { passes: [{ station: 'A', start: epoch, stop: '2020-01-01', intervalS: 60 }] },
+    'passes[0].stop',
+  ],
+  ['pointing.slew', { from: {} }, 'from'],
+  ['pointing.slew', { to: { quaternion: [0, 0, 0, 2] } }, 'to.quaternion'],
+  ['pointing.choose-process-noise', { field: 'angleRandomWalkRadPerRootS', candidates: [1, 2] }, 'candidates'],
+  ['pointing.simulate', { motion: { inertial: [0, 0, 0, 0] } }, 'motion.inertial'],
+  ['pointing.simulate', { sensors: [{ name: 'a' }, { name: 'a' }] }, 'sensors[1].name'],
+  ['pointing.simulate', { sensors: [{ name: 'a', blinded: [{ startS: 2, stopS: 1 }] }] }, 'sensors[0].blinded[0]'],
+])('what the input of %s alone rules out gets 400 at once (%#)', async (type, change, field) => {
+  expect(await api.refusal('POST', '/v1/jobs', exampleJob(type, change))).toMatchObject({
+    status: 400,
+    field: field ? `input.${field}` : 'input',
+  });
+});
+
+test.each([
+  ['orbit.propagate', { stop: '2020-01-01' }, 'input.stop'],
+  ['orbit.events', { stations: ['nowhere'] }, 'input.stations[0]'],
+  ['manoeuvre.budget', { items: [{ name: 'x', job: 'nothing' }] }, 'input.items[0].job'],
+  // The input and the spacecraft may both have these two, and only the first is in the input.
+  ['manoeuvre.off-loading', { thrusters: ['a', 'b', 'c'] }, 'input.thrusters[0]'],
+  ['manoeuvre.disturbance-study', {}, 'massKg'],
+  ['pointing.simulate', { sensors: [{ name: 'a' }] }, 'sensors'],
+])(
+  "a failed %s names its field in the request, or else in the spacecraft's configuration",
+  async (type, change, field) => {
+    const problem = await api.failure(type, 'sat', exampleJob(type, change).input);
+    expect([problem.field, problem.detail.split(': ')[0]]).toEqual([field, field]);
+  },
+);
+
+test("another spacecraft's orbit is refused, in a job and by every route that takes both", async () => {
   await api.put('/v1/spacecraft/other', {});
+  const taking = Object.values(routes).filter(({ url, query }) => url.includes(':id') && query?.properties.spacecraft);
+  expect(taking).toContain(routes.getOrbit);
+  for (const { url, query } of taking) {
+    const further = { station: '&station=A', time: '&time=2020-01-01' };
+    const needed = (query.required ?? []).map((name) => further[name]).join('');
+    const path = `${url.replace(':id', request.input.orbit)}?spacecraft=other${needed}`;
+    expect(await api.refusal('GET', path), path).toMatchObject({ detail: expect.stringContaining('belongs to "sat"') });
+  }
+  expect((await api.get(`/v1/orbits/${request.input.orbit}?spacecraft=sat`)).id).toBe(request.input.orbit);
   expect((await api.refusal('POST', '/v1/jobs', { ...request, spacecraft: 'other' })).detail).toContain(
     'belongs to "sat"',
   );

@@ -138,8 +138,9 @@ test('a design that cannot be had says why', async () => {
   expect(await failure('insertion', { orbit, ...goal, earliestDay: 55, latestDay: 65 })).toMatchObject({
     code: 'no-solution',
   });
-  expect(await failure('insertion', { orbit, ...goal, thrusters: ['side'] })).toMatchObject({ field: 'thrusters' });
-  expect(await failure('insertion', { orbit, ...goal, minAngleDeg: 20 })).toMatchObject({ field: 'minAngleDeg' });
+  expect(await failure('insertion', { orbit, ...goal, thrusters: ['side'] })).toMatchObject({
+    field: 'input.thrusters',
+  });
 });
 
 test('the launch window opens with the Sun aspect, closes with the delta-v, and says why each slot is closed', async () => {
@@ -196,10 +197,6 @@ test('near the equinox an eclipse closes the window, where the transfer has one'
   const way = await design('transfer', { ...launch, liftOff: shaded.utc, durationDays: 150 });
   const shadow = await api.run('orbit.events', 'planck', { orbit: way.orbit, kinds: ['moon-shadow'] });
   expectWithin(secondsApart(shaded.moon_eclipse_utc, shadow.events[0].time), 0, 5);
-
-  const failure = (change) => api.failure('manoeuvre.launch-window', 'planck', { ...input, ...change });
-  expect(await failure({ lastDate: '2007-09-31' })).toMatchObject({ field: 'lastDate' });
-  expect(await failure({ toHour: 13 })).toMatchObject({ field: 'toHour' });
 });
 
 test("a survey has the report's declination, and the passes and range rates of a station near the equator", async () => {

@@ -469,7 +469,7 @@ test('a bias that is only considered stays at zero, and widens the sigmas', asyn
   expect(considered.estimates.at(-1)).toMatchObject({ value: 0, sigma: expect.closeTo(20), considered: true });
   expect(vec3.norm(considered.finalSigmas.gcrfM)).toBeGreaterThan(2 * vec3.norm(solved.finalSigmas.gcrfM));
   expect((await api.failure('orbit.determine', 'considering', { ...scenario.input, consider: ['cd'] })).field).toBe(
-    'consider',
+    'input.consider',
   );
 });
 

@@ -223,7 +223,6 @@ describe('the targeter', () => {
       code: 'no-solution',
       detail: expect.stringContaining('goals[0] wants inclinationDeg 52, and got 51 '),
     });
-    expect((await failure({ vary: ['r'] })).field).toBe('burns[0].vary');
     expect((await failure({}, { event: 'distance', distanceKm: 1e5 })).detail).toContain('comes 0 time(s)');
   });
 });

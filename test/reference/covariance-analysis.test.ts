@@ -49,8 +49,8 @@ test('a schedule that cannot be flown says so', async () => {
     warnings: [expect.stringContaining('14 measurements are left out')],
   });
   for (const [more, field] of [
-    [passes[3], `passes[${passes.length}]`],
-    [{ ...noon, station: 'MARS' }, `passes[${passes.length}].station`],
+    [passes[3], `input.passes[${passes.length}]`],
+    [{ ...noon, station: 'MARS' }, `input.passes[${passes.length}].station`],
   ])
     expect((await api.failure('orbit.covariance', 'l2sat', { orbit, passes: [...passes, more] })).field).toBe(field);
   expect((await api.failure('orbit.covariance', 'l2sat', { orbit, passes: [noon] })).code).toBe('no-data');

@@ -56,7 +56,7 @@ test.each([
     `${name} goes only to degree ${degree}`,
   );
   await api.post(`/v1/uploads/${id}/withdraw`);
-  expect((await api.failure('orbit.propagate', 'noaa', input)).field).toBe('forceModel.gravity.field');
+  expect((await api.failure('orbit.propagate', 'noaa', input)).field).toBe('input.forceModel.gravity.field');
 });
 
 test("NOAA-20's fixes come from its packets, with the example's configuration alone", async () => {

@@ -111,11 +111,10 @@ describe('the transfer', () => {
 
     for (const [change, field] of [
       [{ targetEpoch: onDay(200) }, 'reference'],
-      [{ targetEpoch: onDay(1) }, 'targetEpoch'],
       [{ epoch: onDay(105) }, 'targetEpoch'],
       [{ maxDeltaVMps: 1 }, 'maxDeltaVMps'],
     ])
-      expect((await failure('transfer-correction', 'planck', { ...input, ...change })).field).toBe(field);
+      expect((await failure('transfer-correction', 'planck', { ...input, ...change })).field).toBe(`input.${field}`);
   });
 });
 
@@ -256,7 +255,7 @@ describe('station-keeping', () => {
     const short = { orbit, epoch: plusDays(epoch, 30), method: 'multiple-shooting', reference };
     expect(await failure('station-keeping', 'planck', short)).toMatchObject({
       code: 'outside-span',
-      field: 'reference',
+      field: 'input.reference',
     });
   });
 
@@ -356,8 +355,7 @@ describe('disturbances and the budget', () => {
       [{ years: 1, items, percentile: 80 }, 'items[1]'],
       [{ items: [{ name: 'x', job: 'nothing' }] }, 'items[0].job'],
       [{ items: [{ name: 'x', job: job.id, figure: 'wheels.someMps' }] }, 'items[0].figure'],
-      [{ items: [{ name: 'x' }] }, 'items[0]'],
     ])
-      expect((await failure('budget', 'herschel', input)).field).toBe(field);
+      expect((await failure('budget', 'herschel', input)).field).toBe(`input.${field}`);
   });
 });

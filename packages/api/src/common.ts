@@ -73,6 +73,7 @@ export const Quaternion = (description: string): TUnsafe<readonly [number, numbe
     items: Type.Number(),
     minItems: 4,
     maxItems: 4,
+    'x-unit-length': true,
     description: `${description}. Hamilton, scalar last`,
   });
 
@@ -110,7 +111,12 @@ export const Problem = Type.Object(
     line: optional(Type.Integer()),
     byte: optional(Type.Integer()),
     index: optional(Type.Integer({ description: 'In a list of times, counted from 0' })),
-    field: optional(Type.String()),
+    field: optional(
+      Type.String({
+        description:
+          "A place in the request. In a failed job it begins with `input.`, or else is one in the spacecraft's configuration",
+      }),
+    ),
     fit: optional(Type.String({ description: 'The id of the failed fit, with its iterations and residuals' })),
     job: optional(Type.String({ description: 'The id of the job at which the chain broke' })),
     requestId: optional(Type.String()),

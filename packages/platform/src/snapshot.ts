@@ -152,12 +152,7 @@ export class Snapshot {
     const id = kind === 'orbit' ? await this.orbitId(name, spacecraft) : name;
     const row = await products.find<Summary, Provenance>(this.db, kind, id, this.asOf);
     if (!row) throw await missing(this.db, kind, id);
-    if (spacecraft !== undefined && row.spacecraft !== spacecraft) {
-      throw new AlidadeError(
-        'invalid-input',
-        `the ${kind} ${id} belongs to ${quote(row.spacecraft)}, not to ${quote(spacecraft)}`,
-      );
-    }
+    checkOwner(kind, row, spacecraft);
     if (row.withdrawn)
       throw new AlidadeError('withdrawn', `the ${kind} ${id} has been withdrawn; restore the upload to use it`);
     this.used.products.add(id);
@@ -231,3 +226,12 @@ function uploadBlob(db: Queryable, id: string): Blob {
 }
 
 export const productBlob = (db: Queryable, id: string): Blob => ({ id, load: () => products.dataInPieces(db, id) });
+
+/** Refuses a product that is not of the spacecraft, if one is named. */
+export function checkOwner(kind: ProductKind, product: { id: string; spacecraft: string }, spacecraft?: string): void {
+  if (spacecraft === undefined || product.spacecraft === spacecraft) return;
+  throw new AlidadeError(
+    'invalid-input',
+    `the ${kind} ${product.id} belongs to ${quote(product.spacecraft)}, not to ${quote(spacecraft)}`,
+  );
+}

@@ -35,7 +35,6 @@ async function loadPasses({ input, snapshot }: JobContext<JobInput<typeof orbitC
   const stations = await loadStations(snapshot);
   const passes = input.passes.map(({ station, intervalS, types = ['range', 'doppler'], ...times }, i) => {
     const [start, stop] = [snapshot.time(times.start, 'start'), snapshot.time(times.stop, 'stop')];
-    if (stop < start) throw errorInField(`passes[${i}].stop`, 'it cannot be before the start');
     return { start, stop, intervalS, types, site: siteAt(snapshot, stations, station, `passes[${i}].station`, start) };
   });
   passes.forEach((pass, i) => {

@@ -30,7 +30,8 @@ export function orbitRoutes(router: Router, { db }: Platform): void {
   );
   router.on(routes.getOrbit, async ({ params, query, snapshot: open }) => {
     const snapshot = await open();
-    return describeProduct<OrbitSummary>(snapshot, 'orbit', await snapshot.orbitId(params.id, query.spacecraft));
+    const id = await snapshot.orbitId(params.id, query.spacecraft);
+    return describeProduct<OrbitSummary>(snapshot, 'orbit', id, query.spacecraft);
   });
 
   router.on(routes.getEphemeris, async ({ params, query, snapshot: open, spool }) => {

@@ -168,4 +168,8 @@ export const pointingSlew = jobSpec({
     to: { quaternion: [0, 0.6, 0, 0.8] },
     inertiaKgM2: [7000, 7500, 4000],
   },
+  conflict(input) {
+    const end = (['from', 'to'] as const).find((name) => !input[name].quaternion === !input[name].product);
+    return end && [end, 'give either a quaternion or a product'];
+  },
 });

@@ -74,4 +74,8 @@ export const pointingChooseProcessNoise = jobSpec({
     warnings: Warnings,
   }),
   example: { of: ['st1'], candidates: [0.005, 0.01, 0.02] },
+  conflict: ({ field, candidates }) =>
+    field !== 'alignmentWalkArcsecPerRootS' && Math.max(...candidates) > 1
+      ? ['candidates', `${field} is at most 1`]
+      : undefined,
 });

@@ -65,9 +65,12 @@ export const transferCorrection = jobSpec({
     arrivalMps: optional(Type.Number({ description: "How far the velocity is from the reference's there" })),
   }),
   example: { orbit: EXAMPLE_ID, epoch: '2007-11-17T13:00:00Z' },
-  conflict: (input) =>
-    referenceConflict(input) ??
-    (input.targetEpoch !== undefined && input.method !== 'position'
-      ? ['targetEpoch', `the method ${input.method} does not take it`]
-      : (boundsConflict(input) ?? thrusterConflict(input))),
+  conflict(input, seconds) {
+    const { epoch, targetEpoch, method } = input;
+    if (targetEpoch !== undefined && method !== 'position')
+      return ['targetEpoch', `the method ${method} does not take it`];
+    if (targetEpoch !== undefined && seconds(epoch, targetEpoch) <= 0)
+      return ['targetEpoch', 'it must be after the burn'];
+    return referenceConflict(input) ?? boundsConflict(input) ?? thrusterConflict(input);
+  },
 });

@@ -1,8 +1,11 @@
 // What several of the mission design jobs take and give.
+import { quote } from '@alidade/errors';
 import Type from 'typebox';
 import type { Static } from 'typebox';
 import { Choice, figure, Id, Name, nonNegative, optional, positive, Strict, Utc, Warnings, within } from '../common.ts';
 import { EarthOrientationStatus } from '../products.ts';
+import { conflictAmong } from './spec.ts';
+import type { Conflict } from './spec.ts';
 
 export const LibrationPoint = Choice(['L1', 'L2']);
 
@@ -37,6 +40,13 @@ export const Launcher = Strict(
   },
 );
 export type Launcher = Static<typeof Launcher>;
+
+export const launcherConflict = ({ events = [] }: Launcher): Conflict | undefined =>
+  conflictAmong('launcher.events', events, ({ name, minSunAspectDeg = 0, maxSunAspectDeg = 180 }, i) => {
+    if (minSunAspectDeg >= maxSunAspectDeg) return ['maxSunAspectDeg', 'it must be above minSunAspectDeg'];
+    const isRepeated = events.findIndex((other) => other.name === name) < i;
+    return isRepeated ? ['name', `${quote(name)} is the name of an earlier event`] : undefined;
+  });
 
 export const EXAMPLE_LAUNCHER = {
   padLatitudeDeg: 5.24,
@@ -106,6 +116,15 @@ export const InsertionGoal = Strict({
   ),
 });
 export type InsertionGoal = Static<typeof InsertionGoal>;
+
+export function insertionConflict(given: InsertionGoal): Conflict | undefined {
+  const goal = { ...INSERTION_DEFAULTS, ...given };
+  if (goal.minAngleDeg >= goal.maxAngleDeg) return ['minAngleDeg', 'it must be below maxAngleDeg'];
+  if (goal.latestDay <= goal.earliestDay) return ['latestDay', 'it must be after earliestDay'];
+  if (goal.durationDays < goal.latestDay + goal.settlingDays + 30)
+    return ['durationDays', 'it must reach at least 30 days past latestDay and settlingDays'];
+  return undefined;
+}
 
 const Extreme = Strict({ value: Type.Number(), time: Utc });
 export const Range = (description: string): ReturnType<typeof Strict<{ min: typeof Extreme; max: typeof Extreme }>> =>

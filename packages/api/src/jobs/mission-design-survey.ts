@@ -22,7 +22,7 @@ import { PlanCheck } from '../plans.ts';
 import { EarthOrientationStatus } from '../products.ts';
 import { ForceModel } from '../spacecraft.ts';
 import { ECLIPSE_LIMIT, InsertionGoal, Range } from './mission-design-fields.ts';
-import { FlightInput } from './navigation.ts';
+import { dispersionConflict, FlightInput } from './navigation.ts';
 import { EXAMPLE_ID, jobSpec } from './spec.ts';
 
 const INTERVAL = { start: Utc, stop: Utc, hours: figure() };
@@ -116,7 +116,11 @@ export const manoeuvreAcquisition = jobSpec({
     warnings: Warnings,
   }),
   example: { orbit: EXAMPLE_ID, station: 'new-norcia', afterRiseS: [0, 150] },
+  conflict: dispersionConflict,
 });
+
+/** The most days from an avoidance's start to its burn, as an orbit holds no longer by itself. */
+export const LATEST_AVOIDANCE_DAYS = 180;
 
 export const manoeuvreEclipseAvoidance = jobSpec({
   type: 'manoeuvre.eclipse-avoidance',
@@ -125,7 +129,7 @@ export const manoeuvreEclipseAvoidance = jobSpec({
   input: Strict({
     orbit: Reference('orbit', 'On station'),
     start: Time('The earliest for the burn'),
-    latest: optional(Time('For the burn. By default 180 days later')),
+    latest: optional(Time(`For the burn. By default ${LATEST_AVOIDANCE_DAYS} days later`)),
     stop: Time('Until when the orbit must be clear'),
     earthEclipses: optional(Strict(ECLIPSE_LIMIT, { description: 'Those that may stay. By default none' })),
     moonEclipses: optional(Strict(ECLIPSE_LIMIT, { description: 'Likewise. With maxDepth 1, all may' })),
@@ -155,6 +159,14 @@ export const manoeuvreEclipseAvoidance = jobSpec({
     magnitudeMps: figure(),
     warnings: Warnings,
   }),
+  conflict({ start, latest, stop }, seconds) {
+    if (latest === undefined) return undefined;
+    if (seconds(start, latest) < 0 || seconds(latest, stop) < 0)
+      return ['latest', 'it must lie between start and stop'];
+    return seconds(start, latest) > LATEST_AVOIDANCE_DAYS * 86_400
+      ? ['latest', `it may be up to ${LATEST_AVOIDANCE_DAYS} days after start, as an orbit holds no longer by itself`]
+      : undefined;
+  },
   excess: ({ start, stop }, seconds) =>
     seconds(start, stop) > LIMITS.avoidanceDays * 86_400
       ? ['stop', `it may be up to ${LIMITS.avoidanceDays} days after start`]

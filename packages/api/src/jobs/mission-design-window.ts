@@ -1,13 +1,21 @@
 // The launch window over date and hour.
-import { LIMITS } from '@alidade/errors';
+import { LIMITS, quote } from '@alidade/errors';
 import Type from 'typebox';
 import type { Static } from 'typebox';
 import { Choice, figure, Id, nonNegative, optional, positive, Strict, Utc, Warnings, within } from '../common.ts';
 import { SLOT_REASONS } from '../launch-slots.ts';
 import { EarthOrientationStatus } from '../products.ts';
 import { ForceModel } from '../spacecraft.ts';
-import { ECLIPSE_LIMIT, EXAMPLE_LAUNCHER, InsertionGoal, Launcher, LibrationPoint } from './mission-design-fields.ts';
-import { jobSpec } from './spec.ts';
+import {
+  ECLIPSE_LIMIT,
+  EXAMPLE_LAUNCHER,
+  insertionConflict,
+  InsertionGoal,
+  Launcher,
+  launcherConflict,
+  LibrationPoint,
+} from './mission-design-fields.ts';
+import { conflictIn, jobSpec } from './spec.ts';
 
 const CalendarDate = Type.String({ pattern: '^\\d{4}-\\d\\d-\\d\\d$', description: 'A UTC date, as 2007-11-15' });
 
@@ -89,6 +97,19 @@ export const manoeuvreLaunchWindow = jobSpec({
   }),
   defaults: { stepMinutes: 30, resolutionMinutes: 5, minMinutes: 0, everyConstraint: false },
   result: Strict({ launchWindow: Id, ...LaunchWindowSummary.properties }),
+  conflict({ launcher, fromHour, toHour, moonBlinding: band, insertion, ...dates }) {
+    // Date rolls 31 September over to October, so a date must come back as it was given.
+    for (const field of ['firstDate', 'lastDate'] as const)
+      if (new Date(dates[field]).toJSON() !== `${dates[field]}T00:00:00.000Z`)
+        return [field, `${quote(dates[field])} is not a date`];
+    if (dates.lastDate < dates.firstDate) return ['lastDate', 'it must not be before firstDate'];
+    if (toHour <= fromHour || toHour > fromHour + 24)
+      return ['toHour', 'it must be after fromHour, by no more than 24'];
+    if (band && band.toDay <= band.fromDay) return ['moonBlinding.toDay', 'it must be after fromDay'];
+    if (band && band.maxAngleDeg <= band.minAngleDeg)
+      return ['moonBlinding.maxAngleDeg', 'it must be above minAngleDeg'];
+    return launcherConflict(launcher) ?? conflictIn('insertion', insertion && insertionConflict(insertion));
+  },
   excess({ firstDate, lastDate, fromHour, toHour, stepMinutes }) {
     const days = 1 + (Date.parse(lastDate) - Date.parse(firstDate)) / 86_400_000;
     if (days > LIMITS.launchWindowDays) return ['lastDate', `one job takes up to ${LIMITS.launchWindowDays} days`];

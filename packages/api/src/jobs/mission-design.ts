@@ -7,8 +7,10 @@ import {
   DESIGNED_ORBIT,
   EXAMPLE_LAUNCHER,
   INSERTION_DEFAULTS,
+  insertionConflict,
   InsertionGoal,
   Launcher,
+  launcherConflict,
   LibrationPoint,
   Perigee,
   Range,
@@ -129,6 +131,7 @@ export const manoeuvreTransfer = jobSpec({
     ascent: Type.Array(Strict({ name: Name, sunAspectDeg: figure(), allowed: Type.Boolean() })),
   }),
   example: { launcher: EXAMPLE_LAUNCHER, liftOff: '2007-11-15T13:02:37Z' },
+  conflict: ({ launcher }) => launcherConflict(launcher),
 });
 
 export const manoeuvreInsertion = jobSpec({
@@ -168,6 +171,7 @@ export const manoeuvreInsertion = jobSpec({
     angleDeg: Range('Over the time in which the limits hold'),
   }),
   example: { orbit: EXAMPLE_ID, maxAngleDeg: 15 },
+  conflict: insertionConflict,
 });
 
 export const MISSION_DESIGN_JOBS = [

@@ -30,7 +30,8 @@ import {
   NON_ESCAPE_FIELDS,
   TransferMethod,
 } from './navigation-fields.ts';
-import { EXAMPLE_ID, jobSpec } from './spec.ts';
+import { conflictAmong, EXAMPLE_ID, jobSpec } from './spec.ts';
+import type { Conflict } from './spec.ts';
 
 const integer = (minimum: number, maximum: number, description: string): TOptional<TInteger> =>
   optional(Type.Integer({ minimum, maximum, description }));
@@ -113,6 +114,12 @@ export const FlightInput = Strict({
 });
 export type FlightInput = Static<typeof FlightInput>;
 
+export const dispersionConflict = ({
+  initialSigmas,
+  initialCovariance,
+}: Pick<FlightInput, 'initialSigmas' | 'initialCovariance'>): Conflict | undefined =>
+  initialSigmas && initialCovariance ? ['initialSigmas', 'give either it or initialCovariance'] : undefined;
+
 const FLIGHT_RESULT = {
   ...STUDY_RESULT,
   nominalTrimMps: Type.Number({
@@ -165,7 +172,10 @@ export const stationKeepingStudy = jobSpec({
     ),
   }),
   example: { orbit: EXAMPLE_ID, tracking, initialSigmas: { positionM: 15_000, velocityMps: 0.05 } },
-  conflict: controlConflict,
+  conflict: (input) =>
+    input.firstBurnDay > input.days
+      ? ['firstBurnDay', `it is after the run's ${input.days} days`]
+      : (controlConflict(input) ?? dispersionConflict(input)),
 });
 
 const correctionDays = [2];
@@ -206,7 +216,15 @@ export const transferStudy = jobSpec({
     arrivalMps: optional(RunStatistics),
   }),
   example: { orbit: EXAMPLE_ID, tracking, correctionDays: [2, 12] },
-  conflict: boundsConflict,
+  conflict({ method, correctionDays, targetDay, ...input }) {
+    if ((method === 'position') !== (targetDay !== undefined))
+      return ['targetDay', `the method ${method} ${method === 'position' ? 'needs' : 'does not take'} it`];
+    const days = targetDay === undefined ? correctionDays : [...correctionDays, targetDay];
+    const early = days.findIndex((day, k) => k > 0 && day < days[k - 1] + 0.01);
+    if (early < 0) return boundsConflict(input) ?? dispersionConflict(input);
+    const field = early < correctionDays.length ? `correctionDays[${early}]` : 'targetDay';
+    return [field, `it must be at least 0.01 after day ${days[early - 1]}`];
+  },
 });
 
 const VEHICLE = {
@@ -274,6 +292,8 @@ export const disturbanceStudy = jobSpec({
     perYearMps: RunStatistics,
   }),
   example: { librationPoint: 'L2', venting: { forceN: [1.6e-4, 0, 0], sunlightN: 1.25e-4, maxPitchDeg: 30 } },
+  conflict: ({ wheels, venting, slews }) =>
+    (wheels ?? venting ?? slews) ? undefined : ['', 'give wheels, venting or slews'],
 });
 
 export const offLoading = jobSpec({
@@ -359,6 +379,16 @@ export const budget = jobSpec({
       { name: 'Station-keeping', job: EXAMPLE_ID },
       { name: 'Disposal', deltaVMps: 10 },
     ],
+  },
+  conflict({ items, years }) {
+    const yearly = items.findIndex(({ perYearMps }) => perYearMps !== undefined);
+    return (
+      conflictAmong('items', items, ({ job, deltaVMps, perYearMps, figure }) => {
+        if ([job, deltaVMps, perYearMps].filter((each) => each !== undefined).length !== 1)
+          return ['', 'give one of job, deltaVMps and perYearMps'];
+        return figure && job === undefined ? ['figure', 'it needs a job'] : undefined;
+      }) ?? (yearly >= 0 && years === undefined ? ['years', `it is needed, as items[${yearly}] is yearly`] : undefined)
+    );
   },
 });
 

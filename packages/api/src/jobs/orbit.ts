@@ -30,7 +30,7 @@ import {
   SpaceWeatherStatus,
 } from '../products.ts';
 import { ForceModel } from '../spacecraft.ts';
-import { EXAMPLE_ID, jobSpec } from './spec.ts';
+import { conflictAmong, EXAMPLE_ID, jobSpec } from './spec.ts';
 
 const ORBIT_RESULT = {
   orbit: Id,
@@ -257,6 +257,10 @@ export const orbitCovariance = jobSpec({
     warnings: Warnings,
     provenance: Provenance,
   }),
+  conflict: ({ passes }, seconds) =>
+    conflictAmong('passes', passes, ({ start, stop }) =>
+      seconds(start, stop) < 0 ? ['stop', 'it cannot be before the start'] : undefined,
+    ),
   excess: ({ passes }, seconds) =>
     passes.reduce((sum, { start, stop, intervalS }) => sum + seconds(start, stop) / intervalS, 0) >
     LIMITS.covarianceTimes

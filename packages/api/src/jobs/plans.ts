@@ -13,7 +13,8 @@ import {
   Utc,
 } from '../common.ts';
 import { BurnNumber, PLAN_INPUT, PLAN_RESULT, thrusterConflict } from '../plans.ts';
-import { EXAMPLE_ID, jobSpec } from './spec.ts';
+import { conflictAmong, EXAMPLE_ID, jobSpec } from './spec.ts';
+import type { Conflict } from './spec.ts';
 
 const Frame = LocalOrInertial({ description: 'A finite burn follows local axes as they turn' });
 
@@ -36,6 +37,28 @@ const MOMENT = {
 };
 export const MomentInput = Strict(MOMENT);
 export type MomentInput = Static<typeof MomentInput>;
+
+function momentConflict({ epoch, event, count, distanceKm, afterS }: MomentInput): Conflict | undefined {
+  if (epoch !== undefined && (event !== undefined || afterS !== undefined))
+    return ['epoch', 'give either this, or event and afterS'];
+  if ((event === 'distance') !== (distanceKm !== undefined))
+    return ['distanceKm', 'it goes with the event "distance", and with no other'];
+  return count !== undefined && event === undefined ? ['count', 'it needs an event'] : undefined;
+}
+
+/** What can be varied of a burn in this frame: its three axes in order, then its time. */
+export const variablesOf = (frame: Static<typeof Frame>): string[] => [
+  ...(frame === 'GCRF' ? 'xyz' : frame.toLowerCase()).split(''),
+  'epoch',
+];
+
+function burnConflict(
+  burn: MomentInput & { frame: Static<typeof Frame>; vary?: readonly string[] },
+): Conflict | undefined {
+  if ((burn.epoch ?? burn.event ?? burn.afterS) === undefined) return ['', 'it needs an epoch, an event or afterS'];
+  const unknown = burn.vary?.find((name) => !variablesOf(burn.frame).includes(name));
+  return unknown ? ['vary', `${burn.frame} has no axis "${unknown}"`] : momentConflict(burn);
+}
 
 const Quantity = Choice([
   ...([
@@ -112,7 +135,15 @@ export const manoeuvreTarget = jobSpec({
       { quantity: 'eccentricity', value: 0 },
     ],
   },
-  conflict: thrusterConflict,
+  conflict: ({ burns, goals, ...input }) =>
+    conflictAmong('burns', burns, burnConflict) ??
+    (burns.every(({ vary }) => vary?.length === 0)
+      ? ['burns', 'nothing is varied: manoeuvre.enter makes a plan of given burns']
+      : undefined) ??
+    conflictAmong('goals', goals, ({ afterBurn = 0, ...goal }) =>
+      afterBurn > burns.length ? ['afterBurn', `there are only ${burns.length} burn(s)`] : momentConflict(goal),
+    ) ??
+    thrusterConflict(input),
 });
 
 export const manoeuvreEnter = jobSpec({
@@ -147,5 +178,11 @@ export const manoeuvreEnter = jobSpec({
   defaults: {},
   result: Strict(PLAN_RESULT),
   example: { orbit: EXAMPLE_ID, burns: [{ epoch: '2024-05-01T12:00:00Z', frame: 'RTN', deltaVMps: [0, 0.1, 0] }] },
-  conflict: thrusterConflict,
+  conflict: ({ burns, opm, ...input }) =>
+    (burns && opm !== undefined ? ['opm', 'give either this or burns'] : undefined) ??
+    conflictAmong('burns', burns, ({ epoch, ignition, durationS }) => {
+      if ((epoch === undefined) === (ignition === undefined)) return ['', 'it needs either an epoch or an ignition'];
+      return epoch === undefined && durationS === undefined ? ['durationS', 'an ignition needs it'] : undefined;
+    }) ??
+    thrusterConflict(input),
 });

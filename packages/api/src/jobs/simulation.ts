@@ -1,4 +1,4 @@
-import { LIMITS } from '@alidade/errors';
+import { LIMITS, quote } from '@alidade/errors';
 import Type from 'typebox';
 import { ImagerDistortion, SkyOffset } from '../calibration.ts';
 import {
@@ -16,7 +16,8 @@ import {
   Warnings,
   within,
 } from '../common.ts';
-import { jobSpec } from './spec.ts';
+import { conflictAmong, jobSpec } from './spec.ts';
+import type { Conflict } from './spec.ts';
 
 const upTo = (most: number, description?: string): Type.TNumber => within(-most, most, description);
 const Degrees = optional(Vector('At the start', { minimum: -360, maximum: 360 }));
@@ -106,6 +107,9 @@ const Planted = Strict(
   { description: "The truth about a sensor. An error that is left out is drawn from the sensor's configured sigma" },
 );
 
+const windowConflict = ({ startS, stopS }: { startS: number; stopS: number }): Conflict | undefined =>
+  stopS <= startS ? ['', 'stopS must be after startS'] : undefined;
+
 const TrueSenseAxis = Strict({ direction: Vector(), scalePpm: Type.Number(), biasArcsecPerS: Type.Number() });
 
 export const pointingSimulate = jobSpec({
@@ -147,6 +151,13 @@ export const pointingSimulate = jobSpec({
     ),
     warnings: Warnings,
   }),
+  conflict: ({ motion, sensors = [] }) =>
+    conflictAmong('motion.scans', motion?.scans, windowConflict) ??
+    conflictAmong('sensors', sensors, ({ name, blinded }, i) =>
+      sensors.findIndex((each) => each.name === name) < i
+        ? ['name', `${quote(name)} is given twice`]
+        : conflictAmong('blinded', blinded, windowConflict),
+    ),
   excess({ start, stop, truthStepS = Infinity }, seconds) {
     if (seconds(start, stop) > LIMITS.simulationS)
       return ['stop', `it may be up to ${LIMITS.simulationS} s after start`];

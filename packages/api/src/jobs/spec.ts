@@ -4,8 +4,22 @@ import type { ServiceName } from '../common.ts';
 /** A field of a job's input, and the limit that it passes. */
 export type Excess = readonly [field: string, limit: string];
 
-/** A field of a job's input, and why it does not go with the others. */
+/** A field of a job's input, and why it does not go with the others. An empty field means the whole. */
 export type Conflict = readonly [field: string, reason: string];
+
+/** From one of an input's times to another. */
+export type Seconds = (start: string, stop: string) => number;
+
+/** The first conflict within the part of an input that stands at `place`, named from the whole input. */
+export const conflictIn = (place: string, conflict: Conflict | undefined): Conflict | undefined =>
+  conflict && [conflict[0] ? `${place}.${conflict[0]}` : place, conflict[1]];
+
+/** The first conflict among a list's items. */
+export const conflictAmong = <Item>(
+  place: string,
+  items: readonly Item[] | undefined,
+  conflictOf: (item: Item, index: number) => Conflict | undefined,
+): Conflict | undefined => items?.map((item, i) => conflictIn(`${place}[${i}]`, conflictOf(item, i))).find(Boolean);
 
 type WithDefaults<Input extends TObject, Defaults> = NoInfer<
   Static<Input> & Required<Pick<Static<Input>, keyof Defaults & keyof Static<Input>>>
@@ -28,10 +42,10 @@ export interface JobSpec<
   /** Whether it has a queue and workers apart from its service's other jobs, so that it never waits for those. */
   readonly isUrgent?: boolean;
   readonly example: object;
-  /** What the input alone shows to be too large, so that the job is not queued. `seconds` is given two of its times. */
-  excess?(input: WithDefaults<Input, Defaults>, seconds: (start: string, stop: string) => number): Excess | undefined;
+  /** What the input alone shows to be too large, so that the job is not queued. */
+  excess?(input: WithDefaults<Input, Defaults>, seconds: Seconds): Excess | undefined;
   /** Options that cannot go together. A rule's input is judged too, so required fields may be missing. */
-  conflict?(input: WithDefaults<Input, Defaults>): Conflict | undefined;
+  conflict?(input: WithDefaults<Input, Defaults>, seconds: Seconds): Conflict | undefined;
 }
 
 export type JobInput<S extends JobSpec> = Static<S['input']> &

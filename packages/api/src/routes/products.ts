@@ -15,7 +15,11 @@ import { ById, BySpacecraft, list, read, ROWS, TABLE_TYPES, TableFormat, upload 
 import type { Route } from './route.ts';
 
 const orbit = { service: 'orbit', tag: 'Orbits' } as const;
-const WHOSE = { spacecraft: optional(Type.String({ ...Name, description: 'Needed if the id is "current"' })) };
+const WHOSE = {
+  spacecraft: optional(
+    Type.String({ ...Name, description: 'Needed if the id is "current". The orbit of another is refused' }),
+  ),
+};
 const JsonOrOpm = optional(Choice(['json', 'opm'], { default: 'json' }));
 
 export const productRoutes = {

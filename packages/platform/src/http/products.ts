@@ -2,7 +2,7 @@ import type { Provenance, Spacecraft } from '@alidade/api';
 import type { MessageIdentity } from '@alidade/formats';
 import { products } from '@alidade/store';
 import type { Page, PageRequest, ProductKind, ProductRow } from '@alidade/store';
-import { missing } from '../snapshot.ts';
+import { checkOwner, missing } from '../snapshot.ts';
 import type { Snapshot } from '../snapshot.ts';
 import { getVersion } from './versions.ts';
 
@@ -34,9 +34,11 @@ export async function describeProduct<Summary>(
   snapshot: Snapshot,
   kind: ProductKind,
   id: string,
+  spacecraft?: string,
 ): Promise<ProductView<Summary>> {
   const row = await products.find<Summary, Provenance>(snapshot.db, kind, id);
   if (!row) throw await missing(snapshot.db, kind, id);
+  checkOwner(kind, row, spacecraft);
   return view(row, snapshot);
 }
 

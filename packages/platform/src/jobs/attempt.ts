@@ -10,6 +10,7 @@ import { asAlidadeError, toProblem } from '../problem.ts';
 import { Snapshot } from '../snapshot.ts';
 import { Spool } from '../spool.ts';
 import type { JobContext, JobDefinition, PartDefinition, SaveContext } from './definition.ts';
+import { placeField } from './failed-field.ts';
 import { fanningOut, packPart, readPart } from './fan-out.ts';
 import { fingerprint } from './fingerprint.ts';
 
@@ -149,12 +150,14 @@ export class Attempt {
     if (error.code === 'internal') this.log.error({ err: thrown }, 'job failed');
     else this.log.info({ code: error.code, reason: error.message }, 'job failed');
     await this.whileHeld(async (tx) => {
+      const submitted = job.parentId === undefined ? job : await jobs.find(tx, job.parentId);
+      const placed = placeField(error, submitted ?? job);
       const { partial } = error.extras;
       const members =
         partial !== undefined && context
-          ? await definition?.saveFailure?.(this.saving(tx, context), partial, error)
+          ? await definition?.saveFailure?.(this.saving(tx, context), partial, placed)
           : {};
-      const problem = { ...toProblem(error, job.requestId), ...members };
+      const problem = { ...toProblem(placed, job.requestId), ...members };
       if (job.parentId === undefined) await jobs.end(tx, job, { error: problem });
       else await jobs.fail(tx, job.parentId, problem);
     });

@@ -54,11 +54,10 @@ function checkPlanted(sensors: readonly SensorSetup[], all: readonly Planted[]):
     const refuse = (field: string, message: string): never => {
       throw errorInField(`input.sensors[${i}].${field}`, message);
     };
-    const { name, axes, beamsMrad, blinded = [] } = planted;
+    const { name, axes, beamsMrad } = planted;
     const sensor =
       sensors.find((each) => each.name === name) ??
       refuse('name', `no sensor that can be simulated is called ${quote(name)}`);
-    if (all.findIndex((each) => each.name === name) < i) refuse('name', `${quote(name)} is given twice`);
     for (const field of Object.values(OWN_FIELDS).flat())
       if (field in planted && !OWN_FIELDS[sensor.type].includes(field))
         refuse(field, `this does not apply to a ${sensor.type}`);
@@ -68,7 +67,6 @@ function checkPlanted(sensors: readonly SensorSetup[], all: readonly Planted[]):
       refuse('beamsMrad', `${name} has ${sensor.beams} beams`);
     if (planted.intervalS !== undefined && (sensor.samplesPerPacket ?? 1) > 1)
       refuse('intervalS', `the configuration fixes the interval of ${name}`);
-    blinded.forEach(({ startS, stopS }, k) => startS < stopS || refuse(`blinded[${k}]`, 'stopS must be after startS'));
   });
 }
 

@@ -1,7 +1,7 @@
-import { manoeuvreEclipseAvoidance } from '@alidade/api';
-import { addSeconds, compareInstants, earlier, formatUtc, secondsBetween } from '@alidade/astro';
+import { LATEST_AVOIDANCE_DAYS, manoeuvreEclipseAvoidance } from '@alidade/api';
+import { addSeconds, compareInstants, earlier, formatUtc } from '@alidade/astro';
 import type { Span } from '@alidade/astro';
-import { AlidadeError, errorInField } from '@alidade/errors';
+import { AlidadeError } from '@alidade/errors';
 import {
   avoidObstacles,
   breaksLimit,
@@ -26,19 +26,12 @@ interface Obstacle extends Span {
   readonly station?: string;
 }
 
-const LATEST_DAYS = 180;
-
 export const avoidEclipses = defineJob(manoeuvreEclipseAvoidance, {
   async load(job) {
     const { input, snapshot } = job;
     const [start, stop] = [snapshot.time(input.start, 'start'), snapshot.time(input.stop, 'stop')];
-    const latest = snapshot.time(input.latest, 'latest') ?? earlier(stop, addSeconds(start, LATEST_DAYS * DAY));
-    if (latest < start || latest > stop) throw errorInField('latest', 'it must lie between start and stop');
-    if (secondsBetween(start, latest) > LATEST_DAYS * DAY)
-      throw errorInField(
-        'latest',
-        `it may be up to ${LATEST_DAYS} days after start, as an orbit holds no longer by itself`,
-      );
+    const latest =
+      snapshot.time(input.latest, 'latest') ?? earlier(stop, addSeconds(start, LATEST_AVOIDANCE_DAYS * DAY));
     const sites = await loadSitesAt(snapshot, input.occultationStations ?? [], 'occultationStations', start);
     return { loaded: await loadPlanning(job, input.orbit, start, stop), input, start, latest, stop, sites };
   },

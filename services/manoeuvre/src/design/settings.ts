@@ -2,18 +2,13 @@
 import { INSERTION_DEFAULTS } from '@alidade/api';
 import type * as api from '@alidade/api';
 import { EARTH_RADIUS_M } from '@alidade/astro';
-import { errorInField, quote } from '@alidade/errors';
 import type { EclipseLimit, InsertionGoal, Launcher } from '@alidade/guidance';
 import { DAY, DEGREE, KM } from '@alidade/math';
 import { choosePropulsion, nominalIspS } from '../plans/propulsion.ts';
 
 export function launcherOf(given: api.Launcher): Launcher {
-  const events = (given.events ?? []).map((event, i, all) => {
+  const events = (given.events ?? []).map((event) => {
     const { name, timeS, minSunAspectDeg = 0, maxSunAspectDeg = 180 } = event;
-    if (minSunAspectDeg >= maxSunAspectDeg)
-      throw errorInField(`launcher.events[${i}].maxSunAspectDeg`, 'it must be above minSunAspectDeg');
-    if (all.findIndex((other) => other.name === name) < i)
-      throw errorInField(`launcher.events[${i}].name`, `${quote(name)} is the name of an earlier event`);
     return {
       name,
       timeS,
@@ -52,13 +47,8 @@ function designThrusters(
 }
 
 /** Equivalent delta-v is what the propellant would give at the best of the thrusters' specific impulses, without losses. */
-export function insertionGoalOf(given: api.InsertionGoal, spacecraft: api.Spacecraft, prefix = ''): InsertionGoal {
+export function insertionGoalOf(given: api.InsertionGoal, spacecraft: api.Spacecraft): InsertionGoal {
   const input = { ...INSERTION_DEFAULTS, ...given };
-  if (input.minAngleDeg >= input.maxAngleDeg)
-    throw errorInField(`${prefix}minAngleDeg`, 'it must be below maxAngleDeg');
-  if (input.latestDay <= input.earliestDay) throw errorInField(`${prefix}latestDay`, 'it must be after earliestDay');
-  if (input.durationDays < input.latestDay + input.settlingDays + 30)
-    throw errorInField(`${prefix}durationDays`, 'it must reach at least 30 days past latestDay and settlingDays');
   return {
     minAngle: input.minAngleDeg * DEGREE,
     maxAngle: input.maxAngleDeg * DEGREE,

@@ -2,7 +2,6 @@ import { manoeuvreLaunchWindow } from '@alidade/api';
 import type { JobInput, LaunchWindowSummary, Spacecraft } from '@alidade/api';
 import { addSeconds, formatDate, formatUtc, instantToUtc, secondsBetween, utcToInstant } from '@alidade/astro';
 import type { Instant, Sky, Span } from '@alidade/astro';
-import { errorInField } from '@alidade/errors';
 import { launchSlots, openRuns, requireSun } from '@alidade/guidance';
 import type { LaunchRules, LaunchSlot, SlotGrid } from '@alidade/guidance';
 import { modelNewOrbit } from '@alidade/inputs';
@@ -17,9 +16,6 @@ type Input = JobInput<typeof manoeuvreLaunchWindow>;
 
 function rulesOf(input: Input, spacecraft: Spacecraft, dynamics: LaunchRules['dynamics']): LaunchRules {
   const { moonBlinding: band, insertion } = input;
-  if (band && band.toDay <= band.fromDay) throw errorInField('moonBlinding.toDay', 'it must be after fromDay');
-  if (band && band.maxAngleDeg <= band.minAngleDeg)
-    throw errorInField('moonBlinding.maxAngleDeg', 'it must be above minAngleDeg');
   requireSun(dynamics.forceModel);
   const [earthEclipses, moonEclipses] = [input.earthEclipses, input.moonEclipses].map(
     (rule) => rule && { ...eclipseLimitOf(rule), untilS: rule.untilDay * DAY },
@@ -34,7 +30,7 @@ function rulesOf(input: Input, spacecraft: Spacecraft, dynamics: LaunchRules['dy
       maxAngle: band.maxAngleDeg * DEGREE,
     },
     insertion: insertion && {
-      goal: insertionGoalOf(insertion, spacecraft, 'insertion.'),
+      goal: insertionGoalOf(insertion, spacecraft),
       maxEquivalentMps: insertion.maxEquivalentDeltaVMps,
     },
     everyConstraint: input.everyConstraint,
@@ -46,10 +42,7 @@ function daysOf(input: Input, snapshot: Snapshot): { date: string; midnight: Ins
   const [first, last] = (['firstDate', 'lastDate'] as const).map(
     (field) => instantToUtc(snapshot.time(`${input[field]}T00:00:00Z`, field), leapSeconds).day,
   );
-  const [count, hours] = [last - first + 1, input.toHour - input.fromHour];
-  if (count < 1) throw errorInField('lastDate', 'it must not be before firstDate');
-  if (hours <= 0 || hours > 24) throw errorInField('toHour', 'it must be after fromHour, by no more than 24');
-  return Array.from({ length: count }, (_, k) => ({
+  return Array.from({ length: last - first + 1 }, (_, k) => ({
     date: formatDate(first + k),
     midnight: utcToInstant({ day: first + k, nanosOfDay: 0 }, leapSeconds),
   }));

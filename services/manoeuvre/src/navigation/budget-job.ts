@@ -50,12 +50,8 @@ async function figureOf(
   field: string,
 ): Promise<Figure> {
   const { job: id, deltaVMps, perYearMps } = item;
-  if ([id, deltaVMps, perYearMps].filter((each) => each !== undefined).length !== 1)
-    throw errorInField(field, 'give one of job, deltaVMps and perYearMps');
-  if (id === undefined) {
-    if (item.figure) throw errorInField(`${field}.figure`, 'it needs a job');
+  if (id === undefined)
     return { figure: null, figureMps: deltaVMps ?? perYearMps ?? 0, perYear: perYearMps !== undefined, warnings: [] };
-  }
   const job = await jobs.find(snapshot.db, id);
   if (job?.state !== 'succeeded')
     throw errorInField(

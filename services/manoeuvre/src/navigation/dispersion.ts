@@ -16,7 +16,6 @@ export function givenDispersion({
   initialSigmas,
   initialCovariance,
 }: Pick<FlightInput, 'initialSigmas' | 'initialCovariance'>): GivenDispersion | undefined {
-  if (initialSigmas && initialCovariance) throw errorInField('initialSigmas', 'give either it or initialCovariance');
   if (initialSigmas) {
     const { positionM, velocityMps } = initialSigmas;
     return { frame: 'GCRF', root: matrix.create(6, 6, (i, j) => (i !== j ? 0 : i < 3 ? positionM : velocityMps)) };

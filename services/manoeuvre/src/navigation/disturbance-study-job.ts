@@ -1,6 +1,6 @@
 import { disturbanceStudy as spec } from '@alidade/api';
 import { addSeconds } from '@alidade/astro';
-import { AlidadeError, required } from '@alidade/errors';
+import { required } from '@alidade/errors';
 import { disturbanceStudy, YEAR_DAYS } from '@alidade/guidance';
 import { DAY, DEGREE } from '@alidade/math';
 import { jobs } from '@alidade/store';
@@ -12,7 +12,6 @@ export const studyDisturbances = defineStudy(spec, {
 
   async load(job) {
     const { librationPoint: point, intervalDays, wheels, venting, slews } = job.input;
-    if (!wheels && !venting && !slews) throw new AlidadeError('invalid-input', 'give wheels, venting or slews');
     const { epoch: given, massKg, thrusters } = await loadVehicle(job);
     // No figure depends on the date, so without one the study's year begins when it was asked for.
     const asked = (await jobs.find(job.snapshot.db, job.id))?.createdAt.toISOString();

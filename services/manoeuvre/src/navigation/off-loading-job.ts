@@ -9,7 +9,7 @@ export const planOffLoading = defineJob(offLoading, {
   async load(job) {
     const { wheelMomentumNms, thrusters: names, attitude: given } = job.input;
     const { massKg, thrusters } = await loadVehicle(job);
-    const attitude = given && quat.given(given, 'attitude');
+    const attitude = given && quat.normalise(given);
     const jets = jetsOf(thrusters, names, 'thrusters');
     return { jets, wheelMomentumNms, attitude, massKg: required(massKg, 'massKg', "an off-loading's delta-v") };
   },

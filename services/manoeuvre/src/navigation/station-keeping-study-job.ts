@@ -1,5 +1,4 @@
 import { stationKeepingStudy as spec } from '@alidade/api';
-import { errorInField } from '@alidade/errors';
 import { stationKeepingStudy } from '@alidade/guidance';
 import { KM } from '@alidade/math';
 import { loadFlight, openFlight } from './flights.ts';
@@ -12,7 +11,6 @@ export const studyStationKeeping = defineStudy(spec, {
 
   async load(job) {
     const { days, firstBurnDay, minDeltaVMps, predictableKm } = job.input;
-    if (firstBurnDay > days) throw errorInField('firstBurnDay', `it is after the run's ${days} days`);
     const own = { days, firstBurnDay, minDeltaVMps, predictableM: predictableKm * KM, control: controlOf(job.input) };
     return { own, loaded: await loadFlight(job, days) };
   },

@@ -14,7 +14,6 @@ export const planTransferCorrection = defineJob(transferCorrection, {
     const { input, snapshot } = job;
     const { method } = input;
     const [epoch, target] = [snapshot.time(input.epoch, 'epoch'), snapshot.time(input.targetEpoch, 'targetEpoch')];
-    if (target !== undefined && target <= epoch) throw errorInField('targetEpoch', 'it must be after the burn');
     const goal = goalOf(input);
     const reference = await loadReference(job, { start: epoch, stop: target ?? epoch });
     const stop = target ?? addSeconds(epoch, goal.horizonS);

@@ -1,7 +1,6 @@
 import { transferStudy as spec } from '@alidade/api';
 import { addSeconds } from '@alidade/astro';
 import type { Instant } from '@alidade/astro';
-import { errorInField } from '@alidade/errors';
 import { transferStudy } from '@alidade/guidance';
 import { DAY } from '@alidade/math';
 import { loadFlight, openFlight } from './flights.ts';
@@ -15,17 +14,8 @@ export const studyTransfer = defineStudy(spec, {
       : Math.ceil(50 / correctionDays.length),
 
   async load(job) {
-    const { method, guidance, correctionDays, targetDay } = job.input;
-    if ((method === 'position') !== (targetDay !== undefined))
-      throw errorInField('targetDay', `the method ${method} ${method === 'position' ? 'needs' : 'does not take'} it`);
-    const days = targetDay === undefined ? correctionDays : [...correctionDays, targetDay];
-    const early = days.findIndex((day, k) => k > 0 && day < days[k - 1] + 0.01);
-    if (early >= 0)
-      throw errorInField(
-        early < correctionDays.length ? `correctionDays[${early}]` : 'targetDay',
-        `it must be at least 0.01 after day ${days[early - 1]}`,
-      );
-    const loaded = await loadFlight(job, days[days.length - 1]);
+    const { guidance, correctionDays, targetDay } = job.input;
+    const loaded = await loadFlight(job, targetDay ?? correctionDays[correctionDays.length - 1]);
     const at = (day: number): Instant => addSeconds(loaded.span.start, day * DAY);
     const own = {
       corrections: correctionDays.map(at),

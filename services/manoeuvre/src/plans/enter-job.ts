@@ -30,15 +30,10 @@ async function burnsOfOpm({ input, snapshot, spacecraft }: Job): Promise<WantedB
 async function enteredBurns(job: Job): Promise<WantedBurn[]> {
   const { input, snapshot } = job;
   if (!input.burns) return burnsOfOpm(job);
-  if (input.opm !== undefined) throw errorInField('opm', 'give either this or burns');
   return input.burns.map(({ epoch, ignition, deltaMassKg, ...burn }, i) => {
-    const time = epoch ?? ignition;
-    if (time === undefined || (epoch !== undefined && ignition !== undefined))
-      throw errorInField(`burns[${i}]`, 'it needs either an epoch or an ignition');
-    if (epoch === undefined && burn.durationS === undefined)
-      throw errorInField(`burns[${i}].durationS`, 'an ignition needs it');
+    const time = snapshot.time(epoch ?? String(ignition), `burns[${i}]`);
     const toMiddleS = epoch === undefined ? Number(burn.durationS) / 2 : 0;
-    return { ...burn, epoch: addSeconds(snapshot.time(time, `burns[${i}]`), toMiddleS), givenDeltaMassKg: deltaMassKg };
+    return { ...burn, epoch: addSeconds(time, toMiddleS), givenDeltaMassKg: deltaMassKg };
   });
 }
 

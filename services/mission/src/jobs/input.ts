@@ -2,6 +2,7 @@ import { CURRENT, JOB_SPECS } from '@alidade/api';
 import type { JobSpec, Spacecraft } from '@alidade/api';
 import { secondsBetween } from '@alidade/astro';
 import { AlidadeError, errorInField, quote } from '@alidade/errors';
+import { checkUnitLength } from '@alidade/math';
 import { validator } from '@alidade/platform';
 import type { Snapshot } from '@alidade/platform';
 import type { ProductKind } from '@alidade/store';
@@ -12,6 +13,7 @@ interface Annotated {
   readonly properties?: Readonly<Record<string, Annotated>>;
   readonly items?: Annotated;
   readonly 'x-time'?: boolean;
+  readonly 'x-unit-length'?: boolean;
   readonly 'x-product'?: ProductKind;
 }
 
@@ -30,8 +32,9 @@ export function checkJobSchema(spec: JobSpec, input: object, place = ''): void {
 }
 
 /**
- * Checks what the schema can only mark: that times are times, that ids name this spacecraft's products, that options go
- * together, and the size. For a job that `waits`, references and the current orbit are left until its turn comes.
+ * Checks what the schema can only mark: that times are times, that quaternions are of unit length, that ids name this
+ * spacecraft's products, that options go together, and the size. For a job that `waits`, references and the current orbit
+ * are left until its turn comes.
  */
 export async function checkJobInput(
   spec: JobSpec,
@@ -49,6 +52,7 @@ export async function checkJobInput(
     if (waits && schema['x-product'] === 'orbit' && value === CURRENT) return;
     try {
       if (schema['x-time']) snapshot.time(value as string, field);
+      if (schema['x-unit-length'] && referencesIn(value).length === 0) checkUnitLength(value as number[], field);
       if (schema['x-product']) await snapshot.product(schema['x-product'], value as string, spacecraft);
     } catch (error) {
       if (!(error instanceof AlidadeError) || error.retryable || error.extras.members) throw error;
@@ -66,8 +70,8 @@ export async function checkJobInput(
   const seconds = (start: string, stop: string): number =>
     secondsBetween(snapshot.time(start, root), snapshot.time(stop, root));
   const whole = referencesIn(input).length === 0 && { ...spec.defaults, ...input };
-  const conflict = whole && spec.conflict?.(whole);
-  if (conflict) throw errorInField(`${root}.${conflict[0]}`, conflict[1]);
+  const conflict = whole && spec.conflict?.(whole, seconds);
+  if (conflict) throw errorInField(conflict[0] ? `${root}.${conflict[0]}` : root, conflict[1]);
   const excess = whole && spec.excess?.(whole, seconds);
   if (excess) throw errorInField(`${root}.${excess[0]}`, excess[1], 'too-large');
 

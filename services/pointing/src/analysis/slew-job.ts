@@ -31,9 +31,6 @@ interface LoadedEnd extends SlewEnd {
 async function loadEnd(job: JobContext<Input>, field: LoadedEnd['field'], time: Instant): Promise<LoadedEnd> {
   const { snapshot } = job;
   const end = job.input[field];
-  if ((end.quaternion === undefined) === (end.product === undefined)) {
-    throw errorInField(field, 'give either a quaternion or a product');
-  }
   if (end.product === undefined) return { ...end, field, time, blobIds: [] };
   const product = await snapshot.product('pointing', end.product, job.spacecraft);
   if (!contains(product, time)) {
@@ -48,7 +45,7 @@ function stateOf(end: LoadedEnd, context: TaskContext): { attitude: Quaternion; 
   const given = end.rateDegPerS && vec3.scale(end.rateDegPerS, DEGREE);
   if (end.quaternion) {
     return {
-      attitude: quat.given(end.quaternion, `${end.field}.quaternion`),
+      attitude: quat.normalise(end.quaternion),
       rate: given ?? vec3.ZERO,
       warnings: [],
     };

@@ -12,7 +12,7 @@ import { bearsOnAttitude, openFilterSensors } from './filter-sensors.ts';
 
 type Input = JobInput<typeof pointingChooseProcessNoise>;
 
-function checkSensors(configured: readonly Sensor[], { of, field, candidates }: Input): void {
+function checkSensors(configured: readonly Sensor[], { of, field }: Input): void {
   const isWalk = field === 'alignmentWalkArcsecPerRootS';
   of.forEach((name, i) => {
     const refuse = (message: string): never => {
@@ -24,7 +24,6 @@ function checkSensors(configured: readonly Sensor[], { of, field, candidates }: 
     if ('sensorToBody' in sensor && sensor.alignmentSigmaArcsec === 0)
       refuse(`the alignment of ${name} is exact, as its alignmentSigmaArcsec is 0`);
   });
-  if (!isWalk && Math.max(...candidates) > 1) throw errorInField('input.candidates', `${field} is at most 1`);
 }
 
 function withCandidate({ sensors, gyro }: CandidateModel, { of, field }: Input, value: number): CandidateModel {

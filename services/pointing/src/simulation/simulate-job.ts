@@ -51,11 +51,11 @@ async function refuseStoredPackets({ snapshot, spacecraft }: Job, all: readonly 
   );
 }
 
-function checkedMotion({ inertial, scans = [], jitter }: Motion = {}): Motion {
-  const reversed = scans.findIndex(({ startS, stopS }) => stopS <= startS);
-  if (reversed >= 0) throw errorInField(`input.motion.scans[${reversed}]`, 'stopS must be after startS');
-  return { inertial: inertial && quat.given(inertial, 'input.motion.inertial'), scans, jitter };
-}
+const motionOf = ({ inertial, scans = [], jitter }: Motion = {}): Motion => ({
+  inertial: inertial && quat.normalise(inertial),
+  scans,
+  jitter,
+});
 
 export const simulatePointing = defineJob(pointingSimulate, {
   async load(job) {
@@ -86,7 +86,7 @@ export const simulatePointing = defineJob(pointingSimulate, {
       ...{ input, sensors, definition, warnings, start: span.start, durationS },
       clock: telemetry?.time,
       seed: input.seed ?? job.seed,
-      motion: checkedMotion(input.motion),
+      motion: motionOf(input.motion),
       surroundings: await loadSurroundings(job, span, { orbit, stars, starsIfAny: false }),
     };
   },
