@@ -19,7 +19,7 @@ import { populate } from './populate.ts';
 import { migrationHash, outcome, pathsToRead, reading, RELEASES } from './readings.ts';
 
 /** They last no longer than a job or a request. */
-const PASSING = ['job_parts', 'attitude table', 'pieces'];
+const PASSING = ['job_parts', 'attitude table', 'pieces', 'sample-rows'];
 
 const sourcesIn = (folder) =>
   readdirSync(join(ROOT, folder), { recursive: true })
