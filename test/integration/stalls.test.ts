@@ -1,4 +1,4 @@
-// Clients that stop sending or reading, on an instance that waits two seconds for them.
+// Transfers that stop halfway, on an instance that waits two seconds for a client.
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { connect } from 'node:net';
@@ -7,6 +7,7 @@ import { gzipSync } from 'node:zlib';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { eventsAfter, newestEvent, openStream } from '../support/feed.ts';
 import { eventually, sql, useInstance } from '../support/instance.ts';
+import { childrenOf, signal } from '../support/processes.ts';
 import { fixture, SAMPLE_SPACECRAFT } from '../support/sample-files.ts';
 import { LOW_ORBIT } from '../support/scenarios.ts';
 
@@ -97,13 +98,27 @@ test('a slow sender, a slow reader, a long poll and a quiet stream outlast the b
   await eventually(() => expect(stream.events).toHaveLength(1));
 });
 
-test('a download is refused over HTTP/1.0, where its cut would look like its end', async () => {
-  const answerTo = async (path) => {
-    const { hostname, port } = new URL(api.url);
-    const socket = connect(Number(port), hostname);
-    socket.write(`GET ${path} HTTP/1.0\r\nAuthorization: Bearer ${api.token}\r\n\r\n`);
-    return Buffer.concat(await socket.toArray()).toString('utf8', 0, 1000);
-  };
-  expect(await answerTo(content)).toMatch(/^HTTP\/1.1 400 .*proxy_http_version/s);
-  expect(await answerTo(SC)).toMatch(/^HTTP\/1.1 200 .*content-length/s);
+test('over HTTP/1.0, where a cut would look like the end, a download comes with its length', async () => {
+  const { hostname, port } = new URL(api.url);
+  const socket = connect(Number(port), hostname);
+  socket.write(`GET ${content} HTTP/1.0\r\nAuthorization: Bearer ${api.token}\r\n\r\n`);
+  const answer = Buffer.concat(await socket.toArray());
+  const bodyAt = answer.indexOf('\r\n\r\n') + 4;
+  expect(answer.toString('utf8', 0, bodyAt)).toMatch(
+    new RegExp(`^HTTP/1.1 200 .*content-length: ${LARGE.length}\\r`, 's'),
+  );
+  expect(answer.subarray(bodyAt).equals(LARGE)).toBe(true);
+});
+
+test('a download that fails on its way is cut, and counts as an error of the server', async () => {
+  const orbit = await api.uploadOrbit('test', fixture('elements.tle'));
+  const { sending, answer } = begin('GET', `/v1/orbits/${orbit}/ephemeris?step=0.1`);
+  sending.end();
+  expect((await answer).statusCode).toBe(200);
+  const killer = setInterval(
+    () => childrenOf(shared.instance.child.pid).forEach(({ pid }) => signal(pid, 'SIGKILL')),
+    50,
+  );
+  await expect((await answer).toArray().finally(() => clearInterval(killer))).rejects.toThrow('aborted');
+  expect(await api.get('/v1/metrics/process')).toContain('route="/v1/orbits/:id/ephemeris",status="500"} 1');
 });

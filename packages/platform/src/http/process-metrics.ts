@@ -30,7 +30,7 @@ export function measureProcess(app: FastifyInstance, services: readonly string[]
   for (const service of services) info.set({ service, version: VERSION }, 1);
   const requests = new Counter({
     name: 'alidade_http_requests_total',
-    help: 'Requests that have been answered.',
+    help: 'Requests that have been answered. A download that failed on its way has the status of its failure.',
     labelNames: ['method', 'route', 'status'],
     registers,
   });
@@ -42,11 +42,17 @@ export function measureProcess(app: FastifyInstance, services: readonly string[]
     registers,
   });
 
-  app.addHook('onResponse', ({ method, routeOptions, query }, reply, done) => {
-    // The pattern and not the path, so that no client can add series, and no spacecraft's name shows.
-    const labels = { method, route: routeOptions.url ?? 'unknown' };
-    requests.inc({ ...labels, status: reply.statusCode });
-    if (!(query as { wait?: unknown } | null)?.wait) durations.observe(labels, reply.elapsedTime / 1000);
+  app.addHook('onRequest', ({ method, routeOptions, query }, reply, done) => {
+    const { raw } = reply;
+    // Not `onResponse`, which an answer that is cut never reaches.
+    raw.once('close', () => {
+      if (!raw.headersSent) return;
+      // The pattern and not the path, so that no client can add series, and no spacecraft's name shows.
+      const labels = { method, route: routeOptions.url ?? 'unknown' };
+      requests.inc({ ...labels, status: raw.statusCode });
+      if (raw.writableEnded && !(query as { wait?: unknown } | null)?.wait)
+        durations.observe(labels, reply.elapsedTime / 1000);
+    });
     done();
   });
   return (router) => router.on(routes.getProcessMetrics, () => exposition(registry));

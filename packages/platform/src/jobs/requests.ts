@@ -43,6 +43,7 @@ export async function submitOwnJob(
   const row = { id: randomUUID(), type, service, spacecraft, seed: randomInt(2 ** 31), requestSha256: '' };
   const job = await db.transaction(actor, (tx) => jobs.add(tx, { ...row, input: { ...defaults, ...input } }));
   if (!job) throw new AlidadeError('internal', `the job ${type} could not be stored`);
-  void queues.offer([job]);
+  // Its caller then knows whether Redis is there, and whether waiting for the job is of use.
+  await queues.offer([job]);
   return job;
 }
