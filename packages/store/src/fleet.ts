@@ -1,6 +1,7 @@
 // How several spacecraft stand, with one query for each question however many they are.
 import type { Span } from '@alidade/astro';
 import type { Queryable } from './database.ts';
+import { STATE_AND_SPACECRAFT } from './jobs.ts';
 
 type Of<Row> = Promise<(Row & { readonly spacecraft: string })[]>;
 
@@ -111,7 +112,7 @@ export function activeJobs(
   most: number,
 ): Of<{ id: string; type: string; state: 'queued' | 'running'; progress: number; queued: number; running: number }> {
   const own = (state: string): string =>
-    `FROM jobs WHERE spacecraft = s.spacecraft AND state = '${state}' AND parent_id IS NULL`;
+    `FROM jobs WHERE ${STATE_AND_SPACECRAFT} = '${state} ' || s.spacecraft AND parent_id IS NULL`;
   const first = (state: string): string =>
     `(SELECT id, type, state, progress, position ${own(state)} ORDER BY position LIMIT $2)`;
   return db.query(

@@ -149,16 +149,20 @@ export async function findByKey(
   ).at(0);
 }
 
+/** The key of the index by both. */
+export const STATE_AND_SPACECRAFT = `state || ' ' || spacecraft`;
+
 export function list(
   db: Queryable,
   filter: PageRequest & { spacecraft?: readonly string[]; type?: string; state?: string; chain?: string },
 ): Promise<Page<JobRow>> {
-  return newestFirst(
-    db,
-    'SELECT * FROM (SELECT * FROM jobs WHERE parent_id IS NULL) AS jobs',
-    { spacecraft: filter.spacecraft, type: filter.type, state: filter.state, chain: filter.chain },
-    filter,
-  );
+  const { spacecraft, state, type, chain } = filter;
+  const whose =
+    spacecraft && state
+      ? { [STATE_AND_SPACECRAFT]: spacecraft.map((name) => `${state} ${name}`) }
+      : { spacecraft, state };
+  const select = 'SELECT * FROM (SELECT * FROM jobs WHERE parent_id IS NULL) AS jobs';
+  return newestFirst(db, select, { ...whose, type, chain }, filter);
 }
 
 /** No attempt holds the job, or the one that does has been silent for $2 seconds. */
