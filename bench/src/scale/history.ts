@@ -2,7 +2,7 @@
 import { CURRENT } from '@alidade/api';
 import type { AlidadeClient } from '@alidade/api/client';
 import { afterDays } from '../low-orbit.ts';
-import { elapsedMs, short } from '../timing.ts';
+import { repeatedMs, short } from '../timing.ts';
 
 const REPEATS = 3;
 
@@ -20,9 +20,6 @@ export async function timeReading(client: AlidadeClient, sc: string, days: numbe
     'one without': () => client.run('orbit.propagate', sc, ahead),
   };
   console.log(`  pieces: ${(await client.get('/v1/orbits/{id}', current)).pieces?.length}`);
-  for (const [name, request] of Object.entries(requests)) {
-    let ms = Infinity;
-    for (let repeat = 0; repeat < REPEATS; repeat++) ms = Math.min(ms, await elapsedMs(request));
-    console.log(`  ${name}: ${short(ms)} ms`);
-  }
+  for (const [name, request] of Object.entries(requests))
+    console.log(`  ${name}: ${short(Math.min(...(await repeatedMs(REPEATS, request))))} ms`);
 }

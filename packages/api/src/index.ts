@@ -19,6 +19,7 @@ export * from './jobs/orbit.ts';
 export * from './jobs/plans.ts';
 export * from './jobs/pointing.ts';
 export * from './jobs/simulation.ts';
+export * from './jobs/paths.ts';
 export * from './jobs/spec.ts';
 export * from './jobs/tle.ts';
 export * from './plans.ts';

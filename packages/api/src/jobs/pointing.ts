@@ -57,7 +57,7 @@ const HerschelOptions = Strict({
 
 export const BATCH_WINDOW_S = 60;
 
-const SINGLE_FRAME_METHODS = ['q-method', 'quest', 'esoq2', 'triad', 'two-vector'] as const;
+export const SINGLE_FRAME_METHODS = ['q-method', 'quest', 'esoq2', 'triad', 'two-vector'] as const;
 const SHORTEST_CHUNK_S = 120;
 
 /** The options that only some methods take. */

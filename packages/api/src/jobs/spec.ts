@@ -1,10 +1,7 @@
 import type { Static, TObject } from 'typebox';
 import type { ServiceName } from '../common.ts';
 
-/** A field of a job's input, and the limit that it passes. */
-export type Excess = readonly [field: string, limit: string];
-
-/** A field of a job's input, and why it does not go with the others. An empty field means the whole. */
+/** A field of a job's input, and why it is refused. An empty field means the whole. */
 export type Conflict = readonly [field: string, reason: string];
 
 /** From one of an input's times to another. */
@@ -43,7 +40,7 @@ export interface JobSpec<
   readonly isUrgent?: boolean;
   readonly example: object;
   /** What the input alone shows to be too large, so that the job is not queued. */
-  excess?(input: WithDefaults<Input, Defaults>, seconds: Seconds): Excess | undefined;
+  excess?(input: WithDefaults<Input, Defaults>, seconds: Seconds): Conflict | undefined;
   /** Options that cannot go together. A rule's input is judged too, so required fields may be missing. */
   conflict?(input: WithDefaults<Input, Defaults>, seconds: Seconds): Conflict | undefined;
 }

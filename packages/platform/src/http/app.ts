@@ -72,7 +72,7 @@ export async function buildApp(platform: Platform, services: readonly Service[])
     app,
     platform,
     isFront
-      ? JOB_SPECS.map(({ service }) => service)
+      ? [...new Set(JOB_SPECS.map(({ service }) => service))]
       : services.filter(({ jobs }) => jobs.length > 0).map(({ name }) => name),
   );
   if (isFront) await addDocumentation(app);
@@ -97,12 +97,11 @@ function addHealthRoutes(
   app.get('/health/ready', { logLevel: 'warn' }, async () => {
     if (stopping.aborted) throw new AlidadeError('unavailable', 'the service is stopping');
     await db.query('SELECT 1');
-    for (const name of new Set(queueNames)) {
-      if (await queues.hasWorker(name).catch(() => false)) continue;
-      queues.requireConnection();
-      throw new AlidadeError('unavailable', `no worker of the ${name} service is running`);
-    }
+    const served = await Promise.all(queueNames.map((name) => queues.hasWorker(name).catch(() => false)));
+    // After the questions, as they are what shows a silent Redis.
     queues.requireConnection();
+    const unserved = queueNames.find((_, i) => !served[i]);
+    if (unserved) throw new AlidadeError('unavailable', `no worker of the ${unserved} service is running`);
     return { status: 'ready' };
   });
 }

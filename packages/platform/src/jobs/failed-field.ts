@@ -1,13 +1,6 @@
-import { JOB_SPECS, Spacecraft } from '@alidade/api';
+import { JOB_SPECS, Spacecraft, valueAtPath } from '@alidade/api';
 import { AlidadeError } from '@alidade/errors';
 import type { JobRow } from '@alidade/store';
-
-function isGiven(input: unknown, path: readonly string[]): boolean {
-  if (path.length === 0) return input !== undefined;
-  return (
-    typeof input === 'object' && input !== null && isGiven((input as Record<string, unknown>)[path[0]], path.slice(1))
-  );
-}
 
 /**
  * Makes the field of a job's error a place in the submitted request, under `input.`, or one in the spacecraft's
@@ -21,7 +14,7 @@ export function placeField(error: AlidadeError, { type, input }: Pick<JobRow, 't
   const isConfigured = Object.hasOwn(Spacecraft.properties, path[0]);
   const isTaken = Object.hasOwn(JOB_SPECS.find((spec) => spec.type === type)?.input.properties ?? {}, path[0]);
   // An input's sensors are numbered otherwise than the spacecraft's, so what means them must say `input.sensors`.
-  const isInput = isTaken && (!isConfigured || (path[0] !== 'sensors' && isGiven(input, path)));
+  const isInput = isTaken && (!isConfigured || (path[0] !== 'sensors' && valueAtPath(input, path) !== undefined));
   if (isInput) {
     const members = { ...others, field: `input.${field}` };
     return new AlidadeError(error.code, `input.${error.message}`, { ...error.extras, members });

@@ -1,5 +1,5 @@
 // A delta-v and propellant budget, like table 5.1 of Hechler and Yáñez 2006.
-import { budget } from '@alidade/api';
+import { budget, valueAtPath } from '@alidade/api';
 import type { JobInput, RunStatistics } from '@alidade/api';
 import { errorInField, quote } from '@alidade/errors';
 import { massChangeKg } from '@alidade/guidance';
@@ -20,16 +20,7 @@ interface Figure {
 
 const USUAL_FIGURES = ['perYearMps', 'totalMps', 'totalDeltaVMps', 'magnitudeMps'];
 
-const valueAt = (result: unknown, path: string): unknown =>
-  path
-    .split('.')
-    .reduce<unknown>(
-      (value, key) =>
-        typeof value === 'object' && value !== null && Object.hasOwn(value, key)
-          ? (value as Record<string, unknown>)[key]
-          : undefined,
-      result,
-    );
+const valueAt = (result: unknown, path: string): unknown => valueAtPath(result, path.split('.'));
 
 /** A number, a vector's length, or a percentile. */
 function sizeOf(value: unknown, percent: number, field: string): number | undefined {

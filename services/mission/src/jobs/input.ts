@@ -1,4 +1,4 @@
-import { CURRENT, JOB_SPECS } from '@alidade/api';
+import { conflictIn, CURRENT, JOB_SPECS } from '@alidade/api';
 import type { JobSpec, Spacecraft } from '@alidade/api';
 import { secondsBetween } from '@alidade/astro';
 import { AlidadeError, errorInField, quote } from '@alidade/errors';
@@ -69,11 +69,13 @@ export async function checkJobInput(
 
   const seconds = (start: string, stop: string): number =>
     secondsBetween(snapshot.time(start, root), snapshot.time(stop, root));
-  const whole = referencesIn(input).length === 0 && { ...spec.defaults, ...input };
-  const conflict = whole && spec.conflict?.(whole, seconds);
-  if (conflict) throw errorInField(conflict[0] ? `${root}.${conflict[0]}` : root, conflict[1]);
-  const excess = whole && spec.excess?.(whole, seconds);
-  if (excess) throw errorInField(`${root}.${excess[0]}`, excess[1], 'too-large');
+  if (referencesIn(input).length === 0) {
+    const whole = { ...spec.defaults, ...input };
+    const conflict = conflictIn(root, spec.conflict?.(whole, seconds));
+    if (conflict) throw errorInField(...conflict);
+    const excess = conflictIn(root, spec.excess?.(whole, seconds));
+    if (excess) throw errorInField(...excess, 'too-large');
+  }
 
   const [start, stop] = ['start', 'stop'].map((name) =>
     typeof input[name] === 'string' ? snapshot.time(input[name], `${place}input.${name}`) : undefined,

@@ -1,5 +1,5 @@
 // Values in a job's input that stand for values of other jobs' results.
-import { ResultReference } from '@alidade/api';
+import { isComposite, isIndex, ResultReference } from '@alidade/api';
 
 export interface Schema {
   readonly type?: string | readonly string[];
@@ -11,9 +11,6 @@ export interface Schema {
   readonly oneOf?: readonly Schema[];
   readonly discriminator?: { readonly propertyName: string };
 }
-
-const isComposite = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
-const isIndex = (step: string): boolean => /^(?:0|[1-9]\d*)$/.test(step);
 
 const mapValues = <From, To>(from: Record<string, From>, map: (value: From, key: string) => To): Record<string, To> =>
   Object.fromEntries(Object.entries(from).map(([key, value]) => [key, map(value, key)]));
@@ -42,13 +39,6 @@ export function referencesIn(value: unknown): PlacedReference[] {
   const found: PlacedReference[] = [];
   replaceReferences(value, (reference) => found.push(reference));
   return found;
-}
-
-/** Undefined if there is none. */
-export function valueAt(value: unknown, [step, ...rest]: readonly string[]): unknown {
-  const has = isComposite(value) && Object.hasOwn(value, step) && (!Array.isArray(value) || isIndex(step));
-  if (!has) return undefined;
-  return rest.length > 0 ? valueAt(value[step], rest) : value[step];
 }
 
 const variantsOf = (schema: Schema): Schema[] => (schema.anyOf ?? schema.oneOf)?.flatMap(variantsOf) ?? [schema];

@@ -1,5 +1,6 @@
 // Releases or ends the jobs whose wait is over. It goes by what is stored and not by who ended last, so it does not
 // matter in which order jobs are added and end, or which process dies in between.
+import { valueAtPath } from '@alidade/api';
 import type { Problem } from '@alidade/api';
 import { AlidadeError, errorInField, quote } from '@alidade/errors';
 import { asAlidadeError, Snapshot, toProblem } from '@alidade/platform';
@@ -7,7 +8,7 @@ import type { Platform, Routine } from '@alidade/platform';
 import { jobs } from '@alidade/store';
 import type { JobRow } from '@alidade/store';
 import { checkJobInput, checkJobSchema, specOf } from './input.ts';
-import { fieldAt, replaceReferences, valueAt } from './references.ts';
+import { fieldAt, replaceReferences } from './references.ts';
 
 const BATCH = 100;
 
@@ -26,7 +27,7 @@ function dependencyError(dependency: JobRow): AlidadeError {
 
 function resolvedInput(job: JobRow, dependencies: readonly JobRow[]): Record<string, unknown> {
   return replaceReferences(job.input, ({ $job, field, path }) => {
-    const value = valueAt(dependencies.find(({ id }) => id === $job)?.result, field.split('.'));
+    const value = valueAtPath(dependencies.find(({ id }) => id === $job)?.result, field.split('.'));
     if (value !== undefined) return value;
     throw errorInField(fieldAt(path), `the result of the job ${$job} has no ${quote(field)}`);
   }) as Record<string, unknown>;

@@ -1,5 +1,5 @@
 // Which method of reconstruction runs, and on which sensors.
-import { SENSOR_ROLES } from '@alidade/api';
+import { SENSOR_ROLES, SINGLE_FRAME_METHODS } from '@alidade/api';
 import type { JobInput, pointingReconstruct, Sensor } from '@alidade/api';
 import { errorInField, quote } from '@alidade/errors';
 
@@ -21,12 +21,9 @@ function typesOf(method: Method, { herschel }: ReconstructInput): { needs: Senso
       further: typesThatGive('centroids'),
     };
   if (method === 'simpson') return { needs: [['sun-sensor'], ['magnetometer']], further: typesThatGive('gyro') };
-  if (isSingleFrame(method)) return { needs: [typesThatGive('direction')], further: [] };
+  if (SINGLE_FRAME_METHODS.some((each) => each === method)) return { needs: [typesThatGive('direction')], further: [] };
   return { needs: [typesThatGive('attitude', 'direction')], further: typesThatGive('gyro', 'centroids') };
 }
-
-const isSingleFrame = (method: Method): boolean =>
-  !['smoother', 'filter', 'batch', 'herschel', 'onboard'].includes(method);
 
 export function defaultMethod(sensors: readonly Sensor[]): Method {
   const has = (types: SensorType[]): boolean => sensors.some(({ type }) => types.includes(type));
